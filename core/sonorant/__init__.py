@@ -1,0 +1,1 @@
+"""Statistical parametric speech synthesis."""

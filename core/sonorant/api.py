@@ -1,0 +1,69 @@
+"""What a plugin is written against, with `sonorant.context` and `sonorant.maths`."""
+
+from sonorant.arrays import Array, Bools, Floats, Ints
+from sonorant.config import Choice, Config
+from sonorant.errors import SonorantError, SonorantWarning
+from sonorant.files import naming, read_bytes, read_text, write_bytes
+from sonorant.hooks import API_VERSION, Lazy, VoiceFormat, hookimpl
+from sonorant.interfaces import (
+    ALIGNER,
+    ALIGNMENT,
+    AcousticModel,
+    Aligner,
+    Alignment,
+    DurationModel,
+    Frontend,
+    Generator,
+    Phones,
+    Scene,
+    Trained,
+    Trainer,
+    Vocoder,
+)
+from sonorant.model import Model, Part
+from sonorant.native import kernel
+from sonorant.options import option
+from sonorant.streams import APERIODICITY, LOG_F0, MEL_CEPSTRUM, Features, Gaussian, Layout, Stream
+
+__all__ = [
+    "ALIGNER",
+    "ALIGNMENT",
+    "APERIODICITY",
+    "API_VERSION",
+    "LOG_F0",
+    "MEL_CEPSTRUM",
+    "AcousticModel",
+    "Aligner",
+    "Alignment",
+    "Array",
+    "Bools",
+    "Choice",
+    "Config",
+    "DurationModel",
+    "Features",
+    "Floats",
+    "Frontend",
+    "Gaussian",
+    "Generator",
+    "Ints",
+    "Layout",
+    "Lazy",
+    "Model",
+    "Part",
+    "Phones",
+    "Scene",
+    "SonorantError",
+    "SonorantWarning",
+    "Stream",
+    "Trained",
+    "Trainer",
+    "Vocoder",
+    "VoiceFormat",
+    "hookimpl",
+    "kernel",
+    "naming",
+    "option",
+    "read_bytes",
+    "read_text",
+    "write_bytes",
+]

@@ -1,0 +1,23 @@
+"""Contexts, label files, questions and decision trees."""
+
+from sonorant.context.clustering import grow_tree
+from sonorant.context.labels import format_labels, parse_labels
+from sonorant.context.questions import NumericQuestion, Question, QuestionSet, parse_questions
+from sonorant.context.tied import TiedGaussians
+from sonorant.context.trees import Forest
+from sonorant.context.utterance import Context, Transcript, Utterance
+
+__all__ = [
+    "Context",
+    "Forest",
+    "NumericQuestion",
+    "Question",
+    "QuestionSet",
+    "TiedGaussians",
+    "Transcript",
+    "Utterance",
+    "format_labels",
+    "grow_tree",
+    "parse_labels",
+    "parse_questions",
+]

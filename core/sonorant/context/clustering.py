@@ -1,0 +1,64 @@
+"""Growing a decision tree by minimum description length (Shinoda and Watanabe; Lu, equation 4)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sonorant.arrays import Bools, Floats, Ints
+from sonorant.context.trees import Forest
+
+_BLOCK = 2048
+_TIE = 1e-9
+
+
+def _yes_statistics(answers: Bools, statistics: Floats, members: Ints, asked: Ints) -> Floats:
+    """`(asked, columns)`: for each question, the sum over the members that answer yes."""
+    total = np.zeros((len(asked), statistics.shape[1]))
+    for start in range(0, len(members), _BLOCK):
+        rows = members[start : start + _BLOCK]
+        total += answers[rows].take(asked, axis=1).astype(float).T @ statistics[rows].astype(float)
+    return total
+
+
+def grow_tree(
+    answers: Bools,
+    statistics: Floats,
+    log_likelihood: Callable[[Floats], Floats],
+    penalty: float,
+    least_occupancy: float,
+) -> tuple[Forest, Floats]:
+    """A tree, and the summed statistics `(leaves, columns)` of its leaves.
+
+    `answers` is `(contexts, questions)`. `statistics` is `(contexts, columns)`, additive, with
+    the occupancy in column 0. `log_likelihood` maps `(n, columns)` to `(n,)`: how well one
+    distribution fits each row. A node is split by its best question if that gains more than
+    `penalty` and leaves `least_occupancy` on both sides.
+    """
+    least = max(least_occupancy, 1e-3) * (1 - 1e-6)
+    nodes: list[list[int]] = []
+    leaves: list[Floats] = []
+    holder = [0]
+    members, asked = np.arange(len(answers)), np.arange(answers.shape[1])
+    pending = [(holder, 0, members, asked, _yes_statistics(answers, statistics, members, asked))]
+    while pending:
+        parent, side, members, asked, yes = pending.pop()
+        total = statistics[members].sum(axis=0, dtype=float)
+        # A question that cannot split this node cannot split any node under it.
+        usable = (yes[:, 0] >= least) & (total[0] - yes[:, 0] >= least)
+        asked, yes = asked[usable], yes[usable]
+        scores = log_likelihood(yes) + log_likelihood(total - yes)
+        if not len(asked) or scores.max() - log_likelihood(total[None])[0] <= penalty:
+            parent[side] = -1 - len(leaves)
+            leaves.append(total)
+            continue
+        # Of questions that differ only by rounding the first wins, on every machine.
+        question = asked[np.argmax(scores >= scores.max() - _TIE * (1 + abs(scores.max())))]
+        parent[side] = len(nodes)
+        nodes.append(node := [int(question), 0, 0])
+        said_yes = answers[members, question]
+        small = bool(2 * said_yes.sum() <= len(members))
+        few, many = members[said_yes == small], members[said_yes != small]
+        of_few = _yes_statistics(answers, statistics, few, asked)
+        pending.append((node, 1 + (not small), many, asked, yes - of_few))
+        pending.append((node, 1 + small, few, asked, of_few))
+    return Forest(np.array(nodes, int).reshape(-1, 3), np.array(holder)), np.array(leaves)

@@ -1,0 +1,50 @@
+"""What a front end makes of text."""
+
+from collections.abc import Sequence
+
+import attrs
+
+
+@attrs.frozen
+class Context:
+    """One phone and its surroundings.
+
+    Questions are asked of `label`. `word` indexes the utterance's words. `end` is the time in
+    seconds at which the phone must end, where a label file gives one.
+    """
+
+    label: str
+    phone: str
+    pause: bool = False
+    word: int | None = None
+    end: float | None = None
+
+
+@attrs.frozen
+class Utterance:
+    """The phones that are generated together, usually one sentence with a pause at each end."""
+
+    contexts: tuple[Context, ...]
+    words: tuple[str, ...] = ()
+
+    @property
+    def labels(self) -> list[str]:
+        return [context.label for context in self.contexts]
+
+
+@attrs.frozen
+class Transcript:
+    """Every way in which a recording's text may have been spoken.
+
+    Each slot lists alternative phone sequences, the likeliest first: the pronunciations of a
+    word, or `((), ("pau",))` for an optional pause. An aligner picks one from each slot.
+    `pauses` names the phones that are silence.
+    """
+
+    text: str
+    slots: tuple[tuple[tuple[str, ...], ...], ...]
+    pauses: tuple[str, ...] = ()
+
+    def phones(self, choices: Sequence[int]) -> list[str]:
+        """The phones that result from one choice for each slot."""
+        return [p for slot, i in zip(self.slots, choices, strict=True) for p in slot[i]]

@@ -1,0 +1,21 @@
+"""The error and the warning that a user is meant to read."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class SonorantError(Exception):
+    """A fault in the input or the set-up. The message names the cause."""
+
+
+class SonorantWarning(UserWarning):
+    """The work went on, but something was left out or deserves a look."""
+
+
+def unknown(what: str, name: str, choices: Iterable[str]) -> SonorantError:
+    """The error for a misspelt name, with the nearest and all the valid choices."""
+    valid = sorted(choices)
+    close = difflib.get_close_matches(name, valid, n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    listing = f"Choices: {', '.join(valid)}." if valid else "There are none."
+    return SonorantError(f"unknown {what} {name!r}.{hint} {listing}")

@@ -1,0 +1,111 @@
+"""Reading text however it was saved, and writing files whole or not at all."""
+
+import codecs
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from sonorant.errors import SonorantError
+
+StrPath = str | os.PathLike[str]
+
+MAX_TEXT_BYTES = 256 << 20
+
+# UTF-32 comes first, since its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+@contextlib.contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Put the name of `source` before any user or system error raised inside."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise SonorantError(f"{source}: {error.strerror or error}") from error
+    except SonorantError as error:
+        raise SonorantError(f"{source}: {error}") from error
+
+
+def read_bytes(path: StrPath, limit: int) -> bytes:
+    """The content of a file of at most `limit` bytes."""
+    with naming(path), open(path, "rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        # A pipe reports no size, so it is read up to the limit.
+        data = file.read((size or limit) + 1) if size <= limit else b""
+        if max(size, len(data)) > limit:
+            raise SonorantError(f"the file is over the limit of {limit / 2**20:g} MiB")
+    return data
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    head = data[:4096]
+    if head.count(0) > len(head) // 4:
+        return ("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be",)
+    return ("utf-8", "cp1252")
+
+
+def decode(data: bytes) -> str:
+    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with LF line ends."""
+    for encoding in _encodings(data):
+        with contextlib.suppress(UnicodeDecodeError):
+            text = data.decode(encoding)
+            if "\0" not in text:
+                return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise SonorantError("this is not text in UTF-8, UTF-16 or Windows-1252")
+
+
+def read_text(path: StrPath, limit: int = MAX_TEXT_BYTES) -> str:
+    """The text of a file, in any encoding that `decode` knows."""
+    data = read_bytes(path, limit)
+    with naming(path):
+        return decode(data)
+
+
+def check_writable(path: StrPath) -> None:
+    """Refuse an output path now, before the work that would fill it."""
+    target = Path(path)
+    if target.is_dir():
+        raise SonorantError(f"{path}: this is a folder, and a file name is needed")
+    if not target.parent.is_dir():
+        raise SonorantError(f"{path}: the folder {target.parent} does not exist")
+    if not os.access(target if target.exists() else target.parent, os.W_OK):
+        raise SonorantError(f"{path}: no permission to write there")
+
+
+@contextlib.contextmanager
+def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once it is complete."""
+    check_writable(path)
+    with naming(path):
+        if os.path.exists(path) and not os.path.isfile(path):
+            # A device or a pipe must be written, never replaced.
+            with open(path, "wb") as file:
+                yield file
+            return
+        target = Path(os.path.realpath(path))
+        partial = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
+        try:
+            with open(partial, "wb") as file:
+                yield file
+            os.replace(partial, target)
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+def write_bytes(path: StrPath, data: bytes) -> None:
+    """Write a whole file atomically."""
+    with atomic_write(path) as file:
+        file.write(data)

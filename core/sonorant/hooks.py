@@ -1,0 +1,73 @@
+"""How a package tells Sonorant what it supplies.
+
+A plugin is a module named in the `sonorant` entry-point group, with any of these hooks. It may set
+`SONORANT_API` to the version of the plugin API that it needs.
+"""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import pluggy
+
+if TYPE_CHECKING:
+    from sonorant.interfaces import Component
+
+API_VERSION = 1
+
+hookimpl = pluggy.HookimplMarker("sonorant")
+_hookspec = pluggy.HookspecMarker("sonorant")
+
+
+@attrs.frozen
+class Lazy:
+    """A component that is imported on first use. `target` is `module:Class`."""
+
+    kind: str
+    name: str
+    target: str
+
+
+@attrs.frozen
+class VoiceFormat:
+    """Another kind of voice file, known by its suffix or by the bytes that it starts with.
+
+    `reader` names `module:function(path) -> Model`, and `writer` names
+    `module:function(model, path)`.
+    """
+
+    suffix: str
+    magic: bytes
+    reader: str
+    writer: str | None = None
+
+
+@_hookspec
+def sonorant_components() -> Iterable["Lazy | type[Component]"]:
+    """Components, as classes or as `Lazy` references."""
+    raise NotImplementedError
+
+
+@_hookspec
+def sonorant_presets() -> Mapping[str, Mapping[str, Any]]:
+    """Named configs. The key `preset` in one names another that it starts from."""
+    raise NotImplementedError
+
+
+@_hookspec
+def sonorant_commands() -> Mapping[str, str]:
+    """Subcommands, each the `module:name` of a Click command."""
+    raise NotImplementedError
+
+
+@_hookspec
+def sonorant_voices() -> Mapping[str, Path]:
+    """Voice files that can be loaded by name."""
+    raise NotImplementedError
+
+
+@_hookspec
+def sonorant_formats() -> Iterable[VoiceFormat]:
+    """Voice file formats."""
+    raise NotImplementedError

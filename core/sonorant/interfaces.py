@@ -1,0 +1,258 @@
+"""The six interfaces.
+
+    text ─Frontend→ contexts ─DurationModel→ durations ─AcousticModel→ a Gaussian per stream
+         ─Generator→ trajectories ─Vocoder→ samples
+
+A component is built from its options and a model, and does not change afterwards.
+"""
+
+import abc
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+
+import attrs
+
+from sonorant.arrays import Bools, Floats, Ints
+from sonorant.context.questions import QuestionSet
+from sonorant.context.utterance import Transcript, Utterance
+from sonorant.errors import SonorantError
+from sonorant.model import Model, Part
+from sonorant.options import NoOptions
+from sonorant.streams import Features, Gaussian, Layout, Stream
+
+if TYPE_CHECKING:
+    from sonorant.training.data import TrainingSet
+
+ALIGNMENT = "alignment"
+"""What a trainer provides by aligning the examples. Unlike a part, it is not stored."""
+
+ALIGNER = "aligner"
+"""The part from which `Trainer.aligner` is built."""
+
+
+class Component:
+    """What the six interfaces share. The first line of a subclass's docstring is its summary."""
+
+    kind: ClassVar[str]
+    name: ClassVar[str]
+    Options: ClassVar[type] = NoOptions
+    needs: ClassVar[tuple[str, ...]] = ()
+    """The parts that the voice must hold already."""
+    capabilities: ClassVar[frozenset[str]] = frozenset()
+    """Claims beyond the interface. The conformance kit checks each."""
+
+    def __init__(self, options: Any, model: Model) -> None:
+        self.options = options
+        self.model = model
+
+    @classmethod
+    def key(cls) -> str:
+        """The component's full name, which is also the name of its own part."""
+        return f"{cls.kind}.{cls.name}"
+
+    @property
+    def part(self) -> Part:
+        """The component's own trained parameters."""
+        return self.model.parts[self.key()]
+
+    @classmethod
+    def check(cls, options: Any, layout: Layout) -> None:
+        """Raise `SonorantError` if these options cannot work with this layout."""
+
+    @classmethod
+    def fit(cls, options: Any, model: Model, data: "TrainingSet") -> Part:
+        """Override to learn `part` from aligned examples, once the trainers have run."""
+        raise NotImplementedError
+
+    @classmethod
+    def fits_itself(cls) -> bool:
+        return any("fit" in vars(base) for base in cls.__mro__ if base is not Component)
+
+
+@attrs.frozen(eq=False)
+class Phones:
+    """An utterance with its answers `(phones, questions)` to the voice's questions."""
+
+    utterance: Utterance
+    answers: Bools
+
+    @classmethod
+    def ask(cls, questions: QuestionSet, utterance: Utterance) -> "Phones":
+        return cls(utterance, questions.answers(utterance.labels))
+
+    def __len__(self) -> int:
+        return len(self.answers)
+
+    def __getitem__(self, span: slice) -> "Phones":
+        contexts = self.utterance.contexts[span]
+        return Phones(attrs.evolve(self.utterance, contexts=contexts), self.answers[span])
+
+
+@attrs.frozen(eq=False)
+class Scene:
+    """What a generator knows besides the Gaussian. `speech` `(frames,)` is false in pauses."""
+
+    stream: Stream
+    phones: Phones
+    speech: Bools
+
+
+class Frontend(Component, abc.ABC):
+    """Text to contexts, and the questions to ask of them."""
+
+    kind = "frontend"
+
+    @abc.abstractmethod
+    def utterances(self, text: str) -> Iterator[Utterance]:
+        """The text as utterances of bounded length, lazily. None if nothing can be spoken."""
+
+    @abc.abstractmethod
+    def questions(self) -> QuestionSet:
+        """The questions for training. A voice keeps them, so speaking does not call this."""
+
+    def transcript(self, text: str, name: str) -> Transcript:
+        """The ways to speak the text of the recording `name`. By default there is one."""
+        contexts = [c for utterance in self.utterances(text) for c in utterance.contexts]
+        pauses = sorted({context.phone for context in contexts if context.pause})
+        return Transcript(text, tuple(((c.phone,),) for c in contexts), tuple(pauses))
+
+    def realise(self, transcript: Transcript, choices: Sequence[int]) -> Utterance:
+        """One utterance whose phones are `transcript.phones(choices)`."""
+        contexts = []
+        words: list[str] = []
+        for utterance in self.utterances(transcript.text):
+            for context in utterance.contexts:
+                word = None if context.word is None else context.word + len(words)
+                contexts.append(attrs.evolve(context, word=word))
+            words += utterance.words
+        return Utterance(tuple(contexts), tuple(words))
+
+
+class DurationModel(Component, abc.ABC):
+    """Contexts, and a speed or a total length, to whole frames per state."""
+
+    kind = "duration"
+
+    @abc.abstractmethod
+    def durations(self, phones: Phones, speed: float = 1.0, frames: int | None = None) -> Ints:
+        """`(phones, states)`, each at least 1.
+
+        With `frames` the sum is exactly that, and `speed` is not used. Fewer frames than there
+        are states raise `SonorantError`.
+        """
+
+
+class AcousticModel(Component, abc.ABC):
+    """Contexts and durations to a Gaussian for each stream."""
+
+    kind = "acoustic"
+
+    @abc.abstractmethod
+    def gaussians(self, phones: Phones, durations: Ints) -> Mapping[str, Gaussian]:
+        """A Gaussian for each stream's name, as long as `durations` `(phones, states)` sums to."""
+
+    def speakers(self) -> Mapping[str, Sequence[float]]:
+        """The named points of the model's speaker space, if it has one."""
+        return {}
+
+    def for_speaker(self, factors: Sequence[float]) -> Mapping[str, Part]:
+        """The parts to replace so that the voice speaks at this point of its speaker space.
+
+        They may be any of the voice's parts, so durations and GV can follow the speaker.
+        """
+        raise SonorantError("this voice has one speaker")
+
+
+class Generator(Component, abc.ABC):
+    """One stream's Gaussian to its trajectory.
+
+    Capabilities: `ml` if the result is the maximum-likelihood trajectory; `objective` if
+    `objective` and `start` are defined.
+    """
+
+    kind = "generator"
+
+    @abc.abstractmethod
+    def generate(self, gaussian: Gaussian, scene: Scene) -> Floats:
+        """`(frames, dims)`. Of a multi-space stream, only the joined voiced frames are given."""
+
+    def objective(self, gaussian: Gaussian, scene: Scene, trajectory: Floats) -> float:
+        """What `generate` maximises."""
+        raise NotImplementedError
+
+    def start(self, gaussian: Gaussian, scene: Scene) -> Floats:
+        """The trajectory `(frames, dims)` from which `generate` sets out."""
+        raise NotImplementedError
+
+
+class Vocoder(Component, abc.ABC):
+    """Audio to features, and features to audio. Samples are mono, with full scale at ±1."""
+
+    kind = "vocoder"
+
+    @classmethod
+    @abc.abstractmethod
+    def layout(cls, options: Any, rate: int) -> Layout:
+        """The layout of a new voice whose recordings mostly have this sample rate."""
+
+    def calibrate(self, recordings: Sequence[Floats]) -> Mapping[str, float]:
+        """What analysis should know of a speaker, such as the F0 range, from some recordings."""
+        return {}
+
+    @abc.abstractmethod
+    def analyze(self, samples: Floats, calibration: Mapping[str, float]) -> Features:
+        """Features of `(samples,)` at the voice's rate. Frame t is at sample t · shift."""
+
+    @abc.abstractmethod
+    def synthesize(self, features: Features, seed: int) -> Floats:
+        """`(frames · shift,)`."""
+
+
+@attrs.frozen(eq=False)
+class Alignment:
+    """The choice made in each slot of a transcript, and the durations `(phones, states)`."""
+
+    choices: tuple[int, ...]
+    durations: Ints
+
+
+class Aligner(Protocol):
+    def __call__(self, frontend: Frontend, transcript: Transcript, features: Features) -> Alignment:
+        """Align one recording, or raise `SonorantError`."""
+
+
+@attrs.frozen(eq=False)
+class Trained:
+    """What a trainer adds to a voice.
+
+    `alignments` is keyed by example name, and an example that it lacks takes no further part.
+    `objective` holds, for each run of passes that must not fall, the value at each pass.
+    """
+
+    parts: Mapping[str, Part]
+    alignments: Mapping[str, Alignment] | None = None
+    objective: Mapping[str, Sequence[float]] = attrs.field(factory=dict)
+
+
+class Trainer(Component, abc.ABC):
+    """A corpus and the voice so far to a better voice.
+
+    Capability: `objective` if `Trained.objective` is filled in.
+    """
+
+    kind = "trainer"
+    provides: ClassVar[tuple[str, ...]] = ()
+    """The parts that `train` returns, and `ALIGNMENT` if it aligns."""
+
+    @abc.abstractmethod
+    def train(self, data: "TrainingSet") -> Trained:
+        """Train on `data`, starting from `self.model`."""
+
+    def aligner(self) -> Aligner:
+        """The aligner of a finished voice. Needed only of a trainer that provides `ALIGNER`."""
+        raise NotImplementedError
+
+
+INTERFACES: dict[str, type[Component]] = {
+    cls.kind: cls for cls in (Frontend, DurationModel, AcousticModel, Generator, Vocoder, Trainer)
+}

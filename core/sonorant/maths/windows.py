@@ -1,0 +1,64 @@
+"""Regression windows: the W of o = Wc (Toda, equations 1 to 5).
+
+A window is an odd number of coefficients centred on the current frame.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from sonorant.arrays import Bools, Floats
+from sonorant.errors import SonorantError
+
+Windows = tuple[tuple[float, ...], ...]
+
+STATIC: Windows = ((1.0,),)
+DELTAS: Windows = ((1.0,), (-0.5, 0.0, 0.5), (1.0, -2.0, 1.0))
+"""The static, delta and delta-delta windows of Toda's footnote 1."""
+
+MAX_WINDOWS = 8
+MAX_WIDTH = 31
+
+
+def as_windows(rows: Iterable[Iterable[float]]) -> Windows:
+    """Windows from a file or an option, checked."""
+    windows = tuple(tuple(map(float, row)) for row in rows)
+    if windows[:1] != STATIC or len(windows) > MAX_WINDOWS:
+        raise SonorantError(f"there must be 1 to {MAX_WINDOWS} windows, and the first must be [1]")
+    for window in windows:
+        if len(window) % 2 == 0 or len(window) > MAX_WIDTH or not all(map(math.isfinite, window)):
+            raise SonorantError(f"a window needs an odd count of numbers, at most {MAX_WIDTH}")
+    return windows
+
+
+def window_masks(present: Bools, windows: Windows) -> Bools:
+    """`(frames, windows)`: where a window covers only frames that are `present` `(frames,)`."""
+    frames = len(present)
+    masks = np.zeros((frames, len(windows)), bool)
+    count = np.concatenate([[0], np.cumsum(present)])
+    for index, window in enumerate(windows):
+        width, reach = len(window), len(window) // 2
+        if frames >= width:
+            masks[reach : frames - reach, index] = count[width:] - count[:-width] == width
+    return masks
+
+
+def apply_windows(statics: Floats, windows: Windows) -> tuple[Floats, Bools]:
+    """o = Wc for `(frames, dims)`, which is NaN in unvoiced frames.
+
+    Returns `(frames, windows, dims)`, and the mask `(frames, windows)` of the entries that are
+    defined. The others are zero.
+    """
+    frames, dims = statics.shape
+    present = ~np.isnan(statics[:, 0])
+    values = np.where(present[:, None], statics, 0.0).astype(float)
+    observed = np.zeros((frames, len(windows), dims))
+    for index, window in enumerate(windows):
+        reach, inner = len(window) // 2, frames - len(window) + 1
+        for lag, weight in enumerate(window):
+            if weight and inner > 0:
+                observed[reach : reach + inner, index] += weight * values[lag : lag + inner]
+    masks = window_masks(present, windows)
+    observed[~masks] = 0.0
+    return observed, masks
