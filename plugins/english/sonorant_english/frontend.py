@@ -1,0 +1,108 @@
+"""The `english` component."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+
+from sonorant.api import Frontend, SonorantError, SonorantWarning
+from sonorant.context import QuestionSet, Transcript, Utterance
+from sonorant_english import grammar, labels
+from sonorant_english.normalise import normalise
+from sonorant_english.phones import PAUSE, radio, syllables
+from sonorant_english.tokens import Break, Token
+from sonorant_english.variants import pronunciations
+
+MAX_WORDS = 60
+MAX_LETTERS = 360
+"""A sentence is cut where it would pass either bound."""
+
+_NAMED = 10
+
+
+class English(Frontend):
+    """American English text to HTS full-context labels, by the CMU dictionary."""
+
+    name = "english"
+
+    def utterances(self, text: str) -> Iterator[Utterance]:
+        for sentence in _sentences(_tokens(text)):
+            spoken = [variants[0] for variants in pronunciations(sentence)]
+            yield _utterance(sentence, spoken, [bool(token.after) for token in sentence])
+
+    def questions(self) -> QuestionSet:
+        from sonorant_english.questions import question_set
+
+        return question_set()
+
+    def transcript(self, text: str, name: str) -> Transcript:
+        tokens = list(_tokens(text))
+        if not tokens:
+            raise SonorantError(f"the text of {name} has no word that can be spoken")
+        slots: list[tuple[tuple[str, ...], ...]] = [((PAUSE,),)]
+        for token, variants in zip(tokens, pronunciations(tokens), strict=True):
+            slots.append(tuple(map(radio, variants)))
+            slots.append(((PAUSE,), ()) if token.after else ((), (PAUSE,)))
+        slots[-1] = ((PAUSE,),)
+        return Transcript(text, tuple(slots), (PAUSE,))
+
+    def realise(self, transcript: Transcript, choices: Sequence[int]) -> Utterance:
+        tokens = list(normalise(transcript.text)[0])
+        spoken = [v[i] for v, i in zip(pronunciations(tokens), choices[1::2], strict=True)]
+        gaps = zip(transcript.slots[2::2], choices[2::2], strict=True)
+        return _utterance(tokens, spoken, [bool(slot[i]) for slot, i in gaps])
+
+
+def _tokens(text: str) -> Iterator[Token]:
+    """The words of the text, after one warning of all that is left out."""
+    tokens, left_out = normalise(text)
+    if left_out:
+        named = ", ".join(repr(piece[:40]) for piece in left_out[:_NAMED])
+        more = f" and {len(left_out) - _NAMED} more" if len(left_out) > _NAMED else ""
+        message = f"left out what cannot be spoken: {named}{more}"
+        warnings.warn(message, SonorantWarning, stacklevel=3)
+    return tokens
+
+
+def _sentences(tokens: Iterable[Token]) -> Iterator[list[Token]]:
+    held: list[Token] = []
+    letters = 0
+    for token in tokens:
+        while len(held) == MAX_WORDS or letters + len(token.text) > MAX_LETTERS:
+            cut = _best_cut(held)
+            last = held[cut - 1]
+            yield [*held[: cut - 1], last._replace(after=max(last.after, Break.COMMA))]
+            del held[:cut]
+            letters = sum(len(kept.text) for kept in held)
+        held.append(token)
+        letters += len(token.text)
+        if token.after >= Break.STOP:
+            yield held
+            held, letters = [], 0
+
+
+def _best_cut(tokens: Sequence[Token]) -> int:
+    """How many words to keep: up to punctuation if possible, or else to a conjunction."""
+
+    def merit(cut: int) -> tuple[int, bool, bool, int]:
+        following = grammar.word_class(tokens[cut]) if cut < len(tokens) else None
+        return tokens[cut - 1].after, following == "cc", following in ("in", "wp"), cut
+
+    return max(range(len(tokens) // 3 + 1, len(tokens) + 1), key=merit)
+
+
+def _utterance(tokens: Sequence[Token], spoken: Sequence[str], pauses: Sequence[bool]) -> Utterance:
+    """Label the words, given each one's pronunciation and whether a pause follows it."""
+    phrases = []
+    start = 0
+    opening: Sequence[Token] = ()
+    for end, (token, pause) in enumerate(zip(tokens, pauses, strict=True), 1):
+        # A reader who runs through a comma still lengthens and inflects the word before it.
+        if pause or token.after:
+            own = tokens[start:end]
+            opening = opening or own
+            rows = zip(own, spoken[start:end], grammar.accents(own), strict=True)
+            words = [labels.Word(syllables(s), grammar.word_class(t), mark) for t, s, mark in rows]
+            phrases.append(labels.Phrase(words, grammar.end_tone(own, opening), pause))
+            start = end
+            if token.after >= Break.STOP:
+                opening = ()
+    return Utterance(labels.contexts(phrases), tuple(token.text for token in tokens))

@@ -1,0 +1,38 @@
+"""The CMU dictionary, searched in place: sorted lines of `word<TAB>variant<TAB>variant`."""
+
+import functools
+import mmap
+from pathlib import Path
+
+from sonorant.api import SonorantError
+
+DATA = Path(__file__).parent / "data"
+LEXICON = DATA / "cmudict.tsv"
+
+
+@functools.cache
+def _lines() -> mmap.mmap:
+    try:
+        with LEXICON.open("rb") as file:
+            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    except (OSError, ValueError) as error:
+        raise SonorantError(f"cannot read the lexicon {LEXICON}: reinstall sonorant") from error
+
+
+@functools.lru_cache(maxsize=8192)
+def look_up(word: str) -> tuple[str, ...]:
+    """The pronunciations of a lower-case word. Empty if the lexicon lacks it."""
+    lines, key = _lines(), word.encode() + b"\t"
+    low, high = 0, len(lines)
+    while low < high:
+        # With explicit bounds the map's file position is not used, so threads can share it.
+        start = lines.rfind(b"\n", 0, (low + high) // 2) + 1
+        end = lines.find(b"\n", start)
+        line = lines[start:end]
+        if line.startswith(key):
+            return tuple(line[len(key) :].decode().split("\t"))
+        if line < key:
+            low = max(end, start) + 1
+        else:
+            high = start
+    return ()

@@ -1,0 +1,27 @@
+"""What normalisation makes of text."""
+
+import enum
+from typing import NamedTuple
+
+
+class Break(enum.IntEnum):
+    """What the punctuation after a word asks for. Of two, the greater wins."""
+
+    NONE = 0
+    COMMA = 1
+    CLAUSE = 2
+    STOP = 3
+    QUESTION = 4
+
+
+class Token(NamedTuple):
+    """A spoken word in lower case. A `spelt` one is the name of a letter, or its plural."""
+
+    text: str
+    spelt: bool = False
+    after: Break = Break.NONE
+
+
+def wordset(words: str) -> frozenset[str]:
+    """The words of a string, for tables that read better without quotes."""
+    return frozenset(words.split())

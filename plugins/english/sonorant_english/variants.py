@@ -1,0 +1,51 @@
+"""Which pronunciation a word takes among its neighbours."""
+
+import functools
+from collections.abc import Sequence
+
+from sonorant_english.phones import radio
+from sonorant_english.tokens import Token
+from sonorant_english.words import letter_name, pronounce
+
+# The usual form inside a phrase, and at the end of one.
+_WEAK_AND_STRONG = {
+    "a": ("AH0", "EY1"),
+    "an": ("AH0 N", "AE1 N"),
+    "and": ("AH0 N D", "AE1 N D"),
+    "are": ("ER0", "AA1 R"),
+    "can": ("K AH0 N", "K AE1 N"),
+    "for": ("F ER0", "F AO1 R"),
+    "of": ("AH0 V", "AH1 V"),
+    "than": ("DH AH0 N", "DH AE1 N"),
+    "the": ("DH AH0", "DH AH1"),
+    "to": ("T AH0", "T UW1"),
+    "was": ("W AH0 Z", "W AA1 Z"),
+}
+_BEFORE_VOWEL = {"the": "DH IY0", "to": "T UW0"}
+
+
+def pronunciations(tokens: Sequence[Token]) -> list[tuple[str, ...]]:
+    """For each word, the pronunciations that differ in their phones, likeliest first."""
+    chosen: list[tuple[str, ...]] = []
+    # Backwards, because "the" and "to" depend on the next word's sound.
+    for i in reversed(range(len(tokens))):
+        word, spelt, after = tokens[i]
+        if spelt:
+            chosen.append((letter_name(word),))
+            continue
+        first = None
+        if word in _WEAK_AND_STRONG:
+            first = _WEAK_AND_STRONG[word][bool(after)]
+        if word in _BEFORE_VOWEL and not after and chosen[-1][0][0] in "AEIOU":
+            first = _BEFORE_VOWEL[word]
+        chosen.append(_ranked(word, first))
+    return chosen[::-1]
+
+
+@functools.lru_cache(maxsize=8192)
+def _ranked(word: str, first: str | None) -> tuple[str, ...]:
+    distinct: dict[tuple[str, ...], str] = {}
+    for variant in (first, *pronounce(word), *_WEAK_AND_STRONG.get(word, ())):
+        if variant:
+            distinct.setdefault(radio(variant), variant)
+    return tuple(distinct.values())
