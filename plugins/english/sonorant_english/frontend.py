@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from sonorant.api import Frontend, SonorantError, SonorantWarning
 from sonorant.context import QuestionSet, Transcript, Utterance
 from sonorant_english import grammar, labels
-from sonorant_english.normalise import normalise
 from sonorant_english.phones import PAUSE, radio, syllables
+from sonorant_english.text.scanner import normalise
 from sonorant_english.tokens import Break, Token
 from sonorant_english.variants import pronunciations
 

@@ -128,14 +128,13 @@ def _other_classes() -> dict[str, set[str]]:
         "lip_rounded": _having("rounded") | {"w"},
         "palatalising": {"y", "iy", "ih"},
         "dark": {"l", "w", "ow", "uw", "uh", "ao"},
-        "voiceless_or_silent": _having("voiceless") | {PAUSE, "x"},
-        "silent": {PAUSE, "x"},
+        "voiceless_or_silent": _having("voiceless") | {PAUSE},
     }
     return classes | places | manners | wider
 
 
 def _delimiters() -> dict[str, tuple[str, str]]:
-    """The text on each side of every field. No two fields that share a value share both."""
+    """The text on each side of every field. Only p5 and h2 share both, so nothing asks for x."""
     pieces = re.split(r"\{(\w+)\}", FORMAT)
     return {pieces[i]: (pieces[i - 1], pieces[i + 1]) for i in range(1, len(pieces), 2)}
 
@@ -143,11 +142,14 @@ def _delimiters() -> dict[str, tuple[str, str]]:
 def _subjects() -> Iterator[tuple[str, str, Iterable[object]]]:
     """Each question as its name, its field and the values for which the answer is yes."""
     vowel_classes = _vowel_classes()
-    classes = vowel_classes | _other_classes()
+    # Some classes coincide, such as the velars and the velar occlusives. The first name stays.
+    classes: dict[tuple[str, ...], str] = {}
+    for name, members in (vowel_classes | _other_classes()).items():
+        classes.setdefault(tuple(sorted(members)), name)
     for field, position in _POSITIONS.items():
-        for name, members in classes.items():
-            if len(members) > 1:
-                yield f"{position}-{name.title()}", field, sorted(members)
+        for phones, name in classes.items():
+            if len(phones) > 1:
+                yield f"{position}-{name.title()}", field, phones
         for phone in (*VOWELS, *CONSONANTS, PAUSE):
             yield f"{position}-{phone}", field, [phone]
     for name, members in vowel_classes.items():

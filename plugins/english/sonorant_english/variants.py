@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Sequence
 
+from sonorant_english import homographs
 from sonorant_english.phones import radio
 from sonorant_english.tokens import Token
 from sonorant_english.words import letter_name, pronounce
@@ -36,6 +37,8 @@ def pronunciations(tokens: Sequence[Token]) -> list[tuple[str, ...]]:
         first = None
         if word in _WEAK_AND_STRONG:
             first = _WEAK_AND_STRONG[word][bool(after)]
+        elif word in homographs.HOMOGRAPHS:
+            first = homographs.choose(tokens, i)
         if word in _BEFORE_VOWEL and not after and chosen[-1][0][0] in "AEIOU":
             first = _BEFORE_VOWEL[word]
         chosen.append(_ranked(word, first))
@@ -45,7 +48,8 @@ def pronunciations(tokens: Sequence[Token]) -> list[tuple[str, ...]]:
 @functools.lru_cache(maxsize=8192)
 def _ranked(word: str, first: str | None) -> tuple[str, ...]:
     distinct: dict[tuple[str, ...], str] = {}
-    for variant in (first, *pronounce(word), *_WEAK_AND_STRONG.get(word, ())):
+    others = _WEAK_AND_STRONG.get(word) or homographs.PAIRS.get(word) or ()
+    for variant in (first, *pronounce(word), *others):
         if variant:
             distinct.setdefault(radio(variant), variant)
     return tuple(distinct.values())

@@ -43,18 +43,39 @@ _PREFIXES = {
     "milli": "M IH2 L AH0",
     "nano": "N AE2 N OW0",
 }
+_HYPHENATED = {"co": "K OW2", "de": "D IY2", "e": "IY1"}
+PREFIXES = frozenset(_PREFIXES | _HYPHENATED)
+"""What stays attached to its word across a hyphen, as in `re-enter`."""
+# The lexicon lacks these, or lists a rarer form first.
+_PREFERRED = {
+    "caret": "K EH1 R AH0 T",
+    "different": "D IH1 F R AH0 N T",
+    "every": "EH1 V R IY0",
+    "houses": "HH AW1 Z IH0 Z",
+    "mu": "M Y UW1",
+    "poor": "P UH1 R",
+    "zeroth": "Z IH1 R OW0 TH",
+}
 _BRITISH = (("our", "or"), ("ise", "ize"), ("isi", "izi"), ("isa", "iza"), ("tre", "ter"))
-_SHORTEST_PART = 4
+_SHORTEST_STEM = 4
+_SHORTEST_PART = 5
 """Shorter lexicon entries turn up inside unrelated words by chance."""
 
 
 @functools.lru_cache(maxsize=8192)
 def pronounce(word: str) -> tuple[str, ...]:
-    """At least one pronunciation of a word of lower-case letters and apostrophes."""
+    """At least one pronunciation of a word of lower-case letters, apostrophes and a prefix."""
+    if word in _PREFERRED:
+        return (_PREFERRED[word], *look_up(word))
     if known := look_up(word):
         return known
     if word.endswith("'s"):
         return tuple(map(_plural, pronounce(word[:-2])))
+    if word.endswith("in'"):
+        return (pronounce(word[:-1] + "g")[0].removesuffix("G"),)
+    prefix, _, stem = word.partition("-")
+    if stem:
+        return (f"{_PREFIXES.get(prefix) or _HYPHENATED[prefix]} {pronounce(stem)[0]}",)
     return (_derived(word, depth=2) or _compound(word) or _guessed(word.replace("'", "")),)
 
 
@@ -120,7 +141,7 @@ def _derived(word: str, depth: int) -> str | None:
                 return _past(stem) if suffix == "ed" else _plural(stem)
     for prefix, sound in _PREFIXES.items():
         base = word.removeprefix(prefix)
-        if base != word and len(base) >= _SHORTEST_PART and (stem := _derived(base, depth - 1)):
+        if base != word and len(base) >= _SHORTEST_STEM and (stem := _derived(base, depth - 1)):
             return f"{sound} {stem}"
     return None
 
@@ -135,5 +156,6 @@ def _compound(word: str) -> str | None:
 
 
 def _guessed(word: str) -> str:
-    sounds = "AE1,B,K,D,EH1,F,G,HH,IH1,JH,K,L,M,N,AA1,P,K,R,S,T,AH1,V,W,K S,IY0,Z"
-    return " ".join(sounds.split(",")[ord(letter) - ord("a")] for letter in word)
+    from sonorant_english.lts.model import load
+
+    return load().pronounce(word) or " ".join(map(letter_name, word))

@@ -1,0 +1,1 @@
+"""Letter-to-sound: the model, and the code that trains it."""

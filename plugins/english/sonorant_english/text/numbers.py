@@ -1,0 +1,88 @@
+"""Numbers in words, in the American way: no "and" after the hundreds."""
+
+_SMALL = (
+    *("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"),
+    *("eleven", "twelve", "thirteen", "fourteen", "fifteen", "sixteen", "seventeen", "eighteen"),
+    "nineteen",
+)
+_TENS = ("twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety")
+_SCALES = {"trillion": 10**12, "billion": 10**9, "million": 10**6, "thousand": 1000, "hundred": 100}
+_ORDINALS = {
+    "one": "first",
+    "two": "second",
+    "three": "third",
+    "five": "fifth",
+    "eight": "eighth",
+    "nine": "ninth",
+    "twelve": "twelfth",
+}
+_ROMAN = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100}
+_LONGEST = 15
+
+
+def cardinal(number: int) -> str:
+    """A whole number that is not negative."""
+    if number < 20:
+        return _SMALL[number]
+    if number < 100:
+        head, rest = _TENS[number // 10 - 2], number % 10
+    else:
+        name, size = next(scale for scale in _SCALES.items() if number >= scale[1])
+        head, rest = f"{cardinal(number // size)} {name}", number % size
+    return f"{head} {cardinal(rest)}" if rest else head
+
+
+def ordinal(number: int) -> str:
+    head, space, last = cardinal(number).rpartition(" ")
+    regular = last[:-1] + "ieth" if last.endswith("y") else last + "th"
+    return head + space + _ORDINALS.get(last, regular)
+
+
+def digits(written: str) -> str:
+    """Digit by digit. Other characters are skipped."""
+    return " ".join(_SMALL[int(digit)] for digit in written if digit.isdigit())
+
+
+def two_digits(number: int) -> str:
+    """The end of a year or a time: 5 is "oh five"."""
+    return "oh " * (number < 10) + cardinal(number)
+
+
+def year(number: int) -> str:
+    century, rest = divmod(number, 100)
+    if century < 10 or (century % 10 == 0 and rest < 10):
+        return cardinal(number)
+    return f"{cardinal(century)} {two_digits(rest) if rest else 'hundred'}"
+
+
+def decimal(written: str) -> str:
+    """Digits with optional commas and a point. What looks like a code is read digit by digit."""
+    whole, _, part = written.partition(".")
+    bare = whole.replace(",", "")
+    code = len(whole) >= 10 and bare == whole and not whole.endswith("000")
+    if code or len(bare) > _LONGEST or bare[:1] in ("", "0"):
+        head = digits(bare)
+    else:
+        head = cardinal(int(bare))
+    return f"{head} point {digits(part)}".strip() if part else head
+
+
+def fraction(above: int, below: int) -> str:
+    one, several = {2: ("half", "halves"), 4: ("quarter", "quarters")}.get(below) or (
+        ordinal(below).removeprefix("one "),
+        ordinal(below).removeprefix("one ") + "s",
+    )
+    return f"{cardinal(above)} {one if above == 1 else several}"
+
+
+def plural(reading: str) -> str:
+    """As in "the nineteen nineties"."""
+    if reading.endswith("y"):
+        return reading[:-1] + "ies"
+    return reading + ("es" if reading.endswith("x") else "s")
+
+
+def roman(numeral: str) -> int:
+    values = [_ROMAN[letter] for letter in numeral]
+    pairs = zip(values, [*values[1:], 0], strict=True)
+    return sum(-value if value < following else value for value, following in pairs)
