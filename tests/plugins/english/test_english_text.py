@@ -63,6 +63,9 @@ READINGS = [
     ("Well... no", "well, no."),
     ('"Is it far?!" (No.)', "is it far? no."),
     ("# Top\n**Big** <i>red</i> &amp; [blue](http://b.org)\n- x", "top. big red and blue. X."),
+    ("1. Wash\n2. Dry", "one, wash. two, dry."),
+    ("Q&A on A & B", "Q and A on A and B."),
+    ("3/4/5", "three slash four slash five."),
     ("", ""),
     (" ?!, ... -", ""),
 ]

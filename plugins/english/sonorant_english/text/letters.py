@@ -160,8 +160,10 @@ def _article_or_pronoun(match: Match) -> str | None:
     if match[0] == "I":
         return "i"
     following, previous = word_after(match), word_before(match)
+    if before(match).endswith(("&", "& ", "+", "=")) or re.match(r" [&+=<>×] ", after(match)):
+        return None
     if match[0] == "a":
-        return None if re.match(r" [-+=<>×] ", after(match)) else "a"
+        return "a"
     inside = previous.isalnum() and before(match)[-1] == " "
     labels = following in ("and", "or", "is", "to") or (len(following) == 1 and following.isupper())
     return None if labels or (inside and not following[:1].isupper()) else "a"

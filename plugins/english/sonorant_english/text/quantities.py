@@ -139,7 +139,7 @@ def _fraction(match: Match) -> str | None:
     return f"{numbers.decimal(whole)} and {said}" if whole else said
 
 
-_FRACTION = r"(?:(\d{1,3})[ -] ?)?(\d{1,3})/(\d{1,4})(?![\d/])(?:(?:st|nd|rd|th)s?\b)?"
+_FRACTION = r"(?<!/)(?:(\d{1,3})[ -] ?)?(\d{1,3})/(\d{1,4})(?![\d/])(?:(?:st|nd|rd|th)s?\b)?"
 
 
 @RULES.on(_FRACTION + _UNIT)
