@@ -1,1 +1,62 @@
-"""Statistical parametric speech synthesis."""
+"""Statistical parametric speech synthesis.
+
+    speech = sonorant.load().say("Hello.")
+
+Names load on first use, so that speaking imports no training code.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sonorant.alignment import align
+    from sonorant.errors import SonorantError, SonorantWarning
+    from sonorant.evaluation import evaluate
+    from sonorant.loading import load
+    from sonorant.registry import register
+    from sonorant.reports import inspect, plugins
+    from sonorant.speech import Span, Speech, Timings
+    from sonorant.training.pipeline import train
+    from sonorant.voice import Voice
+
+__all__ = [
+    "SonorantError",
+    "SonorantWarning",
+    "Span",
+    "Speech",
+    "Timings",
+    "Voice",
+    "align",
+    "evaluate",
+    "inspect",
+    "load",
+    "plugins",
+    "register",
+    "train",
+]
+
+_HOMES = {
+    "SonorantError": "errors",
+    "SonorantWarning": "errors",
+    "Span": "speech",
+    "Speech": "speech",
+    "Timings": "speech",
+    "Voice": "voice",
+    "align": "alignment",
+    "evaluate": "evaluation",
+    "inspect": "reports",
+    "load": "loading",
+    "plugins": "reports",
+    "register": "registry",
+    "train": "training.pipeline",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sonorant' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"sonorant.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -20,7 +20,8 @@ from sonorant.interfaces import (
     Trainer,
     Vocoder,
 )
-from sonorant.model import Model, Part
+from sonorant.model import Model
+from sonorant.part import Part
 from sonorant.native import kernel
 from sonorant.options import option
 from sonorant.streams import APERIODICITY, LOG_F0, MEL_CEPSTRUM, Features, Gaussian, Layout, Stream

@@ -16,7 +16,8 @@ from sonorant.arrays import Bools, Floats, Ints
 from sonorant.context.questions import QuestionSet
 from sonorant.context.utterance import Transcript, Utterance
 from sonorant.errors import SonorantError
-from sonorant.model import Model, Part
+from sonorant.model import Model
+from sonorant.part import Part
 from sonorant.options import NoOptions
 from sonorant.streams import Features, Gaussian, Layout, Stream
 

@@ -1,0 +1,95 @@
+"""The command line. Each command is a module that is imported only when it runs."""
+
+import logging
+import os
+import pkgutil
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import click
+
+from sonorant.errors import SonorantError, SonorantWarning, unknown
+
+__all__ = ["main", "run"]
+
+_BUILT_IN = ("say", "train", "eval", "align", "inspect", "plugins")
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        from sonorant.registry import installed
+
+        return [*_BUILT_IN, *installed().names("command")]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name in _BUILT_IN:
+            return pkgutil.resolve_name(f"sonorant.cli.{cmd_name}:command")
+        if cmd_name not in self.list_commands(ctx):
+            raise unknown("command", cmd_name, self.list_commands(ctx))
+        from sonorant.registry import installed
+
+        supplied = installed().find("command", cmd_name)
+        try:
+            return pkgutil.resolve_name(supplied.value)
+        except Exception as error:
+            cause = f"the command {cmd_name!r} of {supplied.package} did not load: {error}"
+
+        def refuse() -> None:
+            raise SonorantError(cause)
+
+        return click.Command(cmd_name, callback=refuse, help="(did not load)")
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="sonorant")
+def _sonorant() -> None:
+    """Train voices from recordings, and speak with them."""
+
+
+def _fail(name: str, message: object, status: int = 1) -> NoReturn:
+    click.echo(f"{name}: {message}", err=True)
+    sys.exit(status)
+
+
+def run(command: click.Command, name: str, arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run a command as a program: a user's mistake is one message, with no traceback."""
+    # The matrices are small. More BLAS threads only add to the start-up time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
+        if issubclass(category, SonorantWarning):
+            click.echo(f"{name}: warning: {message}", err=True)
+        else:
+            show_other(message, category, *rest, **more)
+
+    log = logging.getLogger("sonorant")
+    log.setLevel(logging.INFO)
+    log.addHandler(handler := logging.StreamHandler())
+    # As an exit, so that workers and partial files are cleaned up.
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = show
+            warnings.simplefilter("default", SonorantWarning)
+            status = command.main(arguments, name, standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except click.Abort:
+        _fail(name, "interrupted", 130)
+    except MemoryError:
+        _fail(name, "out of memory")
+    except (SonorantError, OSError) as error:
+        _fail(name, error)
+    finally:
+        log.removeHandler(handler)
+        signal.signal(signal.SIGTERM, previous)
+    sys.exit(status or 0)
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    run(_sonorant, "sonorant", arguments)

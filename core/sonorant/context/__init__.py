@@ -3,7 +3,7 @@
 from sonorant.context.clustering import grow_tree
 from sonorant.context.labels import format_labels, parse_labels
 from sonorant.context.questions import NumericQuestion, Question, QuestionSet, parse_questions
-from sonorant.context.tied import TiedGaussians
+from sonorant.context.tied import TiedGaussians, streams_part, tied_streams
 from sonorant.context.trees import Forest
 from sonorant.context.utterance import Context, Transcript, Utterance
 
@@ -20,4 +20,6 @@ __all__ = [
     "grow_tree",
     "parse_labels",
     "parse_questions",
+    "streams_part",
+    "tied_streams",
 ]

@@ -1,5 +1,6 @@
 """Diagonal Gaussians in the leaves of decision trees."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import attrs
@@ -8,9 +9,13 @@ import numpy as np
 from sonorant.arrays import Array, Floats
 from sonorant.context.trees import Forest
 from sonorant.errors import SonorantError
+from sonorant.maths.windows import Windows, as_windows
+from sonorant.part import Part
 
 if TYPE_CHECKING:
-    from sonorant.model import Part
+    from sonorant.model import Model
+
+_LEAST_VARIANCE = 1e-19
 
 
 @attrs.frozen(eq=False)
@@ -35,6 +40,10 @@ class TiedGaussians:
         ):
             raise SonorantError("a voiced weight is missing or not between 0 and 1")
 
+    def precisions(self) -> Floats:
+        """1/variances. A variance of 0, which HTS gives a fixed value, counts as very small."""
+        return 1 / np.maximum(self.variances, _LEAST_VARIANCE)
+
     def to_arrays(self, prefix: str) -> dict[str, Array]:
         """Arrays for a `Part`, with names that start with `prefix`."""
         values = {"means": self.means, "variances": self.variances, "weights": self.weights}
@@ -44,7 +53,7 @@ class TiedGaussians:
 
     @classmethod
     def from_part(
-        cls, part: "Part", prefix: str, shape: tuple[int, ...], trees: int, questions: int
+        cls, part: Part, prefix: str, shape: tuple[int, ...], trees: int, questions: int
     ) -> "TiedGaussians":
         """Read back `to_arrays`, checking the shape of a leaf and the two counts."""
         forest = Forest(part.array(f"{prefix}.nodes", -1, 3), part.array(f"{prefix}.roots", trees))
@@ -57,3 +66,26 @@ class TiedGaussians:
             part.array(f"{prefix}.variances", -1, *shape).astype(float),
             None if weights is None else weights.astype(float),
         )
+
+
+TiedStreams = Mapping[str, tuple[TiedGaussians, Windows]]
+"""For each stream's name, a tree a state with leaves `(windows, dims)`, and those windows."""
+
+
+def streams_part(streams: TiedStreams) -> Part:
+    """Tied states as a part, in the form that `tied_streams` reads."""
+    arrays = {k: a for name, (tied, _) in streams.items() for k, a in tied.to_arrays(name).items()}
+    return Part(arrays, {"windows": {name: windows for name, (_, windows) in streams.items()}})
+
+
+def tied_streams(part: Part, model: "Model") -> TiedStreams:
+    """The tied states in a part, checked against the model's layout and questions."""
+    streams = {}
+    for stream in model.layout.streams:
+        windows = as_windows(part.meta["windows"][stream.name])
+        counts = model.layout.states, len(model.questions.binary)
+        tied = TiedGaussians.from_part(part, stream.name, (len(windows), stream.dims), *counts)
+        if (tied.weights is not None) != stream.msd:
+            raise SonorantError(f"stream {stream.name} and its states disagree about voicing")
+        streams[stream.name] = tied, windows
+    return streams

@@ -59,6 +59,11 @@ class Forest:
         return leaves
 
     @classmethod
+    def leaf(cls) -> "Forest":
+        """One tree that asks nothing."""
+        return cls(np.zeros((0, 3), int), np.array([-1]))
+
+    @classmethod
     def join(cls, forests: Sequence["Forest"]) -> "Forest":
         """The trees of all the forests, with their leaves numbered on in order."""
         nodes, roots = [], []

@@ -1,0 +1,1 @@
+"""Finding recordings and their transcripts, and turning them into cached features."""

@@ -1,1 +1,24 @@
-"""Maths."""
+"""Windows, banded algebra, Gaussians and mel-cepstra."""
+
+from sonorant.maths.banded import Banded, most_likely, normal_equations
+from sonorant.maths.cepstrum import log_amplitude, warp
+from sonorant.maths.gaussians import LOG_TWO_PI, estimate, fitted_log_likelihood
+from sonorant.maths.mlsa import mlsa_filter
+from sonorant.maths.windows import DELTAS, STATIC, Windows, apply_windows, as_windows
+
+__all__ = [
+    "DELTAS",
+    "LOG_TWO_PI",
+    "STATIC",
+    "Banded",
+    "Windows",
+    "apply_windows",
+    "as_windows",
+    "estimate",
+    "fitted_log_likelihood",
+    "log_amplitude",
+    "mlsa_filter",
+    "most_likely",
+    "normal_equations",
+    "warp",
+]

@@ -1,0 +1,8 @@
+"""Gaussian state durations."""
+
+from sonorant.api import Lazy, hookimpl
+
+
+@hookimpl
+def sonorant_components() -> list[Lazy]:
+    return [Lazy("duration", "diagonal", "sonorant_duration.diagonal:Diagonal")]

@@ -1,0 +1,37 @@
+"""Hidden semi-Markov models: training, and maximum-likelihood generation."""
+
+from pathlib import Path
+from typing import Any
+
+from sonorant.api import Lazy, hookimpl
+
+
+@hookimpl
+def sonorant_components() -> list[Lazy]:
+    return [
+        Lazy("acoustic", "hmm", "sonorant_hmm.acoustic:Hmm"),
+        Lazy("generator", "ml", "sonorant_hmm.generator:MostLikely"),
+        Lazy("trainer", "hsmm", "sonorant_hmm.hsmm.trainer:HsmmTrainer"),
+    ]
+
+
+@hookimpl
+def sonorant_presets() -> dict[str, dict[str, Any]]:
+    return {
+        "default": {"preset": "hmm"},
+        "hmm": {
+            "frontend": "english",
+            "duration": "diagonal",
+            "acoustic": "hmm",
+            "generator": "gv",
+            "vocoder": "mlsa",
+            "trainers": ["hsmm"],
+            "also": ["generator.gv"],
+        },
+    }
+
+
+@hookimpl
+def sonorant_voices() -> dict[str, Path]:
+    slt = Path(__file__).parent / "data" / "slt.voice"
+    return {"default": slt, "slt": slt}

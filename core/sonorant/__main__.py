@@ -1,0 +1,3 @@
+from sonorant.cli import main
+
+main()

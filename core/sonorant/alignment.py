@@ -1,0 +1,103 @@
+"""Aligning recordings with a voice's own aligner."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import attrs
+
+from sonorant import cache
+from sonorant.assembly import select
+from sonorant.config import Choice, Overrides
+from sonorant.corpus.features import Example, prepare_examples
+from sonorant.corpus.readers import as_paths, nothing_usable, read_corpus
+from sonorant.errors import SonorantError
+from sonorant.files import StrPath, naming
+from sonorant.interfaces import ALIGNER, Aligner, Frontend
+from sonorant.loading import as_voice
+from sonorant.speech import Timings
+from sonorant.training.pipeline import report_left_out
+from sonorant.voice import Speaker, Voice
+from sonorant.voicefile import reporting_damage
+from sonorant.workers import Workers, batches, local_workers
+
+
+def _aligner_of(voice: Voice) -> Aligner:
+    model = voice.model
+    if ALIGNER not in model.parts:
+        raise SonorantError("this voice holds no aligner: only one that was trained here does")
+    with reporting_damage():
+        choice = Choice.parse(model.parts[ALIGNER].meta["trainer"], "the aligner")
+        return select("trainer", choice, model.packages).build(model).aligner()
+
+
+def _align(
+    examples: Sequence[Example], aligner: Aligner, frontend: Frontend
+) -> list[Example | str]:
+    results: list[Example | str] = []
+    for example in examples:
+        try:
+            alignment = aligner(frontend, example.transcript, example.features())
+        except SonorantError as error:
+            results.append(f"{example.name}: {error}")
+        else:
+            utterance = frontend.realise(example.transcript, alignment.choices)
+            results.append(attrs.evolve(example, aligned=(utterance, alignment)))
+    return results
+
+
+@contextlib.contextmanager
+def aligned_examples(
+    voice: Voice, corpora: StrPath | Sequence[StrPath], jobs: int | None, work: StrPath | None
+) -> Iterator[tuple[list[Example], Workers]]:
+    """The corpus's examples, whole and aligned, and the workers that did it."""
+    aligner = _aligner_of(voice)
+    corpus = read_corpus(corpora)
+    folder = cache.work_folder(work)
+    with local_workers(jobs) as workers:
+        examples, left_out = prepare_examples(
+            corpus.recordings, voice.frontend, voice.vocoder, workers, folder, trim=False
+        )
+        done = workers.map(_align, batches(examples), aligner, voice.frontend, label="aligning")
+        results = [result for batch in done for result in batch]
+        left_out += [result for result in results if isinstance(result, str)]
+        aligned = [result for result in results if isinstance(result, Example)]
+        if not aligned:
+            raise nothing_usable(", ".join(map(str, as_paths(corpora))), left_out)
+        report_left_out([*corpus.left_out, *left_out])
+        yield aligned, workers
+
+
+def align(
+    voice: Voice | StrPath | None,
+    corpora: StrPath | Sequence[StrPath],
+    output: StrPath | None = None,
+    *,
+    overrides: Overrides = (),
+    speaker: Speaker = None,
+    jobs: int | None = None,
+    work: StrPath | None = None,
+) -> dict[str, Timings]:
+    """The timings of each recording, by name. The folder `output` gets a `NAME.lab` for each."""
+    voice = as_voice(voice, overrides).as_speaker(speaker)
+    if output is not None:
+        _check_output(Path(output), corpora)
+    with aligned_examples(voice, corpora, jobs, work) as (examples, _):
+        layout = voice.model.layout
+        timings = {e.name: Timings.of([(e.utterance, e.durations)], layout) for e in examples}
+    if output is not None:
+        for name, timing in timings.items():
+            path = Path(output, f"{name}.lab")
+            with naming(path.parent):
+                path.parent.mkdir(parents=True, exist_ok=True)
+            timing.save_labels(path)
+    return timings
+
+
+def _check_output(output: Path, corpora: StrPath | Sequence[StrPath]) -> None:
+    if output.exists() and not output.is_dir():
+        raise SonorantError(f"{output}: this is a file, and a folder is needed")
+    for recording in read_corpus(corpora).recordings:
+        target = Path(output, f"{recording.name}.lab")
+        if target.exists() and target.parent.samefile(recording.audio.parent):
+            raise SonorantError(f"{target} is part of the corpus: choose another output folder")

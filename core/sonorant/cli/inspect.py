@@ -1,0 +1,37 @@
+import json
+import math
+
+import click
+
+import sonorant
+from sonorant.cli import flags
+from sonorant.errors import SonorantError
+
+
+@click.command()
+@click.argument("voice", required=False)
+@flags.as_json
+def command(voice: str | None, as_json: bool) -> None:
+    """Show what a voice holds."""
+    report = sonorant.inspect(voice)
+    if as_json:
+        flags.print_json(report)
+    else:
+        layout = report["layout"]
+        lines = [
+            f"{layout['rate']} Hz, {layout['shift']} samples a frame, "
+            f"{layout['states']} states a phone, {report['questions']} questions",
+            "streams",
+            *(f"  {s['name']}: {s['kind']}, {s['dims']} wide" for s in layout["streams"]),
+        ]
+        for section in ("config", "speakers", "provenance"):
+            lines += [section] * bool(report[section])
+            lines += [f"  {key}: {json.dumps(value)}" for key, value in report[section].items()]
+        lines.append("parts")
+        for key, shapes in report["parts"].items():
+            lines.append(f"  {key}: {sum(map(math.prod, shapes.values())):,} numbers")
+        lines += ["licence", *(f"  {row}" for row in (report["licence"] or "none").splitlines())]
+        # A voice from elsewhere must not send control codes to the terminal.
+        click.echo("\n".join("".join(filter(str.isprintable, line)) for line in lines))
+    if report["problem"]:
+        raise SonorantError(f"{voice}: {report['problem']}")

@@ -1,0 +1,163 @@
+"""Recordings to examples: a transcript, and features that stay on disk."""
+
+import collections
+import contextlib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from sonorant import cache
+from sonorant.arrays import Floats, Ints
+from sonorant.context.utterance import Transcript, Utterance
+from sonorant.corpus.audio import read_audio
+from sonorant.corpus.readers import Recording
+from sonorant.errors import SonorantError
+from sonorant.files import naming
+from sonorant.interfaces import Alignment, Frontend, Vocoder
+from sonorant.streams import Features
+from sonorant.workers import Workers, batches
+
+_CALIBRATION_RECORDINGS = 24
+_MARGIN_SECONDS = 0.25
+_SPEECH_DB = 30
+
+
+@attrs.frozen(eq=False)
+class Example:
+    """One recording, ready for training.
+
+    Its features are the frames `span` of the file at `path`. `utterance` and `durations` can be
+    read once a trainer has aligned it.
+    """
+
+    name: str
+    speaker: str
+    transcript: Transcript
+    path: Path
+    span: tuple[int, int]
+    aligned: tuple[Utterance, Alignment] | None = None
+
+    def features(self) -> Features:
+        arrays = cache.read_arrays(self.path)
+        if arrays is None:
+            raise SonorantError(f"{self.path}: the cached features are gone. Run again.")
+        del arrays[_SPAN]
+        return {name: array[slice(*self.span)].astype(float) for name, array in arrays.items()}
+
+    @property
+    def frames(self) -> int:
+        return self.span[1] - self.span[0]
+
+    def _aligned(self) -> tuple[Utterance, Alignment]:
+        if self.aligned is None:
+            raise SonorantError("the examples are not aligned: put ALIGNMENT in `needs`")
+        return self.aligned
+
+    @property
+    def utterance(self) -> Utterance:
+        return self._aligned()[0]
+
+    @property
+    def durations(self) -> Ints:
+        """`(phones, states)`."""
+        return self._aligned()[1].durations
+
+
+_SPAN = ".span"
+
+
+def write_features(path: Path, features: Features, span: tuple[int, int]) -> None:
+    arrays = {name: np.asarray(values, np.float32) for name, values in features.items()}
+    cache.write_arrays(path, {**arrays, _SPAN: np.array(span)})
+
+
+def _speech_span(samples: Floats, shift: int, margin: int, frames: int) -> tuple[int, int]:
+    """The frames from a margin before the speech to a margin after it."""
+    blocks = samples[: len(samples) // shift * shift].reshape(-1, shift).var(axis=1)
+    power = np.convolve(blocks, np.ones(4), "same")
+    loud = np.flatnonzero(power >= power.max() * 10 ** (-_SPEECH_DB / 10))
+    return max(int(loud[0]) - margin, 0), min(int(loud[-1]) + 1 + margin, frames)
+
+
+def _calibrate(recordings: Sequence[Recording], vocoder: Vocoder) -> Mapping[str, float]:
+    audio = []
+    for recording in recordings:
+        with contextlib.suppress(SonorantError):
+            audio.append(read_audio(recording.audio, vocoder.model.layout.rate))
+    return vocoder.calibrate(audio)
+
+
+@attrs.frozen
+class _Analysis:
+    frontend: Frontend
+    vocoder: Vocoder
+    calibrations: Mapping[str, Mapping[str, float]]
+    work: Path
+    key: str
+    trim: bool
+
+    def __call__(self, recordings: Sequence[Recording]) -> list[Example | str]:
+        """For each recording its example, or why it is left out."""
+        results: list[Example | str] = []
+        for recording in recordings:
+            calibration = self.calibrations[recording.speaker]
+            try:
+                with naming(recording.audio):
+                    transcript = self.frontend.transcript(recording.text, recording.audio.stem)
+                    if set(transcript.phones([0] * len(transcript.slots))) <= {*transcript.pauses}:
+                        raise SonorantError("its text has nothing to say")
+                    key = cache.digest(self.key, calibration, cache.file_digest(recording.audio))
+                    path = cache.entry_path(self.work, "features", key, ".npz")
+                    arrays = cache.read_arrays(path)
+                    fresh = None if arrays else self._analyse(recording, calibration)
+            except SonorantError as error:
+                results.append(str(error))
+                continue
+            # Outside the `try`: a full disk is no reason to leave a recording out.
+            if fresh:
+                write_features(path, *fresh)
+                arrays = {**fresh[0], _SPAN: np.array(fresh[1])}
+            assert arrays
+            first, last = arrays.pop(_SPAN).tolist()
+            span = (first, last) if self.trim else (0, len(next(iter(arrays.values()))))
+            results.append(Example(recording.name, recording.speaker, transcript, path, span))
+        return results
+
+    def _analyse(
+        self, recording: Recording, calibration: Mapping[str, float]
+    ) -> tuple[Features, tuple[int, int]]:
+        layout = self.vocoder.model.layout
+        samples = read_audio(recording.audio, layout.rate)
+        features = self.vocoder.analyze(samples, calibration)
+        frames = len(next(iter(features.values())))
+        return features, _speech_span(samples, layout.shift, layout.frames(_MARGIN_SECONDS), frames)
+
+
+def prepare_examples(
+    recordings: Sequence[Recording],
+    frontend: Frontend,
+    vocoder: Vocoder,
+    workers: Workers,
+    work: Path,
+    trim: bool,
+) -> tuple[list[Example], list[str]]:
+    """The examples, and a line for each recording that is left out.
+
+    With `trim`, long silence at either end is cut, or the voice would learn to wait as long.
+    """
+    by_speaker = collections.defaultdict(list)
+    for recording in recordings:
+        by_speaker[recording.speaker].append(recording)
+    samples = [own[:: -(-len(own) // _CALIBRATION_RECORDINGS)] for own in by_speaker.values()]
+    calibrations = dict(zip(by_speaker, workers.map(_calibrate, samples, vocoder), strict=True))
+    # Vocoders that inherit one analysis share its features.
+    analyser = next(cls for cls in type(vocoder).__mro__ if "analyze" in vars(cls))
+    layout = attrs.evolve(vocoder.model.layout, states=1)
+    key = cache.digest(analyser.__name__, cache.code_digest(analyser), vocoder.options, layout)
+    analysis = _Analysis(frontend, vocoder, calibrations, work, key, trim)
+    done = workers.map(analysis, batches(recordings), label="analysing")
+    results = [result for batch in done for result in batch]
+    examples = [result for result in results if isinstance(result, Example)]
+    return examples, [result for result in results if isinstance(result, str)]

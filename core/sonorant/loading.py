@@ -1,0 +1,57 @@
+"""Opening a voice: by name, from a voice file, or from a format that a plugin adds."""
+
+import os
+import pkgutil
+from pathlib import Path
+
+import attrs
+
+from sonorant import voicefile
+from sonorant.assembly import DEFAULT
+from sonorant.config import Overrides
+from sonorant.errors import SonorantError
+from sonorant.files import StrPath, naming
+from sonorant.model import Model
+from sonorant.registry import installed
+from sonorant.voice import Voice
+
+
+def locate(source: StrPath | None) -> Path:
+    """The file of a voice. A file in the current folder wins over a bundled voice's name."""
+    registry = installed()
+    if source is None:
+        return registry.voice(DEFAULT)
+    if not os.path.isfile(source) and source in registry.names("voice"):
+        return registry.voice(str(source))
+    if not os.path.exists(source):
+        bundled = ", ".join(registry.names("voice"))
+        raise SonorantError(f"{source}: no such voice file. The bundled voices are: {bundled}.")
+    return Path(source)
+
+
+def read_any(path: Path) -> Model:
+    with naming(path), path.open("rb") as file:
+        head = file.read(64)
+    formats = installed().formats()
+    matching = [f for f in formats if head.startswith(f.magic)]
+    if not head.startswith(b"PK"):
+        matching += [f for f in formats if path.suffix.lower() == f.suffix]
+    if matching:
+        return pkgutil.resolve_name(matching[0].reader)(path)
+    return voicefile.read_model(path)
+
+
+def load(voice: StrPath | None = None, overrides: Overrides = ()) -> Voice:
+    """Open a voice file or a bundled voice. `overrides` are as `--set` on the command line."""
+    path = locate(voice)
+    model = read_any(path)
+    model = attrs.evolve(model, config=model.config.overridden(overrides))
+    with naming(path if voice else "the bundled voice"), voicefile.reporting_damage():
+        return Voice(model)
+
+
+def as_voice(voice: Voice | StrPath | None, overrides: Overrides = ()) -> Voice:
+    """A voice that is open already, or one to open."""
+    if isinstance(voice, Voice):
+        return voice.configured(overrides) if overrides else voice
+    return load(voice, overrides)

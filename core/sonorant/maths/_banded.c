@@ -1,0 +1,95 @@
+/* Banded normal equations, for all dimensions side by side. banded.py states the storage. */
+#include "native.h"
+
+/* R = W'PW and r = W'Pm (Toda, 18 and 19). Window w has coefficients[w][0 .. widths[w]). */
+WIDE KERNEL normal_equations(i64 frames, i64 dims, i64 windows, i64 band, const i64 *widths,
+                             const double *coefficients, const double *means,
+                             const double *precisions, double *restrict matrix,
+                             double *restrict vector)
+{
+    for (i64 t = 0; t < frames; t++) {
+        double *row = matrix + t * band * dims, *rhs = vector + t * dims;
+        memset(row, 0, band * dims * sizeof(double));
+        memset(rhs, 0, dims * sizeof(double));
+        for (i64 w = 0; w < windows; w++) {
+            const double *window = coefficients + w * band;
+            i64 reach = widths[w] / 2;
+            for (i64 i = 0; i < widths[w]; i++) {
+                i64 centre = t + reach - i;
+                if (window[i] == 0 || centre < reach || centre >= frames - reach) continue;
+                const double *p = precisions + (centre * windows + w) * dims;
+                const double *m = means + (centre * windows + w) * dims;
+                for (i64 d = 0; d < dims; d++) rhs[d] += window[i] * p[d] * m[d];
+                for (i64 k = 0; k <= i; k++) {
+                    double product = window[i] * window[i - k];
+                    if (product == 0) continue;
+                    for (i64 d = 0; d < dims; d++) row[k * dims + d] += product * p[d];
+                }
+            }
+        }
+    }
+    return 0;
+}
+
+/* R = LDL'. Row t of the result is 1/D[t], then L[t, t-k]. Returns 1 if a pivot is not positive. */
+WIDE KERNEL factorise(i64 frames, i64 dims, i64 band, const double *matrix, double *factor)
+{
+    i64 failed = 0, stride = band * dims;
+    for (i64 t = 0; t < frames; t++) {
+        double *row = factor + t * stride;
+        i64 reach = MIN(band - 1, t);
+        memcpy(row, matrix + t * stride, stride * sizeof(double));
+        /* First row[k] = L[t, t-k] D[t-k], from the farthest inwards. */
+        for (i64 k = reach; k >= 1; k--)
+            for (i64 j = k + 1; j <= reach; j++) {
+                const double *earlier = row - k * stride + (j - k) * dims;
+                for (i64 d = 0; d < dims; d++) row[k * dims + d] -= row[j * dims + d] * earlier[d];
+            }
+        for (i64 k = 1; k <= reach; k++)
+            for (i64 d = 0; d < dims; d++) {
+                double scaled = row[k * dims + d], lower = scaled * row[d - k * stride];
+                row[d] -= scaled * lower;
+                row[k * dims + d] = lower;
+            }
+        for (i64 d = 0; d < dims; d++) {
+            failed |= !(row[d] > 0);
+            row[d] = 1 / row[d];
+        }
+    }
+    return failed;
+}
+
+/* x = inv(LDL') x. */
+WIDE KERNEL substitute(i64 frames, i64 dims, i64 band, const double *restrict factor, double *x)
+{
+    for (i64 t = 0; t < frames; t++)
+        for (i64 k = 1; k < band && k <= t; k++) {
+            const double *lower = factor + (t * band + k) * dims;
+            for (i64 d = 0; d < dims; d++) x[t * dims + d] -= lower[d] * x[(t - k) * dims + d];
+        }
+    for (i64 t = frames - 1; t >= 0; t--) {
+        for (i64 d = 0; d < dims; d++) x[t * dims + d] *= factor[t * band * dims + d];
+        for (i64 k = 1; k < band && t + k < frames; k++) {
+            const double *lower = factor + ((t + k) * band + k) * dims;
+            for (i64 d = 0; d < dims; d++) x[t * dims + d] -= lower[d] * x[(t + k) * dims + d];
+        }
+    }
+    return 0;
+}
+
+/* y = Rx. */
+WIDE KERNEL multiply(i64 frames, i64 dims, i64 band, const double *matrix, const double *x,
+                     double *restrict y)
+{
+    for (i64 t = 0; t < frames; t++) {
+        for (i64 d = 0; d < dims; d++) y[t * dims + d] = matrix[t * band * dims + d] * x[t * dims + d];
+        for (i64 k = 1; k < band && k <= t; k++) {
+            const double *entry = matrix + (t * band + k) * dims;
+            for (i64 d = 0; d < dims; d++) y[t * dims + d] += entry[d] * x[(t - k) * dims + d];
+            for (i64 d = 0; d < dims; d++) y[(t - k) * dims + d] += entry[d] * x[t * dims + d];
+        }
+    }
+    return 0;
+}
+
+MODULE(_banded)

@@ -1,0 +1,86 @@
+"""Symmetric banded matrices, one for each dimension of a stream.
+
+Storage is `(frames, band, dims)`: entry `[t, k, d]` is R[t, t − k] of dimension d. Entries with
+k > t lie outside the matrix and are never read. Everything is linear in the frames.
+"""
+
+import attrs
+import numpy as np
+
+from sonorant.arrays import Floats
+from sonorant.errors import SonorantError
+from sonorant.maths.windows import Windows
+from sonorant.native import kernel
+
+_MODULE = "sonorant.maths._banded"
+_normal_equations = kernel(_MODULE, "normal_equations", "int int int int i8 f8 f8 f8 f8 f8")
+_factorise = kernel(_MODULE, "factorise", "int int int f8 f8")
+_substitute = kernel(_MODULE, "substitute", "int int int f8 f8")
+_multiply = kernel(_MODULE, "multiply", "int int int f8 f8 f8")
+
+
+def _doubles(values: Floats) -> Floats:
+    return np.require(values, float, "CA")
+
+
+def _sizes(rows: Floats, vector: Floats | None = None) -> tuple[int, int, int]:
+    frames, band, dims = rows.shape
+    if band < 1 or (vector is not None and vector.shape != (frames, dims)):
+        raise ValueError(f"a band {rows.shape} needs a diagonal and a vector ({frames}, {dims})")
+    return frames, dims, band
+
+
+@attrs.frozen(eq=False)
+class Factor:
+    """R = LDLᵀ. `rows[t, 0]` is 1/D[t] and `rows[t, k]` is L[t, t − k]."""
+
+    rows: Floats
+
+    def solve(self, vector: Floats) -> Floats:
+        """R⁻¹ times `(frames, dims)`."""
+        solution = np.array(vector, float, order="C")
+        _substitute(*_sizes(self.rows, solution), self.rows, solution)
+        return solution
+
+
+@attrs.frozen(eq=False)
+class Banded:
+    """A symmetric banded matrix R for each dimension."""
+
+    rows: Floats = attrs.field(converter=_doubles)
+
+    def times(self, vector: Floats) -> Floats:
+        """R times `(frames, dims)`."""
+        product = np.empty(vector.shape)
+        _multiply(*_sizes(self.rows, vector), self.rows, _doubles(vector), product)
+        return product
+
+    def factor(self) -> Factor:
+        rows = np.empty_like(self.rows)
+        if _factorise(*_sizes(self.rows), self.rows, rows):
+            raise SonorantError("the precisions do not determine a trajectory")
+        return Factor(rows)
+
+
+def normal_equations(means: Floats, precisions: Floats, windows: Windows) -> tuple[Banded, Floats]:
+    """R = WᵀU⁻¹W and r = WᵀU⁻¹μ `(frames, dims)`: Toda, equations 18 and 19.
+
+    `means` and `precisions` are `(frames, windows, dims)`. W has no row for a window that would
+    reach past either end.
+    """
+    frames, count, dims = means.shape
+    widths = np.array([len(window) for window in windows], np.int64)
+    if precisions.shape != means.shape or count != len(windows) or not (widths % 2).all():
+        raise ValueError("means, precisions and odd-length windows must agree")
+    band = int(widths.max())
+    coefficients = np.array([(*window, *[0.0] * (band - len(window))) for window in windows], float)
+    rows, vector = np.empty((frames, band, dims)), np.empty((frames, dims))
+    inputs = widths, coefficients, _doubles(means), _doubles(precisions)
+    _normal_equations(frames, dims, count, band, *inputs, rows, vector)
+    return Banded(rows), vector
+
+
+def most_likely(means: Floats, precisions: Floats, windows: Windows) -> Floats:
+    """The trajectory c̄ = R⁻¹r `(frames, dims)`: Toda, equation 20."""
+    matrix, vector = normal_equations(means, precisions, windows)
+    return matrix.factor().solve(vector)

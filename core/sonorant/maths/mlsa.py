@@ -1,0 +1,40 @@
+"""The mel log spectrum approximation filter (Imai 1983).
+
+H(z) = exp Σ c(m) z̃⁻ᵐ = exp b(0) · exp F₁(z) · exp F₂(z), where b(m) = c(m) − α b(m + 1), F₁ is the
+term in b(1) and F₂ the rest. Each exponential is a Padé approximant of order 5.
+
+The recurrence cannot be vectorised along time. So the signal is cut into as many spans as there
+are vector lanes, which run side by side. Each span starts `lead` frames early, long enough for
+the filter to forget that it started from rest.
+"""
+
+import numpy as np
+
+from sonorant.arrays import Floats
+from sonorant.native import kernel
+
+_MODULE = "sonorant.maths._mlsa"
+_filter = kernel(_MODULE, "filter", "int int int int int double f8 f4 f4")
+
+LANES = tuple(lanes for lanes in (4, 8, 16) if lanes <= kernel(_MODULE, "widest", "")())
+"""The vector widths that this processor can run: portable, AVX2 and AVX-512."""
+
+
+def mlsa_filter(
+    excitation: Floats, cepstra: Floats, alpha: float, lead: int, lanes: int = LANES[-1]
+) -> Floats:
+    """Filter `excitation` `(frames · shift,)` by mel-cepstra `(frames, dims)`, in float32.
+
+    Over the samples of frame t, the coefficients move from those of t − 1 to those of t.
+    """
+    frames, dims = cepstra.shape
+    shift, extra = divmod(excitation.size, max(frames, 1))
+    if extra or excitation.ndim != 1 or (shift and not frames) or lead < 0 or lanes not in LANES:
+        raise ValueError("the excitation must be whole frames, and the lanes one of LANES")
+    if dims < 2:
+        cepstra = np.pad(cepstra, ((0, 0), (0, 2 - dims)))
+    samples = np.empty(len(excitation), np.float32)
+    if shift:
+        inputs = np.require(cepstra, float, "CA"), np.require(excitation, np.float32, "CA")
+        _filter(lanes, frames, shift, cepstra.shape[1], min(lead, frames), alpha, *inputs, samples)
+    return samples

@@ -1,0 +1,92 @@
+/* The filter over LANES spans at once. _mlsa.c includes this once for each vector width. */
+
+TARGET static i64 NAME(const Job *job)
+{
+    typedef float Vector __attribute__((vector_size(4 * LANES)));
+    const i64 frames = job->frames, shift = job->shift, dims = job->dims, lead = job->lead;
+    const float alpha = job->alpha, gain = 1 - alpha * alpha;
+    /* The first span needs no lead, so it keeps that many frames more. */
+    const i64 kept = (MAX(frames - lead, 0) + LANES - 1) / LANES, steps = MIN(kept + lead, frames);
+
+    char *memory = calloc((3 + PADE) * dims + shift + 1, sizeof(Vector));
+    if (!memory) return NO_MEMORY;
+    Vector *from = (Vector *)(memory + sizeof(Vector) - (uintptr_t)memory % sizeof(Vector));
+    Vector *to = from + dims, *slope = to + dims, *delays = slope + dims;
+    Vector *block = delays + PADE * dims;
+    Vector first_delay[PADE] = {0}, first_input[PADE] = {0}, input[PADE] = {0};
+
+    for (i64 step = -1; step < steps; step++) {
+        Vector *swap = from;
+        from = to, to = swap;
+        for (i64 lane = 0; lane < LANES; lane++) {
+            i64 frame = MIN(MAX(lane * kept + step, 0), frames - 1);
+            for (i64 m = 0; m < dims; m++) to[m][lane] = (float)job->cepstra[frame * dims + m];
+        }
+        for (i64 m = dims - 2; m >= 0; m--) to[m] -= alpha * to[m + 1];
+        if (step < 0) continue;
+        for (i64 m = 0; m < dims; m++) slope[m] = (to[m] - from[m]) / (float)shift;
+
+        Vector level, growth;
+        for (i64 lane = 0; lane < LANES; lane++) {
+            const float *source = job->excitation + MIN(lane * kept + step, frames - 1) * shift;
+            for (i64 n = 0; n < shift; n++) block[n][lane] = source[n];
+            level[lane] = expf(from[0][lane]);
+            growth[lane] = expf(slope[0][lane]);
+        }
+
+        for (i64 n = 0; n < shift; n++) {
+            const float elapsed = (float)n;
+            Vector x = block[n] * level, y = {0}, carry[PADE], sum[PADE];
+            level *= growth;
+
+            /* exp of the term in b(1). */
+            Vector b = from[1] + elapsed * slope[1];
+            for (int i = PADE - 1; i >= 0; i--) {
+                first_delay[i] = gain * first_input[i] + alpha * first_delay[i];
+                Vector out = first_delay[i] * b;
+                if (i + 1 < PADE) first_input[i + 1] = out;
+                x += (i & 1 ? -pade[i + 1] : pade[i + 1]) * out;
+                y += pade[i + 1] * out;
+            }
+            first_input[0] = x;
+            x += y;
+
+            /* exp of the rest. Each all-pass section keeps one state s: its output is
+             * s - alpha * in, and its next state is in + alpha * output. */
+            for (int i = 0; i < PADE; i++) {
+                carry[i] = delays[i] = gain * input[i] + alpha * delays[i];
+                sum[i] = (Vector){0};
+            }
+            for (i64 m = 2; m < dims; m++) {
+                Vector *state = delays + (m - 1) * PADE;
+                b = from[m] + elapsed * slope[m];
+                for (int i = 0; i < PADE; i++) {
+                    Vector out = state[i] - alpha * carry[i];
+                    state[i] = carry[i] + alpha * out;
+                    sum[i] += b * out;
+                    carry[i] = out;
+                }
+            }
+            y = (Vector){0};
+            for (int i = PADE - 1; i >= 0; i--) {
+                if (i + 1 < PADE) input[i + 1] = sum[i];
+                x += (i & 1 ? -pade[i + 1] : pade[i + 1]) * sum[i];
+                y += pade[i + 1] * sum[i];
+            }
+            input[0] = x;
+            block[n] = x + y;
+        }
+
+        for (i64 lane = 0; lane < (step < lead ? 1 : LANES); lane++) {
+            i64 frame = lane * kept + step;
+            if (frame >= frames) break;
+            for (i64 n = 0; n < shift; n++) job->samples[frame * shift + n] = block[n][lane];
+        }
+    }
+    free(memory);
+    return 0;
+}
+
+#undef LANES
+#undef NAME
+#undef TARGET

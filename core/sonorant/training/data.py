@@ -1,0 +1,50 @@
+"""The corpus as a trainer sees it."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import attrs
+
+from sonorant.corpus.features import Example
+from sonorant.interfaces import Alignment, Frontend
+from sonorant.workers import Workers, batches
+
+R = TypeVar("R")
+
+
+@attrs.frozen(eq=False)
+class TrainingSet:
+    """Examples in order of name, and the workers that pass over them.
+
+    `scratch` is a folder that the workers share, and that is removed after the run.
+    """
+
+    examples: tuple[Example, ...] = attrs.field(
+        converter=lambda examples: tuple(sorted(examples, key=lambda example: example.name))
+    )
+    frontend: Frontend
+    scratch: Path
+    workers: Workers = attrs.field(factory=Workers)
+
+    def map(self, function: Callable[..., R], *shared: Any, label: str = "") -> Iterator[R]:
+        """`function(batch of examples, *shared)` on the workers. Results come in order."""
+        return self.workers.map(function, batches(self.examples), *shared, label=label)
+
+    def each(
+        self, function: Callable[..., R], items: Sequence[Any], *shared: Any, label: str = ""
+    ) -> Iterator[R]:
+        """`function(item, *shared)` on the workers, for work that is not by example."""
+        return self.workers.map(function, items, *shared, label=label)
+
+    def only(self, examples: Sequence[Example]) -> "TrainingSet":
+        return attrs.evolve(self, examples=examples)
+
+    def aligned(self, alignments: Mapping[str, Alignment]) -> "TrainingSet":
+        """The examples that have an alignment, with it."""
+        examples = []
+        for example in self.examples:
+            if alignment := alignments.get(example.name):
+                utterance = self.frontend.realise(example.transcript, alignment.choices)
+                examples.append(attrs.evolve(example, aligned=(utterance, alignment)))
+        return self.only(examples)

@@ -1,0 +1,94 @@
+"""Runs the trainers in order. Each stage is cached, so a run resumes and recipes share stages."""
+
+import logging
+import time
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from sonorant import cache, voicefile
+from sonorant.assembly import Selected
+from sonorant.errors import SonorantError
+from sonorant.interfaces import ALIGNER, ALIGNMENT, Alignment, Trained
+from sonorant.model import Model
+from sonorant.part import Part
+from sonorant.training.data import TrainingSet
+from sonorant.training.plan import Plan
+
+log = logging.getLogger("sonorant")
+
+
+def _store(trained: Trained, model: Model, path: Path) -> None:
+    """A stage is a voice file of the parts that it made, with the alignments as one more."""
+    parts = dict(trained.parts)
+    if trained.alignments:
+        alignments = trained.alignments.items()
+        parts[ALIGNMENT] = Part(
+            {
+                "choices": np.concatenate([np.array(a.choices, np.int32) for _, a in alignments]),
+                "durations": np.concatenate([a.durations for _, a in alignments]),
+                "sizes": np.array([(len(a.choices), len(a.durations)) for _, a in alignments]),
+            },
+            {"names": list(trained.alignments)},
+        )
+    voicefile.write_model(Model(model.config, model.layout, parts=parts), path)
+
+
+def _restore(path: Path) -> Trained:
+    parts = dict(voicefile.read_model(path).parts)
+    if (packed := parts.pop(ALIGNMENT, None)) is None:
+        return Trained(parts)
+    ends = np.cumsum(packed.array("sizes"), axis=0)[:-1]
+    choices = np.split(packed.array("choices"), ends[:, 0])
+    durations = np.split(packed.array("durations"), ends[:, 1])
+    rows = zip(packed.meta["names"], choices, durations, strict=True)
+    return Trained(parts, {name: Alignment(tuple(c.tolist()), d) for name, c, d in rows})
+
+
+def _run(stage: Selected, model: Model, data: TrainingSet) -> Trained:
+    if stage.cls.kind != "trainer":
+        return Trained({stage.cls.key(): stage.cls.fit(stage.options, model, data)})
+    trained: Trained = stage.build(model).train(data)
+    given = {*trained.parts, *([ALIGNMENT] if trained.alignments else [])}
+    if missing := sorted(set(stage.cls.provides) - given):
+        raise SonorantError(f"the trainer {stage.cls.name!r} did not provide {missing[0]!r}")
+    return trained
+
+
+def _cached(stage: Selected, model: Model, data: TrainingSet, path: Path) -> Trained:
+    try:
+        trained = _restore(path)
+    except SonorantError:
+        started = time.monotonic()
+        _store(_run(stage, model, data), model, path)
+        log.info("%s: done in %.0f s", stage.cls.key(), time.monotonic() - started)
+        # Read back, so that a resumed run goes on from the very same numbers.
+        return _restore(path)
+    log.info("%s: taken from the work folder", stage.cls.key())
+    return trained
+
+
+def run_stages(
+    plan: Plan, model: Model, data: TrainingSet, work: Path
+) -> tuple[Model, TrainingSet]:
+    """The trained model, and the examples that took part to the end."""
+    key = cache.digest(
+        [(e.name, e.speaker, e.transcript, e.path.name, e.span) for e in data.examples],
+        cache.code_digest(type(data.frontend)),
+        model.config.choices["frontend"],
+        model.config.settings.seed,
+        model.layout,
+        model.questions,
+    )
+    for stage in [*plan.trainers, *plan.fitted]:
+        key = cache.digest(key, stage.cls.kind, stage.choice, cache.code_digest(stage.cls))
+        trained = _cached(stage, model, data, cache.entry_path(work, "stages", key, ".zip"))
+        parts = dict(trained.parts)
+        if ALIGNER in parts:
+            meta = {**parts[ALIGNER].meta, "trainer": stage.choice.to_json()}
+            parts[ALIGNER] = attrs.evolve(parts[ALIGNER], meta=meta)
+        model = model.with_parts(parts)
+        if trained.alignments:
+            data = data.aligned(trained.alignments)
+    return model, data

@@ -1,0 +1,173 @@
+"""The speaking pipeline."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+
+import attrs
+import numpy as np
+
+from sonorant import voicefile
+from sonorant.arrays import Floats, Ints
+from sonorant.assembly import assemble
+from sonorant.config import Overrides
+from sonorant.context.labels import parse_labels
+from sonorant.context.utterance import Utterance
+from sonorant.errors import SonorantError, unknown
+from sonorant.files import StrPath
+from sonorant.interfaces import (
+    AcousticModel,
+    DurationModel,
+    Frontend,
+    Generator,
+    Phones,
+    Scene,
+    Vocoder,
+)
+from sonorant.model import Model
+from sonorant.pacing import FASTEST, SLOWEST, Pacer
+from sonorant.speech import Speech, Timings
+from sonorant.streams import LOG_F0
+
+Speaker = str | Sequence[float] | None
+"""A name in the voice's speaker space, a vector of factors, or None for the default."""
+
+_MOST_SEMITONES = 48
+
+
+def _within_full_scale(samples: Floats) -> Floats:
+    """An utterance that would clip is turned down as a whole, which distorts nothing."""
+    peak = max(float(samples.max(initial=0)), -float(samples.min(initial=0)))
+    if not math.isfinite(peak):
+        raise SonorantError("the voice's parameters make the vocoder unstable")
+    return np.asarray(samples / peak if peak > 1 else samples, np.float32)
+
+
+class Voice:
+    """A model with the components that speak it. It never changes, so threads can share it."""
+
+    def __init__(self, model: Model) -> None:
+        components = assemble(model)
+        self.model = model
+        self.frontend: Frontend = components["frontend"]
+        self.duration: DurationModel = components["duration"]
+        self.acoustic: AcousticModel = components["acoustic"]
+        self.generator: Generator = components["generator"]
+        self.vocoder: Vocoder = components["vocoder"]
+
+    def __repr__(self) -> str:
+        choices = self.model.config.choices
+        return f"<Voice {' '.join(f'{kind}={c.name}' for kind, c in choices.items())}>"
+
+    def configured(self, overrides: Overrides) -> "Voice":
+        """This voice with other components or options, such as `{"generator": "ml"}`."""
+        return Voice(attrs.evolve(self.model, config=self.model.config.overridden(overrides)))
+
+    def as_speaker(self, speaker: Speaker) -> "Voice":
+        """This voice at one point of its speaker space."""
+        if speaker is None:
+            return self
+        if isinstance(speaker, str):
+            known = self.acoustic.speakers()
+            if not known:
+                raise SonorantError(f"this voice has one speaker, so it cannot be {speaker!r}")
+            if speaker not in known:
+                raise unknown("speaker", speaker, known)
+            speaker = known[speaker]
+        return Voice(self.model.with_parts(self.acoustic.for_speaker(speaker)))
+
+    def save(self, path: StrPath) -> None:
+        """Write the voice file, atomically."""
+        voicefile.write_model(self.model, path)
+
+    def say(
+        self,
+        text: str,
+        *,
+        speed: float | None = None,
+        length: float | None = None,
+        pitch: float = 0.0,
+        speaker: Speaker = None,
+    ) -> Speech:
+        """Speak text. Text with nothing to say gives no samples.
+
+        `speed` multiplies the rate, `length` is the total in seconds, and `pitch` is a shift in
+        semitones.
+        """
+        voice = self.as_speaker(speaker)
+        return voice._speak(voice.frontend.utterances(text), speed, length, pitch)
+
+    def say_labels(
+        self,
+        labels: str,
+        *,
+        speed: float | None = None,
+        length: float | None = None,
+        pitch: float = 0.0,
+        speaker: Speaker = None,
+    ) -> Speech:
+        """Speak the content of an HTS label file, at its times unless speed or length is given."""
+        return self.as_speaker(speaker)._speak([parse_labels(labels)], speed, length, pitch)
+
+    def generate(self, phones: Phones, durations: Ints) -> dict[str, Floats]:
+        """Each stream's trajectory `(frames, dims)`, for durations `(phones, states)`."""
+        spoken = [not context.pause for context in phones.utterance.contexts]
+        speech = np.repeat(spoken, durations.sum(axis=1))
+        gaussians = self.acoustic.gaussians(phones, durations)
+        features = {}
+        for stream in self.model.layout.streams:
+            gaussian = gaussians[stream.name]
+            voiced = gaussian.voiced
+            if voiced is None:
+                trajectory = self.generator.generate(gaussian, Scene(stream, phones, speech))
+            else:
+                trajectory = np.full((len(voiced), stream.dims), np.nan)
+                if voiced.any():
+                    scene = Scene(stream, phones, speech[voiced])
+                    trajectory[voiced] = self.generator.generate(gaussian.joined(), scene)
+            features[stream.name] = trajectory
+        return features
+
+    def _shifted(self, features: dict[str, Floats], semitones: float) -> Mapping[str, Floats]:
+        if not semitones:
+            return features
+        stream = self.model.layout.find(LOG_F0)
+        if stream is None:
+            raise SonorantError("this voice has no log F0 stream, so its pitch cannot move")
+        return features | {stream.name: features[stream.name] + semitones * math.log(2) / 12}
+
+    def _speak(
+        self,
+        utterances: Iterable[Utterance],
+        speed: float | None,
+        length: float | None,
+        pitch: float,
+    ) -> Speech:
+        _check_controls(speed, length, pitch)
+        model = self.model
+        pacer = Pacer(self.duration, model.layout)
+        asked = (Phones.ask(model.questions, u) for u in utterances if u.contexts)
+        paced: Iterable[tuple[Phones, Ints]]
+        if length is not None:
+            whole = list(asked)
+            paced = zip(whole, pacer.in_length(whole, length) if whole else [], strict=True)
+        else:
+            paced = ((p, pacer.at_speed(p, speed) if speed else pacer.as_timed(p)) for p in asked)
+        chunks: list[Floats] = [np.zeros(0, np.float32)]
+        spoken = []
+        for phones, durations in paced:
+            features = self._shifted(self.generate(phones, durations), pitch)
+            samples = self.vocoder.synthesize(features, model.config.settings.seed)
+            chunks.append(_within_full_scale(samples))
+            spoken.append((phones.utterance, durations))
+        return Speech(np.concatenate(chunks), model.layout.rate, Timings.of(spoken, model.layout))
+
+
+def _check_controls(speed: float | None, length: float | None, pitch: float) -> None:
+    if speed is not None and length is not None:
+        raise SonorantError("give a speed or a length, not both")
+    if speed is not None and not SLOWEST <= speed <= FASTEST:
+        raise SonorantError(f"the speed must be from {SLOWEST:g} to {FASTEST:g}, not {speed:g}")
+    if length is not None and not 0 < length < math.inf:
+        raise SonorantError(f"the length must be a positive number of seconds, not {length:g}")
+    if not abs(pitch) <= _MOST_SEMITONES:
+        raise SonorantError(f"the pitch must be within ±{_MOST_SEMITONES} semitones, not {pitch:g}")

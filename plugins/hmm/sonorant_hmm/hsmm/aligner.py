@@ -1,0 +1,77 @@
+"""Alignment in two steps: monophones choose pauses and pronunciations, and tied states are timed."""
+
+import attrs
+import numpy as np
+
+from sonorant.api import Alignment, Features, Floats, Frontend, Model, Part, SonorantError
+from sonorant.context import QuestionSet, TiedGaussians, Transcript
+from sonorant.maths import as_windows
+from sonorant_hmm.hsmm.model import DURATIONS, Hsmm, Sentence
+from sonorant_hmm.hsmm.sentences import Inventory, choices_of, full_context
+from sonorant_hmm.hsmm.spaces import Space
+
+
+def best_durations(hsmm: Hsmm, sentence: Sentence, features: Features, beam: float) -> Floats:
+    """The Viterbi path as `(phones, states)`, with zeros for the phones that it passes by."""
+    path = hsmm.lattice(sentence, hsmm.observe(features)).search(beam, viterbi=True)
+    return path.moments[:, 1].reshape(-1, hsmm.states)
+
+
+@attrs.frozen(eq=False)
+class Chooser:
+    """Picks one alternative in each slot of a transcript."""
+
+    inventory: Inventory
+    monophones: Hsmm
+    beam: float
+
+    def __call__(self, frontend: Frontend, transcript: Transcript, features: Features) -> Alignment:
+        sentence = self.inventory.sentence(transcript)
+        durations = best_durations(self.monophones, sentence, features, self.beam)
+        taken = durations[:, 0] > 0
+        choices = choices_of(transcript, sentence.graph, taken.tolist())
+        return Alignment(choices, durations[taken].astype(np.int32))
+
+
+@attrs.frozen(eq=False)
+class HsmmAligner:
+    chooser: Chooser
+    tied: Hsmm
+    questions: QuestionSet
+
+    def __call__(self, frontend: Frontend, transcript: Transcript, features: Features) -> Alignment:
+        choices = self.chooser(frontend, transcript, features).choices
+        utterance = frontend.realise(transcript, choices)
+        sentence = full_context(utterance, self.questions, self.tied.states)
+        durations = best_durations(self.tied, sentence, features, self.chooser.beam)
+        return Alignment(choices, durations.astype(np.int32))
+
+    def to_part(self) -> Part:
+        arrays, meta = {}, {}
+        for prefix, hsmm in (("monophones", self.chooser.monophones), ("tied", self.tied)):
+            spaces = [space for space in hsmm.spaces if space.scored]
+            meta[prefix] = [attrs.asdict(space) for space in spaces]
+            for name in (DURATIONS, *(space.name for space in spaces)):
+                arrays |= hsmm.tied[name].to_arrays(f"{prefix}.{name}")
+        return Part(arrays, {**meta, "phones": self.chooser.inventory.phones})
+
+    @classmethod
+    def from_part(cls, part: Part, model: Model, beam: float) -> "HsmmAligner":
+        inventory = Inventory(tuple(map(str, part.meta["phones"])), model.layout.states)
+        monophones = _read(part, "monophones", model, len(inventory.phones))
+        tied = _read(part, "tied", model, len(model.questions.binary))
+        return cls(Chooser(inventory, monophones, beam), tied, model.questions)
+
+
+def _read(part: Part, prefix: str, model: Model, questions: int) -> Hsmm:
+    states = model.layout.states
+    widths = {stream.name: stream.dims for stream in model.layout.streams}
+    spaces = [Space(**{**row, "windows": as_windows(row["windows"])}) for row in part.meta[prefix]]
+    if not spaces or any(space.dims > widths[space.name] for space in spaces):
+        raise SonorantError("the aligner does not fit the voice's streams")
+    shapes = {space.name: ((len(space.windows), space.dims), states) for space in spaces}
+    tied = {
+        name: TiedGaussians.from_part(part, f"{prefix}.{name}", shape, trees, questions)
+        for name, (shape, trees) in {**shapes, DURATIONS: ((states,), 1)}.items()
+    }
+    return Hsmm(tuple(spaces), tied)

@@ -1,0 +1,57 @@
+"""Sentence graphs for the two models: monophones, and tied full contexts."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from sonorant.context import Forest, QuestionSet, Transcript, Utterance
+from sonorant_hmm.hsmm.lattice import Graph
+from sonorant_hmm.hsmm.model import Sentence
+
+# Log weights against straying from the text. Frames are scored as if independent, which
+# overstates their evidence, so the weights are larger than the odds alone would make them.
+_OTHER_PRONUNCIATION = -10.0
+_UNWRITTEN_PAUSE = -40.0
+
+
+@attrs.frozen
+class Inventory:
+    """The phones of a corpus. A monophone model is a tied one that asks only which phone it is."""
+
+    phones: tuple[str, ...]
+    states: int
+
+    def forest(self, trees: int) -> Forest:
+        """Each tree has a leaf for each phone, and a last one for any other."""
+        index = np.arange(len(self.phones))
+        nodes = np.column_stack([index, index + 1, -1 - index])
+        nodes[-1, 1] = -1 - len(self.phones)
+        return Forest.join([Forest(nodes, np.zeros(1, int))] * trees)
+
+    def sentence(self, transcript: Transcript, free: bool = True) -> Sentence:
+        """With all the transcript's alternatives if `free`, and otherwise with the first."""
+        slots = transcript.slots if free else [slot[:1] for slot in transcript.slots]
+        graph = Graph.of(slots, self.states)
+        answers = np.array(graph.phones)[:, None] == np.array(self.phones)
+        pauses = np.array([phone in transcript.pauses for phone in graph.phones])
+        starts = np.diff(graph.origins, axis=0, prepend=-1).any(axis=1)
+        strays = starts & (graph.origins[:, 1] > 0)
+        biases = strays * np.where(pauses, _UNWRITTEN_PAUSE, _OTHER_PRONUNCIATION)
+        return Sentence(graph, answers, pauses, biases)
+
+
+def choices_of(transcript: Transcript, graph: Graph, taken: Sequence[bool]) -> tuple[int, ...]:
+    """The alternative in each slot, from which of the graph's phones a path took."""
+    chosen = dict(graph.origins[np.array(taken)].tolist())
+    return tuple(
+        chosen[position] if position in chosen else slot.index(())
+        for position, slot in enumerate(transcript.slots)
+    )
+
+
+def full_context(utterance: Utterance, questions: QuestionSet, states: int) -> Sentence:
+    contexts = utterance.contexts
+    graph = Graph.chain([context.phone for context in contexts], states)
+    pauses = np.array([context.pause for context in contexts])
+    return Sentence(graph, questions.answers(utterance.labels), pauses, np.zeros(len(contexts)))

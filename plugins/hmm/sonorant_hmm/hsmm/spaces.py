@@ -1,0 +1,88 @@
+"""A stream's observations as sufficient statistics.
+
+A frame is the row φ = [1, m, m·o, m·o²], where o holds the windows' values and m marks the windows
+that are defined. A multi-space Gaussian's log density is linear in φ, so scoring is one matrix
+product, and accumulating is another. The space is voiced where the static window is defined.
+"""
+
+import attrs
+import numpy as np
+
+from sonorant.api import Features, Floats
+from sonorant.context import Forest, TiedGaussians
+from sonorant.maths import LOG_TWO_PI, Windows, apply_windows, estimate, fitted_log_likelihood
+
+_LEAST_WEIGHT = 1e-4
+_LEAST_COUNT = 1e-2
+
+
+@attrs.frozen
+class Space:
+    """The first `dims` dimensions of a stream. Only `scored` streams steer the alignment."""
+
+    name: str
+    dims: int
+    msd: bool
+    windows: Windows
+    scored: bool = True
+
+    @property
+    def columns(self) -> int:
+        return 1 + len(self.windows) * (1 + 2 * self.dims)
+
+    def rows(self, features: Features) -> Floats:
+        """φ `(frames, columns)`."""
+        observed, masks = apply_windows(features[self.name][:, : self.dims], self.windows)
+        flat = observed.reshape(len(observed), -1)
+        return np.hstack([np.ones((len(flat), 1)), masks, flat, flat**2])
+
+    def split(self, statistics: Floats) -> tuple[Floats, Floats, Floats]:
+        """Σγm `(n, windows, 1)`, and Σγo and Σγo² `(n, windows, dims)`, from `(n, columns)`."""
+        count = len(self.windows)
+        moments = statistics[:, 1 + count :].reshape(len(statistics), 2, count, self.dims)
+        return statistics[:, 1 : 1 + count, None], moments[:, 0], moments[:, 1]
+
+    def coefficients(self, tied: TiedGaussians) -> Floats:
+        """θ `(leaves, columns)`, with log b(o) = θ·φ."""
+        precisions = tied.precisions()
+        constants = 0.5 * (np.log(precisions) - LOG_TWO_PI - tied.means**2 * precisions).sum(axis=2)
+        unvoiced = np.zeros(len(constants))
+        if tied.weights is not None:
+            weights = np.clip(tied.weights, _LEAST_WEIGHT / 2, 1 - _LEAST_WEIGHT / 2)
+            unvoiced = np.log1p(-weights)
+            constants[:, 0] += np.log(weights) - unvoiced
+        moments = np.stack([tied.means * precisions, -0.5 * precisions], axis=1)
+        return np.hstack([unvoiced[:, None], constants, moments.reshape(len(constants), -1)])
+
+    def _weights(self, statistics: Floats) -> Floats:
+        share = statistics[:, 1] / np.maximum(statistics[:, 0], 1e-10)
+        return np.clip(share, _LEAST_WEIGHT, 1 - _LEAST_WEIGHT)
+
+    def log_likelihood(self, statistics: Floats, floor: Floats) -> Floats:
+        """`(n,)`: each row's log likelihood under the distribution that fits it best."""
+        total = fitted_log_likelihood(*self.split(statistics), floor).sum(axis=(1, 2))
+        if self.msd:
+            weights, voiced = self._weights(statistics), statistics[:, 1]
+            total += voiced * np.log(weights) + (statistics[:, 0] - voiced) * np.log1p(-weights)
+        return total
+
+    def fit(
+        self, forest: Forest, statistics: Floats, floor: Floats, fallback: TiedGaussians
+    ) -> TiedGaussians:
+        """The M step. Where there is next to no data, `fallback` stands; it may be one leaf."""
+        count, first, second = self.split(statistics)
+        means, variances = estimate(count, first, second, floor)
+        seen = count > _LEAST_COUNT
+        weights = None
+        if fallback.weights is not None:
+            occupied = statistics[:, 0] > _LEAST_COUNT
+            weights = np.where(occupied, self._weights(statistics), fallback.weights)
+        means = np.where(seen, means, fallback.means)
+        return TiedGaussians(forest, means, np.where(seen, variances, fallback.variances), weights)
+
+    def pooled(self, statistics: Floats) -> TiedGaussians:
+        """One leaf for all of `(columns,)`."""
+        shape = 1, len(self.windows), self.dims
+        weights = np.full(1, 0.5) if self.msd else None
+        unit = TiedGaussians(Forest.leaf(), np.zeros(shape), np.ones(shape), weights)
+        return self.fit(unit.forest, statistics[None], np.array(1e-8), unit)

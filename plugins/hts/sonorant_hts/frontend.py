@@ -1,0 +1,46 @@
+"""A front end for contexts that were made elsewhere."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import attrs
+
+from sonorant.api import Frontend, SonorantError, naming, option, read_text
+from sonorant.context import QuestionSet, Transcript, Utterance, parse_labels, parse_questions
+
+_MAX_BYTES = 16 << 20
+
+
+@attrs.frozen
+class LabelsOptions:
+    questions: str = option("", "An HTS or Merlin question file. Needed only to train.")
+    folder: str = option("", "A folder of NAME.lab files to use in place of the transcripts.")
+    pauses: tuple[str, ...] = option(("sil", "pau", "sp", "h#", "brth"), "The silent phones.")
+
+
+class Labels(Frontend):
+    """HTS full-context labels, timed or not, in place of text."""
+
+    name = "labels"
+    Options = LabelsOptions
+
+    def utterances(self, text: str) -> Iterator[Utterance]:
+        try:
+            utterance = parse_labels(text, self.options.pauses)
+        except SonorantError as error:
+            raise SonorantError(f"this voice takes HTS labels, not text: {error}") from None
+        if utterance.contexts:
+            yield utterance
+
+    def questions(self) -> QuestionSet:
+        path = self.options.questions
+        if not path:
+            raise SonorantError("labels need a question file: --set frontend.questions=FILE.hed")
+        text = read_text(path, _MAX_BYTES)
+        with naming(path):
+            return parse_questions(text)
+
+    def transcript(self, text: str, name: str) -> Transcript:
+        if self.options.folder:
+            text = read_text(Path(self.options.folder, f"{name}.lab"), _MAX_BYTES)
+        return super().transcript(text, name)
