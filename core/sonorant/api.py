@@ -21,9 +21,9 @@ from sonorant.interfaces import (
     Vocoder,
 )
 from sonorant.model import Model
-from sonorant.part import Part
 from sonorant.native import kernel
 from sonorant.options import option
+from sonorant.part import Part
 from sonorant.streams import APERIODICITY, LOG_F0, MEL_CEPSTRUM, Features, Gaussian, Layout, Stream
 
 __all__ = [

@@ -108,8 +108,13 @@ def loadable(kind: str) -> list[type[Component]]:
     return classes
 
 
-def providers(part: str) -> list[type[Trainer]]:
-    return [c for c in loadable("trainer") if issubclass(c, Trainer) and part in c.provides]
+def providers(part: str) -> list[type[Component]]:
+    """The components that make a part from nothing: trainers, or the one that fits it."""
+    kind = part.partition(".")[0]
+    fitters = [c for c in loadable(kind) if c.fits_itself()] if kind in SPEAKING else []
+    trainers = [c for c in loadable("trainer") if issubclass(c, Trainer) and part in c.provides]
+    makers = [*(c for c in fitters if c.key() == part), *trainers]
+    return sorted((c for c in makers if part not in c.needs), key=lambda c: len(c.needs))
 
 
 def require(cls: type[Component], parts: Iterable[str], present: Collection[str]) -> None:
@@ -117,12 +122,14 @@ def require(cls: type[Component], parts: Iterable[str], present: Collection[str]
     for part in parts:
         if part in present:
             continue
-        if part == cls.key() and cls.fits_itself():
-            remedy = f"Train with {cls.kind} = {cls.name!r} or with also = [{part!r}]."
-        elif names := " or ".join(repr(trainer.name) for trainer in providers(part)):
-            remedy = f"It comes from the trainer {names}, which is missing."
-        else:
+        sources = providers(part)
+        if not sources:
             remedy = "No installed trainer provides it."
+        elif sources[0].kind != "trainer":
+            remedy = f"Train with {sources[0].kind} = {sources[0].name!r}, or also = [{part!r}]."
+        else:
+            names = " or ".join(repr(trainer.name) for trainer in sources)
+            remedy = f"It comes from the trainer {names}, which is missing."
         raise SonorantError(f"the {cls.kind} {cls.name!r} needs {part!r}. {remedy}")
 
 

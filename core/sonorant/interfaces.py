@@ -8,6 +8,7 @@ A component is built from its options and a model, and does not change afterward
 
 import abc
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import attrs
@@ -17,8 +18,8 @@ from sonorant.context.questions import QuestionSet
 from sonorant.context.utterance import Transcript, Utterance
 from sonorant.errors import SonorantError
 from sonorant.model import Model
-from sonorant.part import Part
 from sonorant.options import NoOptions
+from sonorant.part import Part
 from sonorant.streams import Features, Gaussian, Layout, Stream
 
 if TYPE_CHECKING:
@@ -64,6 +65,11 @@ class Component:
     def fit(cls, options: Any, model: Model, data: "TrainingSet") -> Part:
         """Override to learn `part` from aligned examples, once the trainers have run."""
         raise NotImplementedError
+
+    @classmethod
+    def trial_options(cls, folder: Path) -> Sequence[Mapping[str, Any]]:
+        """The sets of options that the conformance kit tries. `folder` is for files they name."""
+        return [{}]
 
     @classmethod
     def fits_itself(cls) -> bool:
@@ -168,7 +174,8 @@ class Generator(Component, abc.ABC):
     """One stream's Gaussian to its trajectory.
 
     Capabilities: `ml` if the result is the maximum-likelihood trajectory; `objective` if
-    `objective` and `start` are defined.
+    `objective` and `start` are defined; `filter` if it reshapes the spectrum, so that shifting a
+    mel-cepstrum's means shifts the result only for c(0).
     """
 
     kind = "generator"

@@ -34,7 +34,7 @@ def kernel(module: str, name: str, signature: str) -> Callable[..., int]:
         values = []
         for value, dtype in zip(arguments, dtypes, strict=True):
             if dtype is None:
-                values.append(value)
+                values.append(value.item() if isinstance(value, np.generic) else value)
             elif value.dtype == dtype and value.flags.c_contiguous and value.flags.aligned:
                 values.append(value.ctypes.data)
             else:

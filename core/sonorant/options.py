@@ -1,5 +1,6 @@
 """Typed options. Validation, `sonorant plugins` and the reference docs all derive from them."""
 
+import copy
 import math
 import typing
 from collections.abc import Mapping, Sequence
@@ -28,7 +29,8 @@ def option(
     those. The bounds and choices apply to each element.
     """
     metadata = {"help": help, "choices": tuple(choices), "least": least, "most": most}
-    return attrs.field(default=default, metadata=metadata, kw_only=True)
+    # Each instance gets its own copy of a table.
+    return attrs.field(default=default, converter=copy.copy, metadata=metadata, kw_only=True)
 
 
 @attrs.frozen

@@ -1,13 +1,13 @@
 """What a voice generates: its streams, and the Gaussian that a model gives for each."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import attrs
 import numpy as np
 
 from sonorant.arrays import Bools, Floats
-from sonorant.errors import SonorantError
+from sonorant.errors import SonorantError, unknown
 from sonorant.maths.windows import STATIC, Windows, window_masks
 
 MEL_CEPSTRUM = "mel-cepstrum"
@@ -62,6 +62,13 @@ class Layout:
     def find(self, kind: str) -> Stream | None:
         """The first stream of this kind, if there is one."""
         return next((stream for stream in self.streams if stream.kind == kind), None)
+
+    def check_names(self, names: Iterable[str]) -> None:
+        """Raise unless each name is a stream's."""
+        known = [stream.name for stream in self.streams]
+        for name in names:
+            if name not in known:
+                raise unknown("stream", name, known)
 
     def seconds(self, frames: float) -> float:
         return frames * self.shift / self.rate

@@ -110,8 +110,7 @@ class Voice:
 
     def generate(self, phones: Phones, durations: Ints) -> dict[str, Floats]:
         """Each stream's trajectory `(frames, dims)`, for durations `(phones, states)`."""
-        spoken = [not context.pause for context in phones.utterance.contexts]
-        speech = np.repeat(spoken, durations.sum(axis=1))
+        speech = phones.utterance.speech(durations)
         gaussians = self.acoustic.gaussians(phones, durations)
         features = {}
         for stream in self.model.layout.streams:

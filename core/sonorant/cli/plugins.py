@@ -19,7 +19,9 @@ def _text(report: dict[str, Any]) -> list[str]:
     lines = []
     for c in report["components"]:
         lines.append(f"{c['interface']} {c['name']} ({c['package']}): {c['summary']}")
-        lines += [f"    {o['name']} = {json.dumps(o['default'])}: {o['help']}" for o in c["options"]]
+        lines += [
+            f"    {o['name']} = {json.dumps(o['default'])}: {o['help']}" for o in c["options"]
+        ]
     lines += ["", *(f"{table}: {', '.join(report[table])}" for table in ("presets", "voices"))]
     return lines + [f"failed: {failure}" for failure in report["failures"]]
 

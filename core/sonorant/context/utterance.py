@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 
 import attrs
+import numpy as np
+
+from sonorant.arrays import Bools, Ints
 
 
 @attrs.frozen
@@ -30,6 +33,11 @@ class Utterance:
     @property
     def labels(self) -> list[str]:
         return [context.label for context in self.contexts]
+
+    def speech(self, durations: Ints) -> Bools:
+        """`(frames,)`, false in the pauses, for durations `(phones, states)`."""
+        spoken = np.array([not context.pause for context in self.contexts], bool)
+        return np.repeat(spoken, durations.sum(axis=1))
 
 
 @attrs.frozen

@@ -20,7 +20,7 @@ _multiply = kernel(_MODULE, "multiply", "int int int f8 f8 f8")
 
 
 def _doubles(values: Floats) -> Floats:
-    return np.require(values, float, "CA")
+    return np.require(values, float, ["C", "A"])
 
 
 def _sizes(rows: Floats, vector: Floats | None = None) -> tuple[int, int, int]:

@@ -35,6 +35,6 @@ def mlsa_filter(
         cepstra = np.pad(cepstra, ((0, 0), (0, 2 - dims)))
     samples = np.empty(len(excitation), np.float32)
     if shift:
-        inputs = np.require(cepstra, float, "CA"), np.require(excitation, np.float32, "CA")
+        inputs = np.ascontiguousarray(cepstra, float), np.ascontiguousarray(excitation, np.float32)
         _filter(lanes, frames, shift, cepstra.shape[1], min(lead, frames), alpha, *inputs, samples)
     return samples

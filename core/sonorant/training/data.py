@@ -1,6 +1,6 @@
 """The corpus as a trainer sees it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,6 +13,10 @@ from sonorant.workers import Workers, batches
 R = TypeVar("R")
 
 
+def _by_name(examples: Iterable[Example]) -> tuple[Example, ...]:
+    return tuple(sorted(examples, key=lambda example: example.name))
+
+
 @attrs.frozen(eq=False)
 class TrainingSet:
     """Examples in order of name, and the workers that pass over them.
@@ -20,9 +24,7 @@ class TrainingSet:
     `scratch` is a folder that the workers share, and that is removed after the run.
     """
 
-    examples: tuple[Example, ...] = attrs.field(
-        converter=lambda examples: tuple(sorted(examples, key=lambda example: example.name))
-    )
+    examples: tuple[Example, ...] = attrs.field(converter=_by_name)
     frontend: Frontend
     scratch: Path
     workers: Workers = attrs.field(factory=Workers)

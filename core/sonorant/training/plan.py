@@ -27,13 +27,14 @@ class Plan:
             require(trainer.cls, trainer.cls.needs, present)
             present.update(trainer.cls.provides)
         fitted = []
-        for selected in [*speaking.values(), *map(_spare, config.settings.also)]:
-            component = selected.cls
-            require(component, component.needs, present)
-            if component.fits_itself() and component.key() not in present:
-                require(component, [ALIGNMENT], present)
-                present.add(component.key())
+        wanted = [*speaking.values(), *map(_spare, config.settings.also)]
+        for selected in wanted:
+            if selected.cls.fits_itself() and selected.cls.key() not in present:
+                require(selected.cls, [*selected.cls.needs, ALIGNMENT], present)
+                present.add(selected.cls.key())
                 fitted.append(selected)
+        for selected in wanted:
+            require(selected.cls, selected.cls.needs, present)
         choices = {kind: selected.choice for kind, selected in speaking.items()}
         resolved = Config(choices, tuple(t.choice for t in trainers), config.settings)
         return cls(resolved, speaking, trainers, fitted)

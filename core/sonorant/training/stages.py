@@ -46,7 +46,8 @@ def _restore(path: Path) -> Trained:
     return Trained(parts, {name: Alignment(tuple(c.tolist()), d) for name, c, d in rows})
 
 
-def _run(stage: Selected, model: Model, data: TrainingSet) -> Trained:
+def run_stage(stage: Selected, model: Model, data: TrainingSet) -> Trained:
+    """Run a trainer, or the `fit` of any other component."""
     if stage.cls.kind != "trainer":
         return Trained({stage.cls.key(): stage.cls.fit(stage.options, model, data)})
     trained: Trained = stage.build(model).train(data)
@@ -56,12 +57,23 @@ def _run(stage: Selected, model: Model, data: TrainingSet) -> Trained:
     return trained
 
 
+def absorb(
+    stage: Selected, trained: Trained, model: Model, data: TrainingSet
+) -> tuple[Model, TrainingSet]:
+    """The model and the examples with what a stage made."""
+    parts = dict(trained.parts)
+    if ALIGNER in parts:
+        meta = {"trainer": stage.choice.to_json(), **parts[ALIGNER].meta}
+        parts[ALIGNER] = attrs.evolve(parts[ALIGNER], meta=meta)
+    return model.with_parts(parts), data.aligned(trained.alignments) if trained.alignments else data
+
+
 def _cached(stage: Selected, model: Model, data: TrainingSet, path: Path) -> Trained:
     try:
         trained = _restore(path)
     except SonorantError:
         started = time.monotonic()
-        _store(_run(stage, model, data), model, path)
+        _store(run_stage(stage, model, data), model, path)
         log.info("%s: done in %.0f s", stage.cls.key(), time.monotonic() - started)
         # Read back, so that a resumed run goes on from the very same numbers.
         return _restore(path)
@@ -84,11 +96,5 @@ def run_stages(
     for stage in [*plan.trainers, *plan.fitted]:
         key = cache.digest(key, stage.cls.kind, stage.choice, cache.code_digest(stage.cls))
         trained = _cached(stage, model, data, cache.entry_path(work, "stages", key, ".zip"))
-        parts = dict(trained.parts)
-        if ALIGNER in parts:
-            meta = {**parts[ALIGNER].meta, "trainer": stage.choice.to_json()}
-            parts[ALIGNER] = attrs.evolve(parts[ALIGNER], meta=meta)
-        model = model.with_parts(parts)
-        if trained.alignments:
-            data = data.aligned(trained.alignments)
+        model, data = absorb(stage, trained, model, data)
     return model, data

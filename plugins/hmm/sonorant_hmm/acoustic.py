@@ -29,6 +29,8 @@ class Hmm(AcousticModel):
         for name, (tied, windows) in self._streams.items():
             leaves = np.repeat(tied.forest.find(phones.answers).ravel(), durations.ravel())
             voiced = None if tied.weights is None else tied.weights[leaves] > self.options.voicing
-            means, precisions = (a.take(leaves, axis=0) for a in (tied.means, self._precisions[name]))
+            means, precisions = (
+                a.take(leaves, axis=0) for a in (tied.means, self._precisions[name])
+            )
             result[name] = Gaussian(means, precisions, windows, voiced)
         return result

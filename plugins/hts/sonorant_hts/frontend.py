@@ -24,6 +24,11 @@ class Labels(Frontend):
     name = "labels"
     Options = LabelsOptions
 
+    @classmethod
+    def trial_options(cls, folder: Path) -> list[dict[str, str]]:
+        (path := folder / "trial.hed").write_text('QS "C-a" {-a+}\nCQS "last" {-(\\d+)}\n')
+        return [{"questions": str(path)}]
+
     def utterances(self, text: str) -> Iterator[Utterance]:
         try:
             utterance = parse_labels(text, self.options.pauses)

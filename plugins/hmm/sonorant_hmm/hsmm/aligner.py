@@ -1,4 +1,4 @@
-"""Alignment in two steps: monophones choose pauses and pronunciations, and tied states are timed."""
+"""Alignment: monophones choose the pauses and pronunciations, then tied states are timed."""
 
 import attrs
 import numpy as np
@@ -19,18 +19,29 @@ def best_durations(hsmm: Hsmm, sentence: Sentence, features: Features, beam: flo
 
 @attrs.frozen(eq=False)
 class Chooser:
-    """Picks one alternative in each slot of a transcript."""
+    """Picks one alternative in each slot of a transcript.
+
+    An optional pause of under `least_pause` frames is a stop's closure or a catch in the throat,
+    and is not taken.
+    """
 
     inventory: Inventory
     monophones: Hsmm
     beam: float
+    least_pause: int
 
     def __call__(self, frontend: Frontend, transcript: Transcript, features: Features) -> Alignment:
         sentence = self.inventory.sentence(transcript)
         durations = best_durations(self.monophones, sentence, features, self.beam)
-        taken = durations[:, 0] > 0
-        choices = choices_of(transcript, sentence.graph, taken.tolist())
-        return Alignment(choices, durations[taken].astype(np.int32))
+        lengths = durations.sum(axis=1)
+        slots = (transcript.slots[position] for position in sentence.graph.origins[:, 0])
+        optional = np.array([() in slot and max(map(len, slot)) == 1 for slot in slots])
+        taken = lengths >= np.where(optional & sentence.pauses, max(self.least_pause, 1), 1)
+        # The frames of a pause that is not taken go to the state that follows it, or the last.
+        ends = durations.cumsum().reshape(durations.shape)[taken]
+        ends[-1, -1] = lengths.sum()
+        kept = np.diff(ends.ravel(), prepend=0).reshape(ends.shape).astype(np.int32)
+        return Alignment(choices_of(transcript, sentence.graph, taken.tolist()), kept)
 
 
 @attrs.frozen(eq=False)
@@ -47,7 +58,8 @@ class HsmmAligner:
         return Alignment(choices, durations.astype(np.int32))
 
     def to_part(self) -> Part:
-        arrays, meta = {}, {}
+        arrays: dict[str, Floats] = {}
+        meta = {}
         for prefix, hsmm in (("monophones", self.chooser.monophones), ("tied", self.tied)):
             spaces = [space for space in hsmm.spaces if space.scored]
             meta[prefix] = [attrs.asdict(space) for space in spaces]
@@ -56,11 +68,11 @@ class HsmmAligner:
         return Part(arrays, {**meta, "phones": self.chooser.inventory.phones})
 
     @classmethod
-    def from_part(cls, part: Part, model: Model, beam: float) -> "HsmmAligner":
+    def from_part(cls, part: Part, model: Model, beam: float, least_pause: int) -> "HsmmAligner":
         inventory = Inventory(tuple(map(str, part.meta["phones"])), model.layout.states)
         monophones = _read(part, "monophones", model, len(inventory.phones))
         tied = _read(part, "tied", model, len(model.questions.binary))
-        return cls(Chooser(inventory, monophones, beam), tied, model.questions)
+        return cls(Chooser(inventory, monophones, beam, least_pause), tied, model.questions)
 
 
 def _read(part: Part, prefix: str, model: Model, questions: int) -> Hsmm:

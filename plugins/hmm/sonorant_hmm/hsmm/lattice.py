@@ -35,7 +35,8 @@ class Graph:
 
     @classmethod
     def of(cls, slots: Slots, states: int) -> "Graph":
-        phones, origins = [], []
+        phones: list[str] = []
+        origins = []
         following: list[list[int]] = [[]]
         tails = [0]
         for position, slot in enumerate(slots):

@@ -114,5 +114,7 @@ class Hsmm:
         tied = {DURATIONS: fit_durations(durations.forest, statistics[DURATIONS], durations)}
         for space in self.spaces:
             old = self.tied[space.name]
-            tied[space.name] = space.fit(old.forest, statistics[space.name], floors[space.name], old)
+            tied[space.name] = space.fit(
+                old.forest, statistics[space.name], floors[space.name], old
+            )
         return Hsmm(self.spaces, tied)

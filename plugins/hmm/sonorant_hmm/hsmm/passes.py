@@ -66,7 +66,9 @@ class Expectation:
         for example in examples:
             sentence, features = self.sentence_of(example), example.features()
             try:
-                likelihood, statistics = self.hsmm.expect(sentence, features, self.beam, self.scale, spaces)
+                likelihood, statistics = self.hsmm.expect(
+                    sentence, features, self.beam, self.scale, spaces
+                )
             except SonorantError:
                 continue
             yield sentence, Totals(statistics, likelihood, example.frames)

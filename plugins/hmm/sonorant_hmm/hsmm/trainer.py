@@ -3,6 +3,7 @@
 import functools
 import logging
 from collections.abc import Mapping
+from pathlib import Path
 
 import attrs
 import numpy as np
@@ -16,7 +17,6 @@ from sonorant.api import (
     Floats,
     Layout,
     Part,
-    SonorantError,
     Trained,
     Trainer,
     option,
@@ -53,6 +53,7 @@ class HsmmOptions:
     least_phones: float = option(5.0, "Least occupancy of a duration leaf.", least=0)
     variance_floor: float = option(0.01, "As a share of the global variance.", least=1e-6, most=1)
     beam: float = option(400.0, "Pruning beam, in log likelihood.", least=1)
+    least_pause: float = option(0.1, "Shortest pause between words, in seconds.", least=0, most=9)
     windows: int = option(3, "How many of static, delta and delta-delta.", least=1, most=3)
 
 
@@ -79,12 +80,16 @@ class HsmmTrainer(Trainer):
 
     @classmethod
     def check(cls, options: HsmmOptions, layout: Layout) -> None:
-        names = [stream.name for stream in layout.streams]
-        for name in options.stream_mdl.keys() - set(names):
-            raise SonorantError(f"stream_mdl names {name!r}; the streams are {', '.join(names)}")
+        layout.check_names(options.stream_mdl)
+
+    @classmethod
+    def trial_options(cls, folder: Path) -> list[dict[str, int]]:
+        return [{"flat_passes": 3, "monophone_passes": 2, "tied_passes": 1}]
 
     def aligner(self) -> Aligner:
-        return HsmmAligner.from_part(self.model.parts[ALIGNER], self.model, self.options.beam)
+        model, options = self.model, self.options
+        least_pause = model.layout.frames(options.least_pause)
+        return HsmmAligner.from_part(model.parts[ALIGNER], model, options.beam, least_pause)
 
     def train(self, data: TrainingSet) -> Trained:
         layout, questions = self.model.layout, self.model.questions
@@ -94,7 +99,8 @@ class HsmmTrainer(Trainer):
             for s in layout.streams
         )
         run = _Run(self.options, layout.states)
-        chooser = run.monophones(data, spaces)
+        least_pause = layout.frames(self.options.least_pause)
+        chooser = Chooser(*run.monophones(data, spaces), self.options.beam, least_pause)
         data = data.aligned(_align(data, chooser))
         tied = run.tied(data, spaces, chooser, questions)
         aligner = HsmmAligner(chooser, tied, questions)
@@ -157,14 +163,18 @@ class _Run:
         for space in spaces:
             rows = totals.statistics[space.name][np.tile(quiet, self.states)]
             broad = pooled[space.name]
-            tied[space.name] = space.fit(inventory.forest(self.states), rows, broad.variances, broad)
+            tied[space.name] = space.fit(
+                inventory.forest(self.states), rows, broad.variances, broad
+            )
         return Hsmm(spaces, tied), floors
 
-    def monophones(self, data: TrainingSet, spaces: tuple[Space, ...]) -> Chooser:
+    def monophones(self, data: TrainingSet, spaces: tuple[Space, ...]) -> tuple[Inventory, Hsmm]:
         options = self.options
         phones = {p for e in data.examples for slot in e.transcript.slots for a in slot for p in a}
         inventory = Inventory(tuple(sorted(phones)), self.states)
-        spaces = tuple(attrs.evolve(s, dims=min(s.dims, _MONOPHONE_DIMS)) for s in spaces if s.scored)
+        spaces = tuple(
+            attrs.evolve(s, dims=min(s.dims, _MONOPHONE_DIMS)) for s in spaces if s.scored
+        )
         hsmm, floors = self._flat_start(data, spaces, inventory)
         some = data.only(data.examples[:: -(-len(data.examples) // _FLAT_START_EXAMPLES)])
         # Annealing: while emissions count for little, no phone can seize its neighbours' frames.
@@ -176,7 +186,7 @@ class _Run:
         for _ in range(options.monophone_passes):
             step = Expectation(hsmm, written, options.beam)
             hsmm = self._reestimate("monophones", data, step, floors)
-        return Chooser(inventory, hsmm, options.beam)
+        return inventory, hsmm
 
     def tied(
         self, data: TrainingSet, spaces: tuple[Space, ...], chooser: Chooser, questions: QuestionSet

@@ -1,0 +1,23 @@
+import itertools
+
+import click
+
+
+@click.command()
+@click.argument("components", nargs=-1, metavar="[COMPONENT]...")
+@click.option("--seed", default=0, metavar="N", help="Seed of the generated inputs.")
+def command(components: tuple[str, ...], seed: int) -> int:
+    """Hold components, as NAME or KIND.NAME, to the laws of their interface. Default: all."""
+    from sonorant.testing.runner import outcomes
+
+    passed = failed = 0
+    results = outcomes(*components, seed=seed)
+    for component, group in itertools.groupby(results, lambda outcome: outcome.component):
+        own = list(group)
+        failures = [outcome.failure for outcome in own if outcome.failure]
+        click.echo(f"{component}: {len(own) - len(failures)} of {len(own)} laws hold")
+        for failure in failures:
+            click.echo(f"\n{failure}\n")
+        passed, failed = passed + len(own) - len(failures), failed + len(failures)
+    click.echo(f"{passed} passed, {failed} failed")
+    return int(failed > 0)

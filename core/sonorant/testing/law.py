@@ -1,0 +1,79 @@
+"""What a law is, and how it says that it is broken."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+from hypothesis import strategies as st
+
+from sonorant.testing.subject import Setting
+
+Inputs = Callable[[Setting], st.SearchStrategy[Mapping[str, Any]]]
+"""The strategy for a law's named arguments."""
+
+
+class Broken(AssertionError):
+    def __init__(self, expected: object, got: object) -> None:
+        super().__init__(expected, got)
+        self.expected, self.got = expected, got
+
+
+@attrs.frozen
+class Law:
+    """`test(setting, **inputs)` raises if the law is broken. With no inputs it gets the subject.
+
+    It applies to one `kind` of component, and only to those with `capability`, if one is named.
+    """
+
+    kind: str
+    test: Callable[..., None]
+    inputs: Inputs | None
+    examples: int = 60
+    capability: str | None = None
+
+    @property
+    def name(self) -> str:
+        return self.test.__name__
+
+    @property
+    def statement(self) -> str:
+        return " ".join((inspect.getdoc(self.test) or "").split())
+
+
+def expect(holds: object, expected: object, got: object) -> None:
+    if not holds:
+        raise Broken(expected, got)
+
+
+def leaves(value: Any, path: str = "") -> dict[str, Any]:
+    """Nested attrs instances, tables and sequences as a flat table, with copies of the arrays."""
+    children: Mapping[Any, Any]
+    if attrs.has(type(value)):
+        children = {f".{f.name}": getattr(value, f.name) for f in attrs.fields(type(value))}
+    elif isinstance(value, Mapping):
+        children = {f"[{key!r}]": item for key, item in value.items()}
+    elif isinstance(value, list | tuple):
+        children = {f"[{index}]": item for index, item in enumerate(value)}
+    else:
+        return {path: value.copy() if isinstance(value, np.ndarray) else value}
+    return {p: x for key, child in children.items() for p, x in leaves(child, path + key).items()}
+
+
+def _same(first: Any, second: Any, tolerance: float) -> bool:
+    if not isinstance(first, np.ndarray | float) and not isinstance(second, np.ndarray):
+        return bool(first == second)
+    first, second = np.asarray(first), np.asarray(second)
+    if first.shape != second.shape or first.dtype.kind != "f":
+        return np.array_equal(first, second)
+    scale = np.abs(first[np.isfinite(first)]).max(initial=0)
+    return np.allclose(first, second, rtol=0, atol=tolerance * scale, equal_nan=True)
+
+
+def expect_same(before: dict[str, Any], after: dict[str, Any], tolerance: float = 0.0) -> None:
+    """Compare two results of `leaves`. The tolerance is relative to each array's largest value."""
+    for path in sorted(before.keys() | after.keys()):
+        old, new = before.get(path, "nothing"), after.get(path, "nothing")
+        if not _same(old, new, tolerance):
+            raise Broken(f"{path} = {old!r}".lstrip(" ="), f"{path} = {new!r}".lstrip(" ="))

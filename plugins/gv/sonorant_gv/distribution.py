@@ -1,0 +1,55 @@
+"""The distribution of the global variance, N(v; μᵥ, Uᵥ) (Toda, equation 24)."""
+
+import attrs
+import numpy as np
+
+from sonorant.api import Array, Floats, Model, Part, Phones, SonorantError, Stream
+from sonorant.context import TiedGaussians
+
+
+@attrs.frozen(eq=False)
+class GvDistribution:
+    """One stream's GV: for any utterance, and in the leaves of a tree over utterances.
+
+    `correlation` `(dims, dims)` is shared by all leaves. With their variances it gives a full Uᵥ.
+    """
+
+    overall: TiedGaussians
+    by_context: TiedGaussians
+    correlation: Floats
+
+    def parameters(self, phones: Phones | None, full: bool) -> tuple[Floats, Floats]:
+        """μᵥ `(dims,)` and Uᵥ⁻¹ `(dims, dims)`, by context if the phones are given."""
+        tied, leaf = self.overall, 0
+        if phones is not None:
+            tied = self.by_context
+            leaf = int(tied.forest.find(phones.answers[:1])[0, 0])
+        means = tied.means[leaf]
+        precisions = 1 / np.maximum(tied.variances[leaf], 1e-6 * means**2 + 1e-30)
+        if not full:
+            return means, np.diag(precisions)
+        scales = np.sqrt(precisions)
+        return means, np.linalg.inv(self.correlation) * np.outer(scales, scales)
+
+    def to_arrays(self, name: str) -> dict[str, Array]:
+        return {
+            **self.overall.to_arrays(f"{name}.overall"),
+            **self.by_context.to_arrays(f"{name}.context"),
+            f"{name}.correlation": self.correlation.astype(np.float32),
+        }
+
+    @classmethod
+    def from_part(cls, part: Part, stream: Stream, model: Model) -> "GvDistribution | None":
+        """None if the stream has no GV. A part may hold the tree alone, as imported voices do."""
+        name, dims = stream.name, stream.dims
+        if f"{name}.context.means" not in part.arrays:
+            return None
+        shape = (dims,), 1, len(model.questions.binary)
+        overall = by_context = TiedGaussians.from_part(part, f"{name}.context", *shape)
+        correlation = np.eye(dims)
+        if f"{name}.overall.means" in part.arrays:
+            overall = TiedGaussians.from_part(part, f"{name}.overall", *shape)
+            correlation = part.array(f"{name}.correlation", dims, dims).astype(float)
+        if min(overall.means.min(), by_context.means.min()) < 0:
+            raise SonorantError(f"a global variance of stream {name} is negative")
+        return cls(overall, by_context, correlation)

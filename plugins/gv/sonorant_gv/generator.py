@@ -1,0 +1,100 @@
+"""Parameter generation considering the global variance."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from sonorant.api import (
+    APERIODICITY,
+    Floats,
+    Gaussian,
+    Generator,
+    Layout,
+    Model,
+    Part,
+    Scene,
+    option,
+)
+from sonorant.maths import normal_equations
+from sonorant_gv.ascent import METHODS, STARTS, Objective
+from sonorant_gv.distribution import GvDistribution
+
+if TYPE_CHECKING:
+    from sonorant.training import TrainingSet
+
+
+@attrs.frozen
+class GvOptions:
+    weight: float = option(1.0, "The GV weight ω. 0 gives the ML trajectory.", least=0, most=1e6)
+    streams: dict[str, float] = option(
+        {}, "Factors on ω by stream name. Aperiodicity has 0 and the rest 1.", least=0, most=1e6
+    )
+    method: str = option("newton", "The direction of each step.", choices=METHODS)
+    start: str = option("better", "The ML trajectory, or that scaled to the GV.", choices=STARTS)
+    steps: int = option(3, "Steps of ascent.", least=0, most=10_000)
+    covariance: str = option("diagonal", "The GV's covariance.", choices=("diagonal", "full"))
+    context: bool = option(True, "Choose the GV by the utterance's context.")
+    short: float = option(1.0, "With less speech, in seconds, less variance is asked for.", least=0)
+
+
+class GlobalVariance(Generator):
+    """Keeps the variance of natural speech, which ML loses (Toda, equation 27)."""
+
+    name = "gv"
+    Options = GvOptions
+    capabilities = frozenset({"objective"})
+
+    def __init__(self, options: GvOptions, model: Model) -> None:
+        super().__init__(options, model)
+        self._models = {}
+        for stream in model.layout.streams:
+            factor = options.streams.get(stream.name, stream.kind != APERIODICITY)
+            distribution = GvDistribution.from_part(self.part, stream, model)
+            if distribution and options.weight * factor:
+                self._models[stream.name] = distribution, options.weight * factor
+
+    @classmethod
+    def check(cls, options: GvOptions, layout: Layout) -> None:
+        layout.check_names(options.streams)
+
+    @classmethod
+    def trial_options(cls, folder: Path) -> list[dict[str, Any]]:
+        return [{}, {"short": 0.0}, {"short": 0.0, "method": "steepest", "covariance": "full"}]
+
+    @classmethod
+    def fit(cls, options: GvOptions, model: Model, data: "TrainingSet") -> Part:
+        from sonorant_gv.statistics import fit_part
+
+        return fit_part(model, data)
+
+    def _pose(self, gaussian: Gaussian, scene: Scene) -> tuple[Objective, Floats]:
+        """The objective, and the ML trajectory."""
+        options, dims = self.options, scene.stream.dims
+        matrix, vector = normal_equations(gaussian.means, gaussian.precisions, gaussian.windows)
+        most_likely = matrix.factor().solve(vector)
+        seconds = self.model.layout.seconds(int(np.count_nonzero(scene.speech)))
+        if scene.stream.name not in self._models or not seconds:
+            nowhere = np.zeros(len(vector), bool)
+            return Objective(matrix, vector, nowhere, np.zeros(dims), np.eye(dims)), most_likely
+        distribution, weight = self._models[scene.stream.name]
+        phones = scene.phones if options.context else None
+        target, precision = distribution.parameters(phones, options.covariance == "full")
+        if seconds < options.short:
+            # A word cannot hold a sentence's variety of sounds, and rings if it is made to.
+            share = seconds / options.short
+            target = target**share * most_likely[scene.speech].var(axis=0) ** (1 - share)
+        return Objective(matrix, vector, scene.speech, target, weight * precision), most_likely
+
+    def generate(self, gaussian: Gaussian, scene: Scene) -> Floats:
+        objective, most_likely = self._pose(gaussian, scene)
+        options = self.options
+        return objective.ascend(most_likely, options.start, options.method, options.steps)
+
+    def start(self, gaussian: Gaussian, scene: Scene) -> Floats:
+        objective, most_likely = self._pose(gaussian, scene)
+        return objective.ascend(most_likely, self.options.start, self.options.method, 0)
+
+    def objective(self, gaussian: Gaussian, scene: Scene, trajectory: Floats) -> float:
+        return self._pose(gaussian, scene)[0](trajectory)

@@ -1,0 +1,73 @@
+"""Estimating the GV distribution from natural utterances (Toda, section 3.1)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from sonorant.api import Bools, Floats, Model, Part
+from sonorant.context import Forest, QuestionSet, TiedGaussians, grow_tree
+from sonorant.maths import estimate, fitted_log_likelihood
+from sonorant.training import Example, TrainingSet
+from sonorant_gv.distribution import GvDistribution
+
+_LEAST_FRAMES = 10
+_LEAST_UTTERANCES = 30
+
+
+def _measure(
+    examples: Sequence[Example], questions: QuestionSet
+) -> list[tuple[dict[str, Floats], Bools, Bools]]:
+    """Each utterance's GV (22), its first phone's answers, and which answers never change."""
+    results = []
+    for example in examples:
+        speech = example.utterance.speech(example.durations)
+        frames = {n: v[speech & ~np.isnan(v[:, 0])] for n, v in example.features().items()}
+        variances = {n: v.var(axis=0) for n, v in frames.items() if len(v) >= _LEAST_FRAMES}
+        answers = questions.answers(example.utterance.labels)
+        results.append((variances, answers[0].copy(), (answers == answers[0]).all(axis=0)))
+    return results
+
+
+def fit_distribution(samples: Floats, answers: Bools) -> GvDistribution:
+    """From GV vectors `(utterances, dims)` and answers `(utterances, questions)`."""
+    count, dims = samples.shape
+    means = samples.mean(axis=0)
+    # One utterance shows no spread, so it is trusted to within its own size.
+    variances = samples.var(axis=0, ddof=1) if count > 1 else means**2
+    floor = 0.01 * variances + 1e-30
+
+    def moments(sums: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        return sums[:, :1], sums[:, 1 : 1 + dims], sums[:, 1 + dims :], floor
+
+    forest, sums = grow_tree(
+        answers,
+        np.column_stack([np.ones(count), samples, samples**2]),
+        lambda sums: fitted_log_likelihood(*moments(sums)).sum(axis=1),
+        dims * math.log(max(count, 2)),
+        _LEAST_UTTERANCES,
+    )
+    overall = TiedGaussians(Forest.leaf(), means[None], variances[None])
+    by_context = TiedGaussians(forest, *estimate(*moments(sums))) if len(sums) > 1 else overall
+    scores = (samples - means) / np.sqrt(variances + floor)
+    # As if `dims` uncorrelated utterances were added, which keeps it positive definite.
+    scatter = scores.T @ scores + dims * np.eye(dims)
+    deviations = np.sqrt(np.diag(scatter))
+    return GvDistribution(overall, by_context, scatter / np.outer(deviations, deviations))
+
+
+def fit_distributions(model: Model, data: TrainingSet) -> dict[str, GvDistribution]:
+    """A question is about the utterance if its answer changes within none of them."""
+    measured = [row for batch in data.map(_measure, model.questions) for row in batch]
+    about_utterance = np.all([steady for _, _, steady in measured], axis=0)
+    distributions = {}
+    for name in (stream.name for stream in model.layout.streams):
+        rows = [(v[name], first & about_utterance) for v, first, _ in measured if name in v]
+        if rows:
+            distributions[name] = fit_distribution(*map(np.array, zip(*rows, strict=True)))
+    return distributions
+
+
+def fit_part(model: Model, data: TrainingSet) -> Part:
+    fitted = fit_distributions(model, data).items()
+    return Part({key: a for name, gv in fitted for key, a in gv.to_arrays(name).items()})

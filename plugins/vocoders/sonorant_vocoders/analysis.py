@@ -1,0 +1,95 @@
+"""Audio to streams: CheapTrick's envelope as a mel-cepstrum, F0, and D4C's aperiodicity."""
+
+import functools
+from collections.abc import Mapping, Sequence
+
+import attrs
+import numpy as np
+
+from sonorant.api import Features, Floats, Layout, Model, SonorantError, Vocoder, option
+from sonorant_vocoders import pitch
+from sonorant_vocoders.libraries import library
+from sonorant_vocoders.streams import Streams, mel_alpha, new_layout
+
+_LEAST_RATE, _MOST_DEFAULT_RATE = 16_000, 24_000
+_BAND_SPACING_HZ = 3000
+_DYNAMIC_RANGE = 1e-9
+_SILENT_POWER = 1e-12
+
+
+@attrs.frozen
+class AnalysisOptions:
+    rate: int = option(
+        0, "Sample rate of a new voice. 0 takes the recordings', held to 16 to 24 kHz.",
+        least=0, most=96_000,
+    )  # fmt: skip
+    order: int = option(39, "Order of the mel-cepstrum.", least=4, most=127)
+    alpha: float = option(0.0, "Frequency warping. 0 fits the mel scale.", least=0, most=0.9)
+    shift_ms: float = option(5.0, "Frame shift in milliseconds.", least=1, most=20)
+    f0_floor: float = option(0.0, "Lowest F0 in Hz. 0 finds each speaker's.", least=0, most=900)
+    f0_ceiling: float = option(0.0, "Highest F0 in Hz. 0 finds each speaker's.", least=0, most=1500)
+
+
+@functools.lru_cache(maxsize=4)
+def _to_mel_cepstrum(bins: int, dims: int, alpha: float) -> Floats:
+    """`(bins, dims)`. `sp2mc` is linear in the log power spectrum, so it is one matrix."""
+    return library("pysptk").sp2mc(np.exp(np.eye(bins)), dims - 1, alpha)
+
+
+class SourceFilter(Vocoder):
+    """The analysis that `mlsa` and `world` share."""
+
+    Options = AnalysisOptions
+
+    def __init__(self, options: AnalysisOptions, model: Model) -> None:
+        super().__init__(options, model)
+        self.streams = Streams.of(model.layout)
+
+    @classmethod
+    def check(cls, options: AnalysisOptions, layout: Layout) -> None:
+        Streams.of(layout)
+        if 0 < options.f0_ceiling < 1.5 * max(options.f0_floor, pitch.LOWEST_HZ):
+            raise SonorantError("f0_ceiling must be at least 1.5 times f0_floor and 68 Hz")
+
+    @classmethod
+    def layout(cls, options: AnalysisOptions, rate: int) -> Layout:
+        rate = options.rate or min(max(rate, _LEAST_RATE), _MOST_DEFAULT_RATE)
+        if rate < _LEAST_RATE:
+            raise SonorantError(f"the vocoder's rate must be at least {_LEAST_RATE} Hz")
+        # These are the points at which D4C measures.
+        top = min(15_000, rate // 2 - _BAND_SPACING_HZ)
+        bands = [float(hz) for hz in range(_BAND_SPACING_HZ, top + 1, _BAND_SPACING_HZ)]
+        alpha = options.alpha or (0.42 if rate == 16_000 else mel_alpha(rate))
+        return new_layout(rate, round(options.shift_ms * rate / 1000), options.order, alpha, bands)
+
+    def calibrate(self, recordings: Sequence[Floats]) -> Mapping[str, float]:
+        floor, ceiling = pitch.find_range(recordings, self.streams.rate)
+        floor = max(self.options.f0_floor, pitch.LOWEST_HZ) if self.options.f0_floor else floor
+        ceiling = self.options.f0_ceiling or max(ceiling, 1.5 * floor)
+        return {"f0_floor": round(min(floor, ceiling / 1.5)), "f0_ceiling": round(ceiling)}
+
+    def analyze(self, samples: Floats, calibration: Mapping[str, float]) -> Features:
+        world, streams, layout = library("pyworld"), self.streams, self.model.layout
+        if layout.rate < _LEAST_RATE:
+            raise SonorantError(f"analysis needs a voice of at least {_LEAST_RATE} Hz")
+        samples = np.asarray(samples, float) - np.mean(samples, dtype=float)
+        floor, ceiling = calibration["f0_floor"], calibration["f0_ceiling"]
+        f0 = pitch.track(samples, layout.rate, layout.shift, floor, ceiling)
+        times = layout.seconds(1) * np.arange(len(f0))
+        size = world.get_cheaptrick_fft_size(layout.rate, min(floor, 71.0))
+
+        power = world.cheaptrick(samples, f0, times, layout.rate, fft_size=size)
+        # An empty band, as above an MP3's cut-off, would take up all of the cepstrum.
+        power += _DYNAMIC_RANGE * power.max(axis=1, keepdims=True) + _SILENT_POWER
+        basis = _to_mel_cepstrum(size // 2 + 1, streams.spectrum.dims, streams.alpha)
+        cepstra = np.log(power) @ basis
+        cepstra[:, 0] += streams.spectrum.settings.get("log_scale", 0.0)
+        features = {
+            streams.spectrum.name: cepstra,
+            streams.pitch.name: np.log(np.where(f0 > 0, f0, np.nan))[:, None],
+        }
+        if streams.noise:
+            ratios = world.d4c(samples, f0, times, layout.rate, threshold=0.0, fft_size=size)
+            bins = np.rint(np.array(streams.bands) * size / layout.rate).astype(int)
+            features[streams.noise.name] = 20 * np.log10(np.nan_to_num(ratios[:, bins], nan=1.0))
+        return features

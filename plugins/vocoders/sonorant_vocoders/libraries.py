@@ -1,0 +1,37 @@
+"""Imports pyworld and pysptk, which both import the retired `pkg_resources` as they load."""
+
+import functools
+import importlib
+import importlib.metadata
+import importlib.resources
+import sys
+import threading
+import types
+from typing import Any
+
+_LOCK = threading.Lock()
+
+
+def _stand_in() -> types.ModuleType:
+    """The two functions that those packages call."""
+    module = types.ModuleType("pkg_resources")
+    vars(module).update(
+        get_distribution=importlib.metadata.distribution,
+        resource_filename=lambda owner, name: str(
+            importlib.resources.files(owner.partition(".")[0]) / name
+        ),
+    )
+    return module
+
+
+@functools.cache
+def library(name: str) -> Any:
+    """The module `name`. The stand-in is gone again when this returns."""
+    with _LOCK:
+        if sys.modules.get("pkg_resources") is not None:
+            return importlib.import_module(name)
+        sys.modules["pkg_resources"] = _stand_in()
+        try:
+            return importlib.import_module(name)
+        finally:
+            del sys.modules["pkg_resources"]

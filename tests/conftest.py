@@ -1,0 +1,73 @@
+import os
+import warnings
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import sonorant
+from sonorant.cli import main
+from support import QUICK, SENTENCES, write_corpus
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=50,
+    suppress_health_check=list(HealthCheck),
+)  # fmt: skip
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def work(tmp_path_factory):
+    """Keeps every test out of the user's cache."""
+    folder = tmp_path_factory.mktemp("work")
+    os.environ["SONORANT_WORK"] = str(folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real corpora and HTS files that docs/development.md describes."""
+    if not os.environ.get("SONORANT_TEST_DATA"):
+        pytest.skip("SONORANT_TEST_DATA is not set")
+    return Path(os.environ["SONORANT_TEST_DATA"])
+
+
+@pytest.fixture(scope="session")
+def voice():
+    return sonorant.load("slt")
+
+
+@pytest.fixture(scope="session")
+def corpus(tmp_path_factory, voice):
+    return write_corpus(tmp_path_factory.mktemp("corpus") / "made", voice, SENTENCES)
+
+
+@pytest.fixture(scope="session")
+def trained(tmp_path_factory, corpus, work):
+    """The path of a voice trained on `corpus`."""
+    path = tmp_path_factory.mktemp("trained") / "made.voice"
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", sonorant.SonorantWarning)
+        sonorant.train(corpus, path, overrides=QUICK, jobs=1, licence="Free to use.")
+    return path
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command line in this process. Returns the status, the output and the errors."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """Where all that the tests need is provided, a skip is a fault."""
+    report = yield
+    if report.skipped and os.environ.get("SONORANT_TEST_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", str(report.longrepr)
+    return report

@@ -1,0 +1,107 @@
+"""Strangers' packages, laid out on the path as pip would install them."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from support import SONORANT
+
+GENERATOR = """
+from sonorant.api import *
+
+class Steps(Generator):
+    '''Holds the means.'''
+    name = {name!r}
+    def generate(self, gaussian, scene):
+        return gaussian.means[:, 0] * {gain}
+"""
+HOOK = "@hookimpl\ndef sonorant_components():\n    return [Steps]\n"
+
+
+def plugin(name="steps", gain=1):
+    return GENERATOR.format(name=name, gain=gain) + HOOK
+
+
+@pytest.fixture
+def site(tmp_path):
+    """Installs modules as packages of the same names, and runs a command with them."""
+
+    def run(packages, *arguments, program=SONORANT):
+        for name, code in packages.items():
+            (tmp_path / f"{name}.py").write_text(code)
+            (info := tmp_path / f"{name}-1.dist-info").mkdir(exist_ok=True)
+            (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1\n")
+            (info / "entry_points.txt").write_text(f"[sonorant]\n{name} = {name}\n")
+        environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+        done = subprocess.run(
+            [*program, *arguments], cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run
+
+
+SAY = "say", "Hi.", "-o", "hi.wav"
+
+
+@pytest.mark.parametrize(
+    ("code", "cause"),
+    [
+        ("import absent_module", "absent_module"),
+        ("SONORANT_API = 99\n" + plugin(), "needs plugin API 99, and this Sonorant has 1"),
+        (plugin().replace("sonorant_components", "sonorant_parts"), "sonorant_parts"),
+        (plugin().replace("def generate", "def generated"), "must define generate"),
+    ],
+)
+def test_a_bad_plugin_is_reported_and_the_rest_work(site, code, cause):
+    done = site({"faulty": code, "fine": plugin("fine")}, *SAY, "--set", "generator=fine")
+    assert done.returncode == 0
+    assert "plugin faulty of faulty did not load" in done.stderr
+    assert cause in done.stderr
+
+
+def test_a_component_that_fails_on_first_use(site):
+    code = plugin().replace("[Steps]", "[Lazy('generator', 'late', 'absent_module:Late')]")
+    assert site({"tardy": code}, *SAY).stderr == ""
+    assert "failed: the generator 'late' of tardy did not load" in site({}, "plugins").stdout
+
+
+def test_a_clash_names_both_packages(site):
+    done = site({"first": plugin(), "second": plugin()}, *SAY, "--set", "generator=steps")
+    assert done.returncode == 1
+    assert "first" in done.stderr
+    assert "second" in done.stderr
+    assert site({}, *SAY).returncode == 0
+
+
+def test_a_plugin_adds_a_command_and_a_preset(site):
+    code = (
+        "import click\nfrom sonorant.api import hookimpl\n"
+        "greet = click.Command('greet', callback=lambda: print('greetings'))\n"
+        "sonorant_commands = hookimpl(lambda: {'greet': 'extra:greet'})\n"
+        "sonorant_presets = hookimpl(lambda: {'odd': {'preset': 'hmm', 'vocoder': 'absent'}})\n"
+    )
+    assert site({"extra": code}, "greet").stdout == "greetings\n"
+    assert "unknown vocoder 'absent'" in site({}, "train", ".", "-o", "v", "--config", "odd").stderr
+
+
+def test_check_exits_with_the_result(site):
+    assert site({"fine": plugin()}, "check", "steps").returncode == 0
+    done = site({"loud": plugin("loud", 2)}, "check", "generator.loud")
+    assert done.returncode == 1
+    assert "generator.loud breaks shifting_means_shifts_the_trajectory" in done.stdout
+
+
+def test_a_script_registers_a_component_that_workers_can_run(site, corpus):
+    script = GENERATOR.format(name="steps", gain=1) + (
+        "import sonorant\nsonorant.register(Steps)\nsonorant.register(Steps)\n"
+        "voice = sonorant.load('slt', {'generator': 'steps'})\n"
+        f"print(sonorant.evaluate(voice, {str(corpus)!r}, jobs=2)['utterances'])\n"
+        "Steps.name = 'ml'\n"
+        "try: sonorant.register(Steps)\nexcept SonorantError as error: print(error)\n"
+    )
+    done = site({}, "-c", script, program=[sys.executable])
+    assert done.stdout == "18\nthe package sonorant already has a generator 'ml'\n"

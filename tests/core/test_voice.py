@@ -1,0 +1,87 @@
+import pickle
+
+import numpy as np
+import pytest
+
+import sonorant
+from sonorant import SonorantError
+from sonorant.loading import locate
+from sonorant_vocoders.pitch import track
+
+TEXT = "We hear a low hum. It may be a bee!"
+
+
+def median_f0(speech):
+    f0 = track(speech.samples.astype(float), speech.rate, 80, 70, 500)
+    return np.median(f0[f0 > 0])
+
+
+def test_speech_is_repeatable_and_its_timings_cover_it(voice):
+    speech = voice.say(TEXT)
+    np.testing.assert_array_equal(
+        speech.samples, pickle.loads(pickle.dumps(voice)).say(TEXT).samples
+    )
+    assert 0.1 < np.abs(speech.samples).max() <= 1
+    phones, words = speech.timings.phones, speech.timings.words
+    assert [phone.start for phone in phones] == [0, *(phone.end for phone in phones[:-1])]
+    assert phones[-1].end == speech.seconds
+    assert " ".join(word.text for word in words) == "we hear a low hum it may be a bee"
+    assert speech._repr_html_().startswith("<audio")
+
+
+@pytest.mark.parametrize("seconds", [1.0, 2.345, 9.0])
+def test_a_length_is_met_to_the_frame(voice, seconds):
+    assert voice.say(TEXT, length=seconds).seconds == pytest.approx(seconds, abs=0.0025)
+
+
+@pytest.mark.parametrize("speed", [0.5, 2.0])
+def test_speed(voice, speed):
+    assert voice.say(TEXT, speed=speed).seconds * speed == pytest.approx(
+        voice.say(TEXT).seconds, 0.01
+    )
+
+
+@pytest.mark.parametrize("vocoder", ["mlsa", "world"])
+def test_pitch_moves_by_semitones_with_either_vocoder(voice, vocoder):
+    moved = voice.configured({"vocoder": vocoder}).say(TEXT, pitch=5)
+    assert median_f0(moved) / median_f0(voice.say(TEXT)) == pytest.approx(2 ** (5 / 12), rel=0.02)
+
+
+@pytest.mark.parametrize("text", ["", " ", "?!..."])
+@pytest.mark.parametrize("controls", [{}, {"speed": 3}, {"length": 1}])
+def test_nothing_to_say_is_empty_audio(voice, text, controls):
+    assert len(voice.say(text, **controls).samples) == 0
+
+
+@pytest.mark.parametrize(
+    ("controls", "cause"),
+    [
+        ({"length": 0.03}, "at least"),
+        ({"length": 1e300}, "limit"),
+        ({"speed": 0}, "speed must be"),
+        ({"speed": float("nan")}, "speed must be"),
+        ({"speed": 1, "length": 1}, "not both"),
+        ({"pitch": 1000}, "pitch must be"),
+        ({"speaker": "ann"}, "one speaker"),
+    ],
+)
+def test_impossible_controls_are_refused(voice, controls, cause):
+    with pytest.raises(SonorantError, match=cause):
+        voice.say(TEXT, **controls)
+
+
+def test_label_times_are_followed_off_the_frame_grid(voice):
+    labels = [span.text for span in voice.say("Oh no.").timings.labels]
+    ends = [1_024_999, 2_525_001, 2_600_000, 4_000_000, 5_824_999]
+    text = "".join(f"0 {end} {label}\r\n" for end, label in zip(ends, labels, strict=True))
+    speech = voice.say_labels(text)
+    # The third phone is too short for five states, so it borrows from the fourth.
+    assert [round(phone.end * 200) for phone in speech.timings.phones] == [20, 51, 56, 80, 116]
+    np.testing.assert_array_equal(
+        voice.say_labels("\n".join(labels)).samples, voice.say("Oh no.").samples
+    )
+
+
+def test_the_bundled_voice_is_small_and_carries_its_notice():
+    assert locate(None).stat().st_size <= 5e6
+    assert "Carnegie Mellon University" in sonorant.inspect()["licence"]
