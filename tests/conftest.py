@@ -1,4 +1,8 @@
 import os
+
+# Before NumPy loads: with a test process on each core, more threads only get in the way.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import warnings
 from pathlib import Path
 

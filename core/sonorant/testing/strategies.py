@@ -118,7 +118,7 @@ def gaussians(draw: st.DrawFn, stream: Stream, orders: int = 12, most: int = 40)
     states = np.arange(frames) // draw(st.sampled_from([1, 4]))
     shape = frames, len(chosen), stream.dims
     means = rng.normal(size=shape)[states] * draw(st.sampled_from([1.0, 0.0, 5.0]))
-    span = draw(st.sampled_from([0, min(2, orders), orders]))
+    span = draw(st.sampled_from([0, min(2, orders), orders, orders]))
     precisions = 10 ** rng.uniform(-span / 2, span / 2, shape)[states]
     if draw(st.booleans()):
         precisions[:, 1:] *= rng.random((frames, len(chosen) - 1, 1)) < 0.7

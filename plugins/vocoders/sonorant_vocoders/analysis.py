@@ -30,7 +30,7 @@ class AnalysisOptions:
     f0_ceiling: float = option(0.0, "Highest F0 in Hz. 0 finds each speaker's.", least=0, most=1500)
 
 
-@functools.lru_cache(maxsize=4)
+@functools.lru_cache(maxsize=32)
 def _to_mel_cepstrum(bins: int, dims: int, alpha: float) -> Floats:
     """`(bins, dims)`. `sp2mc` is linear in the log power spectrum, so it is one matrix."""
     return library("pysptk").sp2mc(np.exp(np.eye(bins)), dims - 1, alpha)

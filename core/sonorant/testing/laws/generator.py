@@ -90,5 +90,5 @@ LAWS = [
         _scenes(4, shift=st.sampled_from([1.0, -7.5])),
     ),
     Law("generator", no_worse_than_its_start, _scenes(12), 100, "objective"),
-    Law("generator", equals_the_dense_solve, _scenes(12), 100, "ml"),
+    Law("generator", equals_the_dense_solve, _scenes(12), 250, "ml"),
 ]

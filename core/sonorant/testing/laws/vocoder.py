@@ -113,7 +113,7 @@ def _f0(samples: Floats, rate: int) -> float:
 
 
 def a_vowel_keeps_its_f0_and_level(setting: Setting, sound: Sound) -> None:
-    """Through analysis and synthesis, a steady vowel keeps its F0 within 3% and level within 3 dB."""
+    """Analysed and synthesized, a steady vowel keeps its F0 within 3% and level within 3 dB."""
     vocoder, rate = setting.build(), setting.layout.rate
     samples = vocoder.synthesize(_analyze(vocoder, sound.samples(rate)), 0)
     middle = np.asarray(samples[len(samples) // 4 : -len(samples) // 4], float)
