@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from sonorant.alignment import align
     from sonorant.errors import SonorantError, SonorantWarning
     from sonorant.evaluation import evaluate
-    from sonorant.loading import load
+    from sonorant.loading import export, load
     from sonorant.registry import register
     from sonorant.reports import inspect, plugins
     from sonorant.speech import Span, Speech, Timings
@@ -28,6 +28,7 @@ __all__ = [
     "Voice",
     "align",
     "evaluate",
+    "export",
     "inspect",
     "load",
     "plugins",
@@ -44,6 +45,7 @@ _HOMES = {
     "Voice": "voice",
     "align": "alignment",
     "evaluate": "evaluation",
+    "export": "loading",
     "inspect": "reports",
     "load": "loading",
     "plugins": "reports",

@@ -3,7 +3,7 @@
 from sonorant.arrays import Array, Bools, Floats, Ints
 from sonorant.config import Choice, Config
 from sonorant.errors import SonorantError, SonorantWarning
-from sonorant.files import naming, read_bytes, read_text, write_bytes
+from sonorant.files import check_writable, naming, read_bytes, read_text, write_bytes
 from sonorant.hooks import API_VERSION, Lazy, VoiceFormat, hookimpl
 from sonorant.interfaces import (
     ALIGNER,
@@ -24,14 +24,27 @@ from sonorant.model import Model
 from sonorant.native import kernel
 from sonorant.options import option
 from sonorant.part import Part
-from sonorant.streams import APERIODICITY, LOG_F0, MEL_CEPSTRUM, Features, Gaussian, Layout, Stream
+from sonorant.speech import wav_header
+from sonorant.streams import (
+    APERIODICITY,
+    LINE_SPECTRAL_PAIRS,
+    LOG_F0,
+    LOW_PASS,
+    MEL_CEPSTRUM,
+    Features,
+    Gaussian,
+    Layout,
+    Stream,
+)
 
 __all__ = [
     "ALIGNER",
     "ALIGNMENT",
     "APERIODICITY",
     "API_VERSION",
+    "LINE_SPECTRAL_PAIRS",
     "LOG_F0",
+    "LOW_PASS",
     "MEL_CEPSTRUM",
     "AcousticModel",
     "Aligner",
@@ -60,11 +73,13 @@ __all__ = [
     "Trainer",
     "Vocoder",
     "VoiceFormat",
+    "check_writable",
     "hookimpl",
     "kernel",
     "naming",
     "option",
     "read_bytes",
     "read_text",
+    "wav_header",
     "write_bytes",
 ]

@@ -90,9 +90,10 @@ def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is complete."""
     check_writable(path)
     with naming(path):
-        if os.path.exists(path) and not os.path.isfile(path):
-            # A device or a pipe must be written, never replaced.
-            with open(path, "wb") as file:
+        descriptor = os.fspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/"))
+        if descriptor or (os.path.exists(path) and not os.path.isfile(path)):
+            # A device, a pipe or an open descriptor must be written to, never replaced.
+            with open(path, "ab") as file:
                 yield file
             return
         target = Path(os.path.realpath(path))

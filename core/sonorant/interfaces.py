@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 import attrs
 
 from sonorant.arrays import Bools, Floats, Ints
+from sonorant.context.labels import parse_labels
 from sonorant.context.questions import QuestionSet
 from sonorant.context.utterance import Transcript, Utterance
 from sonorant.errors import SonorantError
@@ -116,6 +117,10 @@ class Frontend(Component, abc.ABC):
     @abc.abstractmethod
     def questions(self) -> QuestionSet:
         """The questions for training. A voice keeps them, so speaking does not call this."""
+
+    def labels(self, text: str) -> Utterance:
+        """The content of an HTS label file. Override this if other phones are pauses."""
+        return parse_labels(text)
 
     def transcript(self, text: str, name: str) -> Transcript:
         """The ways to speak the text of the recording `name`. By default there is one."""

@@ -1,4 +1,4 @@
-"""Opening a voice: by name, from a voice file, or from a format that a plugin adds."""
+"""Opening a voice by name or from a file, and the other formats that plugins add."""
 
 import os
 import pkgutil
@@ -9,11 +9,11 @@ import attrs
 from sonorant import voicefile
 from sonorant.assembly import DEFAULT
 from sonorant.config import Overrides
-from sonorant.errors import SonorantError
-from sonorant.files import StrPath, naming
+from sonorant.errors import SonorantError, unknown
+from sonorant.files import StrPath, check_writable, naming
 from sonorant.model import Model
 from sonorant.registry import installed
-from sonorant.voice import Voice
+from sonorant.voice import Speaker, Voice
 
 
 def locate(source: StrPath | None) -> Path:
@@ -55,3 +55,20 @@ def as_voice(voice: Voice | StrPath | None, overrides: Overrides = ()) -> Voice:
     if isinstance(voice, Voice):
         return voice.configured(overrides) if overrides else voice
     return load(voice, overrides)
+
+
+def export(
+    voice: Voice | StrPath | None,
+    output: StrPath,
+    *,
+    overrides: Overrides = (),
+    speaker: Speaker = None,
+) -> None:
+    """Write a voice in the format that the suffix of `output` names: `.voice`, or a plugin's."""
+    writers = {f.suffix: f.writer for f in installed().formats() if f.writer}
+    writers[".voice"] = "sonorant.voicefile:write_model"
+    if (suffix := Path(output).suffix.lower()) not in writers:
+        raise unknown("kind of voice file", suffix, writers)
+    check_writable(output)
+    model = as_voice(voice, overrides).as_speaker(speaker).model
+    pkgutil.resolve_name(writers[suffix])(model, Path(output))

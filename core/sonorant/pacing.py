@@ -9,15 +9,6 @@ from sonorant.interfaces import DurationModel, Phones
 from sonorant.streams import Layout
 
 SLOWEST, FASTEST = 0.1, 10.0
-MAX_UTTERANCE_FRAMES = 240_000
-
-
-def _check_frames(frames: float, layout: Layout) -> None:
-    if frames > MAX_UTTERANCE_FRAMES:
-        raise SonorantError(
-            f"one utterance would last {layout.seconds(frames):.0f} s, "
-            f"and the limit is {layout.seconds(MAX_UTTERANCE_FRAMES):.0f} s"
-        )
 
 
 def _shares(total: int, weights: list[int]) -> list[int]:
@@ -34,13 +25,13 @@ class Pacer:
     def at_speed(self, phones: Phones, speed: float) -> Ints:
         """`(phones, states)`."""
         durations = self.model.durations(phones, speed=speed)
-        _check_frames(durations.sum(dtype=float), self.layout)
+        self.layout.check_frames(durations.sum(dtype=float))
         return durations
 
     def in_length(self, utterances: list[Phones], seconds: float) -> list[Ints]:
         """Durations for each utterance, which together last `seconds` to the frame."""
         least = [len(phones) * self.layout.states for phones in utterances]
-        _check_frames(seconds / self.layout.seconds(len(utterances)), self.layout)
+        self.layout.check_frames(seconds / self.layout.seconds(len(utterances)))
         spare = self.layout.frames(seconds) - sum(least)
         if spare < 0:
             shortest = self.layout.seconds(sum(least))
@@ -64,7 +55,7 @@ class Pacer:
         if not marks:
             return self.at_speed(phones, 1.0)
         counted, seconds = marks[-1]
-        _check_frames(seconds / self.layout.seconds(1), self.layout)
+        self.layout.check_frames(seconds / self.layout.seconds(1))
         total = self.layout.frames(seconds)
         if total < counted * states:
             raise SonorantError(

@@ -13,6 +13,12 @@ from sonorant.maths.windows import STATIC, Windows, window_masks
 MEL_CEPSTRUM = "mel-cepstrum"
 LOG_F0 = "log-f0"
 APERIODICITY = "aperiodicity"
+LINE_SPECTRAL_PAIRS = "line-spectral-pairs"
+LOW_PASS = "low-pass"
+
+MAX_UTTERANCE_FRAMES = 240_000
+MAX_UTTERANCE_VALUES = 20_000_000
+MAX_UTTERANCE_SAMPLES = 1 << 27
 
 Features = Mapping[str, Floats]
 """Stream name to `(frames, dims)`. A multi-space stream holds NaN in its unvoiced frames."""
@@ -42,6 +48,11 @@ class Stream:
         if not all(math.isfinite(value) for value in self.settings.values()):
             raise SonorantError(f"a setting of stream {self.name} is not finite")
 
+    @property
+    def bands(self) -> list[float]:
+        """The frequencies in Hz at which an aperiodicity stream is measured."""
+        return [self.settings.get(f"hz{index}", 0.0) for index in range(self.dims)]
+
 
 @attrs.frozen
 class Layout:
@@ -69,6 +80,16 @@ class Layout:
         for name in names:
             if name not in known:
                 raise unknown("stream", name, known)
+
+    def check_frames(self, frames: float) -> None:
+        """Raise if one utterance of this length would take too much memory."""
+        by_width = MAX_UTTERANCE_VALUES // sum(stream.dims for stream in self.streams)
+        limit = min(MAX_UTTERANCE_FRAMES, by_width, MAX_UTTERANCE_SAMPLES // self.shift)
+        if frames > limit:
+            raise SonorantError(
+                f"one utterance would last {self.seconds(frames):.4g} s, "
+                f"and the limit is {self.seconds(limit):.0f} s"
+            )
 
     def seconds(self, frames: float) -> float:
         return frames * self.shift / self.rate

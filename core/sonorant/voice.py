@@ -10,7 +10,6 @@ from sonorant import voicefile
 from sonorant.arrays import Floats, Ints
 from sonorant.assembly import assemble
 from sonorant.config import Overrides
-from sonorant.context.labels import parse_labels
 from sonorant.context.utterance import Utterance
 from sonorant.errors import SonorantError, unknown
 from sonorant.files import StrPath
@@ -106,7 +105,7 @@ class Voice:
         speaker: Speaker = None,
     ) -> Speech:
         """Speak the content of an HTS label file, at its times unless speed or length is given."""
-        return self.as_speaker(speaker)._speak([parse_labels(labels)], speed, length, pitch)
+        return self.as_speaker(speaker)._speak([self.frontend.labels(labels)], speed, length, pitch)
 
     def generate(self, phones: Phones, durations: Ints) -> dict[str, Floats]:
         """Each stream's trajectory `(frames, dims)`, for durations `(phones, states)`."""

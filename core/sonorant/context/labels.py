@@ -18,33 +18,36 @@ _STATE = re.compile(r"\[(\d{1,3})\]\Z")
 _TIME = re.compile(r"-?\d{1,18}(\.\d*)?([eE][-+]?\d{1,2})?", re.ASCII)
 
 
-def _split(line: str) -> tuple[float | None, str]:
+def _split(line: str) -> tuple[float | None, float | None, str]:
     fields = line.split()
     if len(line) > MAX_LABEL_LENGTH:
         raise SonorantError(f"the label is over the limit of {MAX_LABEL_LENGTH} characters")
     if len(fields) == 1:
-        return None, fields[0]
+        return None, None, fields[0]
     if len(fields) < 3 or not all(map(_TIME.fullmatch, fields[:2])):
         raise SonorantError("expected LABEL or START END LABEL")
     start, end = float(fields[0]), float(fields[1])
     if 0 <= end < start:
         raise SonorantError("the label ends before it starts")
-    return (end / TICKS_PER_SECOND if end >= 0 else None), fields[2]
+    first, last = (time / TICKS_PER_SECOND if time >= 0 else None for time in (start, end))
+    return first, last, fields[2]
 
 
 def parse_labels(text: str, pauses: Collection[str] = PAUSES) -> Utterance:
     """The phones of a label file. State-level lines, `label[2]` and on, join into their phone."""
     contexts: list[Context] = []
     last_state = None
-    for number, line in enumerate(text.splitlines(), 1):
+    for number, line in enumerate(text.split("\n"), 1):
         if not line.strip():
             continue
         try:
-            end, label = _split(line)
+            start, end, label = _split(line)
         except SonorantError as error:
             raise SonorantError(f"line {number}: {error}") from None
+        if contexts and contexts[-1].end is None and start is not None:
+            contexts[-1] = attrs.evolve(contexts[-1], end=start)
         state = None
-        if suffix := _STATE.search(label):
+        if suffix := label.endswith("]") and _STATE.search(label):
             label, state = label[: suffix.start()], int(suffix[1])
         if state and last_state and state > last_state and label == contexts[-1].label:
             contexts[-1] = attrs.evolve(contexts[-1], end=end)

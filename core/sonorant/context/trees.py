@@ -64,11 +64,12 @@ class Forest:
         return cls(np.zeros((0, 3), int), np.array([-1]))
 
     @classmethod
-    def join(cls, forests: Sequence["Forest"]) -> "Forest":
-        """The trees of all the forests, with their leaves numbered on in order."""
+    def join(cls, forests: Sequence["Forest"], firsts: Sequence[int] | None = None) -> "Forest":
+        """The trees of all the forests. Their leaves are numbered on in order, or from `firsts`."""
         nodes, roots = [], []
-        node_count = leaf_count = 0
-        for forest in forests:
+        node_count = 0
+        firsts = firsts or np.cumsum([0, *(forest.leaves for forest in forests[:-1])]).tolist()
+        for forest, leaf_count in zip(forests, firsts, strict=True):
             children, first = (
                 np.where(targets >= 0, targets + node_count, targets - leaf_count)
                 for targets in (forest.nodes[:, 1:], forest.roots)
@@ -76,5 +77,4 @@ class Forest:
             nodes.append(np.column_stack([forest.nodes[:, 0], children]))
             roots.append(first)
             node_count += len(forest.nodes)
-            leaf_count += forest.leaves
         return cls(np.concatenate(nodes), np.concatenate(roots))

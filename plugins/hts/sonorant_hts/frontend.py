@@ -6,7 +6,14 @@ from pathlib import Path
 import attrs
 
 from sonorant.api import Frontend, SonorantError, naming, option, read_text
-from sonorant.context import QuestionSet, Transcript, Utterance, parse_labels, parse_questions
+from sonorant.context import (
+    PAUSES,
+    QuestionSet,
+    Transcript,
+    Utterance,
+    parse_labels,
+    parse_questions,
+)
 
 _MAX_BYTES = 16 << 20
 
@@ -15,7 +22,7 @@ _MAX_BYTES = 16 << 20
 class LabelsOptions:
     questions: str = option("", "An HTS or Merlin question file. Needed only to train.")
     folder: str = option("", "A folder of NAME.lab files to use in place of the transcripts.")
-    pauses: tuple[str, ...] = option(("sil", "pau", "sp", "h#", "brth"), "The silent phones.")
+    pauses: tuple[str, ...] = option(PAUSES, "The silent phones.")
 
 
 class Labels(Frontend):
@@ -29,9 +36,18 @@ class Labels(Frontend):
         (path := folder / "trial.hed").write_text('QS "C-a" {-a+}\nCQS "last" {-(\\d+)}\n')
         return [{"questions": str(path)}]
 
+    def labels(self, text: str) -> Utterance:
+        return parse_labels(text, self.options.pauses)
+
     def utterances(self, text: str) -> Iterator[Utterance]:
         try:
-            utterance = parse_labels(text, self.options.pauses)
+            utterance, questions = self.labels(text), self.model.questions
+            if (
+                utterance.contexts
+                and questions.binary
+                and not questions.answers(utterance.labels).any()
+            ):
+                raise SonorantError("none of the voice's questions applies to this")
         except SonorantError as error:
             raise SonorantError(f"this voice takes HTS labels, not text: {error}") from None
         if utterance.contexts:

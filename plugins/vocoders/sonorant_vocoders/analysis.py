@@ -6,7 +6,18 @@ from collections.abc import Mapping, Sequence
 import attrs
 import numpy as np
 
-from sonorant.api import Features, Floats, Layout, Model, SonorantError, Vocoder, option
+from sonorant.api import (
+    APERIODICITY,
+    LOG_F0,
+    MEL_CEPSTRUM,
+    Features,
+    Floats,
+    Layout,
+    Model,
+    SonorantError,
+    Vocoder,
+    option,
+)
 from sonorant_vocoders import pitch
 from sonorant_vocoders.libraries import library
 from sonorant_vocoders.streams import Streams, mel_alpha, new_layout
@@ -70,8 +81,9 @@ class SourceFilter(Vocoder):
 
     def analyze(self, samples: Floats, calibration: Mapping[str, float]) -> Features:
         world, streams, layout = library("pyworld"), self.streams, self.model.layout
-        if layout.rate < _LEAST_RATE:
-            raise SonorantError(f"analysis needs a voice of at least {_LEAST_RATE} Hz")
+        kinds = {stream.kind for stream in layout.streams}
+        if layout.rate < _LEAST_RATE or not kinds <= {MEL_CEPSTRUM, LOG_F0, APERIODICITY}:
+            raise SonorantError("this vocoder can speak this voice's streams, but not measure them")
         samples = np.asarray(samples, float) - np.mean(samples, dtype=float)
         floor, ceiling = calibration["f0_floor"], calibration["f0_ceiling"]
         f0 = pitch.track(samples, layout.rate, layout.shift, floor, ceiling)
@@ -90,6 +102,6 @@ class SourceFilter(Vocoder):
         }
         if streams.noise:
             ratios = world.d4c(samples, f0, times, layout.rate, threshold=0.0, fft_size=size)
-            bins = np.rint(np.array(streams.bands) * size / layout.rate).astype(int)
+            bins = np.rint(np.array(streams.noise.bands) * size / layout.rate).astype(int)
             features[streams.noise.name] = 20 * np.log10(np.nan_to_num(ratios[:, bins], nan=1.0))
         return features

@@ -24,7 +24,7 @@ class Mlsa(SourceFilter):
         super().__init__(options, model)
         self._excite = MixedExcitation(model.layout.rate, model.layout.shift)
         # F₁ + F₂ of the filter on a grid of frequencies, as a linear map of the cepstrum.
-        dims, alpha = self.streams.spectrum.dims, self.streams.alpha
+        dims, alpha = self.streams.cepstral_dims, self.streams.alpha
         orders = np.arange(dims)[:, None]
         frequencies = warp(np.linspace(0, np.pi, 2 * dims), -alpha)
         delay = np.exp(-1j * warp(frequencies, alpha))

@@ -5,7 +5,9 @@ import numpy as np
 
 from sonorant.api import (
     APERIODICITY,
+    LINE_SPECTRAL_PAIRS,
     LOG_F0,
+    LOW_PASS,
     MEL_CEPSTRUM,
     Features,
     Floats,
@@ -13,11 +15,9 @@ from sonorant.api import (
     SonorantError,
     Stream,
 )
-from sonorant.maths import warp
+from sonorant.maths import aperiodicity_at, lsp_polynomial, warp
 
-PERIODIC_DB = -60.0
-"""Aperiodicity at 0 Hz. At half the rate it is 0 dB, and the stream gives the points between."""
-
+_PERIODIC = 1e-3
 _LOWEST_F0 = 20.0
 _LOUDEST = 8.0
 
@@ -43,7 +43,11 @@ def new_layout(rate: int, shift: int, order: int, alpha: float, bands: list[floa
 
 @attrs.frozen
 class Streams:
-    """A voice's streams by role. Without aperiodicity, voiced frames are purely periodic."""
+    """A voice's streams by role.
+
+    An imported voice may give the spectrum as line spectral pairs, and the noise as a low-pass
+    filter for the pulses. With no noise stream, voiced frames are purely periodic.
+    """
 
     rate: int
     spectrum: Stream
@@ -52,13 +56,14 @@ class Streams:
 
     @classmethod
     def of(cls, layout: Layout) -> "Streams":
-        spectrum, pitch = layout.find(MEL_CEPSTRUM), layout.find(LOG_F0)
+        spectrum = layout.find(MEL_CEPSTRUM) or layout.find(LINE_SPECTRAL_PAIRS)
+        pitch, noise = layout.find(LOG_F0), layout.find(APERIODICITY)
         if spectrum is None or pitch is None:
             raise SonorantError("it needs a mel-cepstrum stream and a log F0 stream")
-        streams = cls(layout.rate, spectrum, pitch, layout.find(APERIODICITY))
+        streams = cls(layout.rate, spectrum, pitch, noise or layout.find(LOW_PASS))
         if not abs(streams.alpha) < 1:
-            raise SonorantError("the mel-cepstrum's alpha must be between -1 and 1")
-        if not (np.diff([0, *streams.bands, layout.rate / 2]) > 0).all():
+            raise SonorantError("the spectrum's alpha must be between -1 and 1")
+        if noise and not (np.diff([0, *noise.bands, layout.rate / 2]) > 0).all():
             raise SonorantError("the aperiodicity bands must rise from 0 to half the sample rate")
         return streams
 
@@ -67,15 +72,25 @@ class Streams:
         return self.spectrum.settings.get("alpha", 0.0)
 
     @property
-    def bands(self) -> list[float]:
-        """The frequencies in Hz at which aperiodicity is given."""
-        if self.noise is None:
-            return []
-        return [self.noise.settings.get(f"hz{index}", 0.0) for index in range(self.noise.dims)]
+    def cepstral_dims(self) -> int:
+        """A sharp all-pole spectrum takes more cepstra than it has poles."""
+        return self.spectrum.dims * (1 if self.spectrum.kind == MEL_CEPSTRUM else 3)
+
+    def _from_pairs(self, rows: Floats) -> Floats:
+        """The mel-cepstrum of K / A(z̃)ˢ."""
+        settings, size = self.spectrum.settings, 8 * self.cepstral_dims
+        amplitude = np.abs(np.fft.rfft(lsp_polynomial(np.sort(rows[:, 1:])), size))
+        cepstra = np.fft.irfft(np.log(np.maximum(amplitude, 1e-6)))[:, : self.cepstral_dims]
+        cepstra *= -2 * settings.get("stage", 1.0)
+        gain = rows[:, 0] if settings.get("log_gain") else np.log(np.maximum(rows[:, 0], 1e-30))
+        cepstra[:, 0] = cepstra[:, 0] / 2 + gain
+        return cepstra
 
     def cepstra(self, features: Features) -> Floats:
-        """`(frames, dims)` for samples at full scale 1. The setting `log_scale` offsets c(0)."""
-        cepstra = np.array(features[self.spectrum.name], float)
+        """`(frames, cepstral_dims)` for samples at full scale 1."""
+        given = features[self.spectrum.name]
+        is_cepstrum = self.spectrum.kind == MEL_CEPSTRUM
+        cepstra = np.array(given, float) if is_cepstrum else self._from_pairs(given)
         level = cepstra[:, 0] - self.spectrum.settings.get("log_scale", 0.0)
         cepstra[:, 0] = np.clip(level, -60, _LOUDEST)
         return cepstra
@@ -86,12 +101,13 @@ class Streams:
         hz = np.exp(np.clip(log_f0, np.log(_LOWEST_F0), np.log(self.rate / 4)))
         return np.where(np.isnan(hz), 0.0, hz)
 
-    def aperiodicity(self, features: Features, frequencies: Floats) -> Floats:
-        """The noise's share of the amplitude in voiced frames, `(frames, frequencies)`."""
+    def aperiodicity(self, features: Features, hertz: Floats) -> Floats:
+        """The noise's share of the amplitude in voiced frames, `(frames, hertz)`."""
         if self.noise is None:
-            frames = len(features[self.pitch.name])
-            return np.full((frames, len(frequencies)), 10 ** (PERIODIC_DB / 20))
-        knots = [0, *self.bands, self.rate / 2]
-        basis = np.array([np.interp(frequencies, knots, row) for row in np.eye(len(knots))])
-        given = np.clip(features[self.noise.name], PERIODIC_DB, 0)
-        return np.exp((given @ basis[1:-1] + PERIODIC_DB * basis[0]) * (np.log(10) / 20))
+            return np.full((len(features[self.pitch.name]), len(hertz)), _PERIODIC)
+        values = features[self.noise.name]
+        if self.noise.kind == APERIODICITY:
+            return aperiodicity_at(values, self.noise.bands, hertz, self.rate)
+        lags = np.arange(self.noise.dims) - self.noise.dims // 2
+        pulses = values @ np.cos(2 * np.pi * np.outer(lags, hertz) / self.rate)
+        return np.maximum(np.abs(1 - pulses) / np.hypot(pulses, 1 - pulses), _PERIODIC)

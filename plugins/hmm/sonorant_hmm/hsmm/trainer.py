@@ -12,6 +12,7 @@ from sonorant.api import (
     ALIGNER,
     ALIGNMENT,
     APERIODICITY,
+    MEL_CEPSTRUM,
     Aligner,
     Alignment,
     Floats,
@@ -49,6 +50,11 @@ class HsmmOptions:
     mdl: float = option(1.0, "Factor on the MDL penalty. Less grows larger trees.", least=0)
     stream_mdl: dict[str, float] = option({}, "Further factors, by stream name.", least=0)
     duration_mdl: float = option(1.0, "Further factor for the duration tree.", least=0)
+    ample_minutes: float = option(
+        120.0,
+        "With less speech the spectrum's MDL factor falls, as the square root, to 1/4.",
+        least=0,
+    )
     least_frames: float = option(10.0, "Least occupancy of a stream's leaf.", least=0)
     least_phones: float = option(5.0, "Least occupancy of a duration leaf.", least=0)
     variance_floor: float = option(0.01, "As a share of the global variance.", least=1e-6, most=1)
@@ -98,7 +104,7 @@ class HsmmTrainer(Trainer):
             Space(s.name, s.dims, s.msd, windows, scored=s.kind != APERIODICITY)
             for s in layout.streams
         )
-        run = _Run(self.options, layout.states)
+        run = _Run(self.options, layout)
         least_pause = layout.frames(self.options.least_pause)
         chooser = Chooser(*run.monophones(data, spaces), self.options.beam, least_pause)
         data = data.aligned(_align(data, chooser))
@@ -122,7 +128,7 @@ class _Run:
     """One training run. `history` is the log likelihood per frame of each pass, by phase."""
 
     options: HsmmOptions
-    states: int
+    layout: Layout
     history: dict[str, list[float]] = attrs.field(factory=dict)
 
     def _record(self, phase: str, totals: Totals) -> None:
@@ -145,7 +151,7 @@ class _Run:
         pooled = {space.name: space.pooled(totals.statistics[space.name][0]) for space in spaces}
         floors = {n: self.options.variance_floor * tied.variances[0] for n, tied in pooled.items()}
         phones = sum(len(slot[0]) for e in data.examples for slot in e.transcript.slots)
-        mean = np.full((1, self.states), totals.frames / (phones * self.states))
+        mean = np.full((1, self.layout.states), totals.frames / (phones * self.layout.states))
         pooled[DURATIONS] = TiedGaussians(Forest.leaf(), mean, np.maximum(mean**2, 1))
         return totals, pooled, floors
 
@@ -161,17 +167,17 @@ class _Run:
         durations = broad.means * stretch, broad.variances * stretch**2
         tied = {DURATIONS: TiedGaussians(inventory.forest(1), *durations)}
         for space in spaces:
-            rows = totals.statistics[space.name][np.tile(quiet, self.states)]
+            rows = totals.statistics[space.name][np.tile(quiet, self.layout.states)]
             broad = pooled[space.name]
             tied[space.name] = space.fit(
-                inventory.forest(self.states), rows, broad.variances, broad
+                inventory.forest(self.layout.states), rows, broad.variances, broad
             )
         return Hsmm(spaces, tied), floors
 
     def monophones(self, data: TrainingSet, spaces: tuple[Space, ...]) -> tuple[Inventory, Hsmm]:
         options = self.options
         phones = {p for e in data.examples for slot in e.transcript.slots for a in slot for p in a}
-        inventory = Inventory(tuple(sorted(phones)), self.states)
+        inventory = Inventory(tuple(sorted(phones)), self.layout.states)
         spaces = tuple(
             attrs.evolve(s, dims=min(s.dims, _MONOPHONE_DIMS)) for s in spaces if s.scored
         )
@@ -192,13 +198,17 @@ class _Run:
         self, data: TrainingSet, spaces: tuple[Space, ...], chooser: Chooser, questions: QuestionSet
     ) -> Hsmm:
         options = self.options
-        _, pooled, floors = self._pool(data, spaces)
+        corpus, pooled, floors = self._pool(data, spaces)
         factors = {DURATIONS: options.duration_mdl, **options.stream_mdl}
+        if options.ample_minutes and (spectrum := self.layout.find(MEL_CEPSTRUM)):
+            # On minutes of speech, plain MDL leaves this wide stream fewer leaves than phones.
+            share = self.layout.seconds(corpus.frames) / (60 * options.ample_minutes)
+            factors[spectrum.name] = factors.get(spectrum.name, 1) * min(max(share**0.5, 0.25), 1)
         mdl = {name: options.mdl * factors.get(name, 1.0) for name in pooled}
         least = options.least_frames, options.least_phones
         tying = Tying(spaces, questions, pooled, floors, mdl, *least)
         chosen = functools.partial(_chosen, inventory=chooser.inventory)
-        in_context = functools.partial(_in_context, questions=questions, states=self.states)
+        in_context = functools.partial(_in_context, questions=questions, states=self.layout.states)
         phase, step = "chosen phones", Expectation(chooser.monophones, chosen, options.beam)
         for number in range(1, options.clusterings + 1):
             hsmm, totals = tying(data, step)

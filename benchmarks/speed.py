@@ -1,0 +1,101 @@
+"""CPU time on one thread, beside the peers in the same run.
+
+    python benchmarks/speed.py DATA
+
+DATA is the folder that docs/development.md describes. Each figure is the best of five rounds.
+A peer's start-up is measured on a minimal input and taken off.
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import functools
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import soundfile
+
+import sonorant
+from sonorant.context import parse_labels
+from sonorant.maths import mlsa
+from sonorant_hts.engine import synthesis
+from sonorant_hts.reader import read_voice
+
+SLT = next(Path("/usr/share/festival/voices").glob("us/*/hts/*slt*.htsvoice"))
+VECTORS = {4: "SSE2 or portable", 8: "AVX2", 16: "AVX-512"}
+ROUNDS = 5
+
+
+def own_time(work: Callable[[], object]) -> float:
+    times = []
+    for _ in range(ROUNDS):
+        started = time.process_time()
+        work()
+        times.append(time.process_time() - started)
+    return min(times)
+
+
+def child_time(*command: object, rounds: int = ROUNDS) -> float:
+    times = []
+    for _ in range(rounds):
+        usage = os.wait4(subprocess.Popen(list(map(str, command))).pid, 0)
+        assert usage[1] == 0, command
+        times.append(usage[2].ru_utime + usage[2].ru_stime)
+    return min(times)
+
+
+def peak_megabytes(*command: object) -> float:
+    """Through GNU time, since a child of this process would inherit its peak."""
+    timed = ["/usr/bin/time", "-f", "%M", *map(str, command)]
+    return int(subprocess.run(timed, capture_output=True, check=True).stderr.split()[-1]) / 1000
+
+
+def labels_to_samples(data: Path, scratch: Path) -> None:
+    files = sorted((data / "hts/alice-labels").glob("*.lab"))
+    texts = [file.read_text() for file in files]
+    engine = synthesis.Engine([read_voice(SLT)])
+    seconds = sum(len(engine.synthesize(parse_labels(t)).samples) for t in texts) / engine.rate
+    (minimal := scratch / "one.lab").write_text(texts[0].splitlines()[0])
+    peer = "hts_engine", "-m", SLT, "-or", scratch / "x.raw"
+    start_up = child_time(*peer, "-r", 100, minimal)
+    theirs = sum(child_time(*peer, file, rounds=2) - start_up for file in files)
+    print(f"labels to samples: hts_engine {seconds / theirs:.0f} times real time")
+    for lanes in mlsa.LANES:
+        synthesis.mlsa_filter = functools.partial(mlsa.mlsa_filter, lanes=lanes)
+        ours = own_time(lambda: [len(engine.synthesize(parse_labels(t)).samples) for t in texts])
+        print(f"  filter in {VECTORS[lanes]}: {seconds / ours:.0f}, ratio {theirs / ours:.1f}")
+
+
+def text_to_samples(data: Path, scratch: Path) -> None:
+    path, wav = data / "text/harvard-100.txt", scratch / "x.wav"
+    text, voice = path.read_text(), sonorant.load("slt")
+    lines = text.splitlines()
+    ours = sum(voice.say(x).seconds for x in lines) / own_time(lambda: [voice.say(x) for x in lines])
+    start_up = child_time("flite", "-voice", "slt", "-t", ".", "-o", wav)
+    elapsed = child_time("flite", "-voice", "slt", "-f", path, "-o", wav, rounds=2) - start_up
+    theirs = soundfile.info(wav).duration / elapsed
+    print(f"text to samples: ours {ours:.0f}, flite {theirs:.0f}, ratio {ours / theirs:.1f}")
+    short, long = (own_time(functools.partial(voice.say, text * n)) for n in (1, 10))
+    print(f"ten times the text: {long / short:.1f} times the time")
+
+
+def whole_process(scratch: Path) -> None:
+    (text := scratch / "hello.txt").write_text("Hello, world.")
+    wav = scratch / "x.wav"
+    ours = Path(sys.executable).with_name("sonorant"), "say", text.read_text(), "-o", wav
+    theirs = "text2wave", "-eval", "(voice_cmu_us_slt_arctic_hts)", text, "-o", wav
+    del os.environ["OPENBLAS_NUM_THREADS"]
+    for name, command in (("sonorant say", ours), ("text2wave", theirs)):
+        print(f"{name}: {child_time(*command):.2f} s in {peak_megabytes(*command):.0f} MB")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        labels_to_samples(Path(sys.argv[1]), Path(folder))
+        text_to_samples(Path(sys.argv[1]), Path(folder))
+        whole_process(Path(folder))

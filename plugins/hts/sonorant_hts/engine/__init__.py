@@ -1,0 +1,1 @@
+"""`sonorant-hts-engine`: the flags and the output of hts_engine 1.10."""
