@@ -36,15 +36,21 @@ def naming(source: object) -> Iterator[None]:
         raise SonorantError(f"{source}: {error}") from error
 
 
+def read_stream(file: BinaryIO, limit: int, size: int = 0) -> bytes:
+    """All that is left of a file or pipe, if that and its known `size` are within `limit`."""
+    chunks, total = [], 0
+    while max(size, total) <= limit and (chunk := file.read(max(size - total, 1 << 16))):
+        chunks.append(chunk)
+        total += len(chunk)
+    if max(size, total) > limit:
+        raise SonorantError(f"it is over the limit of {limit / 2**20:g} MiB")
+    return b"".join(chunks)
+
+
 def read_bytes(path: StrPath, limit: int) -> bytes:
     """The content of a file of at most `limit` bytes."""
     with naming(path), open(path, "rb") as file:
-        size = os.fstat(file.fileno()).st_size
-        # A pipe reports no size, so it is read up to the limit.
-        data = file.read((size or limit) + 1) if size <= limit else b""
-        if max(size, len(data)) > limit:
-            raise SonorantError(f"the file is over the limit of {limit / 2**20:g} MiB")
-    return data
+        return read_stream(file, limit, os.fstat(file.fileno()).st_size)
 
 
 def _encodings(data: bytes) -> tuple[str, ...]:

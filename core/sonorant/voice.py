@@ -38,7 +38,7 @@ def _within_full_scale(samples: Floats) -> Floats:
     peak = max(float(samples.max(initial=0)), -float(samples.min(initial=0)))
     if not math.isfinite(peak):
         raise SonorantError("the voice's parameters make the vocoder unstable")
-    return np.asarray(samples / peak if peak > 1 else samples, np.float32)
+    return samples / peak if peak > 1 else samples
 
 
 class Voice:
@@ -143,21 +143,19 @@ class Voice:
         _check_controls(speed, length, pitch)
         model = self.model
         pacer = Pacer(self.duration, model.layout)
-        asked = (Phones.ask(model.questions, u) for u in utterances if u.contexts)
-        paced: Iterable[tuple[Phones, Ints]]
-        if length is not None:
-            whole = list(asked)
-            paced = zip(whole, pacer.in_length(whole, length) if whole else [], strict=True)
+        asked = [Phones.ask(model.questions, u) for u in utterances if u.contexts]
+        if length is not None and asked:
+            paced = pacer.in_length(asked, length)
         else:
-            paced = ((p, pacer.at_speed(p, speed) if speed else pacer.as_timed(p)) for p in asked)
-        chunks: list[Floats] = [np.zeros(0, np.float32)]
-        spoken = []
-        for phones, durations in paced:
+            paced = [pacer.at_speed(p, speed) if speed else pacer.as_timed(p) for p in asked]
+        ends = np.cumsum([0, *(durations.sum() for durations in paced)]) * model.layout.shift
+        samples = np.empty(ends[-1], np.float32)
+        for phones, durations, start, end in zip(asked, paced, ends, ends[1:], strict=False):
             features = self._shifted(self.generate(phones, durations), pitch)
-            samples = self.vocoder.synthesize(features, model.config.settings.seed)
-            chunks.append(_within_full_scale(samples))
-            spoken.append((phones.utterance, durations))
-        return Speech(np.concatenate(chunks), model.layout.rate, Timings.of(spoken, model.layout))
+            piece = self.vocoder.synthesize(features, model.config.settings.seed)
+            samples[start:end] = _within_full_scale(piece)
+        spoken = [(phones.utterance, d) for phones, d in zip(asked, paced, strict=True)]
+        return Speech(samples, model.layout.rate, Timings.of(spoken, model.layout))
 
 
 def _check_controls(speed: float | None, length: float | None, pitch: float) -> None:

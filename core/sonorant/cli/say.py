@@ -6,7 +6,7 @@ import click
 
 from sonorant.cli import flags
 from sonorant.errors import SonorantError
-from sonorant.files import MAX_TEXT_BYTES, check_writable, decode, naming, read_text
+from sonorant.files import MAX_TEXT_BYTES, check_writable, decode, naming, read_stream, read_text
 from sonorant.loading import load
 from sonorant.speech import Speech, check_audio_name
 from sonorant.voice import Voice
@@ -16,10 +16,7 @@ def _read(path: str) -> str:
     if path != "-":
         return read_text(path)
     with naming("standard input"):
-        data = sys.stdin.buffer.read(MAX_TEXT_BYTES + 1)
-        if len(data) > MAX_TEXT_BYTES:
-            raise SonorantError(f"the text is over the limit of {MAX_TEXT_BYTES >> 20} MiB")
-        return decode(data)
+        return decode(read_stream(sys.stdin.buffer, MAX_TEXT_BYTES))
 
 
 def _say_each_line(voice: Voice, text: str, folder: Path, controls: dict[str, Any]) -> None:

@@ -74,5 +74,5 @@ class Pairs:
     def filter(self, excitation: Floats, rows: Floats, beta: float) -> tuple[Floats, Floats]:
         """The samples, and the rows that were used."""
         used = _separated(self.sharpened(rows, beta))
-        path = np.vstack([rows[:1], used])
+        path = np.vstack([used[:1], used])
         return self._run(path, excitation.reshape(len(rows), -1), False).ravel(), used

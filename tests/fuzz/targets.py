@@ -1,0 +1,103 @@
+"""What the fuzzer runs. Each target takes bytes, and may fail only with `SonorantError`."""
+
+import functools
+import io
+import json
+import zipfile
+
+import sonorant
+from hts_support import LABELS, constructed_voice
+from sonorant import voicefile
+from sonorant.context import parse_labels, parse_questions
+from sonorant.files import decode
+from sonorant_hts.engine.synthesis import Controls, Engine
+from sonorant_hts.reader import parse_voice
+from sonorant_hts.writer import format_voice
+from support import ROOT
+
+_LONGEST_SECONDS = 5
+
+
+def _speak(model):
+    with voicefile.reporting_damage():
+        voice = sonorant.Voice(model)
+    voice.say_labels("\n".join(LABELS[:4]), length=0.5)
+
+
+def htsvoice(data):
+    model = parse_voice(data)
+    if model.layout.rate > 50_000 or model.layout.shift < 20:
+        return
+    _speak(model)
+    timed = parse_labels("".join(f"0 {i + 1}000000 {x}\n" for i, x in enumerate(LABELS[:4])))
+    Engine([model], Controls(use_times=True, beta=0.2 * (len(data) % 2))).synthesize(timed)
+    parse_voice(format_voice(model, []))
+
+
+@functools.cache
+def _stored():
+    with zipfile.ZipFile(ROOT / "tests/stored/format-1.voice") as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    manifest = json.loads(members.pop("manifest.json"))
+    return members, manifest.pop("questions"), manifest
+
+
+def _repacked(manifest, members):
+    with zipfile.ZipFile(output := io.BytesIO(), "w") as archive:
+        for name, content in {"manifest.json": json.dumps(manifest), **members}.items():
+            archive.writestr(name, content)
+    return output.getvalue()
+
+
+def voice(data):
+    _speak(voicefile.decode(data))
+
+
+def manifest(data):
+    """The archive is built around the input, or its checksums would stop every mutation."""
+    members, questions, _ = _stored()
+    try:
+        table = {"questions": questions, **json.loads(data)}
+    except (ValueError, TypeError, RecursionError):
+        return
+    voice(_repacked(table, members))
+
+
+def array(data):
+    """The first byte chooses the member that the rest replaces."""
+    members, questions, table = _stored()
+    name = sorted(members)[data[0] % len(members) if data else 0]
+    voice(_repacked({"questions": questions, **table}, members | {name: data[1:]}))
+
+
+@functools.cache
+def _speakers():
+    model = parse_voice(constructed_voice(order=2))
+    return sonorant.Voice(model), Engine([model], Controls(use_times=True))
+
+
+def labels(data):
+    utterance = parse_labels(text := decode(data))
+    if max((context.end or 0 for context in utterance.contexts), default=0) < _LONGEST_SECONDS:
+        _speakers()[1].synthesize(utterance)
+        _speakers()[0].say_labels(text)
+
+
+def questions(data):
+    """The lines of the file serve as labels too."""
+    parsed = parse_questions(text := decode(data))
+    parsed.answers([*LABELS, *text.split()])
+    parsed.numbers([*LABELS, *text.split()])
+
+
+def seeds():
+    members, _, table = _stored()
+    shapes = [{"taps": 3}, {"stage": 2, "gv": False}]
+    return {
+        htsvoice: [constructed_voice(states=1, order=2, **shape) for shape in shapes],
+        voice: [(ROOT / "tests/stored/format-1.voice").read_bytes()],
+        manifest: [json.dumps(table).encode()],
+        array: [bytes([i]) + members[name] for i, name in enumerate(sorted(members))],
+        labels: [b"0 500000 x^x-a+x=x[2]\n500000 900000 x^x-a+x=x[3]\r\nx^x-pau+x=x\n"],
+        questions: [b'QS "LL-a" {a^,*-?+*,x*=x}\nCQS "n" {-(\\d+)}\nCQS m {*/J:([\\d\\.]+)+*}\n'],
+    }
