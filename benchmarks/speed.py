@@ -11,14 +11,12 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import functools
-import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import soundfile
+from timing import child_time, own_time, peak_megabytes
 
 import sonorant
 from sonorant.context import parse_labels
@@ -28,31 +26,6 @@ from sonorant_hts.reader import read_voice
 
 SLT = next(Path("/usr/share/festival/voices").glob("us/*/hts/*slt*.htsvoice"))
 VECTORS = {4: "SSE2 or portable", 8: "AVX2", 16: "AVX-512"}
-ROUNDS = 5
-
-
-def own_time(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(ROUNDS):
-        started = time.process_time()
-        work()
-        times.append(time.process_time() - started)
-    return min(times)
-
-
-def child_time(*command: object, rounds: int = ROUNDS) -> float:
-    times = []
-    for _ in range(rounds):
-        usage = os.wait4(subprocess.Popen(list(map(str, command))).pid, 0)
-        assert usage[1] == 0, command
-        times.append(usage[2].ru_utime + usage[2].ru_stime)
-    return min(times)
-
-
-def peak_megabytes(*command: object) -> float:
-    """Through GNU time, since a child of this process would inherit its peak."""
-    timed = ["/usr/bin/time", "-f", "%M", *map(str, command)]
-    return int(subprocess.run(timed, capture_output=True, check=True).stderr.split()[-1]) / 1000
 
 
 def labels_to_samples(data: Path, scratch: Path) -> None:
@@ -75,7 +48,9 @@ def text_to_samples(data: Path, scratch: Path) -> None:
     path, wav = data / "text/harvard-100.txt", scratch / "x.wav"
     text, voice = path.read_text(), sonorant.load("slt")
     lines = text.splitlines()
-    ours = sum(voice.say(x).seconds for x in lines) / own_time(lambda: [voice.say(x) for x in lines])
+    ours = sum(voice.say(x).seconds for x in lines) / own_time(
+        lambda: [voice.say(x) for x in lines]
+    )
     start_up = child_time("flite", "-voice", "slt", "-t", ".", "-o", wav)
     elapsed = child_time("flite", "-voice", "slt", "-f", path, "-o", wav, rounds=2) - start_up
     theirs = soundfile.info(wav).duration / elapsed

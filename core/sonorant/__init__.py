@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sonorant.alignment import align
+    from sonorant.comparison import compare
     from sonorant.errors import SonorantError, SonorantWarning
     from sonorant.evaluation import evaluate
     from sonorant.loading import export, load
@@ -27,6 +28,7 @@ __all__ = [
     "Timings",
     "Voice",
     "align",
+    "compare",
     "evaluate",
     "export",
     "inspect",
@@ -44,6 +46,7 @@ _HOMES = {
     "Timings": "speech",
     "Voice": "voice",
     "align": "alignment",
+    "compare": "comparison",
     "evaluate": "evaluation",
     "export": "loading",
     "inspect": "reports",

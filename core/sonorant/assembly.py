@@ -34,6 +34,13 @@ def _over_preset(table: Mapping[str, Any], base: str | None, depth: int = 0) -> 
     return _over_preset(installed().preset(base), None, depth + 1).updated(table)
 
 
+def read_toml(path: StrPath) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path, MAX_CONFIG_BYTES))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise SonorantError(f"{path}: this is not valid TOML: {error}") from None
+
+
 def read_config(source: ConfigSource = None, overrides: Overrides = ()) -> Config:
     """A preset, a TOML file or a table. The last two start from the default preset."""
     presets = installed().names("preset")
@@ -44,12 +51,9 @@ def read_config(source: ConfigSource = None, overrides: Overrides = ()) -> Confi
     elif not (Path(source).suffix or Path(source).exists()):
         raise unknown("preset or config file", str(source), presets)
     else:
-        text = read_text(source, MAX_CONFIG_BYTES)
+        table = read_toml(source)
         with naming(source):
-            try:
-                config = _over_preset(tomllib.loads(text), DEFAULT)
-            except (tomllib.TOMLDecodeError, RecursionError) as error:
-                raise SonorantError(f"this is not valid TOML: {error}") from None
+            config = _over_preset(table, DEFAULT)
     return config.overridden(overrides)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,17 +13,19 @@ from sonorant.corpus.features import Example
 from sonorant.files import StrPath
 from sonorant.interfaces import Phones
 from sonorant.loading import as_voice
+from sonorant.maths import LOG_TWO_PI, normal_equations, trajectory_log_likelihood
 from sonorant.streams import LOG_F0, MEL_CEPSTRUM
 from sonorant.voice import Speaker, Voice
-from sonorant.workers import batches
+from sonorant.workers import Workers, batches
 
 _DECIBELS = 10 * math.sqrt(2) / math.log(10)
 
-Sums = dict[str, float]
+Sums = dict[str, Any]
+Measures = dict[str, float | None]
 
 
 def _measure(example: Example, voice: Voice) -> Sums:
-    """One recording's sums. Pauses are left out of every one."""
+    """One recording's sums. Pauses count only in the trajectory likelihood."""
     layout = voice.model.layout
     phones = Phones.ask(voice.model.questions, example.utterance)
     natural, generated = example.features(), voice.generate(phones, example.durations)
@@ -35,6 +38,12 @@ def _measure(example: Example, voice: Voice) -> Sums:
         ours, theirs = generated[stream.name][speech, 1:], natural[stream.name][speech, 1:]
         sums["distortion"] = np.linalg.norm(ours - theirs, axis=1).sum()
         sums["our variance"], sums["their variance"] = ours.var(axis=0), theirs.var(axis=0)
+        gaussian = voice.acoustic.gaussians(phones, example.durations)[stream.name]
+        matrix, vector = normal_equations(gaussian.means, gaussian.precisions, gaussian.windows)
+        factor = matrix.factor()
+        error = natural[stream.name] - factor.solve(vector)
+        sums["trajectory"] = trajectory_log_likelihood(matrix, factor, error)
+        sums["all frames"] = len(error)
     if stream := layout.find(LOG_F0):
         ours, theirs = generated[stream.name][speech, 0], natural[stream.name][speech, 0]
         hertz = np.exp(ours) - np.exp(theirs)
@@ -47,28 +56,28 @@ def _measure_batch(examples: Sequence[Example], voice: Voice) -> list[Sums]:
     return [_measure(example, voice) for example in examples]
 
 
-def evaluate(
-    voice: Voice | StrPath | None,
-    corpora: StrPath | Sequence[StrPath],
-    *,
-    overrides: Overrides = (),
-    speaker: Speaker = None,
-    jobs: int | None = None,
-    work: StrPath | None = None,
-) -> dict[str, float | None]:
-    """Align each recording, generate with its durations, and compare outside the pauses.
+def measure(voice: Voice, examples: Sequence[Example], workers: Workers) -> list[Sums]:
+    done = workers.map(_measure_batch, batches(examples), voice, label="measuring")
+    return [sums for batch in done for sums in batch]
 
-    `mcd_db` is the mean over frames of (10/ln 10) √(2 Σ (c − ĉ)²), without c0. `f0_rmse_hz` is
-    over frames that are voiced in both. `duration_rmse_ms` is over phones. `gv_ratio` is the mean
-    over dimensions from c1 up of generated over natural variance within an utterance. A measure
-    that the voice has no stream for is None.
-    """
-    voice = as_voice(voice, overrides).as_speaker(speaker)
+
+def _gv_log_likelihood(rows: list[Sums]) -> float | None:
+    """Uᵥ is diagonal, and comes from these recordings, so that every voice meets the same one."""
+    if len(rows) < 2 or "our variance" not in rows[0]:
+        return None
+    ours, theirs, frames = (
+        np.array([row[name] for row in rows])
+        for name in ("our variance", "their variance", "frames")
+    )
+    spread = np.maximum(theirs.var(axis=0, ddof=1), 1e-30)
+    densities = -((ours - theirs) ** 2 / spread + np.log(spread) + LOG_TWO_PI).sum(axis=1) / 2
+    return float(np.average(densities, weights=frames))
+
+
+def summarise(voice: Voice, rows: list[Sums]) -> Measures:
     total: Counter[str] = Counter()
-    with aligned_examples(voice, corpora, jobs, work) as (examples, workers):
-        for batch in workers.map(_measure_batch, batches(examples), voice, label="measuring"):
-            for sums in batch:
-                total.update(sums)
+    for sums in rows:
+        total.update(sums)
 
     def mean(name: str, count: str, scale: float = 1.0, power: float = 1.0) -> float | None:
         if name not in total or not np.all(total[count]):
@@ -81,5 +90,29 @@ def evaluate(
         "vuv_error_pct": mean("voicing", "frames", 100),
         "duration_rmse_ms": mean("duration", "phones", 1000 * voice.model.layout.seconds(1), 0.5),
         "gv_ratio": mean("our variance", "their variance"),
-        "utterances": len(examples),
+        "trajectory_log_likelihood": mean("trajectory", "all frames"),
+        "gv_log_likelihood": _gv_log_likelihood(rows),
+        "utterances": len(rows),
     }
+
+
+def evaluate(
+    voice: Voice | StrPath | None,
+    corpora: StrPath | Sequence[StrPath],
+    *,
+    overrides: Overrides = (),
+    speaker: Speaker = None,
+    jobs: int | None = None,
+    work: StrPath | None = None,
+) -> Measures:
+    """Align each recording, generate with its durations, and compare outside the pauses.
+
+    `mcd_db` is the mean over frames of (10/ln 10) √(2 Σ (c − ĉ)²), without c0. `f0_rmse_hz` is
+    over frames that are voiced in both. `duration_rmse_ms` is over phones. `gv_ratio` is the mean
+    over dimensions from c1 up of generated over natural variance within an utterance.
+    `trajectory_log_likelihood` and `gv_log_likelihood` are Toda's 41 and 44 per frame, of the
+    mel-cepstrum. A measure that the voice has no stream for is None.
+    """
+    voice = as_voice(voice, overrides).as_speaker(speaker)
+    with aligned_examples(voice, corpora, jobs, work) as (examples, workers):
+        return summarise(voice, measure(voice, examples, workers))

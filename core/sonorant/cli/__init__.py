@@ -15,7 +15,7 @@ from sonorant.errors import SonorantError, SonorantWarning, unknown
 
 __all__ = ["main", "run"]
 
-_BUILT_IN = ("say", "train", "eval", "align", "inspect", "export", "plugins", "check")
+_BUILT_IN = ("say", "train", "eval", "align", "compare", "inspect", "export", "plugins", "check")
 
 
 class _Commands(click.Group):

@@ -21,4 +21,4 @@ def command(voice: str, corpora: tuple[str, ...], as_json: bool, **options: Any)
         flags.print_json(measures)
         return
     for name, value in measures.items():
-        click.echo(f"{name:<26}{'-' if value is None else round(value, 3)}")
+        click.echo(f"{name:<27}{'-' if value is None else round(value, 3)}")

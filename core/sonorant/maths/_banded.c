@@ -92,4 +92,22 @@ WIDE KERNEL multiply(i64 frames, i64 dims, i64 band, const double *matrix, const
     return 0;
 }
 
+/* The band of P = inv(LDL'), from P = inv(D) inv(L) + (I - L')P, last row first (Takahashi).
+ * `inverse` starts at zero. */
+WIDE KERNEL invert(i64 frames, i64 dims, i64 band, const double *restrict factor, double *inverse)
+{
+#define ENTRY(a, b) (inverse + (MAX(a, b) * band + MAX(a, b) - MIN(a, b)) * dims)
+    for (i64 t = frames - 1; t >= 0; t--) {
+        i64 last = MIN(t + band, frames) - 1;
+        memcpy(ENTRY(t, t), factor + t * band * dims, dims * sizeof(double));
+        for (i64 j = last; j >= t; j--)
+            for (i64 k = t + 1; k <= last; k++) {
+                double *restrict out = ENTRY(t, j);
+                const double *lower = factor + (k * band + k - t) * dims, *known = ENTRY(k, j);
+                for (i64 d = 0; d < dims; d++) out[d] -= lower[d] * known[d];
+            }
+    }
+    return 0;
+}
+
 MODULE(_banded)

@@ -9,6 +9,7 @@ import numpy as np
 
 from sonorant.arrays import Floats
 from sonorant.errors import SonorantError
+from sonorant.maths.gaussians import LOG_TWO_PI
 from sonorant.maths.windows import Windows
 from sonorant.native import kernel
 
@@ -16,6 +17,7 @@ _MODULE = "sonorant.maths._banded"
 _normal_equations = kernel(_MODULE, "normal_equations", "int int int int i8 f8 f8 f8 f8 f8")
 _factorise = kernel(_MODULE, "factorise", "int int int f8 f8")
 _substitute = kernel(_MODULE, "substitute", "int int int f8 f8")
+_invert = kernel(_MODULE, "invert", "int int int f8 f8")
 _multiply = kernel(_MODULE, "multiply", "int int int f8 f8 f8")
 
 
@@ -41,6 +43,16 @@ class Factor:
         solution = np.array(vector, float, order="C")
         _substitute(*_sizes(self.rows, solution), self.rows, solution)
         return solution
+
+    def log_determinant(self) -> Floats:
+        """log|R| `(dims,)`."""
+        return -np.log(self.rows[:, 0]).sum(axis=0)
+
+    def inverse_band(self) -> "Banded":
+        """The entries of R⁻¹ that lie within the band."""
+        rows = np.zeros_like(self.rows)
+        _invert(*_sizes(self.rows), self.rows, rows)
+        return Banded(rows)
 
 
 @attrs.frozen(eq=False)
@@ -84,3 +96,9 @@ def most_likely(means: Floats, precisions: Floats, windows: Windows) -> Floats:
     """The trajectory c̄ = R⁻¹r `(frames, dims)`: Toda, equation 20."""
     matrix, vector = normal_equations(means, precisions, windows)
     return matrix.factor().solve(vector)
+
+
+def trajectory_log_likelihood(matrix: Banded, factor: Factor, error: Floats) -> float:
+    """log N(c; c̄, R⁻¹) for `error` = c − c̄ `(frames, dims)`: Toda, equation 41."""
+    quadratic = np.vdot(error, matrix.times(error))
+    return float(factor.log_determinant().sum() - quadratic - error.size * LOG_TWO_PI) / 2

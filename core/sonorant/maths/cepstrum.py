@@ -19,23 +19,25 @@ def log_amplitude(cepstra: Floats, alpha: float, bins: int) -> Floats:
     return cepstra @ np.cos(np.arange(cepstra.shape[-1])[:, None] * warped)
 
 
-def energy(cepstra: Floats, alpha: float) -> Floats:
-    """`(frames,)`: the mean of |H|² over frequency, which is the impulse response's energy."""
-    bins = 4 * cepstra.shape[1] + 1
+def log_energy(cepstra: Floats, alpha: float) -> Floats:
+    """`(frames,)`: log of the mean of |H|² over frequency, the impulse response's energy."""
+    bins = 4 * cepstra.shape[1] + 33
     # Summed on the warped axis, where the peaks are no sharper than the order allows.
     warped = np.linspace(0, np.pi, bins)
     widths = (1 - alpha**2) / (1 + 2 * alpha * np.cos(warped) + alpha**2) / (bins - 1)
     widths[[0, -1]] /= 2
-    return np.exp(2 * log_amplitude(cepstra, 0.0, bins)) @ widths
+    levels = 2 * log_amplitude(cepstra, 0.0, bins)
+    peaks = levels.max(axis=1)
+    return peaks + np.log(np.exp(levels - peaks[:, None]) @ widths)
 
 
-def sharpen(cepstra: Floats, beta: float, energy_of: Callable[[Floats], Floats]) -> Floats:
+def sharpen(cepstra: Floats, beta: float, log_energy_of: Callable[[Floats], Floats]) -> Floats:
     """The post-filter (Koishida 1995): c(2) and up grow by 1 + β, and c(0) restores the energy."""
     sharper = np.array(cepstra, float)
     sharper[:, 2:] *= 1 + beta
     sharper[:, 0] = 0
     shape = np.column_stack([sharper[:, 0], cepstra[:, 1:]])
-    sharper[:, 0] = cepstra[:, 0] + 0.5 * np.log(energy_of(shape) / energy_of(sharper))
+    sharper[:, 0] = cepstra[:, 0] + (log_energy_of(shape) - log_energy_of(sharper)) / 2
     return sharper
 
 

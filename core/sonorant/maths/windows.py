@@ -52,7 +52,7 @@ def apply_windows(statics: Floats, windows: Windows) -> tuple[Floats, Bools]:
     """
     frames, dims = statics.shape
     present = ~np.isnan(statics[:, 0])
-    values = np.where(present[:, None], statics, 0.0).astype(float)
+    values = np.asarray(statics if present.all() else np.where(present[:, None], statics, 0), float)
     observed = np.zeros((frames, len(windows), dims))
     for index, window in enumerate(windows):
         reach, inner = len(window) // 2, frames - len(window) + 1

@@ -12,6 +12,7 @@ def sonorant_components() -> list[Lazy]:
         Lazy("acoustic", "hmm", "sonorant_hmm.acoustic:Hmm"),
         Lazy("generator", "ml", "sonorant_hmm.generator:MostLikely"),
         Lazy("trainer", "hsmm", "sonorant_hmm.hsmm.trainer:HsmmTrainer"),
+        Lazy("trainer", "trajectory", "sonorant_hmm.trajectory.trainer:Trajectory"),
     ]
 
 
@@ -28,6 +29,7 @@ def sonorant_presets() -> dict[str, dict[str, Any]]:
             "trainers": ["hsmm"],
             "also": ["generator.gv"],
         },
+        "trajectory": {"preset": "hmm", "trainers": ["hsmm", "trajectory"]},
     }
 
 

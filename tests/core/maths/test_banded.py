@@ -1,9 +1,18 @@
 import numpy as np
 import pytest
+from scipy.stats import multivariate_normal
 
 from sonorant import SonorantError
 from sonorant.api import Gaussian
-from sonorant.maths import DELTAS, STATIC, Banded, apply_windows, most_likely, normal_equations
+from sonorant.maths import (
+    DELTAS,
+    STATIC,
+    Banded,
+    apply_windows,
+    most_likely,
+    normal_equations,
+    trajectory_log_likelihood,
+)
 from support import dense_system, window_matrix
 
 WINDOWS = [STATIC, DELTAS, ((1.0,), (-0.2, -0.1, 0.0, 0.1, 0.2), (0.0, -1.0, 1.0))]
@@ -61,3 +70,18 @@ def test_a_window_over_an_unvoiced_frame_is_undefined():
 def test_a_singular_system_is_refused():
     with pytest.raises(SonorantError, match="do not determine"):
         most_likely(np.zeros((4, 1, 1)), np.zeros((4, 1, 1)), STATIC)
+
+
+@pytest.mark.parametrize("windows", WINDOWS)
+@pytest.mark.parametrize("frames", [1, 2, 3, 6, 19])
+def test_inverse_band_and_likelihood_equal_the_dense_gaussians(frames, windows):
+    means, precisions = random_gaussian(frames, windows, dims=1)
+    matrix, vector = normal_equations(means, precisions, windows)
+    factor = matrix.factor()
+    covariance = np.linalg.inv(dense_system(means[..., 0], precisions[..., 0], windows)[0])
+    band = factor.inverse_band().rows[:, :, 0]
+    for k in range(min(band.shape[1], frames)):
+        np.testing.assert_allclose(band[k:, k], np.diag(covariance, -k), atol=1e-10)
+    expected = multivariate_normal.logpdf(means[:, 0, 0], covariance @ vector[:, 0], covariance)
+    error = means[:, 0] - factor.solve(vector)
+    assert trajectory_log_likelihood(matrix, factor, error) == pytest.approx(expected)

@@ -35,14 +35,18 @@ def test_any_voice_speaks_with_any_generator_and_vocoder(tmp_path, shape, genera
     speech = sonorant.load(path, {"generator": generator, "vocoder": vocoder}).say_labels(TEXT)
     reference = Engine([read_voice(path)]).synthesize(parse_labels(TEXT)).samples / 32768
     assert (speech.rate, len(speech.samples)) == (22_050, len(reference))
-    assert decibels(speech.samples) == pytest.approx(decibels(reference), abs=3 if generator == "hts" else 6)
+    assert decibels(speech.samples) == pytest.approx(
+        decibels(reference), abs=3 if generator == "hts" else 6
+    )
 
 
 def test_the_components_give_the_engines_parameters():
     model, utterance = parse_voice(constructed_voice(taps=5)), parse_labels(TEXT)
     voice, phones = sonorant.Voice(model), Phones.ask(model.questions, utterance)
     ours = voice.generate(phones, voice.duration.durations(phones))
-    for got, expected in zip(ours.values(), Engine([model]).synthesize(utterance).streams, strict=True):
+    for got, expected in zip(
+        ours.values(), Engine([model]).synthesize(utterance).streams, strict=True
+    ):
         np.testing.assert_allclose(got, expected, atol=1e-9)
 
 
@@ -79,7 +83,9 @@ DAMAGE = {
     "number of states must": replaced(b"NUM_STATES:3", b"NUM_STATES:2000000000"),
     "FRAME_PERIOD must be a number": replaced(b"PERIOD:110", b"PERIOD:nan"),
     "two or three streams": replaced(b"NUM_STREAMS:2", b"NUM_STREAMS:9"),
-    "claim more bytes": lambda d: d.replace(b"[DATA]", b"DURATION_PDF:" + b"0-999," * 999 + b"\n[DATA]"),
+    "claim more bytes": lambda d: d.replace(
+        b"[DATA]", b"DURATION_PDF:" + b"0-999," * 999 + b"\n[DATA]"
+    ),
     "exceed the file": patched(b"STREAM_PDF[MCP]", 0, b"\xff" * 4),
     "NaN": patched(b"DURATION_PDF", 4, struct.pack("<f", np.nan)),
     "variance is negative": patched(b"DURATION_PDF", 16, struct.pack("<f", -1)),
@@ -144,9 +150,13 @@ def test_other_shapes_export_and_keep_their_labels_and_pauses(tmp_path, layout):
 def test_what_the_format_cannot_hold_is_said(tmp_path):
     model = tiny_voice().model
     with pytest.warns(SonorantWarning, match="cannot hold the generator 'other'"):
-        write_voice(attrs.evolve(model, config=model.config.updated({"generator": "other"})), tmp_path / "a")
+        write_voice(
+            attrs.evolve(model, config=model.config.updated({"generator": "other"})), tmp_path / "a"
+        )
     with pytest.raises(SonorantError, match="holds only the `hmm` acoustic model"):
-        write_voice(attrs.evolve(model, config=model.config.updated({"acoustic": "other"})), tmp_path / "b")
+        write_voice(
+            attrs.evolve(model, config=model.config.updated({"acoustic": "other"})), tmp_path / "b"
+        )
     with pytest.raises(SonorantError, match=r"Choices: \.htsvoice, \.voice"):
         sonorant.export("slt", tmp_path / "c.onnx")
     assert [path.name for path in tmp_path.iterdir()] == ["a"]

@@ -37,7 +37,7 @@ class Pairs:
     log_gain: bool
 
     def _run(self, rows: Floats, signal: Floats, apart: bool) -> Floats:
-        """Filter `signal` `(frames, samples)`. Unless `apart`, there is one more row than frames."""
+        """Filter `signal` `(frames, samples)`. Unless `apart`, one more row comes first."""
         dims = rows.shape[1]
         if dims < 2 or len(rows) != len(signal) + (not apart):
             raise ValueError("each frame needs a gain and at least one line")

@@ -177,7 +177,7 @@ class Engine:
             pairs = Pairs(alpha, int(stream.settings["stage"]), bool(stream.settings["log_gain"]))
             return pairs.filter(source, spectra, beta)
         if beta > 0:
-            spectra = sharpen(spectra, beta, lambda cepstra: _energy(cepstra, alpha))
+            spectra = sharpen(spectra, beta, lambda cepstra: np.log(_energy(cepstra, alpha)))
         # The filter's memory is in samples: it follows the voice's rate and the warping, not -s.
         own = abs(stream.settings["alpha"])
         stretch = max((1 - own) / max(1 - abs(alpha), 1e-3), 1) * (1 + 2 * beta)

@@ -1,0 +1,81 @@
+"""Passes of trajectory training. The alignment is fixed, so each batch is laid out once on disk."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import attrs
+import numpy as np
+from scipy.sparse import csc_array
+
+from sonorant.api import Floats, naming
+from sonorant.context import Forest, QuestionSet
+from sonorant.maths import Windows, window_masks
+from sonorant.training import Example
+from sonorant_hmm.trajectory.criteria import Criterion
+
+
+@attrs.frozen(eq=False)
+class Shard:
+    """A batch's file, and how many of its frames each leaf has in each window."""
+
+    path: Path
+    counts: Floats
+
+
+@attrs.frozen(eq=False)
+class Layer:
+    """Lays out one stream. Of a multi-space stream it keeps the frames that were voiced."""
+
+    stream: str
+    forest: Forest
+    shape: tuple[int, ...]
+    windows: Windows
+    questions: QuestionSet
+    scratch: Path
+
+    def __call__(self, examples: Sequence[Example]) -> Shard:
+        columns: list[tuple[Floats, ...]] = []
+        for example in examples:
+            natural = example.features()[self.stream]
+            kept = ~np.isnan(natural[:, 0])
+            states = self.forest.find(self.questions.answers(example.utterance.labels))
+            leaves = np.repeat(states.ravel(), example.durations.ravel())
+            speech = example.utterance.speech(example.durations)
+            frames = natural.astype(np.float32), leaves, window_masks(kept, self.windows), speech
+            columns.append(tuple(values[kept] for values in frames))
+        natural, leaves, inside, speech = map(np.concatenate, zip(*columns, strict=True))
+        ends = np.cumsum([len(column[0]) for column in columns])
+        path = self.scratch / f"{os.urandom(8).hex()}.npz"
+        with naming(path):
+            np.savez(path, natural, leaves, inside, speech, ends)
+        counts = np.zeros(self.shape[:2])
+        np.add.at(counts, leaves, inside)
+        return Shard(path, counts)
+
+
+def evaluate(
+    paths: Sequence[Path], parameters: Floats, windows: Windows, criterion: Criterion
+) -> tuple[float, Floats]:
+    """The criterion's sum, and its gradient.
+
+    `parameters` and the gradient are `(2, leaves, windows, dims)`: means, and log precisions.
+    """
+    means, precisions = parameters[0], np.exp(parameters[1])
+    total, gradient = 0.0, np.zeros_like(parameters)
+    for path in paths:
+        with np.load(path) as archive:
+            natural, leaves, inside, speech, ends = archive.values()
+        for start, end in zip([0, *ends], ends, strict=False):
+            if start == end:
+                continue
+            own = leaves[start:end]
+            gaussian = means[own], precisions[own] * inside[start:end, :, None]
+            value, *by_frame = criterion(*gaussian, windows, natural[start:end], speech[start:end])
+            total += value
+            # Aᵀ of equations 48 and 52, over the leaves that this utterance uses.
+            used, rows = np.unique(own, return_inverse=True)
+            gather = csc_array((np.ones(len(own)), rows, np.arange(len(own) + 1)))
+            for sums, values in zip(gradient, by_frame, strict=True):
+                sums[used] += (gather @ values.reshape(len(own), -1)).reshape(-1, *values.shape[1:])
+    return total, gradient
