@@ -42,9 +42,8 @@ def generation_times(voice: sonorant.Voice, text: str) -> None:
     ours = voice.configured({"generator": "ml"}).generator.generate(*cases[0])
     print(f"largest difference from nnmnkwii: {np.abs(ours - mlpg(*flat[0], windows)).max():.1e}")
     for name, seconds in times.items():
-        print(
-            f"{name}: {1000 * seconds / len(cases):.2f} ms a sentence, {seconds / times['ml']:.2f} × ml"
-        )
+        each, ratio = 1000 * seconds / len(cases), seconds / times["ml"]
+        print(f"{name}: {each:.2f} ms a sentence, {ratio:.2f} × ml")
 
 
 def low_delay_errors(voice: sonorant.Voice, text: str) -> None:

@@ -84,7 +84,9 @@ def align(
         _check_output(Path(output), corpora)
     with aligned_examples(voice, corpora, jobs, work) as (examples, _):
         layout = voice.model.layout
-        timings = {e.name: Timings.of([(e.utterance, e.durations)], layout) for e in examples}
+        timings = {
+            e.name: Timings.of([(e.utterance, e.durations.sum(axis=1))], layout) for e in examples
+        }
     if output is not None:
         for name, timing in timings.items():
             path = Path(output, f"{name}.lab")

@@ -38,13 +38,12 @@ class Timings:
 
     @classmethod
     def of(cls, spoken: Sequence[tuple[Utterance, Ints]], layout: Layout) -> "Timings":
-        """For utterances that follow one another, each with durations `(phones, states)`."""
+        """For utterances that follow one another, each with its frames `(phones,)`."""
         words, phones, labels = [], [], []
         frame = 0
-        for utterance, durations in spoken:
+        for utterance, lengths in spoken:
             extents: dict[int, list[float]] = {}
-            lengths = durations.sum(axis=1).tolist()
-            for context, length in zip(utterance.contexts, lengths, strict=True):
+            for context, length in zip(utterance.contexts, lengths.tolist(), strict=True):
                 start, end = layout.seconds(frame), layout.seconds(frame + length)
                 frame += length
                 phones.append(Span(start, end, context.phone))

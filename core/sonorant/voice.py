@@ -148,13 +148,14 @@ class Voice:
             paced = pacer.in_length(asked, length)
         else:
             paced = [pacer.at_speed(p, speed) if speed else pacer.as_timed(p) for p in asked]
-        ends = np.cumsum([0, *(durations.sum() for durations in paced)]) * model.layout.shift
+        ends = np.cumsum([0, *(pace.lengths.sum() for pace in paced)]) * model.layout.shift
         samples = np.empty(ends[-1], np.float32)
-        for phones, durations, start, end in zip(asked, paced, ends, ends[1:], strict=False):
-            features = self._shifted(self.generate(phones, durations), pitch)
+        for phones, pace, start, end in zip(asked, paced, ends, ends[1:], strict=False):
+            generated, heard = self.generate(phones, pace.durations), pace.heard()
+            features = self._shifted({name: x[heard] for name, x in generated.items()}, pitch)
             piece = self.vocoder.synthesize(features, model.config.settings.seed)
             samples[start:end] = _within_full_scale(piece)
-        spoken = [(phones.utterance, d) for phones, d in zip(asked, paced, strict=True)]
+        spoken = [(phones.utterance, p.lengths) for phones, p in zip(asked, paced, strict=True)]
         return Speech(samples, model.layout.rate, Timings.of(spoken, model.layout))
 
 

@@ -1,6 +1,7 @@
-"""The voice file: a ZIP archive of `manifest.json` and `.npy` arrays. docs/voice-file.md has it.
+"""The voice file: a ZIP archive of `manifest.json` and `.npy` arrays.
 
-Arrays are stored uncompressed, so a file cannot ask for more memory than its own size.
+docs/architecture.md gives its keys. Arrays are stored uncompressed, so a file cannot ask for more
+memory than its own size.
 """
 
 import contextlib

@@ -29,16 +29,24 @@ def test_speech_is_repeatable_and_its_timings_cover_it(voice):
     assert speech._repr_html_().startswith("<audio")
 
 
-@pytest.mark.parametrize("seconds", [1.0, 2.345, 9.0])
+@pytest.mark.parametrize("seconds", [0.2, 1.0, 2.345, 9.0])
 def test_a_length_is_met_to_the_frame(voice, seconds):
     assert voice.say(TEXT, length=seconds).seconds == pytest.approx(seconds, abs=0.0025)
 
 
-@pytest.mark.parametrize("speed", [0.5, 2.0])
-def test_speed(voice, speed):
-    assert voice.say(TEXT, speed=speed).seconds * speed == pytest.approx(
-        voice.say(TEXT).seconds, 0.01
-    )
+@pytest.mark.parametrize("duration", ["diagonal", "full"])
+@pytest.mark.parametrize("speed", [0.25, 0.67, 2, 2.5, 3.5, 6])
+@pytest.mark.parametrize("text", [TEXT, "Oh."])
+def test_speed(voice, text, speed, duration):
+    voice = voice.configured({"duration": duration})
+    speech = voice.say(text, speed=speed)
+    assert speech.seconds * speed == pytest.approx(voice.say(text).seconds, rel=0.03)
+    assert speech.timings.phones[-1].end == speech.seconds
+    assert speech.samples.std() > 0.01
+
+
+def test_five_phones_in_30_ms(voice):
+    assert voice.say("Oh no.", length=0.03).seconds == 0.03
 
 
 @pytest.mark.parametrize("vocoder", ["mlsa", "world"])
@@ -75,8 +83,8 @@ def test_label_times_are_followed_off_the_frame_grid(voice):
     ends = [1_024_999, 2_525_001, 2_600_000, 4_000_000, 5_824_999]
     text = "".join(f"0 {end} {label}\r\n" for end, label in zip(ends, labels, strict=True))
     speech = voice.say_labels(text)
-    # The third phone is too short for five states, so it borrows from the fourth.
-    assert [round(phone.end * 200) for phone in speech.timings.phones] == [20, 51, 56, 80, 116]
+    # The third phone is too short for five states, so frames of it are dropped.
+    assert [round(phone.end * 200) for phone in speech.timings.phones] == [20, 51, 52, 80, 116]
     np.testing.assert_array_equal(
         voice.say_labels("\n".join(labels)).samples, voice.say("Oh no.").samples
     )

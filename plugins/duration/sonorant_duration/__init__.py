@@ -5,4 +5,7 @@ from sonorant.api import Lazy, hookimpl
 
 @hookimpl
 def sonorant_components() -> list[Lazy]:
-    return [Lazy("duration", "diagonal", "sonorant_duration.diagonal:Diagonal")]
+    return [
+        Lazy("duration", "diagonal", "sonorant_duration.diagonal:Diagonal"),
+        Lazy("duration", "full", "sonorant_duration.full:Full"),
+    ]

@@ -30,9 +30,8 @@ class GvPenalty:
         error = np.square(centred).sum(axis=0) / frames - natural[speech].var(axis=0, dtype=float)
         pull = self.precision @ error
         constant = np.linalg.slogdet(self.precision)[1] - len(error) * LOG_TWO_PI
-        return self.weight * frames * (
-            constant - error @ pull
-        ) / 2, -2 * self.weight * centred * pull
+        value = self.weight * frames * (constant - error @ pull) / 2
+        return value, -2 * self.weight * centred * pull
 
 
 @attrs.frozen(eq=False)

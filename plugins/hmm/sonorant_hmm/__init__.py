@@ -27,7 +27,7 @@ def sonorant_presets() -> dict[str, dict[str, Any]]:
             "generator": "gv",
             "vocoder": "mlsa",
             "trainers": ["hsmm"],
-            "also": ["generator.gv"],
+            "also": ["generator.gv", "duration.full"],
         },
         "trajectory": {"preset": "hmm", "trainers": ["hsmm", "trajectory"]},
     }

@@ -1,10 +1,14 @@
 """The HMM as an acoustic model: each state holds its Gaussian for as long as it lasts."""
 
+from typing import ClassVar
+
 import attrs
 import numpy as np
 
-from sonorant.api import AcousticModel, Gaussian, Ints, Model, Phones, option
+from sonorant.api import AcousticModel, Bools, Gaussian, Ints, Model, Phones, option
 from sonorant.context import tied_streams
+
+__all__ = ["Hmm", "HmmOptions"]
 
 
 @attrs.frozen
@@ -17,20 +21,28 @@ class Hmm(AcousticModel):
 
     name = "hmm"
     Options = HmmOptions
-    needs = ("acoustic.hmm",)
+    needs: ClassVar[tuple[str, ...]] = ("acoustic.hmm",)
 
     def __init__(self, options: HmmOptions, model: Model) -> None:
         super().__init__(options, model)
-        self._streams = tied_streams(self.part, model)
+        self._streams = tied_streams(model.parts["acoustic.hmm"], model)
         self._precisions = {name: tied.precisions() for name, (tied, _) in self._streams.items()}
 
+    def _leaves(self, stream: str, phones: Phones, durations: Ints) -> Ints:
+        states = self._streams[stream][0].forest.find(phones.answers)
+        return np.repeat(states.ravel(), durations.ravel())
+
+    def voiced(self, stream: str, phones: Phones, durations: Ints) -> Bools | None:
+        """`(frames,)` for a multi-space stream."""
+        weights = self._streams[stream][0].weights
+        if weights is None:
+            return None
+        return weights[self._leaves(stream, phones, durations)] > self.options.voicing
+
+    def gaussian(self, stream: str, phones: Phones, durations: Ints) -> Gaussian:
+        (tied, windows), leaves = self._streams[stream], self._leaves(stream, phones, durations)
+        values = tied.means.take(leaves, axis=0), self._precisions[stream].take(leaves, axis=0)
+        return Gaussian(*values, windows, self.voiced(stream, phones, durations))
+
     def gaussians(self, phones: Phones, durations: Ints) -> dict[str, Gaussian]:
-        result = {}
-        for name, (tied, windows) in self._streams.items():
-            leaves = np.repeat(tied.forest.find(phones.answers).ravel(), durations.ravel())
-            voiced = None if tied.weights is None else tied.weights[leaves] > self.options.voicing
-            means, precisions = (
-                a.take(leaves, axis=0) for a in (tied.means, self._precisions[name])
-            )
-            result[name] = Gaussian(means, precisions, windows, voiced)
-        return result
+        return {name: self.gaussian(name, phones, durations) for name in self._streams}

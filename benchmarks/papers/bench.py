@@ -1,0 +1,60 @@
+"""What the experiments share: cached training, measuring and scoring."""
+
+import shlex
+import subprocess
+from pathlib import Path
+
+import attrs
+from training import measured
+
+import sonorant
+from sonorant.alignment import aligned_examples
+
+
+def show(title: str, **figures: object) -> None:
+    cells = (f"{k} {v:.4g}" if isinstance(v, float) else f"{k} {v}" for k, v in figures.items())
+    print(f"{title}: {', '.join(cells)}", flush=True)
+
+
+@attrs.frozen
+class Bench:
+    data: Path
+    output: Path
+    speaker: str
+    scorer: str | None
+
+    @property
+    def sentences(self) -> Path:
+        return self.data / "text/harvard-100.txt"
+
+    def corpus(self, split: str, speaker: str | None = None) -> Path:
+        return self.data / "corpora" / split / (self.speaker if speaker is None else speaker)
+
+    def make(self, name: str, *arguments: object) -> sonorant.Voice:
+        """The voice that a command writes. Its time leaves out the stages that were cached."""
+        path = self.output / f"{name}.voice"
+        seconds, gigabytes = measured(*arguments, "-o", path)
+        show(f"{name} made", seconds=seconds, GB=gigabytes, MB=path.stat().st_size / 1e6)
+        return sonorant.load(path)
+
+    def train(self, name: str, *flags: object) -> sonorant.Voice:
+        return self.make(f"{self.speaker}-{name}", "train", self.corpus("train"), *flags)
+
+    def dev_examples(self, voice: sonorant.Voice) -> list:
+        with aligned_examples(voice, self.corpus("dev"), None, None) as (examples, _):
+            return examples
+
+    def folder(self, name: str) -> Path:
+        (folder := self.output / name).mkdir(exist_ok=True)
+        return folder
+
+    def score(self, folder: Path) -> None:
+        if self.scorer:
+            subprocess.run([*shlex.split(self.scorer), self.sentences, folder], check=True)
+
+    def listen(self, name: str, voice: sonorant.Voice, **controls: object) -> None:
+        """Speak the test sentences into a folder, and score it."""
+        folder = self.folder(f"{self.speaker}-{name}")
+        for number, line in enumerate(self.sentences.read_text().splitlines(), 1):
+            voice.say(line, **controls).save(folder / f"{number:04}.wav")
+        self.score(folder)

@@ -1,0 +1,24 @@
+"""Toda's table 2 and his listening tests."""
+
+import generation
+
+import sonorant
+from papers.bench import Bench, show
+
+
+def run(bench: Bench) -> None:
+    plain = bench.train("hmm")
+    voices = {
+        "ml": plain.configured({"generator": "ml"}),
+        "gv": plain,
+        "postfilter": plain.configured({"generator": "postfilter"}),
+        "trajectory": bench.train("trajectory", "--config", "trajectory", "--set", "generator=ml"),
+        "gv-trained": bench.train("gv-trained", "--config", "gv-trained"),
+        "mge": bench.train("mge", "--set", "trainers=hsmm,mge", "--set", "generator=ml"),
+    }
+    for name, voice in voices.items():
+        for split in ["dev", *["train"] * (name in ("ml", "trajectory", "gv-trained"))]:
+            show(f"{name} on {split}", **sonorant.evaluate(voice, bench.corpus(split)))
+        bench.listen(name, voice)
+    generation.generation_times(voices["gv-trained"], bench.sentences.read_text())
+    generation.low_delay_errors(voices["gv-trained"], bench.sentences.read_text())

@@ -1,0 +1,80 @@
+"""State durations with a full covariance matrix (Lu and others, section 3)."""
+
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+
+from sonorant.api import DurationModel, Floats, Ints, Model, Part, Phones, SonorantError, option
+from sonorant.context import Forest
+from sonorant_duration.frames import total_frames, whole_frames
+
+if TYPE_CHECKING:
+    from sonorant.training import TrainingSet
+
+_RELEASES = 20
+
+
+def stretch(means: Floats, precisions: Floats, total: int) -> Floats:
+    """d = μ + Σρ, with ρ = (T − 1ᵀμ)/(1ᵀΣ1) (equations 14 and 15), and no state under one frame.
+
+    `means` is `(phones, states)` and `precisions` is Σ⁻¹ `(phones, states, states)`. A state that
+    would fall under one frame is held there, and the rest are solved again given that. A held
+    state is let go if the others have come to pull it up.
+    """
+    held = np.zeros(means.shape, bool)
+    durations = np.ones(means.shape)
+    identity = np.eye(means.shape[1])
+    for round_ in range(_RELEASES + means.size):
+        if held.all() or total <= means.size:
+            return np.ones(means.shape)
+        # A free state's row says Σ⁻¹(d − μ) = ρ, and a held one's says d = 1.
+        system = np.where(held[:, :, None], identity, precisions)
+        sides = np.stack([held * (1 - means), ~held], axis=2)
+        offset, direction = np.moveaxis(np.linalg.solve(system, sides), 2, 0)
+        rho = (total - (means + offset).sum()) / direction.sum()
+        durations = means + offset + rho * direction
+        under = ~held & (durations < 1 - 1e-9)
+        pushing = np.einsum("pij,pj->pi", precisions, durations - means) - rho
+        released = held & (pushing < -1e-9) & (round_ < _RELEASES)
+        if not (under.any() or released.any()):
+            break
+        held = (held | under) & ~released
+    return np.maximum(durations, 1)
+
+
+@attrs.frozen
+class FullOptions:
+    mdl: float = option(1.0, "Factor on the MDL penalty. Less grows a larger tree.", least=0)
+    least_phones: float = option(5.0, "Least occupancy of a leaf.", least=0)
+    floor: float = option(1.0, "Least variance in any direction, in frames².", least=0.01, most=100)
+
+
+class Full(DurationModel):
+    """One Gaussian over a phone's states, in the leaves of a tree of its own (Lu, section 3)."""
+
+    name = "full"
+    Options = FullOptions
+
+    def __init__(self, options: FullOptions, model: Model) -> None:
+        super().__init__(options, model)
+        states, part = model.layout.states, self.part
+        self.forest = Forest(part.array("nodes", -1, 3), part.array("roots", 1))
+        shape = self.forest.leaves, states
+        self.means = part.array("means", *shape).astype(float)
+        self.covariances = part.array("covariances", *shape, states).astype(float)
+        symmetric = np.allclose(self.covariances, self.covariances.swapaxes(1, 2), atol=1e-4)
+        if not symmetric or np.linalg.eigvalsh(self.covariances).min() <= 0:
+            raise SonorantError("a duration covariance is not positive definite")
+        self._precisions = np.linalg.inv(self.covariances)
+
+    @classmethod
+    def fit(cls, options: FullOptions, model: Model, data: "TrainingSet") -> Part:
+        from sonorant_duration.clustering import fit_part
+
+        return fit_part(options, model, data)
+
+    def durations(self, phones: Phones, speed: float = 1.0, frames: int | None = None) -> Ints:
+        leaves = self.forest.find(phones.answers)[:, 0]
+        total = total_frames(self.means[leaves], speed, frames)
+        return whole_frames(stretch(self.means[leaves], self._precisions[leaves], total), total)

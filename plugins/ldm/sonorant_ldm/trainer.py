@@ -1,0 +1,186 @@
+"""EM for the LDM: first on the HMM's trees, then on trees grown by the LDM's own likelihood."""
+
+import logging
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from sonorant.api import (
+    ALIGNMENT,
+    MEL_CEPSTRUM,
+    Array,
+    Floats,
+    Layout,
+    Part,
+    Trained,
+    Trainer,
+    option,
+)
+from sonorant.context import Forest, grow_tree, tied_streams
+from sonorant.training import TrainingSet
+from sonorant_ldm.estimation import Dynamics, OutputStatistics, segment_statistics
+from sonorant_ldm.kalman import smooth
+from sonorant_ldm.segments import Segments, cut
+from sonorant_ldm.system import Output, Step, System
+
+log = logging.getLogger("sonorant")
+
+
+@attrs.frozen
+class LdmOptions:
+    streams: tuple[str, ...] = option((), "The streams to model. By default, the mel-cepstrum.")
+    size: int = option(40, "Size of the state, if the stream is as wide.", least=1, most=256)
+    radius: float = option(0.7, "The largest gain in F and G.", least=0, most=0.99)
+    passes: int = option(3, "EM passes on each set of trees.", least=1, most=1000)
+    clusterings: int = option(1, "Times that the trees are grown anew.", least=0, most=10)
+    mdl: float = option(0.5, "Factor on the MDL penalty. Less grows larger trees.", least=0)
+    least_segments: float = option(10.0, "Least occupancy of a leaf.", least=1)
+    output_floor: float = option(0.05, "Least R, as a share of the variance.", least=1e-6, most=1)
+    state_floor: float = option(1e-3, "Least Q₁ and Q. States have variance 1.", least=1e-6, most=1)
+
+
+@attrs.frozen(eq=False)
+class _Expected:
+    """The E step of one state: statistics by leaf, under `forest` if it was grown anew."""
+
+    rows: Floats
+    output: OutputStatistics
+    log_likelihood: float
+    forest: Forest | None
+
+
+@attrs.frozen(eq=False)
+class _Pass:
+    paths: Sequence[Path]
+    questions: int
+    options: LdmOptions
+
+    @property
+    def dynamics(self) -> Dynamics:
+        return Dynamics(self.options.radius, self.options.state_floor)
+
+    def __call__(self, state: int, system: System, regrow: bool) -> _Expected:
+        segments = Segments.load(self.paths, state, self.questions)
+        leaves = system.forest.find(segments.answers)[:, state]
+        inputs = np.where(np.isnan(segments.before), system.rest, segments.before) @ system.carry.T
+        columns = 2 + 10 * len(system.carry)
+        rows = np.zeros((len(leaves) if regrow else system.forest.leaves, columns))
+        outputs, total = [], 0.0
+        for leaf in np.unique(leaves):
+            members = np.flatnonzero(leaves == leaf)
+            frames, lengths = segments.frames_of(members), segments.lengths[members]
+            steps = system.entry[leaf], system.transition[leaf]
+            smoothed = smooth(frames, lengths, inputs[members], *steps, system.output)
+            own = segment_statistics(smoothed, lengths, inputs[members])
+            rows[members if regrow else leaf] = own if regrow else own.sum(axis=0)
+            outputs.append(OutputStatistics.of(smoothed, frames))
+            total += smoothed.log_likelihood
+        forest = None
+        if regrow:
+            # A leaf has six numbers for each element of the state.
+            penalty = (
+                self.options.mdl * 3 * len(system.carry) * math.log(max(len(segments.frames), 2))
+            )
+            criterion = self.dynamics.log_likelihood, penalty, self.options.least_segments
+            forest, rows = grow_tree(segments.answers, rows, *criterion)
+        return _Expected(rows, sum(outputs[1:], outputs[0]), total, forest)
+
+
+def _first_system(forest: Forest, sums: Floats, options: LdmOptions) -> tuple[System, Floats]:
+    """A system with no dynamics yet, and the floor of R.
+
+    The state is the principal subspace, whitened and then turned so that its changes from frame
+    to frame are uncorrelated too. That is the basis in which diagonal dynamics lose least.
+    """
+    frames, changes, firsts = (group / max(group[-1, -1], 1) for group in sums)
+    mean = frames[-1, :-1]
+    covariance = frames[:-1, :-1] - np.outer(mean, mean) + 1e-8 * np.eye(len(mean))
+    spreads, axes = (x[..., -options.size :] for x in np.linalg.eigh(covariance))
+    whiten = (axes / np.sqrt(spreads)).T
+    carry = np.linalg.eigh(whiten @ changes[:-1, :-1] @ whiten.T)[1].T @ whiten
+    # An eigenvector's sign is arbitrary, and must not depend on rounding.
+    carry *= np.sign(np.take_along_axis(carry, np.abs(carry).argmax(axis=1)[:, None], 1))
+    matrix = covariance @ carry.T
+    floor = options.output_floor * covariance.diagonal()
+    noise = np.maximum((covariance - matrix @ matrix.T).diagonal(), floor)
+    ones = np.ones((forest.leaves, len(carry)))
+    step = Step(0 * ones, ones * (carry @ mean), ones)
+    output = Output(matrix, mean - matrix @ carry @ mean, noise)
+    return System(forest, step, step, output, carry, firsts[-1, :-1]), floor
+
+
+class LdmTrainer(Trainer):
+    """EM with a Kalman smoother over the aligned segments, and trees on the LDM's likelihood."""
+
+    name = "ldm"
+    Options = LdmOptions
+    needs = ("acoustic.hmm", ALIGNMENT)
+    provides = ("acoustic.ldm",)
+    capabilities = frozenset({"objective"})
+
+    @classmethod
+    def check(cls, options: LdmOptions, layout: Layout) -> None:
+        layout.check_names(options.streams)
+
+    @classmethod
+    def trial_options(cls, folder: Path) -> list[dict[str, object]]:
+        return [{"passes": 2, "size": 3}, {"passes": 2, "streams": ["lf0"]}]
+
+    def train(self, data: TrainingSet) -> Trained:
+        model = self.model
+        spectra = [stream.name for stream in model.layout.streams if stream.kind == MEL_CEPSTRUM]
+        states = tied_streams(model.parts["acoustic.hmm"], model)
+        arrays: dict[str, Array] = {}
+        history: dict[str, list[float]] = {}
+        names = []
+        for name in self.options.streams or spectra:
+            written = list(filter(None, data.map(cut, name, model.questions, data.scratch)))
+            if not written:
+                continue
+            paths, sums = zip(*written, strict=True)
+            system = self._fit(
+                name, data, paths, np.sum(sums, axis=0), states[name][0].forest, history
+            )
+            arrays |= system.to_arrays(name)
+            names.append(name)
+            for path in paths:
+                path.unlink()
+        return Trained({"acoustic.ldm": Part(arrays, {"streams": names})}, None, history)
+
+    def _fit(
+        self,
+        name: str,
+        data: TrainingSet,
+        paths: Sequence[Path],
+        sums: Floats,
+        forest: Forest,
+        history: dict[str, list[float]],
+    ) -> System:
+        options, states = self.options, range(self.model.layout.states)
+        system, floor = _first_system(forest, sums, options)
+        expect = _Pass(paths, len(self.model.questions.binary), options)
+        for tying in range(options.clusterings + 1):
+            phase = f"{name} on " + (f"its own trees {tying}" if tying else "the HMM's trees")
+            for number in range(1, options.passes + 1):
+                regrow = number == options.passes and tying < options.clusterings
+                results = list(data.each(expect, states, system, regrow, label=phase))
+                likelihood = sum(result.log_likelihood for result in results) / sums[0, -1, -1]
+                history.setdefault(phase, []).append(float(likelihood))
+                log.info(
+                    "ldm: %s, pass %d: log likelihood %.3f per frame", phase, number, likelihood
+                )
+                if regrow:
+                    forest = Forest.join([result.forest for result in results if result.forest])
+                    rows = np.concatenate([result.rows for result in results])
+                    log.info("ldm: %s has %d leaves", name, forest.leaves)
+                else:
+                    rows = np.sum([result.rows for result in results], axis=0)
+                # A leaf of the HMM's that no aligned segment reaches takes the average.
+                rows = np.where(rows[:, :1] > 0, rows, rows.mean(axis=0))
+                output = sum((r.output for r in results[1:]), results[0].output).fit(floor)
+                entry, transition = expect.dynamics.fit(rows)
+                system = System(forest, entry, transition, output, system.carry, system.rest)
+        return system
