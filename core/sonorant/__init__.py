@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from sonorant.registry import register
     from sonorant.reports import inspect, plugins
     from sonorant.speech import Span, Speech, Timings
+    from sonorant.training.adaptation import adapt
     from sonorant.training.pipeline import train
     from sonorant.voice import Voice
 
@@ -27,6 +28,7 @@ __all__ = [
     "Speech",
     "Timings",
     "Voice",
+    "adapt",
     "align",
     "compare",
     "evaluate",
@@ -45,6 +47,7 @@ _HOMES = {
     "Speech": "speech",
     "Timings": "speech",
     "Voice": "voice",
+    "adapt": "training.adaptation",
     "align": "alignment",
     "compare": "comparison",
     "evaluate": "evaluation",

@@ -10,19 +10,19 @@ from sonorant import cache
 from sonorant.assembly import select
 from sonorant.config import Choice, Overrides
 from sonorant.corpus.features import Example, prepare_examples
-from sonorant.corpus.readers import as_paths, nothing_usable, read_corpus
+from sonorant.corpus.readers import read_corpus
 from sonorant.errors import SonorantError
 from sonorant.files import StrPath, naming
 from sonorant.interfaces import ALIGNER, Aligner, Frontend
 from sonorant.loading import as_voice
 from sonorant.speech import Timings
-from sonorant.training.pipeline import report_left_out
+from sonorant.training.session import report_left_out
 from sonorant.voice import Speaker, Voice
 from sonorant.voicefile import reporting_damage
 from sonorant.workers import Workers, batches, local_workers
 
 
-def _aligner_of(voice: Voice) -> Aligner:
+def aligner_of(voice: Voice) -> Aligner:
     model = voice.model
     if ALIGNER not in model.parts:
         raise SonorantError("this voice holds no aligner: only one that was trained here does")
@@ -46,25 +46,33 @@ def _align(
     return results
 
 
+def align_all(
+    examples: Sequence[Example], aligner: Aligner, frontend: Frontend, workers: Workers
+) -> tuple[list[Example], list[str]]:
+    """The aligned examples, and a line for each of the others."""
+    done = workers.map(_align, batches(examples), aligner, frontend, label="aligning")
+    results = [result for batch in done for result in batch]
+    return [r for r in results if isinstance(r, Example)], [
+        r for r in results if isinstance(r, str)
+    ]
+
+
 @contextlib.contextmanager
 def aligned_examples(
     voice: Voice, corpora: StrPath | Sequence[StrPath], jobs: int | None, work: StrPath | None
 ) -> Iterator[tuple[list[Example], Workers]]:
     """The corpus's examples, whole and aligned, and the workers that did it."""
-    aligner = _aligner_of(voice)
+    aligner = aligner_of(voice)
     corpus = read_corpus(corpora)
     folder = cache.work_folder(work)
     with local_workers(jobs) as workers:
         examples, left_out = prepare_examples(
             corpus.recordings, voice.frontend, voice.vocoder, workers, folder, trim=False
         )
-        done = workers.map(_align, batches(examples), aligner, voice.frontend, label="aligning")
-        results = [result for batch in done for result in batch]
-        left_out += [result for result in results if isinstance(result, str)]
-        aligned = [result for result in results if isinstance(result, Example)]
+        aligned, unaligned = align_all(examples, aligner, voice.frontend, workers)
         if not aligned:
-            raise nothing_usable(", ".join(map(str, as_paths(corpora))), left_out)
-        report_left_out([*corpus.left_out, *left_out])
+            raise corpus.nothing_usable([*left_out, *unaligned])
+        report_left_out([*corpus.left_out, *left_out, *unaligned])
         yield aligned, workers
 
 

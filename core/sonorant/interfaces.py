@@ -72,6 +72,11 @@ class Component:
         """The sets of options that the conformance kit tries. `folder` is for files they name."""
         return [{}]
 
+    @staticmethod
+    def trial_parts(layout: Layout) -> Mapping[str, Part]:
+        """For the conformance kit: those of `needs` that no trainer makes."""
+        return {}
+
     @classmethod
     def fits_itself(cls) -> bool:
         return any("fit" in vars(base) for base in cls.__mro__ if base is not Component)
@@ -158,6 +163,8 @@ class AcousticModel(Component, abc.ABC):
     """Contexts and durations to a Gaussian for each stream."""
 
     kind = "acoustic"
+    adapters: ClassVar[tuple[str, ...]] = ()
+    """The trainers that `sonorant adapt` runs on such a voice."""
 
     @abc.abstractmethod
     def gaussians(self, phones: Phones, durations: Ints) -> Mapping[str, Gaussian]:

@@ -11,7 +11,7 @@ from sonorant.arrays import Floats, Ints
 from sonorant.assembly import assemble
 from sonorant.config import Overrides
 from sonorant.context.utterance import Utterance
-from sonorant.errors import SonorantError, unknown
+from sonorant.errors import SonorantError
 from sonorant.files import StrPath
 from sonorant.interfaces import (
     AcousticModel,
@@ -24,11 +24,12 @@ from sonorant.interfaces import (
 )
 from sonorant.model import Model
 from sonorant.pacing import FASTEST, SLOWEST, Pacer
+from sonorant.speakers import factors_of
 from sonorant.speech import Speech, Timings
 from sonorant.streams import LOG_F0
 
 Speaker = str | Sequence[float] | None
-"""A name in the voice's speaker space, a vector of factors, or None for the default."""
+"""A vector of factors, text as after `--speaker`, or None for the default."""
 
 _MOST_SEMITONES = 48
 
@@ -66,12 +67,7 @@ class Voice:
         if speaker is None:
             return self
         if isinstance(speaker, str):
-            known = self.acoustic.speakers()
-            if not known:
-                raise SonorantError(f"this voice has one speaker, so it cannot be {speaker!r}")
-            if speaker not in known:
-                raise unknown("speaker", speaker, known)
-            speaker = known[speaker]
+            speaker = factors_of(speaker, self.acoustic.speakers())
         return Voice(self.model.with_parts(self.acoustic.for_speaker(speaker)))
 
     def save(self, path: StrPath) -> None:

@@ -15,7 +15,9 @@ from sonorant.errors import SonorantError, SonorantWarning, unknown
 
 __all__ = ["main", "run"]
 
-_BUILT_IN = ("say", "train", "eval", "align", "compare", "inspect", "export", "plugins", "check")
+_BUILT_IN = (
+    "say", "train", "adapt", "eval", "align", "compare", "inspect", "export", "plugins", "check",
+)  # fmt: skip
 
 
 class _Commands(click.Group):

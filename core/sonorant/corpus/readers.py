@@ -1,5 +1,7 @@
 """Corpus layouts: Festvox, LJSpeech, and a text file beside each recording."""
 
+import collections
+import operator
 import os
 import re
 import unicodedata
@@ -15,6 +17,7 @@ from sonorant.files import StrPath, naming, read_text
 MAX_TRANSCRIPT_BYTES = 4 << 20
 
 _PROMPT = re.compile(r'\(\s*(\S+)\s+"(.*)"\s*\)')
+_name = operator.attrgetter("name")
 _AUDIO_FOLDERS = ("wav", "wavs", "flac", "audio")
 
 
@@ -36,6 +39,10 @@ class Corpus:
 
     recordings: tuple[Recording, ...]
     left_out: tuple[str, ...]
+    source: str
+
+    def nothing_usable(self, left_out: Sequence[str]) -> SonorantError:
+        return _nothing_usable(self.source, left_out)
 
 
 def _key(name: str) -> str:
@@ -164,8 +171,22 @@ def as_paths(corpora: StrPath | Sequence[StrPath]) -> list[Path]:
     return [Path(corpora)] if isinstance(corpora, str | os.PathLike) else list(map(Path, corpora))
 
 
-def read_corpus(corpora: StrPath | Sequence[StrPath]) -> Corpus:
+def _limited(recordings: Sequence[Recording], most: int) -> list[Recording]:
+    """At most so many of each speaker's, and as far as can be, sentences that no other has."""
+    by_speaker = collections.defaultdict(list)
+    for recording in recordings:
+        by_speaker[recording.speaker].append(recording)
+    kept: list[Recording] = []
+    for own in sorted(by_speaker.values(), key=len):
+        taken = {recording.text for recording in kept}
+        kept += sorted(own, key=lambda recording: recording.text in taken)[:most]
+    return kept
+
+
+def read_corpus(corpora: StrPath | Sequence[StrPath], most: int | None = None) -> Corpus:
     """The recordings under one or more folders. A folder's name is its speaker's."""
+    if most is not None and most < 1:
+        raise SonorantError(f"the limit on utterances must be at least 1, not {most}")
     finder = _Finder()
     folders = as_paths(corpora)
     for folder in folders:
@@ -176,14 +197,15 @@ def read_corpus(corpora: StrPath | Sequence[StrPath]) -> Corpus:
         repeated = os.path.realpath(folder) in finder._seen
         finder.visit(folder, Path(os.path.abspath(folder)).name)
         if len(finder.pairs) == before[0] and not repeated:
-            raise nothing_usable(folder, finder.left_out[before[1] :])
-    recordings = tuple(sorted(finder.recordings(), key=lambda recording: recording.name))
+            raise _nothing_usable(folder, finder.left_out[before[1] :])
+    recordings, source = sorted(finder.recordings(), key=_name), ", ".join(map(str, folders))
     if not recordings:
-        raise nothing_usable(", ".join(map(str, folders)), finder.left_out)
-    return Corpus(recordings, tuple(finder.left_out))
+        raise _nothing_usable(source, finder.left_out)
+    kept = sorted(_limited(recordings, most), key=_name) if most else recordings
+    return Corpus(tuple(kept), tuple(finder.left_out), source)
 
 
-def nothing_usable(corpus: object, left_out: Sequence[str]) -> SonorantError:
+def _nothing_usable(corpus: object, left_out: Sequence[str]) -> SonorantError:
     if left_out:
         more = f" (and {len(left_out) - 1} more)" if len(left_out) > 1 else ""
         return SonorantError(f"{corpus}: no recording can be used. {left_out[0]}{more}")

@@ -36,6 +36,7 @@ class Setting:
         cls, model = self.selected.cls, blank_model(self.layout)
         if not (cls.needs or cls.fits_itself()):
             return model
+        model = model.with_parts(cls.trial_parts(self.layout))
         trained, data = supply(cls.needs, model, TinyCorpus(speakers=2).training_set(model))
         model = model.with_parts({k: part for k, part in trained.parts.items() if k in cls.needs})
         return advance(self.selected, model, data)[0] if cls.fits_itself() else model

@@ -166,6 +166,7 @@ def tiny_voice(
     data = (corpus or TinyCorpus()).training_set(model)
     config = model.config.overridden(overrides)
     for selected in select_speaking(config).values():
+        model = model.with_parts(selected.cls.trial_parts(layout))
         model, data = supply(selected.cls.needs, model, data)
         if selected.cls.fits_itself() and selected.cls.key() not in model.parts:
             model, data = advance(selected, model, data)

@@ -29,9 +29,19 @@ class TrainingSet:
     scratch: Path
     workers: Workers = attrs.field(factory=Workers)
 
+    @property
+    def batches(self) -> list[Sequence[Example]]:
+        """The same whatever the number of workers."""
+        return batches(self.examples)
+
+    def by_speaker(self) -> dict[str, "TrainingSet"]:
+        """Each speaker's examples, in order of the speakers' names."""
+        names = sorted({example.speaker for example in self.examples})
+        return {name: self.only([e for e in self.examples if e.speaker == name]) for name in names}
+
     def map(self, function: Callable[..., R], *shared: Any, label: str = "") -> Iterator[R]:
         """`function(batch of examples, *shared)` on the workers. Results come in order."""
-        return self.workers.map(function, batches(self.examples), *shared, label=label)
+        return self.workers.map(function, self.batches, *shared, label=label)
 
     def each(
         self, function: Callable[..., R], items: Sequence[Any], *shared: Any, label: str = ""

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 import attrs
@@ -14,7 +15,6 @@ from sonorant.interfaces import ALIGNER, ALIGNMENT, Alignment, Trained
 from sonorant.model import Model
 from sonorant.part import Part
 from sonorant.training.data import TrainingSet
-from sonorant.training.plan import Plan
 
 log = logging.getLogger("sonorant")
 
@@ -82,9 +82,12 @@ def _cached(stage: Selected, model: Model, data: TrainingSet, path: Path) -> Tra
 
 
 def run_stages(
-    plan: Plan, model: Model, data: TrainingSet, work: Path
+    stages: Sequence[Selected], model: Model, data: TrainingSet, work: Path, origin: str = ""
 ) -> tuple[Model, TrainingSet]:
-    """The trained model, and the examples that took part to the end."""
+    """The trained model, and the examples that took part to the end.
+
+    `origin` is a key for the parts that the model starts with.
+    """
     key = cache.digest(
         [(e.name, e.speaker, e.transcript, e.path.name, e.span) for e in data.examples],
         cache.code_digest(type(data.frontend)),
@@ -92,8 +95,9 @@ def run_stages(
         model.config.settings.seed,
         model.layout,
         model.questions,
+        *filter(None, [origin]),
     )
-    for stage in [*plan.trainers, *plan.fitted]:
+    for stage in stages:
         key = cache.digest(key, stage.cls.kind, stage.choice, cache.code_digest(stage.cls))
         trained = _cached(stage, model, data, cache.entry_path(work, "stages", key, ".zip"))
         model, data = absorb(stage, trained, model, data)

@@ -10,8 +10,8 @@ from sonorant.context import Forest, QuestionSet, TiedGaussians, grow_tree
 from sonorant.maths import estimate, fitted_log_likelihood
 from sonorant.training import Example, TrainingSet
 from sonorant_gv.distribution import GvDistribution
+from sonorant_hmm.hsmm import global_variances
 
-_LEAST_FRAMES = 10
 _LEAST_UTTERANCES = 30
 
 
@@ -21,9 +21,7 @@ def _measure(
     """Each utterance's GV (22), its first phone's answers, and which answers never change."""
     results = []
     for example in examples:
-        speech = example.utterance.speech(example.durations)
-        frames = {n: v[speech & ~np.isnan(v[:, 0])] for n, v in example.features().items()}
-        variances = {n: v.var(axis=0) for n, v in frames.items() if len(v) >= _LEAST_FRAMES}
+        variances = global_variances(example)
         answers = questions.answers(example.utterance.labels)
         results.append((variances, answers[0].copy(), (answers == answers[0]).all(axis=0)))
     return results

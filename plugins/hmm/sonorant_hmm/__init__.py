@@ -10,6 +10,9 @@ from sonorant.api import Lazy, hookimpl
 def sonorant_components() -> list[Lazy]:
     return [
         Lazy("acoustic", "hmm", "sonorant_hmm.acoustic:Hmm"),
+        Lazy("acoustic", "mix", "sonorant_hmm.mixing.components:MixedStates"),
+        Lazy("duration", "mix", "sonorant_hmm.mixing.components:MixedDurations"),
+        Lazy("trainer", "mllr", "sonorant_hmm.mllr.trainer:Mllr"),
         Lazy("generator", "ml", "sonorant_hmm.generator:MostLikely"),
         Lazy("trainer", "hsmm", "sonorant_hmm.hsmm.trainer:HsmmTrainer"),
         Lazy("trainer", "trajectory", "sonorant_hmm.trajectory.trainer:Trajectory"),
@@ -37,3 +40,8 @@ def sonorant_presets() -> dict[str, dict[str, Any]]:
 def sonorant_voices() -> dict[str, Path]:
     slt = Path(__file__).parent / "data" / "slt.voice"
     return {"default": slt, "slt": slt}
+
+
+@hookimpl
+def sonorant_commands() -> dict[str, str]:
+    return {"mix": "sonorant_hmm.mixing.command:command"}

@@ -7,8 +7,9 @@ import numpy as np
 
 from sonorant.api import AcousticModel, Bools, Gaussian, Ints, Model, Phones, option
 from sonorant.context import tied_streams
+from sonorant_hmm.following import rescaled_parts
 
-__all__ = ["Hmm", "HmmOptions"]
+__all__ = ["Hmm", "HmmOptions", "rescaled_parts"]
 
 
 @attrs.frozen
@@ -22,6 +23,7 @@ class Hmm(AcousticModel):
     name = "hmm"
     Options = HmmOptions
     needs: ClassVar[tuple[str, ...]] = ("acoustic.hmm",)
+    adapters: ClassVar[tuple[str, ...]] = ("mllr",)
 
     def __init__(self, options: HmmOptions, model: Model) -> None:
         super().__init__(options, model)

@@ -12,6 +12,7 @@ class Ldm(Hmm):
 
     name = "ldm"
     needs = ("acoustic.ldm", *Hmm.needs)
+    adapters = ()
 
     def __init__(self, options: HmmOptions, model: Model) -> None:
         super().__init__(options, model)

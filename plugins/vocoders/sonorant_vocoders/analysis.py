@@ -9,6 +9,7 @@ import numpy as np
 from sonorant.api import (
     APERIODICITY,
     LOG_F0,
+    LOW_PASS,
     MEL_CEPSTRUM,
     Features,
     Floats,
@@ -82,7 +83,7 @@ class SourceFilter(Vocoder):
     def analyze(self, samples: Floats, calibration: Mapping[str, float]) -> Features:
         world, streams, layout = library("pyworld"), self.streams, self.model.layout
         kinds = {stream.kind for stream in layout.streams}
-        if layout.rate < _LEAST_RATE or not kinds <= {MEL_CEPSTRUM, LOG_F0, APERIODICITY}:
+        if layout.rate < _LEAST_RATE or not kinds <= {MEL_CEPSTRUM, LOG_F0, APERIODICITY, LOW_PASS}:
             raise SonorantError("this vocoder can speak this voice's streams, but not measure them")
         samples = np.asarray(samples, float) - np.mean(samples, dtype=float)
         floor, ceiling = calibration["f0_floor"], calibration["f0_ceiling"]
@@ -100,7 +101,8 @@ class SourceFilter(Vocoder):
             streams.spectrum.name: cepstra,
             streams.pitch.name: np.log(np.where(f0 > 0, f0, np.nan))[:, None],
         }
-        if streams.noise:
+        # An imported voice's low-pass filter is not measured, and adaptation leaves it as it is.
+        if streams.noise and streams.noise.kind == APERIODICITY:
             ratios = world.d4c(samples, f0, times, layout.rate, threshold=0.0, fft_size=size)
             bins = np.rint(np.array(streams.noise.bands) * size / layout.rate).astype(int)
             features[streams.noise.name] = 20 * np.log10(np.nan_to_num(ratios[:, bins], nan=1.0))

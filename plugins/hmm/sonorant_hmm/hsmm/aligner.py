@@ -46,33 +46,45 @@ class Chooser:
 
 @attrs.frozen(eq=False)
 class HsmmAligner:
-    chooser: Chooser
+    """With no `chooser`, the first alternative of each slot is taken."""
+
+    chooser: Chooser | None
     tied: Hsmm
     questions: QuestionSet
+    beam: float
 
     def __call__(self, frontend: Frontend, transcript: Transcript, features: Features) -> Alignment:
-        choices = self.chooser(frontend, transcript, features).choices
+        choices = (0,) * len(transcript.slots)
+        if self.chooser:
+            choices = self.chooser(frontend, transcript, features).choices
         utterance = frontend.realise(transcript, choices)
         sentence = full_context(utterance, self.questions, self.tied.states)
-        durations = best_durations(self.tied, sentence, features, self.chooser.beam)
+        durations = best_durations(self.tied, sentence, features, self.beam)
         return Alignment(choices, durations.astype(np.int32))
 
     def to_part(self) -> Part:
         arrays: dict[str, Floats] = {}
-        meta = {}
-        for prefix, hsmm in (("monophones", self.chooser.monophones), ("tied", self.tied)):
+        meta: dict[str, object] = {}
+        models = {"tied": self.tied}
+        if self.chooser:
+            models["monophones"] = self.chooser.monophones
+            meta["phones"] = self.chooser.inventory.phones
+        for prefix, hsmm in models.items():
             spaces = [space for space in hsmm.spaces if space.scored]
             meta[prefix] = [attrs.asdict(space) for space in spaces]
             for name in (DURATIONS, *(space.name for space in spaces)):
                 arrays |= hsmm.tied[name].to_arrays(f"{prefix}.{name}")
-        return Part(arrays, {**meta, "phones": self.chooser.inventory.phones})
+        return Part(arrays, meta)
 
     @classmethod
     def from_part(cls, part: Part, model: Model, beam: float, least_pause: int) -> "HsmmAligner":
-        inventory = Inventory(tuple(map(str, part.meta["phones"])), model.layout.states)
-        monophones = _read(part, "monophones", model, len(inventory.phones))
+        chooser = None
+        if "phones" in part.meta:
+            inventory = Inventory(tuple(map(str, part.meta["phones"])), model.layout.states)
+            monophones = _read(part, "monophones", model, len(inventory.phones))
+            chooser = Chooser(inventory, monophones, beam, least_pause)
         tied = _read(part, "tied", model, len(model.questions.binary))
-        return cls(Chooser(inventory, monophones, beam, least_pause), tied, model.questions)
+        return cls(chooser, tied, model.questions, beam)
 
 
 def _read(part: Part, prefix: str, model: Model, questions: int) -> Hsmm:

@@ -1,14 +1,14 @@
 """The HSMM's parameters, and the two steps of their re-estimation (Zen and others, 2007)."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import attrs
 import numpy as np
 
-from sonorant.api import Bools, Features, Floats, Ints
-from sonorant.context import Forest, TiedGaussians
-from sonorant.maths import estimate
+from sonorant.api import Bools, Features, Floats, Ints, Model, Part
+from sonorant.context import TiedGaussians, streams_part, tied_streams
+from sonorant.maths import STATIC
 from sonorant_hmm.hsmm.lattice import Graph, Lattice
 from sonorant_hmm.hsmm.spaces import Space
 
@@ -19,7 +19,7 @@ DURATION_FLOOR = np.array(1.0)
 _LONGEST_SIGMAS = 10
 
 Statistics = dict[str, Floats]
-"""For each stream `(rows, columns)`. A row for `DURATIONS` is Σγ, then Σγd and Σγd² by state."""
+"""For each stream `(rows, columns)`. Each row is a sum of the space's φ."""
 
 
 @attrs.frozen(eq=False)
@@ -32,18 +32,9 @@ class Sentence:
     biases: Floats
 
 
-def duration_moments(statistics: Floats) -> tuple[Floats, Floats, Floats]:
-    """Σγ `(n, 1)`, and Σγd and Σγd² `(n, states)`."""
-    states = statistics.shape[1] // 2
-    return statistics[:, :1], statistics[:, 1 : 1 + states], statistics[:, 1 + states :]
-
-
-def fit_durations(forest: Forest, statistics: Floats, fallback: TiedGaussians) -> TiedGaussians:
-    """Lu, equations 1 and 2."""
-    means, variances = estimate(*duration_moments(statistics), DURATION_FLOOR)
-    seen = statistics[:, :1] > 1e-2
-    means = np.where(seen, means, fallback.means)
-    return TiedGaussians(forest, means, np.where(seen, variances, fallback.variances))
+def duration_space(states: int) -> Space:
+    """A phone's durations are one observation, with a dimension for each state."""
+    return Space(DURATIONS, states, False, STATIC)
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -57,9 +48,20 @@ class Hsmm:
     def states(self) -> int:
         return self.tied[DURATIONS].means.shape[1]
 
+    @property
+    def modelled(self) -> tuple[Space, ...]:
+        """The spaces, and then the durations'."""
+        return (*self.spaces, duration_space(self.states))
+
     @functools.cached_property
-    def _coefficients(self) -> dict[str, Floats]:
+    def coefficients(self) -> dict[str, Floats]:
+        """θ of each space that is scored."""
         return {s.name: s.coefficients(self.tied[s.name]) for s in self.spaces if s.scored}
+
+    def only(self, names: Collection[str]) -> "Hsmm":
+        """With these streams and no others."""
+        spaces = tuple(space for space in self.spaces if space.name in names)
+        return Hsmm(spaces, {n: t for n, t in self.tied.items() if n == DURATIONS or n in names})
 
     def leaves(self, sentence: Sentence) -> dict[str, Ints]:
         """For each stream the leaf of each state, and for `DURATIONS` that of each phone."""
@@ -73,8 +75,8 @@ class Hsmm:
         frames = len(rows[self.spaces[0].name])
         sentence.graph.check_size(frames)
         leaves = self.leaves(sentence)
-        thetas = np.hstack([theta[leaves[name]] for name, theta in self._coefficients.items()])
-        emissions = (scale * thetas) @ np.hstack([rows[name] for name in self._coefficients]).T
+        thetas = np.hstack([theta[leaves[name]] for name, theta in self.coefficients.items()])
+        emissions = (scale * thetas) @ np.hstack([rows[name] for name in self.coefficients]).T
         durations = self.tied[DURATIONS]
         means = durations.means[leaves[DURATIONS]].ravel()
         variances = durations.variances[leaves[DURATIONS]].ravel()
@@ -101,20 +103,34 @@ class Hsmm:
             rows = {space.name: space.rows(features) for space in spaces or ()}
         statistics = {name: posterior.occupancy @ values for name, values in rows.items()}
         moments = posterior.moments.reshape(-1, self.states, 3)
-        statistics[DURATIONS] = np.hstack([moments[:, :1, 0], moments[:, :, 1], moments[:, :, 2]])
+        statistics[DURATIONS] = np.hstack([moments[:, [0, 0], 0], *moments.transpose(2, 0, 1)[1:]])
         return posterior.log_likelihood, statistics
 
     def empty_statistics(self) -> Statistics:
-        columns = {DURATIONS: 1 + 2 * self.states} | {s.name: s.columns for s in self.spaces}
-        return {name: np.zeros((len(t.means), columns[name])) for name, t in self.tied.items()}
+        return {s.name: np.zeros((len(self.tied[s.name].means), s.columns)) for s in self.modelled}
 
     def maximise(self, statistics: Statistics, floors: Mapping[str, Floats]) -> "Hsmm":
-        """The M step, from statistics by leaf."""
-        durations = self.tied[DURATIONS]
-        tied = {DURATIONS: fit_durations(durations.forest, statistics[DURATIONS], durations)}
-        for space in self.spaces:
-            old = self.tied[space.name]
-            tied[space.name] = space.fit(
-                old.forest, statistics[space.name], floors[space.name], old
-            )
+        """The M step, from statistics by leaf. For durations it is Lu's equations 1 and 2."""
+        floors, tied = {DURATIONS: DURATION_FLOOR, **floors}, {}
+        for space in self.modelled:
+            name, old = space.name, self.tied[space.name]
+            tied[name] = space.fit(old.forest, statistics[name], floors[name], old)
         return Hsmm(self.spaces, tied)
+
+    def to_parts(self) -> dict[str, Part]:
+        """What the `hmm` acoustic model and `diagonal` durations read."""
+        streams = {space.name: (self.tied[space.name], space.windows) for space in self.spaces}
+        durations = Part(self.tied[DURATIONS].to_arrays("states"))
+        return {"acoustic.hmm": streams_part(streams), "duration.diagonal": durations}
+
+    @staticmethod
+    def of(model: Model) -> "Hsmm":
+        """The model in a voice's parts, with every stream scored."""
+        streams = tied_streams(model.parts["acoustic.hmm"], model)
+        shape = (model.layout.states,), 1, len(model.questions.binary)
+        tied = {name: states for name, (states, _) in streams.items()}
+        tied[DURATIONS] = TiedGaussians.from_part(
+            model.parts["duration.diagonal"], "states", *shape
+        )
+        spaces = (Space(s.name, s.dims, s.msd, streams[s.name][1]) for s in model.layout.streams)
+        return Hsmm(tuple(spaces), tied)

@@ -1,18 +1,22 @@
 """Passes over the corpus. Each maps over batches of examples, and sums what they return."""
 
+import functools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import attrs
 import numpy as np
 
 from sonorant.api import Aligner, Alignment, Floats, Frontend, Ints, SonorantError
-from sonorant.training import Example
+from sonorant.context import QuestionSet
+from sonorant.training import Example, TrainingSet
 from sonorant_hmm.hsmm.model import Hsmm, Sentence, Statistics
+from sonorant_hmm.hsmm.sentences import full_context
 from sonorant_hmm.hsmm.spaces import Space
 
 SentenceOf = Callable[[Example], Sentence]
 
 _QUIET_SHARE = 0.05
+_LEAST_GV_FRAMES = 10
 
 
 @attrs.frozen(eq=False)
@@ -60,6 +64,12 @@ class Expectation:
     beam: float
     scale: float = 1.0
 
+    @classmethod
+    def in_context(cls, hsmm: Hsmm, questions: QuestionSet, beam: float) -> "Expectation":
+        """For a tied model, and examples whose pauses and pronunciations are chosen."""
+        sentence_of = functools.partial(_in_context, questions=questions, states=hsmm.states)
+        return cls(hsmm, sentence_of, beam)
+
     def each(
         self, examples: Sequence[Example], spaces: Sequence[Space] | None = None
     ) -> Iterator[tuple[Sentence, Totals]]:
@@ -78,18 +88,51 @@ class Expectation:
         likelihood, frames = 0.0, 0
         for sentence, totals in self.each(examples):
             for name, leaves in self.hsmm.leaves(sentence).items():
-                _add_rows(sums[name], leaves, totals.statistics[name])
+                add_rows(sums[name], leaves, totals.statistics[name])
             likelihood, frames = likelihood + totals.log_likelihood, frames + totals.frames
         return Totals(sums, likelihood, frames)
 
 
-def _add_rows(sums: Floats, leaves: Ints, rows: Floats) -> None:
+Groups = Sequence[tuple[TrainingSet, Expectation]]
+"""Parts of a corpus, such as its speakers, each with its own model."""
+
+
+def jobs(groups: Groups) -> list[tuple[int, Expectation, Sequence[Example]]]:
+    return [(i, step, batch) for i, (data, step) in enumerate(groups) for batch in data.batches]
+
+
+def _by_leaf(job: tuple[int, Expectation, Sequence[Example]]) -> tuple[int, Totals]:
+    return job[0], job[1].by_leaf(job[2])
+
+
+def expect_groups(groups: Groups, label: str = "") -> tuple[Statistics, Totals]:
+    """Statistics `(groups, leaves, columns)` for models with the same trees, and the likelihood."""
+    empty = groups[0][1].hsmm.empty_statistics()
+    sums = {name: np.zeros((len(groups), *rows.shape)) for name, rows in empty.items()}
+    total = Totals({})
+    for group, totals in groups[0][0].each(_by_leaf, jobs(groups), label=label):
+        total += totals
+        for name, rows in totals.statistics.items():
+            sums[name][group] += rows
+    return sums, Totals.merged([total])
+
+
+def _in_context(example: Example, questions: QuestionSet, states: int) -> Sentence:
+    return full_context(example.utterance, questions, states)
+
+
+def add_rows(sums: Floats, leaves: Ints, rows: Floats) -> None:
     order = np.argsort(leaves, kind="stable")
     distinct, starts = np.unique(leaves[order], return_index=True)
     sums[distinct] += np.add.reduceat(rows[order], starts)
 
 
-def align(
+def align(data: TrainingSet, aligner: Aligner) -> dict[str, Alignment]:
+    batches = data.map(_align, aligner, data.frontend, label="aligning")
+    return {name: alignment for batch in batches for name, alignment in batch.items()}
+
+
+def _align(
     examples: Sequence[Example], aligner: Aligner, frontend: Frontend
 ) -> dict[str, Alignment]:
     alignments = {}
@@ -100,3 +143,20 @@ def align(
         except SonorantError:
             continue
     return alignments
+
+
+def global_variances(example: Example) -> dict[str, Floats]:
+    """The variance `(dims,)` outside the pauses, of each stream with enough frames (Toda, 22)."""
+    speech = example.utterance.speech(example.durations)
+    frames = {name: v[speech & ~np.isnan(v[:, 0])] for name, v in example.features().items()}
+    return {name: v.var(axis=0) for name, v in frames.items() if len(v) >= _LEAST_GV_FRAMES}
+
+
+def _global_variances(examples: Sequence[Example]) -> list[dict[str, Floats]]:
+    return list(map(global_variances, examples))
+
+
+def mean_global_variance(data: TrainingSet) -> dict[str, Floats]:
+    rows = [row for batch in data.map(_global_variances) for row in batch]
+    names = {name for row in rows for name in row}
+    return {n: np.mean([row[n] for row in rows if n in row], axis=0) + 1e-20 for n in names}

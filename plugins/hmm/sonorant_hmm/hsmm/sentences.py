@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from sonorant.context import Forest, QuestionSet, Transcript, Utterance
+from sonorant.training import Example
 from sonorant_hmm.hsmm.lattice import Graph
 from sonorant_hmm.hsmm.model import Sentence
 
@@ -39,6 +40,15 @@ class Inventory:
         strays = starts & (graph.origins[:, 1] > 0)
         biases = strays * np.where(pauses, _UNWRITTEN_PAUSE, _OTHER_PRONUNCIATION)
         return Sentence(graph, answers, pauses, biases)
+
+
+def as_written(example: Example, inventory: Inventory, free: bool = True) -> Sentence:
+    return inventory.sentence(example.transcript, free)
+
+
+def as_chosen(example: Example, inventory: Inventory) -> Sentence:
+    slots = tuple(((context.phone,),) for context in example.utterance.contexts)
+    return inventory.sentence(attrs.evolve(example.transcript, slots=slots))
 
 
 def choices_of(transcript: Transcript, graph: Graph, taken: Sequence[bool]) -> tuple[int, ...]:

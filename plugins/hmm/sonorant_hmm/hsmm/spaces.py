@@ -30,6 +30,10 @@ class Space:
     def columns(self) -> int:
         return 1 + len(self.windows) * (1 + 2 * self.dims)
 
+    def shaped(self, values: Floats) -> Floats:
+        """Means or variances as `(leaves, windows, dims)`. Durations are stored with no windows."""
+        return values.reshape(len(values), len(self.windows), self.dims)
+
     def rows(self, features: Features) -> Floats:
         """φ `(frames, columns)`."""
         observed, masks = apply_windows(features[self.name][:, : self.dims], self.windows)
@@ -58,13 +62,17 @@ class Space:
         share = statistics[:, 1] / np.maximum(statistics[:, 0], 1e-10)
         return np.clip(share, _LEAST_WEIGHT, 1 - _LEAST_WEIGHT)
 
+    def voicing_log_likelihood(self, statistics: Floats) -> Floats:
+        """`(n,)`: that of being voiced or not, under each row's best weight."""
+        if not self.msd:
+            return np.zeros(len(statistics))
+        weights, voiced = self._weights(statistics), statistics[:, 1]
+        return voiced * np.log(weights) + (statistics[:, 0] - voiced) * np.log1p(-weights)
+
     def log_likelihood(self, statistics: Floats, floor: Floats) -> Floats:
         """`(n,)`: each row's log likelihood under the distribution that fits it best."""
-        total = fitted_log_likelihood(*self.split(statistics), floor).sum(axis=(1, 2))
-        if self.msd:
-            weights, voiced = self._weights(statistics), statistics[:, 1]
-            total += voiced * np.log(weights) + (statistics[:, 0] - voiced) * np.log1p(-weights)
-        return total
+        values = fitted_log_likelihood(*self.split(statistics), floor).sum(axis=(1, 2))
+        return values + self.voicing_log_likelihood(statistics)
 
     def fit(
         self, forest: Forest, statistics: Floats, floor: Floats, fallback: TiedGaussians
@@ -77,8 +85,11 @@ class Space:
         if fallback.weights is not None:
             occupied = statistics[:, 0] > _LEAST_COUNT
             weights = np.where(occupied, self._weights(statistics), fallback.weights)
-        means = np.where(seen, means, fallback.means)
-        return TiedGaussians(forest, means, np.where(seen, variances, fallback.variances), weights)
+        means, variances = (
+            np.where(seen, new, self.shaped(old)).reshape(-1, *old.shape[1:])
+            for new, old in ((means, fallback.means), (variances, fallback.variances))
+        )
+        return TiedGaussians(forest, means, variances, weights)
 
     def pooled(self, statistics: Floats) -> TiedGaussians:
         """One leaf for all of `(columns,)`."""

@@ -1,0 +1,70 @@
+"""What training and adapting share: from folders to examples, and an account of what was used."""
+
+import contextlib
+import importlib.metadata
+import logging
+import tempfile
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from sonorant import cache
+from sonorant.corpus.features import prepare_examples
+from sonorant.corpus.readers import Corpus
+from sonorant.errors import SonorantWarning
+from sonorant.files import StrPath, naming
+from sonorant.interfaces import Frontend, Vocoder
+from sonorant.streams import Layout
+from sonorant.training.data import TrainingSet
+from sonorant.workers import local_workers
+
+log = logging.getLogger("sonorant")
+
+
+def report_left_out(lines: Sequence[str]) -> None:
+    for line in lines:
+        warnings.warn(f"left out: {line}", SonorantWarning, stacklevel=3)
+
+
+@attrs.frozen
+class Session:
+    corpus: Corpus
+    data: TrainingSet
+    work: Path
+
+    def provenance(self, used: TrainingSet, layout: Layout) -> dict[str, Any]:
+        """What went into the voice. The examples that dropped out on the way are reported."""
+        names = {example.name for example in used.examples}
+        audio = {recording.name: recording.audio for recording in self.corpus.recordings}
+        lost = [audio[example.name] for example in self.data.examples if example.name not in names]
+        report_left_out([f"{path}: its text does not fit its audio" for path in lost])
+        return {
+            "sonorant": importlib.metadata.version("sonorant"),
+            "speakers": sorted({example.speaker for example in used.examples}),
+            "utterances": len(names),
+            "minutes": round(layout.seconds(sum(e.frames for e in used.examples)) / 60, 1),
+        }
+
+
+@contextlib.contextmanager
+def session(
+    corpus: Corpus, frontend: Frontend, vocoder: Vocoder, jobs: int | None, work: StrPath | None
+) -> Iterator[Session]:
+    """The corpus analysed, with workers and a scratch folder for as long as this lasts."""
+    folder = cache.work_folder(work)
+    with naming(folder):
+        temporary = tempfile.TemporaryDirectory(prefix="scratch-", dir=folder)
+    report_left_out(corpus.left_out)
+    with temporary as scratch, local_workers(jobs) as workers:
+        minutes = sum(recording.seconds for recording in corpus.recordings) / 60
+        log.info("analysing %d recordings, %.1f minutes", len(corpus.recordings), minutes)
+        examples, left_out = prepare_examples(
+            corpus.recordings, frontend, vocoder, workers, folder, trim=True
+        )
+        if not examples:
+            raise corpus.nothing_usable(left_out)
+        report_left_out(left_out)
+        yield Session(corpus, TrainingSet(examples, frontend, Path(scratch), workers), folder)

@@ -1,0 +1,123 @@
+"""Eigenvoices: PCA of the speakers' own models, on trees that they share (Kazumi, section 2)."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from sonorant.api import ALIGNMENT, Floats, Ints, Layout, Part, Trained, Trainer, option
+from sonorant.context import Forest, TiedGaussians
+from sonorant.training import TrainingSet
+from sonorant_favoice.estimation import FactorModel, by_speaker
+from sonorant_favoice.finish import voice_parts
+from sonorant_favoice.space import SPACE
+from sonorant_favoice.trainer import SpaceOptions
+from sonorant_hmm.hsmm import Expectation, Hsmm, Space, Tying, expect_groups
+
+_SOME_DATA = 0.5
+
+
+@attrs.frozen
+class PcaOptions(SpaceOptions):
+    trees: str = option(
+        "independent", "The speaker-independent model's, or shared-tree clustering.",
+        choices=("independent", "stc"),
+    )  # fmt: skip
+    passes: int = option(2, "Re-estimations of each speaker's model.", least=1, most=100)
+
+
+def shared_tree(
+    space: Space, floor: Floats, statistics: Floats, speakers: Ints
+) -> tuple[Floats, Callable[[Floats], Floats], int]:
+    """STC (Yamagishi and others, 2002): a split must leave every speaker data on both sides."""
+    own = statistics[:, :1] * (speakers[:, None] == np.unique(speakers))
+
+    def log_likelihood(sums: Floats) -> Floats:
+        pooled, occupancies = np.split(sums, [space.columns], axis=1)
+        everybody = (occupancies >= _SOME_DATA).all(axis=1)
+        return np.where(everybody, space.log_likelihood(pooled, floor), -np.inf)
+
+    size = 2 * len(space.windows) * space.dims + space.msd
+    return np.hstack([statistics, own]), log_likelihood, size
+
+
+def speaker_models(
+    space: Space, forest: Forest, sums: Floats, tying: Tying, prior: float
+) -> tuple[TiedGaussians, Floats]:
+    """The pooled states with the variance within a speaker, and each speaker's means.
+
+    Where a speaker has few frames, the mean stays near the pooled one plus their average offset.
+    """
+    floor = tying.floors[space.name]
+    pooled = space.fit(forest, sums.sum(axis=0), floor, tying.pooled[space.name])
+    count, first, second = by_speaker(space, sums)
+    centre, weight = space.shaped(pooled.means), max(prior, 1e-3)
+    offsets = (first - count * centre).sum(axis=1) / (count.sum(axis=1) + weight)
+    means = (first + weight * (centre + offsets[:, None])) / (count + weight)
+    left = (second - 2 * means * first + count * means**2).sum(axis=0)
+    variances = (left + space.shaped(pooled.variances)) / (count.sum(axis=0) + 1)
+    within = attrs.evolve(
+        pooled, variances=np.maximum(variances, floor).reshape(pooled.means.shape)
+    )
+    return within, means.reshape(len(sums), *pooled.means.shape)
+
+
+def principal_components(
+    tied: Mapping[str, TiedGaussians], means: Mapping[str, Floats], size: int
+) -> tuple[dict[str, Floats], Floats]:
+    """The eigenvoices by name, and each speaker's weights `(speakers, size)`.
+
+    A supervector mixes units, so each kind of number is first divided by its usual deviation.
+    """
+    gram = []
+    for name, own in means.items():
+        scaled = (own - own.mean(axis=0)) / np.sqrt(tied[name].variances.mean(axis=0))
+        gram.append((flat := scaled.reshape(len(own), -1)) @ flat.T)
+    axes = np.linalg.eigh(np.sum(gram, axis=0))[1][:, ::-1][:, :size]
+    # An eigenvector's sign is arbitrary, and must not depend on rounding.
+    axes = axes * np.where(np.arange(1, len(axes) + 1) ** 0.5 @ axes < 0, -1, 1)
+    return {n: np.tensordot(own - own.mean(axis=0), axes, (0, 0)) for n, own in means.items()}, axes
+
+
+class Pca(Trainer):
+    """Eigenvoices, from a model for each speaker on the same trees (Kazumi, section 2)."""
+
+    name = "pca"
+    Options = PcaOptions
+    needs = ("acoustic.hmm", "duration.diagonal", ALIGNMENT)
+    provides = ("acoustic.eigenvoice", SPACE, "acoustic.hmm", "duration.diagonal")
+
+    @classmethod
+    def check(cls, options: PcaOptions, layout: Layout) -> None:
+        layout.check_names(options.stream_mdl)
+
+    @classmethod
+    def trial_options(cls, folder: Path) -> list[dict[str, object]]:
+        return [{"passes": 1}, {"trees": "stc"}]
+
+    def train(self, data: TrainingSet) -> Trained:
+        options, hsmm, speakers = self.options, Hsmm.of(self.model), data.by_speaker().values()
+        tying = Tying.of(options, self.model, data, hsmm.spaces)
+        models = [hsmm] * len(speakers)
+        for number in range(options.passes):
+            steps = (Expectation.in_context(m, self.model.questions, options.beam) for m in models)
+            groups = list(zip(speakers, steps, strict=True))
+            if options.trees == "stc" and not number:
+                leaves, _ = tying(groups, shared_tree)
+            else:
+                sums, _ = expect_groups(groups, "speakers' models")
+                leaves = {name: (models[0].tied[name].forest, sums[name]) for name in sums}
+            tied, means = {}, {}
+            for space in tying.spaces:
+                fitted = speaker_models(space, *leaves[space.name], tying, options.prior)
+                tied[space.name], means[space.name] = fitted
+            models = [
+                Hsmm(hsmm.spaces, {n: attrs.evolve(t, means=means[n][r]) for n, t in tied.items()})
+                for r in range(len(speakers))
+            ]
+        size = min(options.factors, len(speakers) - 1)
+        eigenvoices, weights = principal_components(tied, means, size)
+        centre = {name: attrs.evolve(t, means=means[name].mean(axis=0)) for name, t in tied.items()}
+        parts = voice_parts(FactorModel(Hsmm(hsmm.spaces, centre), eigenvoices), weights, data)
+        return Trained({**parts, "acoustic.eigenvoice": Part()})

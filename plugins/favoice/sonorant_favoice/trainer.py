@@ -1,0 +1,172 @@
+"""Variational EM for the factor-analysed voice, plain and annealed (Kazumi, sections 3 and 4)."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from sonorant.api import ALIGNMENT, Floats, Layout, Model, Part, Trained, Trainer, option
+from sonorant.context import Forest
+from sonorant.training import TrainingSet
+from sonorant_favoice.estimation import BoundSplitting, FactorModel, Posterior, Regression
+from sonorant_favoice.expected import ExpectedHsmm
+from sonorant_favoice.finish import voice_parts
+from sonorant_favoice.space import SPACE
+from sonorant_hmm.hsmm import Expectation, Hsmm, Tying, TyingOptions, expect_groups
+
+log = logging.getLogger("sonorant")
+
+
+@attrs.frozen
+class SpaceOptions(TyingOptions):
+    factors: int = option(4, "The most factors. R speakers give at most R − 1.", least=0, most=64)
+    prior: float = option(
+        10.0, "Frames that pull a speaker's state to where their others are. 0 is the paper's.",
+        least=0,
+    )  # fmt: skip
+
+
+@attrs.frozen
+class EmOptions(SpaceOptions):
+    mdl: float = option(0.5, "Factor on the MDL penalty. Less grows larger trees.", least=0)
+    clusterings: int = option(1, "Times that the trees are grown anew.", least=0, most=10)
+    steps: int = option(2, "EM steps at each temperature.", least=1, most=1000)
+    updates: int = option(5, "Updates of Q(a) and the model in a step.", least=1, most=1000)
+
+
+@attrs.frozen
+class DaemOptions(EmOptions):
+    temperatures: int = option(4, "β is (i/n)² for i from 1 to this n.", least=1, most=1000)
+
+
+@attrs.define
+class Run:
+    """The state of training. `history` is the bound per frame before each step, by phase."""
+
+    options: EmOptions
+    tying: Tying
+    speakers: Sequence[TrainingSet]
+    model: FactorModel
+    posterior: Posterior
+    history: dict[str, list[float]] = attrs.field(factory=dict)
+
+    @classmethod
+    def start(cls, options: EmOptions, voice: Model, data: TrainingSet) -> "Run":
+        """From the speaker-independent model. W = 0 is a fixed point, so ⟨a⟩ starts at random."""
+        hsmm, speakers = Hsmm.of(voice), list(data.by_speaker().values())
+        size = min(options.factors, len(speakers) - 1)
+        loadings = {name: np.zeros((*tied.means.shape, size)) for name, tied in hsmm.tied.items()}
+        means = np.random.default_rng(voice.config.settings.seed).normal(size=(len(speakers), size))
+        posterior = Posterior(means, np.tile(0.01 * np.eye(size), (len(speakers), 1, 1)))
+        tying = Tying.of(options, voice, data, hsmm.spaces)
+        run = cls(options, tying, speakers, FactorModel(hsmm, loadings), posterior)
+        sums, _ = expect_groups(run._groups(1.0), "starting")
+        run._maximise(sums)
+        run._update(sums, 1.0, 4 * options.updates)
+        return run
+
+    def _groups(self, beta: float) -> list[tuple[TrainingSet, Expectation]]:
+        model, questions, groups = self.model, self.tying.model.questions, []
+        points = zip(self.posterior.means, self.posterior.covariances, strict=True)
+        for data, point in zip(self.speakers, points, strict=True):
+            hsmm = ExpectedHsmm.at(model.centre, model.loadings, *point, beta)
+            beam = self.options.beam * beta**0.5
+            groups.append((data, Expectation.in_context(hsmm, questions, beam)))
+        return groups
+
+    def _regressions(self) -> dict[str, Regression]:
+        floors, prior = self.tying.floors, self.options.prior
+        return {
+            s.name: Regression(s, floors[s.name], self.posterior, prior, self.model.shared(s))
+            for s in self.tying.spaces
+        }
+
+    def _maximise(self, sums: Mapping[str, Floats], trees: Mapping[str, Forest] = {}) -> None:
+        tied, loadings = {}, {}
+        for name, regression in self._regressions().items():
+            old = self.tying.pooled[name] if trees else self.model.centre.tied[name]
+            tied[name], loadings[name] = regression.fit(
+                trees.get(name, old.forest), sums[name], old
+            )
+        self.model = FactorModel(Hsmm(self.model.centre.spaces, tied), loadings)
+
+    def _update(self, sums: Mapping[str, Floats], beta: float, times: int) -> None:
+        """With Q(S) fixed these cost next to nothing, so they are repeated."""
+        for _ in range(times):
+            self.posterior = self.model.posterior(sums, beta, self.options.prior)
+            self._maximise(sums)
+
+    def bound(self, beta: float) -> tuple[float, dict[str, Floats]]:
+        """F_β per frame (28) under the best Q(S), and that Q(S)'s statistics."""
+        sums, totals = expect_groups(self._groups(beta), f"β = {beta:.3g}")
+        straying = self.options.prior * np.vdot(self.model.straying(), self.posterior.scatter()) / 2
+        total = totals.log_likelihood / beta + self.posterior.free_energy(beta) - straying
+        return float(total / totals.frames), sums
+
+    def step(self, phase: str, beta: float) -> None:
+        """Equations 25 and 26."""
+        value, sums = self.bound(beta)
+        self.history.setdefault(phase, []).append(value)
+        log.info("fa: %s, step %d: bound %.3f per frame", phase, len(self.history[phase]), value)
+        self._update(sums, beta, self.options.updates)
+
+    def cluster(self) -> None:
+        clustered, _ = self.tying(self._groups(1.0), BoundSplitting(self._regressions()))
+        sums = {name: rows for name, (_, rows) in clustered.items()}
+        self._maximise(sums, {name: forest for name, (forest, _) in clustered.items()})
+        self._update(sums, 1.0, self.options.updates)
+        leaves = (f"{name.strip('.')} {forest.leaves}" for name, (forest, _) in clustered.items())
+        log.info("fa: the trees have leaves: %s", ", ".join(leaves))
+
+
+class FaEm(Trainer):
+    """States, speakers' factors and trees together, by variational EM (Kazumi, 13 to 26)."""
+
+    name = "fa-em"
+    Options: ClassVar[type] = EmOptions
+    needs = ("acoustic.hmm", "duration.diagonal", ALIGNMENT)
+    provides = ("acoustic.favoice", SPACE, "acoustic.hmm", "duration.diagonal")
+    capabilities = frozenset({"objective"})
+
+    @classmethod
+    def check(cls, options: EmOptions, layout: Layout) -> None:
+        layout.check_names(options.stream_mdl)
+
+    @classmethod
+    def trial_options(cls, folder: Path) -> list[dict[str, int]]:
+        return [{"updates": 1}]
+
+    def schedule(self) -> list[float]:
+        return [1.0]
+
+    def train(self, data: TrainingSet) -> Trained:
+        options = self.options
+        run = Run.start(options, self.model, data)
+        for number in range(1, max(options.clusterings, 1) + 1):
+            if options.clusterings:
+                run.cluster()
+            for beta in self.schedule():
+                for _ in range(options.steps):
+                    run.step(f"round {number} at β = {beta:.4g}", beta)
+        # The last step's bound is kept, so that runs can be compared.
+        mark = Part({"bound": np.array([run.history[next(reversed(run.history))][-1]])})
+        parts = voice_parts(run.model, run.posterior.means, data)
+        return Trained({**parts, "acoustic.favoice": mark}, None, run.history)
+
+
+class FaDaem(FaEm):
+    """`fa-em` with deterministic annealing (Kazumi, 27 to 32)."""
+
+    name = "fa-daem"
+    Options = DaemOptions
+
+    @classmethod
+    def trial_options(cls, folder: Path) -> list[dict[str, int]]:
+        return [{"updates": 1, "temperatures": 2}]
+
+    def schedule(self) -> list[float]:
+        count = self.options.temperatures
+        return [(i / count) ** 2 for i in range(1, count + 1)]

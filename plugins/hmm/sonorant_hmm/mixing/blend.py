@@ -1,0 +1,118 @@
+"""Making a mix, and refusing voices that cannot be mixed."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+
+import attrs
+import numpy as np
+
+import sonorant
+from sonorant import Voice
+from sonorant.api import Floats, Model, Part, Phones, SonorantError, check_writable
+from sonorant.context import Context, Utterance
+from sonorant_hmm.following import rescaled_parts, usual_global_variance
+from sonorant_hmm.mixing.members import MAX_VOICES, MIX, Members
+
+Source = Voice | str | os.PathLike[str]
+Weight = float | tuple[float, float]
+
+_LARGEST_WEIGHT = 10
+
+
+def _weights(given: Sequence[Weight]) -> Floats:
+    weights = np.array([np.broadcast_to(weight, 2) for weight in given], float).T
+    if not np.isfinite(weights).all() or (weights.sum(axis=1) <= 0).any():
+        raise SonorantError("the weights must be numbers whose sum is over 0")
+    weights = weights / weights.sum(axis=1, keepdims=True)
+    if np.abs(weights).max() > _LARGEST_WEIGHT:
+        raise SonorantError(f"a weight may be at most {_LARGEST_WEIGHT} times the weights' sum")
+    return weights
+
+
+def _traits(voice: Voice) -> dict[str, object]:
+    """What the voices of a mix must agree in."""
+    layout, frontend = voice.model.layout, voice.model.config.choices["frontend"]
+    phones = Phones.ask(voice.model.questions, Utterance((Context("a", "a"),)))
+    gaussians = voice.acoustic.gaussians(phones, np.ones((1, layout.states), int))
+    return {
+        "sample rate": layout.rate,
+        "frame shift": layout.shift,
+        "number of states": layout.states,
+        "streams": [(s.name, s.kind, s.dims, dict(s.settings)) for s in layout.streams],
+        "windows": {name: gaussian.windows for name, gaussian in gaussians.items()},
+        "front end": frontend.name,
+    }
+
+
+def _check(voices: Sequence[Voice], names: Sequence[str]) -> None:
+    first = _traits(voices[0])
+    for name, voice in zip(names, voices, strict=True):
+        if MIX in voice.model.parts:
+            raise SonorantError(f"{name} is a mix already: give the voices that it was made of")
+        for trait, value in _traits(voice).items():
+            if value != first[trait]:
+                raise SonorantError(
+                    f"{names[0]} and {name} cannot mix. They differ in {trait}: "
+                    f"{first[trait]} and {value}"
+                )
+
+
+def _global_variance(base: Model, members: Members) -> dict[str, Part]:
+    """The leading voice's GV, scaled to the weighted geometric mean of all of them."""
+    each = [usual_global_variance(voice.model) for voice in members.voices]
+    weights, means = members.weights.mean(axis=0), {}
+    for name, own in usual_global_variance(base).items():
+        means[name] = np.exp(weights @ np.log([gv.get(name, own) for gv in each]))
+    parts = rescaled_parts(base, {}, means)
+    if parts and not np.array_equal(*members.weights):
+        # The glide from one pitch to another is variance, which the GV would take out again.
+        gliding = tuple(f"{stream.name}." for stream in base.layout.streams if stream.msd)
+        kept = {k: a for k, a in parts["generator.gv"].arrays.items() if not k.startswith(gliding)}
+        parts["generator.gv"] = Part(kept)
+    return parts
+
+
+def mix(
+    voices: Mapping[Source, Weight] | Iterable[tuple[Source, Weight]],
+    output: str | os.PathLike[str] | None = None,
+) -> Voice:
+    """Interpolate voices, and write the result to `output` if that is given.
+
+    Weights are divided by their sum, and may be negative. A pair morphs from its first weight to
+    its second across each utterance. The heaviest voice gives the front end and the vocoder.
+    """
+    pairs = list(voices.items() if isinstance(voices, Mapping) else voices)
+    if not 0 < len(pairs) <= MAX_VOICES:
+        raise SonorantError(f"give 1 to {MAX_VOICES} voices")
+    weights = _weights([weight for _, weight in pairs])
+    if output is not None:
+        check_writable(output)
+    sources = [source for source, _ in pairs]
+    names = [f"voice {i}" if isinstance(s, Voice) else str(s) for i, s in enumerate(sources, 1)]
+    members = Members([s if isinstance(s, Voice) else sonorant.load(s) for s in sources], weights)
+    _check(members.voices, names)
+
+    leader = members.voices[weights.sum(axis=0).argmax()]
+    base, changes = leader.model, {"acoustic": MIX, "duration": MIX}
+    if len({voice.generator.name for voice in members.voices}) > 1:
+        changes["generator"] = "gv" if "generator.gv" in base.parts else "ml"
+    parts = {
+        key: part
+        for key, part in base.parts.items()
+        if key not in leader.acoustic.needs and not key.startswith(("acoustic.", "duration."))
+    }
+    model = attrs.evolve(
+        base,
+        config=base.config.updated(changes),
+        parts={**parts, **_global_variance(base, members), MIX: members.to_part()},
+        licence="\n\n".join(filter(None, dict.fromkeys(v.model.licence for v in members.voices))),
+        provenance={
+            "mix": [
+                [os.path.basename(n), *w] for n, w in zip(names, weights.T.tolist(), strict=True)
+            ]
+        },
+    )
+    mixed = Voice(model)
+    if output is not None:
+        mixed.save(output)
+    return mixed

@@ -1,0 +1,107 @@
+"""The acoustic model and the duration model of a mix. They work on voices of any kind."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sonorant.api import (
+    AcousticModel,
+    DurationModel,
+    Floats,
+    Gaussian,
+    Ints,
+    Layout,
+    Model,
+    Part,
+    Phones,
+    SonorantError,
+)
+from sonorant_hmm.mixing.members import MIX, Members
+
+
+def _trial_mix(layout: Layout) -> dict[str, Part]:
+    from sonorant.testing import TinyCorpus, tiny_voice
+
+    voices = [tiny_voice({"generator": "ml"}, layout, TinyCorpus(7, seed=seed)) for seed in (0, 1)]
+    return {MIX: Members(voices, np.array([[0.7, 0.3], [-0.2, 1.2]])).to_part()}
+
+
+def _bridged(gaussian: Gaussian) -> Floats:
+    """The means. Unvoiced frames, where they mean nothing, lie between their voiced neighbours."""
+    if gaussian.voiced is None or gaussian.voiced.all() or not gaussian.voiced.any():
+        return gaussian.means
+    frames, known = np.arange(len(gaussian.means)), np.flatnonzero(gaussian.voiced)
+    means = gaussian.means * gaussian.voiced[:, None, None]
+    means[:, 0] = np.transpose([np.interp(frames, known, track) for track in means[known, 0].T])
+    return means
+
+
+def interpolate(gaussians: Sequence[Gaussian], weights: Floats) -> Gaussian:
+    """μ = Σwμ for `weights` `(frames, voices)`.
+
+    Variances and voicing take the weights' sizes, so that they hold when a weight is negative.
+    """
+    sizes, voiced = np.abs(weights) / np.abs(weights).sum(axis=1, keepdims=True), None
+    if gaussians[0].voiced is not None:
+        votes = np.transpose([gaussian.voiced for gaussian in gaussians])
+        voiced = (sizes * votes).sum(axis=1) >= 0.5 - 1e-9
+        # A voice with no voiced frame at all has no pitch to give.
+        if not (heard := votes.any(axis=0)).all():
+            weights = (sizes * heard + 1e-12) / (sizes * heard + 1e-12).sum(axis=1, keepdims=True)
+        sizes = (sizes * votes + 1e-30) / (sizes * votes + 1e-30).sum(axis=1, keepdims=True)
+    means = np.einsum("tv,vtwd->twd", weights, [_bridged(gaussian) for gaussian in gaussians])
+    spreads = [1 / np.maximum(gaussian.precisions, 1e-100) for gaussian in gaussians]
+    return Gaussian(
+        means, 1 / np.einsum("tv,vtwd->twd", sizes, spreads), gaussians[0].windows, voiced
+    )
+
+
+class MixedStates(AcousticModel):
+    """The weighted sum of several voices' Gaussians. `sonorant mix` makes one."""
+
+    name = "mix"
+    needs = (MIX,)
+    trial_parts = staticmethod(_trial_mix)
+
+    def __init__(self, options: Any, model: Model) -> None:
+        super().__init__(options, model)
+        self._members = Members.of(model)
+
+    def gaussians(self, phones: Phones, durations: Ints) -> dict[str, Gaussian]:
+        each = [v.acoustic.gaussians(own, durations) for v, own in self._members.asked(phones)]
+        weights, mixed = self._members.along(np.ones(durations.sum())), {}
+        for name in each[0]:
+            if len({gaussians[name].windows for gaussians in each}) > 1:
+                raise SonorantError(f"the voices model the stream {name} with different windows")
+            mixed[name] = interpolate([gaussians[name] for gaussians in each], weights)
+        return mixed
+
+
+class MixedDurations(DurationModel):
+    """The weighted sum of several voices' durations. `sonorant mix` makes one."""
+
+    name = "mix"
+    needs = (MIX,)
+    trial_parts = staticmethod(_trial_mix)
+
+    def __init__(self, options: Any, model: Model) -> None:
+        super().__init__(options, model)
+        self._members = Members.of(model)
+
+    def _spare(self, asked: Sequence[tuple[Any, Phones]], frames: int | None) -> Floats:
+        """The frames beyond one a state, `(phones, states)`."""
+        each = np.array([voice.duration.durations(own, frames=frames) for voice, own in asked])
+        weights = self._members.along(each.sum(axis=(0, 2)))
+        return np.maximum(np.einsum("pv,vps->ps", weights, each - 1), 0)
+
+    def durations(self, phones: Phones, speed: float = 1.0, frames: int | None = None) -> Ints:
+        asked = self._members.asked(phones)
+        spare = self._spare(asked, frames)
+        if frames is None:
+            frames = max(math.floor((spare.sum() + spare.size) / speed + 0.5), spare.size)
+            spare = spare if speed == 1 else self._spare(asked, frames)
+        shares = np.cumsum(spare + 1e-9)
+        ends = np.rint(shares * ((frames - spare.size) / shares[-1])).astype(np.int64)
+        return 1 + np.diff(ends, prepend=0).reshape(spare.shape)

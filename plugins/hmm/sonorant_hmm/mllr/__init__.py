@@ -1,0 +1,1 @@
+"""Adaptation by maximum-likelihood linear regression."""
