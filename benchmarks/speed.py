@@ -13,6 +13,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import functools
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 import soundfile
@@ -57,6 +58,15 @@ def text_to_samples(data: Path, scratch: Path) -> None:
     print(f"text to samples: ours {ours:.0f}, flite {theirs:.0f}, ratio {ours / theirs:.1f}")
     short, long = (own_time(functools.partial(voice.say, text * n)) for n in (1, 10))
     print(f"ten times the text: {long / short:.1f} times the time")
+    ratios = []
+    for unit in ("a", "1", "1,", "a.", "1-", " ", "*a ", "<a ", "[", "é", "x@", "word "):
+        with warnings.catch_warnings(action="ignore"):
+            read = (
+                lambda n=n, u=unit: list(voice.frontend.pronounce(u * n)) for n in (1000, 10_000)
+            )
+            short, long = (own_time(work, 2) for work in read)
+        ratios.append(long / short)
+    print(f"ten times an awkward text, in the front end: at worst {max(ratios):.1f} times the time")
 
 
 def whole_process(scratch: Path) -> None:

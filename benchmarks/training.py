@@ -25,12 +25,12 @@ def analyse(path: Path) -> None:
     world.wav2world(samples, rate)
 
 
-def bare_analysis(corpus: str) -> float:
+def bare_analysis(corpus: str | Path, most: int | None = None) -> float:
     """Seconds for DIO, StoneMask, CheapTrick and D4C."""
-    paths = [recording.audio for recording in read_corpus(corpus).recordings]
+    paths = [recording.audio for recording in read_corpus(corpus, most).recordings]
     started = time.monotonic()
     with ProcessPoolExecutor() as pool:
-        list(pool.map(analyse, paths, chunksize=8))
+        list(pool.map(analyse, paths, chunksize=4))
     return time.monotonic() - started
 
 

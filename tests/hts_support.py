@@ -114,3 +114,17 @@ def assert_parity(folder, *arguments):
     ratio = snr(*(np.frombuffer(outputs["-or"], "<i2") for outputs in (theirs, ours)))
     assert ratio >= 40
     return ratio
+
+
+def japanese_labels(seed):
+    """In Open JTalk's format, with made-up prosody."""
+    rng = np.random.default_rng(seed)
+    spoken = "xx xx sil k o N n i ch i w a pau ky o o w a i i t e N k i d e s U sil xx xx"
+    phones = spoken.split()
+    prosody = "/A:{}+{}+{}/B:xx-xx_xx/C:xx_xx+xx/D:xx+xx_xx/E:xx_xx!xx_xx-xx/F:{}_{}#0_xx@1_2|1_9"
+    return [
+        "{}^{}-{}+{}={}".format(*phones[i : i + 5])
+        + prosody.format(*rng.integers(1, 6, 5))
+        + "/G:4_1%0_xx_0/H:xx_xx/I:1-5@1+2&1-3|1+14/J:2_9/K:2+3-14"
+        for i in range(len(phones) - 4)
+    ]

@@ -58,3 +58,14 @@ class Bench:
         for number, line in enumerate(self.sentences.read_text().splitlines(), 1):
             voice.say(line, **controls).save(folder / f"{number:04}.wav")
         self.score(folder)
+
+    def hts_engine(self, name: str, path: Path, reader: sonorant.Voice, *flags: str) -> None:
+        """As `listen`, but the real hts_engine speaks the labels that `reader` writes."""
+        folder, labels = self.folder(name), self.output / "peer.lab"
+        for number, line in enumerate(self.sentences.read_text().splitlines(), 1):
+            labels.write_text(
+                "\n".join(x for u in reader.frontend.utterances(line) for x in u.labels)
+            )
+            output = "-ow", folder / f"{number:04}.wav"
+            subprocess.run(["hts_engine", "-m", path, *flags, *output, labels], check=True)
+        self.score(folder)

@@ -1,6 +1,5 @@
 """Diagonal against full-covariance durations, and fast speech beside `hts_engine -r`."""
 
-import subprocess
 
 import numpy as np
 from scipy.stats import multivariate_normal
@@ -41,16 +40,6 @@ def _fit(name: str, voice: sonorant.Voice, examples: list) -> None:
     )
 
 
-def _peer(bench: Bench, speed: float) -> None:
-    """Debian's voice speaks the labels of our front end."""
-    folder, voice = bench.folder(f"hts_engine-{speed}"), sonorant.load(SLT)
-    for number, line in enumerate(bench.sentences.read_text().splitlines(), 1):
-        voice.say(line).timings.save_labels(labels := bench.output / "peer.lab")
-        flags = "-m", SLT, "-r", str(speed), "-ow", folder / f"{number:04}.wav"
-        subprocess.run(["hts_engine", *flags, labels], check=True)
-    bench.score(folder)
-
-
 def run(bench: Bench) -> None:
     plain = bench.train("hmm")
     examples = bench.dev_examples(plain)
@@ -59,4 +48,4 @@ def run(bench: Bench) -> None:
         for speed in SPEEDS:
             bench.listen(f"{name}-{speed}", voice, speed=speed)
     for speed in SPEEDS:
-        _peer(bench, speed)
+        bench.hts_engine(f"hts_engine-{speed}", SLT, plain, "-r", str(speed))

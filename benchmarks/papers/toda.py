@@ -6,6 +6,11 @@ import sonorant
 from papers.bench import Bench, show
 
 
+def _exported(bench: Bench, voice: sonorant.Voice) -> None:
+    sonorant.export(voice, path := bench.output / "exported.htsvoice")
+    bench.hts_engine("exported", path, voice)
+
+
 def run(bench: Bench) -> None:
     plain = bench.train("hmm")
     voices = {
@@ -20,5 +25,8 @@ def run(bench: Bench) -> None:
         for split in ["dev", *["train"] * (name in ("ml", "trajectory", "gv-trained"))]:
             show(f"{name} on {split}", **sonorant.evaluate(voice, bench.corpus(split)))
         bench.listen(name, voice)
+    if bench.speaker != "slt":
+        return
+    _exported(bench, plain)
     generation.generation_times(voices["gv-trained"], bench.sentences.read_text())
     generation.low_delay_errors(voices["gv-trained"], bench.sentences.read_text())

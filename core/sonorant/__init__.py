@@ -15,10 +15,11 @@ if TYPE_CHECKING:
     from sonorant.evaluation import evaluate
     from sonorant.loading import export, load
     from sonorant.registry import register
-    from sonorant.reports import inspect, plugins
+    from sonorant.reports import inspect, plugins, pronounce
     from sonorant.speech import Span, Speech, Timings
     from sonorant.training.adaptation import adapt
     from sonorant.training.pipeline import train
+    from sonorant.validation import validate
     from sonorant.voice import Voice
 
 __all__ = [
@@ -36,8 +37,10 @@ __all__ = [
     "inspect",
     "load",
     "plugins",
+    "pronounce",
     "register",
     "train",
+    "validate",
 ]
 
 _HOMES = {
@@ -55,8 +58,10 @@ _HOMES = {
     "inspect": "reports",
     "load": "loading",
     "plugins": "reports",
+    "pronounce": "reports",
     "register": "registry",
     "train": "training.pipeline",
+    "validate": "validation",
 }
 
 

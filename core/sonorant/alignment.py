@@ -86,7 +86,9 @@ def align(
     jobs: int | None = None,
     work: StrPath | None = None,
 ) -> dict[str, Timings]:
-    """The timings of each recording, by name. The folder `output` gets a `NAME.lab` for each."""
+    """The timings of each recording, by name. The folder `output` gets a `NAME.lab` and a
+    `NAME.TextGrid` for each.
+    """
     voice = as_voice(voice, overrides).as_speaker(speaker)
     if output is not None:
         _check_output(Path(output), corpora)
@@ -101,6 +103,7 @@ def align(
             with naming(path.parent):
                 path.parent.mkdir(parents=True, exist_ok=True)
             timing.save_labels(path)
+            timing.save_textgrid(Path(output, f"{name}.TextGrid"))
     return timings
 
 
@@ -108,6 +111,6 @@ def _check_output(output: Path, corpora: StrPath | Sequence[StrPath]) -> None:
     if output.exists() and not output.is_dir():
         raise SonorantError(f"{output}: this is a file, and a folder is needed")
     for recording in read_corpus(corpora).recordings:
-        target = Path(output, f"{recording.name}.lab")
-        if target.exists() and target.parent.samefile(recording.audio.parent):
-            raise SonorantError(f"{target} is part of the corpus: choose another output folder")
+        for target in (Path(output, recording.name + end) for end in (".lab", ".TextGrid")):
+            if target.exists() and target.parent.samefile(recording.audio.parent):
+                raise SonorantError(f"{target} is part of the corpus: choose another output folder")

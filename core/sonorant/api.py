@@ -2,7 +2,7 @@
 
 from sonorant.arrays import Array, Bools, Floats, Ints
 from sonorant.config import Choice, Config
-from sonorant.errors import SonorantError, SonorantWarning
+from sonorant.errors import SonorantError, SonorantWarning, unknown
 from sonorant.files import check_writable, naming, read_bytes, read_text, write_bytes
 from sonorant.hooks import API_VERSION, Lazy, VoiceFormat, hookimpl
 from sonorant.interfaces import (
@@ -14,6 +14,7 @@ from sonorant.interfaces import (
     DurationModel,
     Frontend,
     Generator,
+    Lexicon,
     Phones,
     Scene,
     Trained,
@@ -62,6 +63,7 @@ __all__ = [
     "Ints",
     "Layout",
     "Lazy",
+    "Lexicon",
     "Model",
     "Part",
     "Phones",
@@ -80,6 +82,7 @@ __all__ = [
     "option",
     "read_bytes",
     "read_text",
+    "unknown",
     "wav_header",
     "write_bytes",
 ]

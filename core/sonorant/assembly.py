@@ -25,8 +25,8 @@ ConfigSource = StrPath | Mapping[str, Any] | None
 
 
 def _over_preset(table: Mapping[str, Any], base: str | None, depth: int = 0) -> Config:
-    table = dict(table)
-    base = table.pop("preset", base)
+    base = next((value for key, value in table.items() if key.lower() == "preset"), base)
+    table = {key: value for key, value in table.items() if key.lower() != "preset"}
     if base is None:
         return Config().updated(table)
     if not isinstance(base, str) or depth > 16:
@@ -46,7 +46,7 @@ def read_config(source: ConfigSource = None, overrides: Overrides = ()) -> Confi
     presets = installed().names("preset")
     if source is None or isinstance(source, Mapping):
         config = _over_preset(source or {}, DEFAULT)
-    elif source in presets:
+    elif source in presets or (str(source).lower() in presets and not Path(source).exists()):
         config = _over_preset({}, str(source))
     elif not (Path(source).suffix or Path(source).exists()):
         raise unknown("preset or config file", str(source), presets)
@@ -54,6 +54,8 @@ def read_config(source: ConfigSource = None, overrides: Overrides = ()) -> Confi
         table = read_toml(source)
         with naming(source):
             config = _over_preset(table, DEFAULT)
+        if (beside := Path(source).parent / config.settings.lexicon).is_file():
+            config = config.updated({"lexicon": str(beside)})
     return config.overridden(overrides)
 
 

@@ -1,12 +1,15 @@
 """The work folder. Entries are named by a hash of all that they were made from."""
 
+import contextlib
 import functools
 import hashlib
 import inspect
 import json
 import os
+import platform
+import shutil
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -60,6 +63,36 @@ def work_folder(work: StrPath | None) -> Path:
     with naming(folder):
         folder.mkdir(parents=True, exist_ok=True)
     return folder.resolve()
+
+
+def _claim(folder: Path, held: contextlib.ExitStack) -> bool:
+    """Lock a folder until `held` closes, or this process dies. False if it cannot be had."""
+    try:
+        import fcntl
+
+        held.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (ImportError, OSError):
+        return False
+    return True
+
+
+@contextlib.contextmanager
+def scratch_folder(work: Path) -> Iterator[Path]:
+    """A folder for one run. Those that killed runs left behind are removed."""
+    # A lock may not reach another machine, so only this one's folders are judged.
+    prefix = f"scratch-{digest(platform.node())[:8]}-"
+    for other in work.glob(f"{prefix}*"):
+        with contextlib.ExitStack() as held:
+            if _claim(other, held):
+                shutil.rmtree(other, ignore_errors=True)
+    with contextlib.ExitStack() as held:
+        with naming(work):
+            (fresh := work / f"new-{os.urandom(8).hex()}").mkdir()
+            _claim(fresh, held)
+            folder = fresh.rename(work / f"{prefix}{fresh.name}")
+        held.callback(shutil.rmtree, folder, ignore_errors=True)
+        yield folder
 
 
 def entry_path(work: Path, group: str, key: str, suffix: str) -> Path:

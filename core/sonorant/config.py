@@ -25,15 +25,21 @@ class Choice:
     @classmethod
     def parse(cls, value: Any, where: str, current: "Choice | None" = None) -> "Choice":
         """From a name or a table. Options carry over from `current` unless the name changes."""
-        table = dict(value) if isinstance(value, Mapping) else {"name": value}
+        table = _lowered(value) if isinstance(value, Mapping) else {"name": value}
         name = table.pop("name", current.name if current else None)
         if not isinstance(name, str):
             raise SonorantError(f"{where} needs a name, or a table with a name, not {value!r}")
+        name = name.lower() if name.isupper() or name.istitle() else name
         kept = current.options if current and current.name == name else {}
         return cls(name, _merged(kept, table))
 
     def to_json(self) -> dict[str, Any]:
         return {"name": self.name, **self.options}
+
+
+def _lowered(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Keys may come in any letter case. One in mixed case, as a plugin's option may be, is kept."""
+    return {k.lower() if k.isupper() or k.istitle() else k: value for k, value in table.items()}
 
 
 def _merged(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
@@ -53,6 +59,7 @@ class Settings:
     also: tuple[str, ...] = option(
         (), "Further components to fit, as KIND.NAME, so that they can be swapped in later."
     )
+    lexicon: str = option("", "A file of pronunciations. The voice keeps its entries.")
 
 
 _KEYS = (*SPEAKING, "trainers", *attrs.fields_dict(Settings))
@@ -70,7 +77,7 @@ class Config:
         """This config with the keys of a TOML or JSON table laid over it."""
         choices, trainers = dict(self.choices), self.trainers
         settings = attrs.asdict(self.settings)
-        for key, value in table.items():
+        for key, value in _lowered(table).items():
             if key in SPEAKING:
                 choices[key] = Choice.parse(value, key, choices.get(key))
             elif key == "trainers":

@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -12,6 +13,7 @@ from sonorant.errors import SonorantError
 StrPath = str | os.PathLike[str]
 
 MAX_TEXT_BYTES = 256 << 20
+MAX_SPOKEN_BYTES = 16 << 20
 
 # UTF-32 comes first, since its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -21,6 +23,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_UTF8_LETTER = re.compile(rb"[\xc2-\xd7][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
+# A run of accented letters, or a sign or an accented capital within a lower-case word.
+_NOT_WESTERN = re.compile("[À-ÖØ-öø-ÿ]{5}|[a-z][À-ÖØ-ÞŠŽŸŒˆ‡†‰ƒ]|[a-z][¡-¬®-³µ¶¸-¿˜›‹][a-z]")
 
 
 @contextlib.contextmanager
@@ -63,14 +68,31 @@ def _encodings(data: bytes) -> tuple[str, ...]:
     return ("utf-8", "cp1252")
 
 
+def _check_western(data: bytes, text: str) -> None:
+    """Any bytes read as Windows-1252, so what is plainly in another encoding is refused."""
+    lenient = data.decode(errors="replace")
+    if len(_UTF8_LETTER.findall(data)) >= lenient.count("\ufffd"):
+        line = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
+        raise SonorantError(f"line {line} is not in UTF-8, as the rest is. Save it as UTF-8")
+    if odd := _NOT_WESTERN.search(text):
+        line = text.count("\n", 0, odd.start()) + 1
+        raise SonorantError(
+            f"line {line} is not UTF-8, and as Windows-1252 it has {odd[0]!r}, so its encoding is "
+            "not known. Save it as UTF-8"
+        )
+
+
 def decode(data: bytes) -> str:
     """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with LF line ends."""
     for encoding in _encodings(data):
         with contextlib.suppress(UnicodeDecodeError):
-            text = data.decode(encoding)
+            # Joined files carry a mark each, and DOS ends a file with Ctrl-Z.
+            text = data.decode(encoding).replace("\ufeff", "").removesuffix("\x1a")
             if "\0" not in text:
+                if encoding == "cp1252":
+                    _check_western(data, text)
                 return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise SonorantError("this is not text in UTF-8, UTF-16 or Windows-1252")
+    raise SonorantError("this is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8")
 
 
 def read_text(path: StrPath, limit: int = MAX_TEXT_BYTES) -> str:

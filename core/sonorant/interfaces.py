@@ -7,7 +7,7 @@ A component is built from its options and a model, and does not change afterward
 """
 
 import abc
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
@@ -31,6 +31,13 @@ ALIGNMENT = "alignment"
 
 ALIGNER = "aligner"
 """The part from which `Trainer.aligner` is built."""
+
+
+LEXICON = "lexicon"
+"""The part that holds a user's pronunciations."""
+
+Lexicon = Mapping[str, Sequence[str]]
+"""From a case-folded word to its pronunciations, each as phones with spaces between them."""
 
 
 class Component:
@@ -122,6 +129,34 @@ class Frontend(Component, abc.ABC):
     @abc.abstractmethod
     def questions(self) -> QuestionSet:
         """The questions for training. A voice keeps them, so speaking does not call this."""
+
+    def questions_for(self, phones: Collection[str]) -> QuestionSet:
+        """The questions for a corpus with these phones. Override this if they depend on it."""
+        return self.model.questions
+
+    @classmethod
+    def check_lexicon(cls, entries: Lexicon) -> Lexicon:
+        """A user's entries as `lexicon` should give them, or an error that names a wrong one."""
+        raise SonorantError(f"the front end {cls.name!r} takes no lexicon")
+
+    @property
+    def lexicon(self) -> Lexicon:
+        """The user's entries that the voice holds."""
+        return self.model.parts[LEXICON].meta if LEXICON in self.model.parts else {}
+
+    def inventory(self) -> Collection[str]:
+        """All the phones that it can give, if they are known."""
+        return ()
+
+    def unknown_words(self, text: str) -> Sequence[str]:
+        """The words whose pronunciation is a guess."""
+        return ()
+
+    def pronounce(self, text: str) -> Iterator[tuple[str, str]]:
+        """Each spoken word, and its phones as a lexicon would give them."""
+        for utterance in self.utterances(text):
+            for index, word in enumerate(utterance.words):
+                yield word, " ".join(c.phone for c in utterance.contexts if c.word == index)
 
     def labels(self, text: str) -> Utterance:
         """The content of an HTS label file. Override this if other phones are pauses."""

@@ -4,13 +4,12 @@ import os
 import pkgutil
 from pathlib import Path
 
-import attrs
-
 from sonorant import voicefile
 from sonorant.assembly import DEFAULT
 from sonorant.config import Overrides
 from sonorant.errors import SonorantError, unknown
 from sonorant.files import StrPath, check_writable, naming
+from sonorant.lexicon import reconfigured
 from sonorant.model import Model
 from sonorant.registry import installed
 from sonorant.voice import Speaker, Voice
@@ -44,8 +43,7 @@ def read_any(path: Path) -> Model:
 def load(voice: StrPath | None = None, overrides: Overrides = ()) -> Voice:
     """Open a voice file or a bundled voice. `overrides` are as `--set` on the command line."""
     path = locate(voice)
-    model = read_any(path)
-    model = attrs.evolve(model, config=model.config.overridden(overrides))
+    model = reconfigured(read_any(path), overrides)
     with naming(path if voice else "the bundled voice"), voicefile.reporting_damage():
         return Voice(model)
 

@@ -53,6 +53,8 @@ def _checked(value: Any, kind: Any, limits: Mapping[str, Any]) -> Any:
         raise SonorantError(f"must be {_TYPE_NAMES.get(kind, kind)}")
     if kind is float and not math.isfinite(value):
         raise SonorantError("must be finite")
+    if kind is str and value.lower() in limits.get("choices", ()):
+        value = value.lower()
     if limits.get("choices") and value not in limits["choices"]:
         raise SonorantError(f"must be one of {', '.join(map(str, limits['choices']))}")
     if limits.get("least") is not None and value < limits["least"]:
@@ -66,7 +68,8 @@ def parse_options(cls: type, values: Mapping[str, Any], owner: str) -> Any:
     """An instance of the options class `cls`, or an error that names `owner` and the option."""
     fields = attrs.fields_dict(attrs.resolve_types(cls))
     checked = {}
-    for name, value in values.items():
+    for given, value in values.items():
+        name = next((own for own in fields if own.lower() == given.lower()), given)
         if name not in fields:
             raise unknown(f"option of {owner}:", name, fields)
         try:

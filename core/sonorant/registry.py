@@ -80,7 +80,8 @@ class Registry:
         return sorted(self._tables[table])
 
     def find(self, table: str, name: str) -> Supplied:
-        found = self._tables[table].get(name)
+        known = self._tables[table]
+        found = known.get(name) or [s for k in known if k.lower() == name.lower() for s in known[k]]
         if not found:
             raise unknown(table, name, self._tables[table])
         if len(found) > 1:
@@ -94,7 +95,7 @@ class Registry:
             return supplied.value
         try:
             cls = pkgutil.resolve_name(supplied.value.target)
-            if _row(cls)[:2] != (kind, name):
+            if _row(cls)[:2] != (kind, supplied.value.name):
                 raise SonorantError(f"its class calls itself {cls.key()}")
         except Exception as error:
             raise SonorantError(

@@ -1,14 +1,17 @@
-"""What a voice holds, and what is installed, as JSON-ready data."""
+"""What a voice holds, how it reads a text, and what is installed, as JSON-ready data."""
 
 import inspect as introspection
 from typing import Any
 
 import attrs
 
+from sonorant.assembly import select
+from sonorant.config import Overrides
 from sonorant.errors import SonorantError
 from sonorant.files import StrPath
 from sonorant.hooks import API_VERSION
 from sonorant.interfaces import INTERFACES
+from sonorant.lexicon import reconfigured
 from sonorant.loading import locate, read_any
 from sonorant.options import describe_options
 from sonorant.registry import installed
@@ -43,6 +46,22 @@ def inspect(voice: Voice | StrPath | None = None) -> dict[str, Any]:
         "licence": model.licence,
         "problem": problem,
     }
+
+
+def pronounce(
+    text: str, voice: Voice | StrPath | None = None, overrides: Overrides = ()
+) -> list[tuple[str, str]]:
+    """Each word that the text becomes, and its phones as a lexicon would give them."""
+    model = reconfigured(
+        voice.model if isinstance(voice, Voice) else read_any(locate(voice)), overrides
+    )
+    # The front end alone is built, so it need not be one that the voice was trained with.
+    (selected := select("frontend", model.config.choices["frontend"], model.packages)).check(
+        model.layout
+    )
+    with reporting_damage():
+        frontend = selected.build(model)
+    return list(frontend.pronounce(text))
 
 
 def plugins() -> dict[str, Any]:

@@ -1,8 +1,10 @@
 """Synthesized speech, with its timings."""
 
 import base64
+import itertools
 import json
 import struct
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,7 +15,7 @@ from sonorant.arrays import Floats, Ints
 from sonorant.context.labels import format_labels
 from sonorant.context.utterance import Utterance
 from sonorant.errors import SonorantError
-from sonorant.files import StrPath, write_bytes
+from sonorant.files import StrPath, naming, write_bytes
 from sonorant.streams import Layout
 
 _MAX_WAV_BYTES = 2**32 - 64
@@ -37,10 +39,11 @@ class Timings:
     labels: tuple[Span, ...] = attrs.field(default=(), repr=False)
 
     @classmethod
-    def of(cls, spoken: Sequence[tuple[Utterance, Ints]], layout: Layout) -> "Timings":
-        """For utterances that follow one another, each with its frames `(phones,)`."""
+    def of(
+        cls, spoken: Sequence[tuple[Utterance, Ints]], layout: Layout, frame: int = 0
+    ) -> "Timings":
+        """For utterances that follow one another from `frame`, each with frames `(phones,)`."""
         words, phones, labels = [], [], []
-        frame = 0
         for utterance, lengths in spoken:
             extents: dict[int, list[float]] = {}
             for context, length in zip(utterance.contexts, lengths.tolist(), strict=True):
@@ -58,6 +61,24 @@ class Timings:
         tiers = {"words": self.words, "phones": self.phones}
         table = {name: [attrs.asdict(span) for span in spans] for name, spans in tiers.items()}
         write_bytes(path, json.dumps(table, indent=1).encode() + b"\n")
+
+    @classmethod
+    def joined(cls, parts: Sequence["Timings"]) -> "Timings":
+        tiers = ((part.words, part.phones, part.labels) for part in parts)
+        return cls(*(tuple(itertools.chain(*tier)) for tier in zip(*tiers, strict=True)))
+
+    def save_textgrid(self, path: StrPath) -> None:
+        """Write a Praat TextGrid with the tiers `words` and `phones`."""
+        from praatio import textgrid
+
+        grid, end = textgrid.Textgrid(), self.phones[-1].end
+        for name, spans in (("words", self.words), ("phones", self.phones)):
+            entries = [(s.start, s.end, s.text) for s in spans if s.end > s.start]
+            grid.addTier(textgrid.IntervalTier(name, entries, 0, end))
+        with naming(path), tempfile.TemporaryDirectory() as folder:
+            grid.save(str(draft := Path(folder, "draft")), "long_textgrid", includeBlankSpaces=True)
+            content = draft.read_bytes()
+        write_bytes(path, content)
 
     def save_labels(self, path: StrPath) -> None:
         """Write an HTS full-context label file, with times."""
@@ -85,10 +106,13 @@ class Speech:
     def seconds(self) -> float:
         return len(self.samples) / self.rate
 
+    def pcm(self) -> bytes:
+        """16-bit little-endian samples."""
+        return np.rint(self.samples * 32767).astype("<i2").tobytes()
+
     def wav(self) -> bytes:
         """A 16-bit WAV file."""
-        header = wav_header(len(self.samples), self.rate)
-        return header + np.rint(self.samples * 32767).astype("<i2").tobytes()
+        return wav_header(len(self.samples), self.rate) + self.pcm()
 
     def save(self, path: StrPath) -> None:
         """Write a 16-bit WAV file."""

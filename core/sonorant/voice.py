@@ -1,9 +1,8 @@
 """The speaking pipeline."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-import attrs
 import numpy as np
 
 from sonorant import voicefile
@@ -12,7 +11,7 @@ from sonorant.assembly import assemble
 from sonorant.config import Overrides
 from sonorant.context.utterance import Utterance
 from sonorant.errors import SonorantError
-from sonorant.files import StrPath
+from sonorant.files import MAX_SPOKEN_BYTES, StrPath
 from sonorant.interfaces import (
     AcousticModel,
     DurationModel,
@@ -22,8 +21,9 @@ from sonorant.interfaces import (
     Scene,
     Vocoder,
 )
+from sonorant.lexicon import reconfigured
 from sonorant.model import Model
-from sonorant.pacing import FASTEST, SLOWEST, Pacer
+from sonorant.pacing import FASTEST, SLOWEST, Pace, Pacer
 from sonorant.speakers import factors_of
 from sonorant.speech import Speech, Timings
 from sonorant.streams import LOG_F0
@@ -60,7 +60,7 @@ class Voice:
 
     def configured(self, overrides: Overrides) -> "Voice":
         """This voice with other components or options, such as `{"generator": "ml"}`."""
-        return Voice(attrs.evolve(self.model, config=self.model.config.overridden(overrides)))
+        return Voice(reconfigured(self.model, overrides))
 
     def as_speaker(self, speaker: Speaker) -> "Voice":
         """This voice at one point of its speaker space."""
@@ -89,7 +89,28 @@ class Voice:
         semitones.
         """
         voice = self.as_speaker(speaker)
-        return voice._speak(voice.frontend.utterances(text), speed, length, pitch)
+        return voice._speak(voice._utterances(text), speed, length, pitch)
+
+    def stream(
+        self,
+        text: str,
+        *,
+        speed: float | None = None,
+        length: float | None = None,
+        pitch: float = 0.0,
+        speaker: Speaker = None,
+    ) -> Iterator[Speech]:
+        """As `say`, a sentence at a time. Timings count from the start of the first."""
+        voice, layout, frame = self.as_speaker(speaker), self.model.layout, 0
+        for phones, pace in voice._paced(voice._utterances(text), speed, length, pitch):
+            timings = Timings.of([(phones.utterance, pace.lengths)], layout, frame)
+            frame += int(pace.lengths.sum())
+            yield Speech(voice._render(phones, pace, pitch), layout.rate, timings)
+
+    def _utterances(self, text: str) -> Iterator[Utterance]:
+        if len(text) > MAX_SPOKEN_BYTES:
+            raise SonorantError(f"the text is over the limit of {MAX_SPOKEN_BYTES:,} characters")
+        return self.frontend.utterances(text)
 
     def say_labels(
         self,
@@ -129,6 +150,29 @@ class Voice:
             raise SonorantError("this voice has no log F0 stream, so its pitch cannot move")
         return features | {stream.name: features[stream.name] + semitones * math.log(2) / 12}
 
+    def _paced(
+        self,
+        utterances: Iterable[Utterance],
+        speed: float | None,
+        length: float | None,
+        pitch: float,
+    ) -> Iterator[tuple[Phones, Pace]]:
+        _check_controls(speed, length, pitch)
+        pacer = Pacer(self.duration, self.model.layout)
+        asked = (Phones.ask(self.model.questions, u) for u in utterances if u.contexts)
+        if length is None:
+            yield from (
+                (p, pacer.at_speed(p, speed) if speed else pacer.as_timed(p)) for p in asked
+            )
+        elif everything := list(asked):
+            yield from zip(everything, pacer.in_length(everything, length), strict=True)
+
+    def _render(self, phones: Phones, pace: Pace, pitch: float) -> Floats:
+        generated, heard = self.generate(phones, pace.durations), pace.heard()
+        features = self._shifted({name: x[heard] for name, x in generated.items()}, pitch)
+        samples = self.vocoder.synthesize(features, self.model.config.settings.seed)
+        return _within_full_scale(samples).astype(np.float32, copy=False)
+
     def _speak(
         self,
         utterances: Iterable[Utterance],
@@ -136,23 +180,13 @@ class Voice:
         length: float | None,
         pitch: float,
     ) -> Speech:
-        _check_controls(speed, length, pitch)
-        model = self.model
-        pacer = Pacer(self.duration, model.layout)
-        asked = [Phones.ask(model.questions, u) for u in utterances if u.contexts]
-        if length is not None and asked:
-            paced = pacer.in_length(asked, length)
-        else:
-            paced = [pacer.at_speed(p, speed) if speed else pacer.as_timed(p) for p in asked]
-        ends = np.cumsum([0, *(pace.lengths.sum() for pace in paced)]) * model.layout.shift
+        paced, layout = list(self._paced(utterances, speed, length, pitch)), self.model.layout
+        ends = np.cumsum([0, *(pace.lengths.sum() for _, pace in paced)]) * layout.shift
         samples = np.empty(ends[-1], np.float32)
-        for phones, pace, start, end in zip(asked, paced, ends, ends[1:], strict=False):
-            generated, heard = self.generate(phones, pace.durations), pace.heard()
-            features = self._shifted({name: x[heard] for name, x in generated.items()}, pitch)
-            piece = self.vocoder.synthesize(features, model.config.settings.seed)
-            samples[start:end] = _within_full_scale(piece)
-        spoken = [(phones.utterance, p.lengths) for phones, p in zip(asked, paced, strict=True)]
-        return Speech(samples, model.layout.rate, Timings.of(spoken, model.layout))
+        for (phones, pace), start, end in zip(paced, ends, ends[1:], strict=False):
+            samples[start:end] = self._render(phones, pace, pitch)
+        spoken = [(phones.utterance, pace.lengths) for phones, pace in paced]
+        return Speech(samples, layout.rate, Timings.of(spoken, layout))
 
 
 def _check_controls(speed: float | None, length: float | None, pitch: float) -> None:

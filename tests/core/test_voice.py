@@ -1,3 +1,4 @@
+import itertools
 import pickle
 
 import numpy as np
@@ -7,6 +8,7 @@ import sonorant
 from sonorant import SonorantError
 from sonorant.loading import locate
 from sonorant_vocoders.pitch import track
+from support import SENTENCES
 
 TEXT = "We hear a low hum. It may be a bee!"
 
@@ -93,3 +95,27 @@ def test_label_times_are_followed_off_the_frame_grid(voice):
 def test_the_bundled_voice_is_small_and_carries_its_notice():
     assert locate(None).stat().st_size <= 5e6
     assert "Carnegie Mellon University" in sonorant.inspect()["licence"]
+
+
+def test_a_stream_is_the_same_speech_a_sentence_at_a_time(voice):
+    text = " ".join(SENTENCES[:10])
+    whole, pieces = voice.say(text), list(voice.stream(text))
+    assert len(pieces) == 10
+    np.testing.assert_array_equal(np.concatenate([p.samples for p in pieces]), whole.samples)
+    assert sonorant.Timings.joined([piece.timings for piece in pieces]) == whole.timings
+    starts = [word.start for word in whole.timings.words]
+    assert (starts, whole.timings.phones[-1].end) == (sorted(starts), whole.seconds)
+
+
+@pytest.mark.parametrize("text", ["Oh.", "A.", "Shh!", "It."])
+def test_a_very_short_utterance_neither_clips_nor_rings(voice, text):
+    with_gv, without = (voice.configured({"generator": g}).say(text).samples for g in ("gv", "ml"))
+    assert np.abs(with_gv).max() < min(0.9, 3 * np.abs(without).max())
+
+
+def test_endless_input_is_spoken_in_bounded_pieces(voice):
+    assert 20 < voice.say("ab" * 500).seconds < 200
+    pieces = itertools.islice(voice.stream("and then " * 100_000), 3)
+    assert all(1 < piece.seconds < 30 for piece in pieces)
+    with pytest.raises(SonorantError, match="over the limit"):
+        voice.say("a " * 9_000_000)

@@ -16,7 +16,8 @@ from sonorant.errors import SonorantError, SonorantWarning, unknown
 __all__ = ["main", "run"]
 
 _BUILT_IN = (
-    "say", "train", "adapt", "eval", "align", "compare", "inspect", "export", "plugins", "check",
+    "say", "phones", "validate", "train", "adapt", "eval", "align", "compare", "inspect", "export",
+    "plugins", "check",
 )  # fmt: skip
 
 

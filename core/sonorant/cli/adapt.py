@@ -15,6 +15,7 @@ from sonorant.cli import flags
 @flags.max_utterances
 @flags.jobs
 @flags.work
+@flags.scheduler
 @flags.licence
 def command(voice: str, corpora: tuple[str, ...], output: str, **options: Any) -> None:
     """Adapt a voice to a few recordings of another speaker."""

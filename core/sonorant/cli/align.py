@@ -15,6 +15,6 @@ from sonorant.cli import flags
 @flags.jobs
 @flags.work
 def command(voice: str, corpora: tuple[str, ...], output: str, **options: Any) -> None:
-    """Write timed HTS labels for recordings."""
+    """Write TextGrids and timed HTS labels for recordings."""
     timings = sonorant.align(voice, corpora, output, **options)
-    click.echo(f"wrote {len(timings)} label files to {output}", err=True)
+    click.echo(f"wrote {len(timings)} TextGrids and label files to {output}", err=True)

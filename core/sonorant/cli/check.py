@@ -2,16 +2,19 @@ import itertools
 
 import click
 
+from sonorant.cli import flags
+
 
 @click.command()
 @click.argument("components", nargs=-1, metavar="[COMPONENT]...")
 @click.option("--seed", default=0, metavar="N", help="Seed of the generated inputs.")
-def command(components: tuple[str, ...], seed: int) -> int:
+@flags.jobs
+def command(components: tuple[str, ...], seed: int, jobs: int | None) -> int:
     """Hold components, as NAME or KIND.NAME, to the laws of their interface. Default: all."""
     from sonorant.testing.runner import outcomes
 
     passed = failed = 0
-    results = outcomes(*components, seed=seed)
+    results = outcomes(*components, seed=seed, jobs=jobs)
     for component, group in itertools.groupby(results, lambda outcome: outcome.component):
         own = list(group)
         failures = [outcome.failure for outcome in own if outcome.failure]

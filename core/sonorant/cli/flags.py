@@ -1,16 +1,32 @@
-"""Flags that several commands share."""
+"""Flags, input and output that several commands share."""
 
+import functools
 import json
 import os
+import sys
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import click
 
-from sonorant.files import read_text
+from sonorant.files import MAX_SPOKEN_BYTES, decode, naming, read_stream, read_text
 
-overrides = click.option(
-    "--set", "overrides", multiple=True, metavar="KEY=VALUE", help="Override one config key."
-)
+
+def overrides(command: Callable[..., Any]) -> Callable[..., Any]:
+    """`--set`, and `--lexicon` as a short way to set that key."""
+
+    @click.option("--set", "pairs", multiple=True, metavar="KEY=VALUE", help="Set a config key.")
+    @click.option("--lexicon", metavar="FILE", help="Pronunciations: a word and its phones a line.")
+    @functools.wraps(command)
+    def merged(pairs: tuple[str, ...], lexicon: str | None, **options: Any) -> Any:
+        more = [f"lexicon={json.dumps(lexicon, ensure_ascii=False)}"] if lexicon else []
+        return command(overrides=(*pairs, *more), **options)
+
+    return merged
+
+
+config = click.option("--config", metavar="PRESET|FILE", help="A preset or a TOML file.")
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 jobs = click.option("--jobs", "-j", type=int, metavar="N", help="Workers. Default: one a core.")
 work = click.option(
     "--work", metavar="DIR", help="Folder for the cache. Default: ~/.cache/sonorant."
@@ -37,3 +53,17 @@ def print_json(value: Any) -> None:
 
 def report_written(path: str) -> None:
     click.echo(f"wrote {path} ({os.path.getsize(path) / 1e6:.1f} MB)", err=True)
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    """A name or a voice from elsewhere must not send control codes to the terminal."""
+    for line in lines:
+        click.echo("".join(c for c in line if c.isprintable() or c == "\t"))
+
+
+def read_input(path: str) -> str:
+    """The text of a file, or of standard input for `-`."""
+    if path != "-":
+        return read_text(path, MAX_SPOKEN_BYTES)
+    with naming("standard input"):
+        return decode(read_stream(sys.stdin.buffer, MAX_SPOKEN_BYTES))

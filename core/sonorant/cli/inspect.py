@@ -31,7 +31,6 @@ def command(voice: str | None, as_json: bool) -> None:
         for key, shapes in report["parts"].items():
             lines.append(f"  {key}: {sum(map(math.prod, shapes.values())):,} numbers")
         lines += ["licence", *(f"  {row}" for row in (report["licence"] or "none").splitlines())]
-        # A voice from elsewhere must not send control codes to the terminal.
-        click.echo("\n".join("".join(filter(str.isprintable, line)) for line in lines))
+        flags.print_lines(lines)
     if report["problem"]:
         raise SonorantError(f"{voice}: {report['problem']}")

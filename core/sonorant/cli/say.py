@@ -1,4 +1,8 @@
+import contextlib
+import shutil
 import sys
+import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -6,17 +10,12 @@ import click
 
 from sonorant.cli import flags
 from sonorant.errors import SonorantError
-from sonorant.files import MAX_TEXT_BYTES, check_writable, decode, naming, read_stream, read_text
+from sonorant.files import atomic_write, check_writable, naming
 from sonorant.loading import load
-from sonorant.speech import Speech, check_audio_name
+from sonorant.speech import Speech, Timings, check_audio_name, wav_header
 from sonorant.voice import Voice
 
-
-def _read(path: str) -> str:
-    if path != "-":
-        return read_text(path)
-    with naming("standard input"):
-        return decode(read_stream(sys.stdin.buffer, MAX_TEXT_BYTES))
+_IN_MEMORY = 16 << 20
 
 
 def _say_each_line(voice: Voice, text: str, folder: Path, controls: dict[str, Any]) -> None:
@@ -33,12 +32,28 @@ def _say_each_line(voice: Voice, text: str, folder: Path, controls: dict[str, An
         speech.save(path)
 
 
-def _write(speech: Speech, output: str) -> None:
-    if output == "-":
-        sys.stdout.buffer.write(speech.wav())
-        sys.stdout.buffer.flush()
-    else:
-        speech.save(output)
+def _write(pieces: Iterable[Speech], output: str, source: str, timed: bool) -> Timings:
+    """Through a temporary file, so that memory is flat and the header has the true length."""
+    timings, samples, rate = [], 0, 0
+    with tempfile.SpooledTemporaryFile(_IN_MEMORY) as spool:
+        for piece in pieces:
+            samples, rate = samples + len(piece.samples), piece.rate
+            header = wav_header(samples, rate)
+            timings += [piece.timings] * timed
+            with naming(tempfile.gettempdir()):
+                spool.write(piece.pcm())
+        if not samples:
+            raise SonorantError(f"there is nothing to say in {source}")
+        spool.seek(0)
+        with (
+            contextlib.nullcontext(sys.stdout.buffer)
+            if output == "-"
+            else atomic_write(output) as file
+        ):
+            file.write(header)
+            shutil.copyfileobj(spool, file)
+            file.flush()
+    return Timings.joined(timings)
 
 
 @click.command()
@@ -82,19 +97,17 @@ def command(
         check_writable(path)
 
     voice = load(source, overrides).as_speaker(speaker)
-    text = " ".join(words) if words else _read(labels or file or "-")
+    text = " ".join(words) if words else flags.read_input(labels or file or "-")
     if each_line:
         _say_each_line(voice, text, Path(output), controls)
         return
     if labels:
         with naming(labels):
-            speech = voice.say_labels(text, **controls)
+            pieces: Iterable[Speech] = [voice.say_labels(text, **controls)]
     else:
-        speech = voice.say(text, **controls)
-    if not len(speech.samples):
-        raise SonorantError(f"there is nothing to say in {labels or file or 'the text'}")
-    _write(speech, output)
+        pieces = voice.stream(text, **controls)
+    spans = _write(pieces, output, labels or file or "the text", bool(timings or write_labels))
     if timings:
-        speech.timings.save(timings)
+        spans.save(timings)
     if write_labels:
-        speech.timings.save_labels(write_labels)
+        spans.save_labels(write_labels)

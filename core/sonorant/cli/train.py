@@ -9,11 +9,12 @@ from sonorant.cli import flags
 @click.command()
 @click.argument("corpora", nargs=-1, required=True, metavar="CORPUS...")
 @click.option("-o", "--output", required=True, metavar="VOICE", help="The voice file to write.")
-@click.option("--config", metavar="PRESET|FILE", help="A preset or a TOML file.")
+@flags.config
 @flags.overrides
 @flags.max_utterances
 @flags.jobs
 @flags.work
+@flags.scheduler
 @flags.licence
 def command(corpora: tuple[str, ...], output: str, **options: Any) -> None:
     """Train a voice from recordings and their transcripts."""

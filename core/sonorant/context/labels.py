@@ -16,12 +16,28 @@ MAX_LABEL_LENGTH = 4096
 _PHONE = re.compile(r"[^-]*-([^+]+)\+")
 _STATE = re.compile(r"\[(\d{1,3})\]\Z")
 _TIME = re.compile(r"-?\d{1,18}(\.\d*)?([eE][-+]?\d{1,2})?", re.ASCII)
+_CELLS = re.compile(r'("?[-+.\de]+"?) ?[,;|] ?("?[-+.\de]+"?) ?[,;|] ?(\S+?)[,;|]*', re.IGNORECASE)
+_LABELLED = re.compile(r'"?[\d.]+"?[\s,;|]+"?\d|\S*-[^\s+]+\+')
+_HEADINGS = 4
+
+
+def _lines(text: str) -> list[tuple[int, str]]:
+    """Without blank rows, an MLF's marks, or a title and a header above the labels."""
+    lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1)]
+    lines = [
+        (n, line)
+        for n, line in lines
+        if line.strip(',;|."\t ') and line[:2] not in ("#", "# ", "#!")
+    ]
+    real = (i for i, (_, x) in enumerate(lines[: _HEADINGS + 1]) if _LABELLED.match(x[:200]))
+    return lines[next(real, 0) :]
 
 
 def _split(line: str) -> tuple[float | None, float | None, str]:
-    fields = line.split()
     if len(line) > MAX_LABEL_LENGTH:
         raise SonorantError(f"the label is over the limit of {MAX_LABEL_LENGTH} characters")
+    cells = _CELLS.fullmatch(line)
+    fields = [field.strip('"') for field in (cells.groups() if cells else line.split())]
     if len(fields) == 1:
         return None, None, fields[0]
     if len(fields) < 3 or not all(map(_TIME.fullmatch, fields[:2])):
@@ -37,9 +53,7 @@ def parse_labels(text: str, pauses: Collection[str] = PAUSES) -> Utterance:
     """The phones of a label file. State-level lines, `label[2]` and on, join into their phone."""
     contexts: list[Context] = []
     last_state = None
-    for number, line in enumerate(text.split("\n"), 1):
-        if not line.strip():
-            continue
+    for number, line in _lines(text):
         try:
             start, end, label = _split(line)
         except SonorantError as error:
@@ -53,7 +67,9 @@ def parse_labels(text: str, pauses: Collection[str] = PAUSES) -> Utterance:
             contexts[-1] = attrs.evolve(contexts[-1], end=end)
         else:
             phone = found[1] if (found := _PHONE.match(label)) else label
-            contexts.append(Context(label, phone, phone in pauses, end=end))
+            contexts.append(
+                Context(label, phone, phone in pauses or phone.lower() in pauses, end=end)
+            )
         last_state = state
         if len(contexts) > MAX_LABELS:
             raise SonorantError(f"the limit is {MAX_LABELS} phones in one label file")

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ SUFFIXES = (".wav", ".flac", ".aiff", ".aif", ".ogg", ".opus", ".mp3")
 
 MAX_SECONDS = 60
 MIN_SECONDS = 0.1
+_SHORT_CHUNK = re.compile(r"(?:data|SSND) : (\d+) \(should be (\d+)\)")
 _RATES = range(4000, 384_001)
 
 
@@ -30,6 +32,10 @@ def probe(path: Path) -> tuple[int, float]:
     """The sample rate and the length in seconds, from the header alone."""
     with _open(path) as file:
         rate, seconds = file.samplerate, file.frames / file.samplerate
+        sizes = _SHORT_CHUNK.search(file.extra_info)
+    # A recorder that writes to a pipe leaves a huge size in the header, which is no damage.
+    if sizes and 1.01 * int(sizes[2]) + 64 < int(sizes[1]) < 0x7F000000:
+        raise SonorantError(f"the audio is truncated: it has {sizes[2]} of {sizes[1]} bytes")
     if rate not in _RATES:
         raise SonorantError(f"a sample rate of {rate} Hz is outside 4 to 384 kHz")
     if seconds < MIN_SECONDS:
@@ -39,6 +45,15 @@ def probe(path: Path) -> tuple[int, float]:
             f"it lasts {seconds:.0f} s and the limit is {MAX_SECONDS} s: cut it into sentences"
         )
     return rate, seconds
+
+
+def describe(path: Path) -> tuple[str, float]:
+    """The format in words, and the share of samples that are held flat at the peak."""
+    with _open(path) as file:
+        words = f"{file.format} {file.subtype}, {file.samplerate} Hz, {file.channels} ch"
+        levels = np.abs(file.read(dtype="float32", always_2d=True))
+    at_peak = levels >= 0.999 * min(levels.max(), 1)
+    return words, float((at_peak[1:] & at_peak[:-1]).mean(axis=0).max())
 
 
 def read_audio(path: Path, rate: int) -> Floats:

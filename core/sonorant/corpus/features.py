@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import functools
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from sonorant.arrays import Floats, Ints
 from sonorant.context.utterance import Transcript, Utterance
 from sonorant.corpus.audio import read_audio
 from sonorant.corpus.readers import Recording
+from sonorant.corpus.screening import transcript_of
 from sonorant.errors import SonorantError
 from sonorant.files import naming
 from sonorant.interfaces import Alignment, Frontend, Vocoder
@@ -40,11 +42,8 @@ class Example:
     aligned: tuple[Utterance, Alignment] | None = None
 
     def features(self) -> Features:
-        arrays = cache.read_arrays(self.path)
-        if arrays is None:
-            raise SonorantError(f"{self.path}: the cached features are gone. Run again.")
-        del arrays[_SPAN]
-        return {name: array[slice(*self.span)].astype(float) for name, array in arrays.items()}
+        arrays = _read_features(self.path).items()
+        return {name: array[slice(*self.span)].astype(float) for name, array in arrays}
 
     @property
     def frames(self) -> int:
@@ -68,12 +67,21 @@ class Example:
 _SPAN = ".span"
 
 
+@functools.lru_cache(maxsize=32)
+def _read_features(path: Path) -> Features:
+    """A path is named by its content, so what was read from it is never stale."""
+    if (arrays := cache.read_arrays(path)) is None:
+        raise SonorantError(f"{path}: the cached features are gone or damaged. Run again.")
+    del arrays[_SPAN]
+    return arrays
+
+
 def write_features(path: Path, features: Features, span: tuple[int, int]) -> None:
     arrays = {name: np.asarray(values, np.float32) for name, values in features.items()}
     cache.write_arrays(path, {**arrays, _SPAN: np.array(span)})
 
 
-def _speech_span(samples: Floats, shift: int, margin: int, frames: int) -> tuple[int, int]:
+def speech_span(samples: Floats, shift: int, margin: int, frames: int) -> tuple[int, int]:
     """The frames from a margin before the speech to a margin after it."""
     blocks = samples[: len(samples) // shift * shift].reshape(-1, shift).var(axis=1)
     power = np.convolve(blocks, np.ones(4), "same")
@@ -105,9 +113,7 @@ class _Analysis:
             calibration = self.calibrations[recording.speaker]
             try:
                 with naming(recording.audio):
-                    transcript = self.frontend.transcript(recording.text, recording.audio.stem)
-                    if set(transcript.phones([0] * len(transcript.slots))) <= {*transcript.pauses}:
-                        raise SonorantError("its text has nothing to say")
+                    transcript = transcript_of(recording, self.frontend, self.vocoder.model.layout)
                     key = cache.digest(self.key, calibration, cache.file_digest(recording.audio))
                     path = cache.entry_path(self.work, "features", key, ".npz")
                     arrays = cache.read_arrays(path)
@@ -132,7 +138,7 @@ class _Analysis:
         samples = read_audio(recording.audio, layout.rate)
         features = self.vocoder.analyze(samples, calibration)
         frames = len(next(iter(features.values())))
-        return features, _speech_span(samples, layout.shift, layout.frames(_MARGIN_SECONDS), frames)
+        return features, speech_span(samples, layout.shift, layout.frames(_MARGIN_SECONDS), frames)
 
 
 def prepare_examples(
@@ -147,6 +153,8 @@ def prepare_examples(
 
     With `trim`, long silence at either end is cut, or the voice would learn to wait as long.
     """
+    # A cluster's workers have another current folder.
+    recordings = [attrs.evolve(r, audio=r.audio.absolute()) for r in recordings]
     by_speaker = collections.defaultdict(list)
     for recording in recordings:
         by_speaker[recording.speaker].append(recording)

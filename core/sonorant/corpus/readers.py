@@ -10,15 +10,15 @@ from pathlib import Path
 
 import attrs
 
+from sonorant.corpus import listings
 from sonorant.corpus.audio import SUFFIXES, probe
 from sonorant.errors import SonorantError
 from sonorant.files import StrPath, naming, read_text
 
 MAX_TRANSCRIPT_BYTES = 4 << 20
 
-_PROMPT = re.compile(r'\(\s*(\S+)\s+"(.*)"\s*\)')
 _name = operator.attrgetter("name")
-_AUDIO_FOLDERS = ("wav", "wavs", "flac", "audio")
+_AUDIO_FOLDERS = ("wav", "wavs", "flac", "audio", "clips")
 
 
 @attrs.frozen
@@ -41,6 +41,12 @@ class Corpus:
     left_out: tuple[str, ...]
     source: str
 
+    @property
+    def rate(self) -> int:
+        """The commonest sample rate."""
+        rates = collections.Counter(recording.rate for recording in self.recordings)
+        return max(rates, key=lambda rate: (rates[rate], rate))
+
     def nothing_usable(self, left_out: Sequence[str]) -> SonorantError:
         return _nothing_usable(self.source, left_out)
 
@@ -55,10 +61,11 @@ def _children(folder: Path) -> list[Path]:
 
 
 def _child(folder: Path | None, *names: str) -> Path | None:
-    """The entry with one of these names, in any letter case."""
+    """The entry with the first of these names, in any letter case."""
     if folder is None or not folder.is_dir():
         return None
-    return next((path for path in _children(folder) if _key(path.name) in names), None)
+    children = {_key(path.name): path for path in _children(folder)}
+    return next((children[name] for name in names if name in children), None)
 
 
 def _audio_in(folder: Path) -> list[Path]:
@@ -70,22 +77,6 @@ def _by_stem(paths: Sequence[Path], suffixes: Sequence[str]) -> dict[str, Path]:
     wanted = [path for path in paths if path.suffix.lower() in suffixes]
     wanted.sort(key=lambda path: -suffixes.index(path.suffix.lower()))
     return {_key(path.stem): path for path in wanted}
-
-
-def _festvox_row(line: str) -> tuple[str, str] | None:
-    match = _PROMPT.fullmatch(line)
-    return (match[1], re.sub(r"\\(.)", r"\1", match[2])) if match else None
-
-
-def _ljspeech_row(line: str) -> tuple[str, str] | None:
-    """`name|text` or `name|text|normalised text`. Quotes are part of the text."""
-    separator = next((mark for mark in "|\t" if mark in line), None)
-    if separator:
-        name, *texts = (field.strip() for field in line.split(separator))
-        return name, next((text for text in reversed(texts) if text), "")
-    # As a spreadsheet saves it: the text is the rest of the line, perhaps in quotes.
-    match = re.fullmatch(r'"?([^,;"]+)"?[,;]\s*(?:"(.*)"|(.*))', line)
-    return (match[1].strip(), match[3] or (match[2] or "").replace('""', '"')) if match else None
 
 
 class _Finder:
@@ -101,7 +92,9 @@ class _Finder:
             return
         self._seen.add(real)
         listing = _child(_child(folder, "etc"), "txt.done.data")
-        listing = listing or _child(folder, "txt.done.data", "metadata.csv")
+        listing = listing or _child(folder, "txt.done.data", *listings.NAMES)
+        if listing and _key(listing.stem) in _by_stem(_children(folder), SUFFIXES):
+            listing = None  # It is one recording's text.
         if listing:
             self._read_listing(listing, folder, speaker)
             return
@@ -114,22 +107,19 @@ class _Finder:
     def _read_listing(self, listing: Path, folder: Path, speaker: str) -> None:
         homes = [folder, *(p for p in _children(folder) if _key(p.name) in _AUDIO_FOLDERS)]
         audio = _by_stem([p for home in homes if home.is_dir() for p in _audio_in(home)], SUFFIXES)
-        parse = _ljspeech_row if listing.suffix.lower() == ".csv" else _festvox_row
         used = set()
-        for number, line in enumerate(map(str.strip, read_text(listing).split("\n")), 1):
-            if not line.strip("|,;"):
-                continue
+        for number, written, text in listings.parse_listing(read_text(listing)):
             where = f"{listing}, line {number}"
-            if (row := parse(line)) is None:
+            if text is None:
                 self.left_out.append(f"{where}: expected a name and a text")
                 continue
-            name = re.split(r"[/\\]", row[0])[-1]
+            name = re.split(r"[/\\]", written)[-1]
             key = _key(Path(name).stem if Path(name).suffix.lower() in SUFFIXES else name)
             if key in used:
                 self.left_out.append(f"{where}: {name} is listed twice")
             elif key in audio:
                 used.add(key)
-                self.pairs.append((speaker, audio[key], row[1]))
+                self.pairs.append((speaker, audio[key], text))
             else:
                 self.left_out.append(f"{where}: there is no audio for {name}")
         self.left_out += [f"{audio[key]}: it has no text" for key in sorted(audio.keys() - used)]

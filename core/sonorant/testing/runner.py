@@ -20,6 +20,7 @@ from sonorant.registry import installed
 from sonorant.testing.law import Broken, Law, leaves
 from sonorant.testing.laws import laws_for
 from sonorant.testing.subject import Subject
+from sonorant.workers import local_workers
 
 _SHRINK_SECONDS = 10.0
 
@@ -134,10 +135,17 @@ def _subjects(
     return [Subject(cls, options) for cls in classes]
 
 
+def _run_laws(subject: Subject, seed: int) -> list[Outcome]:
+    return [run_law(subject, law, seed) for law in laws_for(subject.cls)]
+
+
 def outcomes(
-    *components: str | type[Component], options: Mapping[str, Any] | None = None, seed: int = 0
+    *components: str | type[Component],
+    options: Mapping[str, Any] | None = None,
+    seed: int = 0,
+    jobs: int | None = 1,
 ) -> Iterator[Outcome]:
-    """As `check`, one at a time."""
+    """As `check`, as they come. With several `jobs`, components are checked side by side."""
     subjects = _subjects(components, options)
     if not components:
         registry = installed()
@@ -147,8 +155,9 @@ def outcomes(
                 subjects += _subjects((key,), options)
             except SonorantError as error:
                 yield Outcome(key, "load", str(error))
-    for subject in subjects:
-        yield from (run_law(subject, law, seed) for law in laws_for(subject.cls))
+    with local_workers(jobs if len(subjects) > 2 else 1) as workers:
+        for own in workers.map(_run_laws, subjects, seed):
+            yield from own
 
 
 def check(

@@ -12,7 +12,7 @@ from sonorant.interfaces import ALIGNMENT, Component, Trained, Vocoder
 from sonorant.model import Model
 from sonorant.options import parse_options
 from sonorant.streams import Layout
-from sonorant.testing.tiny import LAYOUTS, TinyCorpus, advance, blank_model, new_folder, supply
+from sonorant.testing.tiny import LAYOUTS, TinyCorpus, advance, blank_model, new_folder, supplied
 from sonorant.training.data import TrainingSet
 from sonorant.workers import Workers
 
@@ -37,7 +37,8 @@ class Setting:
         if not (cls.needs or cls.fits_itself()):
             return model
         model = model.with_parts(cls.trial_parts(self.layout))
-        trained, data = supply(cls.needs, model, TinyCorpus(speakers=2).training_set(model))
+        wanted = (part for part in cls.needs if part not in model.parts)
+        trained, data = supplied(wanted, self.layout, TinyCorpus(speakers=2))
         model = model.with_parts({k: part for k, part in trained.parts.items() if k in cls.needs})
         return advance(self.selected, model, data)[0] if cls.fits_itself() else model
 
@@ -52,7 +53,7 @@ class Setting:
         """What a trainer starts from: exactly what it declares that it needs."""
         if corpus not in self._prepared:
             needs, blank = self.selected.cls.needs, blank_model(self.layout)
-            model, data = supply(needs, blank, corpus.training_set(blank))
+            model, data = supplied(needs, self.layout, corpus)
             if ALIGNMENT not in needs:
                 data = data.only([attrs.evolve(e, aligned=None) for e in data.examples])
             parts = {key: part for key, part in model.parts.items() if key in needs}

@@ -1,5 +1,6 @@
 """Corpora and voices that are small enough to make in a moment. They need no audio."""
 
+import copy
 import functools
 import tempfile
 import zlib
@@ -24,6 +25,7 @@ from sonorant.voice import Voice
 
 WORDS = ("see", "me", "saw", "mass", "seam", "moss", "Sam")
 
+_MOST_QUESTIONS = 150
 _PITCH = Stream("lf0", LOG_F0, 1, msd=True)
 
 LAYOUTS = (
@@ -58,11 +60,14 @@ def new_folder() -> Path:
 @functools.cache
 def _blank() -> Model:
     model = Model(read_config(), LAYOUTS[0])
-    return attrs.evolve(model, questions=default_frontend(model).questions())
+    questions = default_frontend(model).questions()
+    # A tiny corpus tells few contexts apart, and every question costs time in a tree.
+    some = questions.binary[:: -(-len(questions.binary) // _MOST_QUESTIONS)]
+    return attrs.evolve(model, questions=attrs.evolve(questions, binary=some))
 
 
 def blank_model(layout: Layout) -> Model:
-    """An untrained model with the default preset's config and its front end's questions."""
+    """An untrained model with the default preset's config and some of its front end's questions."""
     model = _blank()
     config = model.config.updated({"states": layout.states})
     return attrs.evolve(model, config=config, layout=layout)
@@ -152,6 +157,22 @@ def supply(
         model, data = supply(source.cls.needs, model, data, [*waiting, part])
         model, data = advance(source, model, data)
     return model, data
+
+
+@functools.lru_cache(maxsize=256)
+def _supplied(
+    parts: tuple[str, ...], layout: Layout, corpus: TinyCorpus
+) -> tuple[Model, TrainingSet]:
+    if not parts:
+        return (model := blank_model(layout)), corpus.training_set(model)
+    return supply(parts[-1:], *_supplied(parts[:-1], layout, corpus))
+
+
+def supplied(parts: Iterable[str], layout: Layout, corpus: TinyCorpus) -> tuple[Model, TrainingSet]:
+    """As `supply`, from a blank model. Callers share the training, and each gets its own copy."""
+    model, data = _supplied(tuple(parts), layout, corpus)
+    examples = copy.deepcopy(data.examples)
+    return attrs.evolve(model, parts=copy.deepcopy(model.parts)), data.only(examples)
 
 
 def advance(stage: Selected, model: Model, data: TrainingSet) -> tuple[Model, TrainingSet]:

@@ -13,6 +13,7 @@ from sonorant.corpus.readers import read_corpus
 from sonorant.errors import SonorantError
 from sonorant.files import StrPath, check_writable
 from sonorant.interfaces import ALIGNMENT
+from sonorant.lexicon import reconfigured
 from sonorant.loading import as_voice
 from sonorant.training.session import session
 from sonorant.training.stages import run_stages
@@ -29,6 +30,7 @@ def adapt(
     max_utterances: int | None = None,
     jobs: int | None = None,
     work: StrPath | None = None,
+    scheduler: str | None = None,
     licence: str = "",
 ) -> Voice:
     """Adapt a voice to the recordings of one speaker, and write it to `output` if that is given.
@@ -38,8 +40,9 @@ def adapt(
     """
     start = as_voice(voice).as_speaker(speaker)
     history, adapters = start.model.config.trainers, tuple(map(Choice, start.acoustic.adapters))
-    config = attrs.evolve(start.model.config, trainers=adapters).overridden(overrides)
-    start = Voice(model := attrs.evolve(start.model, config=config))
+    config = attrs.evolve(start.model.config, trainers=adapters)
+    start = Voice(model := reconfigured(attrs.evolve(start.model, config=config), overrides))
+    config = model.config
     if not config.trainers:
         raise SonorantError(f"no trainer adapts the acoustic model {start.acoustic.name!r}")
     stages, present = [select("trainer", choice) for choice in config.trainers], {*model.parts}
@@ -54,7 +57,7 @@ def adapt(
         check_writable(output)
 
     corpus = read_corpus(corpora, max_utterances)
-    with session(corpus, start.frontend, start.vocoder, jobs, work) as run:
+    with session(corpus, start.frontend, start.vocoder, jobs, work, scheduler) as run:
         data = run.data
         if aligner:
             aligned, left_out = align_all(data.examples, aligner, data.frontend, data.workers)

@@ -1,6 +1,5 @@
 """From folders of recordings to a voice."""
 
-import collections
 import warnings
 from collections.abc import Sequence
 
@@ -28,22 +27,28 @@ def train(
     max_utterances: int | None = None,
     jobs: int | None = None,
     work: StrPath | None = None,
+    scheduler: str | None = None,
     licence: str = "",
 ) -> Voice:
     """Train a voice, and write it to `output` if that is given.
 
     `config` is a preset, a TOML file or a table. `max_utterances` limits each speaker's. `work`
-    is the folder for cached features and stages. `licence` is stored in the voice. Progress goes to
-    the `sonorant` logger.
+    is the folder for cached features and stages. `scheduler` is the address of a Dask cluster.
+    `licence` is stored in the voice. Progress goes to the `sonorant` logger.
     """
     plan = Plan.of(read_config(config, overrides))
     if output is not None:
         check_writable(output)
     corpus = read_corpus(corpora, max_utterances)
-    rates = collections.Counter(recording.rate for recording in corpus.recordings)
-    model = plan.blank_model(max(rates, key=lambda rate: (rates[rate], rate)))
+    model = plan.blank_model(corpus.rate)
     frontend, vocoder = (plan.speaking[kind].build(model) for kind in ("frontend", "vocoder"))
-    with session(corpus, frontend, vocoder, jobs, work) as run:
+    with session(corpus, frontend, vocoder, jobs, work, scheduler) as run:
+        slots = (slot for example in run.data.examples for slot in example.transcript.slots)
+        phones = {phone for slot in slots for alternative in slot for phone in alternative}
+        if missing := " ".join(sorted(set(frontend.inventory()) - phones)):
+            message = f"the corpus has no example of these phones, so others stand in: {missing}"
+            warnings.warn(message, SonorantWarning, stacklevel=2)
+        model = attrs.evolve(model, questions=frontend.questions_for(phones))
         model, data = run_stages([*plan.trainers, *plan.fitted], model, run.data, run.work)
     provenance = run.provenance(data, model.layout)
     if (minutes := provenance["minutes"]) < _LITTLE_MINUTES:

@@ -6,6 +6,7 @@ from sonorant.assembly import Selected, require, select, select_speaking
 from sonorant.config import SPEAKING, Choice, Config
 from sonorant.errors import SonorantError, unknown
 from sonorant.interfaces import ALIGNMENT
+from sonorant.lexicon import with_lexicon
 from sonorant.model import Model
 
 
@@ -48,7 +49,7 @@ class Plan:
         for selected in everything:
             selected.check(layout)
         packages = {selected.cls.key(): selected.package for selected in everything}
-        model = Model(self.config, layout, packages=packages)
+        model = with_lexicon(Model(self.config, layout, packages=packages))
         return attrs.evolve(model, questions=self.speaking["frontend"].build(model).questions())
 
 

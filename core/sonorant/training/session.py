@@ -3,7 +3,6 @@
 import contextlib
 import importlib.metadata
 import logging
-import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -12,10 +11,11 @@ from typing import Any
 import attrs
 
 from sonorant import cache
+from sonorant.cluster import cluster_workers
 from sonorant.corpus.features import prepare_examples
 from sonorant.corpus.readers import Corpus
 from sonorant.errors import SonorantWarning
-from sonorant.files import StrPath, naming
+from sonorant.files import StrPath
 from sonorant.interfaces import Frontend, Vocoder
 from sonorant.streams import Layout
 from sonorant.training.data import TrainingSet
@@ -51,14 +51,22 @@ class Session:
 
 @contextlib.contextmanager
 def session(
-    corpus: Corpus, frontend: Frontend, vocoder: Vocoder, jobs: int | None, work: StrPath | None
+    corpus: Corpus,
+    frontend: Frontend,
+    vocoder: Vocoder,
+    jobs: int | None,
+    work: StrPath | None,
+    scheduler: str | None,
 ) -> Iterator[Session]:
     """The corpus analysed, with workers and a scratch folder for as long as this lasts."""
     folder = cache.work_folder(work)
-    with naming(folder):
-        temporary = tempfile.TemporaryDirectory(prefix="scratch-", dir=folder)
     report_left_out(corpus.left_out)
-    with temporary as scratch, local_workers(jobs) as workers:
+    with (
+        cache.scratch_folder(folder) as scratch,
+        cluster_workers(scheduler, scratch)
+        if scheduler
+        else local_workers(jobs, scratch) as workers,
+    ):
         minutes = sum(recording.seconds for recording in corpus.recordings) / 60
         log.info("analysing %d recordings, %.1f minutes", len(corpus.recordings), minutes)
         examples, left_out = prepare_examples(
@@ -67,4 +75,4 @@ def session(
         if not examples:
             raise corpus.nothing_usable(left_out)
         report_left_out(left_out)
-        yield Session(corpus, TrainingSet(examples, frontend, Path(scratch), workers), folder)
+        yield Session(corpus, TrainingSet(examples, frontend, scratch, workers), folder)

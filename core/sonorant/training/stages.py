@@ -95,7 +95,7 @@ def run_stages(
         model.config.settings.seed,
         model.layout,
         model.questions,
-        *filter(None, [origin]),
+        *filter(None, [origin, data.frontend.lexicon]),
     )
     for stage in stages:
         key = cache.digest(key, stage.cls.kind, stage.choice, cache.code_digest(stage.cls))

@@ -1,13 +1,15 @@
 """The `english` component."""
 
+import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from sonorant.api import Frontend, SonorantError, SonorantWarning
+from sonorant.api import Frontend, Lexicon, SonorantError, SonorantWarning
 from sonorant.context import QuestionSet, Transcript, Utterance
 from sonorant_english import grammar, labels
-from sonorant_english.phones import PAUSE, radio, syllables
-from sonorant_english.text.scanner import normalise
+from sonorant_english.custom import checked, normalise_around
+from sonorant_english.lexicon import look_up
+from sonorant_english.phones import CONSONANTS, PAUSE, VOWELS, radio, syllables
 from sonorant_english.tokens import Break, Token
 from sonorant_english.variants import pronunciations
 
@@ -24,9 +26,31 @@ class English(Frontend):
     name = "english"
 
     def utterances(self, text: str) -> Iterator[Utterance]:
-        for sentence in _sentences(_tokens(text)):
-            spoken = [variants[0] for variants in pronunciations(sentence)]
+        for sentence in _sentences(_tokens(text, self.lexicon)):
+            spoken = [variants[0] for variants in pronunciations(sentence, self.lexicon)]
             yield _utterance(sentence, spoken, [bool(token.after) for token in sentence])
+
+    @classmethod
+    def check_lexicon(cls, entries: Lexicon) -> Lexicon:
+        return checked(entries)
+
+    def pronounce(self, text: str) -> Iterator[tuple[str, str]]:
+        for sentence in _sentences(_tokens(text, self.lexicon)):
+            pairs = zip(sentence, pronunciations(sentence, self.lexicon), strict=True)
+            yield from ((token.text, variants[0]) for token, variants in pairs)
+
+    def unknown_words(self, text: str) -> list[str]:
+        tokens = normalise_around(text, self.lexicon)[0]
+        words = (token.text.removesuffix("'s") for token in tokens if not token.spelt)
+        return [word for word in words if word not in self.lexicon and not look_up(word)]
+
+    def inventory(self) -> Collection[str]:
+        return VOWELS | CONSONANTS
+
+    def labels(self, text: str) -> Utterance:
+        """In any letter case. Only the fields' markers and the end tones are capitals."""
+        cased = re.sub(r"/[a-j]:|\|[lh]-[lh]%|\|none\b", lambda m: m[0].upper(), text.lower())
+        return super().labels(cased)
 
     def questions(self) -> QuestionSet:
         from sonorant_english.questions import question_set
@@ -34,26 +58,27 @@ class English(Frontend):
         return question_set()
 
     def transcript(self, text: str, name: str) -> Transcript:
-        tokens = list(_tokens(text))
+        tokens = list(_tokens(text, self.lexicon))
         if not tokens:
             raise SonorantError(f"the text of {name} has no word that can be spoken")
         slots: list[tuple[tuple[str, ...], ...]] = [((PAUSE,),)]
-        for token, variants in zip(tokens, pronunciations(tokens), strict=True):
+        for token, variants in zip(tokens, pronunciations(tokens, self.lexicon), strict=True):
             slots.append(tuple(map(radio, variants)))
             slots.append(((PAUSE,), ()) if token.after else ((), (PAUSE,)))
         slots[-1] = ((PAUSE,),)
         return Transcript(text, tuple(slots), (PAUSE,))
 
     def realise(self, transcript: Transcript, choices: Sequence[int]) -> Utterance:
-        tokens = list(normalise(transcript.text)[0])
-        spoken = [v[i] for v, i in zip(pronunciations(tokens), choices[1::2], strict=True)]
+        tokens = list(normalise_around(transcript.text, self.lexicon)[0])
+        variants = pronunciations(tokens, self.lexicon)
+        spoken = [own[i] for own, i in zip(variants, choices[1::2], strict=True)]
         gaps = zip(transcript.slots[2::2], choices[2::2], strict=True)
         return _utterance(tokens, spoken, [bool(slot[i]) for slot, i in gaps])
 
 
-def _tokens(text: str) -> Iterator[Token]:
+def _tokens(text: str, lexicon: Lexicon) -> Iterator[Token]:
     """The words of the text, after one warning of all that is left out."""
-    tokens, left_out = normalise(text)
+    tokens, left_out = normalise_around(text, lexicon)
     if left_out:
         named = ", ".join(repr(piece[:40]) for piece in left_out[:_NAMED])
         more = f" and {len(left_out) - _NAMED} more" if len(left_out) > _NAMED else ""
@@ -66,7 +91,7 @@ def _sentences(tokens: Iterable[Token]) -> Iterator[list[Token]]:
     held: list[Token] = []
     letters = 0
     for token in tokens:
-        while len(held) == MAX_WORDS or letters + len(token.text) > MAX_LETTERS:
+        while held and (len(held) == MAX_WORDS or letters + len(token.text) > MAX_LETTERS):
             cut = _best_cut(held)
             last = held[cut - 1]
             yield [*held[: cut - 1], last._replace(after=max(last.after, Break.COMMA))]

@@ -3,10 +3,11 @@
 import functools
 from collections.abc import Sequence
 
+from sonorant.api import Lexicon
 from sonorant_english import homographs
 from sonorant_english.phones import radio
 from sonorant_english.tokens import Token
-from sonorant_english.words import letter_name, pronounce
+from sonorant_english.words import letter_name, plural, pronounce
 
 # The usual form inside a phrase, and at the end of one.
 _WEAK_AND_STRONG = {
@@ -25,7 +26,7 @@ _WEAK_AND_STRONG = {
 _BEFORE_VOWEL = {"the": "DH IY0", "to": "T UW0"}
 
 
-def pronunciations(tokens: Sequence[Token]) -> list[tuple[str, ...]]:
+def pronunciations(tokens: Sequence[Token], lexicon: Lexicon) -> list[tuple[str, ...]]:
     """For each word, the pronunciations that differ in their phones, likeliest first."""
     chosen: list[tuple[str, ...]] = []
     # Backwards, because "the" and "to" depend on the next word's sound.
@@ -33,6 +34,9 @@ def pronunciations(tokens: Sequence[Token]) -> list[tuple[str, ...]]:
         word, spelt, after = tokens[i]
         if spelt:
             chosen.append((letter_name(word),))
+            continue
+        if own := lexicon.get(word) or [*map(plural, lexicon.get(word.removesuffix("'s"), ()))]:
+            chosen.append(tuple(own))
             continue
         first = None
         if word in _WEAK_AND_STRONG:

@@ -70,7 +70,7 @@ def pronounce(word: str) -> tuple[str, ...]:
     if known := look_up(word):
         return known
     if word.endswith("'s"):
-        return tuple(map(_plural, pronounce(word[:-2])))
+        return tuple(map(plural, pronounce(word[:-2])))
     if word.endswith("in'"):
         return (pronounce(word[:-1] + "g")[0].removesuffix("G"),)
     prefix, _, stem = word.partition("-")
@@ -82,10 +82,10 @@ def pronounce(word: str) -> tuple[str, ...]:
 def letter_name(letter: str) -> str:
     """The name of a letter such as `a`, or its plural for `a's`."""
     name = "EY1" if letter[0] == "a" else look_up(letter[0])[0]
-    return _plural(name) if len(letter) > 1 else name
+    return plural(name) if len(letter) > 1 else name
 
 
-def _plural(stem: str) -> str:
+def plural(stem: str) -> str:
     last = stem.rpartition(" ")[2]
     return stem + (" IH0 Z" if last in _SIBILANTS else " S" if last in _VOICELESS else " Z")
 
@@ -138,7 +138,7 @@ def _derived(word: str, depth: int) -> str | None:
             if stem := _derived(spelling, depth - 1):
                 if suffix in _SUFFIXES:
                     return _joined(stem, _SUFFIXES[suffix])
-                return _past(stem) if suffix == "ed" else _plural(stem)
+                return _past(stem) if suffix == "ed" else plural(stem)
     for prefix, sound in _PREFIXES.items():
         base = word.removeprefix(prefix)
         if base != word and len(base) >= _SHORTEST_STEM and (stem := _derived(base, depth - 1)):

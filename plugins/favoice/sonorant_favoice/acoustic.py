@@ -8,7 +8,7 @@ import numpy as np
 from sonorant.api import Model, Part
 from sonorant.context import streams_part
 from sonorant_favoice.space import DURATIONS, SPACE, SpeakerSpace
-from sonorant_hmm.acoustic import Hmm, HmmOptions, rescaled_parts
+from sonorant_hmm.acoustic import Hmm, HmmOptions, following_parts
 
 
 def moved(model: Model, space: SpeakerSpace, factors: Sequence[float]) -> dict[str, Part]:
@@ -22,7 +22,7 @@ def moved(model: Model, space: SpeakerSpace, factors: Sequence[float]) -> dict[s
         SPACE: attrs.evolve(space, at=point.tolist()).to_part(),
     }
     variances = {n: np.exp(np.clip([1, *point] @ x, -40, 10)) for n, x in space.spreads.items()}
-    return parts | rescaled_parts(model, parts, variances)
+    return parts | following_parts(model, parts, variances)
 
 
 class _InSpace(Hmm):

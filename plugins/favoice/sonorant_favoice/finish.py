@@ -3,10 +3,11 @@
 import attrs
 import numpy as np
 
-from sonorant.api import Floats, Part
+from sonorant.api import Floats, Model, Part
 from sonorant.training import TrainingSet
 from sonorant_favoice.estimation import FactorModel
 from sonorant_favoice.space import SPACE, SpeakerSpace
+from sonorant_hmm.acoustic import following_parts
 from sonorant_hmm.hsmm import mean_global_variance
 
 
@@ -20,7 +21,9 @@ def _spreads(data: TrainingSet, points: Floats) -> dict[str, Floats]:
     return spreads
 
 
-def voice_parts(model: FactorModel, points: Floats, data: TrainingSet) -> dict[str, Part]:
+def voice_parts(
+    voice: Model, model: FactorModel, points: Floats, data: TrainingSet
+) -> dict[str, Part]:
     """The space is moved and scaled so that the speakers have mean 0 and covariance I.
 
     Then the origin is the average voice, and a factor of 1 is a usual distance from it.
@@ -40,4 +43,5 @@ def voice_parts(model: FactorModel, points: Floats, data: TrainingSet) -> dict[s
         dict(zip(data.by_speaker(), points.tolist(), strict=True)),
         [0.0] * len(middle),
     )
-    return {**attrs.evolve(model.centre, tied=tied).to_parts(), SPACE: space.to_part()}
+    parts = attrs.evolve(model.centre, tied=tied).to_parts()
+    return {**parts, **following_parts(voice, parts, {}), SPACE: space.to_part()}

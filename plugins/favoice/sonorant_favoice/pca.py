@@ -119,5 +119,6 @@ class Pca(Trainer):
         size = min(options.factors, len(speakers) - 1)
         eigenvoices, weights = principal_components(tied, means, size)
         centre = {name: attrs.evolve(t, means=means[name].mean(axis=0)) for name, t in tied.items()}
-        parts = voice_parts(FactorModel(Hsmm(hsmm.spaces, centre), eigenvoices), weights, data)
+        model = FactorModel(Hsmm(hsmm.spaces, centre), eigenvoices)
+        parts = voice_parts(self.model, model, weights, data)
         return Trained({**parts, "acoustic.eigenvoice": Part()})

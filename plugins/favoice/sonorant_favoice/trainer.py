@@ -24,16 +24,18 @@ log = logging.getLogger("sonorant")
 class SpaceOptions(TyingOptions):
     factors: int = option(4, "The most factors. R speakers give at most R − 1.", least=0, most=64)
     prior: float = option(
-        10.0, "Frames that pull a speaker's state to where their others are. 0 is the paper's.",
+        7.0, "Frames that pull a speaker's state to where their others are. 0 is the paper's.",
         least=0,
     )  # fmt: skip
 
 
 @attrs.frozen
 class EmOptions(SpaceOptions):
-    mdl: float = option(0.5, "Factor on the MDL penalty. Less grows larger trees.", least=0)
+    mdl: float = option(0.6, "Factor on the MDL penalty. Less grows larger trees.", least=0)
+    least_frames: float = option(70.0, "Least occupancy of a stream's leaf.", least=0)
     clusterings: int = option(1, "Times that the trees are grown anew.", least=0, most=10)
     steps: int = option(2, "EM steps at each temperature.", least=1, most=1000)
+    start: int = option(0, "Which random start, beside the config's seed.", least=0)
     updates: int = option(5, "Updates of Q(a) and the model in a step.", least=1, most=1000)
 
 
@@ -44,13 +46,14 @@ class DaemOptions(EmOptions):
 
 @attrs.define
 class Run:
-    """The state of training. `history` is the bound per frame before each step, by phase."""
+    """The state of training. `sums` are Q(S)'s, and `history` is the bound per frame by phase."""
 
     options: EmOptions
     tying: Tying
     speakers: Sequence[TrainingSet]
     model: FactorModel
     posterior: Posterior
+    sums: Mapping[str, Floats] = attrs.field(factory=dict)
     history: dict[str, list[float]] = attrs.field(factory=dict)
 
     @classmethod
@@ -59,13 +62,14 @@ class Run:
         hsmm, speakers = Hsmm.of(voice), list(data.by_speaker().values())
         size = min(options.factors, len(speakers) - 1)
         loadings = {name: np.zeros((*tied.means.shape, size)) for name, tied in hsmm.tied.items()}
-        means = np.random.default_rng(voice.config.settings.seed).normal(size=(len(speakers), size))
+        rng = np.random.default_rng([voice.config.settings.seed, options.start])
+        means = rng.normal(size=(len(speakers), size))
         posterior = Posterior(means, np.tile(0.01 * np.eye(size), (len(speakers), 1, 1)))
         tying = Tying.of(options, voice, data, hsmm.spaces)
         run = cls(options, tying, speakers, FactorModel(hsmm, loadings), posterior)
-        sums, _ = expect_groups(run._groups(1.0), "starting")
-        run._maximise(sums)
-        run._update(sums, 1.0, 4 * options.updates)
+        run.sums, _ = expect_groups(run._groups(1.0), "starting")
+        run._maximise(run._regressions(run._overall()))
+        run._update(1.0, 2 * options.updates)
         return run
 
     def _groups(self, beta: float) -> list[tuple[TrainingSet, Expectation]]:
@@ -77,47 +81,62 @@ class Run:
             groups.append((data, Expectation.in_context(hsmm, questions, beam)))
         return groups
 
-    def _regressions(self) -> dict[str, Regression]:
-        floors, prior = self.tying.floors, self.options.prior
-        return {
-            s.name: Regression(s, floors[s.name], self.posterior, prior, self.model.shared(s))
-            for s in self.tying.spaces
-        }
-
-    def _maximise(self, sums: Mapping[str, Floats], trees: Mapping[str, Forest] = {}) -> None:
-        tied, loadings = {}, {}
-        for name, regression in self._regressions().items():
-            old = self.tying.pooled[name] if trees else self.model.centre.tied[name]
-            tied[name], loadings[name] = regression.fit(
-                trees.get(name, old.forest), sums[name], old
+    def _regressions(self, shared: Mapping[str, Floats] = {}) -> dict[str, Regression]:
+        regressions = {}
+        for space in self.tying.spaces:
+            own, floor = (
+                shared.get(space.name, self.model.shared(space)),
+                self.tying.floors[space.name],
             )
+            regressions[space.name] = Regression(
+                space, floor, self.posterior, self.options.prior, own
+            )
+        return regressions
+
+    def _overall(self) -> dict[str, Floats]:
+        """W̃ as if there were no trees.
+
+        Trees that were grown on all speakers at once tell them apart by their sentences, and so
+        hide a part of how they differ.
+        """
+        shared = {}
+        for name, regression in self._regressions().items():
+            whole = self.sums[name].sum(axis=1, keepdims=True)
+            loading = regression.fit(Forest.leaf(), whole, self.tying.pooled[name])[1]
+            shared[name] = loading.reshape(regression.shared.shape)
+        return shared
+
+    def _maximise(
+        self, regressions: Mapping[str, Regression], trees: Mapping[str, Forest] = {}
+    ) -> None:
+        tied, loadings = {}, {}
+        for name, regression in regressions.items():
+            old = self.tying.pooled[name] if trees else self.model.centre.tied[name]
+            forest = trees.get(name, old.forest)
+            tied[name], loadings[name] = regression.fit(forest, self.sums[name], old)
         self.model = FactorModel(Hsmm(self.model.centre.spaces, tied), loadings)
 
-    def _update(self, sums: Mapping[str, Floats], beta: float, times: int) -> None:
+    def _update(self, beta: float, times: int) -> None:
         """With Q(S) fixed these cost next to nothing, so they are repeated."""
         for _ in range(times):
-            self.posterior = self.model.posterior(sums, beta, self.options.prior)
-            self._maximise(sums)
-
-    def bound(self, beta: float) -> tuple[float, dict[str, Floats]]:
-        """F_β per frame (28) under the best Q(S), and that Q(S)'s statistics."""
-        sums, totals = expect_groups(self._groups(beta), f"β = {beta:.3g}")
-        straying = self.options.prior * np.vdot(self.model.straying(), self.posterior.scatter()) / 2
-        total = totals.log_likelihood / beta + self.posterior.free_energy(beta) - straying
-        return float(total / totals.frames), sums
+            self.posterior = self.model.posterior(self.sums, beta, self.options.prior)
+            self._maximise(self._regressions())
 
     def step(self, phase: str, beta: float) -> None:
-        """Equations 25 and 26."""
-        value, sums = self.bound(beta)
-        self.history.setdefault(phase, []).append(value)
-        log.info("fa: %s, step %d: bound %.3f per frame", phase, len(self.history[phase]), value)
-        self._update(sums, beta, self.options.updates)
+        """Equations 25 and 26. The bound F_β (28) is recorded between them."""
+        self.sums, totals = expect_groups(self._groups(beta), phase)
+        straying = self.options.prior * np.vdot(self.model.straying(), self.posterior.scatter()) / 2
+        bound = totals.log_likelihood / beta + self.posterior.free_energy(beta) - straying
+        (values := self.history.setdefault(phase, [])).append(float(bound / totals.frames))
+        log.info("fa: %s, step %d: bound %.3f per frame", phase, len(values), values[-1])
+        self._update(beta, self.options.updates)
 
     def cluster(self) -> None:
-        clustered, _ = self.tying(self._groups(1.0), BoundSplitting(self._regressions()))
-        sums = {name: rows for name, (_, rows) in clustered.items()}
-        self._maximise(sums, {name: forest for name, (forest, _) in clustered.items()})
-        self._update(sums, 1.0, self.options.updates)
+        regressions = self._regressions(self._overall())
+        clustered, _ = self.tying(self._groups(1.0), BoundSplitting(regressions))
+        self.sums = {name: rows for name, (_, rows) in clustered.items()}
+        self._maximise(regressions, {name: forest for name, (forest, _) in clustered.items()})
+        self._update(1.0, self.options.updates)
         leaves = (f"{name.strip('.')} {forest.leaves}" for name, (forest, _) in clustered.items())
         log.info("fa: the trees have leaves: %s", ", ".join(leaves))
 
@@ -153,7 +172,7 @@ class FaEm(Trainer):
                     run.step(f"round {number} at β = {beta:.4g}", beta)
         # The last step's bound is kept, so that runs can be compared.
         mark = Part({"bound": np.array([run.history[next(reversed(run.history))][-1]])})
-        parts = voice_parts(run.model, run.posterior.means, data)
+        parts = voice_parts(self.model, run.model, run.posterior.means, data)
         return Trained({**parts, "acoustic.favoice": mark}, None, run.history)
 
 

@@ -48,7 +48,7 @@ class SquaredError:
 @attrs.frozen
 class GvTrajectoryOptions(TrajectoryOptions):
     weight: float = option(0.125, "The GV weight ω.", least=0, most=1000)
-    covariance: str = option("diagonal", "The GV's covariance.", choices=("diagonal", "full"))
+    covariance: str = option("full", "The GV's covariance.", choices=("diagonal", "full"))
 
 
 @attrs.frozen

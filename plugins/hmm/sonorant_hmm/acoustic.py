@@ -7,9 +7,9 @@ import numpy as np
 
 from sonorant.api import AcousticModel, Bools, Gaussian, Ints, Model, Phones, option
 from sonorant.context import tied_streams
-from sonorant_hmm.following import rescaled_parts
+from sonorant_hmm.following import following_parts
 
-__all__ = ["Hmm", "HmmOptions", "rescaled_parts"]
+__all__ = ["Hmm", "HmmOptions", "following_parts"]
 
 
 @attrs.frozen

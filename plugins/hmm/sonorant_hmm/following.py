@@ -1,11 +1,11 @@
-"""Other components' parts that follow the speaker: the GV, and full durations."""
+"""Other components' parts that follow the speaker: the GV, full durations and the aligner."""
 
 from collections.abc import Mapping
 
 import attrs
 import numpy as np
 
-from sonorant.api import Floats, Model, Part
+from sonorant.api import ALIGNER, Floats, Model, Part
 
 
 def usual_global_variance(model: Model) -> dict[str, Floats]:
@@ -23,7 +23,7 @@ def _scaled(part: Part, factors: Mapping[str, Floats]) -> Part:
     return attrs.evolve(part, arrays={**part.arrays, **arrays})
 
 
-def rescaled_parts(
+def following_parts(
     model: Model, changed: Mapping[str, Part], variances: Mapping[str, Floats], trust: float = 1.0
 ) -> dict[str, Part]:
     """Those that the model has, for a speaker with the `changed` parts and these mean GVs.
@@ -43,4 +43,11 @@ def rescaled_parts(
         ratio = new.mean(axis=0) / old.mean(axis=0)
         factors = {"means": ratio, "covariances": np.outer(ratio, ratio)}
         parts["duration.full"] = _scaled(model.parts["duration.full"], factors)
+    if "tied" in model.parts.get(ALIGNER, Part()).meta and "acoustic.hmm" in changed:
+        aligner = model.parts[ALIGNER]
+        states = {f"tied.{name}": array for name, array in changed["acoustic.hmm"].arrays.items()}
+        for name, array in changed["duration.diagonal"].arrays.items():
+            states[name.replace("states", "tied..durations")] = array
+        arrays = {name: states.get(name, array) for name, array in aligner.arrays.items()}
+        parts[ALIGNER] = attrs.evolve(aligner, arrays=arrays)
     return parts

@@ -81,7 +81,7 @@ class System:
     @classmethod
     def from_part(cls, part: Part, prefix: str, dims: int, states: int) -> "System":
         def read(name: str, *shape: int) -> Floats:
-            return part.array(f"{prefix}.{name}", *shape).astype(float)
+            return part.array(f"{prefix}.{name}", *shape).astype(float, order="C")
 
         forest = Forest(part.array(f"{prefix}.nodes", -1, 3), part.array(f"{prefix}.roots", states))
         carry = read("carry", -1, dims)

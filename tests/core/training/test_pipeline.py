@@ -79,7 +79,7 @@ def test_bad_recordings_are_named_and_the_run_goes_on(corpus, voice, tmp_path):
     with pytest.warns(SonorantWarning) as caught:
         result = sonorant.train(folder, overrides=QUICK, jobs=1)
     report = "\n".join(str(warning.message) for warning in caught)
-    assert "take00.wav: its text cannot be aligned" in report
+    assert "take00.wav: its text does not fit" in report
     assert "take01.wav: " in report
     assert "take02.wav: the audio is silent" in report
     assert result.model.provenance["utterances"] == 2

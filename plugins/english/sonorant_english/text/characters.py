@@ -26,8 +26,18 @@ _BLOCKS = (
 _ATTRIBUTES = r"(?:\s[\w:-]{1,40}=[^<>]{0,500})?\s?/?>"
 # Each rewrite runs only if the text holds its first item, which spares compiling the rest.
 _MARKUP = (
+    (
+        "<",
+        r"(?is)<!--[^<]{0,5000}?-->|<(script|style)\b[^<]{0,20000}</\1>|<[!?][a-z][^<>]{0,200}>",
+        " ",
+    ),
     ("<", rf"(?i)</?(?:{_TAGS}){_ATTRIBUTES}", ""),
     ("<", rf"(?i)</?(?:{_BLOCKS}){_ATTRIBUTES}", "\n\n"),
+    (
+        "<",
+        rf"(?i)</[a-z][\w:-]{{0,30}}>|(?<![\w<])<[a-z][\w:-]{{1,30}}{_ATTRIBUTES}(?=[^<]{{0,500}}</)",
+        " ",
+    ),
     ("<", r"<([^\s<>]{1,200}[@/][^\s<>]{1,500})>", r" \1 "),
     ("](", r"!?\[([^\[\]]{0,500})\]\([^\s()]{0,500}\)", r"\1"),
     ("# ", r"(?m)^#{1,6} +(.*)", r"\n\n\1\n\n"),
@@ -37,6 +47,9 @@ _MARKUP = (
     ("* ", r"(?m)^ {0,8}\* +", "\n\n"),
     ("*", r"(?<![\w*])(\*{1,3})(?=[^\s*])([^*]{1,500})(?<=\S)\1(?![\w*])", r"\2"),
     ("~~", r"~~([^~\n]{1,500})~~", r"\1"),
+    (",", r"(?<![\d.,])(\d{1,3})\.(\d{3})(?:\.(\d{3}))?,(\d\d)(?![\d,])", r"\1\2\3.\4"),
+    ("€", r"(?<![\d.,])(\d{1,9}),(\d\d)(?= ?€)", r"\1.\2"),
+    (" 000", r"(?<![\d.,])(\d{1,3})(?: (\d{3}))? 000(?: (000))?(?!\d)", r"\1\g<2>000\3"),
     ("*", r"(?<=[\d)]) ?\* ?(?=[\d(])", " × "),
 )
 
@@ -57,6 +70,9 @@ def clean(text: str) -> tuple[str, list[str]]:
         import html
 
         text = re.sub(r"&#?\w{1,10};", lambda match: html.unescape(match[0]), text)
+    if not text.isascii():
+        # A space that does not break holds one number together.
+        text = re.sub(r"(?<=\d)[\xa0\u2009\u202f](?=\d{3}(?!\d))", ",", text)
     text = re.sub(r"[^ -~\n]+", fold, text)
     for sign, pattern, replacement in _MARKUP:
         if sign in text:
@@ -104,6 +120,8 @@ def _fold(character: str) -> str | None:
         return character
     if character.isspace():
         return "\n" if character == "\n" else " "
+    if "Ⅰ" <= character <= "ⅿ":
+        return f" {unicodedata.numeric(character):.0f} "
     if character.isdecimal():
         return str(unicodedata.decimal(character))
     if unicodedata.category(character) in ("Mn", "Me", "Cf"):

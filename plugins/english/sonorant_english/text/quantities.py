@@ -9,8 +9,9 @@ from sonorant_english.text.tables import CURRENCIES, CURRENCY_CODES, MONTH_NAMES
 
 RULES = Rules()
 
-_NUMBER = r"(?:(?:\d{1,3}(?:,\d{3}(?!\d))+|\d+)(?:\.\d+)?|\.\d+)"
+_NUMBER = r"(?:(?:\d{1,3}(?:,\d\d){0,4}(?:,\d{3}(?!\d))+|\d+)(?:\.\d+)?|\.\d+)"
 _SIGN = f"[{''.join(CURRENCIES)}]"
+_CODE = "|".join(map(re.escape, CURRENCY_CODES))
 _SCALES = {"k": "thousand", "m": "million", "b": "billion", "bn": "billion", "tn": "trillion"}
 _SCALE = r"(?:(?i:(k|m|bn?|tn)| (thousand|million|billion|trillion))\b)?"
 _UNIT_NAME = r"in\.(?! +[A-Z]|\s*$)|° ?[CF]\b|[%¢°Ω]|µ?[A-Za-z]{1,4}(?![A-Za-z']|-[a-z])"
@@ -67,7 +68,7 @@ def _version(match: Match) -> str:
 
 
 def _money(sign: str, amount: str, scale: str | None) -> str:
-    one, several, *small = CURRENCIES[CURRENCY_CODES.get(sign, sign)]
+    one, several, *small = CURRENCIES.get(sign) or CURRENCY_CODES[sign]
     whole, _, part = amount.partition(".")
     if scale:
         return f"{numbers.decimal(amount)} {_SCALES.get(scale.lower(), scale.lower())} {several}"
@@ -80,15 +81,20 @@ def _money(sign: str, amount: str, scale: str | None) -> str:
     return f"{large} and {change}" if whole.strip("0") else change
 
 
-@RULES.on(rf"({_SIGN}) ?(?:({_NUMBER})-(?=\d))?({_NUMBER}){_SCALE}")
+@RULES.on(rf"({_SIGN}|{_CODE})\.? ?(?:({_NUMBER})-(?=\d))?({_NUMBER}){_SCALE}")
 def _sign_then_amount(match: Match) -> str:
     lower = f"{numbers.decimal(match[2])} to " if match[2] else ""
     return lower + _money(match[1], match[3], match[4] or match[5])
 
 
-@RULES.on(rf"({_NUMBER}){_SCALE} ?({_SIGN}(?! ?\d)|(?:{'|'.join(CURRENCY_CODES)})\b)")
+@RULES.on(rf"({_NUMBER}){_SCALE} ?({_SIGN}(?! ?\d)|(?:{_CODE})\b)")
 def _amount_then_sign(match: Match) -> str:
     return _money(match[4], match[1], match[2] or match[3])
+
+
+@RULES.on(r"0x([\dA-Fa-f]{1,16})\b")
+def _hexadecimal(match: Match) -> str:
+    return "hex " + " ".join(numbers.digits(c) if c.isdigit() else c.upper() for c in match[1])
 
 
 @RULES.on(r"(\d{1,3}0|\d(?='))'?s\b")

@@ -12,6 +12,7 @@ _SPACE = re.compile(r"\s*")
 _PLAIN = re.compile(
     r"""([A-Za-z][a-z]{0,19}(?:'[a-z]{1,2})?)([,;.?]?)(?: (?![\s.])|(?=["\s]|\Z)(?! \.))"""
 )
+_CODED_MONEY = re.compile(rf"(?:{'|'.join(map(re.escape, tables.CURRENCY_CODES))})\.? ?\d")
 _VOWEL = re.compile("[aeiouy]")
 _SHORT_FORMS = frozenset(
     map(str.lower, (*tables.BEFORE_NAME, *tables.ABBREVIATIONS, *tables.DOTTED))
@@ -67,12 +68,12 @@ def _is_ordinary(plain: re.Match[str]) -> bool:
 def _by_rule(text: str, at: int) -> tuple[str, int]:
     # Each module compiles its rules as it is imported, so it waits until they are needed.
     first, found = text[at], None
-    if first.isascii() and first.isalnum():
+    if first.isascii() and first.isalnum() and not _CODED_MONEY.match(text, at):
         from sonorant_english.text import letters
 
         found = letters.ADDRESSES.read(text, at) or letters.RULES.read(text, at)
     amount = first in ".(" and text[at + 1 : at + 2].isdigit() and not text[at - 1 : at].isalnum()
-    if not found and (amount or first.isdigit() or first in tables.CURRENCIES):
+    if not found and (amount or first.isdigit() or first in tables.CURRENCIES or first.isupper()):
         from sonorant_english.text import quantities
 
         found = quantities.RULES.read(text, at)

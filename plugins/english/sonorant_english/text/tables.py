@@ -25,11 +25,38 @@ CURRENCIES = {
     "₩": ("won", "won"),
     "₽": ("ruble", "rubles"),
     "₿": ("bitcoin", "bitcoins"),
+    "₺": ("lira", "lira"),
+    "₪": ("shekel", "shekels"),
+    "₱": ("peso", "pesos"),
+    "₦": ("naira", "naira"),
+    "₴": ("hryvnia", "hryvnias"),
+    "₫": ("dong", "dong"),
+    "฿": ("baht", "baht"),
 }
-CURRENCY_CODES = {"USD": "$", "GBP": "£", "EUR": "€", "JPY": "¥", "INR": "₹"}
+CURRENCY_CODES = {
+    **{
+        code: CURRENCIES[sign]
+        for code, sign in _table("""USD $, GBP £, EUR €, JPY ¥, INR ₹, Rs ₹, KRW ₩, RUB ₽, BTC ₿,
+            TRY ₺, ILS ₪, MXN ₱, NGN ₦, UAH ₴, THB ฿""").items()
+    },
+    **{
+        code: (f"{land} dollar", f"{land} dollars", "cent", "cents")
+        for code, land in _table("""US$ U S, A$ australian, AU$ australian, AUD australian,
+            C$ canadian, CA$ canadian, CAD canadian, NZ$ new zealand, NZD new zealand,
+            HK$ hong kong, HKD hong kong, S$ singapore, SGD singapore""").items()
+    },
+    **dict.fromkeys(("R$", "BRL"), ("real", "reals")),
+    **dict.fromkeys(("CNY", "RMB"), ("yuan", "yuan")),
+    **dict.fromkeys(("NOK", "DKK"), ("krone", "kroner")),
+    "SEK": ("krona", "kronor"),
+    "CHF": ("swiss franc", "swiss francs"),
+    "PLN": ("zloty", "zlotys"),
+    "ZAR": ("rand", "rand"),
+}
 
 # The plural adds s, unless both forms are given.
 UNITS = _table("""km kilometer, m meter, cm centimeter, mm millimeter, µm micrometer, nm nanometer,
+    dL deciliter, dl deciliter,
     mi mile, yd yard, ft foot|feet, in. inch|inches, kg kilogram, g gram, mg milligram,
     µg microgram, lb pound, lbs pound, oz ounce, l liter, L liter, ml milliliter, mL milliliter,
     gal gallon, tsp teaspoon, tbsp tablespoon, h hour, hr hour, hrs hour, min minute, mins minute,

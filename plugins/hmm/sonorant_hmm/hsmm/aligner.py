@@ -6,15 +6,9 @@ import numpy as np
 from sonorant.api import Alignment, Features, Floats, Frontend, Model, Part, SonorantError
 from sonorant.context import QuestionSet, TiedGaussians, Transcript
 from sonorant.maths import as_windows
-from sonorant_hmm.hsmm.model import DURATIONS, Hsmm, Sentence
+from sonorant_hmm.hsmm.model import DURATIONS, Hsmm
 from sonorant_hmm.hsmm.sentences import Inventory, choices_of, full_context
 from sonorant_hmm.hsmm.spaces import Space
-
-
-def best_durations(hsmm: Hsmm, sentence: Sentence, features: Features, beam: float) -> Floats:
-    """The Viterbi path as `(phones, states)`, with zeros for the phones that it passes by."""
-    path = hsmm.lattice(sentence, hsmm.observe(features)).search(beam, viterbi=True)
-    return path.moments[:, 1].reshape(-1, hsmm.states)
 
 
 @attrs.frozen(eq=False)
@@ -31,8 +25,13 @@ class Chooser:
     least_pause: int
 
     def __call__(self, frontend: Frontend, transcript: Transcript, features: Features) -> Alignment:
-        sentence = self.inventory.sentence(transcript)
-        durations = best_durations(self.monophones, sentence, features, self.beam)
+        return self.choose(transcript, features)[0]
+
+    def choose(self, transcript: Transcript, features: Features) -> tuple[Alignment, float]:
+        """The alignment, and its log likelihood."""
+        hsmm, sentence = self.monophones, self.inventory.sentence(transcript)
+        path = hsmm.lattice(sentence, hsmm.observe(features)).search(self.beam, viterbi=True)
+        durations = path.moments[:, 1].reshape(-1, hsmm.states)
         lengths = durations.sum(axis=1)
         slots = (transcript.slots[position] for position in sentence.graph.origins[:, 0])
         optional = np.array([() in slot and max(map(len, slot)) == 1 for slot in slots])
@@ -41,7 +40,8 @@ class Chooser:
         ends = durations.cumsum().reshape(durations.shape)[taken]
         ends[-1, -1] = lengths.sum()
         kept = np.diff(ends.ravel(), prepend=0).reshape(ends.shape).astype(np.int32)
-        return Alignment(choices_of(transcript, sentence.graph, taken.tolist()), kept)
+        alignment = Alignment(choices_of(transcript, sentence.graph, taken.tolist()), kept)
+        return alignment, path.log_likelihood
 
 
 @attrs.frozen(eq=False)
@@ -59,8 +59,8 @@ class HsmmAligner:
             choices = self.chooser(frontend, transcript, features).choices
         utterance = frontend.realise(transcript, choices)
         sentence = full_context(utterance, self.questions, self.tied.states)
-        durations = best_durations(self.tied, sentence, features, self.beam)
-        return Alignment(choices, durations.astype(np.int32))
+        path = self.tied.lattice(sentence, self.tied.observe(features)).search(self.beam, True)
+        return Alignment(choices, path.moments[:, 1].reshape(-1, self.tied.states).astype(np.int32))
 
     def to_part(self) -> Part:
         arrays: dict[str, Floats] = {}

@@ -10,7 +10,7 @@ import sonorant
 from sonorant import Voice
 from sonorant.api import Floats, Model, Part, Phones, SonorantError, check_writable
 from sonorant.context import Context, Utterance
-from sonorant_hmm.following import rescaled_parts, usual_global_variance
+from sonorant_hmm.following import following_parts, usual_global_variance
 from sonorant_hmm.mixing.members import MAX_VOICES, MIX, Members
 
 Source = Voice | str | os.PathLike[str]
@@ -63,7 +63,7 @@ def _global_variance(base: Model, members: Members) -> dict[str, Part]:
     weights, means = members.weights.mean(axis=0), {}
     for name, own in usual_global_variance(base).items():
         means[name] = np.exp(weights @ np.log([gv.get(name, own) for gv in each]))
-    parts = rescaled_parts(base, {}, means)
+    parts = following_parts(base, {}, means)
     if parts and not np.array_equal(*members.weights):
         # The glide from one pitch to another is variance, which the GV would take out again.
         gliding = tuple(f"{stream.name}." for stream in base.layout.streams if stream.msd)

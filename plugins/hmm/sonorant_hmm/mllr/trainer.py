@@ -11,9 +11,10 @@ import numpy as np
 from sonorant.api import ALIGNER, ALIGNMENT, APERIODICITY, Aligner, Floats, Trained, Trainer, option
 from sonorant.context import QuestionSet
 from sonorant.training import Example, TrainingSet
-from sonorant_hmm.acoustic import rescaled_parts
+from sonorant_hmm.acoustic import following_parts
 from sonorant_hmm.hsmm import passes
 from sonorant_hmm.hsmm.aligner import HsmmAligner
+from sonorant_hmm.hsmm.misfits import fitting
 from sonorant_hmm.hsmm.model import DURATIONS, Hsmm
 from sonorant_hmm.hsmm.passes import Expectation, Totals
 from sonorant_hmm.hsmm.sentences import as_chosen, as_written, full_context
@@ -122,7 +123,7 @@ class Mllr(Trainer):
                 totals = Totals.merged(data.map(guide.by_leaf, label="monophones"))
                 guide = attrs.evolve(guide, hsmm=adapt(chooser.monophones, totals.statistics)[0])
             chooser = attrs.evolve(chooser, monophones=guide.hsmm)
-            data = data.aligned(passes.align(data, chooser))
+            data = fitting(data, chooser)
             chosen = functools.partial(as_chosen, inventory=chooser.inventory)
             guide = attrs.evolve(guide, sentence_of=chosen)
         else:
@@ -147,5 +148,5 @@ class Mllr(Trainer):
         # As if one more utterance had the old GV.
         trust = len(data.examples) / (len(data.examples) + 1)
         parts = adapted.to_parts()
-        parts |= rescaled_parts(self.model, parts, passes.mean_global_variance(data), trust)
+        parts |= following_parts(self.model, parts, passes.mean_global_variance(data), trust)
         return Trained({**parts, ALIGNER: aligner.to_part()}, alignments)

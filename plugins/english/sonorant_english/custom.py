@@ -1,0 +1,76 @@
+"""The user's lexicon: its entries in the dictionary's notation, and its words in a text."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from sonorant.api import Lexicon, SonorantError
+from sonorant_english.phones import CONSONANTS, VOWELS
+from sonorant_english.text.scanner import normalise
+from sonorant_english.tokens import Token
+
+_PIECE = re.compile(r"[^\s\"“”()\[\]*—–…]+")
+_STAND_IN = "lexa"
+_AS_LETTERS = str.maketrans("0123456789", "bcfjkmpqvz")
+
+
+def _pronunciation(word: str, phones: str) -> str:
+    """With no stress marked, the first full vowel takes it."""
+    symbols, stressed = [], any(map(str.isdigit, phones))
+    for phone in phones.lower().split():
+        name, stress = (phone[:-1], phone[-1]) if phone[-1] in "012" else (phone, "")
+        if name in VOWELS:
+            stress = "0" if name == "ax" else stress or str(int(not stressed))
+            stressed |= stress == "1"
+        elif name not in CONSONANTS or stress:
+            choices = " ".join(sorted(VOWELS | CONSONANTS)).upper()
+            raise SonorantError(f"{word!r} has the unknown phone {phone!r}. Choices: {choices}")
+        symbols.append(name.replace("ax", "ah").upper() + stress)
+    return " ".join(symbols)
+
+
+def checked(entries: Lexicon) -> Lexicon:
+    kept = {}
+    for index, (word, variants) in enumerate(entries.items()):
+        try:
+            kept[word] = [_pronunciation(word, phones) for phones in variants]
+        except SonorantError:
+            # A first row with no phone in it at all, above others, is a title.
+            phones = {phone.rstrip("012") for phone in variants[0].lower().split()}
+            if index or len(entries) == 1 or phones & {*VOWELS, *CONSONANTS}:
+                raise
+    return kept
+
+
+@functools.lru_cache(maxsize=8192)
+def _passes_whole(word: str) -> bool:
+    return [(t.text, t.spelt) for t in normalise(word)[0]] == [(word.casefold(), False)]
+
+
+def normalise_around(text: str, lexicon: Lexicon) -> tuple[Iterator[Token], list[str]]:
+    """As `normalise`, but a word of the lexicon, such as SQL or C++, stays one word."""
+    if not lexicon:
+        return normalise(text)
+    hidden: dict[str, str] = {}
+
+    def hide(match: re.Match[str]) -> str:
+        piece = match[0].replace("’", "'")
+        lead = len(piece) - len(piece.lstrip("'‘"))
+        bare = piece[lead:].rstrip(".,;:!?'")
+        for word in (piece[lead:].rstrip(",;:!?'"), bare, bare.removesuffix("'s")):
+            if word.casefold() in lexicon:
+                if _passes_whole(word):
+                    break
+                name = f"{_STAND_IN}{len(hidden)}".translate(_AS_LETTERS)
+                hidden[name] = word.casefold()
+                name = name.title() if word[0].isupper() else name
+                return piece[:lead] + name + piece[lead + len(word) :]
+        return match[0]
+
+    def shown(token: Token) -> Token:
+        stem = token.text.removesuffix("'s")
+        return token._replace(text=hidden.get(stem, stem) + token.text[len(stem) :])
+
+    tokens, left_out = normalise(_PIECE.sub(hide, unicodedata.normalize("NFC", text)))
+    return map(shown, tokens), left_out

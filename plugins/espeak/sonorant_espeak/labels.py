@@ -1,0 +1,111 @@
+"""Full-context labels: five phones as HTS writes them, then `/name:value` for each field."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from sonorant.context import Context
+from sonorant_espeak.ipa import PAUSE, features
+from sonorant_espeak.sounds import Sound, syllables
+
+_NEAR = {"s": ("Stress", 2), "t": ("Tone_Start", 9), "u": ("Tone_End", 9), "n": ("Syl_Phones", 5)}
+_NEAR |= {"w": ("Word_Stress", 2), "m": ("Word_Syls", 5)}
+FIELDS = {
+    **{
+        f"{side.lower()}{key}": (f"{side}-{name}", most)
+        for side in "LCR"
+        for key, (name, most) in _NEAR.items()
+    },
+    **{
+        f"{key}{way[0].lower()}": (f"{name}_{way}", most)
+        for key, name, most in (
+            ("a", "Phone_In_Syl", 4),
+            ("b", "Phone_In_Word", 3),
+            ("d", "Syl_In_Word", 4),
+            ("e", "Syl_In_Phrase", 14),
+            ("f", "Word_In_Phrase", 10),
+            ("g", "Phrase_In_Utterance", 3),
+            ("h", "Stressed_Syls", 7),
+            ("i", "Syls_To_Stressed", 5),
+        )
+        for way in ("Fw", "Bw")
+    },
+    "pp": ("Onset_Nucleus_Coda", 2),
+    "ps": ("Phrase_Syls", 20),
+    "us": ("Utterance_Syls", 24),
+}
+"""The numeric fields, each with its name and the value at which it stops counting."""
+
+
+class Stretch(NamedTuple):
+    """Words up to a pause or to punctuation. `pause` is whether one follows."""
+
+    words: Sequence[Sequence[Sound]]
+    ending: str
+    pause: bool
+
+
+def _fields(**values: int) -> str:
+    return "".join(f"/{key}:{min(value, FIELDS[key][1])}" for key, value in values.items())
+
+
+def _place(key: str, index: int, count: int) -> str:
+    return _fields(**{f"{key}f": index, f"{key}b": count - 1 - index})
+
+
+def _syllable(side: str, sounds: Sequence[Sound]) -> str:
+    tone = next((sound.tone for sound in sounds if sound.tone), "0")
+    values = max(sound.stress for sound in sounds), int(tone[0]), int(tone[-1]), len(sounds)
+    return _fields(**{side + key: value for key, value in zip("stun", values, strict=True)})
+
+
+def _word(side: str, parts: Sequence[Sequence[Sound]]) -> str:
+    stress = max(sound.stress for syllable in parts for sound in syllable)
+    return _fields(**{f"{side}w": stress, f"{side}m": len(parts)})
+
+
+def _around(describe: Callable[..., str], items: Sequence[object], index: int) -> str:
+    sides = zip("lcr", range(index - 1, index + 2), strict=True)
+    return "".join(describe(side, items[i]) for side, i in sides if 0 <= i < len(items))
+
+
+def _rhythm(stressed: Sequence[int], index: int) -> str:
+    before, after = (
+        [index - i for i in stressed if i < index],
+        [i - index for i in stressed if i > index],
+    )
+    distances = {"if": min(before, default=0), "ib": min(after, default=0)}
+    return _fields(hf=len(before), hb=len(after), **distances)
+
+
+def contexts(stretches: Sequence[Stretch], known: Callable[[str], str]) -> tuple[Context, ...]:
+    """One utterance, which starts with a pause. `known` gives the phone that a label names."""
+    parted = [[syllables(word) for word in stretch.words] for stretch in stretches]
+    total = _fields(us=sum(len(word) for words in parted for word in words))
+    rows: list[tuple[str, str, int | None]] = [(PAUSE, total, None)]
+    numbers = itertools.count()
+    for p, (stretch, words) in enumerate(zip(stretches, parted, strict=True)):
+        flat, s = [syllable for word in words for syllable in word], 0
+        stressed = [i for i, own in enumerate(flat) if any(sound.stress > 1 for sound in own)]
+        ending = f"/end:{stretch.ending}{_place('g', p, len(stretches))}{total}"
+        for w, (word, number) in enumerate(zip(words, numbers, strict=False)):
+            outer = _around(_word, words, w) + _place("f", w, len(words)) + _fields(ps=len(flat))
+            in_word = iter(range(length := sum(map(len, word))))
+            for i, own in enumerate(word):
+                peak = next((k for k, x in enumerate(own) if "nucleus" in features(x.phone)), 0)
+                inner = _around(_syllable, flat, s) + _place("d", i, len(word))
+                inner += (
+                    f"{_place('e', s, len(flat))}{_rhythm(stressed, s)}/v:{known(own[peak].phone)}"
+                )
+                for k, sound in enumerate(own):
+                    places = _place("a", k, len(own)) + _place("b", next(in_word), length)
+                    part = _fields(pp=(k >= peak) + (k > peak))
+                    rows.append((sound.phone, places + part + inner + outer + ending, number))
+                s += 1
+        if stretch.pause:
+            rows.append((PAUSE, ending, None))
+    near = ["#", "#", *(known(row[0]) for row in rows), "#", "#"]
+    return tuple(
+        Context("{}^{}-{}+{}={}@".format(*near[i : i + 5]) + f"{rest}/", phone, word is None, word)
+        for i, (phone, rest, word) in enumerate(rows)
+    )

@@ -1,0 +1,102 @@
+"""eSpeak NG's shared library. It has one global state, so one lock guards it."""
+
+import ctypes
+import ctypes.util
+import functools
+import importlib
+import os
+import threading
+
+from sonorant.api import SonorantError, unknown
+
+SEPARATOR = "\u00b7"
+
+_LOCK = threading.RLock()
+_NO_AUDIO, _DO_NOT_EXIT, _UTF8, _IPA = 2, 0x8000, 1, 2
+# In eSpeak NG 1.51 the voice `cmn` reads Chinese characters as their pinyin, in English.
+_PREFERRED = dict.fromkeys(("cmn", "zh", "zh-cmn", "zh-cn"), "cmn-latn-pinyin")
+_selected = [b""]
+
+
+class _Voice(ctypes.Structure):
+    _fields_ = (
+        ("name", ctypes.c_char_p),
+        ("languages", ctypes.c_void_p),
+        ("identifier", ctypes.c_char_p),
+    )
+
+
+def _locate() -> tuple[str | None, bytes | None]:
+    try:
+        extra = importlib.import_module("espeakng_loader")
+    except ImportError:
+        return ctypes.util.find_library("espeak-ng"), None
+    return extra.get_library_path(), os.fsencode(extra.get_data_path())
+
+
+@functools.cache
+def _load() -> ctypes.CDLL | None:
+    path, data = _locate()
+    if path is None:
+        return None
+    library = ctypes.CDLL(path)
+    library.espeak_TextToPhonemes.restype = ctypes.c_char_p
+    library.espeak_ListVoices.restype = ctypes.POINTER(ctypes.POINTER(_Voice))
+    return library if library.espeak_Initialize(_NO_AUDIO, 0, data, _DO_NOT_EXIT) > 0 else None
+
+
+def installed() -> bool:
+    with _LOCK:
+        return _load() is not None
+
+
+def _library() -> ctypes.CDLL:
+    if (library := _load()) is None:
+        raise SonorantError(
+            "eSpeak NG is not installed. Run `pip install espeakng-loader`, which is the extra "
+            "`espeak`, or `apt-get install espeak-ng`"
+        )
+    return library
+
+
+@functools.cache
+def _voices() -> dict[str, bytes]:
+    """Each language's voice. A voice lists its languages as a priority byte and a string each."""
+    offers, voices, index = [], _library().espeak_ListVoices(None), 0
+    while voices[index]:
+        voice, index = voices[index].contents, index + 1
+        at = voice.languages
+        while priority := ctypes.string_at(at, 1)[0]:
+            language = ctypes.string_at(at + 1)
+            offers.append((priority, language.decode().lower(), voice.identifier))
+            at += len(language) + 2
+    return {language: identifier for _, language, identifier in sorted(offers, reverse=True)}
+
+
+def voice_for(language: str) -> bytes:
+    """Only a listed name reaches the library, which would take any other as a path."""
+    name = language.lower().replace("_", "-")
+    with _LOCK:
+        voices = _voices()
+    for candidate in (_PREFERRED.get(name), name, name.partition("-")[0]):
+        if candidate in voices:
+            return voices[candidate]
+    advice = "For another language, use frontend = 'letters'."
+    raise SonorantError(f"{unknown('language of eSpeak NG:', language, voices)} {advice}")
+
+
+def phonemes(text: str, language: str, ipa: bool) -> str:
+    """In IPA or in eSpeak's own names, with `SEPARATOR` between them and spaces between words."""
+    with _LOCK:
+        library, voice = _library(), voice_for(language)
+        if _selected[0] != voice:
+            if library.espeak_SetVoiceByName(voice):
+                _selected[0] = b""
+                raise SonorantError(f"eSpeak NG cannot load its voice for {language!r}")
+            _selected[0] = voice
+        buffer = ctypes.create_string_buffer(text.encode(errors="ignore"))
+        place, clauses = ctypes.c_void_p(ctypes.addressof(buffer)), []
+        mode = ord(SEPARATOR) << 8 | _IPA * ipa
+        while place.value:
+            clauses.append(library.espeak_TextToPhonemes(ctypes.byref(place), _UTF8, mode) or b"")
+    return b" ".join(clauses).decode(errors="ignore")

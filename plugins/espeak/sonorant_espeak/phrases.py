@@ -1,0 +1,75 @@
+"""Text as phrases of written words, by punctuation alone, in any script."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+GOES_ON, STOP, QUESTION, EXCLAMATION = ENDINGS = ("on", "stop", "question", "exclamation")
+
+MAX_WORDS = 30
+MAX_LETTERS = 30
+
+_HAN = "\u3400-\u9fff\uf900-\ufaff"
+_WIDE = "。，、；：？！…—–「」『』（）《》"
+# A Chinese character is a word, since nothing marks longer ones.
+_PIECE = re.compile(rf"\n\s*\n|[{_HAN}{_WIDE}]|[^\s{_HAN}{_WIDE}]+")
+_MARKS = {
+    QUESTION: "?？؟፧",
+    EXCLAMATION: "!！",
+    STOP: ".。।॥۔።։\n",
+    GOES_ON: ",;:，、；：،؛፣…—–-()",
+}
+_SPOKEN = "%&#@§‰"
+_SHORT_FORM = re.compile(r"[A-Z][b-df-hj-np-tv-xz]{1,2}|[^\W\d]\.[^\W\d]|\d{1,2}")
+
+
+class Phrase(NamedTuple):
+    """`text` is the words as they were spaced."""
+
+    words: tuple[str, ...]
+    text: str
+    ending: str
+
+
+def _silent(character: str) -> bool:
+    return character == "\n" or (
+        unicodedata.category(character)[0] in "PZ" and character not in _SPOKEN
+    )
+
+
+def _pieces(text: str) -> Iterator[tuple[str, str, str]]:
+    """Each word, the space before it, and the punctuation after it. The word may be empty."""
+    end = 0
+    for match in _PIECE.finditer(text):
+        piece = "".join(c for c in match[0] if c == "\n" or unicodedata.category(c)[0] != "C")
+        spoken = [i for i, character in enumerate(piece) if not _silent(character)]
+        first, last = (spoken[0], spoken[-1] + 1) if spoken else (0, 0)
+        first -= piece[first - 1 : first] == "-" and piece[first].isdigit()
+        word, marks = piece[first:last], piece[last:].replace("...", "…")
+        following = text[match.end() : match.end() + 2]
+        if marks == "." and following[:1] == " ":
+            marks *= not (following[1:].islower() or _SHORT_FORM.fullmatch(word))
+        space, end = " " * (match.start() > end), match.end()
+        while len(word) > MAX_LETTERS:
+            yield word[:MAX_LETTERS], space, ""
+            word, space = word[MAX_LETTERS:], " "
+        yield word, space, marks
+
+
+def phrases(text: str) -> Iterator[Phrase]:
+    """Lazily. A phrase has at most `MAX_WORDS`, and the last ends a sentence."""
+    words: list[str] = []
+    spaced = marks = ""
+    for word, space, after in _pieces(unicodedata.normalize("NFC", text)):
+        ending = next((name for name, own in _MARKS.items() if set(own) & set(marks)), None)
+        if word and words and (ending or len(words) == MAX_WORDS):
+            yield Phrase(tuple(words), spaced, ending or GOES_ON)
+            words, spaced = [], ""
+        if word:
+            words.append(word)
+            spaced, marks = spaced + space + word, ""
+        marks = "".join({*marks, *after})
+    if words:
+        ending = next((n for n in (QUESTION, EXCLAMATION) if set(_MARKS[n]) & set(marks)), STOP)
+        yield Phrase(tuple(words), spaced, ending)

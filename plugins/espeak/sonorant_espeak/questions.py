@@ -1,0 +1,52 @@
+"""A question set for any inventory of phones, from their phonetic features."""
+
+import itertools
+from collections.abc import Collection, Iterator
+
+from sonorant.context import NumericQuestion, Question, QuestionSet
+from sonorant_espeak.ipa import features
+from sonorant_espeak.labels import FIELDS
+from sonorant_espeak.phrases import ENDINGS
+
+_POSITIONS = {"LL": "{}^*", "L": "*^{}-*", "C": "*-{}+*", "R": "*+{}=*", "RR": "*={}@*"}
+# Classes that need two features. Each of the first list is crossed with each of the second.
+_CROSSED = (
+    (("voiced", "voiceless"), ("stop", "fricative", "obstruent", "closure", "sibilant")),
+    (("labial", "alveolar", "velar"), ("stop", "occlusive", "fricative")),
+    (("high", "mid", "low"), ("front", "central", "back")),
+    (("ends_high",), ("ends_front", "ends_rounded")),
+    (("vowel", "consonant"), ("long", "rounded", "sonorant", "rhotic")),
+)
+
+
+def _classes(phones: Collection[str]) -> dict[tuple[str, ...], str]:
+    """Each distinct class of these phones, with its first name."""
+    classes: dict[tuple[str, ...], str] = {(phone,): phone for phone in sorted(phones)}
+    single = sorted({(feature,) for phone in phones for feature in features(phone)})
+    for wanted in (*single, *(pair for lists in _CROSSED for pair in itertools.product(*lists))):
+        members = tuple(sorted(p for p in phones if features(p).issuperset(wanted)))
+        if members:
+            classes.setdefault(members, "_".join(wanted).title())
+    return classes
+
+
+def _binary(phones: Collection[str]) -> Iterator[Question]:
+    classes = _classes(phones)
+    for position, form in (*_POSITIONS.items(), ("C-Syl", "*/v:{}/*")):
+        for members, name in classes.items():
+            if position != "C-Syl" or all("nucleus" in features(phone) for phone in members):
+                yield Question(f"{position}-{name}", tuple(map(form.format, members)))
+    for ending in ENDINGS:
+        yield Question(f"Ending=={ending}", (f"*/end:{ending}/*",))
+    for key, (name, most) in FIELDS.items():
+        patterns = tuple(f"*/{key}:{value}/*" for value in range(most + 1))
+        for value in range(most + 1):
+            if most < 10 or value < 5:
+                yield Question(f"{name}=={value}", patterns[value : value + 1])
+            if 0 < value < most and "Tone" not in name:
+                yield Question(f"{name}<={value}", patterns[: value + 1])
+
+
+def question_set(phones: Collection[str]) -> QuestionSet:
+    numeric = (NumericQuestion(name, rf"/{key}:(\d+)/") for key, (name, _) in FIELDS.items())
+    return QuestionSet(tuple(_binary(phones)), tuple(numeric))
