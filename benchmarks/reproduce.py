@@ -15,7 +15,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import click
 from papers.bench import Bench
 
-PAPERS = ("toda", "lu", "tsiaras", "kazumi", "flexibility")
+PAPERS = ("toda", "lu", "tsiaras", "kazumi", "flexibility", "inputs")
 
 
 @click.command(help=__doc__)

@@ -1,1 +1,1 @@
-"""One experiment for each paper. `reproduce.py` runs them."""
+"""The experiments, most of them a paper's. `reproduce.py` runs them."""

@@ -16,10 +16,13 @@ from sonorant.training import Example, TrainingSet
 from sonorant_hmm.hsmm.aligner import Chooser
 
 _LEAST_EXAMPLES = 10
-_LEAST_SHARE = 0.5
-"""Of the speaker's median fit."""
 # With fewer phones, backwards is too much like forwards.
 _LEAST_PHONES = 8
+
+
+def _least_share(phones: int) -> float:
+    """Of the speaker's median fit. In a short text one hard word weighs more."""
+    return 0.7 - 1.6 / phones**0.5
 
 
 def _judge(transcript: Transcript, features: Features, chooser: Chooser) -> tuple[Alignment, float]:
@@ -54,6 +57,7 @@ def fitting(data: TrainingSet, chooser: Chooser) -> TrainingSet:
         judged = {e.name: results[e.name] for e in own.examples if e.name in results}
         fits = [fit for _, fit in judged.values() if not np.isnan(fit)]
         usual = np.median(fits) if len(fits) >= _LEAST_EXAMPLES else 0
-        least = _LEAST_SHARE * usual if usual > 0 else -np.inf
-        kept |= {name: alignment for name, (alignment, fit) in judged.items() if not fit < least}
+        for name, (alignment, fit) in judged.items():
+            if not (usual > 0 and fit < usual * _least_share(len(alignment.durations))):
+                kept[name] = alignment
     return data.aligned(kept)
