@@ -1,9 +1,11 @@
-"""Not a paper's: English through eSpeak NG, and a corpus with 5% of its transcripts swapped."""
+"""Not a paper's: a small corpus, English through eSpeak NG, and swapped transcripts."""
 
 import random
 import re
 import shutil
 import warnings
+
+import attrs
 
 import sonorant
 from papers.bench import Bench, show
@@ -29,6 +31,10 @@ def _swapped(bench: Bench) -> None:
 
 
 def run(bench: Bench) -> None:
+    little = attrs.evolve(bench, speaker="kathleen")
+    voice = little.train("hmm")
+    show("kathleen", **sonorant.evaluate(voice, little.corpus("dev"), overrides={"generator": "ml"}))
+    little.listen("gv", voice)
     voice = bench.train("espeak", "--set", "frontend=espeak")
     show("espeak", **sonorant.evaluate(voice, bench.corpus("dev"), overrides={"generator": "ml"}))
     bench.listen("espeak", voice)

@@ -19,8 +19,9 @@ def run(bench: Bench) -> None:
         "postfilter": plain.configured({"generator": "postfilter"}),
         "trajectory": bench.train("trajectory", "--config", "trajectory", "--set", "generator=ml"),
         "gv-trained": bench.train("gv-trained", "--config", "gv-trained"),
-        "mge": bench.train("mge", "--set", "trainers=hsmm,mge", "--set", "generator=ml"),
     }
+    if bench.speaker == "slt":
+        voices["mge"] = bench.train("mge", "--set", "trainers=hsmm,mge", "--set", "generator=ml")
     for name, voice in voices.items():
         for split in ["dev", *["train"] * (name in ("ml", "trajectory", "gv-trained"))]:
             show(f"{name} on {split}", **sonorant.evaluate(voice, bench.corpus(split)))

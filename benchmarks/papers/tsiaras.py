@@ -39,5 +39,5 @@ def run(bench: Bench) -> None:
         _jumps(f"{name} with GV", [voice.generate(*pair)["mgc"] for pair in asked], examples)
     bench.listen("ldm-ml", voices["ldm"].configured({"generator": "ml"}))
     bench.listen("ldm-gv", voices["ldm"])
-    flags = "--config", "ldm", "--set", "generator=ml", "--set", 'ldm.streams=["mgc","lf0","bap"]'
-    show("all streams", **sonorant.evaluate(bench.train("ldm-all", *flags), bench.corpus("dev")))
+    flags = "--config", "ldm", "--set", "generator=ml", "--set", 'ldm.streams=["lf0","bap"]'
+    show("F0 and aperiodicity by LDM", **sonorant.evaluate(bench.train("ldm-source", *flags), bench.corpus("dev")))

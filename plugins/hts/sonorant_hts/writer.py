@@ -6,6 +6,7 @@ from pathlib import Path
 import attrs
 import numpy as np
 
+from sonorant import Voice
 from sonorant.api import (
     APERIODICITY,
     LINE_SPECTRAL_PAIRS,
@@ -21,6 +22,7 @@ from sonorant.api import (
 )
 from sonorant.context import PAUSES, QuestionSet, TiedGaussians, tied_streams
 from sonorant.maths import STATIC, Windows, aperiodicity_at
+from sonorant_hmm.acoustic import Hmm
 from sonorant_hts.header import HEADER_PART, LOG_FULL_SCALE
 from sonorant_hts.parameters import duration_states, global_variance
 from sonorant_hts.tree_text import format_trees, quoted
@@ -51,7 +53,9 @@ def _low_pass(tied: TiedGaussians, stream: Stream, layout: Layout) -> TiedGaussi
 
 def _streams(model: Model, notes: list[str]) -> list[_Written]:
     layout, choices = model.layout, model.config.choices
-    if choices["acoustic"].name != "hmm" or "duration.diagonal" not in model.parts:
+    # A speaker space is an HMM at any one point.
+    plain = getattr(type(Voice(model).acoustic), "gaussian", None) is Hmm.gaussian
+    if not plain or "duration.diagonal" not in model.parts:
         raise SonorantError(
             "the format holds only the `hmm` acoustic model with `diagonal` durations, and this "
             f"voice has {choices['acoustic'].name!r} with {choices['duration'].name!r}"
