@@ -19,8 +19,7 @@ def _error(bench: Bench, name: str, voice: sonorant.Voice) -> None:
 
 def _adaptation(bench: Bench) -> None:
     others = [bench.corpus("train", name) for name in OTHERS]
-    flags = "--config", "favoice", "--max-utterances", 150
-    _error(bench, "the average voice", bench.make("average", "train", *others, *flags))
+    _error(bench, "the average voice", bench.make("average", "train", *others, "--config=favoice"))
     _error(bench, "bdl's own voice", bench.train("hmm"))
     _error(bench, "trained on 50", bench.train("50", "--max-utterances", 50))
     average, corpus = bench.output / "average.voice", bench.corpus("train")

@@ -33,7 +33,9 @@ def _swapped(bench: Bench) -> None:
 def run(bench: Bench) -> None:
     little = attrs.evolve(bench, speaker="kathleen")
     voice = little.train("hmm")
-    show("kathleen", **sonorant.evaluate(voice, little.corpus("dev"), overrides={"generator": "ml"}))
+    show(
+        "kathleen", **sonorant.evaluate(voice, little.corpus("dev"), overrides={"generator": "ml"})
+    )
     little.listen("gv", voice)
     voice = bench.train("espeak", "--set", "frontend=espeak")
     show("espeak", **sonorant.evaluate(voice, bench.corpus("dev"), overrides={"generator": "ml"}))

@@ -1,6 +1,5 @@
 """Diagonal against full-covariance durations, and fast speech beside `hts_engine -r`."""
 
-
 import numpy as np
 from scipy.stats import multivariate_normal
 from speed import SLT

@@ -40,4 +40,7 @@ def run(bench: Bench) -> None:
     bench.listen("ldm-ml", voices["ldm"].configured({"generator": "ml"}))
     bench.listen("ldm-gv", voices["ldm"])
     flags = "--config", "ldm", "--set", "generator=ml", "--set", 'ldm.streams=["lf0","bap"]'
-    show("F0 and aperiodicity by LDM", **sonorant.evaluate(bench.train("ldm-source", *flags), bench.corpus("dev")))
+    show(
+        "F0 and aperiodicity by LDM",
+        **sonorant.evaluate(bench.train("ldm-source", *flags), bench.corpus("dev")),
+    )

@@ -24,8 +24,11 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _UTF8_LETTER = re.compile(rb"[\xc2-\xd7][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
-# A run of accented letters, or a sign or an accented capital within a lower-case word.
-_NOT_WESTERN = re.compile("[À-ÖØ-öø-ÿ]{5}|[a-z][À-ÖØ-ÞŠŽŸŒˆ‡†‰ƒ]|[a-z][¡-¬®-³µ¶¸-¿˜›‹][a-z]")
+# A run of accented letters and signs, or a sign or an accented capital within a lower-case word.
+_NOT_WESTERN = re.compile(
+    "[¡-ª¬-º¼-ÿŠŽŸŒšžœˆ˜‡†‰ƒ]{5}|[¤¦¨¬¯´¶¸ˆ˜‡ƒ][¡-ÿ]|ƒ.ƒ|[¡-ÿ][¤¦¨¬¯¶¸ˆ˜‡ƒ]"
+    "|[a-z][À-ÖØ-ÞŠŽŸŒˆ‡†‰ƒ]|[a-z][¡-¬®-³µ¶¸-¿˜›‹][a-z]"
+)
 
 
 @contextlib.contextmanager

@@ -22,6 +22,10 @@ _SPACED = re.compile(r"(\S+?)(?:\s*=\s*|:\s+|\s+)(.+)")
 _SCORE = re.compile(r"\d*[.,]\d+")
 
 
+def _letters_a_phone(phones: str) -> float:
+    return sum(unicodedata.category(c) in ("Ll", "Lu") for c in phones) / len(phones.split())
+
+
 def parse_lexicon(text: str) -> dict[str, list[str]]:
     """Rows of a word and its phones. A word that comes again, or as `word(2)`, has variants."""
     table = parse_table(unicodedata.normalize("NFC", text), comments=("# ", "##", ";;;", "//"))
@@ -48,6 +52,9 @@ def parse_lexicon(text: str) -> dict[str, list[str]]:
             entries[word].append(" ".join(phones))
     if not entries:
         raise SonorantError("there is no entry")
+    first, *others = (_letters_a_phone(variants[0]) for variants in entries.values())
+    if not header and others and first > 2.5 and max(others) <= 2:
+        del entries[next(iter(entries))]  # Words, where the other rows have phones: a title.
     return entries
 
 

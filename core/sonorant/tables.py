@@ -7,6 +7,8 @@ from collections.abc import Collection
 import attrs
 
 _SEPARATOR = re.compile(r"[|\t;,]")
+_OPENS, _CLOSES = r'(?:\A|{0})"(?:[^"]|"")+\Z', r'(?:[^"]|"")*"(?:{0}|\s*\Z)'
+_MOST_BREAKS = 8
 
 
 @attrs.frozen
@@ -48,6 +50,21 @@ def _cells(line: str, separator: str) -> list[str]:
     return cells
 
 
+def _rejoined(lines: list[tuple[int, str]], separator: str) -> list[tuple[int, str]]:
+    """A spreadsheet quotes a cell that has a line break in it."""
+    opens, closes = (re.compile(p.format(re.escape(separator))) for p in (_OPENS, _CLOSES))
+    rows, index = [], 0
+    while index < len(lines):
+        (number, line), index = lines[index], index + 1
+        if line.count('"') % 2 and opens.search(line):
+            rest = [text for _, text in lines[index : index + _MOST_BREAKS]]
+            last = next((i for i, text in enumerate(rest) if '"' in text.replace('""', "")), None)
+            if last is not None and closes.match(rest[last]) and not opens.search(rest[last]):
+                line, index = " ".join([line, *rest[: last + 1]]), index + last + 1
+        rows.append((number, line))
+    return rows
+
+
 def parse_table(text: str, comments: tuple[str, ...] = ()) -> Table:
     """Lines that start with one of `comments` are left out. Unquoted cells keep their spaces."""
     numbered = [
@@ -56,5 +73,7 @@ def parse_table(text: str, comments: tuple[str, ...] = ()) -> Table:
         if line.strip(' \t|;,"\xa0') and not line.lstrip().startswith((*comments, "sep="))
     ]
     separator = _separator([line for _, line in numbered])
+    if separator in (",", ";"):
+        numbered = _rejoined(numbered, separator)
     rows = [(n, _cells(line.strip(), separator) if separator else [line]) for n, line in numbered]
     return Table([row for row in rows if row[1]], separator)

@@ -31,16 +31,7 @@ def _pronunciation(word: str, phones: str) -> str:
 
 
 def checked(entries: Lexicon) -> Lexicon:
-    kept = {}
-    for index, (word, variants) in enumerate(entries.items()):
-        try:
-            kept[word] = [_pronunciation(word, phones) for phones in variants]
-        except SonorantError:
-            # A first row with no phone in it at all, above others, is a title.
-            phones = {phone.rstrip("012") for phone in variants[0].lower().split()}
-            if index or len(entries) == 1 or phones & {*VOWELS, *CONSONANTS}:
-                raise
-    return kept
+    return {word: [_pronunciation(word, phones) for phones in own] for word, own in entries.items()}
 
 
 @functools.lru_cache(maxsize=8192)

@@ -22,6 +22,7 @@ RAW, QUOTED = EXPECTED[0][1], '"He said ""go"", 1,000 times; twice."'
         f"My recordings\n\nID\tText\na\t{RAW}\nb\tBye.",
         f"My recordings,,\nSentence,Speaker,File name\n{QUOTED},me,a\nBye.,me,b",
         f"client_id\tpath\tsentence\tup_votes\n7\ta\t{RAW}\t2\n7\tb\tBye.\t0",
+        f"a,{QUOTED}\nb,Bye.".replace(" twice", "\ntwice"),
         f"file,text\na,{RAW}\nb,Bye.",
         f'Prompts\n( a “{RAW}” )\n(b\t"Bye.")',
     ],
@@ -48,6 +49,8 @@ def test_english_labels_in_capitals(voice):
     [
         ("One\nПривет".encode("cp1251"), "line 2 is not UTF-8"),
         ("café au lait".encode("mac_roman"), "encoding is not known"),
+        ("你好世界".encode("gbk"), "encoding is not known"),
+        ("テスト".encode("cp932"), "encoding is not known"),
         ("małe".encode("cp1250"), "encoding is not known"),
         ("é à\n".encode() + b"caf\xe9", "line 2 is not in UTF-8, as the rest is"),
     ],
