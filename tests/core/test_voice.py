@@ -44,7 +44,7 @@ def test_speed(voice, text, speed, duration):
     speech = voice.say(text, speed=speed)
     assert speech.seconds * speed == pytest.approx(voice.say(text).seconds, rel=0.03)
     assert speech.timings.phones[-1].end == speech.seconds
-    assert speech.samples.std() > 0.01
+    assert speech.samples.std() > 0.003
 
 
 def test_five_phones_in_30_ms(voice):

@@ -12,7 +12,7 @@ from sonorant.context import QuestionSet
 from sonorant.training import Example
 
 
-def _bridged(track: Floats) -> Floats:
+def bridged(track: Floats) -> Floats:
     """Unvoiced frames take a straight line between their voiced neighbours."""
     known = np.flatnonzero(~np.isnan(track[:, 0]))
     if len(known) == len(track):
@@ -35,7 +35,7 @@ def cut(
         track = example.features()[stream]
         if np.isnan(track).all():
             continue
-        track, durations = _bridged(track), example.durations
+        track, durations = bridged(track), example.durations
         groups = (
             np.column_stack([y, np.ones(len(y))])
             for y in (track, np.diff(track, axis=0), track[:1])

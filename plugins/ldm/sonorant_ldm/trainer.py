@@ -23,6 +23,7 @@ from sonorant.context import Forest, grow_tree, tied_streams
 from sonorant.training import TrainingSet
 from sonorant_ldm.estimation import Dynamics, OutputStatistics, segment_statistics
 from sonorant_ldm.kalman import smooth
+from sonorant_ldm.refinement import refine
 from sonorant_ldm.segments import Segments, cut
 from sonorant_ldm.system import Output, Step, System
 
@@ -33,10 +34,11 @@ log = logging.getLogger("sonorant")
 class LdmOptions:
     streams: tuple[str, ...] = option((), "The streams to model. By default, the mel-cepstrum.")
     size: int = option(40, "Size of the state, if the stream is as wide.", least=1, most=256)
-    radius: float = option(0.6, "The largest gain in F and G.", least=0, most=0.99)
+    radius: float = option(0.8, "The largest gain in F and G.", least=0, most=0.99)
     passes: int = option(3, "EM passes on each set of trees.", least=1, most=1000)
     clusterings: int = option(1, "Times that the trees are grown anew.", least=0, most=10)
-    mdl: float = option(0.232, "Factor on the MDL penalty. Less grows larger trees.", least=0)
+    refinements: int = option(3, "Steps that fit g₁ and g to the generated path.", least=0)
+    mdl: float = option(0.185, "Factor on the MDL penalty. Less grows larger trees.", least=0)
     least_segments: float = option(10.0, "Least occupancy of a leaf.", least=1)
     output_floor: float = option(0.05, "Least R, as a share of the variance.", least=1e-6, most=1)
     state_floor: float = option(1e-3, "Least Q₁ and Q. States have variance 1.", least=1e-6, most=1)
@@ -127,7 +129,10 @@ class LdmTrainer(Trainer):
 
     @classmethod
     def trial_options(cls, folder: Path) -> list[dict[str, object]]:
-        return [{"passes": 2, "size": 3}, {"passes": 2, "streams": ["mgc", "lf0"]}]
+        return [
+            {"passes": 2, "size": 3, "refinements": 2},
+            {"passes": 2, "refinements": 0, "streams": ["mgc", "lf0"]},
+        ]
 
     def train(self, data: TrainingSet) -> Trained:
         model = self.model
@@ -144,6 +149,8 @@ class LdmTrainer(Trainer):
             system = self._fit(
                 name, data, paths, np.sum(sums, axis=0), states[name][0].forest, history
             )
+            if self.options.refinements:
+                system = refine(system, data, name, model.questions, self.options.refinements)
             arrays |= system.to_arrays(name)
             names.append(name)
             for path in paths:

@@ -149,14 +149,13 @@ def test_other_shapes_export_and_keep_their_labels_and_pauses(tmp_path, layout):
 
 def test_what_the_format_cannot_hold_is_said(tmp_path):
     model = tiny_voice().model
-    with pytest.warns(SonorantWarning, match="cannot hold the generator 'other'"):
+    with pytest.warns(SonorantWarning, match="cannot hold the generator 'postfilter'"):
         write_voice(
-            attrs.evolve(model, config=model.config.updated({"generator": "other"})), tmp_path / "a"
+            attrs.evolve(model, config=model.config.updated({"generator": "postfilter"})),
+            tmp_path / "a",
         )
     with pytest.raises(SonorantError, match="holds only the `hmm` acoustic model"):
-        write_voice(
-            attrs.evolve(model, config=model.config.updated({"acoustic": "other"})), tmp_path / "b"
-        )
+        write_voice(tiny_voice({"acoustic": "ldm"}).model, tmp_path / "b")
     with pytest.raises(SonorantError, match=r"Choices: \.htsvoice, \.voice"):
         sonorant.export("slt", tmp_path / "c.onnx")
     assert [path.name for path in tmp_path.iterdir()] == ["a"]

@@ -2,11 +2,13 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.optimize import approx_fprime
 from scipy.stats import multivariate_normal
 
 from sonorant.context import Forest
 from sonorant_ldm.estimation import Dynamics, OutputStatistics, segment_statistics
 from sonorant_ldm.kalman import smooth
+from sonorant_ldm.refinement import error
 from sonorant_ldm.system import Output, Step, System
 
 SIZE, DIMS = 2, 3
@@ -92,3 +94,33 @@ def test_the_mean_path_is_the_recursion_and_reads_no_segment_ahead():
         if not pending:
             break
     assert done == 3
+
+
+def test_the_refinement_measures_the_generated_path_and_has_its_gradient():
+    entry, transition, output = random_system(2)
+    rng, lengths = np.random.default_rng(0), np.array([3, 1, 4, 2])
+    gains = (
+        np.tile(step.gain, (4, 1)) * rng.uniform(0.5, 1, (4, 1)) for step in (entry, transition)
+    )
+    carried, decay, offsets, states = (
+        *gains,
+        rng.normal(size=(2, 4, SIZE)),
+        rng.normal(size=(10, SIZE)),
+    )
+
+    def system(flat):
+        first, target = flat.reshape(offsets.shape)
+        steps = Step(carried, first, first), Step(decay, target * (1 - decay), first)
+        return System(Forest.leaf(), *steps, output, output.matrix.T / 4, np.ones(DIMS))
+
+    def distance(flat):
+        path = np.concatenate([*system(flat).mean_path(enumerate(lengths))])
+        return (
+            np.square((path - output.offset) @ np.linalg.pinv(output.matrix).T - states).sum() / 2
+        )
+
+    value, gradient = error(system(offsets), offsets, np.arange(4), lengths, states)
+    assert value == pytest.approx(distance(offsets))
+    np.testing.assert_allclose(
+        gradient.ravel(), approx_fprime(offsets.ravel(), distance), atol=1e-4
+    )
