@@ -1,6 +1,5 @@
 """From a config to components: finds each one, and checks that they fit before any work."""
 
-import tomllib
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -35,6 +34,8 @@ def _over_preset(table: Mapping[str, Any], base: str | None, depth: int = 0) -> 
 
 
 def read_toml(path: StrPath) -> dict[str, Any]:
+    import tomllib
+
     try:
         return tomllib.loads(read_text(path, MAX_CONFIG_BYTES))
     except (tomllib.TOMLDecodeError, RecursionError) as error:

@@ -1,6 +1,5 @@
 """A config names the components and their options. Nothing here knows what is installed."""
 
-import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -132,6 +131,8 @@ def _trainers(current: tuple[Choice, ...], value: Any) -> tuple[Choice, ...]:
 
 
 def _pair(assignment: str) -> tuple[str, Any]:
+    import tomllib
+
     key, equals, text = assignment.partition("=")
     if not equals:
         raise SonorantError(f"a setting has the form KEY=VALUE, not {assignment!r}")

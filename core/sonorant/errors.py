@@ -1,6 +1,5 @@
 """The error and the warning that a user is meant to read."""
 
-import difflib
 from collections.abc import Iterable
 
 
@@ -14,6 +13,8 @@ class SonorantWarning(UserWarning):
 
 def unknown(what: str, name: str, choices: Iterable[str]) -> SonorantError:
     """The error for a misspelt name, with the nearest and all the valid choices."""
+    import difflib
+
     valid = sorted(choices)
     close = difflib.get_close_matches(name, valid, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""

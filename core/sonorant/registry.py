@@ -38,8 +38,10 @@ class Registry:
         self._tables: dict[str, dict[str, list[Supplied]]] = {
             table: {} for table in (*INTERFACES, "preset", "command", "voice", "format")
         }
+        # A package's name costs a reading of all its metadata.
+        name_of = functools.cache(lambda distribution: distribution.name)
         for entry in entry_points:
-            package = entry.dist.name if entry.dist else entry.module
+            package = name_of(entry.dist) if entry.dist else entry.module
             try:
                 self.add_plugin(entry.load(), package)
             except Exception as error:

@@ -9,6 +9,7 @@ import hashlib
 import io
 import json
 import math
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -32,6 +33,12 @@ MAX_MANIFEST_BYTES = 16 << 20
 
 _FORMAT = "sonorant-voice"
 _MANIFEST = "manifest.json"
+# NumPy's own reader of this compiles it as Python, which is slow and lets odd errors through.
+_HEADER = re.compile(
+    rb"\x93NUMPY\x01\x00(..)\{'descr': '([<>|]\w{1,8})', 'fortran_order': False, "
+    rb"'shape': \(([\d, ]{0,600})\), \} *\n",
+    re.DOTALL,
+)
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError,
     AttributeError, ArithmeticError, RuntimeError,
@@ -117,15 +124,13 @@ def _read_array(archive: zipfile.ZipFile, member: str, name: str) -> Array:
     if archive.getinfo(member).compress_type != zipfile.ZIP_STORED:
         raise ValueError(f"the array {name} is compressed")
     data = archive.read(member)
-    header = io.BytesIO(data)
-    try:
-        np.lib.format.read_magic(header)
-        shape, fortran, dtype = np.lib.format.read_array_header_1_0(header)
-    except Exception as error:  # NumPy's header parser lets the tokenizer's errors through.
-        raise ValueError(f"the array {name} has no valid header") from error
-    if fortran or math.prod(shape) * dtype.itemsize != len(data) - header.tell():
+    header = _HEADER.match(data)
+    if not header or header.end() != 10 + int.from_bytes(header[1], "little"):
+        raise ValueError(f"the array {name} has no valid header")
+    dtype, shape = np.dtype(header[2].decode()), tuple(map(int, re.findall(rb"\d+", header[3])))
+    if math.prod(shape) * dtype.itemsize != len(data) - header.end():
         raise ValueError(f"the array {name} claims the shape {shape}, which the file does not hold")
-    array = np.frombuffer(data, dtype, offset=header.tell()).reshape(shape)
+    array = np.frombuffer(data, dtype, offset=header.end()).reshape(shape)
     _check_array(array, name)
     return array
 

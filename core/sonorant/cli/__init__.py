@@ -1,5 +1,7 @@
 """The command line. Each command is a module that is imported only when it runs."""
 
+import atexit
+import gc
 import logging
 import os
 import pkgutil
@@ -61,6 +63,10 @@ def run(command: click.Command, name: str, arguments: Sequence[str] | None = Non
     """Run a command as a program: a user's mistake is one message, with no traceback."""
     # The matrices are small. More BLAS threads only add to the start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if arguments is None:
+        # Collecting garbage among the imports, and at exit, is much of a short text's time.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     show_other = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:

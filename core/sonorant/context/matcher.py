@@ -13,6 +13,7 @@ MAX_PATTERNS = 200_000
 MAX_PATTERN_BYTES = 1024
 
 _OPEN_LEFT, _OPEN_RIGHT = 1, 2
+_STAR = ord("*")
 _answer = kernel("sonorant.context._match", "answer", "int u1 i8 u1 i4 i4 int i4 int ?")
 
 
@@ -27,7 +28,7 @@ class Matcher:
         if len(questions) > MAX_QUESTIONS or len(asked_by) > MAX_PATTERNS:
             raise SonorantError(f"the limits are {MAX_QUESTIONS} questions, {MAX_PATTERNS} globs")
         self._questions = len(questions)
-        self._chains = np.full(1 << 16, -1, np.int32)
+        chains: dict[int, int] = {}
         self._loose = -1
         text = bytearray()
         rows: list[tuple[int, ...]] = []
@@ -37,19 +38,21 @@ class Matcher:
             if len(whole) > MAX_PATTERN_BYTES:
                 raise SonorantError(f"a pattern is over the limit of {MAX_PATTERN_BYTES} bytes")
             body = whole.strip(b"*")
-            anchor = max(body.split(b"?"), key=len)[:4]
-            if b"*" in body or not anchor:
+            anchor = (max(body.split(b"?"), key=len) if "?" in pattern else body)[:4]
+            if _STAR in body or not anchor:
                 body, offset = whole, 0
                 following, self._loose = self._loose, len(rows)
             else:
                 offset = body.index(anchor)
                 bucket = (int.from_bytes(anchor, "big") * 2654435761 & 0xFFFFFFFF) >> 16
-                following, self._chains[bucket] = int(self._chains[bucket]), len(rows)
+                following, chains[bucket] = chains.get(bucket, -1), len(rows)
             form = _OPEN_LEFT * whole.startswith(b"*") + _OPEN_RIGHT * whole.endswith(b"*")
             span = len(owners), len(owners) + len(askers)
             rows.append((len(text), len(body), offset, following, *span, form))
             text += body
             owners += askers
+        self._chains = np.full(1 << 16, -1, np.int32)
+        self._chains[list(chains)] = list(chains.values())
         self._patterns = np.frombuffer(bytes(text), np.uint8)
         self._table = np.array(rows, np.int32)
         self._owners = np.array(owners, np.int32)

@@ -26,7 +26,7 @@ _WEAK_AND_STRONG = {
 _BEFORE_VOWEL = {"the": "DH IY0", "to": "T UW0"}
 
 
-def pronunciations(tokens: Sequence[Token], lexicon: Lexicon = {}) -> list[tuple[str, ...]]:
+def pronunciations(tokens: Sequence[Token], lexicon: Lexicon) -> list[tuple[str, ...]]:
     """For each word, the pronunciations that differ in their phones, likeliest first."""
     chosen: list[tuple[str, ...]] = []
     # Backwards, because "the" and "to" depend on the next word's sound.

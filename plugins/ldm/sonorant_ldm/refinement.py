@@ -79,12 +79,12 @@ def refine(
     entry, transition = system.entry, system.transition
     start = np.stack([entry.offset, transition.offset / (1 - transition.gain)])
 
-    def summed(offsets: Floats) -> list[Floats]:
+    def summed(offsets: Floats) -> tuple[float, Floats, Floats]:
         batches = data.map(_pass, stream, questions, system, offsets, label="refining")
-        sums = list(next(batches))
+        total, gradient, counts = next(batches)
         for more in batches:
-            sums = [own + other for own, other in zip(sums, more, strict=True)]
-        return [np.asarray(value) for value in sums]
+            total, gradient, counts = total + more[0], gradient + more[1], counts + more[2]
+        return total, gradient, counts
 
     segments, frames = summed(start)[2]
     # An entry's offset lasts for about 1/(1 − F²) frames, and τ counts in a part of each frame.

@@ -70,7 +70,7 @@ def test_a_missing_word_is_built_from_its_parts(word, expected):
     ],
 )
 def test_the_variant_suits_the_neighbours(text, index, expected):
-    assert pronunciations(list(normalise(text)[0]))[index][0] == expected
+    assert pronunciations(list(normalise(text)[0]), {})[index][0] == expected
 
 
 @pytest.mark.parametrize(

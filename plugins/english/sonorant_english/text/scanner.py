@@ -12,7 +12,6 @@ _SPACE = re.compile(r"\s*")
 _PLAIN = re.compile(
     r"""([A-Za-z][a-z]{0,19}(?:'[a-z]{1,2})?)([,;.?]?)(?: (?![\s.])|(?=["\s]|\Z)(?! \.))"""
 )
-_CODED_MONEY = re.compile(rf"(?:{'|'.join(map(re.escape, tables.CURRENCY_CODES))})\.? ?\d")
 _VOWEL = re.compile("[aeiouy]")
 _SHORT_FORMS = frozenset(
     map(str.lower, (*tables.BEFORE_NAME, *tables.ABBREVIATIONS, *tables.DOTTED))
@@ -65,10 +64,15 @@ def _is_ordinary(plain: re.Match[str]) -> bool:
     return word not in _SHORT_FORMS and word[1] != "'" and bool(_VOWEL.search(word))
 
 
+def _is_coded_money(text: str, at: int) -> bool:
+    code = re.match(r"([A-Za-z$]{2,3})\.? ?\d", text[at : at + 6])
+    return bool(code and code[1] in tables.CURRENCY_CODES)
+
+
 def _by_rule(text: str, at: int) -> tuple[str, int]:
     # Each module compiles its rules as it is imported, so it waits until they are needed.
     first, found = text[at], None
-    if first.isascii() and first.isalnum() and not _CODED_MONEY.match(text, at):
+    if first.isascii() and first.isalnum() and not _is_coded_money(text, at):
         from sonorant_english.text import letters
 
         found = letters.ADDRESSES.read(text, at) or letters.RULES.read(text, at)
