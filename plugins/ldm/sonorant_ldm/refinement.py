@@ -69,7 +69,7 @@ def _pass(
         total += value
         for side, weights in enumerate((None, lengths)):
             np.add.at(gradient[side], leaves, by_segment[side])
-            counts[side] += np.bincount(leaves, weights, counts.shape[1])
+            counts[side] += np.bincount(leaves, weights, system.forest.leaves)
     return total, gradient, counts
 
 
