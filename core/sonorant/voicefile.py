@@ -88,7 +88,9 @@ def encode(model: Model) -> bytes:
         "questions": model.questions.to_json(),
     }
     try:
-        text = json.dumps(manifest, allow_nan=False).encode()
+        text = json.dumps(manifest, allow_nan=False, ensure_ascii=False).encode(
+            errors="surrogatepass"
+        )
     except (TypeError, ValueError) as error:
         raise SonorantError(f"a part's meta is not plain JSON: {error}") from error
     if len(text) > MAX_MANIFEST_BYTES:

@@ -1,4 +1,4 @@
-"""The fuzzer's targets on their seeds, and on the kinds of input that it has found."""
+"""The fuzzer's targets on their seeds. An input that makes it fail belongs here too."""
 
 import pytest
 

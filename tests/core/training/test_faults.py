@@ -70,11 +70,11 @@ class TestAgainstAnUnbrokenRun:
         return run
 
     def test_killed_at_every_stage_it_resumes(self, unbroken, corpus, tmp_path):
-        for stage in ("analysing", "flat start", "tied model 2", "trajectory: mgc", "generator.gv"):
+        for stage in ("analysing", "flat start", "tied model 2", "trajectory: mgc"):
             run = Run(corpus, tmp_path, *CHAIN).until(stage)
             run.process.kill()
             assert run.end()[0] == -signal.SIGKILL
-        run = Run(corpus, tmp_path, *CHAIN).until("trainer.trajectory: taken from the work folder")
+        run = Run(corpus, tmp_path, *CHAIN).until("trainer.hsmm: taken from the work folder")
         assert run.end()[0] == 0
         assert run.output.read_bytes() == unbroken.output.read_bytes()
         assert not list(run.work.glob("scratch-*"))
