@@ -29,7 +29,7 @@ WIDE KERNEL excite(i64 frames, i64 shift, i64 bands, const double *cycles, const
             const float *gains = periodic + near * bands;
             /* A pulse train has a mean, which speech has not. */
             float mean = (float)sqrt(from + slope * (double)(first + last) / 2) * gains[0];
-            for (i64 n = first; n < last; n++) out[n] -= mean;
+            for (i64 n = first; n < last; n++) out[n] += mean;
             for (i64 n = first; n < last; n++) {
                 double step = from + slope * (double)n;
                 if (phase >= 1) {
@@ -39,7 +39,7 @@ WIDE KERNEL excite(i64 frames, i64 shift, i64 bands, const double *cycles, const
                     for (i64 b = 0; b < bands; b++) {
                         const float *pulse = pulses + (late * bands + b) * taps;
                         float height = gains[b] / (float)sqrt(step);
-                        for (i64 k = 0; k < taps; k++) target[k] += height * pulse[k];
+                        for (i64 k = 0; k < taps; k++) target[k] -= height * pulse[k];
                     }
                 }
                 phase += step;

@@ -27,6 +27,7 @@ _LEAST_RATE, _MOST_DEFAULT_RATE = 16_000, 24_000
 _BAND_SPACING_HZ = 3000
 _DYNAMIC_RANGE = 1e-9
 _SILENT_POWER = 1e-12
+_RUMBLE = 0.8
 
 
 @attrs.frozen
@@ -46,6 +47,11 @@ class AnalysisOptions:
 def _to_mel_cepstrum(bins: int, dims: int, alpha: float) -> Floats:
     """`(bins, dims)`. `sp2mc` is linear in the log power spectrum, so it is one matrix."""
     return library("pysptk").sp2mc(np.exp(np.eye(bins)), dims - 1, alpha)
+
+
+def unvoiced_hertz(floor: float, ceiling: float) -> float:
+    """The F0 whose window measures unvoiced frames: the middle of the speaker's range."""
+    return (floor * ceiling) ** 0.5
 
 
 class SourceFilter(Vocoder):
@@ -85,13 +91,17 @@ class SourceFilter(Vocoder):
         kinds = {stream.kind for stream in layout.streams}
         if layout.rate < _LEAST_RATE or not kinds <= {MEL_CEPSTRUM, LOG_F0, APERIODICITY, LOW_PASS}:
             raise SonorantError("this vocoder can speak this voice's streams, but not measure them")
-        samples = np.asarray(samples, float) - np.mean(samples, dtype=float)
         floor, ceiling = calibration["f0_floor"], calibration["f0_ceiling"]
+        samples = np.asarray(samples, float) - np.mean(samples, dtype=float)
+        # The envelope would spread hum and rumble from under the voice over its first harmonics.
+        samples = pitch.filtered(samples, layout.rate, "highpass", _RUMBLE * floor)
         f0 = pitch.track(samples, layout.rate, layout.shift, floor, ceiling)
         times = layout.seconds(1) * np.arange(len(f0))
         size = world.get_cheaptrick_fft_size(layout.rate, min(floor, 71.0))
 
-        power = world.cheaptrick(samples, f0, times, layout.rate, fft_size=size)
+        # CheapTrick's own window for unvoiced frames is 6 ms, which blurs 300 Hz into one.
+        widths = np.where(f0 > 0, f0, unvoiced_hertz(floor, ceiling))
+        power = world.cheaptrick(samples, widths, times, layout.rate, fft_size=size)
         # An empty band, as above an MP3's cut-off, would take up all of the cepstrum.
         power += _DYNAMIC_RANGE * power.max(axis=1, keepdims=True) + _SILENT_POWER
         basis = _to_mel_cepstrum(size // 2 + 1, streams.spectrum.dims, streams.alpha)

@@ -2,7 +2,10 @@
 
 The bands are triangles in frequency that sum to one. Each band's pulse, at every fraction of a
 sample, and each band's share of one white noise are tables, so exciting only weighs and adds.
+Pulses are negative, as the pressure is when the glottis closes.
 """
+
+import hashlib
 
 import numpy as np
 
@@ -32,8 +35,10 @@ class MixedExcitation:
         taper = np.cos(np.pi * np.clip((np.arange(taps) - delays[:, None]) / taps, -0.5, 0.5))
         self._pulses = np.ascontiguousarray(pulses * taper[:, None], np.float32)
 
-        # Equal amplitudes at random phases: white, with unit variance.
-        phases = np.random.RandomState(0).uniform(0, 2 * np.pi, _NOISE_LENGTH // 2 + 1)
+        # Equal amplitudes at random phases: white, with unit variance. A hash gives them,
+        # since importing `numpy.random` takes longer than speaking a sentence.
+        phases = np.frombuffer(hashlib.shake_128().digest(_NOISE_LENGTH // 2 + 1), np.uint8)
+        phases = phases * (2 * np.pi / 256)
         white = np.sqrt(_NOISE_LENGTH) * np.exp(1j * phases)
         noise = np.fft.irfft(white * self._bands(_NOISE_LENGTH)).astype(np.float32)
         self._noise = np.concatenate([noise, noise[:, :shift]], axis=1)
