@@ -15,6 +15,7 @@ from sonorant.maths.cepstrum import (
     sharpen,
     warp,
 )
+from sonorant.maths.durations import state_durations, total_frames, whole_frames
 from sonorant.maths.gaussians import LOG_TWO_PI, estimate, fitted_log_likelihood
 from sonorant.maths.mlsa import mlsa_filter
 from sonorant.maths.windows import DELTAS, STATIC, Windows, apply_windows, as_windows, window_masks
@@ -38,7 +39,10 @@ __all__ = [
     "most_likely",
     "normal_equations",
     "sharpen",
+    "state_durations",
+    "total_frames",
     "trajectory_log_likelihood",
     "warp",
+    "whole_frames",
     "window_masks",
 ]

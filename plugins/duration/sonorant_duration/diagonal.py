@@ -4,25 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from sonorant.api import DurationModel, Floats, Ints, Model, Phones
+from sonorant.api import DurationModel, Ints, Model, Phones
 from sonorant.context import TiedGaussians
-from sonorant_duration.frames import total_frames, whole_frames
-
-
-def stretch(means: Floats, variances: Floats, total: int) -> Floats:
-    """d = μ + ρσ², with ρ = (T − Σμ)/Σσ² (Lu, equations 5 and 6), for arrays of one shape.
-
-    A state that would fall under one frame is held there, and ρ is found again for the rest.
-    """
-    free = np.ones(means.shape, bool)
-    durations = np.ones(means.shape)
-    while free.any():
-        rho = (total - (~free).sum() - means[free].sum()) / variances[free].sum()
-        durations = np.where(free, means + rho * variances, 1.0)
-        if durations.min() >= 1:
-            break
-        free &= durations > 1
-    return np.maximum(durations, 1)
+from sonorant.maths import state_durations
 
 
 class Diagonal(DurationModel):
@@ -39,5 +23,4 @@ class Diagonal(DurationModel):
     def durations(self, phones: Phones, speed: float = 1.0, frames: int | None = None) -> Ints:
         leaves = self._tied.forest.find(phones.answers)[:, 0]
         means, variances = self._tied.means[leaves], np.maximum(self._tied.variances[leaves], 1e-9)
-        total = total_frames(means, speed, frames)
-        return whole_frames(stretch(means, variances, total), total)
+        return state_durations(means, variances, speed, frames)

@@ -7,7 +7,7 @@ import numpy as np
 
 from sonorant.api import DurationModel, Floats, Ints, Model, Part, Phones, SonorantError, option
 from sonorant.context import Forest
-from sonorant_duration.frames import total_frames, whole_frames
+from sonorant.maths import total_frames, whole_frames
 
 if TYPE_CHECKING:
     from sonorant.training import TrainingSet

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from sonorant_duration.diagonal import stretch
-from sonorant_duration.frames import whole_frames
+from sonorant.maths.durations import stretch, whole_frames
 
 
 @pytest.mark.parametrize("total", [12, 13, 20, 45, 200])

@@ -1,0 +1,52 @@
+"""From distributions of durations to whole frames."""
+
+import math
+
+import numpy as np
+
+from sonorant.arrays import Floats, Ints
+from sonorant.errors import SonorantError
+
+
+def total_frames(means: Floats, speed: float, frames: int | None) -> int:
+    """The length to meet: `frames`, or Σμ/speed (Lu, equation 16) but no less than one a state."""
+    if frames is None:
+        return max(math.floor(min(means.sum() / speed, 1e15) + 0.5), means.size)
+    if frames < means.size:
+        raise SonorantError(f"{frames} frames are too few for {means.size} states")
+    return frames
+
+
+def whole_frames(durations: Floats, total: int) -> Ints:
+    """Round durations, each at least 1 and summing to `total`, so that both still hold.
+
+    Those with the largest fractions go up.
+    """
+    whole = np.maximum(np.floor(durations), 1).astype(np.int64)
+    order = np.argsort((whole - durations).ravel(), kind="stable")
+    whole.flat[order[: max(total - whole.sum(), 0)]] += 1
+    # Only rounding error, at extreme variances, leaves anything over.
+    whole.flat[whole.argmax()] += total - whole.sum()
+    return whole
+
+
+def stretch(means: Floats, variances: Floats, total: int) -> Floats:
+    """d = μ + ρσ², with ρ = (T − Σμ)/Σσ² (Lu, equations 5 and 6), for arrays of one shape.
+
+    A state that would fall under one frame is held there, and ρ is found again for the rest.
+    """
+    free = np.ones(means.shape, bool)
+    durations = np.ones(means.shape)
+    while free.any():
+        rho = (total - (~free).sum() - means[free].sum()) / variances[free].sum()
+        durations = np.where(free, means + rho * variances, 1.0)
+        if durations.min() >= 1:
+            break
+        free &= durations > 1
+    return np.maximum(durations, 1)
+
+
+def state_durations(means: Floats, variances: Floats, speed: float, frames: int | None) -> Ints:
+    """What `DurationModel.durations` gives for independent Gaussians `(phones, states)`."""
+    total = total_frames(means, speed, frames)
+    return whole_frames(stretch(means, variances, total), total)
