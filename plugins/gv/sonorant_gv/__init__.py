@@ -18,5 +18,5 @@ def sonorant_components() -> list[Lazy]:
 
 @hookimpl
 def sonorant_presets() -> dict[str, dict[str, Any]]:
-    trainers = ["hsmm", "trajectory", "gv-trajectory"]
+    trainers = ["hsmm", "trajectory", "gv-trajectory", "compact"]
     return {"gv-trained": {"preset": "hmm", "trainers": trainers, "generator": "gv-trained"}}

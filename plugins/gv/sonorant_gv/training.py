@@ -8,30 +8,10 @@ import numpy as np
 
 from sonorant.api import Bools, Floats, Part, Stream, Trained, option
 from sonorant.context import tied_streams
-from sonorant.maths import LOG_TWO_PI
 from sonorant.training import TrainingSet
 from sonorant_gv.closed_form import GV_TRAINED
 from sonorant_gv.statistics import fit_distributions
-from sonorant_hmm.trajectory import Criterion, Penalty, Trajectory, TrajectoryOptions
-
-
-@attrs.frozen(eq=False)
-class GvPenalty:
-    """ωT log N(v(c); v(c̄), Uᵥ) of equations 44 and 45. Its gradient is ωx̄ of 51."""
-
-    weight: float
-    precision: Floats
-
-    def __call__(self, generated: Floats, natural: Floats, speech: Bools) -> tuple[float, Floats]:
-        frames = np.count_nonzero(speech)
-        if frames < 2:
-            return 0.0, np.zeros_like(generated)
-        centred = (generated - generated[speech].mean(axis=0)) * speech[:, None]
-        error = np.square(centred).sum(axis=0) / frames - natural[speech].var(axis=0, dtype=float)
-        pull = self.precision @ error
-        constant = np.linalg.slogdet(self.precision)[1] - len(error) * LOG_TWO_PI
-        value = self.weight * frames * (constant - error @ pull) / 2
-        return value, -2 * self.weight * centred * pull
+from sonorant_hmm.trajectory import Criterion, GvPenalty, Penalty, Trajectory, TrajectoryOptions
 
 
 @attrs.frozen(eq=False)

@@ -13,6 +13,7 @@ def sonorant_components() -> list[Lazy]:
         Lazy("acoustic", "mix", "sonorant_hmm.mixing.components:MixedStates"),
         Lazy("duration", "mix", "sonorant_hmm.mixing.components:MixedDurations"),
         Lazy("trainer", "mllr", "sonorant_hmm.mllr.trainer:Mllr"),
+        Lazy("trainer", "compact", "sonorant_hmm.compact:Compact"),
         Lazy("generator", "ml", "sonorant_hmm.generator:MostLikely"),
         Lazy("trainer", "hsmm", "sonorant_hmm.hsmm.trainer:HsmmTrainer"),
         Lazy("trainer", "trajectory", "sonorant_hmm.trajectory.trainer:Trajectory"),
@@ -22,7 +23,7 @@ def sonorant_components() -> list[Lazy]:
 @hookimpl
 def sonorant_presets() -> dict[str, dict[str, Any]]:
     return {
-        "default": {"preset": "hmm"},
+        "default": {"preset": "trajectory"},
         "hmm": {
             "frontend": "english",
             "duration": "diagonal",
@@ -32,14 +33,13 @@ def sonorant_presets() -> dict[str, dict[str, Any]]:
             "trainers": ["hsmm"],
             "also": ["generator.gv", "duration.full"],
         },
-        "trajectory": {"preset": "hmm", "trainers": ["hsmm", "trajectory"]},
+        "trajectory": {"preset": "hmm", "trainers": ["hsmm", "trajectory", "compact"]},
     }
 
 
 @hookimpl
 def sonorant_voices() -> dict[str, Path]:
-    slt = Path(__file__).parent / "data" / "slt.voice"
-    return {"default": slt, "slt": slt}
+    return {"slt": Path(__file__).parent / "data" / "slt.voice"}
 
 
 @hookimpl

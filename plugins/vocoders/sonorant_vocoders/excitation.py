@@ -37,8 +37,8 @@ class MixedExcitation:
 
         # Equal amplitudes at random phases: white, with unit variance. A hash gives them,
         # since importing `numpy.random` takes longer than speaking a sentence.
-        phases = np.frombuffer(hashlib.shake_128().digest(_NOISE_LENGTH // 2 + 1), np.uint8)
-        phases = phases * (2 * np.pi / 256)
+        turns = np.frombuffer(hashlib.shake_128().digest(_NOISE_LENGTH // 2 + 1), np.uint8)
+        phases = turns * (2 * np.pi / 256)
         white = np.sqrt(_NOISE_LENGTH) * np.exp(1j * phases)
         noise = np.fft.irfft(white * self._bands(_NOISE_LENGTH)).astype(np.float32)
         self._noise = np.concatenate([noise, noise[:, :shift]], axis=1)

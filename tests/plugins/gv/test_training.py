@@ -9,8 +9,8 @@ from sonorant.api import Phones
 from sonorant.context import tied_streams
 from sonorant.maths import DELTAS
 from sonorant.testing import TinyCorpus, tiny_voice
-from sonorant_gv.training import GvPenalty, GvTrajectory, GvTrajectoryOptions, SquaredError
-from sonorant_hmm.trajectory import Criterion, Trajectory, TrajectoryOptions
+from sonorant_gv.training import GvTrajectory, GvTrajectoryOptions, SquaredError
+from sonorant_hmm.trajectory import Criterion, GvPenalty, Trajectory, TrajectoryOptions
 from sonorant_hmm.trajectory.passes import Layer, evaluate
 from support import QUICK, dense_system
 

@@ -1,4 +1,4 @@
-"""The multi-stream MSD-HSMM. These names are for trainers that extend it."""
+"""The multi-stream MSD-HSMM. These names are for the bundled plugins, and may change."""
 
 from sonorant_hmm.hsmm.lattice import Lattice
 from sonorant_hmm.hsmm.model import DURATIONS, Hsmm, Sentence
@@ -9,7 +9,7 @@ from sonorant_hmm.hsmm.passes import (
     mean_global_variance,
 )
 from sonorant_hmm.hsmm.spaces import Space
-from sonorant_hmm.hsmm.tying import Splitting, Tying, TyingOptions
+from sonorant_hmm.hsmm.tying import Tying, TyingOptions
 
 __all__ = [
     "DURATIONS",
@@ -18,7 +18,6 @@ __all__ = [
     "Lattice",
     "Sentence",
     "Space",
-    "Splitting",
     "Tying",
     "TyingOptions",
     "expect_groups",

@@ -19,6 +19,7 @@ import numpy as np
 
 from sonorant.api import Bools, Floats
 from sonorant.maths import (
+    LOG_TWO_PI,
     Banded,
     Windows,
     apply_windows,
@@ -28,6 +29,25 @@ from sonorant.maths import (
 
 Penalty = Callable[[Floats, Floats, Bools], tuple[float, Floats]]
 """From generated and natural `(frames, dims)` and the speech mask, f(c̄) and its gradient g."""
+
+
+@attrs.frozen(eq=False)
+class GvPenalty:
+    """ωT log N(v(c); v(c̄), Uᵥ) of equations 44 and 45. Its gradient is ωx̄ of 51."""
+
+    weight: float
+    precision: Floats
+
+    def __call__(self, generated: Floats, natural: Floats, speech: Bools) -> tuple[float, Floats]:
+        frames = np.count_nonzero(speech)
+        if frames < 2:
+            return 0.0, np.zeros_like(generated)
+        centred = (generated - generated[speech].mean(axis=0)) * speech[:, None]
+        error = np.square(centred).sum(axis=0) / frames - natural[speech].var(axis=0, dtype=float)
+        pull = self.precision @ error
+        constant = np.linalg.slogdet(self.precision)[1] - len(error) * LOG_TWO_PI
+        value = self.weight * frames * (constant - error @ pull) / 2
+        return value, -2 * self.weight * centred * pull
 
 
 def _window_variances(covariance: Banded, windows: Windows) -> Floats:
