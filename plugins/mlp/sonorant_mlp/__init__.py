@@ -1,0 +1,27 @@
+"""A small neural network for the streams and the durations. It needs NumPy alone."""
+
+from pathlib import Path
+from typing import Any
+
+from sonorant.api import Lazy, hookimpl
+
+
+@hookimpl
+def sonorant_components() -> list[Lazy]:
+    return [
+        Lazy("acoustic", "mlp", "sonorant_mlp.components:MlpStreams"),
+        Lazy("duration", "mlp", "sonorant_mlp.components:MlpDurations"),
+        Lazy("trainer", "mlp", "sonorant_mlp.trainer:MlpTrainer"),
+    ]
+
+
+@hookimpl
+def sonorant_presets() -> dict[str, dict[str, Any]]:
+    parts = {"acoustic": "mlp", "duration": "mlp", "trainers": ["hsmm", "mlp"]}
+    return {"mlp": {"preset": "hmm", **parts}}
+
+
+@hookimpl
+def sonorant_voices() -> dict[str, Path]:
+    slt = Path(__file__).parent / "data" / "slt-mlp.voice"
+    return {"default": slt, "slt-mlp": slt}

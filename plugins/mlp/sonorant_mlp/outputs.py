@@ -1,0 +1,59 @@
+"""What the network's columns mean: for each stream, means, log precisions and perhaps voicing."""
+
+import attrs
+import numpy as np
+
+from sonorant.api import Floats, Layout, Part, SonorantError
+from sonorant.maths import DELTAS
+
+PART = "acoustic.mlp"
+DURATIONS = ".durations"
+LARGEST_LOG_PRECISION = 8.0
+
+
+@attrs.frozen(eq=False)
+class Head:
+    """The network predicts in units of `scale` about `centre`, both `(windows, dims)`."""
+
+    name: str
+    first: int
+    centre: Floats
+    scale: Floats
+    msd: bool = False
+
+    @property
+    def end(self) -> int:
+        return self.first + 2 * self.centre.size + self.msd
+
+    def split(self, outputs: Floats) -> tuple[Floats, Floats]:
+        """Views of the standard means and log precisions, each `(rows, windows, dims)`."""
+        own = outputs[:, self.first : self.end - self.msd].reshape(-1, 2, *self.centre.shape)
+        return own[:, 0], own[:, 1]
+
+    def voicing(self, outputs: Floats) -> Floats:
+        """A view of the log odds `(rows,)` that a frame is voiced."""
+        return outputs[:, self.end - 1]
+
+    def gaussian(self, outputs: Floats) -> tuple[Floats, Floats]:
+        """Means and precisions in the stream's own units."""
+        means, logs = self.split(outputs)
+        precisions = np.exp(logs.clip(-LARGEST_LOG_PRECISION, LARGEST_LOG_PRECISION))
+        return means * self.scale + self.centre, precisions * self.scale**-2
+
+
+def shapes(layout: Layout) -> dict[str, tuple[int, int]]:
+    streams = {stream.name: (len(DELTAS), stream.dims) for stream in layout.streams}
+    return {**streams, DURATIONS: (1, layout.states)}
+
+
+def heads_of(part: Part, layout: Layout) -> dict[str, Head]:
+    """Each stream's, which share the frames' outputs, and then that of the durations."""
+    heads, first = {}, 0
+    msd = {stream.name for stream in layout.streams if stream.msd}
+    for name, shape in shapes(layout).items():
+        centre, scale = part.array(f"units.{name}", 2, *shape).astype(np.float32)
+        if scale.min() <= 0:
+            raise SonorantError(f"a scale of {name} is not positive")
+        heads[name] = Head(name, first * (name != DURATIONS), centre, scale, name in msd)
+        first = heads[name].end
+    return heads
