@@ -37,7 +37,7 @@ packages = {
 setup(
     packages=list(packages),
     package_dir={name: folder for name, folder in packages.items() if "." not in name},
-    package_data={"": ["py.typed", "*.h", "*.css", "*.js", "data/*"]},
+    package_data={"": ["py.typed", "*.h", "*.html", "*.css", "*.js", "data/*"]},
     include_package_data=False,
     ext_modules=[
         Extension(

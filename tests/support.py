@@ -1,5 +1,6 @@
 """Helpers that several test files share."""
 
+import contextlib
 import shutil
 import sys
 from pathlib import Path
@@ -57,6 +58,23 @@ def first_of(source, folder, count):
 
 def peer(name):
     return shutil.which(name) or pytest.skip(f"{name} is not on PATH")
+
+
+@contextlib.contextmanager
+def browser_page(address):
+    """In headless Chromium. It fails on a script's error, or a request to anywhere else."""
+    chromium, api = peer("chromium"), pytest.importorskip("playwright.sync_api")
+    offline = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    with api.sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=offline)
+        page, faults, own = browser.new_page(), [], (address, "blob:", "data:")
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda note: "status of 4" in note.text or faults.append(note.text))
+        page.on("request", lambda r: r.url.startswith(own) or faults.append(r.url))
+        page.goto(address)
+        yield page
+        browser.close()
+    assert faults == []
 
 
 def window_matrix(frames, windows):

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from sonorant.loading import export, load
     from sonorant.registry import register
     from sonorant.reports import inspect, plugins, pronounce
+    from sonorant.serving import serve
     from sonorant.speech import Span, Speech, Timings
     from sonorant.training.adaptation import adapt
     from sonorant.training.pipeline import train
@@ -39,6 +40,7 @@ __all__ = [
     "plugins",
     "pronounce",
     "register",
+    "serve",
     "train",
     "validate",
 ]
@@ -60,6 +62,7 @@ _HOMES = {
     "plugins": "reports",
     "pronounce": "reports",
     "register": "registry",
+    "serve": "serving",
     "train": "training.pipeline",
     "validate": "validation",
 }

@@ -2,6 +2,7 @@
 
 from sonorant.arrays import Array, Bools, Floats, Ints
 from sonorant.config import Choice, Config
+from sonorant.encoding import wav_header
 from sonorant.errors import SonorantError, SonorantWarning, unknown
 from sonorant.files import check_writable, naming, read_bytes, read_text, write_bytes
 from sonorant.hooks import API_VERSION, Lazy, VoiceFormat, hookimpl
@@ -25,7 +26,6 @@ from sonorant.model import Model
 from sonorant.native import kernel
 from sonorant.options import option
 from sonorant.part import Part
-from sonorant.speech import wav_header
 from sonorant.streams import (
     APERIODICITY,
     LINE_SPECTRAL_PAIRS,

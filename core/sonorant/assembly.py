@@ -146,7 +146,7 @@ def _check_fit(selected: Selected, model: Model) -> None:
     selected.check(model.layout)
 
 
-def _fitting(kind: str, model: Model) -> list[str]:
+def fitting(kind: str, model: Model) -> list[str]:
     names = []
     for cls in loadable(kind):
         try:
@@ -164,7 +164,7 @@ def assemble(model: Model) -> dict[str, Any]:
         try:
             _check_fit(selected, model)
         except SonorantError as error:
-            choices = ", ".join(_fitting(kind, model)) or "none"
+            choices = ", ".join(fitting(kind, model)) or "none"
             message = f"{str(error).rstrip('.')}. Choices of {kind} that fit: {choices}."
             raise SonorantError(message) from None
     return {kind: selected.build(model) for kind, selected in chosen.items()}

@@ -71,6 +71,11 @@ def _encodings(data: bytes) -> tuple[str, ...]:
     return ("utf-8", "cp1252")
 
 
+def is_wide(head: bytes) -> bool:
+    """Whether text that starts so is in UTF-16 or UTF-32."""
+    return not _encodings(head)[0].startswith("utf-8")
+
+
 def _check_western(data: bytes, text: str) -> None:
     """Any bytes read as Windows-1252, so what is plainly in another encoding is refused."""
     lenient = data.decode(errors="replace")

@@ -7,7 +7,8 @@ A component is built from its options and a model, and does not change afterward
 """
 
 import abc
-from collections.abc import Collection, Iterator, Mapping, Sequence
+import unicodedata
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
@@ -15,6 +16,7 @@ import attrs
 
 from sonorant.arrays import Bools, Floats, Ints
 from sonorant.context.labels import parse_labels
+from sonorant.context.passages import cut_passages
 from sonorant.context.questions import QuestionSet
 from sonorant.context.utterance import Transcript, Utterance
 from sonorant.errors import SonorantError
@@ -129,6 +131,31 @@ class Frontend(Component, abc.ABC):
     @abc.abstractmethod
     def questions(self) -> QuestionSet:
         """The questions for training. A voice keeps them, so speaking does not call this."""
+
+    @property
+    def language(self) -> str:
+        """A BCP 47 tag such as `en-US`, or `und` if it is not known."""
+        return "und"
+
+    def passages(self, pieces: Iterable[str]) -> Iterator[str]:
+        """A text that comes in pieces, lazily, as the passages that `utterances` is given.
+
+        They join to the text, whatever its pieces were. The last is what remains, or empty.
+        """
+        return cut_passages(pieces)
+
+    def say_as(self, text: str, kind: str, format: str) -> str:
+        """Text that is read as SSML's `say-as` asks. By default it can only spell."""
+        if kind not in ("characters", "spell-out", "verbatim", "digits") and format != "digits":
+            return text
+        characters = (c for c in text if not c.isspace())
+        return " ".join(
+            c.upper() if c.isalnum() else unicodedata.name(c, "").lower() for c in characters
+        )
+
+    def from_ipa(self, ipa: str) -> str:
+        """A word in IPA as a lexicon would give it."""
+        return ipa
 
     def questions_for(self, phones: Collection[str]) -> QuestionSet:
         """The questions for a corpus with these phones. Override this if they depend on it."""

@@ -5,6 +5,7 @@ is generated at a length that the duration model can meet, and then frames are d
 """
 
 import math
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
@@ -36,6 +37,12 @@ class Pace:
     def of(cls, durations: Ints, frames: int | None = None) -> "Pace":
         lengths = durations.sum(axis=1)
         return cls(durations, lengths if frames is None else _shares(frames, lengths))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Pace"]) -> "Pace":
+        return cls(
+            *map(np.concatenate, zip(*((p.durations, p.lengths) for p in parts), strict=True))
+        )
 
     def heard(self) -> Ints | slice:
         """Which of the generated frames are kept."""
@@ -111,6 +118,4 @@ class Pacer:
             first, used = count, frame
         if first < len(phones):
             spans.append(self.at_speed(phones[first:], 1.0))
-        return Pace(
-            *map(np.concatenate, zip(*((s.durations, s.lengths) for s in spans), strict=True))
-        )
+        return Pace.joined(spans)

@@ -3,7 +3,7 @@
 import base64
 import itertools
 import json
-import struct
+import math
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,16 +14,14 @@ import numpy as np
 from sonorant.arrays import Floats, Ints
 from sonorant.context.labels import format_labels
 from sonorant.context.utterance import Utterance
-from sonorant.errors import SonorantError
+from sonorant.encoding import Encoder, format_of, pcm
 from sonorant.files import StrPath, naming, write_bytes
 from sonorant.streams import Layout
-
-_MAX_WAV_BYTES = 2**32 - 64
 
 
 @attrs.frozen
 class Span:
-    """A word, phone or label, from `start` to `end` in seconds."""
+    """A word, phone, label or mark, from `start` to `end` in seconds."""
 
     start: float
     end: float
@@ -32,11 +30,12 @@ class Span:
 
 @attrs.frozen
 class Timings:
-    """Phones cover the audio with no gap. Words leave out the pauses."""
+    """Phones cover the audio with no gap. Words leave out the pauses. Marks are SSML's."""
 
     words: tuple[Span, ...] = ()
     phones: tuple[Span, ...] = ()
     labels: tuple[Span, ...] = attrs.field(default=(), repr=False)
+    marks: tuple[Span, ...] = ()
 
     @classmethod
     def of(
@@ -57,14 +56,15 @@ class Timings:
         return cls(tuple(words), tuple(phones), tuple(labels))
 
     def save(self, path: StrPath) -> None:
-        """Write the words and phones as JSON."""
+        """Write the words and phones as JSON, and the marks if there are any."""
         tiers = {"words": self.words, "phones": self.phones}
+        tiers |= {"marks": self.marks} if self.marks else {}
         table = {name: [attrs.asdict(span) for span in spans] for name, spans in tiers.items()}
         write_bytes(path, json.dumps(table, indent=1).encode() + b"\n")
 
     @classmethod
     def joined(cls, parts: Sequence["Timings"]) -> "Timings":
-        tiers = ((part.words, part.phones, part.labels) for part in parts)
+        tiers = ((part.words, part.phones, part.labels, part.marks) for part in parts)
         return cls(*(tuple(itertools.chain(*tier)) for tier in zip(*tiers, strict=True)))
 
     def save_textgrid(self, path: StrPath) -> None:
@@ -85,22 +85,17 @@ class Timings:
         write_bytes(path, format_labels((s.start, s.end, s.text) for s in self.labels).encode())
 
 
-def wav_header(samples: int, rate: int) -> bytes:
-    """The 44 bytes before mono 16-bit samples."""
-    size = 2 * samples
-    if size > _MAX_WAV_BYTES:
-        raise SonorantError("the speech is over the 4 GiB that a WAV file can hold")
-    fields = b"RIFF", size + 36, b"WAVEfmt ", 16, 1, 1, rate, 2 * rate, 2, 16, b"data", size
-    return struct.pack("<4sI8sIHHIIHH4sI", *fields)
-
-
 @attrs.frozen(eq=False)
 class Speech:
-    """`samples` is `(samples,)` of float32 within ±1, at `rate` samples a second."""
+    """`samples` is `(samples,)` of float32 within ±1, at `rate` samples a second.
+
+    `f0` is in Hz, and 0 where unvoiced. Its frames divide the samples evenly.
+    """
 
     samples: Floats
     rate: int
     timings: Timings = attrs.field(factory=Timings, repr=False)
+    f0: Floats = attrs.field(factory=lambda: np.zeros(0, np.float32), repr=False)
 
     @property
     def seconds(self) -> float:
@@ -108,22 +103,23 @@ class Speech:
 
     def pcm(self) -> bytes:
         """16-bit little-endian samples."""
-        return np.rint(self.samples * 32767).astype("<i2").tobytes()
+        return pcm(self.samples)
 
-    def wav(self) -> bytes:
-        """A 16-bit WAV file."""
-        return wav_header(len(self.samples), self.rate) + self.pcm()
+    def encode(self, format: str = "wav", rate: int | None = None) -> bytes:
+        """A file in one of wav, flac, ogg, opus, mp3 and raw, at `rate` if that is given."""
+        encoder = Encoder(format, self.rate, rate, hold=math.inf)
+        return encoder.add(self.samples) + encoder.finish()
 
-    def save(self, path: StrPath) -> None:
-        """Write a 16-bit WAV file."""
-        check_audio_name(path)
-        write_bytes(path, self.wav())
+    def save(self, path: StrPath, *, rate: int | None = None) -> None:
+        """Write a file in the format that its name asks for, or else WAV."""
+        write_bytes(path, self.encode(format_of(path), rate))
+
+    def play(self) -> None:
+        """Play through the sound device, and wait for the end."""
+        from sonorant.playback import play
+
+        play([self.samples], self.rate)
 
     def _repr_html_(self) -> str:
-        encoded = base64.b64encode(self.wav()).decode()
+        encoded = base64.b64encode(self.encode()).decode()
         return f'<audio controls src="data:audio/wav;base64,{encoded}"></audio>'
-
-
-def check_audio_name(path: StrPath) -> None:
-    if Path(path).suffix.lower() in (".mp3", ".flac", ".ogg", ".opus", ".m4a", ".aac"):
-        raise SonorantError(f"{path}: the output is WAV, so give it a name that ends in .wav")

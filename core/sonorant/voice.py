@@ -1,15 +1,17 @@
 """The speaking pipeline."""
 
+import collections.abc
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+import attrs
 import numpy as np
 
 from sonorant import voicefile
 from sonorant.arrays import Floats, Ints
 from sonorant.assembly import assemble
 from sonorant.config import Overrides
-from sonorant.context.utterance import Utterance
+from sonorant.context.utterance import Context, Utterance
 from sonorant.errors import SonorantError
 from sonorant.files import MAX_SPOKEN_BYTES, StrPath
 from sonorant.interfaces import (
@@ -24,6 +26,7 @@ from sonorant.interfaces import (
 from sonorant.lexicon import reconfigured
 from sonorant.model import Model
 from sonorant.pacing import FASTEST, SLOWEST, Pace, Pacer
+from sonorant.prosody import Directed
 from sonorant.speakers import factors_of
 from sonorant.speech import Speech, Timings
 from sonorant.streams import LOG_F0
@@ -32,6 +35,7 @@ Speaker = str | Sequence[float] | None
 """A vector of factors, text as after `--speaker`, or None for the default."""
 
 _MOST_SEMITONES = 48
+_SILENCE = Utterance((Context("pau", "pau", pause=True),))
 
 
 def _within_full_scale(samples: Floats) -> Floats:
@@ -45,18 +49,26 @@ def _within_full_scale(samples: Floats) -> Floats:
 class Voice:
     """A model with the components that speak it. It never changes, so threads can share it."""
 
+    model: Model
+    frontend: Frontend
+    duration: DurationModel
+    acoustic: AcousticModel
+    generator: Generator
+    vocoder: Vocoder
+
     def __init__(self, model: Model) -> None:
-        components = assemble(model)
         self.model = model
-        self.frontend: Frontend = components["frontend"]
-        self.duration: DurationModel = components["duration"]
-        self.acoustic: AcousticModel = components["acoustic"]
-        self.generator: Generator = components["generator"]
-        self.vocoder: Vocoder = components["vocoder"]
+        for kind, component in assemble(model).items():
+            setattr(self, kind, component)
 
     def __repr__(self) -> str:
         choices = self.model.config.choices
         return f"<Voice {' '.join(f'{kind}={c.name}' for kind, c in choices.items())}>"
+
+    @property
+    def rate(self) -> int:
+        """Samples a second."""
+        return self.model.layout.rate
 
     def configured(self, overrides: Overrides) -> "Voice":
         """This voice with other components or options, such as `{"generator": "ml"}`."""
@@ -76,41 +88,45 @@ class Voice:
 
     def say(
         self,
-        text: str,
+        text: str | Iterable[str],
         *,
         speed: float | None = None,
         length: float | None = None,
         pitch: float = 0.0,
         speaker: Speaker = None,
+        ssml: bool = False,
     ) -> Speech:
-        """Speak text. Text with nothing to say gives no samples.
+        """Speak text, or SSML if `ssml`. Text with nothing to say gives no samples.
 
         `speed` multiplies the rate, `length` is the total in seconds, and `pitch` is a shift in
         semitones.
         """
-        voice = self.as_speaker(speaker)
-        return voice._speak(voice._utterances(text), speed, length, pitch)
+        return self._joined(
+            self.stream(text, speed=speed, length=length, pitch=pitch, speaker=speaker, ssml=ssml)
+        )
 
     def stream(
         self,
-        text: str,
+        text: str | Iterable[str],
         *,
         speed: float | None = None,
         length: float | None = None,
         pitch: float = 0.0,
         speaker: Speaker = None,
-    ) -> Iterator[Speech]:
-        """As `say`, a sentence at a time. Timings count from the start of the first."""
-        voice, layout, frame = self.as_speaker(speaker), self.model.layout, 0
-        for phones, pace in voice._paced(voice._utterances(text), speed, length, pitch):
-            timings = Timings.of([(phones.utterance, pace.lengths)], layout, frame)
-            frame += int(pace.lengths.sum())
-            yield Speech(voice._render(phones, pace, pitch), layout.rate, timings)
+        ssml: bool = False,
+    ) -> collections.abc.Generator[Speech, None, None]:
+        """As `say`, a sentence at a time. Timings count from the start of the first.
 
-    def _utterances(self, text: str) -> Iterator[Utterance]:
-        if len(text) > MAX_SPOKEN_BYTES:
+        Pieces of text are read only as they are needed, and may be cut anywhere. All the work is
+        done as chunks are asked for, so closing the stream stops it.
+        """
+        _check_controls(speed, length, pitch)
+        if ssml and length is not None:
+            raise SonorantError("SSML sets its own timing, so it takes no length")
+        if isinstance(text, str) and len(text) > MAX_SPOKEN_BYTES:
             raise SonorantError(f"the text is over the limit of {MAX_SPOKEN_BYTES:,} characters")
-        return self.frontend.utterances(text)
+        voice, pieces = self.as_speaker(speaker), [text] if isinstance(text, str) else text
+        return voice._chunks(voice._read(pieces, ssml), speed, length, pitch)
 
     def say_labels(
         self,
@@ -122,7 +138,9 @@ class Voice:
         speaker: Speaker = None,
     ) -> Speech:
         """Speak the content of an HTS label file, at its times unless speed or length is given."""
-        return self.as_speaker(speaker)._speak([self.frontend.labels(labels)], speed, length, pitch)
+        _check_controls(speed, length, pitch)
+        script = [Directed(self.frontend.labels(labels))]
+        return self._joined(self.as_speaker(speaker)._chunks(script, speed, length, pitch))
 
     def generate(self, phones: Phones, durations: Ints) -> dict[str, Floats]:
         """Each stream's trajectory `(frames, dims)`, for durations `(phones, states)`."""
@@ -142,51 +160,70 @@ class Voice:
             features[stream.name] = trajectory
         return features
 
-    def _shifted(self, features: dict[str, Floats], semitones: float) -> Mapping[str, Floats]:
-        if not semitones:
-            return features
-        stream = self.model.layout.find(LOG_F0)
-        if stream is None:
-            raise SonorantError("this voice has no log F0 stream, so its pitch cannot move")
-        return features | {stream.name: features[stream.name] + semitones * math.log(2) / 12}
+    def _read(self, pieces: Iterable[str], ssml: bool) -> Iterator[Directed]:
+        if ssml:
+            from sonorant.ssml import read_ssml
+
+            return read_ssml(pieces, self.frontend)
+        passages = self.frontend.passages(pieces)
+        return (Directed(u) for passage in passages for u in self.frontend.utterances(passage))
 
     def _paced(
-        self,
-        utterances: Iterable[Utterance],
-        speed: float | None,
-        length: float | None,
-        pitch: float,
-    ) -> Iterator[tuple[Phones, Pace]]:
-        _check_controls(speed, length, pitch)
+        self, script: Iterable[Directed], speed: float | None, length: float | None
+    ) -> Iterator[tuple[Directed, Phones, Pace | None]]:
+        """What has no phones has no pace."""
         pacer = Pacer(self.duration, self.model.layout)
-        asked = (Phones.ask(self.model.questions, u) for u in utterances if u.contexts)
+        asked = ((d, Phones.ask(self.model.questions, d.utterance)) for d in script)
         if length is None:
-            yield from (
-                (p, pacer.at_speed(p, speed) if speed else pacer.as_timed(p)) for p in asked
-            )
-        elif everything := list(asked):
-            yield from zip(everything, pacer.in_length(everything, length), strict=True)
+            yield from ((d, p, d.pace(pacer, p, speed) if len(p) else None) for d, p in asked)
+        elif everything := [(d, p) for d, p in asked if len(p)]:
+            paces = pacer.in_length([phones for _, phones in everything], length)
+            yield from ((d, p, pace) for (d, p), pace in zip(everything, paces, strict=True))
 
-    def _render(self, phones: Phones, pace: Pace, pitch: float) -> Floats:
+    def _render(
+        self, directed: Directed, phones: Phones, pace: Pace, pitch: float
+    ) -> tuple[Floats, Floats, Ints]:
+        """The samples, F0 `(frames,)`, and the frames of each phone."""
+        layout = self.model.layout
+        pace, silence = directed.with_breaks(pace, layout)
         generated, heard = self.generate(phones, pace.durations), pace.heard()
-        features = self._shifted({name: x[heard] for name, x in generated.items()}, pitch)
+        features = {name: trajectory[heard] for name, trajectory in generated.items()}
+        f0 = np.zeros(pace.lengths.sum())
+        if stream := layout.find(LOG_F0):
+            track = features[stream.name]
+            shifts = directed.pitch_shifts(pace.lengths, track) + pitch * math.log(2) / 12
+            features[stream.name] = track = track + shifts[:, None]
+            f0 = np.nan_to_num(np.exp(np.minimum(track[:, 0], 20)))
+        elif pitch:
+            raise SonorantError("this voice has no log F0 stream, so its pitch cannot move")
         samples = self.vocoder.synthesize(features, self.model.config.settings.seed)
-        return _within_full_scale(samples).astype(np.float32, copy=False)
+        samples = _within_full_scale(directed.with_gains(samples, pace.lengths))
+        samples, f0 = (directed.with_silence(x, pace.lengths, silence) for x in (samples, f0))
+        return samples, f0, pace.lengths + silence
 
-    def _speak(
-        self,
-        utterances: Iterable[Utterance],
-        speed: float | None,
-        length: float | None,
-        pitch: float,
-    ) -> Speech:
-        paced, layout = list(self._paced(utterances, speed, length, pitch)), self.model.layout
-        ends = np.cumsum([0, *(pace.lengths.sum() for _, pace in paced)]) * layout.shift
-        samples = np.empty(ends[-1], np.float32)
-        for (phones, pace), start, end in zip(paced, ends, ends[1:], strict=False):
-            samples[start:end] = self._render(phones, pace, pitch)
-        spoken = [(phones.utterance, pace.lengths) for phones, pace in paced]
-        return Speech(samples, layout.rate, Timings.of(spoken, layout))
+    def _chunks(
+        self, script: Iterable[Directed], speed: float | None, length: float | None, pitch: float
+    ) -> collections.abc.Generator[Speech, None, None]:
+        layout, frame = self.model.layout, 0
+        for directed, phones, pace in self._paced(script, speed, length):
+            if pace:
+                samples, f0, lengths = self._render(directed, phones, pace, pitch)
+                spoken = [(phones.utterance, lengths)]
+            elif directed.breaks or directed.marks:
+                f0 = np.zeros(layout.frames(sum(directed.breaks.values())))
+                samples = np.zeros(len(f0) * layout.shift)
+                spoken = [(_SILENCE, np.array([len(f0)]))] if len(f0) else []
+            else:
+                continue
+            timings, start, frame = Timings.of(spoken, layout, frame), frame, frame + len(f0)
+            marks = directed.timed_marks(timings.words, *map(layout.seconds, (start, frame)))
+            timings = attrs.evolve(timings, marks=marks)
+            yield Speech(np.asarray(samples, np.float32), self.rate, timings, f0.astype(np.float32))
+
+    def _joined(self, chunks: Iterable[Speech]) -> Speech:
+        parts = list(chunks) or [Speech(np.zeros(0, np.float32), self.rate)]
+        samples, f0 = map(np.concatenate, zip(*((p.samples, p.f0) for p in parts), strict=True))
+        return Speech(samples, self.rate, Timings.joined([part.timings for part in parts]), f0)
 
 
 def _check_controls(speed: float | None, length: float | None, pitch: float) -> None:

@@ -5,11 +5,10 @@ import pytest
 
 import sonorant
 from sonorant import SonorantError
-from support import QUICK, peer
+from support import QUICK, browser_page
 
 NAME = '=1+1 <img src=x onerror="document.title=1"> & "co"'
 SENTENCE = "Tom </script><b>said</b> so, & left."
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
 @pytest.fixture(scope="module")
@@ -29,17 +28,8 @@ def page_file(few, tmp_path_factory):
 
 @pytest.fixture
 def page(page_file):
-    chromium, api = peer("chromium"), pytest.importorskip("playwright.sync_api")
-    with api.sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
-        page, faults = browser.new_page(), []
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda message: faults.append(message.text))
-        page.on("request", lambda r: r.url.startswith(("http", "ws")) and faults.append(r.url))
-        page.goto(page_file.as_uri())
+    with browser_page(page_file.as_uri()) as page:
         yield page
-        browser.close()
-    assert faults == []
 
 
 def test_the_report_shows_everything_and_markup_stays_text(page):

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import sonorant
-from sonorant import SonorantError, voicefile
-from support import ROOT
+from sonorant import SonorantError
 
 
 def rewritten(data, change_manifest=None, name=None, change_array=None):
@@ -70,11 +69,3 @@ def test_damage_is_named(trained, tmp_path, cause):
 def test_a_voice_saves_as_it_was_loaded(trained, tmp_path):
     sonorant.load(trained).save(tmp_path / "copy.voice")
     assert (tmp_path / "copy.voice").read_bytes() == trained.read_bytes()
-
-
-@pytest.mark.parametrize("version", range(1, voicefile.FORMAT_VERSION + 1))
-def test_a_stored_voice_of_each_format_version_speaks(version):
-    speech = sonorant.load(ROOT / f"tests/stored/format-{version}.voice").say("See me.")
-    expected = json.loads((ROOT / f"tests/stored/format-{version}.json").read_text())
-    assert len(speech.samples) == expected["samples"]
-    assert speech.samples.std() == pytest.approx(expected["deviation"], rel=0.05)

@@ -2,6 +2,7 @@
 
 import functools
 import io
+import itertools
 import json
 import zipfile
 
@@ -90,6 +91,17 @@ def questions(data):
     parsed.numbers([*LABELS, *text.split()])
 
 
+@functools.cache
+def _reader():
+    return sonorant.load(ROOT / "tests/stored/format-1.voice")
+
+
+def ssml(data):
+    """Read in two pieces. Only the first chunks are spoken, since a break may last a minute."""
+    text = data.decode(errors="replace")
+    list(itertools.islice(_reader().stream([text[:9], text[9:]], ssml=True), 3))
+
+
 def seeds():
     members, _, table = _stored()
     shapes = [{"taps": 3}, {"stage": 2, "gv": False}]
@@ -98,6 +110,12 @@ def seeds():
         voice: [(ROOT / "tests/stored/format-1.voice").read_bytes()],
         manifest: [json.dumps(table).encode()],
         array: [bytes([i]) + members[name] for i, name in enumerate(sorted(members))],
+        ssml: [
+            b'<speak><p>A <break time="20ms"/><mark name="m"/><sub alias="on">x</sub>.</p></speak>',
+            b'<prosody rate="200%" pitch="+2st" volume="-3dB">Go</prosody>',
+            b'<phoneme ph="si">x</phoneme>',
+            b'<say-as interpret-as="date" format="dmy">2/3/99</say-as>',
+        ],
         labels: [b"0 500000 x^x-a+x=x[2]\n500000 900000 x^x-a+x=x[3]\r\nx^x-pau+x=x\n"],
         questions: [b'QS "LL-a" {a^,*-?+*,x*=x}\nCQS "n" {-(\\d+)}\nCQS m {*/J:([\\d\\.]+)+*}\n'],
     }

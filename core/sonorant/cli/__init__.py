@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import itertools
 import logging
 import os
 import pkgutil
@@ -15,12 +16,13 @@ import click
 
 from sonorant.errors import SonorantError, SonorantWarning, unknown
 
-__all__ = ["main", "run"]
+__all__ = ["run"]
 
 _BUILT_IN = (
     "say", "phones", "validate", "train", "adapt", "eval", "align", "compare", "inspect", "export",
-    "plugins", "check",
+    "plugins", "check", "serve", "speechd",
 )  # fmt: skip
+_MOST_WARNINGS = 20
 
 
 class _Commands(click.Group):
@@ -67,13 +69,16 @@ def run(command: click.Command, name: str, arguments: Sequence[str] | None = Non
         # Collecting garbage among the imports, and at exit, is much of a short text's time.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
-    show_other = warnings.showwarning
+    show_other, shown = warnings.showwarning, itertools.count(1)
 
     def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
-        if issubclass(category, SonorantWarning):
+        if not issubclass(category, SonorantWarning):
+            show_other(message, category, *rest, **more)
+        elif next(shown) <= _MOST_WARNINGS:
             click.echo(f"{name}: warning: {message}", err=True)
         else:
-            show_other(message, category, *rest, **more)
+            click.echo(f"{name}: warning: there are more, which are not shown", err=True)
+            warnings.simplefilter("ignore", SonorantWarning)
 
     log = logging.getLogger("sonorant")
     log.setLevel(logging.INFO)

@@ -1,72 +1,101 @@
 import contextlib
-import shutil
+import itertools
 import sys
-import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import click
 
+from sonorant.arrays import Floats
 from sonorant.cli import flags
+from sonorant.encoding import FORMATS, Encoder, format_of
 from sonorant.errors import SonorantError
 from sonorant.files import atomic_write, check_writable, naming
 from sonorant.loading import load
-from sonorant.speech import Speech, Timings, check_audio_name, wav_header
+from sonorant.speech import Speech, Timings
 from sonorant.voice import Voice
 
-_IN_MEMORY = 16 << 20
+# Speech this short is made in a blink, so even in a pipe its header can have the true length.
+_HELD_SECONDS = 20
 
 
-def _say_each_line(voice: Voice, text: str, folder: Path, controls: dict[str, Any]) -> None:
+def _say_each_line(
+    voice: Voice, text: str, folder: Path, format: str, rate: int | None, controls: dict[str, Any]
+) -> None:
     lines = [line for line in text.split("\n") if line.strip()]
     if not lines:
         raise SonorantError("there is nothing to say")
     for number, line in enumerate(lines, 1):
         speech = voice.say(line, **controls)
-        path = folder / f"{number:0{max(4, len(str(len(lines))))}}.wav"
+        path = folder / f"{number:0{max(4, len(str(len(lines))))}}.{format}"
         with naming(folder):
             folder.mkdir(parents=True, exist_ok=True)
         if not len(speech.samples):
             click.echo(f"sonorant: warning: {path} is empty: its line has nothing to say", err=True)
-        speech.save(path)
+        speech.save(path, rate=rate)
 
 
-def _write(pieces: Iterable[Speech], output: str, source: str, timed: bool) -> Timings:
-    """Through a temporary file, so that memory is flat and the header has the true length."""
-    timings, samples, rate = [], 0, 0
-    with tempfile.SpooledTemporaryFile(_IN_MEMORY) as spool:
-        for piece in pieces:
-            samples, rate = samples + len(piece.samples), piece.rate
-            header = wav_header(samples, rate)
-            timings += [piece.timings] * timed
-            with naming(tempfile.gettempdir()):
-                spool.write(piece.pcm())
-        if not samples:
-            raise SonorantError(f"there is nothing to say in {source}")
-        spool.seek(0)
-        with (
-            contextlib.nullcontext(sys.stdout.buffer)
-            if output == "-"
-            else atomic_write(output) as file
-        ):
-            file.write(header)
-            shutil.copyfileobj(spool, file)
+def _samples(chunks: Iterable[Speech], source: str, kept: list[Timings] | None) -> Iterator[Floats]:
+    """Adds each chunk's timings to `kept`, and refuses a text with nothing to say."""
+    spoken = False
+    for chunk in chunks:
+        if kept is not None:
+            kept.append(chunk.timings)
+        if len(chunk.samples):
+            spoken = True
+            yield chunk.samples
+    if not spoken:
+        raise SonorantError(f"there is nothing to say in {source}")
+
+
+def _write(chunks: Iterator[Floats], encoder: Encoder, output: str) -> None:
+    first = next(chunks)
+    opened: contextlib.AbstractContextManager[BinaryIO]
+    opened = contextlib.nullcontext(sys.stdout.buffer) if output == "-" else atomic_write(output)
+    with opened as file:
+        patchable = file.seekable() and not file.tell() and not _appends(file)
+        for samples in itertools.chain([first], chunks):
+            file.write(encoder.add(samples))
             file.flush()
-    return Timings.joined(timings)
+        file.write(encoder.finish())
+        if patchable:
+            encoder.patch(file)
+        file.flush()
+
+
+def _appends(file: BinaryIO) -> bool:
+    """Whether every write goes to the end, as after `>>`."""
+    with contextlib.suppress(ImportError, OSError):
+        import fcntl
+        import os
+
+        return bool(fcntl.fcntl(file.fileno(), fcntl.F_GETFL) & os.O_APPEND)
+    return False
+
+
+def _text(words: tuple[str, ...], path: str, whole: bool) -> str | Iterable[str]:
+    if words or whole or path != "-":
+        return " ".join(words) if words else flags.read_input(path)
+    from sonorant.cli.arriving import standard_input
+
+    return standard_input()
 
 
 @click.command()
 @click.argument("words", nargs=-1, metavar="[TEXT]...")
 @click.option("-v", "--voice", "source", metavar="VOICE", help="A voice file or a bundled voice.")
-@click.option("-o", "--output", metavar="OUT", help="A WAV file, or - for standard output.")
+@click.option("-o", "--output", metavar="OUT", help="A file, or - for a pipe. Default: play it.")
 @click.option("-f", "--file", metavar="FILE", help="Read the text from a file.")
+@click.option("--ssml", is_flag=True, help="The text is SSML.")
 @click.option("--labels", metavar="FILE", help="Speak an HTS label file instead of text.")
 @click.option("--speed", type=float, metavar="X", help="Times the normal rate.")
 @click.option("--length", type=float, metavar="SECONDS", help="Last exactly this long.")
 @click.option("--pitch", type=float, default=0.0, metavar="SEMITONES", help="Shift the pitch.")
 @flags.speaker
-@click.option("--timings", metavar="OUT.json", help="Write the times of words and phones.")
+@click.option("--format", type=click.Choice(FORMATS, False), help="Default: as OUT is named.")
+@click.option("--rate", type=int, metavar="HZ", help="Sample rate. Default: the voice's.")
+@click.option("--timings", metavar="OUT.json", help="Write the times of words, phones and marks.")
 @click.option("--write-labels", metavar="OUT.lab", help="Write the timed HTS labels.")
 @click.option("--each-line", is_flag=True, help="Write OUT/0001.wav and on, one for each line.")
 @flags.overrides
@@ -75,8 +104,11 @@ def command(
     source: str | None,
     output: str | None,
     file: str | None,
+    ssml: bool,
     labels: str | None,
     speaker: str | None,
+    format: str | None,
+    rate: int | None,
     timings: str | None,
     write_labels: str | None,
     each_line: bool,
@@ -84,30 +116,38 @@ def command(
     **controls: Any,
 ) -> None:
     """Speak TEXT, a file, or standard input."""
-    if bool(words) + (file is not None) + (labels is not None) > 1:
-        raise SonorantError("give only one of TEXT, -f and --labels")
-    if not output:
-        raise SonorantError("say where the speech goes: -o OUT.wav, or -o - for standard output")
-    if each_line and (labels or timings or write_labels or output == "-"):
+    if bool(words) + (file is not None) + (labels is not None) > 1 or (labels and ssml):
+        raise SonorantError("give only one of TEXT, -f and --labels, and --ssml only with text")
+    if each_line and (labels or timings or write_labels or output in (None, "-")):
         raise SonorantError("--each-line takes text and -o DIR, and writes no timings or labels")
-    if output != "-" and not each_line:
-        check_audio_name(output)
+    if output not in (None, "-") and not each_line:
+        format = format or format_of(output)
         check_writable(output)
     for path in filter(None, (timings, write_labels)):
         check_writable(path)
 
-    voice = load(source, overrides).as_speaker(speaker)
-    text = " ".join(words) if words else flags.read_input(labels or file or "-")
+    voice, format = load(source, overrides).as_speaker(speaker), format or "wav"
+    text = _text(words, labels or file or "-", whole=bool(labels or each_line))
     if each_line:
-        _say_each_line(voice, text, Path(output), controls)
+        _say_each_line(
+            voice, str(text), Path(output or ""), format, rate, controls | {"ssml": ssml}
+        )
         return
     if labels:
         with naming(labels):
-            pieces: Iterable[Speech] = [voice.say_labels(text, **controls)]
+            chunks: Iterable[Speech] = [voice.say_labels(str(text), **controls)]
     else:
-        pieces = voice.stream(text, **controls)
-    spans = _write(pieces, output, labels or file or "the text", bool(timings or write_labels))
+        chunks = voice.stream(text, ssml=ssml, **controls)
+    spans: list[Timings] | None = [] if timings or write_labels else None
+    samples = _samples(chunks, labels or file or "the text", spans)
+    if output is None:
+        from sonorant.playback import play
+
+        play(samples, voice.rate)
+    else:
+        hold = _HELD_SECONDS * (isinstance(text, str) and format != "raw")
+        _write(samples, Encoder(format, voice.rate, rate, hold), output)
     if timings:
-        spans.save(timings)
+        Timings.joined(spans or ()).save(timings)
     if write_labels:
-        spans.save_labels(write_labels)
+        Timings.joined(spans or ()).save_labels(write_labels)

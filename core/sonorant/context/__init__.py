@@ -1,7 +1,8 @@
 """Contexts, label files, questions and decision trees."""
 
 from sonorant.context.clustering import grow_tree
-from sonorant.context.labels import PAUSES, format_labels, parse_labels
+from sonorant.context.labels import PAUSES, parse_labels
+from sonorant.context.passages import cut_passages, last_word
 from sonorant.context.questions import NumericQuestion, Question, QuestionSet, parse_questions
 from sonorant.context.tied import TiedGaussians, streams_part, tied_streams
 from sonorant.context.trees import Forest
@@ -17,8 +18,9 @@ __all__ = [
     "TiedGaussians",
     "Transcript",
     "Utterance",
-    "format_labels",
+    "cut_passages",
     "grow_tree",
+    "last_word",
     "parse_labels",
     "parse_questions",
     "streams_part",

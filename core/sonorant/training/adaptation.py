@@ -15,6 +15,7 @@ from sonorant.files import StrPath, check_writable
 from sonorant.interfaces import ALIGNMENT
 from sonorant.lexicon import reconfigured
 from sonorant.loading import as_voice
+from sonorant.registry import installed
 from sonorant.training.session import session
 from sonorant.training.stages import run_stages
 from sonorant.voice import Speaker, Voice
@@ -44,7 +45,11 @@ def adapt(
     start = Voice(model := reconfigured(attrs.evolve(start.model, config=config), overrides))
     config = model.config
     if not config.trainers:
-        raise SonorantError(f"no trainer adapts the acoustic model {start.acoustic.name!r}")
+        others = [name for name in installed().names("voice") if as_voice(name).acoustic.adapters]
+        raise SonorantError(
+            f"no trainer adapts the acoustic model {start.acoustic.name!r}. "
+            f"Bundled voices that can be adapted: {', '.join(others) or 'none'}"
+        )
     stages, present = [select("trainer", choice) for choice in config.trainers], {*model.parts}
     for stage in stages:
         require(stage.cls, stage.cls.needs, {*present, ALIGNMENT})

@@ -5,17 +5,20 @@ import warnings
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from sonorant.api import Frontend, Lexicon, SonorantError, SonorantWarning
-from sonorant.context import QuestionSet, Transcript, Utterance
+from sonorant.context import QuestionSet, Transcript, Utterance, cut_passages
 from sonorant_english import grammar, labels
 from sonorant_english.custom import checked, normalise_around
 from sonorant_english.lexicon import look_up
 from sonorant_english.phones import CONSONANTS, PAUSE, VOWELS, radio, syllables
+from sonorant_english.text.endings import is_whole
 from sonorant_english.tokens import Break, Token
 from sonorant_english.variants import pronunciations
 
 MAX_WORDS = 60
 MAX_LETTERS = 360
 """A sentence is cut where it would pass either bound."""
+BREATH_WORDS = 12
+"""After so many, it is cut at the next punctuation, so that its first audio comes soon."""
 
 _NAMED = 10
 
@@ -29,6 +32,24 @@ class English(Frontend):
         for sentence in _sentences(_tokens(text, self.lexicon)):
             spoken = [variants[0] for variants in pronunciations(sentence, self.lexicon)]
             yield _utterance(sentence, spoken, [bool(token.after) for token in sentence])
+
+    @property
+    def language(self) -> str:
+        return "en-US"
+
+    def passages(self, pieces: Iterable[str]) -> Iterator[str]:
+        return cut_passages(pieces, is_whole)
+
+    def say_as(self, text: str, kind: str, format: str) -> str:
+        from sonorant_english.text.say_as import reading
+
+        spelt = super().say_as(text, kind, format)
+        return spelt if spelt != text else reading(text, kind, format) or text
+
+    def from_ipa(self, ipa: str) -> str:
+        from sonorant_english.ipa import arpabet
+
+        return arpabet(ipa)
 
     @classmethod
     def check_lexicon(cls, entries: Lexicon) -> Lexicon:
@@ -99,7 +120,7 @@ def _sentences(tokens: Iterable[Token]) -> Iterator[list[Token]]:
             letters = sum(len(kept.text) for kept in held)
         held.append(token)
         letters += len(token.text)
-        if token.after >= Break.STOP:
+        if token.after >= (Break.STOP if len(held) < BREATH_WORDS else Break.COMMA):
             yield held
             held, letters = [], 0
 

@@ -83,6 +83,10 @@ class Espeak(Phonetic):
     def trial_options(cls, folder: Path) -> list[dict[str, str]]:
         return [{}, {"language": "cmn"}]
 
+    @property
+    def language(self) -> str:
+        return self.options.language
+
     def sounds(self, phrase: Phrase) -> list[Sequence[Sound]]:
         language = self.options.language
         return share_out(_read(phrase.text, language), [_read(w, language) for w in phrase.words])

@@ -1,6 +1,6 @@
 """A front end for contexts that were made elsewhere."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import attrs
@@ -38,6 +38,10 @@ class Labels(Frontend):
 
     def labels(self, text: str) -> Utterance:
         return parse_labels(text, self.options.pauses)
+
+    def passages(self, pieces: Iterable[str]) -> Iterator[str]:
+        """Labels are one utterance, whatever their lines look like."""
+        yield "".join(pieces)
 
     def utterances(self, text: str) -> Iterator[Utterance]:
         try:

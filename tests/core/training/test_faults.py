@@ -61,14 +61,15 @@ def assert_same(path, other):
             np.testing.assert_allclose(array, theirs[key].arrays[name], 1e-4, 1e-6)
 
 
+@pytest.fixture(scope="module")
+def unbroken(corpus, tmp_path_factory):
+    run = Run(corpus, tmp_path_factory.mktemp("unbroken"), *CHAIN)
+    assert run.end()[0] == 0
+    return run
+
+
 @pytest.mark.xdist_group("unbroken")
 class TestAgainstAnUnbrokenRun:
-    @pytest.fixture(scope="class")
-    def unbroken(self, corpus, tmp_path_factory):
-        run = Run(corpus, tmp_path_factory.mktemp("unbroken"), *CHAIN)
-        assert run.end()[0] == 0
-        return run
-
     def test_killed_at_every_stage_it_resumes(self, unbroken, corpus, tmp_path):
         for stage in ("analysing", "flat start", "tied model 2", "trajectory: mgc"):
             run = Run(corpus, tmp_path, *CHAIN).until(stage)
@@ -146,6 +147,8 @@ def cluster(tmp_path):
         "--nthreads",
         "1",
         "--no-nanny",
+        "--dashboard-address",
+        "127.0.0.1:0",
         "--local-directory",
         tmp_path,
     ]

@@ -13,7 +13,7 @@ _PLAIN = re.compile(
     r"""([A-Za-z][a-z]{0,19}(?:'[a-z]{1,2})?)([,;.?]?)(?: (?![\s.])|(?=["\s]|\Z)(?! \.))"""
 )
 _VOWEL = re.compile("[aeiouy]")
-_SHORT_FORMS = frozenset(
+SHORT_FORMS = frozenset(
     map(str.lower, (*tables.BEFORE_NAME, *tables.ABBREVIATIONS, *tables.DOTTED))
 ) | {name.lower() for name in tables.MONTH_NAMES}
 
@@ -61,7 +61,7 @@ def _is_ordinary(plain: re.Match[str]) -> bool:
         return article and not plain[2] and following.isalpha() and following not in ("is", "an")
     if word in tables.BEFORE_NUMBER and following[:1].isdigit():
         return False
-    return word not in _SHORT_FORMS and word[1] != "'" and bool(_VOWEL.search(word))
+    return word not in SHORT_FORMS and word[1] != "'" and bool(_VOWEL.search(word))
 
 
 def _is_coded_money(text: str, at: int) -> bool:

@@ -1,0 +1,59 @@
+"""Text that arrives in pieces, cut into passages that a front end can read one at a time.
+
+Where the cuts fall depends on the text alone, and never on how it was split into pieces.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+
+LONGEST_PASSAGE = 25_000
+
+_STEP, _REACH = 512, 64
+_CUT = re.compile(
+    r"""\n[^\S\n]{0,40}\n"""
+    r"""|(?:[.?!।؟]["'”’»)]{0,3}(?:[^\S\n]{0,9}\n[^\S\n]{0,9}|[^\S\n]{1,9})|[。？！]”?)"""
+    r"""(?=["'“‘«(¿¡]{0,2}([^\W\d_]))"""
+)
+
+
+def last_word(text: str) -> tuple[str, str]:
+    """The word and the mark at the end of a sentence, without the quotes around them."""
+    word = text[-_REACH:].split()[-1].rstrip("\"'”’»)").lstrip("\"'“‘«(")
+    return word[:-1], word[-1:]
+
+
+def ends_sentence(text: str, following: str) -> bool:
+    """In any language: unless a small letter follows, or the full stop may be a short form's."""
+    if not following:
+        return True
+    word, mark = last_word(text)
+    short = "." in word or len(word) < 3 or (len(word) < 5 and word[0].isupper())
+    return not following.islower() and not (mark == "." and short)
+
+
+def _first_cut(text: str, start: int, whole: Callable[[str, str], bool]) -> int:
+    for match in _CUT.finditer(text, start, LONGEST_PASSAGE):
+        if whole(text[: match.end()], match[1] or ""):
+            return match.end()
+    if len(text) < LONGEST_PASSAGE:
+        return 0
+    return text.rfind(" ", LONGEST_PASSAGE // 2, LONGEST_PASSAGE) + 1 or LONGEST_PASSAGE
+
+
+def cut_passages(
+    pieces: Iterable[str], whole: Callable[[str, str], bool] = ends_sentence
+) -> Iterator[str]:
+    """Passages that join to the text. The last is what remains at the end, and may be empty.
+
+    A cut follows a blank line or a sentence's mark, if `whole(passage, next letter)` allows it.
+    At a blank line the next letter is empty.
+    """
+    held = ""
+    for piece in pieces:
+        for first in range(0, len(piece), _STEP):
+            start = max(len(held) - _REACH, 0)
+            held += piece[first : first + _STEP]
+            while end := _first_cut(held, start, whole):
+                yield held[:end]
+                held, start = held[end:], 0
+    yield held

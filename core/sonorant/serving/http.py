@@ -1,0 +1,145 @@
+"""The HTTP routes."""
+
+import asyncio
+import contextlib
+import functools
+import hmac
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+from starlette.types import Message, Receive, Scope, Send
+
+from sonorant.catalogue import Catalogue
+from sonorant.errors import SonorantError
+from sonorant.serving.orders import Order
+from sonorant.serving.work import Refused, Workshop
+
+_PAGE = {
+    "/": ("index.html", "text/html"),
+    "/page.css": ("page.css", "text/css"),
+    "/page.js": ("page.js", "text/javascript"),
+    "/figure.js": ("figure.js", "text/javascript"),
+}
+_POLICY = "default-src 'self'; media-src blob:; img-src data:; frame-ancestors 'none'"
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}}
+_TYPES = {401: "authentication_error", 429: "rate_limit_error"}
+_BLOCK = 1 << 16
+
+
+def _refusal(error: Exception) -> Response:
+    """In OpenAI's shape."""
+    status = getattr(error, "status", getattr(error, "status_code", 400))
+    kind = _TYPES.get(status, "invalid_request_error")
+    # What the client sent is quoted, and may be half of a surrogate pair.
+    message = str(error).encode(errors="replace").decode()
+    body = {"error": {"message": message, "type": kind, "param": None, "code": None}}
+    return JSONResponse(body, status, _HEADERS.get(status))
+
+
+class _Spoken(Response):
+    """Streams an order. The status waits for the first bytes, so that a fault can still be told."""
+
+    def __init__(self, order: Order, catalogue: Catalogue, workshop: Workshop) -> None:
+        self.order, self.catalogue, self.workshop = order, catalogue, workshop
+
+    async def _stream(self, send: Send) -> None:
+        started, pieces = False, self.workshop.each(self.order.answer(self.catalogue))
+
+        async def timed(message: Message) -> None:
+            # Not wait_for, which in Python 3.11 can swallow the cancelling of this task.
+            async with asyncio.timeout(self.workshop.limits.timeout):
+                await send(message)
+
+        try:
+            async for piece in pieces:
+                if piece and not started:
+                    headers = [(b"content-type", self.order.media_type.encode())]
+                    await timed({"type": "http.response.start", "status": 200, "headers": headers})
+                    started = True
+                for at in range(0, len(piece), _BLOCK):
+                    body = piece[at : at + _BLOCK]
+                    await timed({"type": "http.response.body", "body": body, "more_body": True})
+            if not started:
+                raise SonorantError("there is nothing to say in the input")
+            await timed({"type": "http.response.body"})
+        except SonorantError:
+            # An answer that is left unfinished is cut off, which a client sees as a fault.
+            if not started:
+                raise
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        with self.workshop.place(), contextlib.suppress(TimeoutError, OSError):
+            # The body has been read, so the next message says that the client has left.
+            tasks = asyncio.ensure_future(self._stream(send)), asyncio.ensure_future(receive())
+            try:
+                await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+                if tasks[0].done():
+                    tasks[0].result()
+            finally:
+                for task in tasks:
+                    task.cancel()
+
+
+async def _body(request: Request, workshop: Workshop) -> bytes:
+    limits, body = workshop.limits, b""
+    too_large = Refused(413, f"the body is over the limit of {limits.body:,} bytes")
+    if int(request.headers.get("content-length", 0)) > limits.body:
+        raise too_large
+    try:
+        async with asyncio.timeout(limits.timeout):
+            async for piece in request.stream():
+                if len(body := body + piece) > limits.body:
+                    raise too_large
+    except (TimeoutError, ClientDisconnect):
+        raise Refused(408, f"the body did not come within {limits.timeout:g} s") from None
+    return body
+
+
+def application(catalogue: Catalogue, workshop: Workshop, token: str | None) -> Starlette:
+    """The token guards all but the page's own files, which are the same on every server."""
+    Endpoint = Callable[[Request], Awaitable[Response]]
+
+    def guarded(endpoint: Endpoint) -> Endpoint:
+        async def checked(request: Request) -> Response:
+            scheme, _, given = request.headers.get("authorization", "").partition(" ")
+            right = hmac.compare_digest(given.strip().encode("latin-1"), (token or "").encode())
+            if token and not (right and scheme.lower() == "bearer"):
+                raise Refused(401, "this server needs its token, as Authorization: Bearer TOKEN")
+            return await endpoint(request)
+
+        return checked
+
+    async def speech(request: Request) -> Response:
+        order = Order.parse(await _body(request, workshop), catalogue)
+        workshop.limits.check_text(len(order.text))
+        return _Spoken(order, catalogue, workshop)
+
+    async def voices(_: Request) -> Response:
+        described = list(catalogue.descriptions.values())
+        return JSONResponse({"voices": described, "max_characters": workshop.limits.characters})
+
+    async def models(_: Request) -> Response:
+        model = {"id": "sonorant", "object": "model", "created": 0, "owned_by": "sonorant"}
+        return JSONResponse({"object": "list", "data": [model]})
+
+    async def page(name: str, media: str, _: Request) -> Response:
+        content = Path(__file__).with_name(name).read_bytes()
+        return Response(content, media_type=media, headers={"Content-Security-Policy": _POLICY})
+
+    async def refuse(_: Request, error: Exception) -> Response:
+        return _refusal(error)
+
+    routes = [
+        Route("/v1/audio/speech", guarded(speech), methods=["POST"]),
+        Route("/v1/audio/voices", guarded(voices)),
+        Route("/v1/models", guarded(models)),
+        *(Route(path, functools.partial(page, *file)) for path, file in _PAGE.items()),
+    ]
+    return Starlette(
+        routes=routes, exception_handlers={SonorantError: refuse, HTTPException: refuse}
+    )

@@ -1,0 +1,137 @@
+"""What an HTTP request asks for, and the bytes of each kind of answer."""
+
+import base64
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import attrs
+
+from sonorant.catalogue import SWAPPED, Catalogue, Variant
+from sonorant.encoding import Encoder
+from sonorant.errors import SonorantError, unknown
+from sonorant.speech import Speech
+
+_MEDIA = {
+    "mp3": "audio/mpeg", "opus": "audio/ogg", "ogg": "audio/ogg", "flac": "audio/flac",
+    "wav": "audio/wav", "pcm": "audio/pcm",
+}  # fmt: skip
+_STREAMS = {"audio": None, "sse": "text/event-stream", "timed": "application/x-ndjson"}
+# Clients have these built in. Each stands for the default voice.
+_OPENAI_VOICES = (
+    "alloy", "ash", "ballad", "cedar", "coral", "echo", "fable", "marin", "nova", "onyx", "sage",
+    "shimmer", "verse",
+)  # fmt: skip
+_OPENAI_PCM_RATE = 24_000
+# Some readers cannot open a FLAC stream that does not state its length.
+_FLAC_HELD_SECONDS = 60
+_KINDS = {str: "text", float: "a number", int: "a whole number", bool: "true or false"}
+
+
+def _field(body: Mapping[str, Any], name: str, kind: type, default: Any = None) -> Any:
+    if (value := body.get(name)) is None:
+        return default
+    if kind is float and type(value) is int and abs(value) < 1e9:
+        return float(value)
+    if type(value) is not kind:
+        raise SonorantError(f"{name} must be {_KINDS[kind]}")
+    return value
+
+
+def _choice(body: Mapping[str, Any], name: str, choices: Mapping[str, Any]) -> str:
+    if (value := _field(body, name, str, next(iter(choices)))) not in choices:
+        raise unknown(name, value[:80], choices)
+    return value
+
+
+def _variant(body: Mapping[str, Any], catalogue: Catalogue) -> Variant:
+    named = body["voice"] if isinstance(body.get("voice"), dict) else {"id": body.get("voice")}
+    name = _field({"voice": named.get("id")}, "voice", str) or catalogue.default
+    if name not in catalogue.voices and name in (*_OPENAI_VOICES, "default"):
+        name = catalogue.default
+    if isinstance(factors := body.get("speaker"), list):
+        speaker = tuple(_field({"a factor": x}, "a factor", float, 0.0) for x in factors)
+    else:
+        speaker = _field(body, "speaker", str)
+    swaps = tuple((kind, _field(body, kind, str)) for kind in SWAPPED if body.get(kind))
+    return Variant(name, speaker, swaps, _field(body, "weight", float))
+
+
+@attrs.frozen
+class Order:
+    text: str
+    variant: Variant
+    controls: Mapping[str, Any]
+    format: str
+    rate: int | None
+    stream: str
+
+    @classmethod
+    def parse(cls, data: bytes, catalogue: Catalogue) -> "Order":
+        """Fields that are not known, such as `model` and `instructions`, are passed over."""
+        try:
+            body = json.loads(data)
+        except (ValueError, RecursionError) as error:
+            raise SonorantError(f"the body is not JSON: {error}") from None
+        if not isinstance(body, dict) or body.get("input") is None:
+            raise SonorantError("the body must be an object, with the text as input")
+        controls = {
+            "speed": _field(body, "speed", float),
+            "pitch": _field(body, "pitch", float, 0.0),
+            "ssml": _field(body, "ssml", bool, False),
+        }
+        format = _choice(body, "response_format", _MEDIA)
+        rate = _field(body, "sample_rate", int, _OPENAI_PCM_RATE if format == "pcm" else None)
+        stream = _choice(body, "stream_format", _STREAMS)
+        return cls(
+            _field(body, "input", str), _variant(body, catalogue), controls, format, rate, stream
+        )
+
+    @property
+    def media_type(self) -> str:
+        return _STREAMS[self.stream] or _MEDIA[self.format]
+
+    def answer(self, catalogue: Catalogue) -> Iterator[bytes]:
+        """A piece for each sentence, which may be empty."""
+        voice = catalogue.voice(self.variant)
+        chunks = _not_empty(voice.stream(self.text, **self.controls))
+        if self.stream == "timed":
+            yield from map(_timed_line, chunks)
+            return
+        hold = _FLAC_HELD_SECONDS * (self.format == "flac")
+        encoder = Encoder(self.format.replace("pcm", "raw"), voice.rate, self.rate, hold)
+        wrap = _audio_event if self.stream == "sse" else bytes
+        for chunk in chunks:
+            yield wrap(encoder.add(chunk.samples))
+        yield wrap(encoder.finish())
+        if self.stream == "sse":
+            yield _event({"type": "speech.audio.done"})
+
+
+def _not_empty(chunks: Iterator[Speech]) -> Iterator[Speech]:
+    if (first := next(chunks, None)) is None:
+        raise SonorantError("there is nothing to say in the input")
+    yield first
+    yield from chunks
+
+
+def _event(value: Mapping[str, str]) -> bytes:
+    return f"data: {json.dumps(value)}\n\n".encode()
+
+
+def _audio_event(data: bytes) -> bytes:
+    audio = base64.b64encode(data).decode()
+    return _event({"type": "speech.audio.delta", "audio": audio}) if data else b""
+
+
+def _timed_line(chunk: Speech) -> bytes:
+    line = {
+        "rate": chunk.rate,
+        "audio": base64.b64encode(chunk.pcm()).decode(),
+        "f0": chunk.f0.astype(float).round(1).tolist(),
+        **{
+            tier: [attrs.asdict(span) for span in getattr(chunk.timings, tier)]
+            for tier in ("words", "phones", "marks")
+        },
+    }
+    return json.dumps(line).encode() + b"\n"

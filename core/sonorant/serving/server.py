@@ -1,0 +1,126 @@
+"""Starting and stopping the server."""
+
+import asyncio
+import contextlib
+import ipaddress
+import logging
+import socket
+import warnings
+from typing import TYPE_CHECKING
+
+from sonorant.catalogue import Catalogue, Voices
+from sonorant.config import Overrides
+from sonorant.errors import SonorantError, SonorantWarning
+from sonorant.files import naming
+from sonorant.serving.work import Limits, Workshop
+
+if TYPE_CHECKING:
+    from starlette.applications import Starlette
+
+log = logging.getLogger("sonorant")
+
+# Connections that ask for nothing take no place, but they are not free.
+_CONNECTIONS_A_PLACE = 8
+_SEND_BUFFER = 1 << 17
+
+
+def _listen(host: str, port: int, scheme: str, timeout: float) -> socket.socket:
+    if not 0 <= port < 1 << 16:
+        raise SonorantError(f"a port is from 0 to 65535, not {port}")
+    with naming(f"cannot listen on {host}, port {port}"):
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family, backlog=512)
+    # With megabytes of buffer, minutes of speech would be made for a client that reads none.
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER)
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    if hasattr(socket, "TCP_USER_TIMEOUT"):
+        # Closing waits for unsent bytes, so a client that reads nothing would keep its connection.
+        milliseconds = round(min(2000 * timeout, 2**31 - 1))
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, milliseconds)
+    shown = f"[{host}]" if ":" in host else host
+    log.info("listening on %s://%s:%d", scheme, shown, listener.getsockname()[1])
+    return listener
+
+
+async def _run(
+    app: "Starlette",
+    catalogue: Catalogue,
+    workshop: Workshop,
+    web: socket.socket,
+    home: socket.socket | None,
+) -> None:
+    import uvicorn
+
+    from sonorant.serving.wyoming import Connection
+
+    most, writers = _CONNECTIONS_A_PLACE * workshop.limits.requests, set[asyncio.StreamWriter]()
+
+    async def connected(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        writers.add(writer)
+        try:
+            if len(writers) <= most:
+                await Connection(catalogue, workshop, reader, writer).run()
+        except asyncio.CancelledError:
+            pass  # The server is stopping, and asyncio would print this.
+        finally:
+            writers.discard(writer)
+            writer.close()
+
+    config = uvicorn.Config(
+        app,
+        log_level="warning",
+        lifespan="off",
+        limit_concurrency=most + 1,
+        timeout_graceful_shutdown=2,
+    )
+    second = home and await asyncio.start_server(connected, sock=home, limit=workshop.limits.body)
+    try:
+        await uvicorn.Server(config).serve([web])
+    finally:
+        if second:
+            second.close()
+
+
+def serve(
+    voices: Voices = (),
+    *,
+    overrides: Overrides = (),
+    host: str = "127.0.0.1",
+    port: int = 8765,
+    wyoming: int | None = None,
+    token: str | None = None,
+    max_characters: int = 4096,
+    max_requests: int = 64,
+    timeout: float = 30.0,
+) -> None:
+    """Serve these voices, or else the bundled ones, until interrupted.
+
+    `wyoming` is the port for that protocol. Port 0 takes a free one, and the `sonorant` logger
+    says which. `timeout` is the seconds after which a client that has stalled is dropped.
+    """
+    try:
+        import uvicorn  # noqa: F401
+
+        from sonorant.serving import wyoming as _  # noqa: F401
+        from sonorant.serving.http import application
+    except ImportError as error:
+        remedy = "in Sonorant's folder, run pip install '.[serve]'"
+        raise SonorantError(f"the server needs the package {error.name}: {remedy}") from None
+    workshop = Workshop(Limits(max_characters, max_requests, timeout))
+    catalogue = Catalogue(voices, overrides)
+    with contextlib.ExitStack() as stack:
+        stack.callback(workshop.close)
+        for name in catalogue.descriptions:
+            # The first sentence imports what later ones use. Not every voice takes text.
+            with contextlib.suppress(SonorantError):
+                catalogue.voices[name].say("1")
+        home = None
+        if wyoming is not None:
+            home = stack.enter_context(_listen(host, wyoming, "tcp", timeout))
+        web = stack.enter_context(_listen(host, port, "http", timeout))
+        if not ipaddress.ip_address(web.getsockname()[0]).is_loopback and (home or not token):
+            message = f"anyone who can reach {host} can use {'Wyoming' if token else 'the server'}"
+            warnings.warn(message, SonorantWarning, stacklevel=2)
+        # Clients' words stay out of the log, and out of the registry of warnings.
+        stack.enter_context(warnings.catch_warnings(action="ignore", category=SonorantWarning))
+        asyncio.run(_run(application(catalogue, workshop, token), catalogue, workshop, web, home))

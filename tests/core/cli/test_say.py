@@ -1,0 +1,80 @@
+import ctypes.util
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import soundfile
+
+from support import SONORANT
+
+SAY = [*SONORANT, "say", "-v", "slt"]
+TEXT = "See the moon. It is far."
+NO_DEVICE = "pcm.default { type absent }"
+
+
+@pytest.mark.parametrize(
+    ("name", "format"), [("a.FLAC", "FLAC"), ("a.ogg", "OGG"), ("a.mp3", "MP3"), ("a", "WAV")]
+)
+def test_the_name_chooses_the_format(cli, voice, tmp_path, name, format):
+    text = "See the moon. " * 25
+    assert cli("say", "-v", "slt", text, "--rate", 22_050, "-o", tmp_path / name)[0] == 0
+    info = soundfile.info(tmp_path / name)
+    assert (info.format, info.samplerate) == (format, 22_050)
+    assert info.duration == pytest.approx(voice.say(text).seconds, abs=0.001)
+
+
+def test_a_line_is_spoken_before_the_next_has_come(voice):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([*SAY, "--format", "raw", "-o", "-"], **pipes) as process:
+        for line in ("See the moon", "Café au lait."):
+            process.stdin.write(f"{line}\n".encode())
+            process.stdin.flush()
+            expected = voice.say(line).pcm()
+            assert process.stdout.read(len(expected)) == expected
+        assert process.communicate(timeout=30)[0] == b""
+    assert process.returncode == 0
+
+
+def test_a_fault_late_in_the_text_leaves_the_old_file(cli, tmp_path):
+    (path := tmp_path / "a.wav").write_text("old")
+    status, _, errors = cli("say", "--ssml", "Go on. " * 200 + "</s>", "-v", "slt", "-o", path)
+    assert (status, path.read_text(), len(list(tmp_path.iterdir()))) == (1, "old", 1)
+    assert "SSML, line 1" in errors
+
+
+def with_alsa(tmp_path, config):
+    """ALSA reads this config alone, so no real device is touched."""
+    (tmp_path / "alsa.conf").write_text(config)
+    environment = {"ALSA_CONFIG_PATH": str(tmp_path / "alsa.conf"), "JACK_NO_START_SERVER": "1"}
+    environment |= {"PATH": str(tmp_path), "PULSE_SERVER": f"unix:{tmp_path}/absent"}
+    return subprocess.run(
+        [*SAY, TEXT], env=os.environ | environment, capture_output=True, text=True
+    )
+
+
+def test_with_no_output_it_plays(voice, tmp_path):
+    if not ctypes.util.find_library("portaudio"):
+        pytest.skip("PortAudio is not installed")
+    heard = tmp_path / "heard.raw"
+    config = f'pcm.default {{ type file slave.pcm {{ type null }} file "{heard}" format raw }}'
+    assert with_alsa(tmp_path, config).returncode == 0
+    expected = np.frombuffer(voice.say(TEXT).encode("raw", 44_100), "<i2").astype(float)
+    samples = np.fromfile(heard, "<i2").astype(float)
+    assert samples @ samples == pytest.approx(expected @ expected, rel=0.02)
+
+
+def test_with_no_portaudio_device_the_desktops_player_is_used(voice, tmp_path):
+    copy = f"import sys; open({str(tmp_path / 'heard')!r}, 'wb').write(sys.stdin.buffer.read())"
+    (tmp_path / "aplay").write_text(f"#!{sys.executable}\n{copy}")
+    (tmp_path / "aplay").chmod(0o755)
+    assert with_alsa(tmp_path, NO_DEVICE).returncode == 0
+    assert (tmp_path / "heard").read_bytes() == voice.say(TEXT).pcm()
+
+
+def test_with_no_device_it_says_what_to_do(tmp_path):
+    done = with_alsa(tmp_path, NO_DEVICE)
+    assert done.returncode == 1
+    assert "no sound device" in done.stderr
+    assert "-o OUT.wav" in done.stderr

@@ -1,0 +1,130 @@
+import base64
+import io
+import json
+import subprocess
+
+import pytest
+import soundfile
+
+from serving_support import counting_server, eventually, post, serving, stalled
+from support import SONORANT
+
+TEXT = "See the moon. It is far."
+
+pytestmark = pytest.mark.xdist_group("http")
+
+
+@pytest.fixture(scope="module")
+def server():
+    with serving("slt", "slt-mlp") as server:
+        yield server
+
+
+@pytest.fixture
+def openai():
+    return pytest.importorskip("openai")
+
+
+def client_of(openai, server, key="none"):
+    direct = openai.DefaultHttpxClient(trust_env=False)
+    return openai.OpenAI(base_url=f"{server.url}/v1", api_key=key, http_client=direct)
+
+
+@pytest.mark.parametrize("format", ["mp3", "opus", "flac", "wav"])
+def test_the_official_client_gets_each_format(openai, server, voice, format):
+    asked = {"model": "tts-1", "voice": "alloy", "input": TEXT, "speed": 1.5}
+    answer = client_of(openai, server).audio.speech.create(**asked, response_format=format)
+    samples, rate = soundfile.read(io.BytesIO(answer.content))
+    assert len(samples) / rate == pytest.approx(voice.say(TEXT, speed=1.5).seconds, abs=0.2)
+    assert samples.std() > 0.01
+
+
+def test_pcm_is_streamed_at_openais_rate(openai, server, voice):
+    speech = client_of(openai, server).audio.speech.with_streaming_response
+    with speech.create(model="x", voice="slt", input=TEXT, response_format="pcm") as answer:
+        assert answer.headers["transfer-encoding"] == "chunked"
+        assert len(answer.read()) == len(voice.say(TEXT).encode("raw", 24_000))
+
+
+def test_voices_and_models_are_listed(openai, server):
+    client = client_of(openai, server)
+    voices = client.get("/audio/voices", cast_to=object)["voices"]
+    assert [(v["name"], v["language"]) for v in voices] == [("slt", "en-US"), ("slt-mlp", "en-US")]
+    assert [model.id for model in client.models.list()] == ["sonorant"]
+
+
+def test_swaps_and_events_give_what_python_does(server, voice):
+    order = {"input": TEXT, "response_format": "pcm", "sample_rate": 16_000, "pitch": 2}
+    order |= {"duration": "full", "weight": 0.5}
+    expected = voice.configured({"duration": "full", "generator.weight": 0.5}).say(TEXT, pitch=2)
+    assert post(server, order) == (200, expected.pcm())
+    for stream in ("sse", "timed"):
+        lines = post(server, order | {"stream_format": stream})[1].splitlines()
+        events = [json.loads(line.removeprefix(b"data: ")) for line in lines if line]
+        assert b"".join(base64.b64decode(e.get("audio", "")) for e in events) == expected.pcm()
+    starts = [word["start"] for event in events for word in event["words"]]
+    assert starts == [word.start for word in expected.timings.words]
+
+
+@pytest.mark.parametrize(
+    ("body", "status", "cause"),
+    [
+        (b"{", 400, "not JSON"),
+        ([], 400, "must be an object"),
+        ({"input": 5}, 400, "input must be text"),
+        ({"input": " "}, 400, "nothing to say"),
+        ({"input": "a", "speed": 99}, 400, "speed must be"),
+        ({"input": "a", "response_format": "aac"}, 400, "mp3"),
+        ({"input": "a", "generator": "\ud800"}, 400, "generator"),
+        ({"input": "a", "speaker": [1]}, 400, "speaker"),
+        ({"input": "<s>", "ssml": True}, 400, "SSML, line 1"),
+        ({"input": "a" * 4097}, 413, "4,096 characters"),
+        (b" " * 70_000, 413, "bytes"),
+    ],
+    ids=lambda value: ascii(value)[:30],
+)
+def test_a_bad_request_is_told_its_fault(server, body, status, cause):
+    answer = post(server, body)
+    assert answer[0] == status
+    assert cause in answer[1]
+
+
+def test_no_request_names_a_path(server, trained):
+    status, message = post(server, {"input": "a", "voice": str(trained)})
+    assert (status, "slt-mlp" in message) == (400, True)
+
+
+def test_a_token_guards_the_routes(openai):
+    with serving("slt", "--token", "sesame") as server:
+        assert [post(server, {"input": "a"}, t)[0] for t in (None, "x", "sesame")] == [
+            401,
+            401,
+            200,
+        ]
+        with pytest.raises(openai.AuthenticationError):
+            client_of(openai, server).get("/audio/voices", cast_to=object)
+
+
+def test_slow_clients_hold_up_nobody_and_cancel_their_work_on_leaving(tmp_path):
+    with counting_server(tmp_path, "--max-requests=6", "--timeout=600") as server:
+        clients = [stalled(server) for _ in range(5)]
+        assert post(server, {"input": TEXT})[0] == 200
+        clients.append(stalled(server))
+        assert post(server, {"input": TEXT}) == (429, "the limit is 6 requests at once")
+        for client in clients:
+            client.close()
+        assert eventually(lambda: post(server, {"input": TEXT})[0] == 200)
+        assert server.spoken() < 600
+
+
+def test_a_client_that_stalls_is_dropped(tmp_path):
+    with counting_server(tmp_path, "--max-requests=1", "--timeout=1") as server:
+        with stalled(server):
+            assert eventually(lambda: post(server, {"input": TEXT})[0] == 200)
+        assert server.spoken() < 100
+
+
+def test_a_port_in_use_is_named(server):
+    command = [*SONORANT, "serve", "slt", f"--port={server.http}"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, f"port {server.http}" in done.stderr) == (1, True)

@@ -1,0 +1,91 @@
+import asyncio
+import json
+import socket
+
+import pytest
+from wyoming import tts
+from wyoming.client import AsyncTcpClient
+from wyoming.info import Describe, Info
+
+from serving_support import LONG, counting_server, serving
+
+TEXT = "See the moon. It is far."
+
+pytestmark = pytest.mark.xdist_group("wyoming")
+
+
+@pytest.fixture(scope="module")
+def server():
+    with serving() as server:
+        yield server
+
+
+def talk(server, *turns):
+    """Each turn is messages to send, and the type of event to wait for. Gives all the events."""
+
+    async def run():
+        events = []
+        async with AsyncTcpClient("127.0.0.1", server.wyoming) as client, asyncio.timeout(60):
+            for *messages, last in turns:
+                for message in messages:
+                    await client.write_event(message.event())
+                events.append(await client.read_event())
+                while events[-1].type != last:
+                    events.append(await client.read_event())
+        return events
+
+    return asyncio.run(run())
+
+
+def audio(events):
+    return b"".join(event.payload for event in events if event.type == "audio-chunk")
+
+
+def test_the_bundled_voices_are_described_with_the_default_first(server):
+    (program,) = Info.from_event(talk(server, (Describe(), "info"))[0]).tts
+    assert [(v.name, v.languages) for v in program.voices] == [
+        ("slt-mlp", ["en-US"]), ("slt", ["en-US"]),
+    ]  # fmt: skip
+    assert program.supports_synthesize_streaming
+
+
+def test_one_connection_speaks_twice(server, voice):
+    turn = tts.Synthesize(TEXT, tts.SynthesizeVoice("slt")), "audio-stop"
+    events = talk(server, turn, turn)
+    assert (events[0].type, events[0].data["rate"]) == ("audio-start", voice.rate)
+    assert audio(events) == voice.say(TEXT).pcm() * 2
+
+
+def test_streamed_text_is_spoken_before_it_ends(server, voice):
+    start = tts.SynthesizeStart(tts.SynthesizeVoice("slt"))
+    first, rest = tts.SynthesizeChunk(TEXT[:16]), tts.SynthesizeChunk(TEXT[16:])
+    events = talk(
+        server,
+        (start, first, "audio-chunk"),
+        (rest, tts.Synthesize(TEXT), tts.SynthesizeStop(), "synthesize-stopped"),
+    )
+    assert audio(events) == voice.say(TEXT).pcm()
+    assert [e.type for e in events].count("audio-start") == 1
+
+
+def test_a_client_that_leaves_cancels_its_work(tmp_path):
+    with counting_server(tmp_path) as server:
+        talk(server, (tts.Synthesize(LONG), "audio-chunk"))
+        assert 1 < server.spoken() < 100
+
+
+@pytest.mark.parametrize(
+    ("event", "cause"),
+    [
+        ({"type": "synthesize", "data": {"text": "a" * 5000}}, "4,096 characters"),
+        ({"type": "synthesize", "data": {"text": "a", "voice": {"name": "x.voice"}}}, "slt-mlp"),
+        ({"type": "synthesize", "payload_length": 10**9}, "over the limit"),
+        ([], "not a Wyoming event"),
+    ],
+)
+def test_a_fault_is_an_error_event(server, event, cause):
+    with socket.create_connection(("127.0.0.1", server.wyoming), timeout=30) as client:
+        client.sendall(json.dumps(event).encode() + b"\n")
+        answer = client.makefile().read()
+    assert '"error"' in answer
+    assert cause in answer
