@@ -15,7 +15,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import click
 from papers.bench import Bench
 
-PAPERS = ("toda", "lu", "tsiaras", "kazumi", "flexibility", "inputs")
+PAPERS = ("vocoders", "presets", "toda", "lu", "tsiaras", "kazumi", "flexibility", "inputs")
 
 
 @click.command(help=__doc__)
@@ -26,8 +26,9 @@ PAPERS = ("toda", "lu", "tsiaras", "kazumi", "flexibility", "inputs")
 @click.option("--scorer")
 def main(data: Path, output: Path, papers: tuple[str, ...], speaker: str, scorer: str) -> None:
     output.mkdir(parents=True, exist_ok=True)
+    bench = Bench(data, output, speaker, scorer)
     for paper in papers or PAPERS:
-        importlib.import_module(f"papers.{paper}").run(Bench(data, output, speaker, scorer))
+        importlib.import_module(f"papers.{paper}").run(bench)
 
 
 if __name__ == "__main__":

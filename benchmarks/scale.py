@@ -43,7 +43,7 @@ def write_corpora(data: Path, output: Path, hours: float) -> None:
 
 def cold(output: Path, jobs: int, *names: str) -> float:
     with tempfile.TemporaryDirectory(dir=output) as work:
-        flags = "-o", output / "x.voice", "--work", work, "--jobs", jobs
+        flags = "--config=hmm", "-o", output / "x.voice", "--work", work, "--jobs", jobs
         seconds, gigabytes = measured("train", *(output / name for name in names), *flags)
     print(f"{' and '.join(names)} on {jobs}: {seconds:.0f} s in {gigabytes:.2f} GB", flush=True)
     return seconds
@@ -68,7 +68,7 @@ def one_worker(output: Path) -> float:
 
     Workers.map, started = counted, time.monotonic()
     with tempfile.TemporaryDirectory(dir=output) as work:
-        sonorant.train(output / "tenth", jobs=1, work=work)
+        sonorant.train(output / "tenth", config="hmm", jobs=1, work=work)
     seconds = time.monotonic() - started
     for kind, (count, spent, out, back, tasks) in passes.items():
         print(f"{kind}: {count:.0f} passes, {tasks:.0f} tasks, {spent:.0f} s, "

@@ -1,9 +1,10 @@
 """CPU time on one thread, beside the peers in the same run.
 
-    python benchmarks/speed.py DATA
+    python benchmarks/speed.py DATA [VOICE]...
 
-DATA is the folder that docs/development.md describes. Each figure is the best of five rounds.
-A peer's start-up is measured on a minimal input and taken off.
+DATA is the folder that docs/development.md describes. The bundled voices are timed too.
+Our figures are the best of five rounds. A peer's start-up is measured on a minimal input, and
+taken off.
 """
 
 import os
@@ -16,7 +17,7 @@ import tempfile
 import warnings
 from pathlib import Path
 
-import soundfile
+import peers
 from timing import child_time, own_time, peak_megabytes
 
 import sonorant
@@ -25,17 +26,16 @@ from sonorant.maths import mlsa
 from sonorant_hts.engine import synthesis
 from sonorant_hts.reader import read_voice
 
-SLT = next(Path("/usr/share/festival/voices").glob("us/*/hts/*slt*.htsvoice"))
 VECTORS = {4: "SSE2 or portable", 8: "AVX2", 16: "AVX-512"}
 
 
 def labels_to_samples(data: Path, scratch: Path) -> None:
     files = sorted((data / "hts/alice-labels").glob("*.lab"))
     texts = [file.read_text() for file in files]
-    engine = synthesis.Engine([read_voice(SLT)])
+    engine = synthesis.Engine([read_voice(peers.SLT)])
     seconds = sum(len(engine.synthesize(parse_labels(t)).samples) for t in texts) / engine.rate
     (minimal := scratch / "one.lab").write_text(texts[0].splitlines()[0])
-    peer = "hts_engine", "-m", SLT, "-or", scratch / "x.raw"
+    peer = "hts_engine", "-m", peers.SLT, "-or", scratch / "x.raw"
     start_up = child_time(*peer, "-r", 100, minimal)
     theirs = sum(child_time(*peer, file, rounds=2) - start_up for file in files)
     print(f"labels to samples: hts_engine {seconds / theirs:.0f} times real time")
@@ -45,18 +45,20 @@ def labels_to_samples(data: Path, scratch: Path) -> None:
         print(f"  filter in {VECTORS[lanes]}: {seconds / ours:.0f}, ratio {theirs / ours:.1f}")
 
 
-def text_to_samples(data: Path, scratch: Path) -> None:
-    path, wav = data / "text/harvard-100.txt", scratch / "x.wav"
-    text, voice = path.read_text(), sonorant.load("slt")
-    lines = text.splitlines()
-    ours = sum(voice.say(x).seconds for x in lines) / own_time(
-        lambda: [voice.say(x) for x in lines]
-    )
-    start_up = child_time("flite", "-voice", "slt", "-t", ".", "-o", wav)
-    elapsed = child_time("flite", "-voice", "slt", "-f", path, "-o", wav, rounds=2) - start_up
-    theirs = soundfile.info(wav).duration / elapsed
-    print(f"text to samples: ours {ours:.0f}, flite {theirs:.0f}, ratio {ours / theirs:.1f}")
-    short, long = (own_time(functools.partial(voice.say, text * n)) for n in (1, 10))
+def text_to_samples(text: str, voices: list[str], scratch: Path) -> None:
+    theirs = {name: peers.speed(name, text, scratch / "x.wav") for name in peers.PEERS}
+    print("text to samples:", ", ".join(f"{name} {speed:.0f}" for name, speed in theirs.items()))
+    for name in voices:
+        voice, lines = sonorant.load(name), text.splitlines()
+        seconds = sum(voice.say(line).seconds for line in lines)
+        ours = seconds / own_time(lambda v=voice, lines=lines: [v.say(x).seconds for x in lines])
+        ratios = (f"{ours / theirs[peer]:.1f} times {peer}" for peer in ("flite", "piper"))
+        print(f"  {name}: {ours:.0f},", ", ".join(ratios))
+
+
+def growth(text: str) -> None:
+    voice = sonorant.load("slt")
+    short, long = (own_time(functools.partial(voice.say, text * n), 2) for n in (1, 10))
     print(f"ten times the text: {long / short:.1f} times the time")
     ratios = []
     for unit in ("a", "1", "1,", "a.", "1-", " ", "*a ", "<a ", "[", "é", "x@", "word "):
@@ -70,10 +72,9 @@ def text_to_samples(data: Path, scratch: Path) -> None:
 
 
 def whole_process(scratch: Path) -> None:
-    (text := scratch / "hello.txt").write_text("Hello, world.")
-    wav = scratch / "x.wav"
-    ours = Path(sys.executable).with_name("sonorant"), "say", text.read_text(), "-o", wav
-    theirs = "text2wave", "-eval", "(voice_cmu_us_slt_arctic_hts)", text, "-o", wav
+    text, wav = "Hello, world.", scratch / "x.wav"
+    ours = Path(sys.executable).with_name("sonorant"), "say", text, "-o", wav
+    theirs = peers.command("festival", text, wav)
     del os.environ["OPENBLAS_NUM_THREADS"]
     for name, command in (("sonorant say", ours), ("text2wave", theirs)):
         print(f"{name}: {child_time(*command):.2f} s in {peak_megabytes(*command):.0f} MB")
@@ -82,5 +83,7 @@ def whole_process(scratch: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         labels_to_samples(Path(sys.argv[1]), Path(folder))
-        text_to_samples(Path(sys.argv[1]), Path(folder))
+        sentences = Path(sys.argv[1], "text/harvard-100.txt").read_text()
+        text_to_samples(sentences, ["slt-mlp", "slt", *sys.argv[2:]], Path(folder))
+        growth(sentences)
         whole_process(Path(folder))

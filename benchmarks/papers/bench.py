@@ -22,6 +22,8 @@ class Bench:
     output: Path
     speaker: str
     scorer: str | None
+    done: set[Path] = attrs.field(factory=set)
+    """What this run has made. Experiments that use one name mean the same voice or speech."""
 
     @property
     def sentences(self) -> Path:
@@ -33,12 +35,15 @@ class Bench:
     def make(self, name: str, *arguments: object) -> sonorant.Voice:
         """The voice that a command writes. Its time leaves out the stages that were cached."""
         path = self.output / f"{name}.voice"
-        seconds, gigabytes = measured(*arguments, "-o", path)
-        show(f"{name} made", seconds=seconds, GB=gigabytes, MB=path.stat().st_size / 1e6)
+        if path not in self.done:
+            seconds, gigabytes = measured(*arguments, "-o", path)
+            show(f"{name} made", seconds=seconds, GB=gigabytes, MB=path.stat().st_size / 1e6)
+            self.done.add(path)
         return sonorant.load(path)
 
-    def train(self, name: str, *flags: object) -> sonorant.Voice:
-        return self.make(f"{self.speaker}-{name}", "train", self.corpus("train"), *flags)
+    def train(self, name: str, *flags: object, preset: str = "hmm") -> sonorant.Voice:
+        command = "train", self.corpus("train"), "--config", preset, *flags
+        return self.make(f"{self.speaker}-{name}", *command)
 
     def dev_examples(self, voice: sonorant.Voice) -> list:
         with aligned_examples(voice, self.corpus("dev"), None, None) as (examples, _):
@@ -48,9 +53,11 @@ class Bench:
         (folder := self.output / name).mkdir(exist_ok=True)
         return folder
 
-    def score(self, folder: Path) -> None:
-        if self.scorer:
-            subprocess.run([*shlex.split(self.scorer), self.sentences, folder], check=True)
+    def score(self, folder: Path, sentences: Path | None = None) -> None:
+        if self.scorer and folder not in self.done:
+            command = [*shlex.split(self.scorer), sentences or self.sentences, folder]
+            subprocess.run(command, check=True)
+            self.done.add(folder)
 
     def listen(self, name: str, voice: sonorant.Voice, **controls: object) -> None:
         """Speak the test sentences into a folder, and score it."""

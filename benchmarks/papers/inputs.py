@@ -23,7 +23,7 @@ def _swapped(bench: Bench) -> None:
         (folder / f"{recording.name}.txt").write_text(text)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        voice = sonorant.train(folder, overrides={"generator": "ml"})
+        voice = sonorant.train(folder, config="hmm", overrides={"generator": "ml"})
     named = set(re.findall(r"(\w+)\.\w+: its text does", "".join(str(w.message) for w in caught)))
     wrong = {recordings[index].name for index in chosen}
     show("swapped", of=len(wrong), named=len(named & wrong), others_named=len(named - wrong))
@@ -36,7 +36,7 @@ def run(bench: Bench) -> None:
     show(
         "kathleen", **sonorant.evaluate(voice, little.corpus("dev"), overrides={"generator": "ml"})
     )
-    little.listen("gv", voice)
+    little.listen("hmm", voice)
     voice = bench.train("espeak", "--set", "frontend=espeak")
     show("espeak", **sonorant.evaluate(voice, bench.corpus("dev"), overrides={"generator": "ml"}))
     bench.listen("espeak", voice)

@@ -1,8 +1,8 @@
 """Diagonal against full-covariance durations, and fast speech beside `hts_engine -r`."""
 
 import numpy as np
+from peers import SLT
 from scipy.stats import multivariate_normal
-from speed import SLT
 
 import sonorant
 from papers.bench import Bench, show

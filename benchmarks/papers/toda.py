@@ -12,22 +12,22 @@ def _exported(bench: Bench, voice: sonorant.Voice) -> None:
 
 
 def run(bench: Bench) -> None:
-    plain = bench.train("hmm")
+    plain, best = bench.train("hmm"), bench.train("trajectory", preset="trajectory")
     voices = {
         "ml": plain.configured({"generator": "ml"}),
-        "gv": plain,
+        "hmm": plain,
         "postfilter": plain.configured({"generator": "postfilter"}),
-        "trajectory": bench.train("trajectory", "--config", "trajectory", "--set", "generator=ml"),
-        "gv-trained": bench.train("gv-trained", "--config", "gv-trained"),
+        "trajectory-ml": best.configured({"generator": "ml"}),
+        "gv-trained": bench.train("gv-trained", preset="gv-trained"),
     }
     if bench.speaker == "slt":
         voices["mge"] = bench.train("mge", "--set", "trainers=hsmm,mge", "--set", "generator=ml")
     for name, voice in voices.items():
-        for split in ["dev", *["train"] * (name in ("ml", "trajectory", "gv-trained"))]:
+        for split in ["dev", *["train"] * (name in ("ml", "trajectory-ml", "gv-trained"))]:
             show(f"{name} on {split}", **sonorant.evaluate(voice, bench.corpus(split)))
         bench.listen(name, voice)
     if bench.speaker != "slt":
         return
-    _exported(bench, plain)
+    _exported(bench, best)
     generation.generation_times(voices["gv-trained"], bench.sentences.read_text())
     generation.low_delay_errors(voices["gv-trained"], bench.sentences.read_text())

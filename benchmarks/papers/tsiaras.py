@@ -29,7 +29,7 @@ def _jumps(name: str, tracks: list[np.ndarray], examples: list) -> None:
 
 
 def run(bench: Bench) -> None:
-    voices = {"hmm": bench.train("hmm"), "ldm": bench.train("ldm", "--config", "ldm")}
+    voices = {"hmm": bench.train("hmm"), "ldm": bench.train("ldm", preset="ldm")}
     examples = bench.dev_examples(voices["hmm"])
     _jumps("natural", [example.features()["mgc"] for example in examples], examples)
     for name, voice in voices.items():
@@ -38,9 +38,9 @@ def run(bench: Bench) -> None:
         asked = [(Phones.ask(voice.model.questions, e.utterance), e.durations) for e in examples]
         _jumps(f"{name} with GV", [voice.generate(*pair)["mgc"] for pair in asked], examples)
     bench.listen("ldm-ml", voices["ldm"].configured({"generator": "ml"}))
-    bench.listen("ldm-gv", voices["ldm"])
-    flags = "--config", "ldm", "--set", "generator=ml", "--set", 'ldm.streams=["lf0","bap"]'
+    bench.listen("ldm", voices["ldm"])
+    flags = "--set", "generator=ml", "--set", 'ldm.streams=["lf0","bap"]'
     show(
         "F0 and aperiodicity by LDM",
-        **sonorant.evaluate(bench.train("ldm-source", *flags), bench.corpus("dev")),
+        **sonorant.evaluate(bench.train("ldm-source", *flags, preset="ldm"), bench.corpus("dev")),
     )
