@@ -24,7 +24,7 @@ class Question:
     patterns: tuple[str, ...]
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class NumericQuestion:
     r"""A number in the label. `pattern` is literal text around one `(\d+)`, as in Merlin."""
 
@@ -35,6 +35,7 @@ class NumericQuestion:
         if sum(self.pattern.count(number) for number in _NUMBERS) != 1:
             raise SonorantError(rf"numeric question {self.name} needs exactly one (\d+)")
 
+    @functools.cached_property
     def _expression(self) -> re.Pattern[str]:
         number = next(n for n in _NUMBERS if n in self.pattern)
         before, after = self.pattern.split(number)
@@ -47,13 +48,13 @@ class NumericQuestion:
 
     def ask(self, labels: Sequence[str]) -> list[float]:
         """The number in each label, or -1 where there is none."""
-        search = self._expression().search
-        return [_number(search(label)) for label in labels]
+        return [_number(m[1]) if m else -1.0 for m in map(self._expression.search, labels)]
 
 
-def _number(match: re.Match[str] | None) -> float:
+@functools.lru_cache(maxsize=256)
+def _number(text: str) -> float:
     try:
-        return min(max(float(match[1]), -1e9), 1e9) if match else -1.0
+        return min(max(float(text), -1e9), 1e9)
     except ValueError:
         return -1.0
 

@@ -1,6 +1,7 @@
 """The network as an acoustic model and as a duration model."""
 
 import math
+import weakref
 from typing import Any
 
 import attrs
@@ -13,6 +14,7 @@ from sonorant.api import (
     Gaussian,
     Ints,
     Model,
+    Part,
     Phones,
     option,
 )
@@ -20,6 +22,9 @@ from sonorant.maths import DELTAS, state_durations
 from sonorant_mlp import inputs
 from sonorant_mlp.network import LEVELS, Pass, Weights
 from sonorant_mlp.outputs import DURATIONS, PART, Head, heads_of
+
+# Both components start from the phone level, and one follows the other on the same phones.
+_PHONE_LEVELS = weakref.WeakKeyDictionary[Phones, tuple[Part, Floats]]()
 
 
 def layer_shapes(
@@ -47,6 +52,14 @@ def _read(model: Model, levels: tuple[str, ...]) -> tuple[Weights, dict[str, Hea
     return weights, heads
 
 
+def _phone_level(run: Pass, phones: Phones, model: Model) -> Floats:
+    part, hidden = _PHONE_LEVELS.get(phones, (None, None))
+    if hidden is None or part is not model.parts[PART]:
+        hidden = run.level("phones", inputs.phone_rows(phones, model.questions))
+        _PHONE_LEVELS[phones] = model.parts[PART], hidden
+    return hidden
+
+
 @attrs.frozen
 class MlpOptions:
     voicing: float = option(0.5, "A frame is voiced if it is this likely.", least=0.01, most=0.99)
@@ -65,7 +78,7 @@ class MlpStreams(AcousticModel):
 
     def _outputs(self, phones: Phones, durations: Ints) -> Floats:
         run = Pass(self._weights)
-        hidden = run.level("phones", inputs.phone_rows(phones, self.model.questions))
+        hidden = _phone_level(run, phones, self.model)
         hidden = run.level("states", inputs.state_rows(durations), hidden)
         return run.layer("frames.output", run.level("frames", inputs.frame_rows(durations), hidden))
 
@@ -92,7 +105,6 @@ class MlpDurations(DurationModel):
 
     def durations(self, phones: Phones, speed: float = 1.0, frames: int | None = None) -> Ints:
         run = Pass(self._weights)
-        hidden = run.level("phones", inputs.phone_rows(phones, self.model.questions))
-        outputs = run.layer("phones.output", hidden).astype(float)
+        outputs = run.layer("phones.output", _phone_level(run, phones, self.model)).astype(float)
         means, precisions = self._head.gaussian(outputs)
         return state_durations(np.maximum(means[:, 0], 1), 1 / precisions[:, 0], speed, frames)
