@@ -77,4 +77,10 @@ class Full(DurationModel):
     def durations(self, phones: Phones, speed: float = 1.0, frames: int | None = None) -> Ints:
         leaves = self.forest.find(phones.answers)[:, 0]
         total = total_frames(self.means[leaves], speed, frames)
-        return whole_frames(stretch(self.means[leaves], self._precisions[leaves], total), total)
+        precisions = self._precisions[leaves]
+        # Trimming fixes the length of most recorded pauses, so their states cancel one another.
+        # With those correlations a pause would never shrink, and a short word would vanish.
+        pauses = np.array([context.pause for context in phones.utterance.contexts], bool)
+        variances = self.covariances[leaves[pauses]].diagonal(axis1=1, axis2=2)
+        precisions[pauses] = np.eye(self.means.shape[1]) / variances[:, None]
+        return whole_frames(stretch(self.means[leaves], precisions, total), total)

@@ -7,8 +7,8 @@ from scipy.optimize import minimize
 from scipy.stats import multivariate_normal
 
 from sonorant.api import Phones
+from sonorant.maths import durations as diagonal
 from sonorant.testing import tiny_voice
-from sonorant_duration import diagonal
 from sonorant_duration.clustering import cluster
 from sonorant_duration.full import FullOptions, stretch
 
@@ -52,6 +52,13 @@ def test_at_rate_one_both_models_give_their_means():
         means = leaves.means[leaves.forest.find(phones.answers)[:, 0]]
         assert np.abs(model.durations(phones) - means).max() < 1
         assert model.durations(phones).sum() == round(means.sum())
+
+
+@pytest.mark.parametrize("text", ["Oh.", "Yes.", "E"])
+def test_at_twice_the_speed_the_pauses_leave_a_short_word_its_share(voice, text):
+    voice = voice.configured({"duration": "full"})
+    (normal,), (fast,) = (voice.say(text, speed=speed).timings.words for speed in (1, 2))
+    assert fast.end - fast.start > 0.35 * (normal.end - normal.start)
 
 
 def test_correlations_that_only_a_full_covariance_can_see_are_recovered():
