@@ -3,6 +3,7 @@
 EM conditions each segment on the natural frame before it, and speaking can only on its own. With
 the gains fixed, the mean path is linear in g₁ and in the fixed point τ = g/(1 − F). So its squared
 distance from the natural states H⁺(y − μ) is a quadratic, whose gradient is one pass backwards.
+The distance counts the changes from frame to frame too, or the path would zigzag at boundaries.
 """
 
 from collections.abc import Sequence
@@ -18,13 +19,15 @@ from sonorant_ldm.segments import bridged
 from sonorant_ldm.system import System
 
 # As if each leaf had this many more frames that agreed with EM.
-_PRIOR_FRAMES = 5
+_PRIOR_FRAMES = 40
+# The weight of an error in the change between frames, where one in a frame has 1.
+CHANGES = 6
 
 
 def error(
     system: System, offsets: Floats, leaves: Ints, lengths: Ints, states: Floats
 ) -> tuple[float, Floats]:
-    """Half the squared distance from `states` `(frames, size)`, and its gradient.
+    """½(|e|² + w|Δe|²) for the path's error e from `states` `(frames, size)`, and its gradient.
 
     `offsets` is g₁ and τ, `(2, leaves, size)`. The gradient is by segment, `(2, segments, size)`.
     """
@@ -39,12 +42,13 @@ def error(
         firsts[s] = entries[s] + carried[s] * given
         given = onward @ (settled[s] + last[s] * firsts[s]) + shift
     gaps = targets[owners] + kept * (firsts - targets)[owners] - states
-    for_firsts = np.add.reduceat(kept * gaps, starts)
-    for_targets, for_ends = np.add.reduceat(gaps, starts) - for_firsts, np.zeros_like(firsts)
+    pulls = gaps - CHANGES * np.diff(np.pad(gaps, ((1, 1), (0, 0)), "edge"), 2, axis=0)
+    for_firsts = np.add.reduceat(kept * pulls, starts)
+    for_targets, for_ends = np.add.reduceat(pulls, starts) - for_firsts, np.zeros_like(firsts)
     for s in range(len(leaves) - 1, 0, -1):
         for_ends[s - 1] = (carried[s] * (for_firsts[s] + last[s] * for_ends[s])) @ onward
     gradient = for_firsts + last * for_ends, for_targets + (1 - last) * for_ends
-    return float(np.vdot(gaps, gaps)) / 2, np.array(gradient)
+    return float(np.vdot(gaps, pulls)) / 2, np.array(gradient)
 
 
 def _pass(

@@ -37,10 +37,10 @@ class LdmOptions:
     radius: float = option(0.8, "The largest gain in F and G.", least=0, most=0.99)
     passes: int = option(3, "EM passes on each set of trees.", least=1, most=1000)
     clusterings: int = option(1, "Times that the trees are grown anew.", least=0, most=10)
-    refinements: int = option(3, "Steps that fit g₁ and g to the generated path.", least=0)
-    mdl: float = option(0.185, "Factor on the MDL penalty. Less grows larger trees.", least=0)
+    refinements: int = option(12, "Steps that fit g₁ and g to the generated path.", least=0)
+    mdl: float = option(0.182, "Factor on the MDL penalty. Less grows larger trees.", least=0)
     least_segments: float = option(10.0, "Least occupancy of a leaf.", least=1)
-    output_floor: float = option(0.05, "Least R, as a share of the variance.", least=1e-6, most=1)
+    output_floor: float = option(0.04, "Least R, as a share of the variance.", least=1e-6, most=1)
     state_floor: float = option(1e-3, "Least Q₁ and Q. States have variance 1.", least=1e-6, most=1)
 
 

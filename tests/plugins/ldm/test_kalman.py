@@ -8,7 +8,7 @@ from scipy.stats import multivariate_normal
 from sonorant.context import Forest
 from sonorant_ldm.estimation import Dynamics, OutputStatistics, segment_statistics
 from sonorant_ldm.kalman import smooth
-from sonorant_ldm.refinement import error
+from sonorant_ldm.refinement import CHANGES, error
 from sonorant_ldm.system import Output, Step, System
 
 SIZE, DIMS = 2, 3
@@ -115,9 +115,8 @@ def test_the_refinement_measures_the_generated_path_and_has_its_gradient():
 
     def distance(flat):
         path = np.concatenate([*system(flat).mean_path(enumerate(lengths))])
-        return (
-            np.square((path - output.offset) @ np.linalg.pinv(output.matrix).T - states).sum() / 2
-        )
+        gaps = (path - output.offset) @ np.linalg.pinv(output.matrix).T - states
+        return (np.square(gaps).sum() + CHANGES * np.square(np.diff(gaps, axis=0)).sum()) / 2
 
     value, gradient = error(system(offsets), offsets, np.arange(4), lengths, states)
     assert value == pytest.approx(distance(offsets))
