@@ -11,7 +11,7 @@ from support import QUICK, SENTENCES, first_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:only .* minutes")
 
-BLIND = {**QUICK, "hsmm.mdl": 1e9}
+BLIND = {"trainers": "hsmm", **QUICK, "hsmm.mdl": 1e9}
 
 
 def test_a_trained_voice_is_near_its_corpus_and_a_blind_one_is_not(trained, corpus):

@@ -115,7 +115,8 @@ def test_the_preset_runs_the_chain_on_cached_stages(trained, corpus, caplog):
     short = {"trajectory.iterations": 6, "gv-trajectory.iterations": 6}
     voice = sonorant.train(corpus, config="gv-trained", overrides=QUICK | short, jobs=1)
     assert "trainer.hsmm: taken from the work folder" in caplog.text
-    before = sonorant.evaluate(trained, corpus, overrides={"generator": "ml"}, jobs=1)
+    plain = sonorant.train(corpus, config="hmm", overrides=QUICK, jobs=1)
+    before = sonorant.evaluate(plain, corpus, overrides={"generator": "ml"}, jobs=1)
     after = sonorant.evaluate(voice, corpus, jobs=1)
     for measure in ("trajectory_log_likelihood", "gv_log_likelihood", "gv_ratio"):
         assert after[measure] > before[measure]
