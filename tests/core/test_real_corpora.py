@@ -50,7 +50,8 @@ def messy(voice, tmp_path_factory):
 def trained_with_report(corpus, **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        return sonorant.train(corpus, overrides=QUICK, **options), [str(w.message) for w in caught]
+        voice = sonorant.train(corpus, config="hmm", overrides=QUICK, **options)
+        return voice, [str(w.message) for w in caught]
 
 
 def test_validate_reports_and_train_uses_the_same_files(cli, messy):

@@ -37,7 +37,7 @@ def test_merlin_labels_and_questions(data, tmp_path):
         "generator": "ml",
     }
     train = first_of(data / "corpora/train/slt", tmp_path / "train", 40)
-    voice = sonorant.train(train, overrides=settings | QUICK)
+    voice = sonorant.train(train, config="hmm", overrides=settings | QUICK)
     dev = first_of(data / "corpora/dev/slt", tmp_path / "dev", 8)
     assert sonorant.evaluate(voice, dev, jobs=1)["mcd_db"] < 7
 
