@@ -35,6 +35,9 @@ def cluster(answers: Bools, durations: Ints, options: FullOptions) -> Part:
     means, covariances = _moments(sums, states)
     spreads, axes = np.linalg.eigh(covariances)
     covariances = (axes * np.maximum(spreads, options.floor)[:, None]) @ axes.swapaxes(1, 2)
+    # A thin leaf has too few phones for a whole matrix, and is too sure of its narrow directions.
+    phones, pooled = sums[:, :1, None], np.average(covariances, 0, sums[:, 0])
+    covariances += options.prior / (phones + options.prior) * (pooled - covariances)
     values = {"means": means.astype(np.float32), "covariances": covariances}
     return Part({"nodes": forest.nodes, "roots": forest.roots, **values})
 

@@ -7,6 +7,7 @@ from scipy.optimize import minimize
 from scipy.stats import multivariate_normal
 
 from sonorant.api import Phones
+from sonorant.context import Forest
 from sonorant.maths import durations as diagonal
 from sonorant.testing import tiny_voice
 from sonorant_duration.clustering import cluster
@@ -71,6 +72,20 @@ def test_correlations_that_only_a_full_covariance_can_see_are_recovered():
     assert part.array("nodes")[:, 0].tolist() == [2]
     found = sorted(c[0, 1] / math.sqrt(c[0, 0] * c[1, 1]) for c in part.array("covariances"))
     assert found == pytest.approx([-0.6, 0.8], abs=0.03)
+
+
+def test_the_prior_fits_unseen_phones_of_thin_leaves_better():
+    rng = np.random.default_rng(0)
+    answers = np.eye(12, dtype=bool).repeat(7, axis=0)
+    seen, unseen = np.rint(30 + 40 * answers.argmax(1)[:, None] + 4 * rng.normal(size=(2, 84, 5)))
+
+    def likelihood(**options):
+        part = cluster(answers, seen.astype(int), FullOptions(mdl=0.1, **options))
+        leaves = Forest(part.array("nodes"), part.array("roots")).find(answers)[:, 0]
+        gaussians = part.array("means")[leaves], part.array("covariances")[leaves]
+        return np.mean(list(map(multivariate_normal.logpdf, unseen, *gaussians)))
+
+    assert likelihood() > likelihood(prior=0) + 1
 
 
 def test_a_node_splits_when_the_gain_passes_the_papers_penalty():
