@@ -76,6 +76,8 @@ def whole_process(scratch: Path) -> None:
     ours = Path(sys.executable).with_name("sonorant"), "say", text, "-o", wav
     theirs = peers.command("festival", text, wav)
     del os.environ["OPENBLAS_NUM_THREADS"]
+    # Or an editable install would compile its source at every start.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     for name, command in (("sonorant say", ours), ("text2wave", theirs)):
         print(f"{name}: {child_time(*command):.2f} s in {peak_megabytes(*command):.0f} MB")
 
