@@ -41,9 +41,9 @@ def _start_worker(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def batches(items: Sequence[T]) -> list[Sequence[T]]:
+def batches(items: Sequence[T], least: int = _LEAST_BATCH) -> list[Sequence[T]]:
     """Larger for a large corpus, since each batch returns statistics as large as the model."""
-    size = min(max(len(items) // _USUAL_BATCHES, _LEAST_BATCH), _LARGEST_BATCH)
+    size = min(max(len(items) // _USUAL_BATCHES, least), _LARGEST_BATCH)
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 

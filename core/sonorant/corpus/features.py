@@ -165,7 +165,8 @@ def prepare_examples(
     layout = attrs.evolve(vocoder.model.layout, states=1)
     key = cache.digest(analyser.__name__, cache.code_digest(analyser), vocoder.options, layout)
     analysis = _Analysis(frontend, vocoder, calibrations, work, key, trim)
-    done = workers.map(analysis, batches(recordings), label="analysing")
+    # Little comes back, so batches can be small enough to share a few recordings evenly.
+    done = workers.map(analysis, batches(recordings, least=1), label="analysing")
     results = [result for batch in done for result in batch]
     examples = [result for result in results if isinstance(result, Example)]
     return examples, [result for result in results if isinstance(result, str)]
