@@ -11,6 +11,7 @@ import attrs
 import numpy as np
 
 from sonorant.api import Floats, Ints
+from sonorant_mlp.sparse import sparse_affine
 
 LEVELS = ("phones", "states", "frames")
 
@@ -67,6 +68,8 @@ class Pass:
     _seen: dict[str, tuple[Floats, Floats]] = attrs.field(factory=dict, init=False)
 
     def _affine(self, name: str, inputs: Floats) -> Floats:
+        if not self.mask:
+            return sparse_affine(inputs, self.weights[name])
         outputs = inputs @ self.weights[name][:-1]
         outputs += self.weights[name][-1]
         return outputs
