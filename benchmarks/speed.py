@@ -59,9 +59,11 @@ def text_to_samples(text: str, voices: list[str], scratch: Path) -> None:
 def growth(text: str) -> None:
     voice = sonorant.load("slt")
     # Equal work by turns, since a short run would gain most from a quick spell of the machine.
-    works = (lambda: [voice.say(text).seconds for _ in range(10)]), lambda: voice.say(text * 10)
-    short, long = map(min, zip(*([own_time(w, 1) for w in works] for _ in range(3)), strict=True))
-    print(f"ten times the text: {10 * long / short:.1f} times the time")
+    shorts, longs = [], []
+    for _ in range(3):
+        shorts.append(own_time(lambda: [voice.say(text).seconds for _ in range(10)], 1) / 10)
+        longs.append(own_time(lambda: voice.say(text * 10), 1))
+    print(f"ten times the text: {min(longs) / min(shorts):.1f} times the time")
     ratios = []
     for unit in ("a", "1", "1,", "a.", "1-", " ", "*a ", "<a ", "[", "é", "x@", "word "):
         with warnings.catch_warnings(action="ignore"):
