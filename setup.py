@@ -43,7 +43,7 @@ setup(
         Extension(
             f"{name}.{source.stem}",
             [source.as_posix()],
-            include_dirs=["core/sonorant"],
+            include_dirs=["core/sonorant/base"],
             depends=[header.as_posix() for root in ROOTS for header in root.rglob("*.h")],
             extra_compile_args=FLAGS,
             py_limited_api=True,

@@ -16,8 +16,8 @@ import numpy as np
 from scipy.signal import butter, sosfiltfilt
 
 import sonorant
+from sonorant.audio.reading import read_audio
 from sonorant.context import parse_labels
-from sonorant.corpus.audio import read_audio
 from sonorant.corpus.readers import read_corpus
 
 SAME = {"sil": "pau", "ax": "ah"}

@@ -23,7 +23,7 @@ from training import measured
 
 import sonorant
 from sonorant.corpus.readers import read_corpus
-from sonorant.workers import Workers
+from sonorant.running.workers import Workers
 
 PERCENTS = (100, 96, 104, 92, 108, 98, 102, 94, 106)
 

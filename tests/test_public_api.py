@@ -10,9 +10,9 @@ from typing import Protocol
 
 import click
 
-from sonorant.catalogue import Catalogue
 from sonorant.cli import _sonorant
-from sonorant.registry import installed
+from sonorant.plugging.registry import installed
+from sonorant.serving.catalogue import Catalogue
 from sonorant.serving.http import application
 from support import ROOT
 

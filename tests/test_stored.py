@@ -6,9 +6,9 @@ import zipfile
 import pytest
 
 import sonorant
-from sonorant import voicefile
-from sonorant.assembly import read_config
-from sonorant.registry import installed
+from sonorant.model import voicefile
+from sonorant.plugging.assembly import read_config
+from sonorant.plugging.registry import installed
 from support import ROOT
 
 STORED = ROOT / "tests/stored"

@@ -8,7 +8,7 @@ import pytest
 
 import sonorant
 from sonorant import SonorantError
-from sonorant.registry import installed
+from sonorant.plugging.registry import installed
 from sonorant.testing import tiny_voice
 
 KINDS = ("acoustic", "duration", "generator", "vocoder")

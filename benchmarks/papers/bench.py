@@ -8,7 +8,7 @@ import attrs
 from training import measured
 
 import sonorant
-from sonorant.alignment import aligned_examples
+from sonorant.training.alignment import aligned_examples
 
 
 def show(title: str, **figures: object) -> None:

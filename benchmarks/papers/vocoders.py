@@ -6,7 +6,7 @@ import numpy as np
 
 import sonorant
 from papers.bench import Bench
-from sonorant.corpus.audio import read_audio
+from sonorant.audio.reading import read_audio
 from sonorant.corpus.readers import read_corpus
 
 

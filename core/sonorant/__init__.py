@@ -9,19 +9,19 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sonorant.alignment import align
-    from sonorant.comparison import compare
-    from sonorant.errors import SonorantError, SonorantWarning
-    from sonorant.evaluation import evaluate
-    from sonorant.loading import export, load
-    from sonorant.registry import register
-    from sonorant.reports import inspect, plugins, pronounce
-    from sonorant.serving import serve
-    from sonorant.speech import Span, Speech, Timings
+    from sonorant.base.errors import SonorantError, SonorantWarning
+    from sonorant.measuring.comparison import compare
+    from sonorant.measuring.evaluation import evaluate
+    from sonorant.measuring.reports import inspect, plugins, pronounce
+    from sonorant.measuring.validation import validate
+    from sonorant.plugging.registry import register
+    from sonorant.serving.server import serve
+    from sonorant.speaking.loading import export, load
+    from sonorant.speaking.speech import Span, Speech, Timings
+    from sonorant.speaking.voice import Voice
     from sonorant.training.adaptation import adapt
+    from sonorant.training.alignment import align
     from sonorant.training.pipeline import train
-    from sonorant.validation import validate
-    from sonorant.voice import Voice
 
 __all__ = [
     "SonorantError",
@@ -46,29 +46,32 @@ __all__ = [
 ]
 
 _HOMES = {
-    "SonorantError": "errors",
-    "SonorantWarning": "errors",
-    "Span": "speech",
-    "Speech": "speech",
-    "Timings": "speech",
-    "Voice": "voice",
+    "SonorantError": "base.errors",
+    "SonorantWarning": "base.errors",
+    "Span": "speaking.speech",
+    "Speech": "speaking.speech",
+    "Timings": "speaking.speech",
+    "Voice": "speaking.voice",
     "adapt": "training.adaptation",
-    "align": "alignment",
-    "compare": "comparison",
-    "evaluate": "evaluation",
-    "export": "loading",
-    "inspect": "reports",
-    "load": "loading",
-    "plugins": "reports",
-    "pronounce": "reports",
-    "register": "registry",
-    "serve": "serving",
+    "align": "training.alignment",
+    "compare": "measuring.comparison",
+    "evaluate": "measuring.evaluation",
+    "export": "speaking.loading",
+    "inspect": "measuring.reports",
+    "load": "speaking.loading",
+    "plugins": "measuring.reports",
+    "pronounce": "measuring.reports",
+    "register": "plugging.registry",
+    "serve": "serving.server",
     "train": "training.pipeline",
-    "validate": "validation",
+    "validate": "measuring.validation",
 }
+_PUBLIC_MODULES = ("api", "cli", "context", "maths", "testing", "training")
 
 
 def __getattr__(name: str) -> Any:
+    if name in _PUBLIC_MODULES:
+        return importlib.import_module(f"sonorant.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'sonorant' has no attribute {name!r}")
     return getattr(importlib.import_module(f"sonorant.{_HOMES[name]}"), name)

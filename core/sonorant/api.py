@@ -1,11 +1,11 @@
 """What a plugin is written against, with `sonorant.context` and `sonorant.maths`."""
 
-from sonorant.arrays import Array, Bools, Floats, Ints
-from sonorant.config import Choice, Config
-from sonorant.encoding import wav_header
-from sonorant.errors import SonorantError, SonorantWarning, unknown
-from sonorant.files import check_writable, naming, read_bytes, read_text, write_bytes
-from sonorant.hooks import API_VERSION, Lazy, VoiceFormat, hookimpl
+from sonorant.audio.encoding import wav_header
+from sonorant.base.arrays import Array, Bools, Floats, Ints
+from sonorant.base.errors import SonorantError, SonorantWarning, unknown
+from sonorant.base.files import check_writable, naming, read_bytes, read_text, write_bytes
+from sonorant.base.native import kernel
+from sonorant.base.options import option
 from sonorant.interfaces import (
     ALIGNER,
     ALIGNMENT,
@@ -22,11 +22,10 @@ from sonorant.interfaces import (
     Trainer,
     Vocoder,
 )
-from sonorant.model import Model
-from sonorant.native import kernel
-from sonorant.options import option
-from sonorant.part import Part
-from sonorant.streams import (
+from sonorant.model.config import Choice, Config
+from sonorant.model.model import Model
+from sonorant.model.part import Part
+from sonorant.model.streams import (
     APERIODICITY,
     LINE_SPECTRAL_PAIRS,
     LOG_F0,
@@ -37,6 +36,7 @@ from sonorant.streams import (
     Layout,
     Stream,
 )
+from sonorant.plugging.hooks import API_VERSION, Lazy, VoiceFormat, hookimpl
 
 __all__ = [
     "ALIGNER",

@@ -1,8 +1,8 @@
 import pytest
 
 from sonorant import SonorantError
-from sonorant.assembly import read_config
-from sonorant.config import Choice, Config
+from sonorant.model.config import Choice, Config
+from sonorant.plugging.assembly import read_config
 from sonorant.training.plan import Plan
 
 

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from sonorant import SonorantError
-from sonorant.files import atomic_write, decode, read_bytes, write_bytes
+from sonorant.base.files import atomic_write, decode, read_bytes, write_bytes
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import pytest
 
 import sonorant
 from sonorant import SonorantError
-from sonorant.lexicon import parse_lexicon
+from sonorant.speaking.lexicon import parse_lexicon
 from support import QUICK
 
 ENTRIES = {"café": ["K AE F EY"], "sql": ["S IY K W AH L", "EH S K Y UW EH L"]}

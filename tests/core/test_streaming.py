@@ -11,8 +11,8 @@ from scipy.signal import resample_poly
 
 import sonorant
 from sonorant import SonorantError
+from sonorant.audio.encoding import Encoder
 from sonorant.context import cut_passages
-from sonorant.encoding import Encoder
 from support import SENTENCES, snr
 
 TEXT = 'Dr. Lee paid $3.50 at 5 p.m. today. "Was it far?" No.\n\n1. See St. Ann. It is *so. Near*.'

@@ -6,7 +6,7 @@ import pytest
 
 import sonorant
 from sonorant import SonorantError
-from sonorant.loading import locate
+from sonorant.speaking.loading import locate
 from sonorant_vocoders.pitch import track
 from support import SENTENCES
 

@@ -8,9 +8,9 @@ import zipfile
 
 import sonorant
 from hts_support import LABELS, constructed_voice
-from sonorant import voicefile
+from sonorant.base.files import decode
 from sonorant.context import parse_labels, parse_questions
-from sonorant.files import decode
+from sonorant.model import voicefile
 from sonorant_hts.engine.synthesis import Controls, Engine
 from sonorant_hts.reader import parse_voice
 from sonorant_hts.writer import format_voice

@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 
 import click
 
-from sonorant.errors import SonorantError, SonorantWarning, unknown
+from sonorant.base.errors import SonorantError, SonorantWarning, unknown
 
 __all__ = ["run"]
 
@@ -27,7 +27,7 @@ _MOST_WARNINGS = 20
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        from sonorant.registry import installed
+        from sonorant.plugging.registry import installed
 
         return [*_BUILT_IN, *installed().names("command")]
 
@@ -36,7 +36,7 @@ class _Commands(click.Group):
             return pkgutil.resolve_name(f"sonorant.cli.{cmd_name}:command")
         if cmd_name not in self.list_commands(ctx):
             raise unknown("command", cmd_name, self.list_commands(ctx))
-        from sonorant.registry import installed
+        from sonorant.plugging.registry import installed
 
         supplied = installed().find("command", cmd_name)
         try:

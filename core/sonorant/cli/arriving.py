@@ -8,8 +8,8 @@ import sys
 import threading
 from collections.abc import Iterator
 
-from sonorant.errors import SonorantError
-from sonorant.files import MAX_SPOKEN_BYTES, decode, is_wide, naming, read_stream
+from sonorant.base.errors import SonorantError
+from sonorant.base.files import MAX_SPOKEN_BYTES, decode, is_wide, naming, read_stream
 
 _IDLE_SECONDS = 0.1
 _BLOCK = 1 << 16

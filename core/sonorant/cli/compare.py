@@ -3,8 +3,8 @@ from typing import Any
 import click
 
 import sonorant
+from sonorant.base.files import read_text
 from sonorant.cli import flags
-from sonorant.files import read_text
 
 
 @click.command()

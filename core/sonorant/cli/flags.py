@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from sonorant.files import MAX_SPOKEN_BYTES, decode, naming, read_stream, read_text
+from sonorant.base.files import MAX_SPOKEN_BYTES, decode, naming, read_stream, read_text
 
 
 def overrides(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -4,8 +4,8 @@ import math
 import click
 
 import sonorant
+from sonorant.base.errors import SonorantError
 from sonorant.cli import flags
-from sonorant.errors import SonorantError
 
 
 @click.command()

@@ -7,14 +7,14 @@ from typing import Any, BinaryIO
 
 import click
 
-from sonorant.arrays import Floats
+from sonorant.audio.encoding import FORMATS, Encoder, format_of
+from sonorant.base.arrays import Floats
+from sonorant.base.errors import SonorantError
+from sonorant.base.files import atomic_write, check_writable, naming
 from sonorant.cli import flags
-from sonorant.encoding import FORMATS, Encoder, format_of
-from sonorant.errors import SonorantError
-from sonorant.files import atomic_write, check_writable, naming
-from sonorant.loading import load
-from sonorant.speech import Speech, Timings
-from sonorant.voice import Voice
+from sonorant.speaking.loading import load
+from sonorant.speaking.speech import Speech, Timings
+from sonorant.speaking.voice import Voice
 
 # Speech this short is made in a blink, so even in a pipe its header can have the true length.
 _HELD_SECONDS = 20
@@ -141,7 +141,7 @@ def command(
     spans: list[Timings] | None = [] if timings or write_labels else None
     samples = _samples(chunks, labels or file or "the text", spans)
     if output is None:
-        from sonorant.playback import play
+        from sonorant.audio.playback import play
 
         play(samples, voice.rate)
     else:

@@ -5,11 +5,11 @@ import warnings
 
 import click
 
-from sonorant.catalogue import Catalogue
+from sonorant.base.errors import SonorantWarning
 from sonorant.cli import flags
-from sonorant.errors import SonorantWarning
-from sonorant.speechd.install import install, missing_line
-from sonorant.speechd.module import Module
+from sonorant.serving.catalogue import Catalogue
+from sonorant.serving.speechd.install import install, missing_line
+from sonorant.serving.speechd.module import Module
 
 
 def _install(voices: tuple[str, ...], overrides: tuple[str, ...], lexicon: str | None) -> None:

@@ -3,10 +3,11 @@
 from sonorant.context.clustering import grow_tree
 from sonorant.context.labels import PAUSES, parse_labels
 from sonorant.context.passages import cut_passages, last_word
-from sonorant.context.questions import NumericQuestion, Question, QuestionSet, parse_questions
+from sonorant.context.question_files import parse_questions
 from sonorant.context.tied import TiedGaussians, streams_part, tied_streams
 from sonorant.context.trees import Forest
 from sonorant.context.utterance import Context, Transcript, Utterance
+from sonorant.model.questions import NumericQuestion, Question, QuestionSet
 
 __all__ = [
     "PAUSES",

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sonorant.arrays import Bools, Floats, Ints
+from sonorant.base.arrays import Bools, Floats, Ints
 from sonorant.context.trees import Forest
 
 _BLOCK = 2048

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable
 
 import attrs
 
+from sonorant.base.errors import SonorantError
 from sonorant.context.utterance import Context, Utterance
-from sonorant.errors import SonorantError
 
 TICKS_PER_SECOND = 10_000_000
 PAUSES = ("sil", "pau", "sp", "h#", "brth")

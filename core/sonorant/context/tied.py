@@ -1,19 +1,16 @@
 """Diagonal Gaussians in the leaves of decision trees."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
-from sonorant.arrays import Array, Floats
+from sonorant.base.arrays import Array, Floats
+from sonorant.base.errors import SonorantError
 from sonorant.context.trees import Forest
-from sonorant.errors import SonorantError
 from sonorant.maths.windows import Windows, as_windows
-from sonorant.part import Part
-
-if TYPE_CHECKING:
-    from sonorant.model import Model
+from sonorant.model.model import Model
+from sonorant.model.part import Part
 
 _LEAST_VARIANCE = 1e-19
 
@@ -78,7 +75,7 @@ def streams_part(streams: TiedStreams) -> Part:
     return Part(arrays, {"windows": {name: windows for name, (_, windows) in streams.items()}})
 
 
-def tied_streams(part: Part, model: "Model") -> TiedStreams:
+def tied_streams(part: Part, model: Model) -> TiedStreams:
     """The tied states in a part, checked against the model's layout and questions."""
     streams = {}
     for stream in model.layout.streams:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from sonorant.arrays import Bools, Ints
-from sonorant.errors import SonorantError
-from sonorant.native import kernel
+from sonorant.base.arrays import Bools, Ints
+from sonorant.base.errors import SonorantError
+from sonorant.base.native import kernel
 
-_walk = kernel("sonorant.context._match", "walk", "int int ? i4 int i4 i8")
+_walk = kernel("sonorant.context._walk", "walk", "int int ? i4 int i4 i8")
 
 
 def _indices(values: Ints) -> Ints:

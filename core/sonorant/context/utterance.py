@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from sonorant.arrays import Bools, Ints
+from sonorant.base.arrays import Bools, Ints
 
 
 @attrs.frozen

@@ -2,83 +2,27 @@
 
 import collections
 import contextlib
-import functools
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import attrs
 import numpy as np
 
-from sonorant import cache
-from sonorant.arrays import Floats, Ints
-from sonorant.context.utterance import Transcript, Utterance
-from sonorant.corpus.audio import read_audio
+from sonorant.audio.reading import read_audio
+from sonorant.base.arrays import Floats
+from sonorant.base.errors import SonorantError
+from sonorant.base.files import naming
 from sonorant.corpus.readers import Recording
 from sonorant.corpus.screening import transcript_of
-from sonorant.errors import SonorantError
-from sonorant.files import naming
-from sonorant.interfaces import Alignment, Frontend, Vocoder
-from sonorant.streams import Features
-from sonorant.workers import Workers, batches
+from sonorant.interfaces import Frontend, Vocoder
+from sonorant.interfaces.example import SPAN, Example, write_features
+from sonorant.model.streams import Features
+from sonorant.running import cache
+from sonorant.running.workers import Workers, batches
 
 _CALIBRATION_RECORDINGS = 24
 _MARGIN_SECONDS = 0.25
 _SPEECH_DB = 30
-
-
-@attrs.frozen(eq=False)
-class Example:
-    """One recording, ready for training.
-
-    Its features are the frames `span` of the file at `path`. `utterance` and `durations` can be
-    read once a trainer has aligned it.
-    """
-
-    name: str
-    speaker: str
-    transcript: Transcript
-    path: Path
-    span: tuple[int, int]
-    aligned: tuple[Utterance, Alignment] | None = None
-
-    def features(self) -> Features:
-        arrays = _read_features(self.path).items()
-        return {name: array[slice(*self.span)].astype(float) for name, array in arrays}
-
-    @property
-    def frames(self) -> int:
-        return self.span[1] - self.span[0]
-
-    def _aligned(self) -> tuple[Utterance, Alignment]:
-        if self.aligned is None:
-            raise SonorantError("the examples are not aligned: put ALIGNMENT in `needs`")
-        return self.aligned
-
-    @property
-    def utterance(self) -> Utterance:
-        return self._aligned()[0]
-
-    @property
-    def durations(self) -> Ints:
-        """`(phones, states)`."""
-        return self._aligned()[1].durations
-
-
-_SPAN = ".span"
-
-
-@functools.lru_cache(maxsize=32)
-def _read_features(path: Path) -> Features:
-    """A path is named by its content, so what was read from it is never stale."""
-    if (arrays := cache.read_arrays(path)) is None:
-        raise SonorantError(f"{path}: the cached features are gone or damaged. Run again.")
-    del arrays[_SPAN]
-    return arrays
-
-
-def write_features(path: Path, features: Features, span: tuple[int, int]) -> None:
-    arrays = {name: np.asarray(values, np.float32) for name, values in features.items()}
-    cache.write_arrays(path, {**arrays, _SPAN: np.array(span)})
 
 
 def speech_span(samples: Floats, shift: int, margin: int, frames: int) -> tuple[int, int]:
@@ -124,9 +68,9 @@ class _Analysis:
             # Outside the `try`: a full disk is no reason to leave a recording out.
             if fresh:
                 write_features(path, *fresh)
-                arrays = {**fresh[0], _SPAN: np.array(fresh[1])}
+                arrays = {**fresh[0], SPAN: np.array(fresh[1])}
             assert arrays
-            first, last = arrays.pop(_SPAN).tolist()
+            first, last = arrays.pop(SPAN).tolist()
             span = (first, last) if self.trim else (0, len(next(iter(arrays.values()))))
             results.append(Example(recording.name, recording.speaker, transcript, path, span))
         return results

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from sonorant.tables import parse_table
+from sonorant.base.tables import parse_table
 
 NAMES = tuple(
     f"{stem}{suffix}"

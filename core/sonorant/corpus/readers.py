@@ -10,10 +10,10 @@ from pathlib import Path
 
 import attrs
 
+from sonorant.audio.reading import SUFFIXES, probe
+from sonorant.base.errors import SonorantError
+from sonorant.base.files import StrPath, naming, read_text
 from sonorant.corpus import listings
-from sonorant.corpus.audio import SUFFIXES, probe
-from sonorant.errors import SonorantError
-from sonorant.files import StrPath, naming, read_text
 
 MAX_TRANSCRIPT_BYTES = 4 << 20
 

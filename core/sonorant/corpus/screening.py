@@ -1,10 +1,10 @@
 """Which recordings can be used. `validate` and `train` both ask here."""
 
+from sonorant.base.errors import SonorantError
 from sonorant.context.utterance import Transcript
 from sonorant.corpus.readers import Recording
-from sonorant.errors import SonorantError
 from sonorant.interfaces import Frontend
-from sonorant.streams import Layout
+from sonorant.model.streams import Layout
 
 
 def transcript_of(recording: Recording, frontend: Frontend, layout: Layout) -> Transcript:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sonorant.arrays import Floats
+from sonorant.base.arrays import Floats
 
 PERIODIC_DB = -60.0
 

@@ -7,11 +7,11 @@ k > t lie outside the matrix and are never read. Everything is linear in the fra
 import attrs
 import numpy as np
 
-from sonorant.arrays import Floats
-from sonorant.errors import SonorantError
+from sonorant.base.arrays import Floats
+from sonorant.base.errors import SonorantError
+from sonorant.base.native import kernel
 from sonorant.maths.gaussians import LOG_TWO_PI
 from sonorant.maths.windows import Windows
-from sonorant.native import kernel
 
 _MODULE = "sonorant.maths._banded"
 _normal_equations = kernel(_MODULE, "normal_equations", "int int int int i8 f8 f8 f8 f8 f8")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sonorant.arrays import Floats
+from sonorant.base.arrays import Floats
 
 
 def warp(frequencies: Floats, alpha: float) -> Floats:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from sonorant.arrays import Floats, Ints
-from sonorant.errors import SonorantError
+from sonorant.base.arrays import Floats, Ints
+from sonorant.base.errors import SonorantError
 
 
 def total_frames(means: Floats, speed: float, frames: int | None) -> int:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sonorant.arrays import Floats
+from sonorant.base.arrays import Floats
 
 LOG_TWO_PI = float(np.log(2 * np.pi))
 

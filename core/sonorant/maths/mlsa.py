@@ -10,8 +10,8 @@ the filter to forget that it started from rest.
 
 import numpy as np
 
-from sonorant.arrays import Floats
-from sonorant.native import kernel
+from sonorant.base.arrays import Floats
+from sonorant.base.native import kernel
 
 _MODULE = "sonorant.maths._mlsa"
 _filter = kernel(_MODULE, "filter", "int int int int int double f8 f4 f4")

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from sonorant.arrays import Bools, Floats
-from sonorant.errors import SonorantError
+from sonorant.base.arrays import Bools, Floats
+from sonorant.base.errors import SonorantError
 
 Windows = tuple[tuple[float, ...], ...]
 

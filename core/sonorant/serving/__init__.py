@@ -1,5 +1,1 @@
-"""The server: HTTP in OpenAI's shape, a web page, and Wyoming. It needs the extra `serve`."""
-
-from sonorant.serving.server import serve
-
-__all__ = ["serve"]
+"""The servers: HTTP with a web page, Wyoming, and a module for Speech Dispatcher."""

@@ -14,8 +14,8 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 from starlette.types import Message, Receive, Scope, Send
 
-from sonorant.catalogue import Catalogue
-from sonorant.errors import SonorantError
+from sonorant.base.errors import SonorantError
+from sonorant.serving.catalogue import Catalogue
 from sonorant.serving.orders import Order
 from sonorant.serving.work import Refused, Workshop
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import attrs
 
-from sonorant.catalogue import SWAPPED, Catalogue, Variant
-from sonorant.encoding import Encoder
-from sonorant.errors import SonorantError, unknown
-from sonorant.speech import Speech
+from sonorant.audio.encoding import Encoder
+from sonorant.base.errors import SonorantError, unknown
+from sonorant.serving.catalogue import SWAPPED, Catalogue, Variant
+from sonorant.speaking.speech import Speech
 
 _MEDIA = {
     "mp3": "audio/mpeg", "opus": "audio/ogg", "ogg": "audio/ogg", "flac": "audio/flac",

@@ -8,10 +8,10 @@ import socket
 import warnings
 from typing import TYPE_CHECKING
 
-from sonorant.catalogue import Catalogue, Voices
-from sonorant.config import Overrides
-from sonorant.errors import SonorantError, SonorantWarning
-from sonorant.files import naming
+from sonorant.base.errors import SonorantError, SonorantWarning
+from sonorant.base.files import naming
+from sonorant.model.config import Overrides
+from sonorant.serving.catalogue import Catalogue, Voices
 from sonorant.serving.work import Limits, Workshop
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import attrs
 
-from sonorant.errors import SonorantError
+from sonorant.base.errors import SonorantError
 
 T = TypeVar("T")
 

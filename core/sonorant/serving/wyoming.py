@@ -12,8 +12,8 @@ from wyoming.event import Event, Eventable, async_read_event, async_write_event
 from wyoming.ping import Pong
 from wyoming.tts import SynthesizeStopped
 
-from sonorant.catalogue import Catalogue, Variant
-from sonorant.errors import SonorantError
+from sonorant.base.errors import SonorantError
+from sonorant.serving.catalogue import Catalogue, Variant
 from sonorant.serving.work import Refused, Workshop
 
 _CHUNK_BYTES = 8192

@@ -14,13 +14,13 @@ import hypothesis
 import numpy as np
 from hypothesis import strategies as st
 
-from sonorant.errors import SonorantError, SonorantWarning, unknown
+from sonorant.base.errors import SonorantError, SonorantWarning, unknown
 from sonorant.interfaces import INTERFACES, Component
-from sonorant.registry import installed
+from sonorant.plugging.registry import installed
+from sonorant.running.workers import local_workers
 from sonorant.testing.law import Broken, Law, leaves
 from sonorant.testing.laws import laws_for
 from sonorant.testing.subject import Subject
-from sonorant.workers import local_workers
 
 _SHRINK_SECONDS = 10.0
 

@@ -9,12 +9,13 @@ import attrs
 import numpy as np
 from hypothesis import strategies as st
 
-from sonorant.arrays import Bools, Floats, Ints
+from sonorant.base.arrays import Bools, Floats, Ints
 from sonorant.context.utterance import Context, Utterance
 from sonorant.interfaces import Phones, Scene
 from sonorant.maths.windows import DELTAS, STATIC, Windows
-from sonorant.model import Model
-from sonorant.streams import Gaussian, Layout, Stream
+from sonorant.model.model import Model
+from sonorant.model.streams import Gaussian, Layout, Stream
+from sonorant.speaking.voice import Voice
 from sonorant.testing.tiny import (
     LAYOUTS,
     WORDS,
@@ -23,7 +24,6 @@ from sonorant.testing.tiny import (
     default_frontend,
     tiny_voice,
 )
-from sonorant.voice import Voice
 
 __all__ = [
     "contexts",

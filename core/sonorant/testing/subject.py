@@ -6,15 +6,15 @@ from typing import Any
 
 import attrs
 
-from sonorant.assembly import Selected
-from sonorant.errors import SonorantError
+from sonorant.base.errors import SonorantError
+from sonorant.base.options import parse_options
 from sonorant.interfaces import ALIGNMENT, Component, Trained, Vocoder
-from sonorant.model import Model
-from sonorant.options import parse_options
-from sonorant.streams import Layout
+from sonorant.interfaces.training_set import TrainingSet
+from sonorant.model.model import Model
+from sonorant.model.streams import Layout
+from sonorant.plugging.assembly import Selected
+from sonorant.running.workers import Workers
 from sonorant.testing.tiny import LAYOUTS, TinyCorpus, advance, blank_model, new_folder, supplied
-from sonorant.training.data import TrainingSet
-from sonorant.workers import Workers
 
 
 @attrs.frozen(eq=False, slots=False, repr=False)

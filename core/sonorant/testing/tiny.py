@@ -10,18 +10,18 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from sonorant.arrays import Floats, Ints
-from sonorant.assembly import Selected, providers, read_config, select, select_speaking
-from sonorant.config import Choice, Overrides
+from sonorant.base.arrays import Floats, Ints
+from sonorant.base.errors import SonorantError
 from sonorant.context.utterance import Utterance
-from sonorant.corpus.features import Example, write_features
-from sonorant.errors import SonorantError
 from sonorant.interfaces import ALIGNMENT, Alignment, Frontend
-from sonorant.model import Model
-from sonorant.streams import APERIODICITY, LOG_F0, MEL_CEPSTRUM, Layout, Stream
-from sonorant.training.data import TrainingSet
+from sonorant.interfaces.example import Example, write_features
+from sonorant.interfaces.training_set import TrainingSet
+from sonorant.model.config import Choice, Overrides
+from sonorant.model.model import Model
+from sonorant.model.streams import APERIODICITY, LOG_F0, MEL_CEPSTRUM, Layout, Stream
+from sonorant.plugging.assembly import Selected, providers, read_config, select, select_speaking
+from sonorant.speaking.voice import Voice
 from sonorant.training.stages import absorb, run_stage
-from sonorant.voice import Voice
 
 WORDS = ("see", "me", "saw", "mass", "seam", "moss", "Sam")
 

@@ -1,6 +1,6 @@
 """The training pipeline, and the types that a trainer receives. Speaking imports none of it."""
 
-from sonorant.corpus.features import Example
-from sonorant.training.data import TrainingSet
+from sonorant.interfaces.example import Example
+from sonorant.interfaces.training_set import TrainingSet
 
 __all__ = ["Example", "TrainingSet"]

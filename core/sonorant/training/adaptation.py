@@ -5,20 +5,20 @@ from collections.abc import Sequence
 
 import attrs
 
-from sonorant import voicefile
-from sonorant.alignment import align_all, aligner_of
-from sonorant.assembly import require, select
-from sonorant.config import Choice, Overrides
+from sonorant.base.errors import SonorantError
+from sonorant.base.files import StrPath, check_writable
 from sonorant.corpus.readers import read_corpus
-from sonorant.errors import SonorantError
-from sonorant.files import StrPath, check_writable
 from sonorant.interfaces import ALIGNMENT
-from sonorant.lexicon import reconfigured
-from sonorant.loading import as_voice
-from sonorant.registry import installed
+from sonorant.model import voicefile
+from sonorant.model.config import Choice, Overrides
+from sonorant.plugging.assembly import require, select
+from sonorant.plugging.registry import installed
+from sonorant.speaking.lexicon import reconfigured
+from sonorant.speaking.loading import as_voice
+from sonorant.speaking.voice import Speaker, Voice
+from sonorant.training.alignment import align_all, aligner_of
 from sonorant.training.session import session
 from sonorant.training.stages import run_stages
-from sonorant.voice import Speaker, Voice
 
 
 def adapt(

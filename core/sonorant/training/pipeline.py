@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 import attrs
 
-from sonorant.assembly import ConfigSource, read_config
-from sonorant.config import Overrides
+from sonorant.base.errors import SonorantWarning
+from sonorant.base.files import StrPath, check_writable
 from sonorant.corpus.readers import read_corpus
-from sonorant.errors import SonorantWarning
-from sonorant.files import StrPath, check_writable
+from sonorant.model.config import Overrides
+from sonorant.plugging.assembly import ConfigSource, read_config
+from sonorant.speaking.voice import Voice
 from sonorant.training.plan import Plan
 from sonorant.training.session import session
 from sonorant.training.stages import run_stages
-from sonorant.voice import Voice
 
 _LITTLE_MINUTES = 3
 

@@ -2,12 +2,12 @@
 
 import attrs
 
-from sonorant.assembly import Selected, require, select, select_speaking
-from sonorant.config import SPEAKING, Choice, Config
-from sonorant.errors import SonorantError, unknown
+from sonorant.base.errors import SonorantError, unknown
 from sonorant.interfaces import ALIGNMENT
-from sonorant.lexicon import with_lexicon
-from sonorant.model import Model
+from sonorant.model.config import SPEAKING, Choice, Config
+from sonorant.model.model import Model
+from sonorant.plugging.assembly import Selected, require, select, select_speaking
+from sonorant.speaking.lexicon import with_lexicon
 
 
 @attrs.frozen

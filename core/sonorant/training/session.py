@@ -10,16 +10,16 @@ from typing import Any
 
 import attrs
 
-from sonorant import cache
-from sonorant.cluster import cluster_workers
+from sonorant.base.errors import SonorantWarning
+from sonorant.base.files import StrPath
 from sonorant.corpus.features import prepare_examples
 from sonorant.corpus.readers import Corpus
-from sonorant.errors import SonorantWarning
-from sonorant.files import StrPath
 from sonorant.interfaces import Frontend, Vocoder
-from sonorant.streams import Layout
-from sonorant.training.data import TrainingSet
-from sonorant.workers import local_workers
+from sonorant.interfaces.training_set import TrainingSet
+from sonorant.model.streams import Layout
+from sonorant.running import cache
+from sonorant.running.cluster import cluster_workers
+from sonorant.running.workers import local_workers
 
 log = logging.getLogger("sonorant")
 

@@ -8,13 +8,14 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from sonorant import cache, voicefile
-from sonorant.assembly import Selected
-from sonorant.errors import SonorantError
+from sonorant.base.errors import SonorantError
 from sonorant.interfaces import ALIGNER, ALIGNMENT, Alignment, Trained
-from sonorant.model import Model
-from sonorant.part import Part
-from sonorant.training.data import TrainingSet
+from sonorant.interfaces.training_set import TrainingSet
+from sonorant.model import voicefile
+from sonorant.model.model import Model
+from sonorant.model.part import Part
+from sonorant.plugging.assembly import Selected
+from sonorant.running import cache
 
 log = logging.getLogger("sonorant")
 

@@ -8,7 +8,7 @@ import numpy as np
 from sonorant.api import Bools, Floats, Ints, Model, Part
 from sonorant.context import QuestionSet, grow_tree
 from sonorant.training import Example, TrainingSet
-from sonorant_duration.full import FullOptions
+from sonorant_duration.options import FullOptions
 
 
 def _moments(sums: Floats, states: int) -> tuple[Floats, Floats]:

@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-import attrs
 import numpy as np
 
-from sonorant.api import DurationModel, Floats, Ints, Model, Part, Phones, SonorantError, option
+from sonorant.api import DurationModel, Floats, Ints, Model, Part, Phones, SonorantError
 from sonorant.context import Forest
 from sonorant.maths import total_frames, whole_frames
+from sonorant_duration.options import FullOptions
 
 if TYPE_CHECKING:
     from sonorant.training import TrainingSet
@@ -41,14 +41,6 @@ def stretch(means: Floats, precisions: Floats, total: int) -> Floats:
             break
         held = (held | under) & ~released
     return np.maximum(durations, 1)
-
-
-@attrs.frozen
-class FullOptions:
-    mdl: float = option(1.0, "Factor on the MDL penalty. Less grows a larger tree.", least=0)
-    least_phones: float = option(5.0, "Least occupancy of a leaf.", least=0)
-    prior: float = option(5.0, "Phones of the pooled covariance added to each leaf.", least=0)
-    floor: float = option(1.0, "Least variance in any direction, in frames².", least=0.01, most=100)
 
 
 class Full(DurationModel):

@@ -45,7 +45,15 @@ def test_a_closed_pipe_ends_quietly():
 def test_speaking_imports_no_training_code():
     code = "import sys, sonorant; sonorant.load().say('Hi.'); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    heavy = ("scipy", "pyworld", "pysptk", "loky", "sonorant.training", "sonorant_hmm.hsmm")
+    heavy = (
+        "scipy",
+        "pyworld",
+        "pysptk",
+        "loky",
+        "sonorant.training",
+        "sonorant.running",
+        "sonorant_hmm.hsmm",
+    )
     assert [name for name in loaded if name.startswith(heavy)] == []
 
 

@@ -1,9 +1,9 @@
 import pytest
 
 from sonorant import SonorantError
+from sonorant.base.files import decode
 from sonorant.context import parse_labels
 from sonorant.corpus.listings import parse_listing
-from sonorant.files import decode
 
 EXPECTED = [("a", 'He said "go", 1,000 times; twice.'), ("b", "Bye.")]
 RAW, QUOTED = EXPECTED[0][1], '"He said ""go"", 1,000 times; twice."'

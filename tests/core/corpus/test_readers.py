@@ -3,7 +3,7 @@ import pytest
 import soundfile
 
 from sonorant import SonorantError
-from sonorant.corpus.audio import read_audio
+from sonorant.audio.reading import read_audio
 from sonorant.corpus.readers import read_corpus
 
 

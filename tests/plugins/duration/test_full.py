@@ -11,7 +11,8 @@ from sonorant.context import Forest
 from sonorant.maths import durations as diagonal
 from sonorant.testing import tiny_voice
 from sonorant_duration.clustering import cluster
-from sonorant_duration.full import FullOptions, stretch
+from sonorant_duration.full import stretch
+from sonorant_duration.options import FullOptions
 
 
 def random_model(seed, phones=4, states=3):

@@ -8,8 +8,8 @@ import pytest
 import sonorant
 from sonorant import SonorantError
 from sonorant.api import Choice
-from sonorant.assembly import select
-from sonorant.corpus.features import write_features
+from sonorant.interfaces.example import write_features
+from sonorant.plugging.assembly import select
 from sonorant.testing import TinyCorpus
 from sonorant.testing.tiny import LAYOUTS, new_folder, supplied
 from sonorant_favoice.space import SpeakerSpace

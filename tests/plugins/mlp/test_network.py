@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import sonorant
-from sonorant.alignment import aligned_examples
 from sonorant.api import Part
+from sonorant.training.alignment import aligned_examples
 from sonorant_mlp import losses
 from sonorant_mlp.adam import Adam
 from sonorant_mlp.components import layer_shapes

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
-from sonorant.arrays import Ints
+from sonorant.base.arrays import Ints
 from sonorant.interfaces import AcousticModel, Phones
 from sonorant.maths.windows import as_windows
-from sonorant.streams import Gaussian
+from sonorant.model.streams import Gaussian
 from sonorant.testing import strategies
 from sonorant.testing.law import Inputs, Law, expect
 from sonorant.testing.laws.common import common_laws

@@ -10,14 +10,14 @@ from typing import Any
 
 import attrs
 
-from sonorant import voicefile
-from sonorant.errors import SonorantError, SonorantWarning
+from sonorant.base.errors import SonorantError, SonorantWarning
+from sonorant.base.options import describe_options, parse_options
 from sonorant.interfaces import Trained
-from sonorant.model import Model
-from sonorant.options import describe_options, parse_options
+from sonorant.model import voicefile
+from sonorant.model.model import Model
+from sonorant.running.workers import Workers, local_workers
 from sonorant.testing.law import Broken, Inputs, Law, expect, expect_same, leaves
 from sonorant.testing.subject import Setting, Subject
-from sonorant.workers import Workers, local_workers
 
 
 @functools.cache

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
-from sonorant.arrays import Ints
-from sonorant.errors import SonorantError
+from sonorant.base.arrays import Ints
+from sonorant.base.errors import SonorantError
 from sonorant.interfaces import DurationModel, Phones
 from sonorant.testing import strategies
 from sonorant.testing.law import Broken, Inputs, Law, expect

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from hypothesis import strategies as st
 
+from sonorant.base.errors import SonorantError
 from sonorant.context.utterance import Utterance
-from sonorant.errors import SonorantError
 from sonorant.interfaces import Frontend
 from sonorant.testing import strategies
 from sonorant.testing.law import Law, expect

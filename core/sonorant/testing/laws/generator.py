@@ -6,9 +6,9 @@ import attrs
 import numpy as np
 from hypothesis import strategies as st
 
-from sonorant.arrays import Floats
+from sonorant.base.arrays import Floats
 from sonorant.interfaces import Generator, Scene
-from sonorant.streams import MEL_CEPSTRUM, Gaussian
+from sonorant.model.streams import MEL_CEPSTRUM, Gaussian
 from sonorant.testing import strategies
 from sonorant.testing.law import Inputs, Law, expect
 from sonorant.testing.laws.common import common_laws

@@ -7,15 +7,15 @@ import attrs
 import numpy as np
 from hypothesis import strategies as st
 
-from sonorant.errors import SonorantError
+from sonorant.base.errors import SonorantError
 from sonorant.interfaces import ALIGNMENT, Trained, Trainer
-from sonorant.model import Model
+from sonorant.interfaces.training_set import TrainingSet
+from sonorant.model.model import Model
 from sonorant.testing import strategies
 from sonorant.testing.law import Broken, Law, expect, expect_same, leaves
 from sonorant.testing.laws.common import common_laws, two_workers
 from sonorant.testing.subject import Setting
 from sonorant.testing.tiny import TinyCorpus
-from sonorant.training.data import TrainingSet
 
 _ROUNDING = 1e-4
 

@@ -6,10 +6,10 @@ import attrs
 import numpy as np
 from hypothesis import strategies as st
 
-from sonorant.arrays import Floats
+from sonorant.base.arrays import Floats
 from sonorant.interfaces import Vocoder
-from sonorant.model import Model
-from sonorant.streams import Features
+from sonorant.model.model import Model
+from sonorant.model.streams import Features
 from sonorant.testing.law import Inputs, Law, expect
 from sonorant.testing.laws.common import common_laws
 from sonorant.testing.subject import Setting

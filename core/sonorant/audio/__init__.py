@@ -1,0 +1,1 @@
+"""Samples in and out: reading, encoding, resampling and playing."""

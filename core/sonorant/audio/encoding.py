@@ -1,0 +1,145 @@
+"""Samples to the bytes of an audio file, as they come."""
+
+import io
+import struct
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from sonorant.audio.resampling import check_rate, resample
+from sonorant.base.arrays import Floats
+from sonorant.base.errors import SonorantError, unknown
+from sonorant.base.files import StrPath
+
+FORMATS = ("wav", "flac", "ogg", "opus", "mp3", "raw")
+
+_SUFFIXES = {"pcm": "raw", "oga": "ogg"}
+_NOT_WRITTEN = ("m4a", "aac", "mp4", "wma", "webm", "aiff", "aif", "au")
+_RATES = {
+    "opus": (8000, 12_000, 16_000, 24_000, 48_000),
+    "mp3": (8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000),
+}
+_LIBSNDFILE: dict[str, dict[str, Any]] = {
+    "flac": {"format": "FLAC", "subtype": "PCM_16"},
+    "ogg": {"format": "OGG", "subtype": "VORBIS"},
+    "opus": {"format": "OGG", "subtype": "OPUS"},
+    # At a constant rate, a reader can tell the length of a stream that has no header.
+    "mp3": {"format": "MP3", "bitrate_mode": "CONSTANT", "compression_level": 0.6},
+}
+_MAX_WAV_BYTES = 2**32 - 64
+# The size that SoX gives a WAV stream whose end is not known.
+_ENDLESS_SAMPLES = 0x7FFF_F000 // 2
+_BLOCK = 1 << 15
+
+
+def format_of(path: StrPath) -> str:
+    """The format that a file's name asks for. One that names none gets WAV."""
+    suffix = Path(path).suffix.lower().removeprefix(".")
+    if suffix in _NOT_WRITTEN:
+        raise SonorantError(f"{path}: the formats are {', '.join(FORMATS)}")
+    return suffix if suffix in FORMATS else _SUFFIXES.get(suffix, "wav")
+
+
+def pcm(samples: Floats) -> bytes:
+    return np.rint(samples * 32767).astype("<i2").tobytes()
+
+
+def wav_header(samples: int, rate: int) -> bytes:
+    """The 44 bytes before mono 16-bit samples."""
+    size = 2 * samples
+    if size > _MAX_WAV_BYTES:
+        raise SonorantError("the speech is over the 4 GiB that a WAV file can hold")
+    fields = b"RIFF", size + 36, b"WAVEfmt ", 16, 1, 1, rate, 2 * rate, 2, 16, b"data", size
+    return struct.pack("<4sI8sIHHIIHH4sI", *fields)
+
+
+class _Outlet(io.RawIOBase):
+    """A file whose bytes are taken away as it grows. Later changes to them go to `patches`."""
+
+    def __init__(self) -> None:
+        self.held, self.taken, self.position = bytearray(), 0, 0
+        self.patches: list[tuple[int, bytes]] = []
+
+    def write(self, data: Any) -> int:
+        gone = min(max(self.taken - self.position, 0), len(data))
+        if gone:
+            self.patches.append((self.position, bytes(data[:gone])))
+        if gone < len(data):
+            start = self.position + gone - self.taken
+            self.held[start : start + len(data) - gone] = data[gone:]
+        self.position += len(data)
+        return len(data)
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        self.position = offset + (0, self.position, self.taken + len(self.held))[whence]
+        return self.position
+
+    def readinto(self, buffer: Any) -> int:
+        return 0
+
+    def take(self) -> bytes:
+        data, self.held = bytes(self.held), bytearray()
+        self.taken += len(data)
+        return data
+
+
+class Encoder:
+    """Mono audio at the rate `source`, to `format` at `rate` or else the nearest that it allows.
+
+    A header holds the length, which only the end shows. So nothing is given out until there are
+    `hold` seconds, and longer speech gets the header of a stream, which `patch` can correct.
+    """
+
+    def __init__(self, format: str, source: int, rate: int | None = None, hold: float = 0) -> None:
+        if format not in FORMATS:
+            raise unknown("format", format, FORMATS)
+        allowed = _RATES.get(format)
+        if rate is None:
+            rate = next((r for r in allowed if r >= source), allowed[-1]) if allowed else source
+        elif allowed and rate not in allowed:
+            raise SonorantError(
+                f"{format} has the rates {', '.join(map(str, allowed))}, not {rate}"
+            )
+        else:
+            check_rate(rate)
+        self.format, self.source, self.rate = format, source, rate
+        self._hold, self._read, self._written = hold * rate, 0, 0
+        self._outlet, self._file = _Outlet(), None
+        if format == "wav":
+            self._outlet.write(wav_header(_ENDLESS_SAMPLES, rate))
+        elif format in _LIBSNDFILE:
+            import soundfile
+
+            self._file = soundfile.SoundFile(self._outlet, "w", rate, 1, **_LIBSNDFILE[format])
+
+    def add(self, samples: Floats) -> bytes:
+        """The bytes that are ready after these samples, which start and end in silence."""
+        self._read += len(samples)
+        if self.rate != self.source:
+            length = round(self._read * self.rate / self.source) - self._written
+            samples = resample(samples, self.source, self.rate, length)
+        self._written += len(samples)
+        if self._file is None:
+            self._outlet.write(pcm(samples))
+        else:
+            # libvorbis takes a whole write onto the stack.
+            for start in range(0, len(samples), _BLOCK):
+                self._file.write(np.frombuffer(pcm(samples[start : start + _BLOCK]), "<i2"))
+        return self._outlet.take() if self._written > self._hold else b""
+
+    def finish(self) -> bytes:
+        """The last bytes."""
+        if self._file is not None:
+            self._file.close()
+        elif self.format == "wav" and 2 * self._written <= _MAX_WAV_BYTES:
+            self._outlet.seek(0)
+            self._outlet.write(wav_header(self._written, self.rate))
+        return self._outlet.take()
+
+    def patch(self, file: BinaryIO) -> None:
+        """Correct the header in a file that starts with all the bytes given out."""
+        for position, data in self._outlet.patches:
+            file.seek(position)
+            file.write(data)
+        file.seek(0, io.SEEK_END)

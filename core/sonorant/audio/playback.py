@@ -1,0 +1,61 @@
+"""Playing through the sound device: by PortAudio, or else by the desktop's own player."""
+
+import contextlib
+import shutil
+import subprocess
+from collections.abc import Iterable
+from typing import Any
+
+from sonorant.audio.encoding import Encoder
+from sonorant.base.arrays import Floats
+from sonorant.base.errors import SonorantError
+
+_NO_DEVICE = (
+    "there is no sound device to play through. Write a file instead, with -o OUT.wav. If this "
+    "computer has speakers, install PortAudio (Debian: apt-get install libportaudio2)"
+)
+_PLAYERS = (
+    ("paplay", "--raw", "--format=s16le", "--channels=1", "--latency-msec=100", "--rate={}"),
+    ("aplay", "-q", "-t", "raw", "-f", "S16_LE", "-c", "1", "--rate={}"),
+)
+_BLOCK = 4096
+
+
+def _open_device() -> Any:
+    try:
+        import sounddevice
+    except (ImportError, OSError):
+        return None
+    try:
+        return sounddevice.RawOutputStream(channels=1, dtype="int16")
+    except (sounddevice.PortAudioError, ValueError):
+        return None
+
+
+def _player(rate: int) -> list[str]:
+    """The first that is installed and can play nothing."""
+    for template in _PLAYERS:
+        command = [word.format(rate) for word in template]
+        with contextlib.suppress(subprocess.SubprocessError):
+            if shutil.which(command[0]):
+                subprocess.run(command, input=b"\0\0", capture_output=True, timeout=5, check=True)
+                return command
+    raise SonorantError(_NO_DEVICE)
+
+
+def play(chunks: Iterable[Floats], rate: int) -> None:
+    """Each chunk as it comes. Returns when the last has been heard."""
+    if device := _open_device():
+        encoder = Encoder("raw", rate, round(device.samplerate))
+        with device:
+            for data in map(encoder.add, chunks):
+                # In short writes, so that Ctrl-C stops it at once.
+                for start in range(0, len(data), _BLOCK):
+                    device.write(data[start : start + _BLOCK])
+        return
+    encoder = Encoder("raw", rate)
+    with subprocess.Popen(_player(rate), stdin=subprocess.PIPE) as player:
+        assert player.stdin
+        for data in map(encoder.add, chunks):
+            player.stdin.write(data)
+            player.stdin.flush()

@@ -1,0 +1,1 @@
+"""What everything uses: errors, array types, kernels, files, tables and options."""

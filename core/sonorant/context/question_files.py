@@ -1,0 +1,35 @@
+"""Reading the question files of HTS and Merlin."""
+
+import re
+
+from sonorant.base.errors import SonorantError
+from sonorant.model.questions import NumericQuestion, Question, QuestionSet
+
+_LINE = re.compile(r"""(C?QS)\s+("[^"]*"|'[^']*'|[^\s{]+)\s*\{(.*)\}""", re.IGNORECASE)
+
+
+def _glob(name: str, pattern: str) -> str:
+    """Merlin writes no stars: its patterns match anywhere, but `LL-` ones only at the start."""
+    if "*" in pattern:
+        return pattern
+    return f"{pattern}*" if name.startswith("LL-") else f"*{pattern}*"
+
+
+def parse_questions(text: str) -> QuestionSet:
+    """The `QS` and `CQS` lines of an HTS or Merlin question file."""
+    binary, numeric = [], []
+    for number, line in enumerate(map(str.strip, text.splitlines()), 1):
+        if not line or line.startswith(("#", "//")):
+            continue
+        match = _LINE.fullmatch(line)
+        if not match:
+            raise SonorantError(f'line {number} is not of the form QS "name" {{pattern,...}}')
+        name = match[2].strip("\"'")
+        if match[1].upper() == "CQS":
+            numeric.append(NumericQuestion(name, match[3].strip()))
+        else:
+            patterns = (pattern.strip().strip('"') for pattern in match[3].split(","))
+            binary.append(Question(name, tuple(_glob(name, p) for p in patterns if p)))
+    if not binary:
+        raise SonorantError("there is no QS question")
+    return QuestionSet(tuple(binary), tuple(numeric))

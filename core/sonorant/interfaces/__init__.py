@@ -1,0 +1,42 @@
+"""The six interfaces.
+
+    text ─Frontend→ contexts ─DurationModel→ durations ─AcousticModel→ a Gaussian per stream
+         ─Generator→ trajectories ─Vocoder→ samples
+
+A component is built from its options and a model, and does not change afterwards.
+`Example` and `TrainingSet` are not imported here, since speaking does not need them.
+"""
+
+from sonorant.interfaces.acoustic import AcousticModel
+from sonorant.interfaces.alignment import ALIGNER, ALIGNMENT, Alignment
+from sonorant.interfaces.component import Component
+from sonorant.interfaces.duration import DurationModel
+from sonorant.interfaces.frontend import LEXICON, Frontend, Lexicon
+from sonorant.interfaces.generator import Generator, Scene
+from sonorant.interfaces.phones import Phones
+from sonorant.interfaces.trainer import Aligner, Trained, Trainer
+from sonorant.interfaces.vocoder import Vocoder
+
+__all__ = [
+    "ALIGNER",
+    "ALIGNMENT",
+    "INTERFACES",
+    "LEXICON",
+    "AcousticModel",
+    "Aligner",
+    "Alignment",
+    "Component",
+    "DurationModel",
+    "Frontend",
+    "Generator",
+    "Lexicon",
+    "Phones",
+    "Scene",
+    "Trained",
+    "Trainer",
+    "Vocoder",
+]
+
+INTERFACES: dict[str, type[Component]] = {
+    cls.kind: cls for cls in (Frontend, DurationModel, AcousticModel, Generator, Vocoder, Trainer)
+}

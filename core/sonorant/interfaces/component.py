@@ -1,0 +1,62 @@
+"""What the six interfaces share."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from sonorant.base.options import NoOptions
+from sonorant.model.model import Model
+from sonorant.model.part import Part
+from sonorant.model.streams import Layout
+
+if TYPE_CHECKING:
+    from sonorant.interfaces.training_set import TrainingSet
+
+
+class Component:
+    """What the six interfaces share. The first line of a subclass's docstring is its summary."""
+
+    kind: ClassVar[str]
+    name: ClassVar[str]
+    Options: ClassVar[type] = NoOptions
+    needs: ClassVar[tuple[str, ...]] = ()
+    """The parts that the voice must hold already."""
+    capabilities: ClassVar[frozenset[str]] = frozenset()
+    """Claims beyond the interface. The conformance kit checks each."""
+
+    def __init__(self, options: Any, model: Model) -> None:
+        self.options = options
+        self.model = model
+
+    @classmethod
+    def key(cls) -> str:
+        """The component's full name, which is also the name of its own part."""
+        return f"{cls.kind}.{cls.name}"
+
+    @property
+    def part(self) -> Part:
+        """The component's own trained parameters."""
+        return self.model.parts[self.key()]
+
+    @classmethod
+    def check(cls, options: Any, layout: Layout) -> None:
+        """Raise `SonorantError` if these options cannot work with this layout."""
+
+    @classmethod
+    def fit(cls, options: Any, model: Model, data: "TrainingSet") -> Part:
+        """Override to learn `part` from aligned examples, once the trainers have run."""
+        raise NotImplementedError
+
+    @classmethod
+    def trial_options(cls, folder: Path) -> Sequence[Mapping[str, Any]]:
+        """The sets of options that the conformance kit tries. `folder` is for files they name."""
+        return [{}]
+
+    @staticmethod
+    def trial_parts(layout: Layout) -> Mapping[str, Part]:
+        """For the conformance kit: those of `needs` that no trainer makes."""
+        return {}
+
+    @classmethod
+    def fits_itself(cls) -> bool:
+        return any("fit" in vars(base) for base in cls.__mro__ if base is not Component)

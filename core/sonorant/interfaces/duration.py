@@ -1,0 +1,21 @@
+"""The interface of a duration model."""
+
+import abc
+
+from sonorant.base.arrays import Ints
+from sonorant.interfaces.component import Component
+from sonorant.interfaces.phones import Phones
+
+
+class DurationModel(Component, abc.ABC):
+    """Contexts, and a speed or a total length, to whole frames per state."""
+
+    kind = "duration"
+
+    @abc.abstractmethod
+    def durations(self, phones: Phones, speed: float = 1.0, frames: int | None = None) -> Ints:
+        """`(phones, states)`, each at least 1.
+
+        With `frames` the sum is exactly that, and `speed` is not used. Fewer frames than there
+        are states raise `SonorantError`.
+        """

@@ -1,0 +1,70 @@
+"""One recording as a trainer sees it, and the file that holds its features."""
+
+import functools
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from sonorant.base.arrays import Ints
+from sonorant.base.errors import SonorantError
+from sonorant.context.utterance import Transcript, Utterance
+from sonorant.interfaces.alignment import Alignment
+from sonorant.model.streams import Features
+from sonorant.running import cache
+
+
+@attrs.frozen(eq=False)
+class Example:
+    """One recording, ready for training.
+
+    Its features are the frames `span` of the file at `path`. `utterance` and `durations` can be
+    read once a trainer has aligned it.
+    """
+
+    name: str
+    speaker: str
+    transcript: Transcript
+    path: Path
+    span: tuple[int, int]
+    aligned: tuple[Utterance, Alignment] | None = None
+
+    def features(self) -> Features:
+        arrays = _read_features(self.path).items()
+        return {name: array[slice(*self.span)].astype(float) for name, array in arrays}
+
+    @property
+    def frames(self) -> int:
+        return self.span[1] - self.span[0]
+
+    def _aligned(self) -> tuple[Utterance, Alignment]:
+        if self.aligned is None:
+            raise SonorantError("the examples are not aligned: put ALIGNMENT in `needs`")
+        return self.aligned
+
+    @property
+    def utterance(self) -> Utterance:
+        return self._aligned()[0]
+
+    @property
+    def durations(self) -> Ints:
+        """`(phones, states)`."""
+        return self._aligned()[1].durations
+
+
+SPAN = ".span"
+"""In a file of features, the array that holds the first and last frame of the speech."""
+
+
+@functools.lru_cache(maxsize=32)
+def _read_features(path: Path) -> Features:
+    """A path is named by its content, so what was read from it is never stale."""
+    if (arrays := cache.read_arrays(path)) is None:
+        raise SonorantError(f"{path}: the cached features are gone or damaged. Run again.")
+    del arrays[SPAN]
+    return arrays
+
+
+def write_features(path: Path, features: Features, span: tuple[int, int]) -> None:
+    arrays = {name: np.asarray(values, np.float32) for name, values in features.items()}
+    cache.write_arrays(path, {**arrays, SPAN: np.array(span)})

@@ -1,0 +1,128 @@
+"""The interface of a front end.
+
+It must define `utterances` and `questions`. The other methods have defaults, and are grouped by the
+feature that calls them.
+"""
+
+import abc
+import unicodedata
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+
+import attrs
+
+from sonorant.base.errors import SonorantError
+from sonorant.context.labels import parse_labels
+from sonorant.context.passages import cut_passages
+from sonorant.context.utterance import Transcript, Utterance
+from sonorant.interfaces.component import Component
+from sonorant.model.questions import QuestionSet
+
+LEXICON = "lexicon"
+"""The part that holds a user's pronunciations."""
+
+Lexicon = Mapping[str, Sequence[str]]
+"""From a case-folded word to its pronunciations, each as phones with spaces between them."""
+
+
+class _Required(Component, abc.ABC):
+    """The two methods that every front end defines."""
+
+    @abc.abstractmethod
+    def utterances(self, text: str) -> Iterator[Utterance]:
+        """The text as utterances of bounded length, lazily. None if nothing can be spoken."""
+
+    @abc.abstractmethod
+    def questions(self) -> QuestionSet:
+        """The questions for training. A voice keeps them, so speaking does not call this."""
+
+
+class _Streaming(_Required):
+    """For text that arrives in pieces, for SSML, and for servers that pick a voice by language."""
+
+    @property
+    def language(self) -> str:
+        """A BCP 47 tag such as `en-US`, or `und` if it is not known."""
+        return "und"
+
+    def passages(self, pieces: Iterable[str]) -> Iterator[str]:
+        """A text that comes in pieces, lazily, as the passages that `utterances` is given.
+
+        They join to the text, whatever its pieces were. The last is what remains, or empty.
+        """
+        return cut_passages(pieces)
+
+    def say_as(self, text: str, kind: str, format: str) -> str:
+        """Text that is read as SSML's `say-as` asks. By default it can only spell."""
+        if kind not in ("characters", "spell-out", "verbatim", "digits") and format != "digits":
+            return text
+        characters = (c for c in text if not c.isspace())
+        return " ".join(
+            c.upper() if c.isalnum() else unicodedata.name(c, "").lower() for c in characters
+        )
+
+    def from_ipa(self, ipa: str) -> str:
+        """A word in IPA as a lexicon would give it."""
+        return ipa
+
+
+class _Pronouncing(_Required):
+    """For a user's lexicon, and for the reports of `phones` and `validate`."""
+
+    @classmethod
+    def check_lexicon(cls, entries: Lexicon) -> Lexicon:
+        """A user's entries as `lexicon` should give them, or an error that names a wrong one."""
+        raise SonorantError(f"the front end {cls.name!r} takes no lexicon")
+
+    @property
+    def lexicon(self) -> Lexicon:
+        """The user's entries that the voice holds."""
+        return self.model.parts[LEXICON].meta if LEXICON in self.model.parts else {}
+
+    def pronounce(self, text: str) -> Iterator[tuple[str, str]]:
+        """Each spoken word, and its phones as a lexicon would give them."""
+        for utterance in self.utterances(text):
+            for index, word in enumerate(utterance.words):
+                yield word, " ".join(c.phone for c in utterance.contexts if c.word == index)
+
+    def unknown_words(self, text: str) -> Sequence[str]:
+        """The words whose pronunciation is a guess."""
+        return ()
+
+    def inventory(self) -> Collection[str]:
+        """All the phones that it can give, if they are known."""
+        return ()
+
+
+class _Transcribing(_Required):
+    """For training and aligning: the ways in which a recording's text may have been spoken."""
+
+    def labels(self, text: str) -> Utterance:
+        """The content of an HTS label file. Override this if other phones are pauses."""
+        return parse_labels(text)
+
+    def transcript(self, text: str, name: str) -> Transcript:
+        """The ways to speak the text of the recording `name`. By default there is one."""
+        contexts = [c for utterance in self.utterances(text) for c in utterance.contexts]
+        pauses = sorted({context.phone for context in contexts if context.pause})
+        return Transcript(text, tuple(((c.phone,),) for c in contexts), tuple(pauses))
+
+    def realise(self, transcript: Transcript, choices: Sequence[int]) -> Utterance:
+        """One utterance whose phones are `transcript.phones(choices)`."""
+        contexts = []
+        words: list[str] = []
+        for utterance in self.utterances(transcript.text):
+            for context in utterance.contexts:
+                word = None if context.word is None else context.word + len(words)
+                contexts.append(attrs.evolve(context, word=word))
+            words += utterance.words
+        return Utterance(tuple(contexts), tuple(words))
+
+    def questions_for(self, phones: Collection[str]) -> QuestionSet:
+        """The questions for a corpus with these phones. Override this if they depend on it."""
+        return self.model.questions
+
+
+class Frontend(_Streaming, _Pronouncing, _Transcribing):
+    """Text to contexts, and the questions to ask of them."""
+
+    kind = "frontend"

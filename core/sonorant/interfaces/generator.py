@@ -1,0 +1,42 @@
+"""The interface of a parameter generator."""
+
+import abc
+
+import attrs
+
+from sonorant.base.arrays import Bools, Floats
+from sonorant.interfaces.component import Component
+from sonorant.interfaces.phones import Phones
+from sonorant.model.streams import Gaussian, Stream
+
+
+@attrs.frozen(eq=False)
+class Scene:
+    """What a generator knows besides the Gaussian. `speech` `(frames,)` is false in pauses."""
+
+    stream: Stream
+    phones: Phones
+    speech: Bools
+
+
+class Generator(Component, abc.ABC):
+    """One stream's Gaussian to its trajectory.
+
+    Capabilities: `ml` if the result is the maximum-likelihood trajectory; `objective` if
+    `objective` and `start` are defined; `filter` if it reshapes the spectrum, so that shifting a
+    mel-cepstrum's means shifts the result only for c(0).
+    """
+
+    kind = "generator"
+
+    @abc.abstractmethod
+    def generate(self, gaussian: Gaussian, scene: Scene) -> Floats:
+        """`(frames, dims)`. Of a multi-space stream, only the joined voiced frames are given."""
+
+    def objective(self, gaussian: Gaussian, scene: Scene, trajectory: Floats) -> float:
+        """What `generate` maximises."""
+        raise NotImplementedError
+
+    def start(self, gaussian: Gaussian, scene: Scene) -> Floats:
+        """The trajectory `(frames, dims)` from which `generate` sets out."""
+        raise NotImplementedError

@@ -1,0 +1,54 @@
+"""The interface of a trainer."""
+
+import abc
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, ClassVar, Protocol
+
+import attrs
+
+from sonorant.context.utterance import Transcript
+from sonorant.interfaces.alignment import Alignment
+from sonorant.interfaces.component import Component
+from sonorant.interfaces.frontend import Frontend
+from sonorant.model.part import Part
+from sonorant.model.streams import Features
+
+if TYPE_CHECKING:
+    from sonorant.interfaces.training_set import TrainingSet
+
+
+class Aligner(Protocol):
+    def __call__(self, frontend: Frontend, transcript: Transcript, features: Features) -> Alignment:
+        """Align one recording, or raise `SonorantError`."""
+
+
+@attrs.frozen(eq=False)
+class Trained:
+    """What a trainer adds to a voice.
+
+    `alignments` is keyed by example name, and an example that it lacks takes no further part.
+    `objective` holds, for each run of passes that must not fall, the value at each pass.
+    """
+
+    parts: Mapping[str, Part]
+    alignments: Mapping[str, Alignment] | None = None
+    objective: Mapping[str, Sequence[float]] = attrs.field(factory=dict)
+
+
+class Trainer(Component, abc.ABC):
+    """A corpus and the voice so far to a better voice.
+
+    Capability: `objective` if `Trained.objective` is filled in.
+    """
+
+    kind = "trainer"
+    provides: ClassVar[tuple[str, ...]] = ()
+    """The parts that `train` returns, and `ALIGNMENT` if it aligns."""
+
+    @abc.abstractmethod
+    def train(self, data: "TrainingSet") -> Trained:
+        """Train on `data`, starting from `self.model`."""
+
+    def aligner(self) -> Aligner:
+        """The aligner of a finished voice. Needed only of a trainer that provides `ALIGNER`."""
+        raise NotImplementedError

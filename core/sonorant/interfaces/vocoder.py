@@ -1,0 +1,32 @@
+"""The interface of a vocoder."""
+
+import abc
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sonorant.base.arrays import Floats
+from sonorant.interfaces.component import Component
+from sonorant.model.streams import Features, Layout
+
+
+class Vocoder(Component, abc.ABC):
+    """Audio to features, and features to audio. Samples are mono, with full scale at ±1."""
+
+    kind = "vocoder"
+
+    @classmethod
+    @abc.abstractmethod
+    def layout(cls, options: Any, rate: int) -> Layout:
+        """The layout of a new voice whose recordings mostly have this sample rate."""
+
+    def calibrate(self, recordings: Sequence[Floats]) -> Mapping[str, float]:
+        """What analysis should know of a speaker, such as the F0 range, from some recordings."""
+        return {}
+
+    @abc.abstractmethod
+    def analyze(self, samples: Floats, calibration: Mapping[str, float]) -> Features:
+        """Features of `(samples,)` at the voice's rate. Frame t is at sample t · shift."""
+
+    @abc.abstractmethod
+    def synthesize(self, features: Features, seed: int) -> Floats:
+        """`(frames · shift,)`."""

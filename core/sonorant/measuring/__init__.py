@@ -1,0 +1,1 @@
+"""Judging voices and corpora."""

@@ -1,0 +1,126 @@
+"""Opens or trains each system, and has it speak and be measured."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from sonorant.base.errors import SonorantError
+from sonorant.base.files import StrPath, check_writable, naming, write_bytes
+from sonorant.corpus.readers import read_corpus
+from sonorant.interfaces import Phones
+from sonorant.measuring.comparison.page import System, render
+from sonorant.measuring.evaluation import Measures, measure, summarise
+from sonorant.model.streams import MEL_CEPSTRUM
+from sonorant.plugging.assembly import read_config, read_toml
+from sonorant.plugging.registry import installed
+from sonorant.speaking.loading import as_voice
+from sonorant.speaking.voice import Voice
+from sonorant.training.alignment import aligned_examples
+from sonorant.training.pipeline import train
+from sonorant.training.plan import Plan
+
+MAX_SYSTEMS = 12
+MAX_SENTENCES = 100
+MAX_SENTENCE_LENGTH = 1000
+
+_DEFAULT_SENTENCES = 3
+_SETTING = re.compile(r":(?=[\w.-]+=)")
+
+Corpora = StrPath | Sequence[StrPath]
+
+
+def _parse(system: Voice | StrPath) -> tuple[Voice | str, list[str], bool]:
+    """The voice or config, its overrides, and whether it is a config."""
+    if isinstance(system, Voice):
+        return system, [], False
+    source, *overrides = [str(system)] if Path(system).is_file() else _SETTING.split(str(system))
+    is_preset = source in installed().names("preset") and source not in installed().names("voice")
+    return (
+        source,
+        overrides,
+        source.lower().endswith(".toml") or (is_preset and not Path(source).is_file()),
+    )
+
+
+def _open(system: Voice | StrPath, base: Voice | StrPath | None, trains: bool) -> Voice | None:
+    """The voice, or None for a config that is sound and must be trained."""
+    source, overrides, is_config = _parse(system)
+    if not is_config or isinstance(source, Voice):
+        return as_voice(source, overrides)
+    if trains:
+        Plan.of(read_config(source, overrides))
+        return None
+    table = read_toml(source) if source.lower().endswith(".toml") else {"preset": source}
+    if {"preset", "trainers", "states"} & table.keys():
+        raise SonorantError(f"{source} is a recipe: give a corpus to train it on, with --train")
+    with naming(source):
+        return as_voice(base, table).configured(overrides)
+
+
+def _gather(
+    name: str,
+    voice: Voice,
+    corpus: Corpora,
+    sentences: Sequence[str],
+    jobs: int | None,
+    work: StrPath | None,
+) -> System:
+    speech = [voice.say(sentence) for sentence in sentences]
+    for sentence, spoken in zip(sentences, speech, strict=True):
+        if not len(spoken.samples):
+            raise SonorantError(f"there is nothing to say in {sentence!r}")
+    stream = voice.model.layout.find(MEL_CEPSTRUM)
+    if stream is None or stream.dims < 2:
+        raise SonorantError("the voice has no mel-cepstrum to compare")
+    with aligned_examples(voice, corpus, jobs, work) as (examples, workers):
+        rows = measure(voice, examples, workers)
+    first = examples[0]
+    generated = voice.generate(Phones.ask(voice.model.questions, first.utterance), first.durations)
+    dim = min(2, stream.dims - 1)
+    tracks = generated[stream.name][:, dim], first.features()[stream.name][:, dim]
+    gv = [np.mean([row[key] for row in rows], axis=0) for key in ("our variance", "their variance")]
+    step = voice.model.layout.seconds(1)
+    return System(name, speech, summarise(voice, rows), (gv[0], gv[1]), tracks, step, first.name)
+
+
+def compare(
+    systems: Sequence[Voice | StrPath] | Mapping[str, Voice | StrPath],
+    corpus: Corpora,
+    output: StrPath,
+    sentences: Sequence[str] = (),
+    *,
+    voice: Voice | StrPath | None = None,
+    train_on: Corpora = (),
+    jobs: int | None = None,
+    work: StrPath | None = None,
+) -> dict[str, Measures]:
+    """Write one self-contained page, and return each system's measures on `corpus`.
+
+    A system is a voice or a config, perhaps with settings, as in `slt:generator=ml`. A config is
+    trained on `train_on`, or without that is laid over `voice`. A mapping gives them names. With no
+    `sentences`, the corpus's first few are spoken.
+    """
+    if not isinstance(systems, Mapping):
+        names = [f"voice {i}" if isinstance(s, Voice) else str(s) for i, s in enumerate(systems, 1)]
+        systems = dict(zip(names, systems, strict=True))
+    if not 0 < len(systems) <= MAX_SYSTEMS or len(sentences) > MAX_SENTENCES:
+        raise SonorantError(
+            f"give 1 to {MAX_SYSTEMS} systems and at most {MAX_SENTENCES} sentences"
+        )
+    if any(len(sentence) > MAX_SENTENCE_LENGTH for sentence in sentences):
+        raise SonorantError(f"a sentence is over the limit of {MAX_SENTENCE_LENGTH} characters")
+    check_writable(output)
+    recordings = read_corpus(corpus).recordings
+    sentences = sentences or [recording.text for recording in recordings[:_DEFAULT_SENTENCES]]
+    opened = {name: _open(system, voice, bool(train_on)) for name, system in systems.items()}
+    gathered = []
+    for name, own in opened.items():
+        with naming(name):
+            if own is None:
+                source, overrides, _ = _parse(systems[name])
+                own = train(train_on, config=str(source), overrides=overrides, jobs=jobs, work=work)
+            gathered.append(_gather(name, own, corpus, sentences, jobs, work))
+    write_bytes(output, render(gathered, sentences).encode(errors="replace"))
+    return {system.name: system.measures for system in gathered}

@@ -1,0 +1,96 @@
+"""What a voice holds, how it reads a text, and what is installed, as JSON-ready data."""
+
+import inspect as introspection
+from typing import Any
+
+import attrs
+
+from sonorant.base.errors import SonorantError
+from sonorant.base.files import StrPath
+from sonorant.base.options import describe_options
+from sonorant.interfaces import INTERFACES
+from sonorant.model.config import Overrides
+from sonorant.model.voicefile import reporting_damage
+from sonorant.plugging.assembly import select
+from sonorant.plugging.hooks import API_VERSION
+from sonorant.plugging.registry import installed
+from sonorant.speaking.lexicon import reconfigured
+from sonorant.speaking.loading import locate, read_any
+from sonorant.speaking.voice import Voice
+
+
+def inspect(voice: Voice | StrPath | None = None) -> dict[str, Any]:
+    """A voice's config, streams, parts, speakers, licence and provenance.
+
+    A voice that cannot speak here, as when a plugin is missing, is described too, and `problem`
+    says why.
+    """
+    model = voice.model if isinstance(voice, Voice) else read_any(locate(voice))
+    speakers, problem = {}, None
+    try:
+        with reporting_damage():
+            speakers = dict(Voice(model).acoustic.speakers())
+    except SonorantError as error:
+        problem = str(error)
+    return {
+        "config": model.config.to_json(),
+        "packages": dict(model.packages),
+        "layout": attrs.asdict(model.layout),
+        "questions": len(model.questions.binary),
+        "parts": {
+            key: {name: list(array.shape) for name, array in part.arrays.items()}
+            for key, part in model.parts.items()
+        },
+        "speakers": {name: list(map(float, factors)) for name, factors in speakers.items()},
+        "provenance": dict(model.provenance),
+        "licence": model.licence,
+        "problem": problem,
+    }
+
+
+def pronounce(
+    text: str, voice: Voice | StrPath | None = None, overrides: Overrides = ()
+) -> list[tuple[str, str]]:
+    """Each word that the text becomes, and its phones as a lexicon would give them."""
+    model = reconfigured(
+        voice.model if isinstance(voice, Voice) else read_any(locate(voice)), overrides
+    )
+    # The front end alone is built, so it need not be one that the voice was trained with.
+    (selected := select("frontend", model.config.choices["frontend"], model.packages)).check(
+        model.layout
+    )
+    with reporting_damage():
+        frontend = selected.build(model)
+    return list(frontend.pronounce(text))
+
+
+def plugins() -> dict[str, Any]:
+    """Every component with its options, the presets and voices, and what failed to load."""
+    registry = installed()
+    components, failures = [], list(registry.failures)
+    for kind in INTERFACES:
+        for name in registry.names(kind):
+            try:
+                cls = registry.component(kind, name)
+            except SonorantError as error:
+                failures.append(str(error))
+                continue
+            components.append(
+                {
+                    "interface": kind,
+                    "name": name,
+                    "package": registry.find(kind, name).package,
+                    "summary": introspection.cleandoc(cls.__doc__ or "").partition("\n")[0],
+                    "needs": list(cls.needs),
+                    "provides": list(getattr(cls, "provides", [cls.key()] * cls.fits_itself())),
+                    "capabilities": sorted(cls.capabilities),
+                    "options": describe_options(cls.Options),
+                }
+            )
+    return {
+        "api_version": API_VERSION,
+        "components": components,
+        "presets": registry.names("preset"),
+        "voices": registry.names("voice"),
+        "failures": failures,
+    }

@@ -1,0 +1,1 @@
+"""A voice as plain data, and the file that holds it."""

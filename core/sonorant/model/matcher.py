@@ -1,0 +1,68 @@
+"""Glob patterns compiled into the tables that `_match.c` reads."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sonorant.base.arrays import Bools
+from sonorant.base.errors import SonorantError
+from sonorant.base.native import kernel
+
+MAX_QUESTIONS = 50_000
+MAX_PATTERNS = 200_000
+MAX_PATTERN_BYTES = 1024
+
+_OPEN_LEFT, _OPEN_RIGHT = 1, 2
+_STAR = ord("*")
+_answer = kernel("sonorant.model._match", "answer", "int u1 i8 u1 i4 i4 int i4 int ?")
+
+
+class Matcher:
+    """Answers many questions, each an OR of globs, in one pass over a label."""
+
+    def __init__(self, questions: Sequence[Sequence[str]]) -> None:
+        asked_by: dict[str, list[int]] = {}
+        for index, patterns in enumerate(questions):
+            for pattern in patterns:
+                asked_by.setdefault(pattern, []).append(index)
+        if len(questions) > MAX_QUESTIONS or len(asked_by) > MAX_PATTERNS:
+            raise SonorantError(f"the limits are {MAX_QUESTIONS} questions, {MAX_PATTERNS} globs")
+        self._questions = len(questions)
+        chains: dict[int, int] = {}
+        self._loose = -1
+        text = bytearray()
+        rows: list[tuple[int, ...]] = []
+        owners: list[int] = []
+        for pattern, askers in asked_by.items():
+            whole = pattern.encode()
+            if len(whole) > MAX_PATTERN_BYTES:
+                raise SonorantError(f"a pattern is over the limit of {MAX_PATTERN_BYTES} bytes")
+            body = whole.strip(b"*")
+            anchor = (max(body.split(b"?"), key=len) if "?" in pattern else body)[:4]
+            if _STAR in body or not anchor:
+                body, offset = whole, 0
+                following, self._loose = self._loose, len(rows)
+            else:
+                offset = body.index(anchor)
+                bucket = (int.from_bytes(anchor, "big") * 2654435761 & 0xFFFFFFFF) >> 16
+                following, chains[bucket] = chains.get(bucket, -1), len(rows)
+            form = _OPEN_LEFT * whole.startswith(b"*") + _OPEN_RIGHT * whole.endswith(b"*")
+            span = len(owners), len(owners) + len(askers)
+            rows.append((len(text), len(body), offset, following, *span, form))
+            text += body
+            owners += askers
+        self._chains = np.full(1 << 16, -1, np.int32)
+        self._chains[list(chains)] = list(chains.values())
+        self._patterns = np.frombuffer(bytes(text), np.uint8)
+        self._table = np.array(rows, np.int32)
+        self._owners = np.array(owners, np.int32)
+
+    def __call__(self, labels: Sequence[str]) -> Bools:
+        """`(labels, questions)`."""
+        encoded = [label.encode(errors="replace") for label in labels]
+        bounds = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
+        texts = np.frombuffer(b"".join(encoded), np.uint8)
+        answers = np.zeros((len(labels), self._questions), bool)
+        tables = self._patterns, self._table, self._chains, self._loose, self._owners
+        _answer(len(labels), texts, bounds, *tables, self._questions, answers)
+        return answers

@@ -1,0 +1,1 @@
+"""From names in a config to components that are checked to work together."""

@@ -1,0 +1,170 @@
+"""From a config to components: finds each one, and checks that they fit before any work."""
+
+from collections.abc import Collection, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from sonorant.base.errors import SonorantError, unknown
+from sonorant.base.files import StrPath, naming, read_text
+from sonorant.base.options import parse_options
+from sonorant.interfaces import Component, Trainer
+from sonorant.model.config import SPEAKING, Choice, Config, Overrides
+from sonorant.model.model import Model
+from sonorant.model.streams import Layout
+from sonorant.plugging.registry import SCRIPT, installed
+
+DEFAULT = "default"
+"""The name of the preset, and of the voice, that is used when none is given."""
+
+MAX_CONFIG_BYTES = 1 << 20
+
+ConfigSource = StrPath | Mapping[str, Any] | None
+
+
+def _over_preset(table: Mapping[str, Any], base: str | None, depth: int = 0) -> Config:
+    base = next((value for key, value in table.items() if key.lower() == "preset"), base)
+    table = {key: value for key, value in table.items() if key.lower() != "preset"}
+    if base is None:
+        return Config().updated(table)
+    if not isinstance(base, str) or depth > 16:
+        raise SonorantError("`preset` must name a preset that does not start from itself")
+    return _over_preset(installed().preset(base), None, depth + 1).updated(table)
+
+
+def read_toml(path: StrPath) -> dict[str, Any]:
+    import tomllib
+
+    try:
+        return tomllib.loads(read_text(path, MAX_CONFIG_BYTES))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise SonorantError(f"{path}: this is not valid TOML: {error}") from None
+
+
+def read_config(source: ConfigSource = None, overrides: Overrides = ()) -> Config:
+    """A preset, a TOML file or a table. The last two start from the default preset."""
+    presets = installed().names("preset")
+    if source is None or isinstance(source, Mapping):
+        config = _over_preset(source or {}, DEFAULT)
+    elif source in presets or (str(source).lower() in presets and not Path(source).exists()):
+        config = _over_preset({}, str(source))
+    elif not (Path(source).suffix or Path(source).exists()):
+        raise unknown("preset or config file", str(source), presets)
+    else:
+        table = read_toml(source)
+        with naming(source):
+            config = _over_preset(table, DEFAULT)
+        if (beside := Path(source).parent / config.settings.lexicon).is_file():
+            config = config.updated({"lexicon": str(beside)})
+    return config.overridden(overrides)
+
+
+@attrs.frozen
+class Selected:
+    """A component class with checked options."""
+
+    cls: Any
+    options: Any
+    package: str
+
+    @property
+    def choice(self) -> Choice:
+        """With every option written out, so that later defaults cannot change a stored voice."""
+        return Choice(self.cls.name, attrs.asdict(self.options))
+
+    def check(self, layout: Layout) -> None:
+        with naming(f"the {self.cls.kind} {self.cls.name!r} does not fit this voice"):
+            self.cls.check(self.options, layout)
+
+    def build(self, model: Model) -> Any:
+        return self.cls(self.options, model)
+
+
+def select(kind: str, choice: Choice, packages: Mapping[str, str] | None = None) -> Selected:
+    """Find a component. `packages` says where a stored voice had its components from."""
+    registry = installed()
+    package = (packages or {}).get(f"{kind}.{choice.name}")
+    if package and choice.name not in registry.names(kind):
+        remedy = f"install the package {package}"
+        if package == SCRIPT:
+            remedy = "call sonorant.register with its class, as the script that trained it did"
+        raise SonorantError(f"this voice needs the {kind} {choice.name!r}: {remedy}")
+    cls = registry.component(kind, choice.name)
+    options = parse_options(cls.Options, choice.options, f"{kind} {choice.name}")
+    return Selected(cls, options, registry.find(kind, choice.name).package)
+
+
+def select_speaking(
+    config: Config, packages: Mapping[str, str] | None = None
+) -> dict[str, Selected]:
+    for kind in SPEAKING:
+        if kind not in config.choices:
+            raise SonorantError(f"the config names no {kind}")
+    return {kind: select(kind, config.choices[kind], packages) for kind in SPEAKING}
+
+
+def loadable(kind: str) -> list[type[Component]]:
+    """The installed components of a kind, without those that fail to load."""
+    classes = []
+    for name in installed().names(kind):
+        try:
+            classes.append(installed().component(kind, name))
+        except SonorantError:
+            continue
+    return classes
+
+
+def providers(part: str) -> list[type[Component]]:
+    """The components that make a part from nothing: trainers, or the one that fits it."""
+    kind = part.partition(".")[0]
+    fitters = [c for c in loadable(kind) if c.fits_itself()] if kind in SPEAKING else []
+    trainers = [c for c in loadable("trainer") if issubclass(c, Trainer) and part in c.provides]
+    makers = [*(c for c in fitters if c.key() == part), *trainers]
+    return sorted((c for c in makers if part not in c.needs), key=lambda c: len(c.needs))
+
+
+def require(cls: type[Component], parts: Iterable[str], present: Collection[str]) -> None:
+    """Raise unless each of `parts` is present, and say how to get the one that is not."""
+    for part in parts:
+        if part in present:
+            continue
+        sources = providers(part)
+        if not sources:
+            remedy = "No installed trainer provides it."
+        elif sources[0].kind != "trainer":
+            remedy = f"Train with {sources[0].kind} = {sources[0].name!r}, or also = [{part!r}]."
+        else:
+            names = " or ".join(repr(trainer.name) for trainer in sources)
+            remedy = f"It comes from the trainer {names}, which is missing."
+        raise SonorantError(f"the {cls.kind} {cls.name!r} needs {part!r}. {remedy}")
+
+
+def _check_fit(selected: Selected, model: Model) -> None:
+    cls = selected.cls
+    require(cls, (*cls.needs, *([cls.key()] if cls.fits_itself() else [])), model.parts)
+    selected.check(model.layout)
+
+
+def fitting(kind: str, model: Model) -> list[str]:
+    names = []
+    for cls in loadable(kind):
+        try:
+            _check_fit(select(kind, Choice(cls.name)), model)
+        except SonorantError:
+            continue
+        names.append(cls.name)
+    return names
+
+
+def assemble(model: Model) -> dict[str, Any]:
+    """The speaking components of a voice, by kind."""
+    chosen = select_speaking(model.config, model.packages)
+    for kind, selected in chosen.items():
+        try:
+            _check_fit(selected, model)
+        except SonorantError as error:
+            choices = ", ".join(fitting(kind, model)) or "none"
+            message = f"{str(error).rstrip('.')}. Choices of {kind} that fit: {choices}."
+            raise SonorantError(message) from None
+    return {kind: selected.build(model) for kind, selected in chosen.items()}

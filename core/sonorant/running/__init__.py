@@ -1,0 +1,1 @@
+"""Passes over a corpus on workers or a cluster, and the cache of their results."""

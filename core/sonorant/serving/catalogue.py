@@ -1,0 +1,97 @@
+"""The voices that a server was started with. A request picks among them by name alone."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from sonorant.base.errors import SonorantError, unknown
+from sonorant.base.files import StrPath
+from sonorant.model.config import Choice, Overrides
+from sonorant.plugging.assembly import DEFAULT, fitting, select
+from sonorant.plugging.registry import installed
+from sonorant.speaking.loading import load, locate
+from sonorant.speaking.voice import Voice
+
+Voices = Sequence[StrPath] | Mapping[str, Voice]
+"""Files and bundled names, or open voices by name. With none, every bundled voice."""
+
+SWAPPED = ("generator", "duration", "vocoder")
+_KEPT_VARIANTS = 16
+
+
+@attrs.frozen
+class Variant:
+    """`swaps` pairs a kind with a component's name. `weight` is the generator's option."""
+
+    voice: str
+    speaker: str | tuple[float, ...] | None = None
+    swaps: tuple[tuple[str, str], ...] = ()
+    weight: float | None = None
+
+
+def _opened(sources: Sequence[StrPath], overrides: Overrides) -> dict[str, Voice]:
+    if not sources:
+        names = (name for name in installed().names("voice") if name != DEFAULT)
+        sources = sorted(names, key=lambda name: locate(name) != locate(None))
+    voices = {}
+    for source in sources:
+        if (name := Path(source).stem) in voices:
+            raise SonorantError(f"{source}: another voice has the name {name!r}. Rename one")
+        voices[name] = load(source, overrides)
+    return voices
+
+
+def _weight(voice: Voice, generator: str) -> float | None:
+    choice = voice.model.config.choices["generator"]
+    options = select("generator", choice if choice.name == generator else Choice(generator)).options
+    return getattr(options, "weight", None)
+
+
+class Catalogue:
+    """The first voice is the default."""
+
+    def __init__(self, voices: Voices = (), overrides: Overrides = ()) -> None:
+        if isinstance(voices, Mapping) and voices:
+            self.voices = {name: voice.configured(overrides) for name, voice in voices.items()}
+        else:
+            self.voices = _opened([voices] if isinstance(voices, str) else [*voices], overrides)
+        self.default = next(iter(self.voices))
+        self.voice = functools.lru_cache(_KEPT_VARIANTS)(self._build)
+
+    @functools.cached_property
+    def descriptions(self) -> dict[str, dict[str, Any]]:
+        """For each voice, what a request may choose."""
+        described = {}
+        for name, voice in self.voices.items():
+            speakers = voice.acoustic.speakers()
+            choices = {kind: fitting(kind, voice.model) for kind in SWAPPED}
+            described[name] = {
+                "name": name,
+                "language": voice.frontend.language,
+                "rate": voice.rate,
+                "speakers": {who: list(map(float, point)) for who, point in speakers.items()},
+                "uses": {kind: choice.name for kind, choice in voice.model.config.choices.items()},
+                "choices": choices,
+                "weights": {own: _weight(voice, own) for own in choices["generator"]},
+            }
+        return described
+
+    def for_language(self, language: str) -> str:
+        """The first voice of this language in any region, or else the default."""
+        wanted = language.lower().replace("_", "-").partition("-")[0]
+        spoken = ((name, v.frontend.language.lower()) for name, v in self.voices.items())
+        return next((name for name, tag in spoken if tag.partition("-")[0] == wanted), self.default)
+
+    def _build(self, variant: Variant) -> Voice:
+        if variant.voice not in self.voices:
+            raise unknown("voice", variant.voice[:80], self.voices)
+        voice, overrides = self.voices[variant.voice], dict[str, Any](variant.swaps)
+        for kind, name in variant.swaps:
+            if name not in (choices := self.descriptions[variant.voice]["choices"][kind]):
+                raise unknown(kind, name[:80], choices)
+        if variant.weight is not None:
+            overrides["generator.weight"] = variant.weight
+        return (voice.configured(overrides) if overrides else voice).as_speaker(variant.speaker)

@@ -1,0 +1,97 @@
+"""From one of Speech Dispatcher's messages to audio and index marks, in their order."""
+
+import contextlib
+import html
+import re
+from collections.abc import Iterator, Mapping
+
+import attrs
+import numpy as np
+
+from sonorant.base.arrays import Floats
+from sonorant.base.errors import SonorantError
+from sonorant.serving.catalogue import Catalogue, Variant
+from sonorant.speaking.speech import Speech
+from sonorant.speaking.ssml.parser import parse
+from sonorant.speaking.voice import Voice
+
+_SLOWEST, _FASTEST = 0.4, 5.0
+_SEMITONES = 8
+_LEAD_SECONDS, _BLOCK_SECONDS = 0.03, 0.1
+
+
+def voice_names(catalogue: Catalogue) -> dict[str, Variant]:
+    """Each voice, and each of its speakers as `voice/speaker`."""
+    variants = {}
+    for name, voice in catalogue.voices.items():
+        variants[name] = Variant(name)
+        variants |= {f"{name}/{who}": Variant(name, who) for who in voice.acoustic.speakers()}
+    # The protocol keeps tabs and line ends for itself, and Speech Dispatcher lowers the case.
+    return {"_".join(name.lower().split()): variant for name, variant in variants.items()}
+
+
+def _spelt(text: str) -> str:
+    return f'<say-as interpret-as="characters">{html.escape(text)}</say-as>'
+
+
+def _without_tags(text: str) -> str:
+    return html.unescape(re.sub(r"<[^<>]*>", " ", text))
+
+
+@attrs.frozen
+class Message:
+    """`kind` is SPEAK, CHAR, KEY or SOUND_ICON. Rate, pitch and volume go from −100 to 100."""
+
+    kind: str
+    text: str
+    settings: Mapping[str, str]
+
+    def _level(self, name: str, default: int = 0) -> float:
+        with contextlib.suppress(ValueError):
+            default = int(self.settings.get(name, default))
+        return min(max(default, -100), 100) / 100
+
+    def _voice(self, catalogue: Catalogue) -> Voice:
+        named = voice_names(catalogue).get(self.settings.get("synthesis_voice", "").lower())
+        language = self.settings.get("language", "")
+        return catalogue.voice(named or Variant(catalogue.for_language(language)))
+
+    def _ssml(self, voice: Voice) -> str:
+        text = "".join(c if c.isprintable() else " " for c in self.text)
+        if self.kind != "SPEAK":
+            keys = text.split("_") if len(text) > 1 else [text.strip() or "space"]
+            return " ".join(_spelt(key) if len(key) == 1 else html.escape(key) for key in keys)
+        if self.settings.get("spelling_mode") == "on":
+            return _spelt(_without_tags(text))
+        try:
+            for _ in parse([text], voice.frontend):
+                pass
+        except SonorantError:
+            # Someone who cannot see the screen is better served by the words than by an error.
+            return html.escape(_without_tags(text))
+        return text
+
+    def events(self, catalogue: Catalogue) -> Iterator[Speech | str]:
+        """Short blocks of audio, and between them the names of marks."""
+        voice, rate = self._voice(catalogue), self._level("rate")
+        speed = _FASTEST**rate if rate > 0 else _SLOWEST**-rate
+        pitch, gain = _SEMITONES * self._level("pitch"), (1 + self._level("volume", 100)) / 2
+        start = 0
+        for chunk in voice.stream(self._ssml(voice), speed=speed, pitch=pitch, ssml=True):
+            at, words = 0, chunk.timings.words
+            if not start and words:
+                # The pause before the first word would only be a delay.
+                lead = min(words[0].start - _LEAD_SECONDS, 0.3)
+                at = max(round(lead * chunk.rate), 0)
+            for mark in chunk.timings.marks:
+                end = max(round(mark.start * chunk.rate) - start, at)
+                yield from _blocks(chunk.samples[at:end] * gain, chunk.rate)
+                yield mark.text
+                at = end
+            yield from _blocks(chunk.samples[at:] * gain, chunk.rate)
+            start += len(chunk.samples)
+
+
+def _blocks(samples: Floats, rate: int) -> Iterator[Speech]:
+    size = round(_BLOCK_SECONDS * rate)
+    return (Speech(samples[at : at + size], rate) for at in np.arange(0, len(samples), size))

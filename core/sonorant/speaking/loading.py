@@ -1,0 +1,72 @@
+"""Opening a voice by name or from a file, and the other formats that plugins add."""
+
+import os
+import pkgutil
+from pathlib import Path
+
+from sonorant.base.errors import SonorantError, unknown
+from sonorant.base.files import StrPath, check_writable, naming
+from sonorant.model import voicefile
+from sonorant.model.config import Overrides
+from sonorant.model.model import Model
+from sonorant.plugging.assembly import DEFAULT
+from sonorant.plugging.registry import installed
+from sonorant.speaking.lexicon import reconfigured
+from sonorant.speaking.voice import Speaker, Voice
+
+
+def locate(source: StrPath | None) -> Path:
+    """The file of a voice. A file in the current folder wins over a bundled voice's name."""
+    registry = installed()
+    if source is None:
+        return registry.voice(DEFAULT)
+    if not os.path.isfile(source) and source in registry.names("voice"):
+        return registry.voice(str(source))
+    if not os.path.exists(source):
+        bundled = ", ".join(registry.names("voice"))
+        raise SonorantError(f"{source}: no such voice file. The bundled voices are: {bundled}.")
+    return Path(source)
+
+
+def read_any(path: Path) -> Model:
+    with naming(path), path.open("rb") as file:
+        head = file.read(64)
+    formats = installed().formats()
+    matching = [f for f in formats if head.startswith(f.magic)]
+    if not head.startswith(b"PK"):
+        matching += [f for f in formats if path.suffix.lower() == f.suffix]
+    if matching:
+        return pkgutil.resolve_name(matching[0].reader)(path)
+    return voicefile.read_model(path)
+
+
+def load(voice: StrPath | None = None, overrides: Overrides = ()) -> Voice:
+    """Open a voice file or a bundled voice. `overrides` are as `--set` on the command line."""
+    path = locate(voice)
+    model = reconfigured(read_any(path), overrides)
+    with naming(path if voice else "the bundled voice"), voicefile.reporting_damage():
+        return Voice(model)
+
+
+def as_voice(voice: Voice | StrPath | None, overrides: Overrides = ()) -> Voice:
+    """A voice that is open already, or one to open."""
+    if isinstance(voice, Voice):
+        return voice.configured(overrides) if overrides else voice
+    return load(voice, overrides)
+
+
+def export(
+    voice: Voice | StrPath | None,
+    output: StrPath,
+    *,
+    overrides: Overrides = (),
+    speaker: Speaker = None,
+) -> None:
+    """Write a voice in the format that the suffix of `output` names: `.voice`, or a plugin's."""
+    writers = {f.suffix: f.writer for f in installed().formats() if f.writer}
+    writers[".voice"] = "sonorant.model.voicefile:write_model"
+    if (suffix := Path(output).suffix.lower()) not in writers:
+        raise unknown("kind of voice file", suffix, writers)
+    check_writable(output)
+    model = as_voice(voice, overrides).as_speaker(speaker).model
+    pkgutil.resolve_name(writers[suffix])(model, Path(output))

@@ -1,0 +1,121 @@
+"""How long each state lasts: by speed, by a total length, or by the times in a label file.
+
+A state takes at least one frame, which limits the speed to about 3.5. Speech that must be shorter
+is generated at a length that the duration model can meet, and then frames are dropped evenly.
+"""
+
+import math
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from sonorant.base.arrays import Ints
+from sonorant.base.errors import SonorantError
+from sonorant.interfaces import DurationModel, Phones
+from sonorant.model.streams import Layout
+
+SLOWEST, FASTEST = 0.1, 10.0
+
+# Near one frame a state, long and short sounds are all alike. Dropping frames keeps them apart.
+_LEAST_FRAMES_A_STATE = 1.5
+
+
+def _shares(total: int, weights: Ints) -> Ints:
+    """Whole numbers in proportion to `weights` that sum to `total`."""
+    return np.diff(np.rint(np.cumsum(weights) * (total / weights.sum())), prepend=0).astype(int)
+
+
+@attrs.frozen(eq=False)
+class Pace:
+    """`durations` `(phones, states)` are generated. Of each phone, `lengths` frames are heard."""
+
+    durations: Ints
+    lengths: Ints
+
+    @classmethod
+    def of(cls, durations: Ints, frames: int | None = None) -> "Pace":
+        lengths = durations.sum(axis=1)
+        return cls(durations, lengths if frames is None else _shares(frames, lengths))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Pace"]) -> "Pace":
+        return cls(
+            *map(np.concatenate, zip(*((p.durations, p.lengths) for p in parts), strict=True))
+        )
+
+    def heard(self) -> Ints | slice:
+        """Which of the generated frames are kept."""
+        generated = self.durations.sum(axis=1)
+        if np.array_equal(generated, self.lengths):
+            return slice(None)
+        ends = (np.cumsum([0, *lengths]) for lengths in (self.lengths, generated))
+        heard_ends, generated_ends = ends
+        return np.interp(np.arange(heard_ends[-1]) + 0.5, heard_ends, generated_ends).astype(int)
+
+
+@attrs.frozen
+class Pacer:
+    model: DurationModel
+    layout: Layout
+
+    def _durations(self, phones: Phones, speed: float) -> Ints:
+        durations = self.model.durations(phones, speed=speed)
+        self.layout.check_frames(durations.sum(dtype=float))
+        return durations
+
+    def _comfortable(self, phones: Phones) -> int:
+        return math.ceil(_LEAST_FRAMES_A_STATE * len(phones) * self.layout.states)
+
+    def _in_frames(self, phones: Phones, frames: int, least: int) -> Pace:
+        self.layout.check_frames(frames)
+        return Pace.of(self.model.durations(phones, frames=max(frames, least)), frames)
+
+    def at_speed(self, phones: Phones, speed: float) -> Pace:
+        durations = self._durations(phones, speed)
+        if speed <= 1 or durations.sum() >= self._comfortable(phones):
+            return Pace.of(durations)
+        natural = int(self._durations(phones, 1.0).sum())
+        frames = max(round(natural / speed), 1)
+        return self._in_frames(phones, frames, min(natural, self._comfortable(phones)))
+
+    def _check_room(self, seconds: float, phones: int) -> int:
+        if (frames := self.layout.frames(seconds)) < phones:
+            least = self.layout.seconds(phones)
+            raise SonorantError(
+                f"{seconds:g} s is too short: {phones} phones take at least {least:g} s"
+            )
+        return frames
+
+    def in_length(self, utterances: list[Phones], seconds: float) -> list[Pace]:
+        """The utterances together last `seconds`, to the frame."""
+        self.layout.check_frames(seconds / self.layout.seconds(len(utterances)))
+        total = self._check_room(seconds, sum(map(len, utterances)))
+        natural = np.array([self._durations(phones, 1.0).sum() for phones in utterances])
+        return [
+            self._in_frames(phones, int(frames), min(int(own), self._comfortable(phones)))
+            for phones, own, frames in zip(
+                utterances, natural, _shares(total, natural), strict=True
+            )
+        ]
+
+    def as_timed(self, phones: Phones) -> Pace:
+        """Each phone ends when its context says. One with no time shares the next one's span."""
+        contexts = enumerate(phones.utterance.contexts, 1)
+        marks = [(count, c.end) for count, c in contexts if c.end is not None]
+        if not marks:
+            return self.at_speed(phones, 1.0)
+        seconds = max(end for _, end in marks)
+        self.layout.check_frames(
+            seconds / self.layout.seconds(1) + len(phones) * self.layout.states
+        )
+        self._check_room(seconds, marks[-1][0])
+        spans, first, used = [], 0, 0
+        for count, end in marks:
+            frame = max(self.layout.frames(end), used)
+            least = (count - first) * self.layout.states
+            spans.append(self._in_frames(phones[first:count], frame - used, least))
+            first, used = count, frame
+        if first < len(phones):
+            spans.append(self.at_speed(phones[first:], 1.0))
+        return Pace.joined(spans)

@@ -1,0 +1,125 @@
+"""Synthesized speech, with its timings."""
+
+import base64
+import itertools
+import json
+import math
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from sonorant.audio.encoding import Encoder, format_of, pcm
+from sonorant.base.arrays import Floats, Ints
+from sonorant.base.files import StrPath, naming, write_bytes
+from sonorant.context.labels import format_labels
+from sonorant.context.utterance import Utterance
+from sonorant.model.streams import Layout
+
+
+@attrs.frozen
+class Span:
+    """A word, phone, label or mark, from `start` to `end` in seconds."""
+
+    start: float
+    end: float
+    text: str
+
+
+@attrs.frozen
+class Timings:
+    """Phones cover the audio with no gap. Words leave out the pauses. Marks are SSML's."""
+
+    words: tuple[Span, ...] = ()
+    phones: tuple[Span, ...] = ()
+    labels: tuple[Span, ...] = attrs.field(default=(), repr=False)
+    marks: tuple[Span, ...] = ()
+
+    @classmethod
+    def of(
+        cls, spoken: Sequence[tuple[Utterance, Ints]], layout: Layout, frame: int = 0
+    ) -> "Timings":
+        """For utterances that follow one another from `frame`, each with frames `(phones,)`."""
+        words, phones, labels = [], [], []
+        for utterance, lengths in spoken:
+            extents: dict[int, list[float]] = {}
+            for context, length in zip(utterance.contexts, lengths.tolist(), strict=True):
+                start, end = layout.seconds(frame), layout.seconds(frame + length)
+                frame += length
+                phones.append(Span(start, end, context.phone))
+                labels.append(Span(start, end, context.label))
+                if context.word is not None:
+                    extents.setdefault(context.word, [start, end])[1] = end
+            words += [Span(start, end, utterance.words[i]) for i, (start, end) in extents.items()]
+        return cls(tuple(words), tuple(phones), tuple(labels))
+
+    def save(self, path: StrPath) -> None:
+        """Write the words and phones as JSON, and the marks if there are any."""
+        tiers = {"words": self.words, "phones": self.phones}
+        tiers |= {"marks": self.marks} if self.marks else {}
+        table = {name: [attrs.asdict(span) for span in spans] for name, spans in tiers.items()}
+        write_bytes(path, json.dumps(table, indent=1).encode() + b"\n")
+
+    @classmethod
+    def joined(cls, parts: Sequence["Timings"]) -> "Timings":
+        tiers = ((part.words, part.phones, part.labels, part.marks) for part in parts)
+        return cls(*(tuple(itertools.chain(*tier)) for tier in zip(*tiers, strict=True)))
+
+    def save_textgrid(self, path: StrPath) -> None:
+        """Write a Praat TextGrid with the tiers `words` and `phones`."""
+        from praatio import textgrid
+
+        grid, end = textgrid.Textgrid(), self.phones[-1].end
+        for name, spans in (("words", self.words), ("phones", self.phones)):
+            entries = [(s.start, s.end, s.text) for s in spans if s.end > s.start]
+            grid.addTier(textgrid.IntervalTier(name, entries, 0, end))
+        with naming(path), tempfile.TemporaryDirectory() as folder:
+            grid.save(str(draft := Path(folder, "draft")), "long_textgrid", includeBlankSpaces=True)
+            content = draft.read_bytes()
+        write_bytes(path, content)
+
+    def save_labels(self, path: StrPath) -> None:
+        """Write an HTS full-context label file, with times."""
+        write_bytes(path, format_labels((s.start, s.end, s.text) for s in self.labels).encode())
+
+
+@attrs.frozen(eq=False)
+class Speech:
+    """`samples` is `(samples,)` of float32 within ±1, at `rate` samples a second.
+
+    `f0` is in Hz, and 0 where unvoiced. Its frames divide the samples evenly.
+    """
+
+    samples: Floats
+    rate: int
+    timings: Timings = attrs.field(factory=Timings, repr=False)
+    f0: Floats = attrs.field(factory=lambda: np.zeros(0, np.float32), repr=False)
+
+    @property
+    def seconds(self) -> float:
+        return len(self.samples) / self.rate
+
+    def pcm(self) -> bytes:
+        """16-bit little-endian samples."""
+        return pcm(self.samples)
+
+    def encode(self, format: str = "wav", rate: int | None = None) -> bytes:
+        """A file in one of wav, flac, ogg, opus, mp3 and raw, at `rate` if that is given."""
+        encoder = Encoder(format, self.rate, rate, hold=math.inf)
+        return encoder.add(self.samples) + encoder.finish()
+
+    def save(self, path: StrPath, *, rate: int | None = None) -> None:
+        """Write a file in the format that its name asks for, or else WAV."""
+        write_bytes(path, self.encode(format_of(path), rate))
+
+    def play(self) -> None:
+        """Play through the sound device, and wait for the end."""
+        from sonorant.audio.playback import play
+
+        play([self.samples], self.rate)
+
+    def _repr_html_(self) -> str:
+        encoded = base64.b64encode(self.encode()).decode()
+        return f'<audio controls src="data:audio/wav;base64,{encoded}"></audio>'

@@ -1,0 +1,117 @@
+"""Aligning recordings with a voice's own aligner."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import attrs
+
+from sonorant.base.errors import SonorantError
+from sonorant.base.files import StrPath, naming
+from sonorant.corpus.features import prepare_examples
+from sonorant.corpus.readers import read_corpus
+from sonorant.interfaces import ALIGNER, Aligner, Frontend
+from sonorant.interfaces.example import Example
+from sonorant.model.config import Choice, Overrides
+from sonorant.model.voicefile import reporting_damage
+from sonorant.plugging.assembly import select
+from sonorant.running import cache
+from sonorant.running.workers import Workers, batches, local_workers
+from sonorant.speaking.loading import as_voice
+from sonorant.speaking.speech import Timings
+from sonorant.speaking.voice import Speaker, Voice
+from sonorant.training.session import report_left_out
+
+
+def aligner_of(voice: Voice) -> Aligner:
+    model = voice.model
+    if ALIGNER not in model.parts:
+        raise SonorantError("this voice holds no aligner: only one that was trained here does")
+    with reporting_damage():
+        choice = Choice.parse(model.parts[ALIGNER].meta["trainer"], "the aligner")
+        return select("trainer", choice, model.packages).build(model).aligner()
+
+
+def _align(
+    examples: Sequence[Example], aligner: Aligner, frontend: Frontend
+) -> list[Example | str]:
+    results: list[Example | str] = []
+    for example in examples:
+        try:
+            alignment = aligner(frontend, example.transcript, example.features())
+        except SonorantError as error:
+            results.append(f"{example.name}: {error}")
+        else:
+            utterance = frontend.realise(example.transcript, alignment.choices)
+            results.append(attrs.evolve(example, aligned=(utterance, alignment)))
+    return results
+
+
+def align_all(
+    examples: Sequence[Example], aligner: Aligner, frontend: Frontend, workers: Workers
+) -> tuple[list[Example], list[str]]:
+    """The aligned examples, and a line for each of the others."""
+    done = workers.map(_align, batches(examples), aligner, frontend, label="aligning")
+    results = [result for batch in done for result in batch]
+    return [r for r in results if isinstance(r, Example)], [
+        r for r in results if isinstance(r, str)
+    ]
+
+
+@contextlib.contextmanager
+def aligned_examples(
+    voice: Voice, corpora: StrPath | Sequence[StrPath], jobs: int | None, work: StrPath | None
+) -> Iterator[tuple[list[Example], Workers]]:
+    """The corpus's examples, whole and aligned, and the workers that did it."""
+    aligner = aligner_of(voice)
+    corpus = read_corpus(corpora)
+    folder = cache.work_folder(work)
+    with local_workers(jobs) as workers:
+        examples, left_out = prepare_examples(
+            corpus.recordings, voice.frontend, voice.vocoder, workers, folder, trim=False
+        )
+        aligned, unaligned = align_all(examples, aligner, voice.frontend, workers)
+        if not aligned:
+            raise corpus.nothing_usable([*left_out, *unaligned])
+        report_left_out([*corpus.left_out, *left_out, *unaligned])
+        yield aligned, workers
+
+
+def align(
+    voice: Voice | StrPath | None,
+    corpora: StrPath | Sequence[StrPath],
+    output: StrPath | None = None,
+    *,
+    overrides: Overrides = (),
+    speaker: Speaker = None,
+    jobs: int | None = None,
+    work: StrPath | None = None,
+) -> dict[str, Timings]:
+    """The timings of each recording, by name. The folder `output` gets a `NAME.lab` and a
+    `NAME.TextGrid` for each.
+    """
+    voice = as_voice(voice, overrides).as_speaker(speaker)
+    if output is not None:
+        _check_output(Path(output), corpora)
+    with aligned_examples(voice, corpora, jobs, work) as (examples, _):
+        layout = voice.model.layout
+        timings = {
+            e.name: Timings.of([(e.utterance, e.durations.sum(axis=1))], layout) for e in examples
+        }
+    if output is not None:
+        for name, timing in timings.items():
+            path = Path(output, f"{name}.lab")
+            with naming(path.parent):
+                path.parent.mkdir(parents=True, exist_ok=True)
+            timing.save_labels(path)
+            timing.save_textgrid(Path(output, f"{name}.TextGrid"))
+    return timings
+
+
+def _check_output(output: Path, corpora: StrPath | Sequence[StrPath]) -> None:
+    if output.exists() and not output.is_dir():
+        raise SonorantError(f"{output}: this is a file, and a folder is needed")
+    for recording in read_corpus(corpora).recordings:
+        for target in (Path(output, recording.name + end) for end in (".lab", ".TextGrid")):
+            if target.exists() and target.parent.samefile(recording.audio.parent):
+                raise SonorantError(f"{target} is part of the corpus: choose another output folder")
