@@ -2,8 +2,8 @@
 
 from sonorant.audio.encoding import wav_header
 from sonorant.base.arrays import Array, Bools, Floats, Ints
-from sonorant.base.errors import SonorantError, SonorantWarning, unknown
-from sonorant.base.files import check_writable, naming, read_bytes, read_text, write_bytes
+from sonorant.base.errors import SonorantError, SonorantWarning, unknown_name_error
+from sonorant.base.files import check_writable, prefix_errors, read_bytes, read_text, write_bytes
 from sonorant.base.native import kernel
 from sonorant.base.options import option
 from sonorant.interfaces import (
@@ -37,6 +37,10 @@ from sonorant.model.streams import (
     Stream,
 )
 from sonorant.plugging.hooks import API_VERSION, Lazy, VoiceFormat, hookimpl
+
+# Earlier spellings, which stay public.
+naming = prefix_errors
+unknown = unknown_name_error
 
 __all__ = [
     "ALIGNER",
@@ -80,9 +84,11 @@ __all__ = [
     "kernel",
     "naming",
     "option",
+    "prefix_errors",
     "read_bytes",
     "read_text",
     "unknown",
+    "unknown_name_error",
     "wav_header",
     "write_bytes",
 ]

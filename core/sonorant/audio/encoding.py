@@ -9,7 +9,7 @@ import numpy as np
 
 from sonorant.audio.resampling import check_rate, resample
 from sonorant.base.arrays import Floats
-from sonorant.base.errors import SonorantError, unknown
+from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.base.files import StrPath
 
 FORMATS = ("wav", "flac", "ogg", "opus", "mp3", "raw")
@@ -93,7 +93,7 @@ class Encoder:
 
     def __init__(self, format: str, source: int, rate: int | None = None, hold: float = 0) -> None:
         if format not in FORMATS:
-            raise unknown("format", format, FORMATS)
+            raise unknown_name_error("format", format, FORMATS)
         allowed = _RATES.get(format)
         if rate is None:
             rate = next((r for r in allowed if r >= source), allowed[-1]) if allowed else source

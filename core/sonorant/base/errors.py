@@ -11,7 +11,7 @@ class SonorantWarning(UserWarning):
     """The work went on, but something was left out or deserves a look."""
 
 
-def unknown(what: str, name: str, choices: Iterable[str]) -> SonorantError:
+def unknown_name_error(what: str, name: str, choices: Iterable[str]) -> SonorantError:
     """The error for a misspelt name, with the nearest and all the valid choices."""
     import difflib
 

@@ -32,7 +32,7 @@ _NOT_WESTERN = re.compile(
 
 
 @contextlib.contextmanager
-def naming(source: object) -> Iterator[None]:
+def prefix_errors(source: object) -> Iterator[None]:
     """Put the name of `source` before any user or system error raised inside."""
     try:
         yield
@@ -57,7 +57,7 @@ def read_stream(file: BinaryIO, limit: int, size: int = 0) -> bytes:
 
 def read_bytes(path: StrPath, limit: int) -> bytes:
     """The content of a file of at most `limit` bytes."""
-    with naming(path), open(path, "rb") as file:
+    with prefix_errors(path), open(path, "rb") as file:
         return read_stream(file, limit, os.fstat(file.fileno()).st_size)
 
 
@@ -106,7 +106,7 @@ def decode(data: bytes) -> str:
 def read_text(path: StrPath, limit: int = MAX_TEXT_BYTES) -> str:
     """The text of a file, in any encoding that `decode` knows."""
     data = read_bytes(path, limit)
-    with naming(path):
+    with prefix_errors(path):
         return decode(data)
 
 
@@ -125,7 +125,7 @@ def check_writable(path: StrPath) -> None:
 def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is complete."""
     check_writable(path)
-    with naming(path):
+    with prefix_errors(path):
         descriptor = os.fspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/"))
         if descriptor or (os.path.exists(path) and not os.path.isfile(path)):
             # A device, a pipe or an open descriptor must be written to, never replaced.

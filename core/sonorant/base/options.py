@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import attrs
 
-from sonorant.base.errors import SonorantError, unknown
+from sonorant.base.errors import SonorantError, unknown_name_error
 
 T = TypeVar("T")
 
@@ -71,7 +71,7 @@ def parse_options(cls: type, values: Mapping[str, Any], owner: str) -> Any:
     for given, value in values.items():
         name = next((own for own in fields if own.lower() == given.lower()), given)
         if name not in fields:
-            raise unknown(f"option of {owner}:", name, fields)
+            raise unknown_name_error(f"option of {owner}:", name, fields)
         try:
             checked[name] = _checked(value, fields[name].type, fields[name].metadata)
         except SonorantError as error:

@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 
 import click
 
-from sonorant.base.errors import SonorantError, SonorantWarning, unknown
+from sonorant.base.errors import SonorantError, SonorantWarning, unknown_name_error
 
 __all__ = ["run"]
 
@@ -35,7 +35,7 @@ class _Commands(click.Group):
         if cmd_name in _BUILT_IN:
             return pkgutil.resolve_name(f"sonorant.cli.{cmd_name}:command")
         if cmd_name not in self.list_commands(ctx):
-            raise unknown("command", cmd_name, self.list_commands(ctx))
+            raise unknown_name_error("command", cmd_name, self.list_commands(ctx))
         from sonorant.plugging.registry import installed
 
         supplied = installed().find("command", cmd_name)

@@ -9,7 +9,7 @@ import threading
 from collections.abc import Iterator
 
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import MAX_SPOKEN_BYTES, decode, is_wide, naming, read_stream
+from sonorant.base.files import MAX_SPOKEN_BYTES, decode, is_wide, prefix_errors, read_stream
 
 _IDLE_SECONDS = 0.1
 _BLOCK = 1 << 16
@@ -44,7 +44,7 @@ def _blocks(descriptor: int) -> Iterator[bytes]:
 def _lines(blocks: Iterator[bytes]) -> Iterator[str]:
     """Whole lines. One that the writer pauses after is spoken without waiting for more."""
     held = b""
-    with naming("standard input"):
+    with prefix_errors("standard input"):
         for block in blocks:
             held += block
             end = held.rfind(b"\n") + 1 or (held.rfind(b" ") + 1) * (len(held) > _BLOCK)
@@ -57,7 +57,7 @@ def _lines(blocks: Iterator[bytes]) -> Iterator[str]:
 
 def standard_input() -> str | Iterator[str]:
     """The text if all of it is there already, and otherwise its pieces."""
-    with naming("standard input"):
+    with prefix_errors("standard input"):
         try:
             blocks = _blocks(sys.stdin.fileno())
         except io.UnsupportedOperation:

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from sonorant.base.files import MAX_SPOKEN_BYTES, decode, naming, read_stream, read_text
+from sonorant.base.files import MAX_SPOKEN_BYTES, decode, prefix_errors, read_stream, read_text
 
 
 def overrides(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -65,5 +65,5 @@ def read_input(path: str) -> str:
     """The text of a file, or of standard input for `-`."""
     if path != "-":
         return read_text(path, MAX_SPOKEN_BYTES)
-    with naming("standard input"):
+    with prefix_errors("standard input"):
         return decode(read_stream(sys.stdin.buffer, MAX_SPOKEN_BYTES))

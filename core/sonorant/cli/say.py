@@ -10,7 +10,7 @@ import click
 from sonorant.audio.encoding import FORMATS, Encoder, format_of
 from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import atomic_write, check_writable, naming
+from sonorant.base.files import atomic_write, check_writable, prefix_errors
 from sonorant.cli import flags
 from sonorant.speaking.loading import load
 from sonorant.speaking.speech import Speech, Timings
@@ -29,7 +29,7 @@ def _say_each_line(
     for number, line in enumerate(lines, 1):
         speech = voice.say(line, **controls)
         path = folder / f"{number:0{max(4, len(str(len(lines))))}}.{format}"
-        with naming(folder):
+        with prefix_errors(folder):
             folder.mkdir(parents=True, exist_ok=True)
         if not len(speech.samples):
             click.echo(f"sonorant: warning: {path} is empty: its line has nothing to say", err=True)
@@ -134,7 +134,7 @@ def command(
         )
         return
     if labels:
-        with naming(labels):
+        with prefix_errors(labels):
             chunks: Iterable[Speech] = [voice.say_labels(str(text), **controls)]
     else:
         chunks = voice.stream(text, ssml=ssml, **controls)

@@ -11,7 +11,7 @@ import numpy as np
 from sonorant.audio.reading import read_audio
 from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import naming
+from sonorant.base.files import prefix_errors
 from sonorant.corpus.readers import Recording
 from sonorant.corpus.screening import transcript_of
 from sonorant.interfaces import Frontend, Vocoder
@@ -56,7 +56,7 @@ class _Analysis:
         for recording in recordings:
             calibration = self.calibrations[recording.speaker]
             try:
-                with naming(recording.audio):
+                with prefix_errors(recording.audio):
                     transcript = transcript_of(recording, self.frontend, self.vocoder.model.layout)
                     key = cache.digest(self.key, calibration, cache.file_digest(recording.audio))
                     path = cache.entry_path(self.work, "features", key, ".npz")

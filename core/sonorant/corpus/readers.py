@@ -12,7 +12,7 @@ import attrs
 
 from sonorant.audio.reading import SUFFIXES, probe
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import StrPath, naming, read_text
+from sonorant.base.files import StrPath, prefix_errors, read_text
 from sonorant.corpus import listings
 
 MAX_TRANSCRIPT_BYTES = 4 << 20
@@ -56,7 +56,7 @@ def _key(name: str) -> str:
 
 
 def _children(folder: Path) -> list[Path]:
-    with naming(folder):
+    with prefix_errors(folder):
         return sorted(p for p in folder.iterdir() if not p.name.startswith((".", "__MACOSX")))
 
 

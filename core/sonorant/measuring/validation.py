@@ -9,7 +9,7 @@ import numpy as np
 
 from sonorant.audio.reading import describe, read_audio
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import StrPath, naming
+from sonorant.base.files import StrPath, prefix_errors
 from sonorant.corpus.features import speech_span
 from sonorant.corpus.readers import Recording, read_corpus
 from sonorant.corpus.screening import transcript_of
@@ -58,7 +58,7 @@ def _examine_batch(
     results: list[_Finding | str] = []
     for recording in recordings:
         try:
-            with naming(recording.audio):
+            with prefix_errors(recording.audio):
                 results.append(_examine(recording, frontend, layout))
         except SonorantError as error:
             results.append(str(error))

@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from sonorant.base.errors import SonorantError, unknown
+from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.base.options import option, parse_options
 
 SPEAKING = ("frontend", "duration", "acoustic", "generator", "vocoder")
@@ -86,7 +86,7 @@ class Config:
             elif key in (trainer.name for trainer in trainers) and isinstance(value, Mapping):
                 trainers = _trainers(trainers, {key: value})
             else:
-                raise unknown("config key", key, [*_KEYS, *(t.name for t in trainers)])
+                raise unknown_name_error("config key", key, [*_KEYS, *(t.name for t in trainers)])
         return Config(choices, trainers, parse_options(Settings, settings, "the config"))
 
     def overridden(self, overrides: Overrides) -> "Config":
@@ -122,7 +122,7 @@ def _trainers(current: tuple[Choice, ...], value: Any) -> tuple[Choice, ...]:
     by_name = {trainer.name: trainer for trainer in current}
     if isinstance(value, Mapping) and "name" not in value:
         for name in value.keys() - by_name.keys():
-            raise unknown("trainer in this config:", name, by_name)
+            raise unknown_name_error("trainer in this config:", name, by_name)
         return tuple(Choice.parse(value.get(t.name, {}), "a trainer", t) for t in current)
     return tuple(
         Choice.parse(item, "a trainer", by_name.get(Choice.parse(item, "a trainer").name))

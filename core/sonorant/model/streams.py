@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from sonorant.base.arrays import Bools, Floats
-from sonorant.base.errors import SonorantError, unknown
+from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.maths.windows import STATIC, Windows, window_masks
 
 MEL_CEPSTRUM = "mel-cepstrum"
@@ -79,7 +79,7 @@ class Layout:
         known = [stream.name for stream in self.streams]
         for name in names:
             if name not in known:
-                raise unknown("stream", name, known)
+                raise unknown_name_error("stream", name, known)
 
     def check_frames(self, frames: float) -> None:
         """Raise if one utterance of this length would take too much memory."""

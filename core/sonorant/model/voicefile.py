@@ -20,7 +20,7 @@ import numpy as np
 
 from sonorant.base.arrays import Array
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import StrPath, naming, read_bytes, write_bytes
+from sonorant.base.files import StrPath, prefix_errors, read_bytes, write_bytes
 from sonorant.model.config import Config
 from sonorant.model.model import Model
 from sonorant.model.part import Part
@@ -173,5 +173,5 @@ def write_model(model: Model, path: StrPath) -> None:
 
 def read_model(path: StrPath) -> Model:
     data = read_bytes(path, MAX_VOICE_BYTES)
-    with naming(path):
+    with prefix_errors(path):
         return decode(data)

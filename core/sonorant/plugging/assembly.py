@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
-from sonorant.base.errors import SonorantError, unknown
-from sonorant.base.files import StrPath, naming, read_text
+from sonorant.base.errors import SonorantError, unknown_name_error
+from sonorant.base.files import StrPath, prefix_errors, read_text
 from sonorant.base.options import parse_options
 from sonorant.interfaces import Component, Trainer
 from sonorant.model.config import SPEAKING, Choice, Config, Overrides
@@ -50,10 +50,10 @@ def read_config(source: ConfigSource = None, overrides: Overrides = ()) -> Confi
     elif source in presets or (str(source).lower() in presets and not Path(source).exists()):
         config = _over_preset({}, str(source))
     elif not (Path(source).suffix or Path(source).exists()):
-        raise unknown("preset or config file", str(source), presets)
+        raise unknown_name_error("preset or config file", str(source), presets)
     else:
         table = read_toml(source)
-        with naming(source):
+        with prefix_errors(source):
             config = _over_preset(table, DEFAULT)
         if (beside := Path(source).parent / config.settings.lexicon).is_file():
             config = config.updated({"lexicon": str(beside)})
@@ -74,7 +74,7 @@ class Selected:
         return Choice(self.cls.name, attrs.asdict(self.options))
 
     def check(self, layout: Layout) -> None:
-        with naming(f"the {self.cls.kind} {self.cls.name!r} does not fit this voice"):
+        with prefix_errors(f"the {self.cls.kind} {self.cls.name!r} does not fit this voice"):
             self.cls.check(self.options, layout)
 
     def build(self, model: Model) -> Any:
@@ -146,7 +146,7 @@ def _check_fit(selected: Selected, model: Model) -> None:
     selected.check(model.layout)
 
 
-def fitting(kind: str, model: Model) -> list[str]:
+def choices_that_fit(kind: str, model: Model) -> list[str]:
     names = []
     for cls in loadable(kind):
         try:
@@ -164,7 +164,7 @@ def assemble(model: Model) -> dict[str, Any]:
         try:
             _check_fit(selected, model)
         except SonorantError as error:
-            choices = ", ".join(fitting(kind, model)) or "none"
+            choices = ", ".join(choices_that_fit(kind, model)) or "none"
             message = f"{str(error).rstrip('.')}. Choices of {kind} that fit: {choices}."
             raise SonorantError(message) from None
     return {kind: selected.build(model) for kind, selected in chosen.items()}

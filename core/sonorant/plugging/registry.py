@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import attrs
 import pluggy
 
-from sonorant.base.errors import SonorantError, SonorantWarning, unknown
+from sonorant.base.errors import SonorantError, SonorantWarning, unknown_name_error
 from sonorant.interfaces import INTERFACES, Component
 from sonorant.plugging import hooks
 from sonorant.plugging.hooks import API_VERSION, Lazy, VoiceFormat
@@ -85,7 +85,7 @@ class Registry:
         known = self._tables[table]
         found = known.get(name) or [s for k in known if k.lower() == name.lower() for s in known[k]]
         if not found:
-            raise unknown(table, name, self._tables[table])
+            raise unknown_name_error(table, name, self._tables[table])
         if len(found) > 1:
             packages = " and ".join(supplied.package for supplied in found)
             raise SonorantError(f"the {table} {name!r} is supplied by {packages}: remove one")

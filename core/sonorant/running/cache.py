@@ -17,7 +17,7 @@ import attrs
 import numpy as np
 
 from sonorant.base.arrays import Array
-from sonorant.base.files import StrPath, atomic_write, naming
+from sonorant.base.files import StrPath, atomic_write, prefix_errors
 
 
 def digest(*values: Any) -> str:
@@ -60,7 +60,7 @@ def work_folder(work: StrPath | None) -> Path:
     """`work`, or else $SONORANT_WORK, or else `sonorant` in the user's cache folder."""
     home = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
     folder = Path(work or os.environ.get("SONORANT_WORK") or Path(home) / "sonorant")
-    with naming(folder):
+    with prefix_errors(folder):
         folder.mkdir(parents=True, exist_ok=True)
     return folder.resolve()
 
@@ -87,7 +87,7 @@ def scratch_folder(work: Path) -> Iterator[Path]:
             if _claim(other, held):
                 shutil.rmtree(other, ignore_errors=True)
     with contextlib.ExitStack() as held:
-        with naming(work):
+        with prefix_errors(work):
             (fresh := work / f"new-{os.urandom(8).hex()}").mkdir()
             _claim(fresh, held)
             folder = fresh.rename(work / f"{prefix}{fresh.name}")
@@ -96,7 +96,7 @@ def scratch_folder(work: Path) -> Iterator[Path]:
 
 
 def entry_path(work: Path, group: str, key: str, suffix: str) -> Path:
-    with naming(work):
+    with prefix_errors(work):
         (work / group).mkdir(exist_ok=True)
     return work / group / f"{key}{suffix}"
 

@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 import attrs
 
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import naming
+from sonorant.base.files import prefix_errors
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -49,7 +49,7 @@ def batches(items: Sequence[T], least: int = _LEAST_BATCH) -> list[Sequence[T]]:
 
 @functools.lru_cache(maxsize=1)
 def _stored_call(path: Path) -> tuple[Callable[..., Any], tuple[Any, ...]]:
-    with naming(path):
+    with prefix_errors(path):
         return pickle.loads(path.read_bytes())
 
 
@@ -90,7 +90,7 @@ class Workers:
         if self.folder and len(items) > 2 * self.jobs:
             import cloudpickle
 
-            with naming(stored := self.folder / f"{os.urandom(8).hex()}.call"):
+            with prefix_errors(stored := self.folder / f"{os.urandom(8).hex()}.call"):
                 stored.write_bytes(cloudpickle.dumps((function, shared)))
             function, shared = _call_stored, (stored,)
         pending: collections.deque[Future[R]] = collections.deque()

@@ -7,10 +7,10 @@ from typing import Any
 
 import attrs
 
-from sonorant.base.errors import SonorantError, unknown
+from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.base.files import StrPath
 from sonorant.model.config import Choice, Overrides
-from sonorant.plugging.assembly import DEFAULT, fitting, select
+from sonorant.plugging.assembly import DEFAULT, choices_that_fit, select
 from sonorant.plugging.registry import installed
 from sonorant.speaking.loading import load, locate
 from sonorant.speaking.voice import Voice
@@ -67,7 +67,7 @@ class Catalogue:
         described = {}
         for name, voice in self.voices.items():
             speakers = voice.acoustic.speakers()
-            choices = {kind: fitting(kind, voice.model) for kind in SWAPPED}
+            choices = {kind: choices_that_fit(kind, voice.model) for kind in SWAPPED}
             described[name] = {
                 "name": name,
                 "language": voice.frontend.language,
@@ -87,11 +87,11 @@ class Catalogue:
 
     def _build(self, variant: Variant) -> Voice:
         if variant.voice not in self.voices:
-            raise unknown("voice", variant.voice[:80], self.voices)
+            raise unknown_name_error("voice", variant.voice[:80], self.voices)
         voice, overrides = self.voices[variant.voice], dict[str, Any](variant.swaps)
         for kind, name in variant.swaps:
             if name not in (choices := self.descriptions[variant.voice]["choices"][kind]):
-                raise unknown(kind, name[:80], choices)
+                raise unknown_name_error(kind, name[:80], choices)
         if variant.weight is not None:
             overrides["generator.weight"] = variant.weight
         return (voice.configured(overrides) if overrides else voice).as_speaker(variant.speaker)

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from sonorant.audio.encoding import Encoder
-from sonorant.base.errors import SonorantError, unknown
+from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.serving.catalogue import SWAPPED, Catalogue, Variant
 from sonorant.speaking.speech import Speech
 
@@ -40,7 +40,7 @@ def _field(body: Mapping[str, Any], name: str, kind: type, default: Any = None) 
 
 def _choice(body: Mapping[str, Any], name: str, choices: Mapping[str, Any]) -> str:
     if (value := _field(body, name, str, next(iter(choices)))) not in choices:
-        raise unknown(name, value[:80], choices)
+        raise unknown_name_error(name, value[:80], choices)
     return value
 
 

@@ -9,7 +9,7 @@ import warnings
 from typing import TYPE_CHECKING
 
 from sonorant.base.errors import SonorantError, SonorantWarning
-from sonorant.base.files import naming
+from sonorant.base.files import prefix_errors
 from sonorant.model.config import Overrides
 from sonorant.serving.catalogue import Catalogue, Voices
 from sonorant.serving.work import Limits, Workshop
@@ -27,7 +27,7 @@ _SEND_BUFFER = 1 << 17
 def _listen(host: str, port: int, scheme: str, timeout: float) -> socket.socket:
     if not 0 <= port < 1 << 16:
         raise SonorantError(f"a port is from 0 to 65535, not {port}")
-    with naming(f"cannot listen on {host}, port {port}"):
+    with prefix_errors(f"cannot listen on {host}, port {port}"):
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family, backlog=512)
     # With megabytes of buffer, minutes of speech would be made for a client that reads none.

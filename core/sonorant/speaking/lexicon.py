@@ -6,7 +6,7 @@ import unicodedata
 import attrs
 
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import naming, read_text
+from sonorant.base.files import prefix_errors, read_text
 from sonorant.base.tables import parse_table
 from sonorant.interfaces import LEXICON
 from sonorant.model.config import Overrides
@@ -64,7 +64,7 @@ def with_lexicon(model: Model) -> Model:
         return model
     frontend = select("frontend", model.config.choices["frontend"], model.packages).cls
     text = read_text(path, MAX_LEXICON_BYTES)
-    with naming(path):
+    with prefix_errors(path):
         entries = frontend.check_lexicon(parse_lexicon(text))
     config = model.config.updated({"lexicon": ""})
     merged = Part(meta={**model.parts.get(LEXICON, Part()).meta, **entries})

@@ -4,8 +4,8 @@ import os
 import pkgutil
 from pathlib import Path
 
-from sonorant.base.errors import SonorantError, unknown
-from sonorant.base.files import StrPath, check_writable, naming
+from sonorant.base.errors import SonorantError, unknown_name_error
+from sonorant.base.files import StrPath, check_writable, prefix_errors
 from sonorant.model import voicefile
 from sonorant.model.config import Overrides
 from sonorant.model.model import Model
@@ -29,7 +29,7 @@ def locate(source: StrPath | None) -> Path:
 
 
 def read_any(path: Path) -> Model:
-    with naming(path), path.open("rb") as file:
+    with prefix_errors(path), path.open("rb") as file:
         head = file.read(64)
     formats = installed().formats()
     matching = [f for f in formats if head.startswith(f.magic)]
@@ -44,7 +44,7 @@ def load(voice: StrPath | None = None, overrides: Overrides = ()) -> Voice:
     """Open a voice file or a bundled voice. `overrides` are as `--set` on the command line."""
     path = locate(voice)
     model = reconfigured(read_any(path), overrides)
-    with naming(path if voice else "the bundled voice"), voicefile.reporting_damage():
+    with prefix_errors(path if voice else "the bundled voice"), voicefile.reporting_damage():
         return Voice(model)
 
 
@@ -66,7 +66,7 @@ def export(
     writers = {f.suffix: f.writer for f in installed().formats() if f.writer}
     writers[".voice"] = "sonorant.model.voicefile:write_model"
     if (suffix := Path(output).suffix.lower()) not in writers:
-        raise unknown("kind of voice file", suffix, writers)
+        raise unknown_name_error("kind of voice file", suffix, writers)
     check_writable(output)
     model = as_voice(voice, overrides).as_speaker(speaker).model
     pkgutil.resolve_name(writers[suffix])(model, Path(output))

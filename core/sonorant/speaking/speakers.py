@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from sonorant.base.errors import SonorantError, unknown
+from sonorant.base.errors import SonorantError, unknown_name_error
 
 
 def _number(text: str) -> float | None:
@@ -30,7 +30,7 @@ def factors_of(text: str, known: Mapping[str, Sequence[float]]) -> Sequence[floa
         if (weight := _number(tail)) is None:
             name, weight = item, 1.0
         if name not in known:
-            raise unknown("speaker", name, known)
+            raise unknown_name_error("speaker", name, known)
         points.append(known[name])
         weights.append(weight)
     if not sum(weights) > 0:

@@ -13,7 +13,7 @@ import numpy as np
 
 from sonorant.audio.encoding import Encoder, format_of, pcm
 from sonorant.base.arrays import Floats, Ints
-from sonorant.base.files import StrPath, naming, write_bytes
+from sonorant.base.files import StrPath, prefix_errors, write_bytes
 from sonorant.context.labels import format_labels
 from sonorant.context.utterance import Utterance
 from sonorant.model.streams import Layout
@@ -75,7 +75,7 @@ class Timings:
         for name, spans in (("words", self.words), ("phones", self.phones)):
             entries = [(s.start, s.end, s.text) for s in spans if s.end > s.start]
             grid.addTier(textgrid.IntervalTier(name, entries, 0, end))
-        with naming(path), tempfile.TemporaryDirectory() as folder:
+        with prefix_errors(path), tempfile.TemporaryDirectory() as folder:
             grid.save(str(draft := Path(folder, "draft")), "long_textgrid", includeBlankSpaces=True)
             content = draft.read_bytes()
         write_bytes(path, content)

@@ -14,7 +14,7 @@ import hypothesis
 import numpy as np
 from hypothesis import strategies as st
 
-from sonorant.base.errors import SonorantError, SonorantWarning, unknown
+from sonorant.base.errors import SonorantError, SonorantWarning, unknown_name_error
 from sonorant.interfaces import INTERFACES, Component
 from sonorant.plugging.registry import installed
 from sonorant.running.workers import local_workers
@@ -120,7 +120,7 @@ def resolve(component: str | type[Component]) -> list[type[Component]]:
     keys = [(kind, name) for kind in INTERFACES for name in registry.names(kind)]
     matching = [key for key in keys if component in (key[1], ".".join(key))]
     if not matching:
-        raise unknown("component", component, map(".".join, keys))
+        raise unknown_name_error("component", component, map(".".join, keys))
     return [registry.component(*key) for key in matching]
 
 

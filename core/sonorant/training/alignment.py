@@ -7,7 +7,7 @@ from pathlib import Path
 import attrs
 
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import StrPath, naming
+from sonorant.base.files import StrPath, prefix_errors
 from sonorant.corpus.features import prepare_examples
 from sonorant.corpus.readers import read_corpus
 from sonorant.interfaces import ALIGNER, Aligner, Frontend
@@ -101,7 +101,7 @@ def align(
     if output is not None:
         for name, timing in timings.items():
             path = Path(output, f"{name}.lab")
-            with naming(path.parent):
+            with prefix_errors(path.parent):
                 path.parent.mkdir(parents=True, exist_ok=True)
             timing.save_labels(path)
             timing.save_textgrid(Path(output, f"{name}.TextGrid"))

@@ -2,7 +2,7 @@
 
 import attrs
 
-from sonorant.base.errors import SonorantError, unknown
+from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.interfaces import ALIGNMENT
 from sonorant.model.config import SPEAKING, Choice, Config
 from sonorant.model.model import Model
@@ -58,5 +58,5 @@ def _spare(key: str) -> Selected:
     if not dot:
         raise SonorantError(f"`also` lists components as KIND.NAME, not {key!r}")
     if kind not in SPEAKING:
-        raise unknown("kind in `also`:", kind, SPEAKING)
+        raise unknown_name_error("kind in `also`:", kind, SPEAKING)
     return select(kind, Choice(name))

@@ -7,7 +7,7 @@ import importlib
 import os
 import threading
 
-from sonorant.api import SonorantError, unknown
+from sonorant.api import SonorantError, unknown_name_error
 
 SEPARATOR = "\u00b7"
 
@@ -82,7 +82,9 @@ def voice_for(language: str) -> bytes:
         if candidate in voices:
             return voices[candidate]
     advice = "For another language, use frontend = 'letters'."
-    raise SonorantError(f"{unknown('language of eSpeak NG:', language, voices)} {advice}")
+    raise SonorantError(
+        f"{unknown_name_error('language of eSpeak NG:', language, voices)} {advice}"
+    )
 
 
 def phonemes(text: str, language: str, ipa: bool) -> str:

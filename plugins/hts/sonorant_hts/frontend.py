@@ -5,7 +5,7 @@ from pathlib import Path
 
 import attrs
 
-from sonorant.api import Frontend, SonorantError, naming, option, read_text
+from sonorant.api import Frontend, SonorantError, option, prefix_errors, read_text
 from sonorant.context import (
     PAUSES,
     QuestionSet,
@@ -62,7 +62,7 @@ class Labels(Frontend):
         if not path:
             raise SonorantError("labels need a question file: --set frontend.questions=FILE.hed")
         text = read_text(path, _MAX_BYTES)
-        with naming(path):
+        with prefix_errors(path):
             return parse_questions(text)
 
     def transcript(self, text: str, name: str) -> Transcript:

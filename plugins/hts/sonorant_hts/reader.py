@@ -16,7 +16,7 @@ from sonorant.api import (
     Part,
     SonorantError,
     Stream,
-    naming,
+    prefix_errors,
     read_bytes,
 )
 from sonorant.context import QuestionSet, TiedGaussians, streams_part
@@ -83,19 +83,19 @@ def _tied(
     """`key` has a place for `PDF` or `TREE`."""
     block, size = header.block(key.format("PDF")), int(np.prod(shape))
     width = 2 * size + msd
-    with naming(key.format("PDF")):
+    with prefix_errors(key.format("PDF")):
         counts = np.frombuffer(block[: min(trees, len(block) // 4) * 4], "<u4").tolist()
         if len(counts) < trees or not all(counts) or 4 * (trees + sum(counts) * width) > len(block):
             raise SonorantError("the counts of distributions are zero or exceed the file")
         with np.errstate(invalid="ignore"):
             values = np.frombuffer(block, "<f4", sum(counts) * width, 4 * trees).astype(float)
-    with naming(key.format("TREE")):
+    with prefix_errors(key.format("TREE")):
         forest = parse_trees(
             header.block(key.format("TREE")).decode(errors="replace"), counts, pool
         )
     rows = values.reshape(-1, width)
     means, variances = (rows[:, i : i + size].reshape(-1, *shape) for i in (0, size))
-    with naming(key.format("PDF")):
+    with prefix_errors(key.format("PDF")):
         return TiedGaussians(forest, means, variances, rows[:, -1] if msd else None)
 
 
@@ -142,5 +142,5 @@ def parse_voice(content: bytes) -> Model:
 
 def read_voice(path: Path) -> Model:
     content = read_bytes(path, MAX_BYTES)
-    with naming(path):
+    with prefix_errors(path):
         return parse_voice(content)

@@ -7,7 +7,7 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from sonorant.api import Array, Bools, Floats, Ints, naming
+from sonorant.api import Array, Bools, Floats, Ints, prefix_errors
 from sonorant.context import QuestionSet
 from sonorant.training import Example
 
@@ -54,7 +54,7 @@ def cut(
     if not sums:
         return None
     path = scratch / f"{os.urandom(8).hex()}.npz"
-    with naming(path):
+    with prefix_errors(path):
         np.savez(path, allow_pickle=False, **{k: np.concatenate(v) for k, v in pieces.items()})
     return path, np.sum(sums, axis=0)
 

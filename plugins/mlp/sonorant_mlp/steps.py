@@ -47,7 +47,7 @@ def units(examples: Sequence[Example], layout: Layout) -> dict[str, Array]:
 
 
 @attrs.frozen(eq=False)
-class Lesson:
+class PackedExample:
     """An example with its phones' inputs packed small. Its features stay on disk."""
 
     example: Example
@@ -56,7 +56,7 @@ class Lesson:
     asked: int
 
     @classmethod
-    def of(cls, example: Example, model: Model) -> "Lesson":
+    def of(cls, example: Example, model: Model) -> "PackedExample":
         phones = Phones.ask(model.questions, example.utterance)
         asked = len(model.questions.binary)
         numbers = inputs.phone_rows(phones, model.questions).inputs[:, asked:].copy()
@@ -68,7 +68,7 @@ class Lesson:
 
 
 @attrs.frozen(eq=False)
-class Teacher:
+class Loss:
     """With no `criteria`, a step fits one frame of each state, picked at random."""
 
     layout: Layout
@@ -78,7 +78,7 @@ class Teacher:
     random: np.random.Generator
     criteria: Mapping[str, Criterion] = attrs.field(factory=dict)
 
-    def through_trajectories(self, examples: Sequence[Example]) -> "Teacher":
+    def through_trajectories(self, examples: Sequence[Example]) -> "Loss":
         """With Toda's criteria 41 and 45 for every stream but aperiodicity."""
         measured, criteria = [global_variances(example) for example in _some(examples)], {}
         for stream in self.layout.streams:
@@ -124,12 +124,12 @@ class Teacher:
             head.split(gradient)[1][:] *= self.options.variances
         return loss
 
-    def step(self, lessons: Sequence[Lesson]) -> tuple[float, Mapping[str, Floats]]:
+    def step(self, packed: Sequence[PackedExample]) -> tuple[float, Mapping[str, Floats]]:
         """The loss for a frame, and its gradient for each layer."""
-        examples = [lesson.example for lesson in lessons]
+        examples = [own.example for own in packed]
         frames = [self._frames(example) for example in examples]
         levels = (
-            Rows.joined([lesson.phone_rows() for lesson in lessons]),
+            Rows.joined([own.phone_rows() for own in packed]),
             Rows.joined([inputs.state_rows(example.durations) for example in examples]),
             Rows.joined([rows for rows, _, _ in frames]),
         )

@@ -22,7 +22,7 @@ from sonorant.training import Example, TrainingSet
 from sonorant_mlp.adam import Adam
 from sonorant_mlp.components import layer_shapes
 from sonorant_mlp.outputs import PART, heads_of
-from sonorant_mlp.steps import Lesson, Teacher, units
+from sonorant_mlp.steps import Loss, PackedExample, units
 
 log = logging.getLogger("sonorant")
 
@@ -73,28 +73,28 @@ class MlpTrainer(Trainer):
         for name, (rows, columns) in layer_shapes(model, heads, options.width, blocks).items():
             spread = (0.5 if "input" in name else 0.2) / math.sqrt(max(rows, 16))
             weights[name] = spread * random.standard_normal((rows + 1, columns), np.float32)
-        lessons = [Lesson.of(example, model) for example in examples]
-        teacher = Teacher(model.layout, heads, weights, options, random)
-        self._run("frames", teacher, lessons, options.epochs, options.rate)
+        packed = [PackedExample.of(example, model) for example in examples]
+        loss = Loss(model.layout, heads, weights, options, random)
+        self._run("frames", loss, packed, options.epochs, options.rate)
         if options.trajectory_epochs:
-            teacher = teacher.through_trajectories(examples)
-            self._run("trajectories", teacher, lessons, options.trajectory_epochs, options.rate / 8)
+            loss = loss.through_trajectories(examples)
+            self._run("trajectories", loss, packed, options.trajectory_epochs, options.rate / 8)
         if not all(np.abs(values).max() < 6e4 for values in weights.values()):
             raise SonorantError("the network diverged: lower mlp.rate")
         arrays |= {name: values.astype(np.float16) for name, values in weights.items()}
         return Trained({PART: Part(arrays, {"width": options.width, "blocks": list(blocks)})})
 
     def _run(
-        self, phase: str, teacher: Teacher, lessons: Sequence[Lesson], epochs: int, rate: float
+        self, phase: str, loss: Loss, packed: Sequence[PackedExample], epochs: int, rate: float
     ) -> None:
         """The rate rises quickly, and then falls to nothing along a cosine."""
-        adam, batches = Adam(teacher.weights, self.options.decay), -(-len(lessons) // _BATCH)
+        adam, batches = Adam(loss.weights, self.options.decay), -(-len(packed) // _BATCH)
         for epoch in range(1, epochs + 1):
             total = 0.0
-            for batch in np.array_split(teacher.random.permutation(len(lessons)), batches):
-                loss, gradients = teacher.step([lessons[index] for index in batch])
+            for batch in np.array_split(loss.random.permutation(len(packed)), batches):
+                value, gradients = loss.step([packed[index] for index in batch])
                 done = (adam.steps + 0.5) / (epochs * batches)
                 share = min(done / _WARM_UP, 1) * (1 + math.cos(math.pi * done)) / 2
                 adam.step(gradients, rate * share)
-                total += loss / batches
+                total += value / batches
             log.info("mlp: %s, epoch %d of %d: loss %.3f", phase, epoch, epochs, total)

@@ -12,7 +12,7 @@ from sonorant_mlp import losses
 from sonorant_mlp.adam import Adam
 from sonorant_mlp.components import layer_shapes
 from sonorant_mlp.outputs import Head, heads_of
-from sonorant_mlp.steps import Lesson, Teacher, units
+from sonorant_mlp.steps import Loss, PackedExample, units
 from sonorant_mlp.trainer import TrainingOptions
 from support import QUICK
 
@@ -24,45 +24,45 @@ def examples(voice, corpus):
 
 
 @pytest.fixture
-def teacher(voice, examples):
+def loss(voice, examples):
     random, layout = np.random.default_rng(0), voice.model.layout
     heads = heads_of(Part(units(examples, layout)), layout)
     weights = {
         name: 0.3 * random.standard_normal((rows + 1, columns)) / np.sqrt(rows)
         for name, (rows, columns) in layer_shapes(voice.model, heads, 6, (1, 2, 1)).items()
     }
-    return Teacher(layout, heads, weights, TrainingOptions(variances=False), random)
+    return Loss(layout, heads, weights, TrainingOptions(variances=False), random)
 
 
-def step(teacher, examples, model, **changes):
-    fresh = attrs.evolve(teacher, random=np.random.default_rng(1), **changes)
-    return fresh.step([Lesson.of(example, model) for example in examples])
+def step(loss, examples, model, **changes):
+    fresh = attrs.evolve(loss, random=np.random.default_rng(1), **changes)
+    return fresh.step([PackedExample.of(example, model) for example in examples])
 
 
 @pytest.mark.parametrize("trajectories", [False, True])
-def test_gradients_match_finite_differences(teacher, examples, voice, monkeypatch, trajectories):
+def test_gradients_match_finite_differences(loss, examples, voice, monkeypatch, trajectories):
     # The term that trains variances from frames is not part of the loss that is returned.
     monkeypatch.setattr("sonorant_mlp.steps._SPREAD", 0.0)
     if trajectories:
         options = TrainingOptions(gv=0.01)
-        teacher = attrs.evolve(teacher, options=options).through_trajectories(examples)
-    _, gradients = step(teacher, examples, voice.model)
-    assert gradients.keys() == teacher.weights.keys()
+        loss = attrs.evolve(loss, options=options).through_trajectories(examples)
+    _, gradients = step(loss, examples, voice.model)
+    assert gradients.keys() == loss.weights.keys()
     for name, gradient in gradients.items():
         move = 1e-6 * gradient / np.linalg.norm(gradient)
         above, below = (
-            step(teacher, examples, voice.model, weights={**teacher.weights, name: moved})[0]
-            for moved in (teacher.weights[name] + move, teacher.weights[name] - move)
+            step(loss, examples, voice.model, weights={**loss.weights, name: moved})[0]
+            for moved in (loss.weights[name] + move, loss.weights[name] - move)
         )
         assert above - below == pytest.approx(2 * np.vdot(gradient, move), rel=0.01), name
 
 
-def test_utterances_in_a_batch_do_not_see_one_another(teacher, examples, voice):
-    teacher = attrs.evolve(teacher, options=TrainingOptions(dropout=0))
-    teacher = teacher.through_trajectories(examples)
+def test_utterances_in_a_batch_do_not_see_one_another(loss, examples, voice):
+    loss = attrs.evolve(loss, options=TrainingOptions(dropout=0))
+    loss = loss.through_trajectories(examples)
     frames = [example.frames for example in examples]
-    alone = [step(teacher, [example], voice.model)[0] for example in examples]
-    together = step(teacher, examples, voice.model)[0]
+    alone = [step(loss, [example], voice.model)[0] for example in examples]
+    together = step(loss, examples, voice.model)[0]
     assert together == pytest.approx(np.average(alone, weights=frames), rel=1e-6)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import StrPath, check_writable, naming, write_bytes
+from sonorant.base.files import StrPath, check_writable, prefix_errors, write_bytes
 from sonorant.corpus.readers import read_corpus
 from sonorant.interfaces import Phones
 from sonorant.measuring.comparison.page import System, render
@@ -55,7 +55,7 @@ def _open(system: Voice | StrPath, base: Voice | StrPath | None, trains: bool) -
     table = read_toml(source) if source.lower().endswith(".toml") else {"preset": source}
     if {"preset", "trainers", "states"} & table.keys():
         raise SonorantError(f"{source} is a recipe: give a corpus to train it on, with --train")
-    with naming(source):
+    with prefix_errors(source):
         return as_voice(base, table).configured(overrides)
 
 
@@ -117,7 +117,7 @@ def compare(
     opened = {name: _open(system, voice, bool(train_on)) for name, system in systems.items()}
     gathered = []
     for name, own in opened.items():
-        with naming(name):
+        with prefix_errors(name):
             if own is None:
                 source, overrides, _ = _parse(systems[name])
                 own = train(train_on, config=str(source), overrides=overrides, jobs=jobs, work=work)

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from sonorant.base.files import naming, read_text, write_bytes
+from sonorant.base.files import prefix_errors, read_text, write_bytes
 
 _NAME = "sd_sonorant"
 
@@ -19,7 +19,7 @@ def _folder(variable: str, default: str) -> Path:
 def install(arguments: Sequence[str]) -> Path:
     """Write the program that runs `sonorant speechd` with these arguments, and return its path."""
     folder = _folder("XDG_DATA_HOME", ".local/share").parent / "libexec/speech-dispatcher-modules"
-    with naming(folder):
+    with prefix_errors(folder):
         folder.mkdir(parents=True, exist_ok=True)
         # Speech Dispatcher looks there by way of this folder.
         _folder("XDG_DATA_HOME", ".local/share").mkdir(exist_ok=True)

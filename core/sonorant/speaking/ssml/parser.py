@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 from xml.parsers import expat
 
-from sonorant.base.errors import SonorantError, SonorantWarning, unknown
+from sonorant.base.errors import SonorantError, SonorantWarning, unknown_name_error
 from sonorant.interfaces import Frontend
 from sonorant.speaking.prosody import Style
 from sonorant.speaking.ssml import values
@@ -119,7 +119,7 @@ class _Handler:
             return f" {self.frontend.say_as(text, kind.rpartition(':')[2].lower(), form.lower())}"
         phones, alphabet = _required(element, "ph"), element.attributes.get("alphabet", "ipa")
         if alphabet.lower() not in _ALPHABETS:
-            raise unknown("alphabet", alphabet[:40], _ALPHABETS)
+            raise unknown_name_error("alphabet", alphabet[:40], _ALPHABETS)
         if not 0 < len(phones.strip()) <= 200:
             raise SonorantError("ph must have from 1 to 200 characters")
         if alphabet.lower() == "ipa":

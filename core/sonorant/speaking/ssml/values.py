@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from sonorant.base.errors import SonorantError, unknown
+from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.speaking.prosody import Style
 
 LONGEST_BREAK = 60.0
@@ -33,7 +33,7 @@ def _held(value: float, least: float = 0.0) -> float:
 def break_seconds(attributes: Mapping[str, str]) -> float:
     if "time" not in attributes:
         if (strength := attributes.get("strength", "medium").lower()) not in _STRENGTHS:
-            raise unknown("strength", strength[:40], _STRENGTHS)
+            raise unknown_name_error("strength", strength[:40], _STRENGTHS)
         return _STRENGTHS[strength]
     _, number, unit = _parsed(attributes["time"].lower(), ("s", "ms"), "time", "250ms or 3s")
     if not 0 <= (seconds := number / (1000 if unit == "ms" else 1)) <= LONGEST_BREAK:

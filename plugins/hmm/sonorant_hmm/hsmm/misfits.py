@@ -48,7 +48,7 @@ def _judge_all(examples: Sequence[Example], chooser: Chooser) -> dict[str, tuple
     return results
 
 
-def fitting(data: TrainingSet, chooser: Chooser) -> TrainingSet:
+def drop_misfits(data: TrainingSet, chooser: Chooser) -> TrainingSet:
     """The examples that fit their text, with their pauses and pronunciations chosen."""
     batches = data.map(_judge_all, chooser, label="choosing")
     results = {name: pair for batch in batches for name, pair in batch.items()}

@@ -25,7 +25,7 @@ from sonorant.maths import DELTAS
 from sonorant.training import TrainingSet
 from sonorant_hmm.hsmm import passes
 from sonorant_hmm.hsmm.aligner import Chooser, HsmmAligner
-from sonorant_hmm.hsmm.misfits import fitting
+from sonorant_hmm.hsmm.misfits import drop_misfits
 from sonorant_hmm.hsmm.model import DURATIONS, Hsmm
 from sonorant_hmm.hsmm.passes import Expectation, Totals
 from sonorant_hmm.hsmm.sentences import Inventory, as_chosen, as_written
@@ -81,7 +81,7 @@ class HsmmTrainer(Trainer):
         run = _Run(self.options, self.model)
         least_pause = layout.frames(self.options.least_pause)
         chooser = Chooser(*run.monophones(data, spaces), self.options.beam, least_pause)
-        data = fitting(data, chooser)
+        data = drop_misfits(data, chooser)
         tied = run.tied(data, spaces, chooser)
         aligner = HsmmAligner(chooser, tied, questions, self.options.beam)
         parts = {**tied.to_parts(), ALIGNER: aligner.to_part()}

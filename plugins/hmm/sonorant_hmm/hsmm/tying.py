@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 from scipy.sparse import csr_array
 
-from sonorant.api import MEL_CEPSTRUM, Floats, Ints, Model, naming, option
+from sonorant.api import MEL_CEPSTRUM, Floats, Ints, Model, option, prefix_errors
 from sonorant.context import Forest, QuestionSet, TiedGaussians, grow_tree
 from sonorant.training import Example, TrainingSet
 from sonorant_hmm.hsmm import passes
@@ -72,7 +72,7 @@ def _untie(
                     rows = totals.statistics[name][state::trees].astype(np.float32)
                     columns.setdefault(f"{index}.{state}", []).append(rows)
     path = scratch / f"{os.urandom(8).hex()}.npz"
-    with naming(path):
+    with prefix_errors(path):
         np.savez(path, allow_pickle=False, **{k: np.concatenate(v) for k, v in columns.items()})
     return path, group, total
 

@@ -14,7 +14,7 @@ from sonorant.training import Example, TrainingSet
 from sonorant_hmm.acoustic import following_parts
 from sonorant_hmm.hsmm import passes
 from sonorant_hmm.hsmm.aligner import HsmmAligner
-from sonorant_hmm.hsmm.misfits import fitting
+from sonorant_hmm.hsmm.misfits import drop_misfits
 from sonorant_hmm.hsmm.model import DURATIONS, Hsmm
 from sonorant_hmm.hsmm.passes import Expectation, Totals
 from sonorant_hmm.hsmm.sentences import as_chosen, as_written, full_context
@@ -123,7 +123,7 @@ class Mllr(Trainer):
                 totals = Totals.merged(data.map(guide.by_leaf, label="monophones"))
                 guide = attrs.evolve(guide, hsmm=adapt(chooser.monophones, totals.statistics)[0])
             chooser = attrs.evolve(chooser, monophones=guide.hsmm)
-            data = fitting(data, chooser)
+            data = drop_misfits(data, chooser)
             chosen = functools.partial(as_chosen, inventory=chooser.inventory)
             guide = attrs.evolve(guide, sentence_of=chosen)
         else:

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from scipy.sparse import csc_array
 
-from sonorant.api import Floats, naming
+from sonorant.api import Floats, prefix_errors
 from sonorant.context import Forest, QuestionSet
 from sonorant.maths import Windows, window_masks
 from sonorant.training import Example
@@ -47,7 +47,7 @@ class Layer:
         natural, leaves, inside, speech = map(np.concatenate, zip(*columns, strict=True))
         ends = np.cumsum([len(column[0]) for column in columns])
         path = self.scratch / f"{os.urandom(8).hex()}.npz"
-        with naming(path):
+        with prefix_errors(path):
             np.savez(path, natural, leaves, inside, speech, ends)
         counts = np.zeros(self.shape[:2])
         np.add.at(counts, leaves, inside)

@@ -127,7 +127,7 @@ def _content(
 
 def hts_engine(arguments: Sequence[str]) -> None:
     """Do what `hts_engine` does with these arguments, or raise `SonorantError`."""
-    from sonorant.api import SonorantError, check_writable, naming, read_text, write_bytes
+    from sonorant.api import SonorantError, check_writable, prefix_errors, read_text, write_bytes
     from sonorant.context import parse_labels
     from sonorant_hts.engine.synthesis import Controls, Engine
     from sonorant_hts.reader import read_voice
@@ -145,7 +145,7 @@ def hts_engine(arguments: Sequence[str]) -> None:
     buffer = request.controls.pop("buffer", 0)
     engine = Engine(models, Controls(**request.controls))
     text = read_text(request.labels)
-    with naming(request.labels):
+    with prefix_errors(request.labels):
         utterance = parse_labels(text)
         result = engine.synthesize(utterance)
     for flag, path in request.outputs.items():
