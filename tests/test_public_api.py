@@ -18,7 +18,9 @@ from support import ROOT
 
 MODULES = (
     "sonorant", "sonorant.api", "sonorant.cli", "sonorant.context", "sonorant.maths",
-    "sonorant.testing", "sonorant.training", "sonorant_hmm.generator", "sonorant_hmm.mixing",
+    "sonorant.testing", "sonorant.training", "sonorant_hmm.acoustic", "sonorant_hmm.generator",
+    "sonorant_hmm.hsmm", "sonorant_hmm.mixing", "sonorant_hmm.mllr", "sonorant_hmm.parts",
+    "sonorant_hmm.trajectory",
 )  # fmt: skip
 
 

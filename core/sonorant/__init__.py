@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from sonorant.measuring.validation import validate
     from sonorant.plugging.registry import register
     from sonorant.serving.server import serve
+    from sonorant.speaking.draft import Draft
     from sonorant.speaking.loading import export, load
     from sonorant.speaking.speech import Span, Speech, Timings
     from sonorant.speaking.voice import Voice
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from sonorant.training.pipeline import train
 
 __all__ = [
+    "Draft",
     "SonorantError",
     "SonorantWarning",
     "Span",
@@ -46,6 +48,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Draft": "speaking.draft",
     "SonorantError": "base.errors",
     "SonorantWarning": "base.errors",
     "Span": "speaking.speech",

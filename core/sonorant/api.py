@@ -2,7 +2,7 @@
 
 from sonorant.audio.encoding import wav_header
 from sonorant.base.arrays import Array, Bools, Floats, Ints
-from sonorant.base.errors import SonorantError, SonorantWarning, unknown_name_error
+from sonorant.base.errors import PluginError, SonorantError, SonorantWarning, unknown_name_error
 from sonorant.base.files import check_writable, prefix_errors, read_bytes, read_text, write_bytes
 from sonorant.base.native import kernel
 from sonorant.base.options import option
@@ -12,10 +12,13 @@ from sonorant.interfaces import (
     AcousticModel,
     Aligner,
     Alignment,
+    Change,
+    Contract,
     DurationModel,
     Frontend,
     Generator,
     Lexicon,
+    Outline,
     Phones,
     Scene,
     Trained,
@@ -24,7 +27,7 @@ from sonorant.interfaces import (
 )
 from sonorant.model.config import Choice, Config
 from sonorant.model.model import Model
-from sonorant.model.part import Part
+from sonorant.model.part import Origin, Part
 from sonorant.model.streams import (
     APERIODICITY,
     LINE_SPECTRAL_PAIRS,
@@ -36,6 +39,8 @@ from sonorant.model.streams import (
     Layout,
     Stream,
 )
+from sonorant.plugging.assembly import component_class
+from sonorant.plugging.following import follow_change
 from sonorant.plugging.hooks import API_VERSION, Lazy, VoiceFormat, hookimpl
 
 # Earlier spellings, which stay public.
@@ -56,8 +61,10 @@ __all__ = [
     "Alignment",
     "Array",
     "Bools",
+    "Change",
     "Choice",
     "Config",
+    "Contract",
     "DurationModel",
     "Features",
     "Floats",
@@ -69,8 +76,11 @@ __all__ = [
     "Lazy",
     "Lexicon",
     "Model",
+    "Origin",
+    "Outline",
     "Part",
     "Phones",
+    "PluginError",
     "Scene",
     "SonorantError",
     "SonorantWarning",
@@ -80,6 +90,8 @@ __all__ = [
     "Vocoder",
     "VoiceFormat",
     "check_writable",
+    "component_class",
+    "follow_change",
     "hookimpl",
     "kernel",
     "naming",

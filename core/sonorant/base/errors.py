@@ -7,6 +7,10 @@ class SonorantError(Exception):
     """A fault in the input or the set-up. The message names the cause."""
 
 
+class PluginError(SonorantError):
+    """A plugin crashed or broke its interface. The message names the plugin."""
+
+
 class SonorantWarning(UserWarning):
     """The work went on, but something was left out or deserves a look."""
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from sonorant.base.errors import SonorantError
+from sonorant.base.errors import PluginError, SonorantError
 
 StrPath = str | os.PathLike[str]
 
@@ -41,7 +41,8 @@ def prefix_errors(source: object) -> Iterator[None]:
     except OSError as error:
         raise SonorantError(f"{source}: {error.strerror or error}") from error
     except SonorantError as error:
-        raise SonorantError(f"{source}: {error}") from error
+        kind = PluginError if isinstance(error, PluginError) else SonorantError
+        raise kind(f"{source}: {error}") from error
 
 
 def read_stream(file: BinaryIO, limit: int, size: int = 0) -> bytes:

@@ -22,13 +22,16 @@ def option(
     choices: Sequence[T] = (),
     least: float | None = None,
     most: float | None = None,
+    training: bool = False,
 ) -> T:
     """A field of an options class.
 
     Its annotation is `bool`, `int`, `float` or `str`, or a `tuple[X, ...]` or `dict[str, X]` of
-    those. The bounds and choices apply to each element.
+    those. The bounds and choices apply to each element. With `training` the option is read only
+    while a voice is trained, so a change to it on a finished voice is refused.
     """
     metadata = {"help": help, "choices": tuple(choices), "least": least, "most": most}
+    metadata["training"] = training
     # Each instance gets its own copy of a table.
     return attrs.field(default=default, converter=copy.copy, metadata=metadata, kw_only=True)
 
@@ -90,6 +93,7 @@ def describe_options(cls: type) -> list[dict[str, Any]]:
             "choices": list(field.metadata.get("choices", ())),
             "least": field.metadata.get("least"),
             "most": field.metadata.get("most"),
+            "training": field.metadata.get("training", False),
         }
         for field in attrs.fields(attrs.resolve_types(cls))
     ]

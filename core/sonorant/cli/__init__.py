@@ -49,6 +49,22 @@ class _Commands(click.Group):
 
         return click.Command(cmd_name, callback=refuse, help="(did not load)")
 
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Exception:
+            name = ctx.invoked_subcommand
+            if name is None or name in _BUILT_IN:
+                raise
+            from sonorant.plugging.faults import blaming
+            from sonorant.plugging.registry import installed
+
+            supplied = installed().find("command", name)
+            usual = click.ClickException, click.Abort, click.exceptions.Exit, EOFError
+            culprit = f"the command {name!r} of the package {supplied.package}"
+            with blaming(culprit, supplied.value, usual):
+                raise
+
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="sonorant")

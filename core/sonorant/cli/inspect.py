@@ -17,7 +17,7 @@ def command(voice: str | None, as_json: bool) -> None:
     if as_json:
         flags.print_json(report)
     else:
-        layout = report["layout"]
+        layout, origins = report["layout"], report["origins"]
         lines = [
             f"{layout['rate']} Hz, {layout['shift']} samples a frame, "
             f"{layout['states']} states a phone, {report['questions']} questions",
@@ -29,7 +29,11 @@ def command(voice: str | None, as_json: bool) -> None:
             lines += [f"  {key}: {json.dumps(value)}" for key, value in report[section].items()]
         lines.append("parts")
         for key, shapes in report["parts"].items():
-            lines.append(f"  {key}: {sum(map(math.prod, shapes.values())):,} numbers")
+            facts, origin = [f"{sum(map(math.prod, shapes.values())):,} numbers"], origins[key]
+            facts += [f"made by {', then '.join(origin['steps'])}"] * bool(origin["steps"])
+            facts += [f"derived from {', '.join(origin['sources'])}"] * bool(origin["sources"])
+            facts += [f"stale: {origin['stale']}"] * bool(origin["stale"])
+            lines.append(f"  {key}: {'; '.join(facts)}")
         lines += ["licence", *(f"  {row}" for row in (report["licence"] or "none").splitlines())]
         flags.print_lines(lines)
     if report["problem"]:

@@ -15,13 +15,15 @@ def _limits(option: dict[str, Any]) -> str:
     return ", ".join([option["type"], *bounds])
 
 
+def _help(option: dict[str, Any]) -> str:
+    return option["help"] + " For training only." * option["training"]
+
+
 def _text(report: dict[str, Any]) -> list[str]:
     lines = []
     for c in report["components"]:
         lines.append(f"{c['interface']} {c['name']} ({c['package']}): {c['summary']}")
-        lines += [
-            f"    {o['name']} = {json.dumps(o['default'])}: {o['help']}" for o in c["options"]
-        ]
+        lines += [f"    {o['name']} = {json.dumps(o['default'])}: {_help(o)}" for o in c["options"]]
     lines += ["", *(f"{table}: {', '.join(report[table])}" for table in ("presets", "voices"))]
     return lines + [f"failed: {failure}" for failure in report["failures"]]
 
@@ -39,7 +41,7 @@ def _markdown(report: dict[str, Any]) -> list[str]:
         if c["options"]:
             lines += ["", "| Option | Default | Values | Meaning |", "|---|---|---|---|"]
         for o in c["options"]:
-            cells = f"`{o['name']}`", f"`{json.dumps(o['default'])}`", _limits(o), o["help"]
+            cells = f"`{o['name']}`", f"`{json.dumps(o['default'])}`", _limits(o), _help(o)
             lines.append(f"| {' | '.join(cell.replace('|', '&#124;') for cell in cells)} |")
     return lines
 

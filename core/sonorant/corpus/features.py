@@ -10,13 +10,14 @@ import numpy as np
 
 from sonorant.audio.reading import read_audio
 from sonorant.base.arrays import Floats
-from sonorant.base.errors import SonorantError
+from sonorant.base.errors import PluginError, SonorantError
 from sonorant.base.files import prefix_errors
 from sonorant.corpus.readers import Recording
 from sonorant.corpus.screening import transcript_of
 from sonorant.interfaces import Frontend, Vocoder
-from sonorant.interfaces.example import SPAN, Example, write_features
-from sonorant.model.streams import Features
+from sonorant.interfaces.example import SPAN, AudioFile, Example, write_features
+from sonorant.model.streams import LOW_PASS, Features
+from sonorant.plugging.faults import blaming_plugins, check_shape, wrong_result
 from sonorant.running import cache
 from sonorant.running.workers import Workers, batches
 
@@ -38,7 +39,22 @@ def _calibrate(recordings: Sequence[Recording], vocoder: Vocoder) -> Mapping[str
     for recording in recordings:
         with contextlib.suppress(SonorantError):
             audio.append(read_audio(recording.audio, vocoder.model.layout.rate))
-    return vocoder.calibrate(audio)
+    with blaming_plugins(type(vocoder)):
+        return vocoder.calibrate(audio)
+
+
+def _checked_frames(vocoder: Vocoder, features: Features) -> int:
+    """The number of frames in what a vocoder measured, once that is held to its layout."""
+    streams = vocoder.model.layout.streams
+    # An imported voice may have a stream that no analysis measures.
+    measured = [s for s in streams if s.kind != LOW_PASS or s.name in features]
+    frames = len(features[measured[0].name]) if measured[0].name in features else 0
+    for stream in measured:
+        values = features.get(stream.name)
+        check_shape(vocoder, f"{stream.name} features", values, (frames, stream.dims))
+        if not stream.msd and np.isnan(features[stream.name]).any():
+            raise wrong_result(vocoder, f"NaN in its analysis of {stream.name}")
+    return frames
 
 
 @attrs.frozen
@@ -53,15 +69,18 @@ class _Analysis:
     def __call__(self, recordings: Sequence[Recording]) -> list[Example | str]:
         """For each recording its example, or why it is left out."""
         results: list[Example | str] = []
+        layout = self.vocoder.model.layout
         for recording in recordings:
             calibration = self.calibrations[recording.speaker]
             try:
-                with prefix_errors(recording.audio):
-                    transcript = transcript_of(recording, self.frontend, self.vocoder.model.layout)
+                with prefix_errors(recording.audio), blaming_plugins():
+                    transcript = transcript_of(recording, self.frontend, layout)
                     key = cache.digest(self.key, calibration, cache.file_digest(recording.audio))
                     path = cache.entry_path(self.work, "features", key, ".npz")
                     arrays = cache.read_arrays(path)
                     fresh = None if arrays else self._analyse(recording, calibration)
+            except PluginError:
+                raise
             except SonorantError as error:
                 results.append(str(error))
                 continue
@@ -72,7 +91,10 @@ class _Analysis:
             assert arrays
             first, last = arrays.pop(SPAN).tolist()
             span = (first, last) if self.trim else (0, len(next(iter(arrays.values()))))
-            results.append(Example(recording.name, recording.speaker, transcript, path, span))
+            source = AudioFile(recording.audio, layout.rate, layout.shift)
+            results.append(
+                Example(recording.name, recording.speaker, transcript, path, span, source=source)
+            )
         return results
 
     def _analyse(
@@ -80,8 +102,9 @@ class _Analysis:
     ) -> tuple[Features, tuple[int, int]]:
         layout = self.vocoder.model.layout
         samples = read_audio(recording.audio, layout.rate)
-        features = self.vocoder.analyze(samples, calibration)
-        frames = len(next(iter(features.values())))
+        with blaming_plugins(type(self.vocoder)):
+            features = self.vocoder.analyze(samples, calibration)
+        frames = _checked_frames(self.vocoder, features)
         return features, speech_span(samples, layout.shift, layout.frames(_MARGIN_SECONDS), frames)
 
 

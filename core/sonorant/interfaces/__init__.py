@@ -9,10 +9,12 @@ A component is built from its options and a model, and does not change afterward
 
 from sonorant.interfaces.acoustic import AcousticModel
 from sonorant.interfaces.alignment import ALIGNER, ALIGNMENT, Alignment
+from sonorant.interfaces.change import Change
 from sonorant.interfaces.component import Component
 from sonorant.interfaces.duration import DurationModel
 from sonorant.interfaces.frontend import LEXICON, Frontend, Lexicon
 from sonorant.interfaces.generator import Generator, Scene
+from sonorant.interfaces.outline import Contract, Outline
 from sonorant.interfaces.phones import Phones
 from sonorant.interfaces.trainer import Aligner, Trained, Trainer
 from sonorant.interfaces.vocoder import Vocoder
@@ -25,11 +27,14 @@ __all__ = [
     "AcousticModel",
     "Aligner",
     "Alignment",
+    "Change",
     "Component",
+    "Contract",
     "DurationModel",
     "Frontend",
     "Generator",
     "Lexicon",
+    "Outline",
     "Phones",
     "Scene",
     "Trained",

@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from sonorant.base.options import NoOptions
+from sonorant.interfaces.change import Change
+from sonorant.interfaces.outline import Outline
 from sonorant.model.model import Model
 from sonorant.model.part import Part
 from sonorant.model.streams import Layout
@@ -23,6 +25,8 @@ class Component:
     """The parts that the voice must hold already."""
     capabilities: ClassVar[frozenset[str]] = frozenset()
     """Claims beyond the interface. The conformance kit checks each."""
+    follows: ClassVar[tuple[str, ...] | None] = None
+    """The parts that `follow` keeps up to date, if they are other than the component's own."""
 
     def __init__(self, options: Any, model: Model) -> None:
         self.options = options
@@ -43,9 +47,32 @@ class Component:
         """Raise `SonorantError` if these options cannot work with this layout."""
 
     @classmethod
+    def check_chain(cls, options: Any, outline: Outline) -> None:
+        """Raise `SonorantError` if the component could not do what it claims in this voice.
+
+        It is asked before training and before a swap. A stored voice opens without it.
+        """
+
+    @classmethod
+    def unused_options(cls, options: Any, outline: Outline) -> Mapping[str, str]:
+        """The options that would not be read, each with the reason. Setting one is refused."""
+        return {}
+
+    @classmethod
     def fit(cls, options: Any, model: Model, data: "TrainingSet") -> Part:
         """Override to learn `part` from aligned examples, once the trainers have run."""
         raise NotImplementedError
+
+    @classmethod
+    def follow(cls, options: Any, model: Model, change: Change) -> Mapping[str, Part]:
+        """The component's parts for a new speaker. `model` holds those that have changed already.
+
+        By default a component with `fit` is fitted again if there are recordings. A part that
+        cannot follow is stale after `adapt`, and speaking with it is refused.
+        """
+        if change.data is None or not cls.fits_itself():
+            return {}
+        return {cls.key(): cls.fit(options, model, change.data)}
 
     @classmethod
     def trial_options(cls, folder: Path) -> Sequence[Mapping[str, Any]]:
@@ -59,4 +86,5 @@ class Component:
 
     @classmethod
     def fits_itself(cls) -> bool:
+        """Whether the class defines `fit`."""
         return any("fit" in vars(base) for base in cls.__mro__ if base is not Component)

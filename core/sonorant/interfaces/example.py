@@ -6,12 +6,23 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from sonorant.base.arrays import Ints
+from sonorant.audio.reading import read_audio
+from sonorant.base.arrays import Floats, Ints
 from sonorant.base.errors import SonorantError
+from sonorant.base.files import prefix_errors
 from sonorant.context.utterance import Transcript, Utterance
 from sonorant.interfaces.alignment import Alignment
 from sonorant.model.streams import Features
 from sonorant.running import cache
+
+
+@attrs.frozen
+class AudioFile:
+    """A recording, with the sample rate and the frame shift at which it was analysed."""
+
+    path: Path
+    rate: int
+    shift: int
 
 
 @attrs.frozen(eq=False)
@@ -28,8 +39,19 @@ class Example:
     path: Path
     span: tuple[int, int]
     aligned: tuple[Utterance, Alignment] | None = None
+    source: AudioFile | None = None
+
+    def audio(self) -> Floats:
+        """`(frames · shift,)` at the voice's rate. Frame t of `features` is at sample t · shift."""
+        if self.source is None:
+            raise SonorantError(f"the example {self.name} was made with no audio")
+        with prefix_errors(self.source.path):
+            samples = read_audio(self.source.path, self.source.rate)
+        first, last = (frame * self.source.shift for frame in self.span)
+        return np.pad(samples, (0, max(last - len(samples), 0)))[first:last]
 
     def features(self) -> Features:
+        """`(frames, dims)` by stream name."""
         arrays = _read_features(self.path).items()
         return {name: array[slice(*self.span)].astype(float) for name, array in arrays}
 

@@ -7,6 +7,7 @@ feature that calls them.
 import abc
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import ClassVar
 
 import attrs
 
@@ -126,3 +127,4 @@ class Frontend(_Streaming, _Pronouncing, _Transcribing):
     """Text to contexts, and the questions to ask of them."""
 
     kind = "frontend"
+    follows: ClassVar[tuple[str, ...] | None] = ()

@@ -2,7 +2,7 @@
 
 import abc
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import attrs
 
@@ -10,6 +10,7 @@ from sonorant.context.utterance import Transcript
 from sonorant.interfaces.alignment import Alignment
 from sonorant.interfaces.component import Component
 from sonorant.interfaces.frontend import Frontend
+from sonorant.interfaces.outline import Contract, Outline
 from sonorant.model.part import Part
 from sonorant.model.streams import Features
 
@@ -44,6 +45,16 @@ class Trainer(Component, abc.ABC):
     kind = "trainer"
     provides: ClassVar[tuple[str, ...]] = ()
     """The parts that `train` returns, and `ALIGNMENT` if it aligns."""
+    repeats: ClassVar[bool] = False
+    """Whether `adapt` runs it again on the new recordings, if the voice was trained with it."""
+
+    @classmethod
+    def contract(cls, options: Any, outline: Outline) -> Contract:
+        """What it needs and provides after the stages that made `outline`.
+
+        Override this if that depends on the voice, and raise `SonorantError` if it cannot run.
+        """
+        return Contract(cls.needs, cls.provides)
 
     @abc.abstractmethod
     def train(self, data: "TrainingSet") -> Trained:

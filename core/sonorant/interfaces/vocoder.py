@@ -10,7 +10,11 @@ from sonorant.model.streams import Features, Layout
 
 
 class Vocoder(Component, abc.ABC):
-    """Audio to features, and features to audio. Samples are mono, with full scale at ±1."""
+    """Audio to features, and features to audio. Samples are mono, with full scale at ±1.
+
+    It may `fit` weights to each example's `audio()`. The corpus is analysed before that, so
+    `calibrate` and `analyze` must not depend on them. If `__init__` reads them then, it finds NaN.
+    """
 
     kind = "vocoder"
 

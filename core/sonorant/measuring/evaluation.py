@@ -13,6 +13,7 @@ from sonorant.interfaces.example import Example
 from sonorant.maths import LOG_TWO_PI, normal_equations, trajectory_log_likelihood
 from sonorant.model.config import Overrides
 from sonorant.model.streams import LOG_F0, MEL_CEPSTRUM
+from sonorant.plugging.faults import blaming_plugins
 from sonorant.running.workers import Workers, batches
 from sonorant.speaking.loading import as_voice
 from sonorant.speaking.voice import Speaker, Voice
@@ -53,7 +54,8 @@ def _measure(example: Example, voice: Voice) -> Sums:
 
 
 def _measure_batch(examples: Sequence[Example], voice: Voice) -> list[Sums]:
-    return [_measure(example, voice) for example in examples]
+    with blaming_plugins():
+        return [_measure(example, voice) for example in examples]
 
 
 def measure(voice: Voice, examples: Sequence[Example], workers: Workers) -> list[Sums]:

@@ -12,15 +12,16 @@ from sonorant.interfaces import INTERFACES
 from sonorant.model.config import Overrides
 from sonorant.model.voicefile import reporting_damage
 from sonorant.plugging.assembly import select
+from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.hooks import API_VERSION
 from sonorant.plugging.registry import installed
-from sonorant.speaking.lexicon import reconfigured
+from sonorant.speaking.lexicon import with_overrides
 from sonorant.speaking.loading import locate, read_any
 from sonorant.speaking.voice import Voice
 
 
 def inspect(voice: Voice | StrPath | None = None) -> dict[str, Any]:
-    """A voice's config, streams, parts, speakers, licence and provenance.
+    """A voice's config, streams, parts with their origins, speakers, licence and provenance.
 
     A voice that cannot speak here, as when a plugin is missing, is described too, and `problem`
     says why.
@@ -41,6 +42,7 @@ def inspect(voice: Voice | StrPath | None = None) -> dict[str, Any]:
             key: {name: list(array.shape) for name, array in part.arrays.items()}
             for key, part in model.parts.items()
         },
+        "origins": {key: attrs.asdict(part.origin) for key, part in model.parts.items()},
         "speakers": {name: list(map(float, factors)) for name, factors in speakers.items()},
         "provenance": dict(model.provenance),
         "licence": model.licence,
@@ -52,7 +54,7 @@ def pronounce(
     text: str, voice: Voice | StrPath | None = None, overrides: Overrides = ()
 ) -> list[tuple[str, str]]:
     """Each word that the text becomes, and its phones as a lexicon would give them."""
-    model = reconfigured(
+    model = with_overrides(
         voice.model if isinstance(voice, Voice) else read_any(locate(voice)), overrides
     )
     # The front end alone is built, so it need not be one that the voice was trained with.
@@ -61,7 +63,8 @@ def pronounce(
     )
     with reporting_damage():
         frontend = selected.build(model)
-    return list(frontend.pronounce(text))
+    with blaming_plugins(selected.cls):
+        return list(frontend.pronounce(text))
 
 
 def plugins() -> dict[str, Any]:

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from sonorant.audio.reading import describe, read_audio
-from sonorant.base.errors import SonorantError
+from sonorant.base.errors import PluginError, SonorantError
 from sonorant.base.files import StrPath, prefix_errors
 from sonorant.corpus.features import speech_span
 from sonorant.corpus.readers import Recording, read_corpus
@@ -17,6 +17,8 @@ from sonorant.interfaces import Frontend
 from sonorant.model.config import Overrides
 from sonorant.model.streams import Layout
 from sonorant.plugging.assembly import ConfigSource, read_config
+from sonorant.plugging.faults import blaming_plugins
+from sonorant.plugging.untrained import build_untrained
 from sonorant.running.workers import batches, local_workers
 from sonorant.training.plan import Plan
 
@@ -58,8 +60,10 @@ def _examine_batch(
     results: list[_Finding | str] = []
     for recording in recordings:
         try:
-            with prefix_errors(recording.audio):
+            with prefix_errors(recording.audio), blaming_plugins():
                 results.append(_examine(recording, frontend, layout))
+        except PluginError:
+            raise
         except SonorantError as error:
             results.append(str(error))
     return results
@@ -80,7 +84,7 @@ def validate(
     """What `train` would use and leave out, and what deserves a look, as JSON-ready data."""
     plan, corpus = Plan.of(read_config(config, overrides)), read_corpus(corpora, max_utterances)
     model = plan.blank_model(corpus.rate)
-    frontend = plan.speaking["frontend"].build(model)
+    frontend = build_untrained(plan.speaking["frontend"], model)
     with local_workers(jobs) as workers:
         shared = batches(corpus.recordings), frontend, model.layout
         results = [r for rs in workers.map(_examine_batch, *shared, label="reading") for r in rs]

@@ -91,11 +91,8 @@ class Config:
 
     def overridden(self, overrides: Overrides) -> "Config":
         """This config with dotted keys set, one after another."""
-        if isinstance(overrides, str):
-            overrides = [overrides]
-        pairs = overrides.items() if isinstance(overrides, Mapping) else map(_pair, overrides)
         config = self
-        for path, value in pairs:
+        for path, value in override_pairs(overrides):
             first, *rest = path.split(".")
             nested = value
             for key in reversed(rest):
@@ -128,6 +125,13 @@ def _trainers(current: tuple[Choice, ...], value: Any) -> tuple[Choice, ...]:
         Choice.parse(item, "a trainer", by_name.get(Choice.parse(item, "a trainer").name))
         for item in _listed(value)
     )
+
+
+def override_pairs(overrides: Overrides) -> list[tuple[str, Any]]:
+    """Each dotted key with its value."""
+    if isinstance(overrides, Mapping):
+        return list(overrides.items())
+    return list(map(_pair, [overrides] if isinstance(overrides, str) else overrides))
 
 
 def _pair(assignment: str) -> tuple[str, Any]:

@@ -1,6 +1,6 @@
 """One component's trained parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -9,12 +9,33 @@ from sonorant.base.arrays import Array
 from sonorant.base.errors import SonorantError
 
 
+def _names(values: Iterable[object]) -> tuple[str, ...]:
+    return tuple(map(str, values))
+
+
+@attrs.frozen
+class Origin:
+    """Where a part came from.
+
+    `steps` are the components that made it and then refined it, as KIND.NAME. `sources` are the
+    parts that it was derived from. `stale` says why it no longer fits the voice, if it does not.
+    """
+
+    steps: tuple[str, ...] = attrs.field(default=(), converter=_names)
+    sources: tuple[str, ...] = attrs.field(default=(), converter=_names)
+    stale: str = attrs.field(default="", converter=str)
+
+
 @attrs.frozen(eq=False)
 class Part:
-    """Trained parameters: named arrays of finite numbers, and JSON values."""
+    """Trained parameters: named arrays of finite numbers, and JSON values.
+
+    Sonorant fills in `origin`. It is empty in an imported voice, and in one of format 1.
+    """
 
     arrays: Mapping[str, Array] = attrs.field(factory=dict)
     meta: Mapping[str, Any] = attrs.field(factory=dict)
+    origin: Origin = attrs.field(factory=Origin)
 
     def array(self, name: str, *shape: int) -> Array:
         """The array `name`. If a shape is given it is checked, and -1 stands for any size."""

@@ -19,15 +19,15 @@ import attrs
 import numpy as np
 
 from sonorant.base.arrays import Array
-from sonorant.base.errors import SonorantError
+from sonorant.base.errors import PluginError, SonorantError
 from sonorant.base.files import StrPath, prefix_errors, read_bytes, write_bytes
 from sonorant.model.config import Config
 from sonorant.model.model import Model
-from sonorant.model.part import Part
+from sonorant.model.part import Origin, Part
 from sonorant.model.questions import QuestionSet
 from sonorant.model.streams import Layout, Stream
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_VOICE_BYTES = 1 << 30
 MAX_MANIFEST_BYTES = 16 << 20
 
@@ -50,6 +50,8 @@ def reporting_damage() -> Iterator[None]:
     """Turn the errors that a malformed file can cause into one that a user can read."""
     try:
         yield
+    except PluginError as error:
+        raise SonorantError(f"the voice is damaged, or a plugin is at fault: {error}") from error
     except _DAMAGE as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
         raise SonorantError(f"the voice is damaged: {cause}") from error
@@ -67,7 +69,7 @@ def encode(model: Model) -> bytes:
     members: dict[str, bytes] = {}
     parts: dict[str, Any] = {}
     for key, part in sorted(model.parts.items()):
-        parts[key] = {"meta": part.meta, "arrays": {}}
+        parts[key] = {"meta": part.meta, "origin": attrs.asdict(part.origin), "arrays": {}}
         for name, value in sorted(part.arrays.items()):
             array = np.asarray(value, order="C")
             _check_array(array, f"{name} of {key}")
@@ -154,7 +156,8 @@ def decode(data: bytes) -> Model:
                 if member not in arrays:
                     arrays[member] = _read_array(archive, member, f"{name} of {key}")
             named = {name: arrays[member] for name, member in part["arrays"].items()}
-            parts[key] = Part(named, dict(part["meta"]))
+            # Format 1 recorded no origins.
+            parts[key] = Part(named, dict(part["meta"]), Origin(**part.get("origin", {})))
         streams = tuple(Stream(**stream) for stream in manifest["layout"]["streams"])
         return Model(
             Config().updated(manifest["config"]),

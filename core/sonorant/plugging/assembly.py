@@ -1,6 +1,7 @@
 """From a config to components: finds each one, and checks that they fit before any work."""
 
-from collections.abc import Collection, Iterable, Mapping
+import contextlib
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,11 @@ import attrs
 from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.base.files import StrPath, prefix_errors, read_text
 from sonorant.base.options import parse_options
-from sonorant.interfaces import Component, Trainer
+from sonorant.interfaces import ALIGNMENT, Component, Contract, Outline, Trainer
 from sonorant.model.config import SPEAKING, Choice, Config, Overrides
 from sonorant.model.model import Model
 from sonorant.model.streams import Layout
+from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.registry import SCRIPT, installed
 
 DEFAULT = "default"
@@ -73,12 +75,39 @@ class Selected:
         """With every option written out, so that later defaults cannot change a stored voice."""
         return Choice(self.cls.name, attrs.asdict(self.options))
 
+    @contextlib.contextmanager
+    def _checking(self) -> Iterator[None]:
+        subject = f"the {self.cls.kind} {self.cls.name!r} does not fit this voice"
+        with blaming_plugins(self.cls), prefix_errors(subject):
+            yield
+
     def check(self, layout: Layout) -> None:
-        with prefix_errors(f"the {self.cls.kind} {self.cls.name!r} does not fit this voice"):
+        with self._checking():
             self.cls.check(self.options, layout)
 
+    def check_chain(self, outline: Outline) -> None:
+        """Raise if a part that it reads is stale, or it could not do its job in this voice."""
+        with self._checking():
+            self.cls.check_chain(self.options, outline)
+            for key in parts_read(self.cls) if self.cls.kind in SPEAKING else ():
+                if reason := outline.parts[key].stale:
+                    raise SonorantError(f"its part {key!r} is stale: {reason}")
+
+    def contract(self, outline: Outline) -> Contract:
+        """What a trainer, or the `fit` of any other component, needs and provides."""
+        if self.cls.kind != "trainer":
+            return Contract((*self.cls.needs, ALIGNMENT), (self.cls.key(),))
+        with self._checking():
+            return self.cls.contract(self.options, outline)
+
     def build(self, model: Model) -> Any:
-        return self.cls(self.options, model)
+        with blaming_plugins(self.cls):
+            return self.cls(self.options, model)
+
+
+def parts_read(cls: type[Component]) -> tuple[str, ...]:
+    """The parts that a component needs, and its own if it fits one."""
+    return (*cls.needs, *([cls.key()] if cls.fits_itself() else []))
 
 
 def select(kind: str, choice: Choice, packages: Mapping[str, str] | None = None) -> Selected:
@@ -93,6 +122,11 @@ def select(kind: str, choice: Choice, packages: Mapping[str, str] | None = None)
     cls = registry.component(kind, choice.name)
     options = parse_options(cls.Options, choice.options, f"{kind} {choice.name}")
     return Selected(cls, options, registry.find(kind, choice.name).package)
+
+
+def component_class(kind: str, name: str) -> type[Any]:
+    """The installed component of this kind and name."""
+    return installed().component(kind, name)
 
 
 def select_speaking(
@@ -140,17 +174,19 @@ def require(cls: type[Component], parts: Iterable[str], present: Collection[str]
         raise SonorantError(f"the {cls.kind} {cls.name!r} needs {part!r}. {remedy}")
 
 
-def _check_fit(selected: Selected, model: Model) -> None:
-    cls = selected.cls
-    require(cls, (*cls.needs, *([cls.key()] if cls.fits_itself() else [])), model.parts)
+def check_fit(selected: Selected, model: Model) -> None:
+    """Raise unless the voice has the parts and the streams that a component needs."""
+    require(selected.cls, parts_read(selected.cls), model.parts)
     selected.check(model.layout)
 
 
 def choices_that_fit(kind: str, model: Model) -> list[str]:
+    """The installed components of a kind that the voice can swap to."""
     names = []
     for cls in loadable(kind):
         try:
-            _check_fit(select(kind, Choice(cls.name)), model)
+            check_fit(selected := select(kind, Choice(cls.name)), model)
+            selected.check_chain(Outline.of(model))
         except SonorantError:
             continue
         names.append(cls.name)
@@ -162,7 +198,7 @@ def assemble(model: Model) -> dict[str, Any]:
     chosen = select_speaking(model.config, model.packages)
     for kind, selected in chosen.items():
         try:
-            _check_fit(selected, model)
+            check_fit(selected, model)
         except SonorantError as error:
             choices = ", ".join(choices_that_fit(kind, model)) or "none"
             message = f"{str(error).rstrip('.')}. Choices of {kind} that fit: {choices}."

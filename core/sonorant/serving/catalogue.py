@@ -67,13 +67,14 @@ class Catalogue:
         described = {}
         for name, voice in self.voices.items():
             speakers = voice.acoustic.speakers()
-            choices = {kind: choices_that_fit(kind, voice.model) for kind in SWAPPED}
+            uses = {kind: choice.name for kind, choice in voice.model.config.choices.items()}
+            choices = {k: sorted({uses[k], *choices_that_fit(k, voice.model)}) for k in SWAPPED}
             described[name] = {
                 "name": name,
                 "language": voice.frontend.language,
                 "rate": voice.rate,
                 "speakers": {who: list(map(float, point)) for who, point in speakers.items()},
-                "uses": {kind: choice.name for kind, choice in voice.model.config.choices.items()},
+                "uses": uses,
                 "choices": choices,
                 "weights": {own: _weight(voice, own) for own in choices["generator"]},
             }

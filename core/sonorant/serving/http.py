@@ -14,7 +14,7 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 from starlette.types import Message, Receive, Scope, Send
 
-from sonorant.base.errors import SonorantError
+from sonorant.base.errors import PluginError, SonorantError
 from sonorant.serving.catalogue import Catalogue
 from sonorant.serving.orders import Order
 from sonorant.serving.work import Refused, Workshop
@@ -27,13 +27,14 @@ _PAGE = {
 }
 _POLICY = "default-src 'self'; media-src blob:; img-src data:; frame-ancestors 'none'"
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}}
-_TYPES = {401: "authentication_error", 429: "rate_limit_error"}
+_TYPES = {401: "authentication_error", 429: "rate_limit_error", 500: "server_error"}
 _BLOCK = 1 << 16
 
 
 def _refusal(error: Exception) -> Response:
     """In OpenAI's shape."""
     status = getattr(error, "status", getattr(error, "status_code", 400))
+    status = 500 if isinstance(error, PluginError) else status
     kind = _TYPES.get(status, "invalid_request_error")
     # What the client sent is quoted, and may be half of a surrogate pair.
     message = str(error).encode(errors="replace").decode()

@@ -13,6 +13,7 @@ from sonorant.model.config import Overrides
 from sonorant.model.model import Model
 from sonorant.model.part import Part
 from sonorant.plugging.assembly import select
+from sonorant.plugging.swapping import check_swap
 
 MAX_LEXICON_BYTES = 8 << 20
 
@@ -71,7 +72,13 @@ def with_lexicon(model: Model) -> Model:
     return attrs.evolve(model.with_parts({LEXICON: merged}), config=config)
 
 
-def reconfigured(model: Model, overrides: Overrides) -> Model:
+def with_overrides(model: Model, overrides: Overrides) -> Model:
     """With the overrides set, and any lexicon that they name read. A stored name is never read."""
     config = model.config.updated({"lexicon": ""}).overridden(overrides)
     return with_lexicon(attrs.evolve(model, config=config))
+
+
+def reconfigured(model: Model, overrides: Overrides) -> Model:
+    """As `with_overrides`, but refuse those that would do nothing or use a stale part."""
+    check_swap(with_overrides(model, ()), changed := with_overrides(model, overrides))
+    return changed

@@ -3,6 +3,7 @@
 import os
 import pkgutil
 from pathlib import Path
+from typing import Any
 
 from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.base.files import StrPath, check_writable, prefix_errors
@@ -10,6 +11,7 @@ from sonorant.model import voicefile
 from sonorant.model.config import Overrides
 from sonorant.model.model import Model
 from sonorant.plugging.assembly import DEFAULT
+from sonorant.plugging.faults import blaming
 from sonorant.plugging.registry import installed
 from sonorant.speaking.lexicon import reconfigured
 from sonorant.speaking.voice import Speaker, Voice
@@ -28,7 +30,15 @@ def locate(source: StrPath | None) -> Path:
     return Path(source)
 
 
+def _call_format(suffix: str, target: str, *arguments: object) -> Any:
+    """Run a plugin's reader or writer."""
+    package = installed().find("format", suffix).package
+    with blaming(f"the format {suffix} of the package {package}", target):
+        return pkgutil.resolve_name(target)(*arguments)
+
+
 def read_any(path: Path) -> Model:
+    """The model in a voice file of any installed format."""
     with prefix_errors(path), path.open("rb") as file:
         head = file.read(64)
     formats = installed().formats()
@@ -36,7 +46,7 @@ def read_any(path: Path) -> Model:
     if not head.startswith(b"PK"):
         matching += [f for f in formats if path.suffix.lower() == f.suffix]
     if matching:
-        return pkgutil.resolve_name(matching[0].reader)(path)
+        return _call_format(matching[0].suffix, matching[0].reader, path)
     return voicefile.read_model(path)
 
 
@@ -64,9 +74,11 @@ def export(
 ) -> None:
     """Write a voice in the format that the suffix of `output` names: `.voice`, or a plugin's."""
     writers = {f.suffix: f.writer for f in installed().formats() if f.writer}
-    writers[".voice"] = "sonorant.model.voicefile:write_model"
-    if (suffix := Path(output).suffix.lower()) not in writers:
-        raise unknown_name_error("kind of voice file", suffix, writers)
+    if (suffix := Path(output).suffix.lower()) not in (known := [*writers, ".voice"]):
+        raise unknown_name_error("kind of voice file", suffix, known)
     check_writable(output)
     model = as_voice(voice, overrides).as_speaker(speaker).model
-    pkgutil.resolve_name(writers[suffix])(model, Path(output))
+    if suffix == ".voice":
+        voicefile.write_model(model, output)
+    else:
+        _call_format(suffix, writers[suffix], model, Path(output))

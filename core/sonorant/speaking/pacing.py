@@ -6,6 +6,7 @@ is generated at a length that the duration model can meet, and then frames are d
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -14,6 +15,7 @@ from sonorant.base.arrays import Ints
 from sonorant.base.errors import SonorantError
 from sonorant.interfaces import DurationModel, Phones
 from sonorant.model.streams import Layout
+from sonorant.plugging.faults import blaming_plugins, check_shape, wrong_result
 
 SLOWEST, FASTEST = 0.1, 10.0
 
@@ -28,7 +30,10 @@ def _shares(total: int, weights: Ints) -> Ints:
 
 @attrs.frozen(eq=False)
 class Pace:
-    """`durations` `(phones, states)` are generated. Of each phone, `lengths` frames are heard."""
+    """How long an utterance's phones are, as generated and as heard.
+
+    `durations` `(phones, states)` are generated. Of each phone, `lengths` frames are kept.
+    """
 
     durations: Ints
     lengths: Ints
@@ -56,11 +61,25 @@ class Pace:
 
 @attrs.frozen
 class Pacer:
+    """Asks a duration model for the pace of utterances."""
+
     model: DurationModel
     layout: Layout
 
+    def _checked(self, phones: Phones, **request: Any) -> Ints:
+        """The duration model's answer, held to its interface."""
+        with blaming_plugins(type(self.model)):
+            durations = self.model.durations(phones, **request)
+        check_shape(self.model, "durations", durations, (len(phones), self.layout.states))
+        if durations.dtype.kind not in "iu" or durations.min(initial=1) < 1:
+            raise wrong_result(self.model, "durations that are not whole numbers from 1 up")
+        if "frames" in request and durations.sum() != request["frames"]:
+            given = f"{durations.sum()} frames where {request['frames']} were asked for"
+            raise wrong_result(self.model, given)
+        return durations
+
     def _durations(self, phones: Phones, speed: float) -> Ints:
-        durations = self.model.durations(phones, speed=speed)
+        durations = self._checked(phones, speed=speed)
         self.layout.check_frames(durations.sum(dtype=float))
         return durations
 
@@ -69,7 +88,7 @@ class Pacer:
 
     def _in_frames(self, phones: Phones, frames: int, least: int) -> Pace:
         self.layout.check_frames(frames)
-        return Pace.of(self.model.durations(phones, frames=max(frames, least)), frames)
+        return Pace.of(self._checked(phones, frames=max(frames, least)), frames)
 
     def at_speed(self, phones: Phones, speed: float) -> Pace:
         durations = self._durations(phones, speed)

@@ -13,7 +13,7 @@ import numpy as np
 from sonorant.base.arrays import Floats, Ints
 from sonorant.base.errors import SonorantError
 from sonorant.context.utterance import Utterance
-from sonorant.interfaces import ALIGNMENT, Alignment, Frontend
+from sonorant.interfaces import ALIGNMENT, Alignment, Frontend, Outline
 from sonorant.interfaces.example import Example, write_features
 from sonorant.interfaces.training_set import TrainingSet
 from sonorant.model.config import Choice, Overrides
@@ -21,7 +21,7 @@ from sonorant.model.model import Model
 from sonorant.model.streams import APERIODICITY, LOG_F0, MEL_CEPSTRUM, Layout, Stream
 from sonorant.plugging.assembly import Selected, providers, read_config, select, select_speaking
 from sonorant.speaking.voice import Voice
-from sonorant.training.stages import absorb, run_stage
+from sonorant.training.stages import Stage, absorb
 
 WORDS = ("see", "me", "saw", "mass", "seam", "moss", "Sam")
 
@@ -176,7 +176,9 @@ def supplied(parts: Iterable[str], layout: Layout, corpus: TinyCorpus) -> tuple[
 
 
 def advance(stage: Selected, model: Model, data: TrainingSet) -> tuple[Model, TrainingSet]:
-    return absorb(stage, run_stage(stage, model, data), model, data)
+    """Run one trainer or `fit`, with no cache."""
+    placed = Stage(stage, stage.contract(Outline.of(model)))
+    return absorb(placed, placed.run(model, data), model, data)
 
 
 def tiny_voice(

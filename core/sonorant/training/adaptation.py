@@ -5,20 +5,16 @@ from collections.abc import Sequence
 
 import attrs
 
-from sonorant.base.errors import SonorantError
 from sonorant.base.files import StrPath, check_writable
 from sonorant.corpus.readers import read_corpus
-from sonorant.interfaces import ALIGNMENT
 from sonorant.model import voicefile
-from sonorant.model.config import Choice, Overrides
-from sonorant.plugging.assembly import require, select
-from sonorant.plugging.registry import installed
-from sonorant.speaking.lexicon import reconfigured
+from sonorant.model.config import Overrides
 from sonorant.speaking.loading import as_voice
 from sonorant.speaking.voice import Speaker, Voice
+from sonorant.training.adaptation_plan import AdaptationPlan
 from sonorant.training.alignment import align_all, aligner_of
+from sonorant.training.chain import run_stages
 from sonorant.training.session import session
-from sonorant.training.stages import run_stages
 
 
 def adapt(
@@ -36,28 +32,13 @@ def adapt(
 ) -> Voice:
     """Adapt a voice to the recordings of one speaker, and write it to `output` if that is given.
 
-    The voice's acoustic model names the trainers, and `overrides` can set others or their
-    options. `speaker` is where to start from. `licence` is added to the voice's own.
+    The voice's acoustic model names the trainers, and those of its own trainers that must run again
+    come after them. `overrides` can set others, or their options. `speaker` is where to start from.
+    `licence` is added to the voice's own.
     """
-    start = as_voice(voice).as_speaker(speaker)
-    history, adapters = start.model.config.trainers, tuple(map(Choice, start.acoustic.adapters))
-    config = attrs.evolve(start.model.config, trainers=adapters)
-    start = Voice(model := reconfigured(attrs.evolve(start.model, config=config), overrides))
-    config = model.config
-    if not config.trainers:
-        others = [name for name in installed().names("voice") if as_voice(name).acoustic.adapters]
-        raise SonorantError(
-            f"no trainer adapts the acoustic model {start.acoustic.name!r}. "
-            f"Bundled voices that can be adapted: {', '.join(others) or 'none'}"
-        )
-    stages, present = [select("trainer", choice) for choice in config.trainers], {*model.parts}
-    for stage in stages:
-        require(stage.cls, stage.cls.needs, {*present, ALIGNMENT})
-        stage.check(model.layout)
-        present.update(stage.cls.provides)
-    aligner = None
-    if ALIGNMENT in stages[0].cls.needs or ALIGNMENT not in stages[0].cls.provides:
-        aligner = aligner_of(start)
+    plan = AdaptationPlan.of(as_voice(voice).as_speaker(speaker).model, overrides)
+    start = Voice(plan.model)
+    aligner = aligner_of(plan.model) if plan.needs_aligner else None
     if output is not None:
         check_writable(output)
 
@@ -69,13 +50,11 @@ def adapt(
             if not aligned:
                 raise corpus.nothing_usable(left_out)
             data = data.only(aligned)
-        origin = hashlib.sha256(voicefile.encode(model)).hexdigest()
-        model, data = run_stages(stages, model, data, run.work, origin)
+        key = hashlib.sha256(voicefile.encode(plan.model)).hexdigest()
+        model, data = run_stages(plan.stages, plan.model, data, run.work, key)
     adapted = Voice(
         attrs.evolve(
-            model,
-            config=attrs.evolve(config, trainers=(*history, *(stage.choice for stage in stages))),
-            packages={**model.packages, **{stage.cls.key(): stage.package for stage in stages}},
+            plan.finished(model),
             licence="\n\n".join(filter(None, dict.fromkeys((model.licence, licence)))),
             provenance={**run.provenance(data, model.layout), "adapted from": model.provenance},
         )

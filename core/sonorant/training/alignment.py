@@ -6,15 +6,17 @@ from pathlib import Path
 
 import attrs
 
-from sonorant.base.errors import SonorantError
+from sonorant.base.errors import PluginError, SonorantError
 from sonorant.base.files import StrPath, prefix_errors
 from sonorant.corpus.features import prepare_examples
 from sonorant.corpus.readers import read_corpus
 from sonorant.interfaces import ALIGNER, Aligner, Frontend
 from sonorant.interfaces.example import Example
 from sonorant.model.config import Choice, Overrides
+from sonorant.model.model import Model
 from sonorant.model.voicefile import reporting_damage
 from sonorant.plugging.assembly import select
+from sonorant.plugging.faults import blaming, blaming_plugins
 from sonorant.running import cache
 from sonorant.running.workers import Workers, batches, local_workers
 from sonorant.speaking.loading import as_voice
@@ -23,11 +25,11 @@ from sonorant.speaking.voice import Speaker, Voice
 from sonorant.training.session import report_left_out
 
 
-def aligner_of(voice: Voice) -> Aligner:
-    model = voice.model
+def aligner_of(model: Model) -> Aligner:
+    """The aligner that a voice holds."""
     if ALIGNER not in model.parts:
         raise SonorantError("this voice holds no aligner: only one that was trained here does")
-    with reporting_damage():
+    with reporting_damage(), blaming_plugins():
         choice = Choice.parse(model.parts[ALIGNER].meta["trainer"], "the aligner")
         return select("trainer", choice, model.packages).build(model).aligner()
 
@@ -36,13 +38,17 @@ def _align(
     examples: Sequence[Example], aligner: Aligner, frontend: Frontend
 ) -> list[Example | str]:
     results: list[Example | str] = []
+    module = aligner.__module__
     for example in examples:
         try:
-            alignment = aligner(frontend, example.transcript, example.features())
+            with blaming_plugins(), blaming(f"the aligner in {module}", module):
+                alignment = aligner(frontend, example.transcript, example.features())
+                utterance = frontend.realise(example.transcript, alignment.choices)
+        except PluginError:
+            raise
         except SonorantError as error:
             results.append(f"{example.name}: {error}")
         else:
-            utterance = frontend.realise(example.transcript, alignment.choices)
             results.append(attrs.evolve(example, aligned=(utterance, alignment)))
     return results
 
@@ -63,7 +69,7 @@ def aligned_examples(
     voice: Voice, corpora: StrPath | Sequence[StrPath], jobs: int | None, work: StrPath | None
 ) -> Iterator[tuple[list[Example], Workers]]:
     """The corpus's examples, whole and aligned, and the workers that did it."""
-    aligner = aligner_of(voice)
+    aligner = aligner_of(voice.model)
     corpus = read_corpus(corpora)
     folder = cache.work_folder(work)
     with local_workers(jobs) as workers:

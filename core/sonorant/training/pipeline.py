@@ -10,10 +10,12 @@ from sonorant.base.files import StrPath, check_writable
 from sonorant.corpus.readers import read_corpus
 from sonorant.model.config import Overrides
 from sonorant.plugging.assembly import ConfigSource, read_config
+from sonorant.plugging.faults import blaming_plugins
+from sonorant.plugging.untrained import build_untrained
 from sonorant.speaking.voice import Voice
+from sonorant.training.chain import run_stages
 from sonorant.training.plan import Plan
 from sonorant.training.session import session
-from sonorant.training.stages import run_stages
 
 _LITTLE_MINUTES = 3
 
@@ -41,15 +43,17 @@ def train(
         check_writable(output)
     corpus = read_corpus(corpora, max_utterances)
     model = plan.blank_model(corpus.rate)
-    frontend, vocoder = (plan.speaking[kind].build(model) for kind in ("frontend", "vocoder"))
+    frontend, vocoder = (build_untrained(plan.speaking[k], model) for k in ("frontend", "vocoder"))
     with session(corpus, frontend, vocoder, jobs, work, scheduler) as run:
         slots = (slot for example in run.data.examples for slot in example.transcript.slots)
         phones = {phone for slot in slots for alternative in slot for phone in alternative}
-        if missing := " ".join(sorted(set(frontend.inventory()) - phones)):
+        with blaming_plugins(type(frontend)):
+            inventory, questions = set(frontend.inventory()), frontend.questions_for(phones)
+        if missing := " ".join(sorted(inventory - phones)):
             message = f"the corpus has no example of these phones, so others stand in: {missing}"
             warnings.warn(message, SonorantWarning, stacklevel=2)
-        model = attrs.evolve(model, questions=frontend.questions_for(phones))
-        model, data = run_stages([*plan.trainers, *plan.fitted], model, run.data, run.work)
+        model = attrs.evolve(model, questions=questions)
+        model, data = run_stages(plan.stages, model, run.data, run.work)
     provenance = run.provenance(data, model.layout)
     if (minutes := provenance["minutes"]) < _LITTLE_MINUTES:
         message = f"only {minutes:.1f} minutes of speech: the voice will speak, but not clearly"

@@ -1,105 +1,115 @@
-"""Runs the trainers in order. Each stage is cached, so a run resumes and recipes share stages."""
+"""The stages of training and adapting, and how a voice takes in what each has made."""
 
-import logging
-import time
-from collections.abc import Sequence
-from pathlib import Path
+from typing import Any
 
 import attrs
 import numpy as np
 
-from sonorant.base.errors import SonorantError
-from sonorant.interfaces import ALIGNER, ALIGNMENT, Alignment, Trained
+from sonorant.interfaces import ALIGNER, ALIGNMENT, Change, Contract, Outline, Trained
 from sonorant.interfaces.training_set import TrainingSet
-from sonorant.model import voicefile
+from sonorant.model.config import Config
 from sonorant.model.model import Model
-from sonorant.model.part import Part
-from sonorant.plugging.assembly import Selected
+from sonorant.model.part import Origin, Part
+from sonorant.plugging.assembly import Selected, require, select
+from sonorant.plugging.faults import blaming_plugins, wrong_result
+from sonorant.plugging.following import ask_to_follow, followers
 from sonorant.running import cache
-
-log = logging.getLogger("sonorant")
-
-
-def _store(trained: Trained, model: Model, path: Path) -> None:
-    """A stage is a voice file of the parts that it made, with the alignments as one more."""
-    parts = dict(trained.parts)
-    if trained.alignments:
-        alignments = trained.alignments.items()
-        parts[ALIGNMENT] = Part(
-            {
-                "choices": np.concatenate([np.array(a.choices, np.int32) for _, a in alignments]),
-                "durations": np.concatenate([a.durations for _, a in alignments]),
-                "sizes": np.array([(len(a.choices), len(a.durations)) for _, a in alignments]),
-            },
-            {"names": list(trained.alignments)},
-        )
-    voicefile.write_model(Model(model.config, model.layout, parts=parts), path)
+from sonorant.training.lineage import after_stage
 
 
-def _restore(path: Path) -> Trained:
-    parts = dict(voicefile.read_model(path).parts)
-    if (packed := parts.pop(ALIGNMENT, None)) is None:
-        return Trained(parts)
-    ends = np.cumsum(packed.array("sizes"), axis=0)[:-1]
-    choices = np.split(packed.array("choices"), ends[:, 0])
-    durations = np.split(packed.array("durations"), ends[:, 1])
-    rows = zip(packed.meta["names"], choices, durations, strict=True)
-    return Trained(parts, {name: Alignment(tuple(c.tolist()), d) for name, c, d in rows})
+@attrs.frozen(eq=False)
+class Stage:
+    """A trainer, or the `fit` of any other component, at its place in a chain."""
+
+    selected: Selected
+    contract: Contract
+
+    @classmethod
+    def after(cls, outline: Outline, selected: Selected) -> "Stage":
+        """Raise unless the stages that made `outline` leave it all that it needs."""
+        contract = selected.contract(outline)
+        require(selected.cls, contract.needs, outline.parts)
+        return cls(selected, contract)
+
+    @property
+    def key(self) -> str:
+        return self.selected.cls.key()
+
+    def identity(self, config: Config) -> list[Any]:
+        """All that decides its result, besides the corpus and the earlier stages."""
+        cls = self.selected.cls
+        # A trainer may run the code of the component that owns a part, and a vocoder may learn
+        # from what the other components generate.
+        choices = {f"{kind}.{c.name}": (kind, c) for kind, c in config.choices.items()}
+        used = [
+            [choice, cache.code_digest(select(kind, choice).cls)]
+            for key, (kind, choice) in choices.items()
+            if cls.kind == "vocoder" or (key in self.contract.needs and key not in cls.needs)
+        ]
+        return [cls.kind, self.selected.choice, cache.code_digest(cls), self.contract, used]
+
+    def run(self, model: Model, data: TrainingSet) -> Trained:
+        return run_stage(self.selected, model, data)
+
+
+@attrs.frozen(eq=False)
+class Following:
+    """The stage of `adapt` at which the other components follow the new speaker.
+
+    `kept` are the parts that the stages before it have adapted already.
+    """
+
+    contract: Contract
+    kept: frozenset[str]
+    before: Model
+    key: str = "adapt"
+
+    def identity(self, config: Config) -> list[Any]:
+        code = [cache.code_digest(s.cls) for s in followers(Outline.of(self.before))]
+        return [self.key, self.contract, code]
+
+    def run(self, model: Model, data: TrainingSet) -> Trained:
+        return Trained(ask_to_follow(model, Change(self.before, data=data), self.kept))
+
+
+def _check_trained(stage: Selected, trained: object, model: Model, data: TrainingSet) -> None:
+    if not isinstance(trained, Trained):
+        raise wrong_result(stage.cls, f"a {type(trained).__name__}, where `Trained` is needed")
+    for key, part in trained.parts.items():
+        if not isinstance(part, Part):
+            raise wrong_result(stage.cls, f"a {type(part).__name__} for {key!r}, and not a `Part`")
+    given = {*trained.parts, *([ALIGNMENT] if trained.alignments else [])}
+    if missing := sorted(set(stage.contract(Outline.of(model)).provides) - given):
+        raise wrong_result(stage.cls, f"no {missing[0]!r}, though it declares that it provides it")
+    for example in data.aligned(trained.alignments).examples if trained.alignments else ():
+        shape, durations = (len(example.utterance.contexts), model.layout.states), example.durations
+        if np.shape(durations) != shape or np.sum(durations) != example.frames:
+            raise wrong_result(stage.cls, f"an alignment that does not fit {example.name}")
 
 
 def run_stage(stage: Selected, model: Model, data: TrainingSet) -> Trained:
     """Run a trainer, or the `fit` of any other component."""
-    if stage.cls.kind != "trainer":
-        return Trained({stage.cls.key(): stage.cls.fit(stage.options, model, data)})
-    trained: Trained = stage.build(model).train(data)
-    given = {*trained.parts, *([ALIGNMENT] if trained.alignments else [])}
-    if missing := sorted(set(stage.cls.provides) - given):
-        raise SonorantError(f"the trainer {stage.cls.name!r} did not provide {missing[0]!r}")
+    with blaming_plugins(stage.cls):
+        if stage.cls.kind == "trainer":
+            trained: Trained = stage.build(model).train(data)
+        else:
+            trained = Trained({stage.cls.key(): stage.cls.fit(stage.options, model, data)})
+        _check_trained(stage, trained, model, data)
     return trained
 
 
 def absorb(
-    stage: Selected, trained: Trained, model: Model, data: TrainingSet
+    stage: Stage | Following, trained: Trained, model: Model, data: TrainingSet
 ) -> tuple[Model, TrainingSet]:
-    """The model and the examples with what a stage made."""
+    """The model and the examples with what a stage made. Each part gets its origin."""
     parts = dict(trained.parts)
-    if ALIGNER in parts:
-        meta = {"trainer": stage.choice.to_json(), **parts[ALIGNER].meta}
+    if ALIGNER in parts and isinstance(stage, Stage):
+        meta = {"trainer": stage.selected.choice.to_json(), **parts[ALIGNER].meta}
         parts[ALIGNER] = attrs.evolve(parts[ALIGNER], meta=meta)
-    return model.with_parts(parts), data.aligned(trained.alignments) if trained.alignments else data
-
-
-def _cached(stage: Selected, model: Model, data: TrainingSet, path: Path) -> Trained:
-    try:
-        trained = _restore(path)
-    except SonorantError:
-        started = time.monotonic()
-        _store(run_stage(stage, model, data), model, path)
-        log.info("%s: done in %.0f s", stage.cls.key(), time.monotonic() - started)
-        # Read back, so that a resumed run goes on from the very same numbers.
-        return _restore(path)
-    log.info("%s: taken from the work folder", stage.cls.key())
-    return trained
-
-
-def run_stages(
-    stages: Sequence[Selected], model: Model, data: TrainingSet, work: Path, origin: str = ""
-) -> tuple[Model, TrainingSet]:
-    """The trained model, and the examples that took part to the end.
-
-    `origin` is a key for the parts that the model starts with.
-    """
-    key = cache.digest(
-        [(e.name, e.speaker, e.transcript, e.path.name, e.span) for e in data.examples],
-        cache.code_digest(type(data.frontend)),
-        model.config.choices["frontend"],
-        model.config.settings.seed,
-        model.layout,
-        model.questions,
-        *filter(None, [origin, data.frontend.lexicon]),
-    )
-    for stage in stages:
-        key = cache.digest(key, stage.cls.kind, stage.choice, cache.code_digest(stage.cls))
-        trained = _cached(stage, model, data, cache.entry_path(work, "stages", key, ".zip"))
-        model, data = absorb(stage, trained, model, data)
-    return model, data
+    origins = after_stage(Outline.of(model), stage).parts
+    stamped = {
+        key: attrs.evolve(part, origin=origins.get(key, Origin((stage.key,))))
+        for key, part in {**model.parts, **parts}.items()
+    }
+    data = data.aligned(trained.alignments) if trained.alignments else data
+    return attrs.evolve(model, parts=stamped), data

@@ -1,10 +1,11 @@
 """State durations with a full covariance matrix (Lu and others, section 3)."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sonorant.api import DurationModel, Floats, Ints, Model, Part, Phones, SonorantError
+from sonorant.api import Change, DurationModel, Floats, Ints, Model, Part, Phones, SonorantError
 from sonorant.context import Forest
 from sonorant.maths import total_frames, whole_frames
 from sonorant_duration.options import FullOptions
@@ -66,6 +67,24 @@ class Full(DurationModel):
         from sonorant_duration.clustering import fit_part
 
         return fit_part(options, model, data)
+
+    @classmethod
+    def follow(cls, options: FullOptions, model: Model, change: Change) -> Mapping[str, Part]:
+        """Each leaf is stretched: by the speaker's pace, or towards their recorded durations."""
+        own = cls(options, model)
+        if change.data is not None:
+            from sonorant_duration.adaptation import leaf_factors
+
+            factors = leaf_factors(own.forest, own.means, change.data, model.questions)
+        elif change.pace is not None:
+            factors = np.broadcast_to(change.pace, own.means.shape)
+        else:
+            return {}
+        arrays = {
+            "means": (own.means * factors).astype(np.float32),
+            "covariances": own.covariances * factors[:, :, None] * factors[:, None],
+        }
+        return {cls.key(): Part({**own.part.arrays, **arrays})}
 
     def durations(self, phones: Phones, speed: float = 1.0, frames: int | None = None) -> Ints:
         leaves = self.forest.find(phones.answers)[:, 0]

@@ -3,8 +3,9 @@
 import re
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Any
 
-from sonorant.api import Frontend, Lexicon, SonorantError, SonorantWarning
+from sonorant.api import Frontend, Lexicon, Outline, SonorantError, SonorantWarning
 from sonorant.context import QuestionSet, Transcript, Utterance, cut_passages
 from sonorant_english import grammar, labels
 from sonorant_english.custom import checked, normalise_around
@@ -21,12 +22,20 @@ BREATH_WORDS = 12
 """After so many, it is cut at the next punctuation, so that its first audio comes soon."""
 
 _NAMED = 10
+# A voice that asks about none of these has another phone set.
+_TELLING_PHONES = "aa", "ae", "ah", "ax", "dh", "eh", "hh", "ih", "iy"
 
 
 class English(Frontend):
     """American English text to HTS full-context labels, by the CMU dictionary."""
 
     name = "english"
+
+    @classmethod
+    def check_chain(cls, options: Any, outline: Outline) -> None:
+        patterns = "".join(p for question in outline.questions.binary for p in question.patterns)
+        if patterns and not any(f"-{phone}+" in patterns for phone in _TELLING_PHONES):
+            raise SonorantError("the voice was trained on another front end's phones")
 
     def utterances(self, text: str) -> Iterator[Utterance]:
         for sentence in _sentences(_tokens(text, self.lexicon)):

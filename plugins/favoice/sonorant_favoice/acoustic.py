@@ -1,28 +1,39 @@
 """The HMM at one point of a speaker space."""
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
-from sonorant.api import Model, Part
-from sonorant.context import streams_part
-from sonorant_favoice.space import DURATIONS, SPACE, SpeakerSpace
-from sonorant_hmm.acoustic import Hmm, HmmOptions, following_parts
+from sonorant.api import Change, Model, Part, Trained, follow_change
+from sonorant_favoice.space import DURATIONS, EIGENVOICE, FAVOICE, SPACE, SpeakerSpace
+from sonorant_hmm.acoustic import Hmm, HmmOptions
+from sonorant_hmm.parts import (
+    DURATIONS_PART,
+    read_durations,
+    read_states,
+    write_durations,
+    write_states,
+)
+
+if TYPE_CHECKING:
+    from sonorant_hmm.trajectory import Refinement
 
 
 def moved(model: Model, space: SpeakerSpace, factors: Sequence[float]) -> dict[str, Part]:
-    """The parts that change when the voice moves to these factors."""
-    point, windows = space.point(factors), model.parts["acoustic.hmm"].meta["windows"]
+    """The parts that change when the voice moves to these factors, and those that follow them."""
+    point = space.point(factors)
     tied = space.tied(point)
     durations = attrs.evolve(tied[DURATIONS], means=np.maximum(tied[DURATIONS].means, 1))
     parts = {
-        "acoustic.hmm": streams_part({name: (tied[name], rows) for name, rows in windows.items()}),
-        "duration.diagonal": Part(durations.to_arrays("states")),
+        **write_states({n: (tied[n], windows) for n, (_, windows) in read_states(model).items()}),
+        **write_durations(durations),
         SPACE: attrs.evolve(space, at=point.tolist()).to_part(),
     }
     variances = {n: np.exp(np.clip([1, *point] @ x, -40, 10)) for n, x in space.spreads.items()}
-    return parts | following_parts(model, parts, variances)
+    pace = durations.means.mean(axis=0) / read_durations(model).means.mean(axis=0)
+    return follow_change(Change(model, variances=variances, pace=pace), parts)
 
 
 class _InSpace(Hmm):
@@ -40,16 +51,46 @@ class _InSpace(Hmm):
         same = list(factors) == list(self._space.at)
         return {} if same else moved(self.model, self._space, factors)
 
+    @classmethod
+    def follow(cls, options: HmmOptions, model: Model, change: Change) -> Mapping[str, Part]:
+        """The space holds other speakers than the one adapted to, so it stays right as it is."""
+        return {key: model.parts[key] for key in cls.follows or ()}
+
+    def refine(self, refinement: "Refinement") -> Trained:
+        """Train μ, W and the precisions, with each speaker at their own point.
+
+        A voice that was adapted to a newcomer trains its own states, and leaves the space alone.
+        """
+        from sonorant_hmm.trajectory import refine_states
+
+        model, space = self.model, self._space
+        kept = {key: model.parts[key] for key in self.refined_parts}
+        heard = {*refinement.training.by_speaker(), *refinement.judging.by_speaker()}
+        if any(space.at) or len(heard) < 2 or not heard <= space.speakers.keys():
+            trained = super().refine(refinement)
+            return attrs.evolve(trained, parts={**kept, **trained.parts})
+        centre = {n: (space.centre[n], windows) for n, (_, windows) in read_states(model).items()}
+        points = {name: np.array(point) for name, point in space.speakers.items()}
+        refined = refine_states(refinement, centre, model.questions, space.loadings, points)
+        tied = {**space.centre, **{name: own for name, (own, _) in refined.states.items()}}
+        space = attrs.evolve(space, centre=tied, loadings=refined.loadings)
+        parts = {**kept, SPACE: space.to_part(), **write_states(refined.states)}
+        return Trained(parts, None, refined.objective)
+
 
 class FaVoice(_InSpace):
     """An HMM whose means are linear in a speaker's factors (Kazumi, equation 6)."""
 
     name = "favoice"
-    needs = ("acoustic.favoice", SPACE, "duration.diagonal", *Hmm.needs)
+    needs = (FAVOICE, SPACE, DURATIONS_PART, *Hmm.needs)
+    follows = (FAVOICE, SPACE)
+    refined_parts = (*Hmm.refined_parts, *follows)
 
 
 class Eigenvoice(_InSpace):
     """An HMM whose means are a weighted sum of eigenvoices (Kazumi, equation 1)."""
 
     name = "eigenvoice"
-    needs = ("acoustic.eigenvoice", SPACE, "duration.diagonal", *Hmm.needs)
+    needs = (EIGENVOICE, SPACE, DURATIONS_PART, *Hmm.needs)
+    follows = (EIGENVOICE, SPACE)
+    refined_parts = (*Hmm.refined_parts, *follows)

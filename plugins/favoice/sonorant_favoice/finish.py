@@ -3,12 +3,19 @@
 import attrs
 import numpy as np
 
-from sonorant.api import Floats, Model, Part
+from sonorant.api import ALIGNMENT, Change, Contract, Floats, Model, Part, follow_change
 from sonorant.training import TrainingSet
 from sonorant_favoice.estimation import FactorModel
 from sonorant_favoice.space import SPACE, SpeakerSpace
-from sonorant_hmm.acoustic import following_parts
 from sonorant_hmm.hsmm import mean_global_variance
+from sonorant_hmm.parts import DURATIONS_PART, STATES_PART
+
+
+def space_contract(mark: str) -> Contract:
+    """A space's trainer starts from an HMM and estimates it anew. `mark` names the method."""
+    hmm = STATES_PART, DURATIONS_PART
+    sources = {**dict.fromkeys(hmm, ()), SPACE: hmm, mark: (SPACE,)}
+    return Contract((*hmm, ALIGNMENT), (mark, SPACE, *hmm), sources)
 
 
 def _spreads(data: TrainingSet, points: Floats) -> dict[str, Floats]:
@@ -44,4 +51,4 @@ def voice_parts(
         [0.0] * len(middle),
     )
     parts = attrs.evolve(model.centre, tied=tied).to_parts()
-    return {**parts, **following_parts(voice, parts, {}), SPACE: space.to_part()}
+    return follow_change(Change(voice), {**parts, SPACE: space.to_part()})

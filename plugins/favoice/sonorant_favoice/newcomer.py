@@ -10,6 +10,7 @@ from sonorant_favoice.estimation import FactorModel, Posterior
 from sonorant_favoice.expected import ExpectedHsmm
 from sonorant_favoice.space import SPACE, SpeakerSpace
 from sonorant_hmm.hsmm import Expectation, Hsmm, expect_groups
+from sonorant_hmm.parts import DURATIONS_PART, STATES_PART
 
 
 @attrs.frozen
@@ -23,8 +24,8 @@ class Factors(Trainer):
 
     name = "factors"
     Options = FactorsOptions
-    needs = (SPACE, "acoustic.hmm", "duration.diagonal", ALIGNMENT)
-    provides = (SPACE, "acoustic.hmm", "duration.diagonal")
+    needs = (SPACE, STATES_PART, DURATIONS_PART, ALIGNMENT)
+    provides = (SPACE, STATES_PART, DURATIONS_PART)
     capabilities = frozenset({"objective"})
 
     def train(self, data: TrainingSet) -> Trained:

@@ -6,15 +6,16 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from sonorant.api import ALIGNMENT, Floats, Ints, Layout, Part, Trained, Trainer, option
+from sonorant.api import Contract, Floats, Ints, Layout, Outline, Part, Trained, Trainer, option
 from sonorant.context import Forest, TiedGaussians
 from sonorant.training import TrainingSet
 from sonorant_favoice.estimation import FactorModel, by_speaker
-from sonorant_favoice.finish import voice_parts
-from sonorant_favoice.space import SPACE
-from sonorant_favoice.trainer import SpaceOptions
+from sonorant_favoice.finish import space_contract, voice_parts
+from sonorant_favoice.space import EIGENVOICE
+from sonorant_favoice.trainer import SpaceOptions, unused_tying
 from sonorant_hmm.hsmm import Expectation, Hsmm, Space, Tying, expect_groups
 
+_CONTRACT = space_contract(EIGENVOICE)
 _SOME_DATA = 0.5
 
 
@@ -85,8 +86,15 @@ class Pca(Trainer):
 
     name = "pca"
     Options = PcaOptions
-    needs = ("acoustic.hmm", "duration.diagonal", ALIGNMENT)
-    provides = ("acoustic.eigenvoice", SPACE, "acoustic.hmm", "duration.diagonal")
+    needs, provides = _CONTRACT.needs, _CONTRACT.provides
+
+    @classmethod
+    def contract(cls, options: PcaOptions, outline: Outline) -> Contract:
+        return _CONTRACT
+
+    @classmethod
+    def unused_options(cls, options: PcaOptions, outline: Outline) -> Mapping[str, str]:
+        return {} if options.trees == "stc" else unused_tying("trees is not stc")
 
     @classmethod
     def check(cls, options: PcaOptions, layout: Layout) -> None:
@@ -121,4 +129,4 @@ class Pca(Trainer):
         centre = {name: attrs.evolve(t, means=means[name].mean(axis=0)) for name, t in tied.items()}
         model = FactorModel(Hsmm(hsmm.spaces, centre), eigenvoices)
         parts = voice_parts(self.model, model, weights, data)
-        return Trained({**parts, "acoustic.eigenvoice": Part()})
+        return Trained({**parts, EIGENVOICE: Part()})

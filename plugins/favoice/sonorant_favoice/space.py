@@ -7,9 +7,13 @@ import numpy as np
 
 from sonorant.api import Array, Floats, Model, Part, SonorantError
 from sonorant.context import TiedGaussians
+from sonorant_hmm.parts import read_states
 
 SPACE = "speaker-space"
 """The part that holds one."""
+
+FAVOICE, EIGENVOICE = "acoustic.favoice", "acoustic.eigenvoice"
+"""The parts that say which method made the space."""
 
 DURATIONS = ".durations"
 
@@ -62,8 +66,9 @@ class SpeakerSpace:
         names = list(map(str, part.meta["speakers"]))
         at, *points = part.array("points", 1 + len(names), -1).tolist()
         shapes: dict[str, tuple[tuple[int, ...], int]] = {DURATIONS: ((layout.states,), 1)}
-        windows = model.parts["acoustic.hmm"].meta["windows"]
-        shapes |= {s.name: ((len(windows[s.name]), s.dims), layout.states) for s in layout.streams}
+        shapes |= {
+            n: (t.means.shape[1:], layout.states) for n, (t, _) in read_states(model).items()
+        }
         centre = {
             name: TiedGaussians.from_part(part, name, shape, trees, len(model.questions.binary))
             for name, (shape, trees) in shapes.items()

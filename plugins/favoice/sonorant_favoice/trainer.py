@@ -8,16 +8,18 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from sonorant.api import ALIGNMENT, Floats, Layout, Model, Part, Trained, Trainer, option
+from sonorant.api import Contract, Floats, Layout, Model, Outline, Part, Trained, Trainer, option
 from sonorant.context import Forest
 from sonorant.training import TrainingSet
 from sonorant_favoice.estimation import BoundSplitting, FactorModel, Posterior, Regression
 from sonorant_favoice.expected import ExpectedHsmm
-from sonorant_favoice.finish import voice_parts
-from sonorant_favoice.space import SPACE
+from sonorant_favoice.finish import space_contract, voice_parts
+from sonorant_favoice.space import FAVOICE
 from sonorant_hmm.hsmm import Expectation, Hsmm, Tying, TyingOptions, expect_groups
 
 log = logging.getLogger("sonorant")
+
+_CONTRACT = space_contract(FAVOICE)
 
 
 @attrs.frozen
@@ -27,6 +29,12 @@ class SpaceOptions(TyingOptions):
         7.0, "Frames that pull a speaker's state to where their others are. 0 is the paper's.",
         least=0,
     )  # fmt: skip
+
+
+def unused_tying(cause: str) -> dict[str, str]:
+    """The options that only growing a tree reads, each with the reason why none is grown."""
+    names = "mdl", "stream_mdl", "duration_mdl", "ample_minutes", "least_frames", "least_phones"
+    return dict.fromkeys(names, f"{cause}, so the trees are kept")
 
 
 @attrs.frozen
@@ -146,9 +154,16 @@ class FaEm(Trainer):
 
     name = "fa-em"
     Options: ClassVar[type] = EmOptions
-    needs = ("acoustic.hmm", "duration.diagonal", ALIGNMENT)
-    provides = ("acoustic.favoice", SPACE, "acoustic.hmm", "duration.diagonal")
+    needs, provides = _CONTRACT.needs, _CONTRACT.provides
     capabilities = frozenset({"objective"})
+
+    @classmethod
+    def contract(cls, options: EmOptions, outline: Outline) -> Contract:
+        return _CONTRACT
+
+    @classmethod
+    def unused_options(cls, options: EmOptions, outline: Outline) -> Mapping[str, str]:
+        return {} if options.clusterings else unused_tying("clusterings is 0")
 
     @classmethod
     def check(cls, options: EmOptions, layout: Layout) -> None:
@@ -173,7 +188,7 @@ class FaEm(Trainer):
         # The last step's bound is kept, so that runs can be compared.
         mark = Part({"bound": np.array([run.history[next(reversed(run.history))][-1]])})
         parts = voice_parts(self.model, run.model, run.posterior.means, data)
-        return Trained({**parts, "acoustic.favoice": mark}, None, run.history)
+        return Trained({**parts, FAVOICE: mark}, None, run.history)
 
 
 class FaDaem(FaEm):

@@ -1,5 +1,7 @@
 """The two generators that restore variance with no iteration."""
 
+from typing import Any
+
 import attrs
 
 from sonorant.api import (
@@ -8,22 +10,34 @@ from sonorant.api import (
     Gaussian,
     Generator,
     Layout,
+    Outline,
     Scene,
     SonorantError,
+    component_class,
     option,
 )
 from sonorant.maths import log_energy, most_likely, sharpen
 from sonorant_hmm.generator import MostLikely
-
-GV_TRAINED = "gv-training"
-"""The part that marks a model as trained under the GV constraint."""
+from sonorant_hmm.parts import GV_TRAINED_PART, STATES_PART, trajectory_parts
 
 
 class GvTrained(MostLikely):
     """The ML trajectory of a model that was trained to keep its GV (Toda, equation 53)."""
 
     name = "gv-trained"
-    needs = (GV_TRAINED,)
+    needs = (GV_TRAINED_PART,)
+
+    @classmethod
+    def check_chain(cls, options: Any, outline: Outline) -> None:
+        # A voice of format 1 records no sources, and could train only its HMM so.
+        trained = outline.parts[GV_TRAINED_PART].sources or (STATES_PART,)
+        name = outline.config.choices["acoustic"].name
+        spoken = trajectory_parts(component_class("acoustic", name))
+        if not (spoken and set(spoken) <= set(trained)):
+            raise SonorantError(
+                f"the acoustic model {name!r} was not trained to keep its variance: "
+                f"only {trained[0]!r} was"
+            )
 
 
 @attrs.frozen

@@ -1,5 +1,6 @@
 """Parameter generation considering the global variance."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,18 +9,20 @@ import numpy as np
 
 from sonorant.api import (
     APERIODICITY,
+    Change,
     Floats,
     Gaussian,
     Generator,
     Layout,
     Model,
+    Outline,
     Part,
     Scene,
     option,
 )
 from sonorant.maths import normal_equations
 from sonorant_gv.ascent import METHODS, STARTS, Objective
-from sonorant_gv.distribution import GvDistribution
+from sonorant_hmm.parts import read_variances, write_variances
 
 if TYPE_CHECKING:
     from sonorant.training import TrainingSet
@@ -48,10 +51,10 @@ class GlobalVariance(Generator):
 
     def __init__(self, options: GvOptions, model: Model) -> None:
         super().__init__(options, model)
-        self._models = {}
+        self._models, distributions = {}, read_variances(model)
         for stream in model.layout.streams:
             factor = options.streams.get(stream.name, stream.kind != APERIODICITY)
-            distribution = GvDistribution.from_part(self.part, stream, model)
+            distribution = distributions.get(stream.name)
             if distribution and options.weight * factor:
                 self._models[stream.name] = distribution, options.weight * factor
 
@@ -60,14 +63,39 @@ class GlobalVariance(Generator):
         layout.check_names(options.streams)
 
     @classmethod
+    def unused_options(cls, options: GvOptions, outline: Outline) -> Mapping[str, str]:
+        if not options.weight:
+            names = attrs.fields_dict(GvOptions).keys() - {"weight", "streams"}
+            return dict.fromkeys(sorted(names), "weight is 0, so the GV is not used")
+        return {} if options.steps else {"method": "steps is 0"}
+
+    @classmethod
     def trial_options(cls, folder: Path) -> list[dict[str, Any]]:
         return [{}, {"short": 0.0}, {"short": 0.0, "method": "steepest", "covariance": "full"}]
 
     @classmethod
     def fit(cls, options: GvOptions, model: Model, data: "TrainingSet") -> Part:
-        from sonorant_gv.statistics import fit_part
+        from sonorant_gv.statistics import fit_distributions
 
-        return fit_part(model, data)
+        (part,) = write_variances(fit_distributions(model, data)).values()
+        return part
+
+    @classmethod
+    def follow(cls, options: GvOptions, model: Model, change: Change) -> Mapping[str, Part]:
+        """Each distribution is scaled to the new speaker's mean GV, and keeps its tree."""
+        variances, trust = change.variances, 1.0
+        if change.data is not None:
+            from sonorant_hmm.hsmm import mean_global_variance
+
+            # As if one more utterance had the old GV.
+            variances, count = mean_global_variance(change.data), len(change.data.examples)
+            trust = count / (count + 1)
+        return write_variances(
+            {
+                name: gv.scaled((variances.get(name, gv.usual) / gv.usual) ** trust)
+                for name, gv in read_variances(model).items()
+            }
+        )
 
     def _pose(self, gaussian: Gaussian, scene: Scene) -> tuple[Objective, Floats]:
         """The objective, and the ML trajectory."""

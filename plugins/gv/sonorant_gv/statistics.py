@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sonorant.api import Bools, Floats, Model, Part
+from sonorant.api import Bools, Floats, Model
 from sonorant.context import Forest, QuestionSet, TiedGaussians, grow_tree
 from sonorant.maths import estimate, fitted_log_likelihood
 from sonorant.training import Example, TrainingSet
-from sonorant_gv.distribution import GvDistribution
 from sonorant_hmm.hsmm import global_variances
+from sonorant_hmm.parts import GvDistribution
 
 _LEAST_UTTERANCES = 30
 
@@ -64,8 +64,3 @@ def fit_distributions(model: Model, data: TrainingSet) -> dict[str, GvDistributi
         if rows:
             distributions[name] = fit_distribution(*map(np.array, zip(*rows, strict=True)))
     return distributions
-
-
-def fit_part(model: Model, data: TrainingSet) -> Part:
-    fitted = fit_distributions(model, data).items()
-    return Part({key: a for name, gv in fitted for key, a in gv.to_arrays(name).items()})

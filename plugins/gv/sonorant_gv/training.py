@@ -1,17 +1,18 @@
 """Training that considers the GV (Toda, section 4)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import attrs
 import numpy as np
 
-from sonorant.api import Bools, Floats, Part, Stream, Trained, option
-from sonorant.context import tied_streams
+from sonorant.api import Bools, Contract, Floats, Outline, Part, Phones, Stream, Trained, option
 from sonorant.training import TrainingSet
-from sonorant_gv.closed_form import GV_TRAINED
 from sonorant_gv.statistics import fit_distributions
+from sonorant_hmm.parts import GV_TRAINED_PART
 from sonorant_hmm.trajectory import Criterion, GvPenalty, Penalty, Trajectory, TrajectoryOptions
+
+_SCALE_EXAMPLES = 20
 
 
 @attrs.frozen(eq=False)
@@ -36,35 +37,49 @@ class MgeOptions(GvTrajectoryOptions):
     weight: float = option(0.0, "The weight ω of the GV term. 0 is plain MGE.", least=0, most=1000)
 
 
-def _gv_terms(
-    trainer: Trajectory, data: TrainingSet, streams: Sequence[Stream]
-) -> list[tuple[Penalty, ...]]:
-    options = trainer.options
-    fitted = fit_distributions(trainer.model, data) if options.weight else {}
-    penalties = {
-        name: GvPenalty(options.weight, gv.parameters(None, options.covariance == "full")[1])
-        for name, gv in fitted.items()
-    }
-    return [(penalties[s.name],) if s.name in penalties else () for s in streams]
+class _WithGvTerm(Trajectory):
+    """A criterion to which `weight` times the likelihood of the natural GV is added."""
+
+    @classmethod
+    def unused_options(cls, options: GvTrajectoryOptions, outline: Outline) -> Mapping[str, str]:
+        own = {} if options.weight else {"covariance": "weight is 0, so there is no GV term"}
+        return {**super().unused_options(options, outline), **own}
+
+    def _gv_terms(self, data: TrainingSet, streams: Sequence[Stream]) -> list[tuple[Penalty, ...]]:
+        options = self.options
+        fitted = fit_distributions(self.model, data) if options.weight else {}
+        penalties = {
+            name: GvPenalty(options.weight, gv.parameters(None, options.covariance == "full")[1])
+            for name, gv in fitted.items()
+        }
+        return [(penalties[s.name],) if s.name in penalties else () for s in streams]
 
 
-class GvTrajectory(Trajectory):
+class GvTrajectory(_WithGvTerm):
     """Trajectory training that also makes the generated GV the natural one (Toda, equation 45)."""
 
     name = "gv-trajectory"
     Options = GvTrajectoryOptions
-    provides = (*Trajectory.provides, GV_TRAINED)
+    provides = (*Trajectory.provides, GV_TRAINED_PART)
+
+    @classmethod
+    def contract(cls, options: GvTrajectoryOptions, outline: Outline) -> Contract:
+        plain = super().contract(options, outline)
+        marks = (GV_TRAINED_PART,) if options.weight else ()
+        return attrs.evolve(plain, provides=(*plain.provides, *marks))
 
     def criteria(self, data: TrainingSet, streams: Sequence[Stream]) -> list[Criterion]:
-        return [Criterion(True, terms) for terms in _gv_terms(self, data, streams)]
+        return [Criterion(True, terms) for terms in self._gv_terms(data, streams)]
 
     def train(self, data: TrainingSet) -> Trained:
         trained = super().train(data)
+        if not self.options.weight:
+            return trained
         mark = Part(meta={"weight": self.options.weight})
-        return attrs.evolve(trained, parts={**trained.parts, GV_TRAINED: mark})
+        return attrs.evolve(trained, parts={**trained.parts, GV_TRAINED_PART: mark})
 
 
-class GenerationError(Trajectory):
+class GenerationError(_WithGvTerm):
     """Minimum generation error, with an optional term for the GV (Toda, section 4.3)."""
 
     name = "mge"
@@ -75,9 +90,12 @@ class GenerationError(Trajectory):
         return [{"iterations": 4}, {"iterations": 4, "weight": 0.1}]
 
     def criteria(self, data: TrainingSet, streams: Sequence[Stream]) -> list[Criterion]:
-        states = tied_streams(self.model.parts["acoustic.hmm"], self.model)
-        scales = (1 / np.median(states[s.name][0].precisions()[:, 0], axis=0) for s in streams)
+        acoustic, questions = self.acoustic(), self.model.questions
+        some = sorted(data.examples, key=lambda e: (e.transcript.text, e.frames))[:_SCALE_EXAMPLES]
+        each = [acoustic.gaussians(Phones.ask(questions, e.utterance), e.durations) for e in some]
+        precisions = (np.vstack([own[s.name].precisions[:, 0] for own in each]) for s in streams)
+        scales = (1 / np.median(values, axis=0) for values in precisions)
         return [
             Criterion(False, (SquaredError(variances), *terms))
-            for variances, terms in zip(scales, _gv_terms(self, data, streams), strict=True)
+            for variances, terms in zip(scales, self._gv_terms(data, streams), strict=True)
         ]

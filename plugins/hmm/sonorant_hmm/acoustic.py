@@ -1,15 +1,31 @@
 """The HMM as an acoustic model: each state holds its Gaussian for as long as it lasts."""
 
-from typing import ClassVar
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, ClassVar
 
 import attrs
 import numpy as np
 
-from sonorant.api import AcousticModel, Bools, Gaussian, Ints, Model, Phones, option
-from sonorant.context import tied_streams
-from sonorant_hmm.following import following_parts
+from sonorant.api import (
+    ALIGNER,
+    AcousticModel,
+    Bools,
+    Change,
+    Gaussian,
+    Ints,
+    Model,
+    Part,
+    Phones,
+    Trained,
+    option,
+)
+from sonorant_hmm.aligner_part import moved_aligner
+from sonorant_hmm.parts import STATES_PART, read_states, write_states
 
-__all__ = ["Hmm", "HmmOptions", "following_parts"]
+if TYPE_CHECKING:
+    from sonorant_hmm.trajectory import Refinement
+
+__all__ = ["Hmm", "HmmOptions"]
 
 
 @attrs.frozen
@@ -22,13 +38,27 @@ class Hmm(AcousticModel):
 
     name = "hmm"
     Options = HmmOptions
-    needs: ClassVar[tuple[str, ...]] = ("acoustic.hmm",)
+    needs: ClassVar[tuple[str, ...]] = (STATES_PART,)
     adapters: ClassVar[tuple[str, ...]] = ("mllr",)
+    follows: ClassVar[tuple[str, ...] | None] = (ALIGNER,)
+    refined_parts: ClassVar[tuple[str, ...]] = (STATES_PART,)
 
     def __init__(self, options: HmmOptions, model: Model) -> None:
         super().__init__(options, model)
-        self._streams = tied_streams(model.parts["acoustic.hmm"], model)
+        self._streams = read_states(model)
         self._precisions = {name: tied.precisions() for name, (tied, _) in self._streams.items()}
+
+    @classmethod
+    def follow(cls, options: HmmOptions, model: Model, change: Change) -> Mapping[str, Part]:
+        """The aligner goes with the states."""
+        return moved_aligner(change.before, model)
+
+    def refine(self, refinement: "Refinement") -> Trained:
+        """Train the tied means and precisions through the trajectory."""
+        from sonorant_hmm.trajectory import refine_states
+
+        refined = refine_states(refinement, self._streams, self.model.questions)
+        return Trained(write_states(refined.states), None, refined.objective)
 
     def _leaves(self, stream: str, phones: Phones, durations: Ints) -> Ints:
         states = self._streams[stream][0].forest.find(phones.answers)
@@ -42,6 +72,7 @@ class Hmm(AcousticModel):
         return weights[self._leaves(stream, phones, durations)] > self.options.voicing
 
     def gaussian(self, stream: str, phones: Phones, durations: Ints) -> Gaussian:
+        """One stream's. A subclass that models a stream in another way overrides this."""
         (tied, windows), leaves = self._streams[stream], self._leaves(stream, phones, durations)
         values = tied.means.take(leaves, axis=0), self._precisions[stream].take(leaves, axis=0)
         return Gaussian(*values, windows, self.voiced(stream, phones, durations))

@@ -1,10 +1,13 @@
 """Halving the size of a voice's tied states."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 
-from sonorant.api import ALIGNER, Array, Part, Trained, Trainer
+from sonorant.api import ALIGNER, Array, Contract, Outline, Part, Trained, Trainer
 from sonorant.training import TrainingSet
+from sonorant_hmm.parts import STATES_PART
 
 _TOLERANCE = 0.05
 _LARGEST = 60_000
@@ -30,7 +33,11 @@ class Compact(Trainer):
     """Stores the HMM and its aligner in half precision. It goes last."""
 
     name = "compact"
-    needs = provides = ("acoustic.hmm", ALIGNER)
+    needs = provides = (STATES_PART, ALIGNER)
+
+    @classmethod
+    def contract(cls, options: Any, outline: Outline) -> Contract:
+        return Contract(cls.needs, cls.provides, keeps_speech=True)
 
     def train(self, data: TrainingSet) -> Trained:
         return Trained({name: halved(self.model.parts[name]) for name in self.provides})

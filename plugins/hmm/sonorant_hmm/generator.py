@@ -9,7 +9,7 @@ import numpy as np
 from sonorant.api import Floats, Gaussian, Generator, Scene, option
 from sonorant.maths import Banded, Windows, most_likely
 
-__all__ = ["low_delay"]
+__all__ = ["MostLikely", "low_delay"]
 
 
 def low_delay(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sonorant.api import DurationModel, Floats, Ints, Model, Phones, SonorantError
-from sonorant_hts.parameters import duration_states
+from sonorant_hmm.parts import DURATIONS_PART, read_durations
 
 _LONGEST = 1e12
 
@@ -61,11 +61,11 @@ class HtsDurations(DurationModel):
     """The `diagonal` model's Gaussians, rounded as hts_engine rounds them."""
 
     name = "hts"
-    needs = ("duration.diagonal",)
+    needs = (DURATIONS_PART,)
 
     def __init__(self, options: Any, model: Model) -> None:
         super().__init__(options, model)
-        self._tied = duration_states(model)
+        self._tied = read_durations(model)
 
     def durations(self, phones: Phones, speed: float = 1.0, frames: int | None = None) -> Ints:
         leaves = self._tied.forest.find(phones.answers)[:, 0]

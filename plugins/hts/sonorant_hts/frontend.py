@@ -20,7 +20,7 @@ _MAX_BYTES = 16 << 20
 
 @attrs.frozen
 class LabelsOptions:
-    questions: str = option("", "An HTS or Merlin question file. Needed only to train.")
+    questions: str = option("", "An HTS or Merlin question file.", training=True)
     folder: str = option("", "A folder of NAME.lab files to use in place of the transcripts.")
     pauses: tuple[str, ...] = option(PAUSES, "The silent phones.")
 

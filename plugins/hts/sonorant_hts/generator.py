@@ -16,7 +16,7 @@ import numpy as np
 
 from sonorant.api import APERIODICITY, Bools, Floats, Gaussian, Generator, Model, Scene, kernel
 from sonorant.maths import normal_equations
-from sonorant_hts.parameters import global_variance
+from sonorant_hmm.parts import VARIANCES_PART, read_variances
 
 _adjust = kernel("sonorant_hts._variance", "adjust", "int int int int f8 f8 ? f8 f8 f8")
 
@@ -39,12 +39,13 @@ class HtsGenerator(Generator):
     """hts_engine's GV: the ML trajectory scaled to the variance, then five fixed steps."""
 
     name = "hts"
-    needs = ("generator.gv",)
+    needs = (VARIANCES_PART,)
 
     def __init__(self, options: Any, model: Model) -> None:
         super().__init__(options, model)
-        streams = (stream for stream in model.layout.streams if stream.kind != APERIODICITY)
-        self._variances = {stream.name: global_variance(model, stream) for stream in streams}
+        names = {stream.name for stream in model.layout.streams if stream.kind != APERIODICITY}
+        variances = read_variances(model).items()
+        self._variances = {name: gv.by_context for name, gv in variances if name in names}
 
     def generate(self, gaussian: Gaussian, scene: Scene) -> Floats:
         tied = self._variances.get(scene.stream.name)

@@ -9,7 +9,6 @@ from sonorant.api import (
     LOG_F0,
     LOW_PASS,
     MEL_CEPSTRUM,
-    Array,
     Config,
     Layout,
     Model,
@@ -19,8 +18,9 @@ from sonorant.api import (
     prefix_errors,
     read_bytes,
 )
-from sonorant.context import QuestionSet, TiedGaussians, streams_part
+from sonorant.context import QuestionSet, TiedGaussians
 from sonorant.maths import Windows, as_windows
+from sonorant_hmm.parts import GvDistribution, write_durations, write_states, write_variances
 from sonorant_hts.header import HEADER_PART, LOG_FULL_SCALE, Header, to_number
 from sonorant_hts.tree_text import QuestionPool, parse_trees
 
@@ -113,7 +113,7 @@ def parse_voice(content: bytes) -> Model:
     layout = _layout(header, names)
     durations = _tied(header, "DURATION_{}", pool, (layout.states,), 1, False)
     streams = {}
-    gv: dict[str, Array] = {}
+    gv = {}
     for name, stream in zip(names, layout.streams, strict=True):
         windows = _windows(header, name)
         shape = len(windows), stream.dims
@@ -123,14 +123,14 @@ def parse_voice(content: bytes) -> Model:
             tied = _tied(header, f"GV_{{}}[{name}]", pool, (stream.dims,), 1, False)
             if tied.means.min() < 0:
                 raise SonorantError(f"a global variance of stream {name} is negative")
-            gv |= tied.to_arrays(f"{stream.name}.context")
+            gv[stream.name] = GvDistribution.of_tree(tied)
     no_gv = header.items("GV_OFF_CONTEXT")
     meta = {"gv_off": no_gv, "gv_off_question": pool.add("GV-Off", no_gv)}
     meta |= {key: header.text(key, "") for key in ("FULLCONTEXT_FORMAT", "FULLCONTEXT_VERSION")}
     parts = {
-        "acoustic.hmm": streams_part(streams),
-        "duration.diagonal": Part(durations.to_arrays("states")),
-        "generator.gv": Part(gv),
+        **write_states(streams),
+        **write_durations(durations),
+        **write_variances(gv),
         HEADER_PART: Part(meta=meta),
     }
     questions = pool.questions()

@@ -20,11 +20,11 @@ from sonorant.api import (
     Stream,
     write_bytes,
 )
-from sonorant.context import PAUSES, QuestionSet, TiedGaussians, tied_streams
+from sonorant.context import PAUSES, QuestionSet, TiedGaussians
 from sonorant.maths import STATIC, Windows, aperiodicity_at
 from sonorant_hmm.acoustic import Hmm
+from sonorant_hmm.parts import DURATIONS_PART, read_durations, read_states, read_variances
 from sonorant_hts.header import HEADER_PART, LOG_FULL_SCALE
-from sonorant_hts.parameters import duration_states, global_variance
 from sonorant_hts.tree_text import format_trees, quoted
 
 _TAPS = 31
@@ -55,7 +55,7 @@ def _streams(model: Model, notes: list[str]) -> list[_Written]:
     layout, choices = model.layout, model.config.choices
     # A speaker space is an HMM at any one point.
     plain = getattr(type(Voice(model).acoustic), "gaussian", None) is Hmm.gaussian
-    if not plain or "duration.diagonal" not in model.parts:
+    if not plain or DURATIONS_PART not in model.parts:
         raise SonorantError(
             "the format holds only the `hmm` acoustic model with `diagonal` durations, and this "
             f"voice has {choices['acoustic'].name!r} with {choices['duration'].name!r}"
@@ -74,9 +74,10 @@ def _streams(model: Model, notes: list[str]) -> list[_Written]:
     def gv(stream: Stream) -> TiedGaussians | None:
         weights = generator.options.get("weight", 1), generator.options.get("streams", {})
         wanted = generator.name in _WITH_GV and weights[0] and weights[1].get(stream.name, 1)
-        return global_variance(model, stream) if wanted else None
+        found = read_variances(model).get(stream.name)
+        return found.by_context if wanted and found else None
 
-    states = tied_streams(model.parts["acoustic.hmm"], model)
+    states = read_states(model)
     tied, windows = states[spectrum.name]
     settings, means = spectrum.settings, tied.means.copy()
     if spectrum.kind == MEL_CEPSTRUM:
@@ -145,7 +146,7 @@ def format_voice(model: Model, notes: list[str]) -> bytes:
         **_label_fields(model),
     }
     lines = ["[GLOBAL]", *(" ".join(f"{k}:{v}".split()) for k, v in fields.items()), "[STREAM]"]
-    data.add_tied("DURATION_{}", "dur", duration_states(model))
+    data.add_tied("DURATION_{}", "dur", read_durations(model))
     for stream in streams:
         name, tied = stream.name, stream.tied
         lines += [

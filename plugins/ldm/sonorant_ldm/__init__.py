@@ -15,9 +15,8 @@ def sonorant_components() -> list[Lazy]:
 
 @hookimpl
 def sonorant_presets() -> dict[str, dict[str, Any]]:
-    # The poster applies GV to the mel-cepstrum alone. R⁻¹ holds a frame to its mean far more
-    # tightly than an HMM's precision does, so the GV needs more weight to move it.
-    generator = {"name": "gv", "weight": 30.0, "streams": {"lf0": 0.0}}
+    # The poster applies GV to the mel-cepstrum alone.
+    generator = {"name": "gv", "streams": {"lf0": 0.0}}
     trainers = ["hsmm", "ldm"]
     return {
         "ldm": {"preset": "hmm", "acoustic": "ldm", "trainers": trainers, "generator": generator}

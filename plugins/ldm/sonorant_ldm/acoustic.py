@@ -1,26 +1,59 @@
-"""The LDM as an acoustic model: its mean path, with the precision R⁻¹ and no dynamic windows."""
+"""The LDM as an acoustic model: its mean path, with a fixed precision and no dynamic windows."""
 
+from collections.abc import Mapping
+
+import attrs
 import numpy as np
 
-from sonorant.api import Gaussian, Ints, Model, Phones
+from sonorant.api import Change, Gaussian, Ints, Model, Part, Phones, SonorantError
 from sonorant_hmm.acoustic import Hmm, HmmOptions
 from sonorant_ldm.system import System
+
+PART = "acoustic.ldm"
+
+SLACK = 30.0
+"""The precision is R⁻¹ over this, which is the same to GV as the poster's ω being so much larger.
+
+R is the noise around a known state, so R⁻¹ holds a frame far more tightly than an HMM does. With
+the slack, one GV weight suits both. A voice of format 1 has none, and a larger weight instead.
+"""
 
 
 class Ldm(Hmm):
     """Linear dynamical models tied by trees. Voicing and any other streams are the HMM's."""
 
     name = "ldm"
-    needs = ("acoustic.ldm", *Hmm.needs)
-    adapters = ()
+    needs = (PART, *Hmm.needs)
+    follows = (PART,)
+    # Its own trainer fits the generated path already.
+    refined_parts = ()
 
     def __init__(self, options: HmmOptions, model: Model) -> None:
         super().__init__(options, model)
-        self.systems = {
-            stream.name: System.from_part(self.part, stream.name, stream.dims, model.layout.states)
-            for stream in model.layout.streams
-            if stream.name in self.part.meta["streams"]
-        }
+        part, self.systems, self._transforms = self.part, {}, {}
+        self._slack = float(part.meta.get("slack", 1))
+        if not 1e-6 < self._slack < 1e6:
+            raise SonorantError("the slack of the dynamical models is out of range")
+        for name, dims in ((s.name, s.dims) for s in model.layout.streams):
+            if name in part.meta["streams"]:
+                self.systems[name] = System.from_part(part, name, dims, model.layout.states)
+            if f"{name}.transform" in part.arrays:
+                self._transforms[name] = part.array(f"{name}.transform", dims, dims + 1)
+
+    @classmethod
+    def follow(cls, options: HmmOptions, model: Model, change: Change) -> Mapping[str, Part]:
+        """Each mean path goes through a transform [A, b] that is fitted to the recordings."""
+        if change.data is None:
+            return {}
+        from sonorant_hmm.mllr import Affine, fit_transforms
+
+        own = cls(options, model)
+        arrays = dict(own.part.arrays)
+        for name, affine in fit_transforms(own, change.data, tuple(own.systems)).items():
+            if (earlier := own._transforms.get(name)) is not None:
+                affine = affine.after(Affine(earlier[:, :-1], earlier[:, -1]))
+            arrays[f"{name}.transform"] = np.column_stack([affine.matrix, affine.offset])
+        return {PART: attrs.evolve(own.part, arrays=arrays)}
 
     def gaussian(self, stream: str, phones: Phones, durations: Ints) -> Gaussian:
         if stream not in self.systems:
@@ -28,6 +61,8 @@ class Ldm(Hmm):
         system = self.systems[stream]
         leaves = system.forest.find(phones.answers)
         segments = zip(leaves.ravel().tolist(), durations.ravel().tolist(), strict=True)
-        means = np.concatenate(list(system.mean_path(segments)))[:, None]
-        precisions = np.tile(1 / system.output.noise, (len(means), 1, 1))
-        return Gaussian(means, precisions, voiced=self.voiced(stream, phones, durations))
+        path = np.concatenate(list(system.mean_path(segments)))
+        if (transform := self._transforms.get(stream)) is not None:
+            path = path @ transform[:, :-1].T + transform[:, -1]
+        precisions = np.tile(1 / (self._slack * system.output.noise), (len(path), 1, 1))
+        return Gaussian(path[:, None], precisions, voiced=self.voiced(stream, phones, durations))

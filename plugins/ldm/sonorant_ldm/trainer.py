@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import attrs
@@ -12,15 +12,19 @@ from sonorant.api import (
     ALIGNMENT,
     MEL_CEPSTRUM,
     Array,
+    Contract,
     Floats,
     Layout,
+    Outline,
     Part,
     Trained,
     Trainer,
     option,
 )
-from sonorant.context import Forest, grow_tree, tied_streams
+from sonorant.context import Forest, grow_tree
 from sonorant.training import TrainingSet
+from sonorant_hmm.parts import STATES_PART, read_states
+from sonorant_ldm.acoustic import PART, SLACK
 from sonorant_ldm.estimation import Dynamics, OutputStatistics, segment_statistics
 from sonorant_ldm.kalman import smooth
 from sonorant_ldm.refinement import refine
@@ -119,9 +123,19 @@ class LdmTrainer(Trainer):
 
     name = "ldm"
     Options = LdmOptions
-    needs = ("acoustic.hmm", ALIGNMENT)
-    provides = ("acoustic.ldm",)
+    needs = (STATES_PART, ALIGNMENT)
+    provides = (PART,)
     capabilities = frozenset({"objective"})
+
+    @classmethod
+    def contract(cls, options: LdmOptions, outline: Outline) -> Contract:
+        # It starts from the HMM's trees, and keeps its own copy of them.
+        return Contract(cls.needs, cls.provides, {PART: ()})
+
+    @classmethod
+    def unused_options(cls, options: LdmOptions, outline: Outline) -> Mapping[str, str]:
+        names = () if options.clusterings else ("mdl", "least_segments")
+        return dict.fromkeys(names, "clusterings is 0, so the trees are kept")
 
     @classmethod
     def check(cls, options: LdmOptions, layout: Layout) -> None:
@@ -137,7 +151,7 @@ class LdmTrainer(Trainer):
     def train(self, data: TrainingSet) -> Trained:
         model = self.model
         spectra = [stream.name for stream in model.layout.streams if stream.kind == MEL_CEPSTRUM]
-        states = tied_streams(model.parts["acoustic.hmm"], model)
+        states = read_states(model)
         arrays: dict[str, Array] = {}
         history: dict[str, list[float]] = {}
         names = []
@@ -155,7 +169,7 @@ class LdmTrainer(Trainer):
             names.append(name)
             for path in paths:
                 path.unlink()
-        return Trained({"acoustic.ldm": Part(arrays, {"streams": names})}, None, history)
+        return Trained({PART: Part(arrays, {"streams": names, "slack": SLACK})}, None, history)
 
     def _fit(
         self,

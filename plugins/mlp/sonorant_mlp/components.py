@@ -2,13 +2,15 @@
 
 import math
 import weakref
-from typing import Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
 from sonorant.api import (
     AcousticModel,
+    Change,
     DurationModel,
     Floats,
     Gaussian,
@@ -16,40 +18,20 @@ from sonorant.api import (
     Model,
     Part,
     Phones,
+    Trained,
     option,
 )
 from sonorant.maths import DELTAS, state_durations
 from sonorant_mlp import inputs
-from sonorant_mlp.network import LEVELS, Pass, Weights
-from sonorant_mlp.outputs import DURATIONS, PART, Head, heads_of
+from sonorant_mlp.network import LEVELS, Pass
+from sonorant_mlp.outputs import DURATIONS, PART
+from sonorant_mlp.storage import read_network
+
+if TYPE_CHECKING:
+    from sonorant_hmm.trajectory import Refinement
 
 # Both components start from the phone level, and one follows the other on the same phones.
 _PHONE_LEVELS = weakref.WeakKeyDictionary[Phones, tuple[Part, Floats]]()
-
-
-def layer_shapes(
-    model: Model, heads: dict[str, Head], width: int, blocks: tuple[int, ...]
-) -> dict[str, tuple[int, int]]:
-    """Each layer's inputs and outputs, given the number of blocks at each level."""
-    asked = len(model.questions.binary) + len(model.questions.numeric)
-    features = asked, inputs.state_inputs(model.layout.states), inputs.FRAME_INPUTS
-    shapes = {}
-    for level, given, count, span in zip(LEVELS, features, blocks, (3, 3, 1), strict=True):
-        shapes[f"{level}.input"] = given, width
-        shapes |= {f"{level}.block{index}": (span * width, width) for index in range(count)}
-    shapes["phones.output"] = width, heads[DURATIONS].end
-    shapes["frames.output"] = width, heads[model.layout.streams[-1].name].end
-    return shapes
-
-
-def _read(model: Model, levels: tuple[str, ...]) -> tuple[Weights, dict[str, Head]]:
-    part, weights = model.parts[PART], {}
-    heads = heads_of(part, model.layout)
-    blocks = tuple(min(count, len(part.arrays)) for count in part.meta["blocks"])
-    for name, (rows, columns) in layer_shapes(model, heads, part.meta["width"], blocks).items():
-        if name.startswith(levels):
-            weights[name] = part.array(name, rows + 1, columns).astype(np.float32)
-    return weights, heads
 
 
 def _phone_level(run: Pass, phones: Phones, model: Model) -> Floats:
@@ -70,11 +52,29 @@ class MlpStreams(AcousticModel):
 
     name = "mlp"
     Options = MlpOptions
-    needs = (PART,)
+    needs = refined_parts = (PART,)
+    # It adapts the aligner, whose alignments the network then follows and is trained on.
+    adapters = ("mllr",)
 
     def __init__(self, options: MlpOptions, model: Model) -> None:
         super().__init__(options, model)
-        self._weights, self._heads = _read(model, LEVELS)
+        self._weights, self._heads = read_network(model, LEVELS)
+
+    @classmethod
+    def follow(cls, options: MlpOptions, model: Model, change: Change) -> Mapping[str, Part]:
+        """The durations take the new speaker's pace, and the streams follow their recordings."""
+        from sonorant_mlp.following import at_pace, towards_recordings
+
+        if change.data is not None:
+            timing = MlpDurations(None, model)
+            return {PART: towards_recordings(cls(options, model), timing, change.data)}
+        return {} if change.pace is None else {PART: at_pace(model.parts[PART], change.pace)}
+
+    def refine(self, refinement: "Refinement") -> Trained:
+        """Train the network through the trajectory."""
+        from sonorant_mlp.epochs import refine
+
+        return refine(self.model, refinement)
 
     def _outputs(self, phones: Phones, durations: Ints) -> Floats:
         run = Pass(self._weights)
@@ -100,7 +100,7 @@ class MlpDurations(DurationModel):
 
     def __init__(self, options: Any, model: Model) -> None:
         super().__init__(options, model)
-        self._weights, heads = _read(model, LEVELS[:1])
+        self._weights, heads = read_network(model, LEVELS[:1])
         self._head = heads[DURATIONS]
 
     def durations(self, phones: Phones, speed: float = 1.0, frames: int | None = None) -> Ints:

@@ -1,7 +1,6 @@
 """One step of training: from a few aligned examples to the loss and its gradient."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import attrs
 import numpy as np
@@ -69,31 +68,36 @@ class PackedExample:
 
 @attrs.frozen(eq=False)
 class Loss:
-    """With no `criteria`, a step fits one frame of each state, picked at random."""
+    """The loss of the network with these `weights`, and its gradient.
+
+    With no `criteria`, a step fits one frame of each state, picked at random. `variances` says
+    whether the precisions are trained.
+    """
 
     layout: Layout
     heads: Mapping[str, Head]
     weights: Weights
-    options: Any
     random: np.random.Generator
+    dropout: float
+    variances: bool
     criteria: Mapping[str, Criterion] = attrs.field(factory=dict)
 
-    def through_trajectories(self, examples: Sequence[Example]) -> "Loss":
-        """With Toda's criteria 41 and 45 for every stream but aperiodicity."""
+    def through_trajectories(self, examples: Sequence[Example], gv: float) -> "Loss":
+        """With Toda's criteria 41 and 45 for every stream but aperiodicity. `gv` is ω."""
         measured, criteria = [global_variances(example) for example in _some(examples)], {}
         for stream in self.layout.streams:
             samples = np.array([own[stream.name] for own in measured if stream.name in own])
             penalties = []
-            if self.options.gv and len(samples) > 1:
+            if gv and len(samples) > 1:
                 spread = np.maximum(samples.var(axis=0, ddof=1), 1e-30)
-                penalties.append(GvPenalty(self.options.gv, np.diag(1 / spread)))
+                penalties.append(GvPenalty(gv, np.diag(1 / spread)))
             if stream.kind != APERIODICITY:
                 criteria[stream.name] = Criterion(True, tuple(penalties))
         return attrs.evolve(self, criteria=criteria)
 
     def _mask(self, shape: tuple[int, ...]) -> Floats:
-        kept = self.random.random(shape, np.float32) >= self.options.dropout
-        return kept * np.float32(1 / (1 - self.options.dropout))
+        kept = self.random.random(shape, np.float32) >= self.dropout
+        return kept * np.float32(1 / (1 - self.dropout))
 
     def _frames(self, example: Example) -> tuple[Rows, Array, Floats]:
         """The frames to fit, their numbers, and their weights."""
@@ -107,7 +111,7 @@ class Loss:
     def _streams(
         self, example: Example, picked: Array, weights: Floats, outputs: Floats, gradient: Floats
     ) -> float:
-        loss, spread = 0.0, _SPREAD * self.options.variances
+        loss, spread = 0.0, _SPREAD * self.variances
         for name, natural in example.features().items():
             head = self.heads[name]
             if head.msd:
@@ -121,7 +125,7 @@ class Loss:
                 own = (known * weights[:, None])[:, :, None] * _importance(head)
                 observed = observed.astype(np.float32)
                 loss += losses.squared_error(head, outputs, observed, own, gradient, spread)
-            head.split(gradient)[1][:] *= self.options.variances
+            head.split(gradient)[1][:] *= self.variances
         return loss
 
     def step(self, packed: Sequence[PackedExample]) -> tuple[float, Mapping[str, Floats]]:

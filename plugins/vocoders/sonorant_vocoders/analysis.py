@@ -34,11 +34,13 @@ _RUMBLE = 0.8
 class AnalysisOptions:
     rate: int = option(
         0, "Sample rate of a new voice. 0 takes the recordings', held to 16 to 24 kHz.",
-        least=0, most=96_000,
+        least=0, most=96_000, training=True,
     )  # fmt: skip
-    order: int = option(39, "Order of the mel-cepstrum.", least=4, most=127)
-    alpha: float = option(0.0, "Frequency warping. 0 fits the mel scale.", least=0, most=0.9)
-    shift_ms: float = option(5.0, "Frame shift in milliseconds.", least=1, most=20)
+    order: int = option(39, "Order of the mel-cepstrum.", least=4, most=127, training=True)
+    alpha: float = option(
+        0.0, "Frequency warping. 0 fits the mel scale.", least=0, most=0.9, training=True
+    )
+    shift_ms: float = option(5.0, "Frame shift in milliseconds.", least=1, most=20, training=True)
     f0_floor: float = option(0.0, "Lowest F0 in Hz. 0 finds each speaker's.", least=0, most=900)
     f0_ceiling: float = option(0.0, "Highest F0 in Hz. 0 finds each speaker's.", least=0, most=1500)
 

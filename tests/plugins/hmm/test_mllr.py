@@ -7,9 +7,9 @@ from sonorant import SonorantError
 from sonorant.context import Forest, TiedGaussians
 from sonorant.maths import STATIC
 from sonorant.testing import tiny_voice
-from sonorant_hmm.following import usual_global_variance
 from sonorant_hmm.hsmm import Space
 from sonorant_hmm.mllr.transforms import Adapter, regress
+from sonorant_hmm.parts import read_variances
 from support import first_of
 
 SPACE = Space("x", 3, False, STATIC)
@@ -73,7 +73,7 @@ def test_the_bundled_voice_adapts_across_sexes(voice, bdl):
     assert ratios == pytest.approx([1, 1], abs=0.2)
     assert "Carnegie Mellon" in adapted[0].model.licence
     assert not np.allclose(
-        *(usual_global_variance(v.model)["lf0"] for v in (voice, adapted[1])), 0.1
+        *(read_variances(v.model)["lf0"].usual for v in (voice, adapted[1])), 0.1
     )
 
 

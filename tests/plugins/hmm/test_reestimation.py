@@ -5,7 +5,8 @@ from scipy.stats import norm
 
 from sonorant.context import Forest, TiedGaussians, Transcript
 from sonorant.maths import DELTAS, STATIC, apply_windows
-from sonorant_hmm.hsmm.model import DURATIONS, Hsmm
+from sonorant_hmm.aligner_part import DURATIONS
+from sonorant_hmm.hsmm.model import Hsmm
 from sonorant_hmm.hsmm.passes import Expectation
 from sonorant_hmm.hsmm.sentences import Inventory
 from sonorant_hmm.hsmm.spaces import Space

@@ -6,8 +6,9 @@ from scipy.optimize import approx_fprime
 
 from sonorant.api import Phones, Scene
 from sonorant.testing import tiny_voice
-from sonorant_gv.distribution import GvDistribution
 from sonorant_gv.statistics import fit_distribution
+from sonorant_hmm.parts import read_variances
+from sonorant_ldm.acoustic import SLACK
 
 
 def test_the_posters_worked_example():
@@ -23,15 +24,15 @@ def case():
     phones = Phones.ask(voice.model.questions, next(voice.frontend.utterances("Sam saw")))
     durations, stream = np.full((len(phones), 5), 2), voice.model.layout.streams[0]
     gaussian = voice.acoustic.gaussians(phones, durations)["mgc"]
-    mean, precision = GvDistribution.from_part(
-        voice.generator.part, stream, voice.model
-    ).parameters(None, False)
+    mean, precision = read_variances(voice.model)["mgc"].parameters(None, False)
     path, noise = gaussian.means[:, 0], voice.acoustic.systems["mgc"].output.noise
 
     def poster(flat):
+        """L with ω = SLACK, over SLACK."""
         y = flat.reshape(path.shape)
         error = y.var(axis=0) - mean
-        return -((y - path) ** 2 / noise).sum() / 2 - len(y) / 2 * error @ precision @ error
+        gv = SLACK * len(y) / 2 * error @ precision @ error
+        return (-((y - path) ** 2 / noise).sum() / 2 - gv) / SLACK
 
     return voice, gaussian, Scene(stream, phones, np.ones(len(path), bool)), poster
 

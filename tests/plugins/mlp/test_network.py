@@ -10,10 +10,9 @@ from sonorant.api import Part
 from sonorant.training.alignment import aligned_examples
 from sonorant_mlp import losses
 from sonorant_mlp.adam import Adam
-from sonorant_mlp.components import layer_shapes
 from sonorant_mlp.outputs import Head, heads_of
 from sonorant_mlp.steps import Loss, PackedExample, units
-from sonorant_mlp.trainer import TrainingOptions
+from sonorant_mlp.storage import layer_shapes
 from support import QUICK
 
 
@@ -31,7 +30,7 @@ def loss(voice, examples):
         name: 0.3 * random.standard_normal((rows + 1, columns)) / np.sqrt(rows)
         for name, (rows, columns) in layer_shapes(voice.model, heads, 6, (1, 2, 1)).items()
     }
-    return Loss(layout, heads, weights, TrainingOptions(variances=False), random)
+    return Loss(layout, heads, weights, random, dropout=0.2, variances=False)
 
 
 def step(loss, examples, model, **changes):
@@ -44,8 +43,7 @@ def test_gradients_match_finite_differences(loss, examples, voice, monkeypatch, 
     # The term that trains variances from frames is not part of the loss that is returned.
     monkeypatch.setattr("sonorant_mlp.steps._SPREAD", 0.0)
     if trajectories:
-        options = TrainingOptions(gv=0.01)
-        loss = attrs.evolve(loss, options=options).through_trajectories(examples)
+        loss = attrs.evolve(loss, variances=True).through_trajectories(examples, 0.01)
     _, gradients = step(loss, examples, voice.model)
     assert gradients.keys() == loss.weights.keys()
     for name, gradient in gradients.items():
@@ -58,8 +56,8 @@ def test_gradients_match_finite_differences(loss, examples, voice, monkeypatch, 
 
 
 def test_utterances_in_a_batch_do_not_see_one_another(loss, examples, voice):
-    loss = attrs.evolve(loss, options=TrainingOptions(dropout=0))
-    loss = loss.through_trajectories(examples)
+    loss = attrs.evolve(loss, dropout=0, variances=True)
+    loss = loss.through_trajectories(examples, 0)
     frames = [example.frames for example in examples]
     alone = [step(loss, [example], voice.model)[0] for example in examples]
     together = step(loss, examples, voice.model)[0]

@@ -1,9 +1,11 @@
-"""The multi-stream MSD-HSMM. These names are for the bundled plugins, and may change."""
+"""The multi-stream hidden semi-Markov model, for trainers that re-estimate or re-cluster it."""
 
+from sonorant_hmm.aligner_part import DURATIONS
 from sonorant_hmm.hsmm.lattice import Lattice
-from sonorant_hmm.hsmm.model import DURATIONS, Hsmm, Sentence
+from sonorant_hmm.hsmm.model import Hsmm, Sentence
 from sonorant_hmm.hsmm.passes import (
     Expectation,
+    Totals,
     expect_groups,
     global_variances,
     mean_global_variance,
@@ -18,6 +20,7 @@ __all__ = [
     "Lattice",
     "Sentence",
     "Space",
+    "Totals",
     "Tying",
     "TyingOptions",
     "expect_groups",

@@ -6,7 +6,8 @@ import numpy as np
 from sonorant.api import Alignment, Features, Floats, Frontend, Model, Part, SonorantError
 from sonorant.context import QuestionSet, TiedGaussians, Transcript
 from sonorant.maths import as_windows
-from sonorant_hmm.hsmm.model import DURATIONS, Hsmm
+from sonorant_hmm.aligner_part import DURATIONS, TIED
+from sonorant_hmm.hsmm.model import Hsmm
 from sonorant_hmm.hsmm.sentences import Inventory, choices_of, full_context
 from sonorant_hmm.hsmm.spaces import Space
 
@@ -65,7 +66,7 @@ class HsmmAligner:
     def to_part(self) -> Part:
         arrays: dict[str, Floats] = {}
         meta: dict[str, object] = {}
-        models = {"tied": self.tied}
+        models = {TIED: self.tied}
         if self.chooser:
             models["monophones"] = self.chooser.monophones
             meta["phones"] = self.chooser.inventory.phones
@@ -83,7 +84,7 @@ class HsmmAligner:
             inventory = Inventory(tuple(map(str, part.meta["phones"])), model.layout.states)
             monophones = _read(part, "monophones", model, len(inventory.phones))
             chooser = Chooser(inventory, monophones, beam, least_pause)
-        tied = _read(part, "tied", model, len(model.questions.binary))
+        tied = _read(part, TIED, model, len(model.questions.binary))
         return cls(chooser, tied, model.questions, beam)
 
 

@@ -7,13 +7,12 @@ import attrs
 import numpy as np
 
 from sonorant.api import Bools, Features, Floats, Ints, Model, Part
-from sonorant.context import TiedGaussians, streams_part, tied_streams
+from sonorant.context import TiedGaussians
 from sonorant.maths import STATIC
+from sonorant_hmm.aligner_part import DURATIONS
 from sonorant_hmm.hsmm.lattice import Graph, Lattice
 from sonorant_hmm.hsmm.spaces import Space
-
-DURATIONS = ".durations"
-"""The key of the durations among the streams."""
+from sonorant_hmm.parts import read_durations, read_states, write_durations, write_states
 
 DURATION_FLOOR = np.array(1.0)
 _LONGEST_SIGMAS = 10
@@ -120,17 +119,13 @@ class Hsmm:
     def to_parts(self) -> dict[str, Part]:
         """What the `hmm` acoustic model and `diagonal` durations read."""
         streams = {space.name: (self.tied[space.name], space.windows) for space in self.spaces}
-        durations = Part(self.tied[DURATIONS].to_arrays("states"))
-        return {"acoustic.hmm": streams_part(streams), "duration.diagonal": durations}
+        return write_states(streams) | write_durations(self.tied[DURATIONS])
 
     @staticmethod
     def of(model: Model) -> "Hsmm":
         """The model in a voice's parts, with every stream scored."""
-        streams = tied_streams(model.parts["acoustic.hmm"], model)
-        shape = (model.layout.states,), 1, len(model.questions.binary)
+        streams = read_states(model)
         tied = {name: states for name, (states, _) in streams.items()}
-        tied[DURATIONS] = TiedGaussians.from_part(
-            model.parts["duration.diagonal"], "states", *shape
-        )
+        tied[DURATIONS] = read_durations(model)
         spaces = (Space(s.name, s.dims, s.msd, streams[s.name][1]) for s in model.layout.streams)
         return Hsmm(tuple(spaces), tied)

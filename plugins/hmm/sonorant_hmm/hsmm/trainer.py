@@ -23,14 +23,16 @@ from sonorant.api import (
 from sonorant.context import TiedGaussians
 from sonorant.maths import DELTAS
 from sonorant.training import TrainingSet
+from sonorant_hmm.aligner_part import DURATIONS
 from sonorant_hmm.hsmm import passes
 from sonorant_hmm.hsmm.aligner import Chooser, HsmmAligner
 from sonorant_hmm.hsmm.misfits import drop_misfits
-from sonorant_hmm.hsmm.model import DURATIONS, Hsmm
+from sonorant_hmm.hsmm.model import Hsmm
 from sonorant_hmm.hsmm.passes import Expectation, Totals
 from sonorant_hmm.hsmm.sentences import Inventory, as_chosen, as_written
 from sonorant_hmm.hsmm.spaces import Space
 from sonorant_hmm.hsmm.tying import Tying, TyingOptions
+from sonorant_hmm.parts import DURATIONS_PART, STATES_PART
 
 log = logging.getLogger("sonorant")
 
@@ -55,7 +57,7 @@ class HsmmTrainer(Trainer):
 
     name = "hsmm"
     Options = HsmmOptions
-    provides = ("acoustic.hmm", "duration.diagonal", ALIGNER, ALIGNMENT)
+    provides = (STATES_PART, DURATIONS_PART, ALIGNER, ALIGNMENT)
     capabilities = frozenset({"objective"})
 
     @classmethod

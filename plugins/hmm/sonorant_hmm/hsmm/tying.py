@@ -12,8 +12,9 @@ from scipy.sparse import csr_array
 from sonorant.api import MEL_CEPSTRUM, Floats, Ints, Model, option, prefix_errors
 from sonorant.context import Forest, QuestionSet, TiedGaussians, grow_tree
 from sonorant.training import Example, TrainingSet
+from sonorant_hmm.aligner_part import DURATIONS
 from sonorant_hmm.hsmm import passes
-from sonorant_hmm.hsmm.model import DURATION_FLOOR, DURATIONS, duration_space
+from sonorant_hmm.hsmm.model import DURATION_FLOOR, duration_space
 from sonorant_hmm.hsmm.passes import Expectation, Groups, Totals
 from sonorant_hmm.hsmm.spaces import Space
 

@@ -8,10 +8,17 @@ import numpy as np
 
 import sonorant
 from sonorant import Voice
-from sonorant.api import Floats, Model, Part, Phones, SonorantError, check_writable
-from sonorant.context import Context, Utterance
-from sonorant_hmm.following import following_parts, usual_global_variance
+from sonorant.api import (
+    Change,
+    Floats,
+    Model,
+    Part,
+    SonorantError,
+    check_writable,
+    follow_change,
+)
 from sonorant_hmm.mixing.members import MAX_VOICES, MIX, Members
+from sonorant_hmm.parts import VARIANCES_PART, read_variances, write_variances
 
 Source = Voice | str | os.PathLike[str]
 Weight = float | tuple[float, float]
@@ -32,14 +39,11 @@ def _weights(given: Sequence[Weight]) -> Floats:
 def _traits(voice: Voice) -> dict[str, object]:
     """What the voices of a mix must agree in."""
     layout, frontend = voice.model.layout, voice.model.config.choices["frontend"]
-    phones = Phones.ask(voice.model.questions, Utterance((Context("a", "a"),)))
-    gaussians = voice.acoustic.gaussians(phones, np.ones((1, layout.states), int))
     return {
         "sample rate": layout.rate,
         "frame shift": layout.shift,
         "number of states": layout.states,
         "streams": [(s.name, s.kind, s.dims, dict(s.settings)) for s in layout.streams],
-        "windows": {name: gaussian.windows for name, gaussian in gaussians.items()},
         "front end": frontend.name,
     }
 
@@ -57,18 +61,18 @@ def _check(voices: Sequence[Voice], names: Sequence[str]) -> None:
                 )
 
 
-def _global_variance(base: Model, members: Members) -> dict[str, Part]:
-    """The leading voice's GV, scaled to the weighted geometric mean of all of them."""
-    each = [usual_global_variance(voice.model) for voice in members.voices]
+def _followed(base: Model, members: Members) -> dict[str, Part]:
+    """The leading voice's parts for a GV that is the weighted geometric mean of all the voices'."""
+    each = [read_variances(voice.model) for voice in members.voices]
     weights, means = members.weights.mean(axis=0), {}
-    for name, own in usual_global_variance(base).items():
-        means[name] = np.exp(weights @ np.log([gv.get(name, own) for gv in each]))
-    parts = following_parts(base, {}, means)
-    if parts and not np.array_equal(*members.weights):
+    for name, own in read_variances(base).items():
+        means[name] = np.exp(weights @ np.log([gv.get(name, own).usual for gv in each]))
+    parts = follow_change(Change(base, variances=means), {})
+    if means and not np.array_equal(*members.weights):
         # The glide from one pitch to another is variance, which the GV would take out again.
-        gliding = tuple(f"{stream.name}." for stream in base.layout.streams if stream.msd)
-        kept = {k: a for k, a in parts["generator.gv"].arrays.items() if not k.startswith(gliding)}
-        parts["generator.gv"] = Part(kept)
+        steady = {stream.name for stream in base.layout.streams if not stream.msd}
+        variances = read_variances(base.with_parts(parts)).items()
+        parts |= write_variances({name: gv for name, gv in variances if name in steady})
     return parts
 
 
@@ -95,16 +99,16 @@ def mix(
     leader = members.voices[weights.sum(axis=0).argmax()]
     base, changes = leader.model, {"acoustic": MIX, "duration": MIX}
     if len({voice.generator.name for voice in members.voices}) > 1:
-        changes["generator"] = "gv" if "generator.gv" in base.parts else "ml"
+        changes["generator"] = "gv" if VARIANCES_PART in base.parts else "ml"
     parts = {
         key: part
-        for key, part in base.parts.items()
+        for key, part in {**base.parts, **_followed(base, members)}.items()
         if key not in leader.acoustic.needs and not key.startswith(("acoustic.", "duration."))
     }
     model = attrs.evolve(
         base,
         config=base.config.updated(changes),
-        parts={**parts, **_global_variance(base, members), MIX: members.to_part()},
+        parts={**parts, MIX: members.to_part()},
         licence="\n\n".join(filter(None, dict.fromkeys(v.model.licence for v in members.voices))),
         provenance={
             "mix": [

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 
 from sonorant.api import (
@@ -16,8 +17,8 @@ from sonorant.api import (
     Model,
     Part,
     Phones,
-    SonorantError,
 )
+from sonorant.maths import apply_windows, most_likely
 from sonorant_hmm.mixing.members import MIX, Members
 
 
@@ -36,6 +37,25 @@ def _bridged(gaussian: Gaussian) -> Floats:
     means = gaussian.means * gaussian.voiced[:, None, None]
     means[:, 0] = np.transpose([np.interp(frames, known, track) for track in means[known, 0].T])
     return means
+
+
+def with_same_windows(gaussians: Sequence[Gaussian]) -> list[Gaussian]:
+    """The Gaussians, all under the windows of the one that has most.
+
+    One with other windows gets the means Wc̄ of its own ML trajectory c̄, and borrows that one's
+    precisions. Those means agree with one another, so they give c̄ again whatever the precisions.
+    """
+    richest, result = max(gaussians, key=lambda gaussian: len(gaussian.windows)), []
+    for gaussian in gaussians:
+        if gaussian.windows != richest.windows:
+            joined, path = gaussian.joined(), np.full(gaussian.means[:, 0].shape, np.nan)
+            if len(joined.means):
+                kept = slice(None) if gaussian.voiced is None else gaussian.voiced
+                path[kept] = most_likely(joined.means, joined.precisions, joined.windows)
+            means = apply_windows(path, richest.windows)[0]
+            gaussian = attrs.evolve(richest, means=means, voiced=gaussian.voiced)
+        result.append(gaussian)
+    return result
 
 
 def interpolate(gaussians: Sequence[Gaussian], weights: Floats) -> Gaussian:
@@ -71,12 +91,11 @@ class MixedStates(AcousticModel):
 
     def gaussians(self, phones: Phones, durations: Ints) -> dict[str, Gaussian]:
         each = [v.acoustic.gaussians(own, durations) for v, own in self._members.asked(phones)]
-        weights, mixed = self._members.along(np.ones(durations.sum())), {}
-        for name in each[0]:
-            if len({gaussians[name].windows for gaussians in each}) > 1:
-                raise SonorantError(f"the voices model the stream {name} with different windows")
-            mixed[name] = interpolate([gaussians[name] for gaussians in each], weights)
-        return mixed
+        weights = self._members.along(np.ones(durations.sum()))
+        return {
+            name: interpolate(with_same_windows([gaussians[name] for gaussians in each]), weights)
+            for name in each[0]
+        }
 
 
 class MixedDurations(DurationModel):

@@ -11,15 +11,16 @@ import numpy as np
 from sonorant.api import ALIGNER, ALIGNMENT, APERIODICITY, Aligner, Floats, Trained, Trainer, option
 from sonorant.context import QuestionSet
 from sonorant.training import Example, TrainingSet
-from sonorant_hmm.acoustic import following_parts
+from sonorant_hmm.aligner_part import DURATIONS, has_hsmm_aligner, same_trees
 from sonorant_hmm.hsmm import passes
 from sonorant_hmm.hsmm.aligner import HsmmAligner
 from sonorant_hmm.hsmm.misfits import drop_misfits
-from sonorant_hmm.hsmm.model import DURATIONS, Hsmm
+from sonorant_hmm.hsmm.model import Hsmm
 from sonorant_hmm.hsmm.passes import Expectation, Totals
 from sonorant_hmm.hsmm.sentences import as_chosen, as_written, full_context
 from sonorant_hmm.hsmm.spaces import Space
 from sonorant_hmm.mllr.transforms import Adapter
+from sonorant_hmm.parts import DURATIONS_PART, STATES_PART
 
 log = logging.getLogger("sonorant")
 
@@ -86,12 +87,28 @@ def _gather(
     return [attrs.evolve(total, statistics=own) for own in sums]
 
 
+def _with_refinement(adapted: Hsmm, spoken: Hsmm, plain: Hsmm, adapted_plain: Hsmm) -> Hsmm:
+    """The adapted states, keeping what trajectory training did to the `spoken` ones.
+
+    The aligner holds the `plain` states that such training started from, and only those are fitted
+    to frames. The spoken states keep their offset from them, and their ratio of variances.
+    """
+    tied = dict(adapted.tied)
+    for space in plain.spaces:
+        old, refined, new = (hsmm.tied[space.name] for hsmm in (plain, spoken, adapted_plain))
+        if same_trees(old.forest, refined.forest) and old.means.shape == refined.means.shape:
+            means = new.means + refined.means - old.means
+            variances = new.variances * refined.variances * old.precisions()
+            tied[space.name] = attrs.evolve(new, means=means, variances=variances)
+    return Hsmm(adapted.spaces, tied)
+
+
 class Mllr(Trainer):
     """Adapts an HMM voice to a new speaker, by linear transforms in a tree of classes."""
 
     name = "mllr"
     Options = MllrOptions
-    needs = ("acoustic.hmm", "duration.diagonal")
+    needs = (STATES_PART, DURATIONS_PART)
     provides = (*needs, ALIGNER, ALIGNMENT)
 
     @classmethod
@@ -104,7 +121,7 @@ class Mllr(Trainer):
     def _aligner(self) -> HsmmAligner:
         """The voice's own if it is an HSMM's. An imported voice aligns with its states."""
         model, options = self.model, self.options
-        if ALIGNER in model.parts and "tied" in model.parts[ALIGNER].meta:
+        if has_hsmm_aligner(model):
             least_pause = model.layout.frames(options.least_pause)
             return HsmmAligner.from_part(model.parts[ALIGNER], model, options.beam, least_pause)
         return HsmmAligner(None, Hsmm.of(model), model.questions, options.beam)
@@ -144,9 +161,5 @@ class Mllr(Trainer):
         )
 
         aligner = HsmmAligner(chooser, guide.hsmm, questions, options.beam)
-        data = data.aligned(alignments := passes.align(data, aligner))
-        # As if one more utterance had the old GV.
-        trust = len(data.examples) / (len(data.examples) + 1)
-        parts = adapted.to_parts()
-        parts |= following_parts(self.model, parts, passes.mean_global_variance(data), trust)
-        return Trained({**parts, ALIGNER: aligner.to_part()}, alignments)
+        parts = _with_refinement(adapted, spoken, tied, guide.hsmm).to_parts()
+        return Trained({**parts, ALIGNER: aligner.to_part()}, passes.align(data, aligner))

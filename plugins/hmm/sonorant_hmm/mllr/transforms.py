@@ -10,7 +10,8 @@ import numpy as np
 
 from sonorant.api import Floats, Ints
 from sonorant.context import TiedGaussians
-from sonorant_hmm.hsmm.model import DURATION_FLOOR, DURATIONS, Hsmm, Statistics
+from sonorant_hmm.aligner_part import DURATIONS
+from sonorant_hmm.hsmm.model import DURATION_FLOOR, Hsmm, Statistics
 from sonorant_hmm.hsmm.spaces import Space
 
 # Frames within a state say much the same thing. A state's duration is worth about this many.
@@ -39,7 +40,11 @@ def regress(means: Floats, weights: Floats, targets: Floats) -> Floats:
 
 @attrs.frozen
 class Adapter:
-    """All three are in frames. `own_prior` holds a leaf to its transform, in a last MAP step."""
+    """Adapts tied states to a speaker's statistics.
+
+    `prior` holds a transform to its parent's, `least_frames` is what a class needs to have its own,
+    and `own_prior` holds a leaf to its transform in a last MAP step. All three are in frames.
+    """
 
     prior: float
     least_frames: float

@@ -55,13 +55,19 @@ class Layer:
 
 
 def evaluate(
-    paths: Sequence[Path], parameters: Floats, windows: Windows, criterion: Criterion
+    paths: Sequence[Path],
+    parameters: Floats,
+    windows: Windows,
+    criterion: Criterion,
+    point: Floats | Sequence[float] = (),
 ) -> tuple[float, Floats]:
     """The criterion's sum, and its gradient.
 
-    `parameters` and the gradient are `(2, leaves, windows, dims)`: means, and log precisions.
+    `parameters` and the gradient are `(2 + factors, leaves, windows, dims)`: the means μ, the log
+    precisions, and the columns of W. The speaker's means are μ + Wa, where a is `point`.
     """
-    means, precisions = parameters[0], np.exp(parameters[1])
+    means = parameters[0] + np.tensordot(point, parameters[2:], 1)
+    precisions = np.exp(parameters[1])
     total, gradient = 0.0, np.zeros_like(parameters)
     for path in paths:
         with np.load(path) as archive:
@@ -76,6 +82,7 @@ def evaluate(
             # Aᵀ of equations 48 and 52, over the leaves that this utterance uses.
             used, rows = np.unique(own, return_inverse=True)
             gather = csc_array((np.ones(len(own)), rows, np.arange(len(own) + 1)))
-            for sums, values in zip(gradient, by_frame, strict=True):
+            for sums, values in zip(gradient[:2], by_frame, strict=True):
                 sums[used] += (gather @ values.reshape(len(own), -1)).reshape(-1, *values.shape[1:])
+    gradient[2:] = np.multiply.outer(point, gradient[0])
     return total, gradient

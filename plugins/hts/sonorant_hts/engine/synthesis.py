@@ -16,13 +16,13 @@ from sonorant.api import (
     SonorantError,
     Stream,
 )
-from sonorant.context import TiedGaussians, Utterance, tied_streams
+from sonorant.context import TiedGaussians, Utterance
 from sonorant.maths import mlsa_filter, sharpen, warp
+from sonorant_hmm.parts import read_durations, read_states, read_variances
 from sonorant_hts import durations, generator
 from sonorant_hts.engine.pairs import RESPONSE_LENGTH, Pairs
 from sonorant_hts.engine.source import LOG_F0_RANGE, excitation
 from sonorant_hts.header import HEADER_PART
-from sonorant_hts.parameters import duration_states, global_variance
 
 _LEAD_SECONDS = 0.04
 
@@ -97,12 +97,12 @@ class Engine:
     def __init__(self, models: Sequence[Model], controls: Controls | None = None) -> None:
         self.models, self.controls = models, controls or Controls()
         self.layout = layout = models[0].layout
-        self.durations = [duration_states(model) for model in models]
-        states = [tied_streams(model.parts["acoustic.hmm"], model) for model in models]
+        self.durations = [read_durations(model) for model in models]
+        states = [read_states(model) for model in models]
         self.windows = [windows for _, windows in states[0].values()]
         self.tied = [[own[s.name][0] for own in states] for s in layout.streams]
-        gv = [[global_variance(model, s) for model in models] for s in layout.streams]
-        self.gv = [[tied for tied in row if tied] for row in gv]
+        gv = list(map(read_variances, models))
+        self.gv = [[own[s.name].by_context for own in gv if s.name in own] for s in layout.streams]
         self.rate = self.controls.rate or layout.rate
         self.shift = self.controls.shift or layout.shift
         given = self.controls.alpha
@@ -111,9 +111,8 @@ class Engine:
     @staticmethod
     def shape(model: Model) -> tuple[object, ...]:
         """What voices must share to be mixed."""
-        windows = model.parts["acoustic.hmm"].meta["windows"]
-        with_gv = [global_variance(model, stream) is not None for stream in model.layout.streams]
-        return model.layout, windows, with_gv
+        windows = [own for _, own in read_states(model).values()]
+        return model.layout, windows, list(read_variances(model))
 
     def shares(self, stream: int | None = None) -> list[float]:
         """Of each voice in a stream, or in durations. `-i` does not reach the low-pass filter."""

@@ -18,6 +18,24 @@ class GvDistribution:
     by_context: TiedGaussians
     correlation: Floats
 
+    @classmethod
+    def of_tree(cls, tree: TiedGaussians) -> "GvDistribution":
+        """From the tree alone, as an HTS voice has it."""
+        return cls(tree, tree, np.eye(tree.means.shape[1]))
+
+    @property
+    def usual(self) -> Floats:
+        """The mean GV `(dims,)` of any utterance."""
+        return np.maximum(self.overall.means.mean(axis=0), 1e-20)
+
+    def scaled(self, factors: Floats) -> "GvDistribution":
+        """The distribution of the GV times `factors` `(dims,)`."""
+        overall, by_context = (
+            attrs.evolve(t, means=t.means * factors, variances=t.variances * factors**2)
+            for t in (self.overall, self.by_context)
+        )
+        return GvDistribution(overall, by_context, self.correlation)
+
     def parameters(self, phones: Phones | None, full: bool) -> tuple[Floats, Floats]:
         """μᵥ `(dims,)` and Uᵥ⁻¹ `(dims, dims)`, by context if the phones are given."""
         tied, leaf = self.overall, 0
@@ -32,6 +50,7 @@ class GvDistribution:
         return means, np.linalg.inv(self.correlation) * np.outer(scales, scales)
 
     def to_arrays(self, name: str) -> dict[str, Array]:
+        """Arrays for a `Part`, for the stream `name`."""
         return {
             **self.overall.to_arrays(f"{name}.overall"),
             **self.by_context.to_arrays(f"{name}.context"),

@@ -1,0 +1,179 @@
+"""Speaking, as a line of steps over one value: read, pace, generate, shape, vocode, finish."""
+
+import collections.abc
+import math
+from collections.abc import Iterable, Iterator
+from typing import Protocol
+
+import attrs
+import numpy as np
+
+from sonorant.base.arrays import Floats, Ints
+from sonorant.base.errors import SonorantError
+from sonorant.context.utterance import Context, Utterance
+from sonorant.interfaces import AcousticModel, DurationModel, Frontend, Generator, Phones, Vocoder
+from sonorant.model.model import Model
+from sonorant.model.streams import LOG_F0, Features
+from sonorant.plugging.faults import (
+    blaming_plugins,
+    check_shape,
+    describe,
+    from_caller,
+    wrong_result,
+)
+from sonorant.speaking.pacing import Pace, Pacer
+from sonorant.speaking.prosody import Directed
+from sonorant.speaking.speech import Speech, Timings
+from sonorant.speaking.trajectories import trajectories
+
+_SILENCE = Utterance((Context("pau", "pau", pause=True),))
+
+
+class Components(Protocol):
+    """What the steps use of a voice."""
+
+    model: Model
+    frontend: Frontend
+    duration: DurationModel
+    acoustic: AcousticModel
+    generator: Generator
+    vocoder: Vocoder
+
+
+@attrs.frozen(eq=False)
+class Take:
+    """One utterance on its way from text to samples. Each step fills in more of it.
+
+    `pace` stays None if it has only breaks and marks. `silence` `(phones,)` is the frames that
+    SSML's breaks add to the samples. `features` and `samples` do not include them.
+    """
+
+    directed: Directed
+    phones: Phones
+    pace: Pace | None = None
+    silence: Ints = attrs.field(factory=lambda: np.zeros(0, int))
+    features: Features = attrs.field(factory=dict)
+    samples: Floats = attrs.field(factory=lambda: np.zeros(0))
+
+
+def _take(voice: Components, directed: Directed) -> Take:
+    if not isinstance(directed.utterance, Utterance):
+        found = type(directed.utterance).__name__
+        raise wrong_result(voice.frontend, f"a {found}, where an Utterance is needed")
+    return Take(directed, Phones.ask(voice.model.questions, directed.utterance))
+
+
+def read(voice: Components, pieces: Iterable[str], ssml: bool = False) -> Iterator[Take]:
+    """A take for each utterance of a text that comes in pieces, lazily."""
+    frontend = voice.frontend
+    with blaming_plugins(type(frontend)):
+        if ssml:
+            from sonorant.speaking.ssml import read_ssml
+
+            script = read_ssml(from_caller(pieces), frontend)
+        else:
+            passages = frontend.passages(from_caller(pieces))
+            script = (Directed(u) for passage in passages for u in frontend.utterances(passage))
+        yield from (_take(voice, directed) for directed in script)
+
+
+def read_labels(voice: Components, labels: str) -> Take:
+    """The take for the content of an HTS label file."""
+    with blaming_plugins(type(voice.frontend)):
+        return _take(voice, Directed(voice.frontend.labels(labels)))
+
+
+def pace(
+    voice: Components, takes: Iterable[Take], speed: float | None, length: float | None
+) -> Iterator[Take]:
+    """Give each take its durations. A total `length` needs all the takes before the first."""
+    layout = voice.model.layout
+    pacer = Pacer(voice.duration, layout)
+
+    def paced(take: Take, own: Pace) -> Take:
+        own, silence = take.directed.with_breaks(own, layout)
+        return attrs.evolve(take, pace=own, silence=silence)
+
+    if length is None:
+        for take in takes:
+            spoken = len(take.phones) > 0
+            yield paced(take, take.directed.pace(pacer, take.phones, speed)) if spoken else take
+    elif everything := [take for take in takes if len(take.phones)]:
+        yield from map(paced, everything, pacer.in_length([t.phones for t in everything], length))
+
+
+def generate(voice: Components, take: Take) -> Take:
+    """Give a take the trajectory of each stream, in the frames that are heard."""
+    if take.pace is None:
+        return take
+    generated = trajectories(voice.acoustic, voice.generator, take.phones, take.pace.durations)
+    heard = take.pace.heard()
+    return attrs.evolve(take, features={name: track[heard] for name, track in generated.items()})
+
+
+def shape(voice: Components, take: Take, semitones: float = 0.0) -> Take:
+    """Move a take's pitch as its SSML asks, and all of it by `semitones`."""
+    if take.pace is None:
+        return take
+    if (stream := voice.model.layout.find(LOG_F0)) is None:
+        if semitones:
+            raise SonorantError("this voice has no log F0 stream, so its pitch cannot move")
+        return take
+    track = take.features[stream.name]
+    shifts = take.directed.pitch_shifts(take.pace.lengths, track) + semitones * math.log(2) / 12
+    return attrs.evolve(take, features={**take.features, stream.name: track + shifts[:, None]})
+
+
+def synthesize(voice: Components, features: Features) -> Floats:
+    """The vocoder's samples `(frames · shift,)`."""
+    with blaming_plugins(type(voice.vocoder)):
+        samples = voice.vocoder.synthesize(features, voice.model.config.settings.seed)
+    frames = len(next(iter(features.values())))
+    check_shape(voice.vocoder, "samples", samples, (frames * voice.model.layout.shift,))
+    return samples
+
+
+def within_full_scale(voice: Components, samples: Floats) -> Floats:
+    """An utterance that would clip is turned down as a whole, which distorts nothing."""
+    peak = max(float(samples.max(initial=0)), -float(samples.min(initial=0)))
+    if not math.isfinite(peak):
+        raise SonorantError(f"the voice's parameters make {describe(type(voice.vocoder))} unstable")
+    return samples / peak if peak > 1 else samples
+
+
+def vocode(voice: Components, take: Take) -> Take:
+    """Give a take its samples, as loud as its SSML asks."""
+    if take.pace is None:
+        return take
+    samples = take.directed.with_gains(synthesize(voice, take.features), take.pace.lengths)
+    return attrs.evolve(take, samples=within_full_scale(voice, samples))
+
+
+def f0_of(voice: Components, features: Features) -> Floats:
+    """Hz `(frames,)`. It is 0 where unvoiced, and throughout if the voice has no log F0."""
+    if stream := voice.model.layout.find(LOG_F0):
+        return np.nan_to_num(np.exp(np.minimum(features[stream.name][:, 0], 20)))
+    return np.zeros(len(next(iter(features.values()))))
+
+
+def finish(
+    voice: Components, takes: Iterable[Take]
+) -> collections.abc.Generator[Speech, None, None]:
+    """Each take as speech, with its breaks put in. Timings count from the start of the first."""
+    layout, frame = voice.model.layout, 0
+    for take in takes:
+        directed = take.directed
+        if take.pace:
+            tracks, lengths = (take.samples, f0_of(voice, take.features)), take.pace.lengths
+            samples, f0 = (directed.with_silence(x, lengths, take.silence) for x in tracks)
+            spoken = [(directed.utterance, lengths + take.silence)]
+        elif directed.breaks or directed.marks:
+            f0 = np.zeros(layout.frames(sum(directed.breaks.values())))
+            samples = np.zeros(len(f0) * layout.shift)
+            spoken = [(_SILENCE, np.array([len(f0)]))] if len(f0) else []
+        else:
+            continue
+        timings, start, frame = Timings.of(spoken, layout, frame), frame, frame + len(f0)
+        marks = directed.timed_marks(timings.words, *map(layout.seconds, (start, frame)))
+        timings = attrs.evolve(timings, marks=marks)
+        yield Speech(np.asarray(samples, np.float32), layout.rate, timings, f0.astype(np.float32))

@@ -1,0 +1,65 @@
+"""From phones and their durations to a trajectory for each stream."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from sonorant.base.arrays import Floats, Ints
+from sonorant.base.errors import SonorantError
+from sonorant.interfaces import AcousticModel, Generator, Phones, Scene
+from sonorant.model.streams import Gaussian
+from sonorant.plugging.faults import blaming_plugins, check_shape, wrong_result
+
+
+def _gaussians(acoustic: AcousticModel, phones: Phones, durations: Ints) -> Mapping[str, Gaussian]:
+    with blaming_plugins(type(acoustic)):
+        gaussians = acoustic.gaussians(phones, durations)
+    for stream in acoustic.model.layout.streams:
+        gaussian = gaussians.get(stream.name) if isinstance(gaussians, Mapping) else None
+        if not isinstance(gaussian, Gaussian):
+            raise wrong_result(acoustic, f"no Gaussian for the stream {stream.name}")
+        shape = int(durations.sum()), len(gaussian.windows), stream.dims
+        check_shape(acoustic, f"{stream.name} means", gaussian.means, shape)
+        if gaussian.voiced is not None and gaussian.voiced.dtype != bool:
+            raise wrong_result(acoustic, f"{stream.name} voicing that is not boolean")
+    return gaussians
+
+
+def _trajectory(
+    acoustic: AcousticModel, generator: Generator, gaussian: Gaussian, scene: Scene
+) -> Floats:
+    stream = scene.stream
+    try:
+        with blaming_plugins(type(generator)):
+            trajectory = generator.generate(gaussian, scene)
+        shape = len(gaussian.means), stream.dims
+        check_shape(generator, f"a trajectory for {stream.name}", trajectory, shape)
+        if not np.isfinite(trajectory).all():
+            raise wrong_result(generator, f"NaN or infinity for {stream.name}")
+    except SonorantError as error:
+        # The Gaussian's values are looked at only now, since that takes time.
+        finite = np.isfinite(gaussian.means).all() and np.isfinite(gaussian.precisions).all()
+        if not finite or gaussian.precisions.min() < 0 or gaussian.precisions[:, 0].min() == 0:
+            result = f"{stream.name} means that are not finite, or precisions that are not positive"
+            raise wrong_result(acoustic, result) from error
+        raise
+    return trajectory
+
+
+def trajectories(
+    acoustic: AcousticModel, generator: Generator, phones: Phones, durations: Ints
+) -> dict[str, Floats]:
+    """`(frames, dims)` by stream name, with NaN in unvoiced frames."""
+    speech, gaussians = phones.utterance.speech(durations), _gaussians(acoustic, phones, durations)
+    features = {}
+    for stream in acoustic.model.layout.streams:
+        gaussian = gaussians[stream.name]
+        if (voiced := gaussian.voiced) is None:
+            trajectory = _trajectory(acoustic, generator, gaussian, Scene(stream, phones, speech))
+        else:
+            trajectory = np.full((len(voiced), stream.dims), np.nan)
+            if voiced.any():
+                scene = Scene(stream, phones, speech[voiced])
+                trajectory[voiced] = _trajectory(acoustic, generator, gaussian.joined(), scene)
+        features[stream.name] = trajectory
+    return features

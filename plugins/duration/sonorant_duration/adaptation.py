@@ -1,0 +1,29 @@
+"""Stretching the leaves of a duration tree to a new speaker's recordings."""
+
+import numpy as np
+
+from sonorant.api import Floats
+from sonorant.context import Forest, QuestionSet
+from sonorant.training import TrainingSet
+
+# As if each leaf had so many more phones that went at the speaker's average pace.
+_PRIOR_PHONES = 10
+
+
+def leaf_factors(
+    forest: Forest, means: Floats, data: TrainingSet, questions: QuestionSet
+) -> Floats:
+    """The factors `(leaves, states)` that take `means` towards the aligned durations.
+
+    The average pace leaves the pauses out, since their length mostly tells how a take was trimmed.
+    """
+    counts, sums = np.zeros((len(means), 1)), np.zeros(means.shape)
+    heard, expected = np.ones((2, means.shape[1]))
+    for example in data.examples:
+        leaves = forest.find(questions.answers(example.utterance.labels))[:, 0]
+        np.add.at(counts, leaves, 1)
+        np.add.at(sums, leaves, example.durations)
+        spoken = np.array([not context.pause for context in example.utterance.contexts])
+        heard += example.durations[spoken].sum(axis=0)
+        expected += means[leaves[spoken]].sum(axis=0)
+    return (sums / means + _PRIOR_PHONES * heard / expected) / (counts + _PRIOR_PHONES)

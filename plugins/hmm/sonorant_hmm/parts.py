@@ -1,0 +1,74 @@
+"""The parts of an HMM voice that several components share: tied states, durations and the GV.
+
+Read and write them through these functions, and never by the names of their arrays.
+"""
+
+from collections.abc import Mapping
+
+from sonorant.api import AcousticModel, Model, Part
+from sonorant.context import TiedGaussians, streams_part, tied_streams
+from sonorant.maths import Windows
+from sonorant_hmm.variance import GvDistribution
+
+__all__ = [
+    "DURATIONS_PART",
+    "GV_TRAINED_PART",
+    "STATES_PART",
+    "VARIANCES_PART",
+    "GvDistribution",
+    "read_durations",
+    "read_states",
+    "read_variances",
+    "trajectory_parts",
+    "write_durations",
+    "write_states",
+    "write_variances",
+]
+
+STATES_PART = "acoustic.hmm"
+DURATIONS_PART = "duration.diagonal"
+VARIANCES_PART = "generator.gv"
+GV_TRAINED_PART = "gv-training"
+"""It marks the parts that it is derived from as trained to keep their global variance."""
+
+
+def read_states(model: Model) -> dict[str, tuple[TiedGaussians, Windows]]:
+    """For each stream's name, a tree a state with leaves `(windows, dims)`, and those windows."""
+    return dict(tied_streams(model.parts[STATES_PART], model))
+
+
+def write_states(streams: Mapping[str, tuple[TiedGaussians, Windows]]) -> dict[str, Part]:
+    """The part that `read_states` reads, under its name."""
+    return {STATES_PART: streams_part(streams)}
+
+
+def read_durations(model: Model) -> TiedGaussians:
+    """One tree, whose leaves are the mean and variance `(states,)` of a phone's frames."""
+    shape = (model.layout.states,), 1, len(model.questions.binary)
+    return TiedGaussians.from_part(model.parts[DURATIONS_PART], "states", *shape)
+
+
+def write_durations(tied: TiedGaussians) -> dict[str, Part]:
+    """The part that `read_durations` reads, under its name."""
+    return {DURATIONS_PART: Part(tied.to_arrays("states"))}
+
+
+def read_variances(model: Model) -> dict[str, GvDistribution]:
+    """The distribution of the global variance, for each stream that has one."""
+    part = model.parts.get(VARIANCES_PART, Part())
+    found = ((s.name, GvDistribution.from_part(part, s, model)) for s in model.layout.streams)
+    return {name: distribution for name, distribution in found if distribution}
+
+
+def write_variances(distributions: Mapping[str, GvDistribution]) -> dict[str, Part]:
+    """The part that `read_variances` reads, under its name."""
+    arrays = {k: a for name, gv in distributions.items() for k, a in gv.to_arrays(name).items()}
+    return {VARIANCES_PART: Part(arrays)}
+
+
+def trajectory_parts(acoustic: type[AcousticModel]) -> tuple[str, ...]:
+    """The parts that training this acoustic model through its trajectory changes.
+
+    They are its `refined_parts`, or else the tied states if it needs them.
+    """
+    return getattr(acoustic, "refined_parts", (STATES_PART,) * (STATES_PART in acoustic.needs))

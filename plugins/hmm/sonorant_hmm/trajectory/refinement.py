@@ -1,0 +1,72 @@
+"""What a trajectory trainer asks of an acoustic model."""
+
+import warnings
+import zlib
+from collections.abc import Mapping
+from typing import ClassVar, Protocol
+
+import attrs
+
+from sonorant.api import SonorantWarning, Trained, option
+from sonorant.training import Example, TrainingSet
+from sonorant_hmm.trajectory.criteria import Criterion
+
+
+@attrs.frozen
+class TrajectoryOptions:
+    iterations: int = option(
+        30, "The most L-BFGS iterations, or passes of a network.", least=1, most=10_000
+    )
+    held_out: float = option(0.05, "Share of utterances that only judge.", least=0, most=0.5)
+    patience: int = option(3, "Stop after this many iterations that they find no better.", least=1)
+
+
+def _fingerprint(example: Example) -> int:
+    """By content, so that names and order do not decide what is held out."""
+    return zlib.crc32(
+        example.transcript.text.encode(errors="replace") + example.durations.tobytes()
+    )
+
+
+@attrs.frozen(eq=False)
+class Refinement:
+    """A request to maximise `criteria`, by stream name, over the aligned examples in `training`.
+
+    Those in `judging` only say when to stop, and may be none. `name` is the trainer's.
+    """
+
+    name: str
+    criteria: Mapping[str, Criterion]
+    training: TrainingSet
+    judging: TrainingSet
+    options: TrajectoryOptions
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        criteria: Mapping[str, Criterion],
+        data: TrainingSet,
+        options: TrajectoryOptions,
+    ) -> "Refinement":
+        """With the share `options.held_out` of the examples set aside."""
+        ranked = sorted(data.examples, key=_fingerprint)
+        judges = round(options.held_out * len(ranked))
+        return cls(name, criteria, data.only(ranked[judges:]), data.only(ranked[:judges]), options)
+
+    def warn_unchanged(self) -> None:
+        """For when no step was kept."""
+        message = f"{self.name} changed nothing: no step fitted the held-out utterances better"
+        warnings.warn(message, SonorantWarning, stacklevel=2)
+
+
+class Refinable(Protocol):
+    """An acoustic model that the trajectory trainers can train.
+
+    One whose `refined_parts` is empty refuses them.
+    """
+
+    refined_parts: ClassVar[tuple[str, ...]]
+
+    def refine(self, refinement: Refinement) -> Trained:
+        """Each of `refined_parts`, with the criteria of the model's trajectory raised."""
