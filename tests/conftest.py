@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 
 import sonorant
 from sonorant.cli import main
+from sonorant.plugging.registry import installed
 from support import QUICK, SENTENCES, write_corpus
 
 settings.register_profile(
@@ -54,6 +55,19 @@ def trained(tmp_path_factory, corpus, work):
         warnings.simplefilter("ignore", sonorant.SonorantWarning)
         sonorant.train(corpus, path, overrides=QUICK, jobs=1, licence="Free to use.")
     return path
+
+
+@pytest.fixture(scope="session")
+def two_takes(tmp_path_factory, voice):
+    return write_corpus(tmp_path_factory.mktemp("two") / "made", voice, SENTENCES[:2])
+
+
+@pytest.fixture
+def registered(monkeypatch):
+    """Registers components until the test ends."""
+    tables = {kind: dict(table) for kind, table in installed()._tables.items()}
+    monkeypatch.setattr(installed(), "_tables", tables)
+    return lambda *components: list(map(sonorant.register, components))
 
 
 @pytest.fixture

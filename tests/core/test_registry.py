@@ -88,6 +88,24 @@ def test_a_plugin_adds_a_command_and_a_preset(site):
     assert "unknown vocoder 'absent'" in site({}, "train", ".", "-o", "v", "--config", "odd").stderr
 
 
+def test_a_crash_in_a_component_a_command_or_a_format_names_the_package(site, tmp_path):
+    code = plugin(gain="None") + (
+        "import click\ndef fail(*_): return 1 // 0\n"
+        "greet = click.Command('greet', callback=fail)\n"
+        "sonorant_commands = hookimpl(lambda: {'greet': 'shaky:greet'})\n"
+        "sonorant_formats = hookimpl(lambda: [VoiceFormat('.x', b'X', '', 'shaky:fail')])\n"
+    )
+    for arguments, culprit in (
+        ((*SAY, "--set", "generator=steps"), "generator 'steps'"),
+        (("greet",), "command 'greet'"),
+        (("export", "slt", "-o", "a.x"), "format .x"),
+    ):
+        done = site({"shaky": code}, *arguments)
+        assert done.returncode == 1
+        assert done.stderr.startswith(f"sonorant: the {culprit} of the package shaky failed: ")
+        assert f"({tmp_path / 'shaky.py'}, line " in done.stderr
+
+
 def test_check_exits_with_the_result(site):
     assert site({"fine": plugin()}, "check", "steps").returncode == 0
     done = site({"loud": plugin("loud", 2)}, "check", "generator.loud")

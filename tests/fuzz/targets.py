@@ -8,6 +8,7 @@ import zipfile
 
 import sonorant
 from hts_support import LABELS, constructed_voice
+from sonorant.api import PluginError
 from sonorant.base.files import decode
 from sonorant.context import parse_labels, parse_questions
 from sonorant.model import voicefile
@@ -22,7 +23,13 @@ _LONGEST_SECONDS = 5
 def _speak(model):
     with voicefile.reporting_damage():
         voice = sonorant.Voice(model)
-    voice.say_labels("\n".join(LABELS[:4]), length=0.5)
+    try:
+        voice.say_labels("\n".join(LABELS[:4]), length=0.5)
+    except PluginError as error:
+        # A crash in a component is still a find, though the user would see it as one message.
+        if error.__cause__ and not isinstance(error.__cause__, sonorant.SonorantError):
+            raise error.__cause__ from None
+        raise
 
 
 def htsvoice(data):

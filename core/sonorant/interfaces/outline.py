@@ -35,13 +35,15 @@ class Contract:
     By default a part that is both needed and provided is refined, and any other is derived from
     all that is needed. `sources` says otherwise for single parts: one with no sources is made anew,
     whatever the trainer started from. With `keeps_speech` the parts only change their form, so
-    nothing that was derived from them goes stale.
+    nothing that was derived from them goes stale. With `repeats`, `adapt` runs the trainer again on
+    the new recordings if the voice was trained with it.
     """
 
     needs: tuple[str, ...]
     provides: tuple[str, ...]
     sources: Mapping[str, tuple[str, ...]] = attrs.field(factory=dict)
     keeps_speech: bool = False
+    repeats: bool = False
 
     def sources_of(self, part: str) -> tuple[str, ...]:
         """The stored parts that `part` is derived from. It is among them if it is refined."""

@@ -45,8 +45,6 @@ class Trainer(Component, abc.ABC):
     kind = "trainer"
     provides: ClassVar[tuple[str, ...]] = ()
     """The parts that `train` returns, and `ALIGNMENT` if it aligns."""
-    repeats: ClassVar[bool] = False
-    """Whether `adapt` runs it again on the new recordings, if the voice was trained with it."""
 
     @classmethod
     def contract(cls, options: Any, outline: Outline) -> Contract:

@@ -8,7 +8,7 @@ from sonorant.interfaces import Change, Component, Outline
 from sonorant.model.config import SPEAKING, Choice
 from sonorant.model.model import Model
 from sonorant.model.part import Part
-from sonorant.plugging.assembly import Selected, select
+from sonorant.plugging.assembly import Selected, parts_read, select
 from sonorant.plugging.faults import blaming_plugins
 
 
@@ -30,7 +30,8 @@ def followers(outline: Outline) -> list[Selected]:
             # The part of a plugin that is not installed stays as it is.
             with contextlib.suppress(SonorantError):
                 found.append(select(kind, choices.get(f"{kind}.{name}", Choice(name))))
-    return [s for s in found if outline.parts.keys() & set(followed_parts(s.cls))]
+    held = set(outline.parts)
+    return [s for s in found if held >= {*parts_read(s.cls)} and held & {*followed_parts(s.cls)}]
 
 
 def ask_to_follow(model: Model, change: Change, kept: Collection[str]) -> dict[str, Part]:

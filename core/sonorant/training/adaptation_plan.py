@@ -50,7 +50,8 @@ def _as_old_speaker(model: Model, history: Sequence[Selected]) -> Model:
 
 
 def _following(model: Model, outline: Outline, earlier: Sequence[Stage | Following]) -> Following:
-    kept = {ALIGNER, *(part for stage in earlier for part in stage.contract.provides)}
+    adapted = (part for stage in earlier for part in stage.contract.provides)
+    kept = {ALIGNER, *(part for part in adapted if not outline.parts[part].stale)}
     can = {part for selected in followers(outline) for part in followed_parts(selected.cls)}
     parts = tuple(sorted(can.intersection(outline.parts) - kept))
     return Following(Contract((*parts, ALIGNMENT), parts), frozenset(kept), model)
@@ -91,6 +92,7 @@ class AdaptationPlan:
         speaking = select_speaking(model.config)
         chain = tuple(map(Choice, speaking["acoustic"].cls.adapters))
         needed = {part for selected in speaking.values() for part in parts_read(selected.cls)}
+        spoken = parts_spoken(speaking.values())
 
         def planned(trainers: tuple[Choice, ...]) -> "AdaptationPlan":
             config = attrs.evolve(model.config, trainers=trainers)
@@ -99,14 +101,15 @@ class AdaptationPlan:
         for trainer in history if chain else ():
             # A trainer that does not suit the voice as it now speaks is passed over.
             with contextlib.suppress(SonorantError):
-                parts = planned(chain).outline.parts
-                mends = any(parts[key].stale for key in needed.intersection(trainer.cls.provides))
-                if trainer.cls.repeats or mends:
-                    stages = planned((*chain, trainer.choice)).stages
-                    if len(stages) - 1 not in unheard_stages(
-                        stages, parts_spoken(speaking.values())
-                    ):
-                        chain = (*chain, trainer.choice)
+                parts, stages = (
+                    planned(chain).outline.parts,
+                    planned((*chain, trainer.choice)).stages,
+                )
+                contract = [stage for stage in stages if isinstance(stage, Stage)][-1].contract
+                mends = any(parts[key].stale for key in needed.intersection(contract.provides))
+                unheard = [stages[index] for index in unheard_stages(stages, spoken)]
+                if (contract.repeats or mends) and not any(isinstance(s, Stage) for s in unheard):
+                    chain = (*chain, trainer.choice)
         return chain
 
     @classmethod

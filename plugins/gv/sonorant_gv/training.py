@@ -41,6 +41,12 @@ class _WithGvTerm(Trajectory):
     """A criterion to which `weight` times the likelihood of the natural GV is added."""
 
     @classmethod
+    def contract(cls, options: GvTrajectoryOptions, outline: Outline) -> Contract:
+        # Adaptation is a regression, which loses variance.
+        plain = super().contract(options, outline)
+        return attrs.evolve(plain, repeats=plain.repeats or options.weight > 0)
+
+    @classmethod
     def unused_options(cls, options: GvTrajectoryOptions, outline: Outline) -> Mapping[str, str]:
         own = {} if options.weight else {"covariance": "weight is 0, so there is no GV term"}
         return {**super().unused_options(options, outline), **own}

@@ -53,13 +53,12 @@ class MlpTrainer(Trainer):
     Options = TrainingOptions
     needs = (ALIGNMENT,)
     provides = (PART,)
-    repeats = True
 
     @classmethod
     def contract(cls, options: TrainingOptions, outline: Outline) -> Contract:
         own = (PART,) if PART in outline.parts else ()
         marks = (GV_TRAINED_PART,) if options.gv and options.trajectory_epochs else ()
-        return Contract((*own, ALIGNMENT), (PART, *marks), {GV_TRAINED_PART: (PART,)})
+        return Contract((*own, ALIGNMENT), (PART, *marks), {GV_TRAINED_PART: (PART,)}, repeats=True)
 
     @classmethod
     def unused_options(cls, options: TrainingOptions, outline: Outline) -> Mapping[str, str]:

@@ -103,7 +103,8 @@ def test_folders_as_styles_from_the_command_line(cli, voice, tmp_path):
             (folder / f"{index}.txt").write_text(sentence)
     path, quick = tmp_path / "x.voice", [f"--set={key}={value}" for key, value in QUICK.items()]
     flags = "--config", "favoice", "--max-utterances", 9, "--set=fa-daem.temperatures=2", *quick
-    assert cli("train", tmp_path / "styles", "-o", path, "-j", 1, *flags)[0] == 0
+    status, _, errors = cli("train", tmp_path / "styles", "-o", path, "-j", 1, *flags)
+    assert status == 0, errors[-300:]
     report = json.loads(cli("inspect", path, "--json")[1])
     assert report["provenance"]["utterances"] == 18
     assert {name: abs(round(f, 3)) for name, (f,) in report["speakers"].items()} == dict.fromkeys(

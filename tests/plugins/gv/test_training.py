@@ -65,17 +65,21 @@ def tiny():
     return model, TinyCorpus().training_set(model)
 
 
-def test_tied_gradients_across_unvoiced_gaps(tiny):
+@pytest.mark.parametrize("factors", [(), (0.7, -1.5)])
+def test_tied_gradients_across_unvoiced_gaps(tiny, factors):
     model, data = tiny
     tied, windows = tied_streams(model.parts["acoustic.hmm"], model)["lf0"]
     layer = Layer("lf0", tied.forest, tied.means.shape, windows, model.questions, data.scratch)
     paths = [layer(data.examples[:3]).path]
     criterion = Criterion(True, (GvPenalty(0.5, np.array([[1e4]])),))
-    point = np.stack([tied.means, np.log(tied.precisions())])
-    gradient = evaluate(paths, point, windows, criterion)[1]
+    loadings = np.random.default_rng(9).normal(0, 0.01, (len(factors), *tied.means.shape))
+    point = np.stack([tied.means, np.log(tied.precisions()), *loadings])
+    gradient = evaluate(paths, point, windows, criterion, factors)[1]
     for seed in range(5):
         step = 1e-7 * np.random.default_rng(seed).normal(size=point.shape)
-        up, down = (evaluate(paths, point + s, windows, criterion)[0] for s in (step, -step))
+        up, down = (
+            evaluate(paths, point + s, windows, criterion, factors)[0] for s in (step, -step)
+        )
         assert (up - down) / 2 == pytest.approx(np.vdot(gradient, step), rel=1e-4)
 
 

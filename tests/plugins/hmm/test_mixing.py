@@ -5,7 +5,7 @@ import sonorant
 from hts_support import japanese_labels
 from sonorant import SonorantError
 from sonorant.api import Phones
-from sonorant.testing import TinyCorpus, tiny_voice
+from sonorant.testing import tiny_voice
 from sonorant.testing.tiny import LAYOUTS
 from sonorant_hmm.mixing import mix
 from support import QUICK, SENTENCES
@@ -56,11 +56,15 @@ def test_a_morph_from_the_command_line(cli, voice, low, tmp_path):
     assert morph.model.licence == voice.model.licence
 
 
-def test_different_kinds_of_model_mix_if_their_windows_agree():
-    voices = [
-        tiny_voice({"acoustic": name}, corpus=TinyCorpus(speakers=2)) for name in ("hmm", "favoice")
-    ]
-    assert mix(dict.fromkeys(voices, 1)).say("See me.").samples.std() > 1e-4
+def test_an_ldm_and_an_hmm_mix_to_the_mean_of_their_trajectories():
+    voices = [tiny_voice({"acoustic": name, "generator": "ml"}) for name in ("ldm", "hmm")]
+    phones = Phones.ask(voices[0].model.questions, next(voices[0].frontend.utterances("See Sam.")))
+    durations = voices[0].duration.durations(phones)
+    ldm, hmm = (own.generate(phones, durations)["mgc"] for own in voices)
+    assert np.abs(ldm - hmm).max() > 0.1
+    for weight in (0, 0.3, 1):
+        mixed = mix({voices[0]: weight, voices[1]: 1 - weight}).generate(phones, durations)["mgc"]
+        np.testing.assert_allclose(mixed, weight * ldm + (1 - weight) * hmm, atol=1e-6)
 
 
 def test_what_cannot_mix_is_refused_with_the_reason(cli, voice, tmp_path):
@@ -68,7 +72,6 @@ def test_what_cannot_mix_is_refused_with_the_reason(cli, voice, tmp_path):
     for pairs, reason in (
         ({voice: 1, small: 1}, "differ in streams"),
         ({small: 1, tiny_voice(layout=LAYOUTS[1]): 1}, "sample rate: 16000 and 22050"),
-        ({small: 1, tiny_voice({"acoustic": "ldm"}): 1}, "differ in windows"),
         ({small: 1, mix({small: 1}): 1}, "a mix already"),
         ([(small, 1), (small, -1)], "sum is over 0"),
     ):

@@ -1,15 +1,21 @@
+import attrs
 import numpy as np
 import pytest
 
 import sonorant
 from hts_support import debian_voice
 from sonorant import SonorantError
+from sonorant.api import Phones
 from sonorant.context import Forest, TiedGaussians
+from sonorant.interfaces.example import write_features
 from sonorant.maths import STATIC
-from sonorant.testing import tiny_voice
+from sonorant.testing import TinyCorpus, tiny_voice
 from sonorant_hmm.hsmm import Space
+from sonorant_hmm.hsmm.aligner import HsmmAligner
+from sonorant_hmm.mixing import mix
+from sonorant_hmm.mllr import Affine, fit_transforms
 from sonorant_hmm.mllr.transforms import Adapter, regress
-from sonorant_hmm.parts import read_variances
+from sonorant_hmm.parts import read_states, read_variances, write_states
 from support import first_of
 
 SPACE = Space("x", 3, False, STATIC)
@@ -77,11 +83,48 @@ def test_the_bundled_voice_adapts_across_sexes(voice, bdl):
     )
 
 
+def test_adaptation_keeps_the_trajectory_training(voice, bdl):
+    """The same states, adapted with and without their trajectory training."""
+    tied = HsmmAligner.from_part(voice.model.parts["aligner"], voice.model, 400, 0).tied.tied
+    states = {n: (tied.get(n, own), w) for n, (own, w) in read_states(voice.model).items()}
+    plain = sonorant.Voice(voice.model.with_parts(write_states(states)))
+    kept, lost = (errors(sonorant.adapt(v, bdl[0], jobs=1), bdl[1]) for v in (voice, plain))
+    assert kept["trajectory_log_likelihood"] > lost["trajectory_log_likelihood"] + 10
+
+
+@pytest.mark.parametrize(
+    "trainers", [{"trainers": "mllr"}, {"mlp.epochs": 4}, {"acoustic": "hmm", "duration": "full"}]
+)
+def test_the_bundled_network_adapts_across_sexes(bdl, trainers):
+    adapted = sonorant.adapt("slt-mlp", bdl[0], overrides=trainers, jobs=1)
+    before, after = (errors(each, bdl[1]) for each in ("slt-mlp", adapted))
+    assert after["mcd_db"] < before["mcd_db"] - 2
+    assert after["f0_rmse_hz"] < 25 < before["f0_rmse_hz"]
+
+
 def test_an_htsvoice_adapts_though_it_has_no_aligner(bdl, tmp_path):
     sonorant.adapt(debian_voice("slt"), bdl[0], tmp_path / "x.voice", max_utterances=8, jobs=1)
     assert errors(tmp_path / "x.voice", bdl[1])["f0_rmse_hz"] < 25
 
 
 def test_a_model_that_no_trainer_adapts_is_refused(corpus):
-    with pytest.raises(SonorantError, match="no trainer adapts the acoustic model 'ldm'"):
-        sonorant.adapt(tiny_voice({"acoustic": "ldm"}), corpus)
+    with pytest.raises(SonorantError, match="no trainer adapts the acoustic model 'mix'"):
+        sonorant.adapt(mix({"slt": 1}), corpus)
+
+
+def test_a_transform_of_any_models_output_is_recovered(tmp_path):
+    voice, rng = tiny_voice({"acoustic": "ldm", "generator": "ml"}), np.random.default_rng(0)
+    true = Affine(np.eye(4) + rng.normal(0, 0.2, (4, 4)), rng.normal(size=4))
+    data, examples = TinyCorpus(200).training_set(voice.model), []
+    for example in data.examples:
+        own = voice.generate(
+            Phones.ask(voice.model.questions, example.utterance), example.durations
+        )
+        own = {**own, "mgc": true(own["mgc"]), "lf0": own["lf0"] * np.nan}
+        write_features(path := tmp_path / f"{example.name}.npz", own, example.span)
+        examples.append(attrs.evolve(example, path=path))
+    found = fit_transforms(voice.acoustic, data.only(examples), ["mgc", "lf0"])
+    assert list(found) == ["mgc"]
+    np.testing.assert_allclose(found["mgc"].matrix, true.matrix, atol=0.03)
+    points = rng.normal(size=(5, 4))
+    np.testing.assert_allclose(true.after(found["mgc"])(points), true(found["mgc"](points)))

@@ -42,12 +42,12 @@ class Trajectory(Trainer):
     needs: ClassVar[tuple[str, ...]] = (STATES_PART, ALIGNMENT)
     provides: ClassVar[tuple[str, ...]] = (STATES_PART,)
     capabilities = frozenset({"objective"})
-    repeats = True
 
     @classmethod
     def contract(cls, options: Any, outline: Outline) -> Contract:
         parts = trajectory_parts(_trained_class(outline))
-        return Contract((*parts, ALIGNMENT), parts)
+        # `mllr` keeps what this did to tied states, so only other models need it again.
+        return Contract((*parts, ALIGNMENT), parts, repeats=STATES_PART not in parts)
 
     @classmethod
     def unused_options(cls, options: Any, outline: Outline) -> Mapping[str, str]:

@@ -1,0 +1,1 @@
+"""The matrix of parts, which tests/test_matrix.py runs."""
