@@ -15,7 +15,9 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import click
 from papers.bench import Bench
 
-PAPERS = ("vocoders", "presets", "toda", "lu", "tsiaras", "kazumi", "flexibility", "inputs")
+PAPERS = (
+    "vocoders", "presets", "toda", "lu", "tsiaras", "kazumi", "flexibility", "chains", "inputs",
+)  # fmt: skip
 
 
 @click.command(help=__doc__)

@@ -3,6 +3,7 @@
 After adding to the API: cd tests && python test_public_api.py > stored/api.txt
 """
 
+import ast
 import importlib
 import inspect
 import re
@@ -69,6 +70,20 @@ def test_the_api_is_the_stored_one():
     assert [*python_names(), *commands()] == (
         ROOT / "tests/stored/api.txt"
     ).read_text().splitlines()
+
+
+def test_the_bundled_plugins_import_only_public_names():
+    checked = 0
+    for path in ROOT.glob("plugins/*/sonorant_*/**/*.py"):
+        own = path.relative_to(ROOT).parts[2]
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            package = (getattr(node, "module", None) or "").partition(".")[0]
+            if package.startswith("sonorant") and package != own:
+                assert node.module in MODULES, path
+                public = importlib.import_module(node.module).__all__
+                assert {alias.name for alias in node.names} <= set(public), path
+                checked += 1
+    assert checked > 100
 
 
 def test_the_docs_list_every_public_name():

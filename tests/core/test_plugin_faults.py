@@ -22,10 +22,7 @@ def faulty(kind, method, change):
     def wrapped(self, *arguments, **named):
         return change(getattr(base, method)(self, *arguments, **named))
 
-    members = {"name": "faulty", method: wrapped}
-    if kind in ("duration", "acoustic"):
-        members["part"] = property(lambda self: self.model.parts[base.key()])
-    return type("Faulty", (base,), members)
+    return type("Faulty", (base,), {"name": "faulty", method: wrapped})
 
 
 def crash(_):

@@ -69,6 +69,10 @@ def overrides_of(cell, chain=None):
     chain = chain_of(cell) if chain is None else chain
     speaking = {kind: name for kind, name in cell.items() if kind != "trainer"}
     trainers = [{"name": name, **_QUICK.get(name, {})} for name in chain]
+    for own in trainers:
+        # A pass over so few utterances gives a network only a few steps.
+        if cell.get("acoustic") == "mlp" and "iterations" in own:
+            own["iterations"] *= 4
     return {**speaking, "trainers": trainers}
 
 

@@ -1,17 +1,21 @@
-"""Stretching the leaves of a duration tree to a new speaker's recordings."""
+"""Stretching the leaves of a duration tree to a new speaker's pace."""
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sonorant.api import Floats
+from sonorant.api import Change, Floats
 from sonorant.context import Forest, QuestionSet
-from sonorant.training import TrainingSet
+
+if TYPE_CHECKING:
+    from sonorant.training import TrainingSet
 
 # As if each leaf had so many more phones that went at the speaker's average pace.
 _PRIOR_PHONES = 10
 
 
-def leaf_factors(
-    forest: Forest, means: Floats, data: TrainingSet, questions: QuestionSet
+def _towards_recordings(
+    forest: Forest, means: Floats, data: "TrainingSet", questions: QuestionSet
 ) -> Floats:
     """The factors `(leaves, states)` that take `means` towards the aligned durations.
 
@@ -27,3 +31,10 @@ def leaf_factors(
         heard += example.durations[spoken].sum(axis=0)
         expected += means[leaves[spoken]].sum(axis=0)
     return (sums / means + _PRIOR_PHONES * heard / expected) / (counts + _PRIOR_PHONES)
+
+
+def leaf_factors(forest: Forest, means: Floats, change: Change) -> Floats | None:
+    """What multiplies `means` `(leaves, states)` for the new speaker, if the change tells."""
+    if change.data is not None:
+        return _towards_recordings(forest, means, change.data, change.before.questions)
+    return None if change.pace is None else np.broadcast_to(change.pace, means.shape)

@@ -8,6 +8,7 @@ import numpy as np
 from sonorant.api import Change, DurationModel, Floats, Ints, Model, Part, Phones, SonorantError
 from sonorant.context import Forest
 from sonorant.maths import total_frames, whole_frames
+from sonorant_duration.adaptation import leaf_factors
 from sonorant_duration.options import FullOptions
 
 if TYPE_CHECKING:
@@ -72,13 +73,7 @@ class Full(DurationModel):
     def follow(cls, options: FullOptions, model: Model, change: Change) -> Mapping[str, Part]:
         """Each leaf is stretched: by the speaker's pace, or towards their recorded durations."""
         own = cls(options, model)
-        if change.data is not None:
-            from sonorant_duration.adaptation import leaf_factors
-
-            factors = leaf_factors(own.forest, own.means, change.data, model.questions)
-        elif change.pace is not None:
-            factors = np.broadcast_to(change.pace, own.means.shape)
-        else:
+        if (factors := leaf_factors(own.forest, own.means, change)) is None:
             return {}
         arrays = {
             "means": (own.means * factors).astype(np.float32),

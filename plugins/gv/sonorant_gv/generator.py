@@ -51,7 +51,7 @@ class GlobalVariance(Generator):
 
     def __init__(self, options: GvOptions, model: Model) -> None:
         super().__init__(options, model)
-        self._models, distributions = {}, read_variances(model)
+        self._models, distributions = {}, read_variances(model, self.key())
         for stream in model.layout.streams:
             factor = options.streams.get(stream.name, stream.kind != APERIODICITY)
             distribution = distributions.get(stream.name)
@@ -77,8 +77,7 @@ class GlobalVariance(Generator):
     def fit(cls, options: GvOptions, model: Model, data: "TrainingSet") -> Part:
         from sonorant_gv.statistics import fit_distributions
 
-        (part,) = write_variances(fit_distributions(model, data)).values()
-        return part
+        return write_variances(fit_distributions(model, data), cls.key())[cls.key()]
 
     @classmethod
     def follow(cls, options: GvOptions, model: Model, change: Change) -> Mapping[str, Part]:
@@ -90,12 +89,11 @@ class GlobalVariance(Generator):
             # As if one more utterance had the old GV.
             variances, count = mean_global_variance(change.data), len(change.data.examples)
             trust = count / (count + 1)
-        return write_variances(
-            {
-                name: gv.scaled((variances.get(name, gv.usual) / gv.usual) ** trust)
-                for name, gv in read_variances(model).items()
-            }
-        )
+        scaled = {
+            name: gv.scaled((variances.get(name, gv.usual) / gv.usual) ** trust)
+            for name, gv in read_variances(model, cls.key()).items()
+        }
+        return write_variances(scaled, cls.key())
 
     def _pose(self, gaussian: Gaussian, scene: Scene) -> tuple[Objective, Floats]:
         """The objective, and the ML trajectory."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sonorant.api import Bools, Floats, Model
+from sonorant.api import Array, Bools, Floats, Model
 from sonorant.context import Forest, QuestionSet, TiedGaussians, grow_tree
 from sonorant.maths import estimate, fitted_log_likelihood
 from sonorant.training import Example, TrainingSet
@@ -54,13 +54,30 @@ def fit_distribution(samples: Floats, answers: Bools) -> GvDistribution:
     return GvDistribution(overall, by_context, scatter / np.outer(deviations, deviations))
 
 
-def fit_distributions(model: Model, data: TrainingSet) -> dict[str, GvDistribution]:
-    """A question is about the utterance if its answer changes within none of them."""
+def _within_speakers(samples: Floats, speakers: Array) -> Floats:
+    """GV vectors `(utterances, dims)`, with each speaker's scaled to the mean of all."""
+    scaled = samples.copy()
+    for own in (speakers == name for name in set(speakers)):
+        scaled[own] *= (samples.mean(axis=0) + 1e-30) / (samples[own].mean(axis=0) + 1e-30)
+    return scaled
+
+
+def fit_distributions(
+    model: Model, data: TrainingSet, within_speakers: bool = False
+) -> dict[str, GvDistribution]:
+    """The GV distribution of each stream. `within_speakers` leaves out how speakers differ."""
     measured = [row for batch in data.map(_measure, model.questions) for row in batch]
+    # A question is about the utterance if its answer changes within none of them.
     about_utterance = np.all([steady for _, _, steady in measured], axis=0)
     distributions = {}
     for name in (stream.name for stream in model.layout.streams):
-        rows = [(v[name], first & about_utterance) for v, first, _ in measured if name in v]
+        rows = [
+            (variances[name], first & about_utterance, example.speaker)
+            for (variances, first, _), example in zip(measured, data.examples, strict=True)
+            if name in variances
+        ]
         if rows:
-            distributions[name] = fit_distribution(*map(np.array, zip(*rows, strict=True)))
+            samples, answers, speakers = map(np.array, zip(*rows, strict=True))
+            samples = _within_speakers(samples, speakers) if within_speakers else samples
+            distributions[name] = fit_distribution(samples, answers)
     return distributions

@@ -53,7 +53,8 @@ class _WithGvTerm(Trajectory):
 
     def _gv_terms(self, data: TrainingSet, streams: Sequence[Stream]) -> list[tuple[Penalty, ...]]:
         options = self.options
-        fitted = fit_distributions(self.model, data) if options.weight else {}
+        # The spread between speakers would make the term too lenient with each of them.
+        fitted = fit_distributions(self.model, data, within_speakers=True) if options.weight else {}
         penalties = {
             name: GvPenalty(options.weight, gv.parameters(None, options.covariance == "full")[1])
             for name, gv in fitted.items()

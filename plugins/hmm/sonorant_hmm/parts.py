@@ -53,17 +53,19 @@ def write_durations(tied: TiedGaussians) -> dict[str, Part]:
     return {DURATIONS_PART: Part(tied.to_arrays("states"))}
 
 
-def read_variances(model: Model) -> dict[str, GvDistribution]:
+def read_variances(model: Model, key: str = VARIANCES_PART) -> dict[str, GvDistribution]:
     """The distribution of the global variance, for each stream that has one."""
-    part = model.parts.get(VARIANCES_PART, Part())
+    part = model.parts.get(key, Part())
     found = ((s.name, GvDistribution.from_part(part, s, model)) for s in model.layout.streams)
     return {name: distribution for name, distribution in found if distribution}
 
 
-def write_variances(distributions: Mapping[str, GvDistribution]) -> dict[str, Part]:
+def write_variances(
+    distributions: Mapping[str, GvDistribution], key: str = VARIANCES_PART
+) -> dict[str, Part]:
     """The part that `read_variances` reads, under its name."""
     arrays = {k: a for name, gv in distributions.items() for k, a in gv.to_arrays(name).items()}
-    return {VARIANCES_PART: Part(arrays)}
+    return {key: Part(arrays)}
 
 
 def trajectory_parts(acoustic: type[AcousticModel]) -> tuple[str, ...]:

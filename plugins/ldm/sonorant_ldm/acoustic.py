@@ -30,7 +30,7 @@ class Ldm(Hmm):
 
     def __init__(self, options: HmmOptions, model: Model) -> None:
         super().__init__(options, model)
-        part, self.systems, self._transforms = self.part, {}, {}
+        part, self.systems, self._transforms = model.parts[PART], {}, {}
         self._slack = float(part.meta.get("slack", 1))
         if not 1e-6 < self._slack < 1e6:
             raise SonorantError("the slack of the dynamical models is out of range")
@@ -48,12 +48,12 @@ class Ldm(Hmm):
         from sonorant_hmm.mllr import Affine, fit_transforms
 
         own = cls(options, model)
-        arrays = dict(own.part.arrays)
+        arrays = dict(model.parts[PART].arrays)
         for name, affine in fit_transforms(own, change.data, tuple(own.systems)).items():
             if (earlier := own._transforms.get(name)) is not None:
                 affine = affine.after(Affine(earlier[:, :-1], earlier[:, -1]))
             arrays[f"{name}.transform"] = np.column_stack([affine.matrix, affine.offset])
-        return {PART: attrs.evolve(own.part, arrays=arrays)}
+        return {PART: attrs.evolve(model.parts[PART], arrays=arrays)}
 
     def gaussian(self, stream: str, phones: Phones, durations: Ints) -> Gaussian:
         if stream not in self.systems:

@@ -21,7 +21,8 @@ log = logging.getLogger("sonorant")
 _BATCH = 4
 _WARM_UP = 0.05
 _REFINING_RATE = 2.5e-4
-_REFINING_DROPOUT = 0.0
+_REFINING_DROPOUT = 0.1
+_ITERATIONS_A_PASS = 3
 
 
 def packed_examples(examples: Iterable[Example], model: Model) -> list[PackedExample]:
@@ -65,19 +66,16 @@ def refine(model: Model, refinement: Refinement) -> Trained:
     random = np.random.default_rng(model.config.settings.seed)
     loss = Loss(model.layout, heads, weights, random, _REFINING_DROPOUT, True, refinement.criteria)
     training = packed_examples(refinement.training.examples, model)
-    # With nothing held out, the training examples judge.
-    judging = packed_examples(refinement.judging.examples, model) or training
-    best, scores, since_best = model.parts[PART], [_score(loss, judging)], 0
-    epochs = run_epochs(loss, training, options.iterations, _REFINING_RATE, 0.0)
-    for number, value in enumerate(epochs, 1):
-        score = _score(loss, judging)
-        log.info("%s: network, pass %d: %.3f per frame, %.3f judged",
-                 refinement.name, number, -value, score)  # fmt: skip
-        since_best += 1
-        if score > scores[-1]:
-            best, scores, since_best = with_weights(best, weights), [*scores, score], 0
-        elif options.held_out and since_best >= options.patience:
+    judging = packed_examples(refinement.judging.examples, model)
+    best, scores, count = model.parts[PART], [], -(-options.iterations // _ITERATIONS_A_PASS)
+    for number, value in enumerate(run_epochs(loss, training, count, _REFINING_RATE, 0.0), 1):
+        # With nothing held out, the latest is the best.
+        scores.append(_score(loss, judging) if judging else number)
+        held_out = f", {scores[-1]:.3f} held out" if judging else ""
+        log.info("%s: pass %d: %.3f per frame%s", refinement.name, number, -value, held_out)
+        since_best = len(scores) - 1 - np.argmax(scores)
+        if since_best == 0:
+            best = with_weights(best, weights)
+        elif since_best >= options.patience:
             break
-    if len(scores) == 1:
-        refinement.warn_unchanged()
-    return Trained({PART: best}, None, {"network": scores})
+    return Trained({PART: best})

@@ -115,6 +115,13 @@ def test_a_strangers_durations_follow_the_speaker_with_no_code_for_it(registered
     assert claims.pace(cells.adapted(voice), cells.newcomer()) == pytest.approx(1, abs=0.1)
 
 
+def test_durations_follow_though_the_adapter_does_not_train_them():
+    voice = cells.adapted(cells.trained({"acoustic": "mlp"}), {"trainers": "mlp"})
+    assert claims.pace(voice, cells.newcomer()) == pytest.approx(1, abs=0.15)
+    with pytest.raises(SonorantError, match=r"'acoustic\.hmm' is stale"):
+        voice.configured({"acoustic": "hmm"})
+
+
 def test_a_part_that_cannot_follow_is_refused_when_it_speaks(registered):
     registered(Measure, Measured)
     voice = cells.trained({"duration": "measured"})
@@ -147,7 +154,8 @@ def test_what_adapt_runs(voice, settings, expected):
 @pytest.mark.parametrize(
     ("voice", "setting", "reason"),
     [
-        ("slt", "trainers=trajectory", "'duration.diagonal' is stale"),
+        ("slt", "trainers=trajectory", "only refines 'acoustic.hmm', and that is stale"),
+        ("slt", "trainers=compact", "'acoustic.hmm' is stale"),
         ("slt", "trainers=mllr,mlp", "'mlp' would have no effect"),
         ("slt", "states=3", "`states` would have no effect"),
         ("slt", "vocoder.order=24", "option order of vocoder mlsa would have no effect"),

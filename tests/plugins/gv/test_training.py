@@ -1,9 +1,12 @@
+import re
+
 import attrs
 import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
 import sonorant
+from matrix import cells, claims
 from sonorant import SonorantError
 from sonorant.api import Phones
 from sonorant.context import tied_streams
@@ -12,7 +15,7 @@ from sonorant.testing import TinyCorpus, tiny_voice
 from sonorant_gv.training import GvTrajectory, GvTrajectoryOptions, SquaredError
 from sonorant_hmm.trajectory import Criterion, GvPenalty, Trajectory, TrajectoryOptions
 from sonorant_hmm.trajectory.passes import Layer, evaluate
-from support import QUICK, dense_system
+from support import QUICK, ROOT, dense_system
 
 GV = GvPenalty(0.125, np.array([[9.0, 2.0], [2.0, 4.0]]))
 ERROR = SquaredError(np.array([0.5, 2.0]))
@@ -101,6 +104,15 @@ def test_gv_training_brings_the_generated_variance_nearer(tiny):
     constrained = GvTrajectory(GvTrajectoryOptions(held_out=0.0, weight=1.0), model).train(data)
     errors = [gv_error(model.with_parts(trained.parts), data) for trained in (plain, constrained)]
     assert errors[1] < 0.8 * errors[0]
+
+
+def test_the_criterion_in_the_docs_trains_a_network(registered):
+    page = (ROOT / "docs/extending.md").read_text(encoding="utf-8")
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names := {"__name__": __name__})
+    registered(names["Robust"])
+    voices = (cells.trained({"acoustic": "mlp", **more}) for more in ({}, {"trainer": "robust"}))
+    before, after = (claims.error(voice, cells.corpus()) for voice in voices)
+    assert after < before
 
 
 def test_held_out_utterances_stop_it(tiny):

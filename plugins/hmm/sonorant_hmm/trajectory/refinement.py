@@ -1,13 +1,12 @@
 """What a trajectory trainer asks of an acoustic model."""
 
-import warnings
 import zlib
 from collections.abc import Mapping
 from typing import ClassVar, Protocol
 
 import attrs
 
-from sonorant.api import SonorantWarning, Trained, option
+from sonorant.api import Trained, option
 from sonorant.training import Example, TrainingSet
 from sonorant_hmm.trajectory.criteria import Criterion
 
@@ -15,7 +14,7 @@ from sonorant_hmm.trajectory.criteria import Criterion
 @attrs.frozen
 class TrajectoryOptions:
     iterations: int = option(
-        30, "The most L-BFGS iterations, or passes of a network.", least=1, most=10_000
+        30, "The most iterations. Three make a pass of a network.", least=1, most=10_000
     )
     held_out: float = option(0.05, "Share of utterances that only judge.", least=0, most=0.5)
     patience: int = option(3, "Stop after this many iterations that they find no better.", least=1)
@@ -32,7 +31,9 @@ def _fingerprint(example: Example) -> int:
 class Refinement:
     """A request to maximise `criteria`, by stream name, over the aligned examples in `training`.
 
-    Those in `judging` only say when to stop, and may be none. `name` is the trainer's.
+    Those in `judging` only say when to stop, and may be none. The model was first trained on them
+    too, so they favour the start unfairly: keep the best step, and never the start. `name` is the
+    trainer's.
     """
 
     name: str
@@ -53,11 +54,6 @@ class Refinement:
         ranked = sorted(data.examples, key=_fingerprint)
         judges = round(options.held_out * len(ranked))
         return cls(name, criteria, data.only(ranked[judges:]), data.only(ranked[:judges]), options)
-
-    def warn_unchanged(self) -> None:
-        """For when no step was kept."""
-        message = f"{self.name} changed nothing: no step fitted the held-out utterances better"
-        warnings.warn(message, SonorantWarning, stacklevel=2)
 
 
 class Refinable(Protocol):

@@ -22,6 +22,8 @@ _SHARDS_A_TASK = 4
 # As if every leaf had this many more frames, so that the thin ones move little.
 _PRIOR_FRAMES = 10
 _LARGEST_LOG_STEP = 12
+# A loading rests on one speaker's frames, and would overfit before the shared means had moved.
+_LOADING_STIFFNESS = 10
 
 
 def _evaluate(
@@ -81,7 +83,7 @@ class _Pass:
 def _optimise(
     refinement: Refinement, stream: str, start: Floats, training: _Pass, judging: _Pass
 ) -> tuple[Floats, list[float]]:
-    """The best parameters, which are `start` itself if no step was kept, and the criterion by step.
+    """The parameters of the step that was judged best, and the criterion at each step.
 
     L-BFGS works on variables that are scaled by the HMM's Fisher information. That is Γ/σ² for a
     mean, Γ/2 for a log precision, and Σγa²/σ² for a loading.
@@ -89,6 +91,7 @@ def _optimise(
     by_frame = np.broadcast_to(np.exp(start[1]), start.shape).copy()
     by_frame[1] = 0.5
     information = (training.counts()[..., None] + _PRIOR_FRAMES) * by_frame
+    information[2:] *= _LOADING_STIFFNESS
     # Per frame, so that a step of length 1 is a fair first guess at any size of corpus.
     scales = np.sqrt(training.frames / information)
 
@@ -107,7 +110,7 @@ def _optimise(
         return -value / training.frames, -(gradient * scales).ravel() / training.frames
 
     best = start
-    scores = [judging(start)[0] / judging.frames if judging.frames else 0.0]
+    scores: list[float] = []
 
     def judge(intermediate_result: OptimizeResult) -> None:
         nonlocal best
@@ -152,7 +155,7 @@ def refine_states(
     In a speaker space a speaker's means are μ + Wa. Then `loadings` is W by stream name,
     `(leaves, windows, dims, factors)`, and is trained too. `points` is a by speaker's name.
     """
-    states, loadings, objective, changed = dict(states), dict(loadings), {}, False
+    states, loadings, objective = dict(states), dict(loadings), {}
     for name, criterion in refinement.criteria.items():
         tied, windows = states[name]
         scratch = refinement.training.scratch
@@ -163,12 +166,9 @@ def refine_states(
             columns = np.moveaxis(loadings[name], -1, 0) if points else ()
             start = np.stack([tied.means, np.log(tied.precisions()), *columns])
             best, objective[name] = _optimise(refinement, name, start, training, judging)
-            changed |= best is not start
             states[name] = attrs.evolve(tied, means=best[0], variances=np.exp(-best[1])), windows
             if points:
                 loadings[name] = np.moveaxis(best[2:], 0, -1)
         for shard in (*training.shards, *judging.shards):
             shard.path.unlink()
-    if not changed:
-        refinement.warn_unchanged()
     return RefinedStates(states, loadings, objective)

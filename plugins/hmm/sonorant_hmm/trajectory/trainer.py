@@ -46,6 +46,9 @@ class Trajectory(Trainer):
     @classmethod
     def contract(cls, options: Any, outline: Outline) -> Contract:
         parts = trajectory_parts(_trained_class(outline))
+        for key in parts:
+            if key in outline.parts and (reason := outline.parts[key].stale):
+                raise SonorantError(f"it only refines {key!r}, and that is stale: {reason}")
         # `mllr` keeps what this did to tied states, so only other models need it again.
         return Contract((*parts, ALIGNMENT), parts, repeats=STATES_PART not in parts)
 
