@@ -1,20 +1,37 @@
 """What a law is, and how it says that it is broken."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 from hypothesis import strategies as st
 
-from sonorant.testing.subject import Setting
+from sonorant.model.model import Model
+from sonorant.testing.subject import Setting, Subject
 
-Inputs = Callable[[Setting], st.SearchStrategy[Mapping[str, Any]]]
-"""The strategy for a law's named arguments."""
+Inputs = Callable[[Model], st.SearchStrategy[Mapping[str, Any]]]
+"""The strategy for a law's named arguments, given an untrained model."""
+
+Case = tuple[Setting, Mapping[str, Any]]
+"""A setting, and a law's named arguments."""
+
+
+@attrs.frozen
+class Listed:
+    """`cases(subject, seed)` lists a law's cases, where each costs too much to draw many."""
+
+    cases: Callable[[Subject, int], Sequence[Case]]
+
+
+EACH_SETTING = Listed(lambda subject, seed: [(setting, {}) for setting in subject.settings])
+FIRST_SETTING = Listed(lambda subject, seed: [(subject.settings[0], {})])
 
 
 class Broken(AssertionError):
+    """A law does not hold."""
+
     def __init__(self, expected: object, got: object) -> None:
         super().__init__(expected, got)
         self.expected, self.got = expected, got
@@ -29,7 +46,7 @@ class Law:
 
     kind: str
     test: Callable[..., None]
-    inputs: Inputs | None
+    inputs: Inputs | Listed | None
     examples: int = 60
     capability: str | None = None
 
@@ -65,10 +82,18 @@ def _same(first: Any, second: Any, tolerance: float) -> bool:
     if not isinstance(first, np.ndarray | float) and not isinstance(second, np.ndarray):
         return bool(first == second)
     first, second = np.asarray(first), np.asarray(second)
+    if np.array_equal(first, second):
+        return True
     if first.shape != second.shape or first.dtype.kind != "f":
         return np.array_equal(first, second)
     scale = np.abs(first[np.isfinite(first)]).max(initial=0)
     return np.allclose(first, second, rtol=0, atol=tolerance * scale, equal_nan=True)
+
+
+def differ(first: Any, second: Any, tolerance: float = 1e-6) -> bool:
+    """Whether two nested values differ by more than rounding."""
+    old, new = leaves(first), leaves(second)
+    return old.keys() != new.keys() or not all(_same(old[p], new[p], tolerance) for p in old)
 
 
 def expect_same(before: dict[str, Any], after: dict[str, Any], tolerance: float = 0.0) -> None:

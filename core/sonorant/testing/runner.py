@@ -1,24 +1,24 @@
 """Running laws: from Python, from the shell, and as pytest tests."""
 
 import contextlib
+import functools
 import logging
+import pickle
 import textwrap
-import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import attrs
-import hypothesis
 import numpy as np
-from hypothesis import strategies as st
 
 from sonorant.base.errors import SonorantError, SonorantWarning, unknown_name_error
 from sonorant.interfaces import INTERFACES, Component
 from sonorant.plugging.registry import installed
 from sonorant.running.workers import local_workers
-from sonorant.testing.law import Broken, Law, leaves
+from sonorant.testing.draws import smallest_failure
+from sonorant.testing.law import Broken, Case, Law, Listed, leaves
 from sonorant.testing.laws import laws_for
 from sonorant.testing.subject import Subject
 
@@ -32,10 +32,6 @@ class Outcome:
     component: str
     law: str
     failure: str | None = None
-
-
-class _Enough(BaseException):
-    """Ends Hypothesis's search for a smaller input."""
 
 
 @contextlib.contextmanager
@@ -62,54 +58,38 @@ def _report(subject: Subject, law: Law, given: str, error: Exception) -> str:
     return "\n".join(lines)
 
 
+def _failure(subject: Subject, law: Law, case: Case) -> str | None:
+    """The report, if the law is broken in this case."""
+    setting, inputs = case
+    # Copied first, since a broken component may write to them.
+    before = pickle.dumps(inputs)
+    try:
+        law.test(setting, **inputs)
+    except Exception as error:
+        values = [leaves(value, name) for name, value in pickle.loads(before).items()]
+        shown = (f"{p} = {x!r}" for own in values for p, x in own.items() if ".answers" not in p)
+        return _report(subject, law, "\n".join([repr(setting), *shown]), error)
+    return None
+
+
+def _try(subject: Subject, law: Law, seed: int, shrink: float) -> str | None:
+    if law.inputs is None:
+        law.test(subject)
+        return None
+    attempt = functools.partial(_failure, subject, law)
+    if isinstance(law.inputs, Listed):
+        return next(filter(None, map(attempt, law.inputs.cases(subject, seed))), None)
+    return smallest_failure(law.inputs, subject.settings, law.examples, seed, shrink, attempt)
+
+
 def run_law(subject: Subject, law: Law, seed: int, shrink: float = _SHRINK_SECONDS) -> Outcome:
     """Try one law. After a failure, look for a smaller input for up to `shrink` seconds."""
-    failures: list[tuple[float, str]] = []
-
-    @st.composite
-    def cases(draw: st.DrawFn) -> tuple[Any, Mapping[str, Any]]:
-        assert law.inputs
-        setting = draw(st.sampled_from(subject.settings))
-        return setting, draw(law.inputs(setting))
-
-    @hypothesis.seed(seed)
-    @hypothesis.settings(
-        hypothesis.settings.get_profile("default"),
-        max_examples=law.examples,
-        deadline=None,
-        database=None,
-        derandomize=False,
-        report_multiple_bugs=False,
-        phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
-        suppress_health_check=list(hypothesis.HealthCheck),
-        verbosity=hypothesis.Verbosity.quiet,
-    )
-    @hypothesis.given(cases())
-    def search(case: tuple[Any, Mapping[str, Any]]) -> None:
-        if failures and time.monotonic() - failures[0][0] >= shrink:
-            raise _Enough
-        setting, inputs = case
-        # Copied first, since a broken component may write to them.
-        before = {
-            path: x for name, value in inputs.items() for path, x in leaves(value, name).items()
-        }
-        try:
-            law.test(setting, **inputs)
-        except Exception as error:
-            shown = (f"{p} = {x!r}" for p, x in before.items() if not p.endswith(".answers"))
-            given = "\n".join([repr(setting), *shown])
-            failures.append((time.monotonic(), _report(subject, law, given, error)))
-            raise
-
     with _quiet():
         try:
-            search() if law.inputs else law.test(subject)
-        except _Enough:
-            pass
+            failure = _try(subject, law, seed, shrink)
         except Exception as error:
-            if not failures:
-                failures.append((0, _report(subject, law, "the component itself", error)))
-    return Outcome(subject.cls.key(), law.name, failures[-1][1] if failures else None)
+            failure = _report(subject, law, "the component itself", error)
+    return Outcome(subject.cls.key(), law.name, failure)
 
 
 def resolve(component: str | type[Component]) -> list[type[Component]]:

@@ -69,18 +69,23 @@ def windows() -> st.SearchStrategy[Windows]:
 
 
 @functools.cache
-def _spoken(text: str) -> tuple[Context, ...]:
+def spoken_contexts(text: str) -> tuple[Context, ...]:
+    """The contexts that the default front end gives to a text, with no words."""
     utterances = default_frontend(blank_model(LAYOUTS[0])).utterances(text)
     return tuple(attrs.evolve(c, word=None) for u in utterances for c in u.contexts)
 
 
 def contexts(unseen: bool = True) -> st.SearchStrategy[Context]:
     """The tiny corpora's phones. With `unseen`, also others, and labels in no known form."""
-    seen = st.sampled_from(_spoken(" ".join(WORDS)))
+    seen = st.sampled_from(spoken_contexts(" ".join(WORDS)))
     if not unseen:
         return seen
     strange = st.text(st.characters(categories=["L", "N", "P"]), min_size=1, max_size=8)
-    return seen | st.sampled_from(_spoken("Which judge?")) | strange.map(lambda x: Context(x, x))
+    return (
+        seen
+        | st.sampled_from(spoken_contexts("Which judge?"))
+        | strange.map(lambda x: Context(x, x))
+    )
 
 
 def phones(model: Model, unseen: bool = True, most: int = 8) -> st.SearchStrategy[Phones]:

@@ -1,20 +1,35 @@
 """A component under test, set up in each tiny voice that it accepts."""
 
 import functools
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
 
 import attrs
 
 from sonorant.base.errors import SonorantError
 from sonorant.base.options import parse_options
-from sonorant.interfaces import ALIGNMENT, Component, Trained, Vocoder
+from sonorant.interfaces import ALIGNMENT, Component, Outline, Trained, Vocoder
 from sonorant.interfaces.training_set import TrainingSet
 from sonorant.model.model import Model
+from sonorant.model.part import Origin, Part
 from sonorant.model.streams import Layout
 from sonorant.plugging.assembly import Selected
-from sonorant.running.workers import Workers
-from sonorant.testing.tiny import LAYOUTS, TinyCorpus, advance, blank_model, new_folder, supplied
+from sonorant.plugging.untrained import build_untrained
+from sonorant.testing.corpora import OTHER, USUAL, analysed
+from sonorant.testing.tiny import (
+    LAYOUTS,
+    TinyCorpus,
+    advance,
+    blank_model,
+    new_folder,
+    supplied,
+    supply,
+)
+
+T = TypeVar("T")
+
+_shared_work = functools.cache(new_folder)
 
 
 @attrs.frozen(eq=False, slots=False, repr=False)
@@ -24,58 +39,118 @@ class Setting:
     selected: Selected
     given: Mapping[str, Any]
     layout: Layout
+    _made: dict[Hashable, Any] = attrs.field(factory=dict, init=False)
 
     def __repr__(self) -> str:
         streams = ", ".join(f"{stream.name} ×{stream.dims}" for stream in self.layout.streams)
         shape = f"{self.layout.rate} Hz, {self.layout.states} states, streams {streams}"
         return f"options {dict(self.given)} in a voice of {shape}"
 
+    @property
+    def learns(self) -> bool:
+        """Whether a part of the component is trained on the kit's corpus."""
+        cls = self.selected.cls
+        return cls.fits_itself() or any(part not in self._trial_parts for part in cls.needs)
+
+    @functools.cached_property
+    def _trial_parts(self) -> Mapping[str, Part]:
+        return self.selected.cls.trial_parts(self.layout)
+
+    def supplied(self, needs: Iterable[str], corpus: TinyCorpus) -> tuple[Model, TrainingSet]:
+        """A model with at least these parts, and the aligned corpus that they were trained on."""
+        wanted = [part for part in needs if part not in self._trial_parts]
+        if self.selected.cls.kind == "vocoder":
+            model, data = supplied((), self.layout, corpus)
+            model, data = supply(wanted, model, self.as_analysed(data))
+        else:
+            model, data = supplied(wanted, self.layout, corpus)
+        return model.with_parts(self._trial_parts), data
+
+    def as_analysed(self, data: TrainingSet) -> TrainingSet:
+        """For a vocoder, the examples with its own analysis of their audio, as `train` makes it."""
+        if self.selected.cls.kind != "vocoder":
+            return data
+        return analysed(data, build_untrained(self.selected, blank_model(self.layout)))
+
+    def only(self, needs: Collection[str], model: Model) -> Model:
+        """A blank model with just these parts of `model`."""
+        parts = {key: part for key, part in model.parts.items() if key in needs}
+        return blank_model(self.layout).with_parts(parts)
+
+    def fitted(self, model: Model, data: TrainingSet) -> Model:
+        """With the parts that the component declares, and its own if it fits one."""
+        model = self.only(self.selected.cls.needs, model)
+        return advance(self.selected, model, data)[0] if self.selected.cls.fits_itself() else model
+
+    @property
+    def corpus(self) -> TinyCorpus:
+        """What `model` is trained on. A vocoder's is smaller, as analysis takes time."""
+        return OTHER if self.selected.cls.kind == "vocoder" else USUAL
+
+    @functools.cached_property
+    def start(self) -> tuple[Model, TrainingSet]:
+        """What `model` is fitted from: all that its needs were trained with, and the corpus."""
+        return self.supplied(self.selected.cls.needs, self.corpus)
+
     @functools.cached_property
     def model(self) -> Model:
-        """With the parts that the component declares, and its own if it fits one."""
-        cls, model = self.selected.cls, blank_model(self.layout)
-        if not (cls.needs or cls.fits_itself()):
-            return model
-        model = model.with_parts(cls.trial_parts(self.layout))
-        wanted = (part for part in cls.needs if part not in model.parts)
-        trained, data = supplied(wanted, self.layout, TinyCorpus(speakers=2))
-        model = model.with_parts({k: part for k, part in trained.parts.items() if k in cls.needs})
-        return advance(self.selected, model, data)[0] if cls.fits_itself() else model
-
-    def build(self) -> Any:
-        return self.selected.build(self.model)
+        """The model that a component that speaks is built from."""
+        if self.learns:
+            return self.fitted(*self.start)
+        return blank_model(self.layout).with_parts(self._trial_parts)
 
     @functools.cached_property
-    def _prepared(self) -> dict[TinyCorpus, tuple[Model, TrainingSet]]:
-        return {}
+    def component(self) -> Any:
+        """One instance for all laws. A component does not change once it is built."""
+        return self.selected.build(self.model)
+
+    def once(self, key: Hashable, make: Callable[[], T]) -> T:
+        """The result of `make`, which all laws that give the same key share."""
+        if key not in self._made:
+            self._made[key] = make()
+        return self._made[key]
+
+    @functools.cached_property
+    def needs(self) -> tuple[str, ...]:
+        """What a trainer's contract needs, in a voice with the parts that its class names."""
+        parts = dict.fromkeys(set(self.selected.cls.needs) - {ALIGNMENT}, Origin())
+        return self.selected.contract(
+            attrs.evolve(Outline.of(blank_model(self.layout)), parts=parts)
+        ).needs
 
     def prepared(self, corpus: TinyCorpus) -> tuple[Model, TrainingSet]:
         """What a trainer starts from: exactly what it declares that it needs."""
-        if corpus not in self._prepared:
-            needs, blank = self.selected.cls.needs, blank_model(self.layout)
-            model, data = supplied(needs, self.layout, corpus)
-            if ALIGNMENT not in needs:
-                data = data.only([attrs.evolve(e, aligned=None) for e in data.examples])
-            parts = {key: part for key, part in model.parts.items() if key in needs}
-            self._prepared[corpus] = blank.with_parts(parts), data
-        return self._prepared[corpus]
 
-    def train(self, corpus: TinyCorpus, workers: Workers | None = None) -> Trained:
+        def prepare() -> tuple[Model, TrainingSet]:
+            model, data = self.supplied(self.needs, corpus)
+            if ALIGNMENT not in self.needs:
+                data = data.only([attrs.evolve(e, aligned=None) for e in data.examples])
+            return self.only(self.needs, model), data
+
+        return self.once(("prepared", corpus), prepare)
+
+    def trained(self, corpus: TinyCorpus) -> Trained:
+        """A trainer's result, which the laws share."""
         model, data = self.prepared(corpus)
-        return self.selected.build(model).train(attrs.evolve(data, workers=workers or Workers()))
+        return self.once(("trained", corpus), lambda: self.selected.build(model).train(data))
 
 
 @attrs.frozen(eq=False, slots=False)
 class Subject:
-    """`options` replaces the component's own `trial_options`."""
+    """A class under test. `options` replaces its own `trial_options`.
+
+    `work` is the work folder of `train`. Subjects share it, and so share analyses and stages.
+    """
 
     cls: type[Component]
     options: Mapping[str, Any] | None = None
+    work: Path = attrs.field(factory=_shared_work)
 
     @functools.cached_property
     def settings(self) -> list[Setting]:
         cls = self.cls
-        found, refusal = [], None
+        found: list[Setting] = []
+        refusal = None
         for given in cls.trial_options(new_folder()) if self.options is None else [self.options]:
             selected = Selected(cls, parse_options(cls.Options, given, cls.key()), "")
             for layout in LAYOUTS:
@@ -85,7 +160,9 @@ class Subject:
                     selected.check(layout)
                 except SonorantError as error:
                     refusal = error
-                else:
+                    continue
+                # A vocoder may give one layout for several rates.
+                if not any((s.selected, s.layout) == (selected, layout) for s in found):
                     found.append(Setting(selected, given, layout))
         if not found:
             raise SonorantError(f"it accepts none of the kit's voices: {refusal}")

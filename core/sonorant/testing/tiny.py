@@ -1,4 +1,4 @@
-"""Corpora and voices that are small enough to make in a moment. They need no audio."""
+"""Corpora and voices that are small enough to make in a moment."""
 
 import copy
 import functools
@@ -6,21 +6,25 @@ import tempfile
 import zlib
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import attrs
 import numpy as np
+import soundfile
 
+from sonorant.audio.reading import MIN_SECONDS
 from sonorant.base.arrays import Floats, Ints
 from sonorant.base.errors import SonorantError
 from sonorant.context.utterance import Utterance
 from sonorant.interfaces import ALIGNMENT, Alignment, Frontend, Outline
-from sonorant.interfaces.example import Example, write_features
+from sonorant.interfaces.example import AudioFile, Example, write_features
 from sonorant.interfaces.training_set import TrainingSet
 from sonorant.model.config import Choice, Overrides
 from sonorant.model.model import Model
-from sonorant.model.streams import APERIODICITY, LOG_F0, MEL_CEPSTRUM, Layout, Stream
+from sonorant.model.streams import APERIODICITY, LOG_F0, MEL_CEPSTRUM, Features, Layout, Stream
 from sonorant.plugging.assembly import Selected, providers, read_config, select, select_speaking
 from sonorant.speaking.voice import Voice
+from sonorant.testing.sounds import is_unvoiced, speech
 from sonorant.training.stages import Stage, absorb
 
 WORDS = ("see", "me", "saw", "mass", "seam", "moss", "Sam")
@@ -41,10 +45,10 @@ LAYOUTS = (
     Layout(22_050, 110, (_PITCH, Stream("envelope", MEL_CEPSTRUM, 3, settings={"alpha": 0.45})), 3),
     Layout(48_000, 480, (Stream("mgc", MEL_CEPSTRUM, 2, settings={"alpha": 0.55}), _PITCH), 1),
 )
-"""The usual shape of a voice in small, and two that break every habit of it."""
+"""A small voice of the usual shape, and two with other rates, states and streams."""
 
 # The centre and the spread of a stream's first dimension. Later ones shrink.
-_RANGES = {MEL_CEPSTRUM: (-4.5, 0.6), LOG_F0: (5.0, 0.12), APERIODICITY: (-12.0, 3.0)}
+RANGES = {MEL_CEPSTRUM: (-4.5, 0.6), LOG_F0: (5.0, 0.12), APERIODICITY: (-12.0, 3.0)}
 
 
 @functools.cache
@@ -81,7 +85,7 @@ def _track(
     stream: Stream, utterance: Utterance, durations: Ints, speaker: int, rng: np.random.Generator
 ) -> Floats:
     """A smooth path through a target for each phone and state, which is the same in any corpus."""
-    centre, spread = _RANGES.get(stream.kind, (0.0, 1.0))
+    centre, spread = RANGES.get(stream.kind, (0.0, 1.0))
     targets = []
     for context in utterance.contexts:
         own = np.random.default_rng(zlib.crc32(f"{stream.kind} {context.phone}".encode()))
@@ -97,19 +101,40 @@ def _track(
     path *= spread / (1 + np.arange(stream.dims))
     path[:, : 1 if stream.kind == MEL_CEPSTRUM else None] += centre
     if stream.msd:
-        unvoiced = [context.pause or context.phone == "s" for context in utterance.contexts]
+        unvoiced = [is_unvoiced(context) for context in utterance.contexts]
         path[np.repeat(unvoiced, durations.sum(axis=1))] = np.nan
     return path
 
 
+def write_audio(path: Path, samples: Floats, rate: int) -> None:
+    """Write a WAV file, padded with silence to the least length that is read."""
+    padding = max(round(2 * MIN_SECONDS * rate) - len(samples), 0)
+    soundfile.write(path, np.pad(samples, (0, padding)), rate, "PCM_16")
+
+
+def _audio(utterance: Utterance, durations: Ints, features: Features, layout: Layout) -> Floats:
+    """`(frames · shift,)` with the timing and the pitch of the features, but not their spectrum."""
+    lengths = durations.sum(axis=1) * layout.shift
+    if pitch := layout.find(LOG_F0):
+        f0 = np.exp(features[pitch.name][:, 0]).repeat(layout.shift)
+    else:
+        f0 = np.repeat([np.nan if is_unvoiced(c) else 150.0 for c in utterance.contexts], lengths)
+    return speech(utterance.contexts, lengths, f0, layout.rate)
+
+
 @attrs.frozen
 class TinyCorpus:
-    """A recipe for utterances of a few words, with made-up features and known alignments."""
+    """A recipe for short utterances, with made-up features and audio, and known alignments."""
 
     utterances: int = 20
     speakers: int = 1
     seed: int = 0
     voiced: bool = True
+
+    def _durations(self, utterance: Utterance, states: int, rng: np.random.Generator) -> Ints:
+        """`(phones, states)`."""
+        count = len(utterance.contexts)
+        return rng.integers(1, 3 + 8 // states, (count, states)) + rng.integers(0, 2, (count, 1))
 
     def training_set(self, model: Model) -> TrainingSet:
         """The examples for this model's layout, aligned."""
@@ -121,10 +146,7 @@ class TinyCorpus:
             transcript = frontend.transcript(" ".join(rng.choice(WORDS, 2 + index % 3)), name)
             choices = (0,) * len(transcript.slots)
             utterance = frontend.realise(transcript, choices)
-            shape = len(utterance.contexts), model.layout.states
-            durations = rng.integers(1, 3 + 8 // shape[1], shape) + rng.integers(
-                0, 2, (shape[0], 1)
-            )
+            durations = self._durations(utterance, model.layout.states, rng)
             features = {}
             for stream in model.layout.streams:
                 features[stream.name] = _track(stream, utterance, durations, speaker, rng)
@@ -132,7 +154,12 @@ class TinyCorpus:
                     features[stream.name][:] = np.nan
             path, span = folder / f"{name}.npz", (0, int(durations.sum()))
             write_features(path, features, span)
-            examples.append(Example(name, f"speaker{speaker}", transcript, path, span))
+            source = AudioFile(folder / f"{name}.wav", model.layout.rate, model.layout.shift)
+            samples = _audio(utterance, durations, features, model.layout)
+            write_audio(source.path, samples, source.rate)
+            examples.append(
+                Example(name, f"speaker{speaker}", transcript, path, span, None, source)
+            )
             alignments[name] = Alignment(choices, durations)
         return TrainingSet(examples, frontend, folder).aligned(alignments)
 
@@ -143,6 +170,14 @@ def trial(kind: str, name: str) -> Selected:
     return select(kind, Choice(name, cls.trial_options(new_folder())[0]))
 
 
+def provider(part: str, waiting: Sequence[str] = ()) -> Selected:
+    """The simplest trainer or fit that makes a part. `waiting` are the parts that depend on it."""
+    sources = providers(part)
+    if not sources or part in waiting:
+        raise SonorantError(f"nothing that is installed provides {part!r}")
+    return trial(sources[0].kind, sources[0].name)
+
+
 def supply(
     parts: Iterable[str], model: Model, data: TrainingSet, waiting: Sequence[str] = ()
 ) -> tuple[Model, TrainingSet]:
@@ -150,27 +185,46 @@ def supply(
     for part in parts:
         if part in model.parts or part == ALIGNMENT:
             continue
-        sources = providers(part)
-        if not sources or part in waiting:
-            raise SonorantError(f"nothing that is installed provides {part!r}")
-        source = trial(sources[0].kind, sources[0].name)
+        source = provider(part, waiting)
         model, data = supply(source.cls.needs, model, data, [*waiting, part])
         model, data = advance(source, model, data)
     return model, data
 
 
+def extended(
+    chain: Sequence[Selected],
+    parts: Iterable[str],
+    aligning: bool = True,
+    waiting: Sequence[str] = (),
+) -> list[Selected]:
+    """The chain, followed by the trainers and fits that make those of `parts` that it lacks.
+
+    Without `aligning`, the corpus is taken to be aligned already.
+    """
+    chain = list(chain)
+    for part in parts:
+        if not any(part in getattr(s.cls, "provides", (s.cls.key(),)) for s in chain):
+            source = provider(part, waiting)
+            needs = [need for need in source.cls.needs if aligning or need != ALIGNMENT]
+            chain = [*extended(chain, needs, aligning, [*waiting, part]), source]
+    return chain
+
+
 @functools.lru_cache(maxsize=256)
-def _supplied(
-    parts: tuple[str, ...], layout: Layout, corpus: TinyCorpus
+def _trained_by(
+    chain: tuple[Any, ...], layout: Layout, corpus: TinyCorpus
 ) -> tuple[Model, TrainingSet]:
-    if not parts:
+    """The model and the corpus after each class of `chain` has run with its trial options."""
+    if not chain:
         return (model := blank_model(layout)), corpus.training_set(model)
-    return supply(parts[-1:], *_supplied(parts[:-1], layout, corpus))
+    last = trial(chain[-1].kind, chain[-1].name)
+    return advance(last, *_trained_by(chain[:-1], layout, corpus))
 
 
 def supplied(parts: Iterable[str], layout: Layout, corpus: TinyCorpus) -> tuple[Model, TrainingSet]:
     """As `supply`, from a blank model. Callers share the training, and each gets its own copy."""
-    model, data = _supplied(tuple(parts), layout, corpus)
+    chain = extended([], (part for part in parts if part != ALIGNMENT), aligning=False)
+    model, data = _trained_by(tuple(stage.cls for stage in chain), layout, corpus)
     examples = copy.deepcopy(data.examples)
     return attrs.evolve(model, parts=copy.deepcopy(model.parts)), data.only(examples)
 
@@ -187,10 +241,11 @@ def tiny_voice(
     """The default preset with `overrides`, trained on a tiny corpus as far as it needs."""
     model = blank_model(layout)
     data = (corpus or TinyCorpus()).training_set(model)
-    config = model.config.overridden(overrides)
+    # A trainer may train whichever acoustic model the config names.
+    model = attrs.evolve(model, config=(config := model.config.overridden(overrides)))
     for selected in select_speaking(config).values():
         model = model.with_parts(selected.cls.trial_parts(layout))
         model, data = supply(selected.cls.needs, model, data)
         if selected.cls.fits_itself() and selected.cls.key() not in model.parts:
             model, data = advance(selected, model, data)
-    return Voice(attrs.evolve(model, config=config))
+    return Voice(model)

@@ -33,7 +33,9 @@ class Labels(Frontend):
 
     @classmethod
     def trial_options(cls, folder: Path) -> list[dict[str, str]]:
-        (path := folder / "trial.hed").write_text('QS "C-a" {-a+}\nCQS "last" {-(\\d+)}\n')
+        (path := folder / "trial.hed").write_text(
+            'QS "C-a" {-a+}\nQS "C-s" {-s+}\nQS "C-m" {-m+}\nCQS "last" {-(\\d+)}\n'
+        )
         return [{"questions": str(path)}]
 
     def labels(self, text: str) -> Utterance:

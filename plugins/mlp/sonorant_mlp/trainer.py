@@ -72,7 +72,7 @@ class MlpTrainer(Trainer):
 
     @classmethod
     def trial_options(cls, folder: Path) -> list[dict[str, Any]]:
-        return [{"width": 8, "epochs": 2, "trajectory_epochs": 1, "gv": 0.1}]
+        return [{"width": 8, "epochs": 4, "rate": 0.02, "trajectory_epochs": 1, "gv": 0.1}]
 
     def _untrained(self, examples: Sequence[Example], random: np.random.Generator) -> Part:
         """A network with random weights, in the units of these examples."""

@@ -3,18 +3,20 @@ import pytest
 from hypothesis import find, given, settings
 
 from broken import BROKEN, SOUND, FailsOnOneFrame, Solve
-from sonorant import SonorantError
-from sonorant.testing import check, conformance_tests, strategies
+from sonorant import SonorantError, plugins
+from sonorant.api import component_class
+from sonorant.testing import TinyCorpus, check, conformance_tests, strategies, tiny_voice
 from sonorant.testing.laws import LAWS, laws_for
 from sonorant.testing.runner import run_law
 from sonorant.testing.subject import Subject
-from sonorant.testing.tiny import LAYOUTS
+from sonorant.testing.tiny import LAYOUTS, blank_model
+from wrong import WRONG
 
 test_sound_components_pass = conformance_tests(*SOUND)
 
 
 def test_every_law_has_a_component_that_breaks_it():
-    assert {law.name for law in LAWS} == {name for _, name in BROKEN}
+    assert {law.name for law in LAWS} == {name for _, name in (*BROKEN, *WRONG)}
 
 
 @pytest.mark.parametrize(("cls", "name"), BROKEN, ids=[cls.__name__ for cls, _ in BROKEN])
@@ -32,6 +34,34 @@ def test_a_failure_shows_the_law_the_smallest_input_and_both_values():
     assert "generator.solve breaks right_shape_and_finite" in failure
     assert "gaussian.windows[0][0] = 1.0\n    gaussian.voiced" in failure
     assert "expected:\n    finite values\n  got:\n    [[nan" in failure
+
+
+@pytest.mark.parametrize("name", ["ml", "unheard-of"])
+def test_the_class_itself_speaks_and_the_registry_is_left_as_it_was(name):
+    def generate(self, gaussian, scene):
+        raise ZeroDivisionError("no frames")
+
+    before, bundled = plugins(), component_class("generator", "ml")
+    cls = type("Crashes", (Solve,), {"name": name, "generate": generate})
+    (law,) = (law for law in laws_for(cls) if law.name == "trains_saves_and_speaks")
+    failure = run_law(Subject(cls), law, 0).failure
+    assert "`say` to work" in failure
+    assert f"the generator {name!r} (registered in Python) failed: ZeroDivisionError" in failure
+    assert plugins() == before
+    assert component_class("generator", "ml") is bundled
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_tiny_corpus_has_audio_that_is_quiet_in_its_pauses(layout):
+    for example in TinyCorpus(2).training_set(blank_model(layout)).examples:
+        levels = example.audio().reshape(example.frames, layout.shift).std(axis=1)
+        speech = example.utterance.speech(example.durations)
+        assert levels[speech].min() > 10 * levels[~speech].max()
+
+
+def test_a_tiny_voice_trains_the_model_that_speaks():
+    parts = tiny_voice({"acoustic": "mlp", "generator": "gv-trained"}).model.parts
+    assert parts["gv-training"].origin.sources == ("acoustic.mlp",)
 
 
 def test_capabilities_choose_the_laws():

@@ -7,18 +7,21 @@ import numpy as np
 from hypothesis import strategies as st
 
 from sonorant.base.arrays import Floats
-from sonorant.interfaces import Generator, Scene
-from sonorant.model.streams import MEL_CEPSTRUM, Gaussian
+from sonorant.context.utterance import Utterance
+from sonorant.interfaces import Generator, Phones, Scene
+from sonorant.model.model import Model
+from sonorant.model.streams import MEL_CEPSTRUM, Gaussian, Stream
 from sonorant.testing import strategies
-from sonorant.testing.law import Inputs, Law, expect
+from sonorant.testing.law import Case, Inputs, Law, Listed, expect
 from sonorant.testing.laws.common import common_laws
-from sonorant.testing.subject import Setting
+from sonorant.testing.subject import Setting, Subject
+from sonorant.testing.tiny import RANGES
 
 
 def _scenes(orders: int, **others: st.SearchStrategy[Any]) -> Inputs:
     @st.composite
-    def inputs(draw: st.DrawFn, setting: Setting) -> dict[str, Any]:
-        gaussian, scene = draw(strategies.scenes(setting.model, orders))
+    def inputs(draw: st.DrawFn, model: Model) -> dict[str, Any]:
+        gaussian, scene = draw(strategies.scenes(model, orders))
         return {"gaussian": gaussian, "scene": scene, **draw(st.fixed_dictionaries(others))}
 
     return inputs
@@ -30,7 +33,7 @@ def _generate(generator: Generator, gaussian: Gaussian, scene: Scene) -> Floats:
 
 def right_shape_and_finite(setting: Setting, gaussian: Gaussian, scene: Scene) -> None:
     """The trajectory is `(frames, dims)` and finite, from one frame up."""
-    trajectory = _generate(setting.build(), gaussian, scene)
+    trajectory = _generate(setting.component, gaussian, scene)
     shape = len(gaussian.means), scene.stream.dims
     expect(np.shape(trajectory) == shape, f"shape {shape}", np.shape(trajectory))
     expect(np.isfinite(trajectory).all(), "finite values", trajectory)
@@ -43,7 +46,7 @@ def shifting_means_shifts_the_trajectory(
 
     With the capability `filter`, only c(0) of a mel-cepstrum is shifted.
     """
-    generator, offsets = setting.build(), np.full(scene.stream.dims, shift)
+    generator, offsets = setting.component, np.full(scene.stream.dims, shift)
     if "filter" in generator.capabilities and scene.stream.kind == MEL_CEPSTRUM:
         offsets[1:] = 0
     means = gaussian.means.copy()
@@ -55,7 +58,7 @@ def shifting_means_shifts_the_trajectory(
 
 def no_worse_than_its_start(setting: Setting, gaussian: Gaussian, scene: Scene) -> None:
     """The declared objective is at least as high at the result as at the starting point."""
-    generator = setting.build()
+    generator = setting.component
     trajectories = generator.start(gaussian, scene), _generate(generator, gaussian, scene)
     first, last = (generator.objective(gaussian, scene, c) for c in trajectories)
     # Rounding grows with the terms of the objective, which may cancel in its value.
@@ -65,7 +68,7 @@ def no_worse_than_its_start(setting: Setting, gaussian: Gaussian, scene: Scene) 
 
 def equals_the_dense_solve(setting: Setting, gaussian: Gaussian, scene: Scene) -> None:
     """The trajectory solves WᵀU⁻¹W c = WᵀU⁻¹μ, with W written out in full."""
-    got = _generate(setting.build(), gaussian, scene)
+    got = _generate(setting.component, gaussian, scene)
     frames, count, dims = gaussian.means.shape
     w = np.zeros((frames, count, frames))
     for index, window in enumerate(gaussian.windows):
@@ -81,6 +84,63 @@ def equals_the_dense_solve(setting: Setting, gaussian: Gaussian, scene: Scene) -
         expect(np.abs(got[:, d] - expected).max() <= tolerance, expected, got[:, d])
 
 
+def _dimensions(subject: Subject, seed: int) -> list[Case]:
+    """Each dimension of each stream. Of a mel-cepstrum, a `filter` answers only for c(0)."""
+    is_filter = "filter" in subject.cls.capabilities
+    return [
+        (setting, {"stream": stream, "dim": dim})
+        for setting in subject.settings
+        for stream in setting.layout.streams
+        for dim in range(1 if is_filter and stream.kind == MEL_CEPSTRUM else stream.dims)
+    ]
+
+
+def _response(setting: Setting, stream: Stream, dim: int, pattern: Floats) -> Floats:
+    """What a `pattern` `(frames,)` in one dimension of the means becomes in the trajectory.
+
+    It is half the difference between adding and subtracting the pattern, in which seeded noise
+    cancels. There are no dynamic windows, so the most likely trajectory is the pattern itself.
+    """
+    centre, spread = RANGES.get(stream.kind, (0.0, 1.0))
+    spread /= 1 + dim
+    phones = Phones.ask(setting.model.questions, Utterance(strategies.spoken_contexts("Sam")))
+    scene, tracks = Scene(stream, phones, np.ones(len(pattern), bool)), []
+    for sign in (1, -1):
+        means = np.zeros((len(pattern), 1, stream.dims))
+        means[:, 0, 0] = centre
+        means[:, 0, dim] += sign * spread * pattern
+        gaussian = Gaussian(means, np.full_like(means, 1000 / spread**2))
+        tracks.append(_generate(setting.component, gaussian, scene)[:, dim])
+    return (tracks[0] - tracks[1]) / (2 * spread)
+
+
+def follows_the_means(setting: Setting, stream: Stream, dim: int) -> None:
+    """Where the means stay high, the trajectory is higher than where they stay low."""
+    pattern = np.repeat([1.0, -1, -1, 1, 1, -1], 40)
+    response = _response(setting, stream, dim, pattern)
+    follows = response.std() > 0.01 and np.corrcoef(pattern, response)[0, 1] > 0.5
+    expect(follows, f"40 frames each like {pattern[::40]}", response.reshape(-1, 40).mean(axis=1))
+
+
+def keeps_time(setting: Setting, stream: Stream, dim: int) -> None:
+    """A step in the means moves the trajectory in that very frame.
+
+    It may be smoothed on one side or on both, but a symmetric smoothing is centred on the step.
+    """
+    edge, reach = 48, 12
+    response = _response(setting, stream, dim, np.where(np.arange(110) < edge, -1.0, 1.0))
+    lags = np.arange(-reach, reach + 1)
+    rises = np.diff(response)[edge - 1 + lags]
+    least = max(1e-3 * np.abs(rises).max(), 1e-6)
+    got = f"these rises, from {reach} frames before it to {reach} after: {rises}"
+    expect(rises[reach] > least, "a rise in the frame of the step", got)
+    first, last = lags[np.abs(rises) > least][[0, -1]]
+    spread = rises[reach + first : reach + last + 1]
+    symmetric = np.abs(spread - spread[::-1]).max() <= least
+    shifted = symmetric and first < 0 < last and abs(first + last) >= 2
+    expect(not shifted, "smoothing that is centred on the step", got)
+
+
 LAWS = [
     *common_laws("generator", _scenes(12), _generate),
     Law("generator", right_shape_and_finite, _scenes(12), 150),
@@ -91,4 +151,6 @@ LAWS = [
     ),
     Law("generator", no_worse_than_its_start, _scenes(12), 100, "objective"),
     Law("generator", equals_the_dense_solve, _scenes(12), 250, "ml"),
+    Law("generator", follows_the_means, Listed(_dimensions)),
+    Law("generator", keeps_time, Listed(_dimensions)),
 ]

@@ -1,5 +1,6 @@
 """The acoustic model and the duration model of a mix. They work on voices of any kind."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -22,6 +23,7 @@ from sonorant.maths import apply_windows, most_likely
 from sonorant_hmm.mixing.members import MIX, Members
 
 
+@functools.cache
 def _trial_mix(layout: Layout) -> dict[str, Part]:
     from sonorant.testing import TinyCorpus, tiny_voice
 

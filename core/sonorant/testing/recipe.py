@@ -1,0 +1,68 @@
+"""Finding a config that `train` accepts, and in which a given component is heard."""
+
+from collections.abc import Iterable, Iterator
+
+import attrs
+
+from sonorant.base.errors import PluginError, SonorantError
+from sonorant.interfaces import Component
+from sonorant.model.config import SPEAKING, Config
+from sonorant.model.streams import Layout
+from sonorant.plugging.assembly import Selected, loadable, read_config
+from sonorant.testing.recordings import RATE
+from sonorant.testing.tiny import extended, trial
+from sonorant.training.plan import Plan
+
+
+def _chains(subject: Selected, speakers: Iterable[Selected]) -> Iterator[list[Selected]]:
+    """A trainer goes last if it can, so that nothing replaces its work, and otherwise early."""
+    needs = [part for selected in speakers for part in selected.cls.needs]
+    if subject.cls.kind != "trainer":
+        yield extended([], needs)
+        return
+    before = extended([], subject.cls.needs)
+    yield [*extended(before, (p for p in needs if p not in subject.cls.provides)), subject]
+    yield extended([*before, subject], needs)
+
+
+def readers(kind: str, parts: Iterable[str]) -> list[type[Component]]:
+    """The installed components of a kind that need one of the parts. The simplest come first."""
+    wanted = set(parts)
+    found = [cls for cls in loadable(kind) if wanted & set(cls.needs)]
+    return sorted(found, key=lambda cls: (cls.key() not in wanted, len(cls.needs)))
+
+
+def _swaps(subject: Selected) -> Iterator[list[Selected]]:
+    """What to put in place of the default preset's components, from the least change to more."""
+    own = [] if subject.cls.kind == "trainer" else [subject]
+    yield own
+    others = [c for kind in SPEAKING for c in readers(kind, getattr(subject.cls, "provides", ()))]
+    for cls in (*others, *loadable("generator")):
+        if cls.kind != subject.cls.kind:
+            yield [*own, trial(cls.kind, cls.name)]
+
+
+def default_layout(states: int) -> Layout:
+    """The layout that the default vocoder gives to the kit's recordings."""
+    vocoder = trial("vocoder", read_config().choices["vocoder"].name)
+    return attrs.evolve(vocoder.cls.layout(vocoder.options, RATE), states=states)
+
+
+def config_for(subject: Selected, states: int) -> Config:
+    """A config with the subject, which must be registered, or else the first refusal is raised."""
+    default, refusals = read_config(), []
+    usual = {kind: trial(kind, choice.name) for kind, choice in default.choices.items()}
+    for swap in _swaps(subject):
+        speaking = usual | {selected.cls.kind: selected for selected in swap}
+        for chain in _chains(subject, speaking.values()):
+            trainers = tuple(s.choice for s in chain if s.cls.kind == "trainer")
+            also = tuple(s.cls.key() for s in chain if s.cls.kind != "trainer")
+            choices = {kind: selected.choice for kind, selected in speaking.items()}
+            settings = attrs.evolve(default.settings, states=states, also=also)
+            try:
+                return Plan.of(Config(choices, trainers, settings)).config
+            except PluginError:
+                raise
+            except SonorantError as error:
+                refusals.append(error)
+    raise refusals[0]
