@@ -100,7 +100,8 @@ def test_the_tutorial(installed):
     page = (ROOT / "docs/plugins.md").read_text(encoding="utf-8")
     tutorial = page.split("\n## ")[1]
     blocks = re.findall(r"```(\w+)\n(.*?)```", tutorial, re.DOTALL)
-    assert sum(code.count("\n") for _, code in blocks) < 40
+    assert sum(code.count("\n") for _, code in blocks) < 50
+    installed.run("pip", "install", "pytest")
     (folder := installed.folder / "tutorial").mkdir()
     for language, code in blocks[:-1]:
         assert language != "sh"
@@ -110,4 +111,5 @@ def test_the_tutorial(installed):
         ["bash", "-ec", blocks[-1][1]], cwd=folder, env=os.environ | {"PATH": path}, text=True
     )
     assert " 0 failed" in output
+    assert re.search(r"= \d+ passed in ", output)
     assert soundfile.info(folder / "steps.wav").duration > 0.5
