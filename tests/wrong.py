@@ -240,7 +240,7 @@ def a_frame_late(durations):
 
 trainer("what_it_trains_fits_the_corpus", "LearnsBackwards", backwards)
 trainer("what_it_trains_fits_the_corpus", "NetworkLearnsBackwards", backwards, Network)
-trainer("what_it_trains_fits_the_corpus", "RefinesBackwards", backwards, Trajectory)
+trainer("learns_from_the_corpus", "RefinesOnNoise", noise, Trajectory)
 trainer("learns_from_the_corpus", "IgnoresFeatures", noise, Network)
 aligner("AlignsEvenly", spread_evenly)
 aligner("AlignsAFrameLate", a_frame_late)

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import itertools
 import logging
 import pickle
 import textwrap
@@ -115,8 +116,17 @@ def _subjects(
     return [Subject(cls, options) for cls in classes]
 
 
-def _run_laws(subject: Subject, seed: int) -> list[Outcome]:
-    return [run_law(subject, law, seed) for law in laws_for(subject.cls)]
+def _run_laws(subjects: list[Subject], seed: int) -> list[Outcome]:
+    return [run_law(subject, law, seed) for subject in subjects for law in laws_for(subject.cls)]
+
+
+def _tasks(subjects: list[Subject]) -> list[list[Subject]]:
+    """Components of one interface go to one worker, where they share draws and trained parts.
+
+    Trainers share little and take longest, so they go one by one, which evens out the load.
+    """
+    groups = itertools.groupby(subjects, lambda s: s if s.cls.kind == "trainer" else s.cls.kind)
+    return [list(group) for _, group in groups]
 
 
 def outcomes(
@@ -135,8 +145,9 @@ def outcomes(
                 subjects += _subjects((key,), options)
             except SonorantError as error:
                 yield Outcome(key, "load", str(error))
-    with local_workers(jobs if len(subjects) > 2 else 1) as workers:
-        for own in workers.map(_run_laws, subjects, seed):
+    tasks = _tasks(subjects)
+    with local_workers(jobs if len(tasks) > 2 else 1) as workers:
+        for own in workers.map(_run_laws, tasks, seed):
             yield from own
 
 

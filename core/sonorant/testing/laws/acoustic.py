@@ -116,7 +116,7 @@ def durations_place_the_phones(setting: Setting) -> None:
 
 
 def _jumps(values: Floats, starts: Ints) -> Floats:
-    """The squared change of `values` into the frames from 3 before each start to 3 after, `(7,)`."""
+    """The squared steps `(7,)` into the frames from 3 before each start to 3 after it."""
     steps = (np.diff(values.reshape(len(values), -1).astype(float), axis=0) ** 2).sum(axis=1)
     return steps[starts[:, None] + np.arange(-4, 3)].sum(axis=0)
 
