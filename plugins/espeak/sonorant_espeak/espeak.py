@@ -17,6 +17,8 @@ from sonorant_espeak.sounds import Sound, sounds
 # A switch of language is written in brackets, as in (en).
 _BETWEEN = re.compile(rf"[\s{library.SEPARATOR}]|\([\w-]*\)")
 _TONE = re.compile(r"(.*[^ˈˌ])([\dɜ])")
+# In many languages eSpeak NG drops the point of .5, and the sign of -.5.
+_BARE_POINT = re.compile(r"(?<!\S)(-?)(?=[.,]\d)")
 # Version 1.51 has no IPA for these, and writes question marks.
 _WITHOUT_IPA = {"UR": "ʊɐ"}
 
@@ -35,6 +37,7 @@ def _mended(symbol: str, name: str) -> str:
 
 @functools.lru_cache(maxsize=8192)
 def _read(text: str, language: str) -> tuple[Sound, ...]:
+    text = _BARE_POINT.sub(r"\g<1>0", text)
     symbols = list(filter(None, _BETWEEN.split(library.phonemes(text, language, ipa=True))))
     if any("??" in symbol or _TONE.fullmatch(symbol) for symbol in symbols):
         names = _BETWEEN.split(library.phonemes(text, language, ipa=False))

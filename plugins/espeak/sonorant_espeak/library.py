@@ -15,6 +15,8 @@ _LOCK = threading.RLock()
 _NO_AUDIO, _DO_NOT_EXIT, _UTF8, _IPA = 2, 0x8000, 1, 2
 # In eSpeak NG 1.51 the voice `cmn` reads Chinese characters as their pinyin, in English.
 _PREFERRED = dict.fromkeys(("cmn", "zh", "zh-cmn", "zh-cn"), "cmn-latn-pinyin")
+# eSpeak NG keeps its data's path in 160 bytes, and adds to it there.
+_LONGEST_PATH = 140
 _selected = [b""]
 
 
@@ -34,20 +36,44 @@ def _locate() -> tuple[str | None, bytes | None]:
     return extra.get_library_path(), os.fsencode(extra.get_data_path())
 
 
+def _short_path(folder: bytes) -> bytes:
+    """A name for the folder that is short enough for eSpeak NG, for as long as the process runs."""
+    if len(folder) <= _LONGEST_PATH:
+        return folder
+    if not os.path.isdir("/proc/self/fd"):
+        raise SonorantError(
+            f"eSpeak NG cannot read its data from a path of over {_LONGEST_PATH} bytes. Install it "
+            f"under a shorter one than {os.fsdecode(folder)}"
+        )
+    return b"/proc/self/fd/%d" % os.open(folder, os.O_RDONLY)
+
+
 @functools.cache
 def _load() -> ctypes.CDLL | None:
-    path, data = _locate()
-    if path is None:
-        return None
-    library = ctypes.CDLL(path)
+    """The library, or None if it is not installed. One that cannot start raises the cause."""
+    try:
+        path, data = _locate()
+        if path is None:
+            return None
+        library = ctypes.CDLL(path)
+        short = data and _short_path(data)
+    except (OSError, RuntimeError) as error:
+        raise SonorantError(f"eSpeak NG is installed, but did not load: {error}") from error
     library.espeak_TextToPhonemes.restype = ctypes.c_char_p
     library.espeak_ListVoices.restype = ctypes.POINTER(ctypes.POINTER(_Voice))
-    return library if library.espeak_Initialize(_NO_AUDIO, 0, data, _DO_NOT_EXIT) > 0 else None
+    if library.espeak_Initialize(_NO_AUDIO, 0, short, _DO_NOT_EXIT) <= 0:
+        place = os.fsdecode(data) if data else "the system's folder espeak-ng-data"
+        raise SonorantError(f"eSpeak NG is installed, but cannot read its data in {place}")
+    return library
 
 
 def installed() -> bool:
+    """Whether the library is there and starts."""
     with _LOCK:
-        return _load() is not None
+        try:
+            return _load() is not None
+        except SonorantError:
+            return False
 
 
 def _library() -> ctypes.CDLL:

@@ -18,9 +18,13 @@ _MARKS = {
     QUESTION: "?？؟፧",
     EXCLAMATION: "!！",
     STOP: ".。।॥۔።։\n",
-    GOES_ON: ",;:，、；：،؛፣…—–-()",
+    GOES_ON: ",;:，、；：،؛፣…—–-()·",
 }
+_SENTENCE_ENDS = frozenset(_MARKS[QUESTION] + _MARKS[EXCLAMATION] + _MARKS[STOP])
 _SPOKEN = "%&#@§‰"
+# What belongs to a number before its first digit, as in -3, .5 and -,5. An ellipsis does not.
+_NUMBER_START = re.compile(r"-?(?:(?<![.,])[.,])?\Z")
+_GREEK_WORD = re.compile("[\u0386-\u03ce\u1f00-\u1ffc]{2}")
 _SHORT_FORM = re.compile(r"[A-Z][b-df-hj-np-tv-xz]{1,2}|[^\W\d]\.[^\W\d]|\d{1,2}")
 
 
@@ -45,7 +49,8 @@ def _pieces(text: str) -> Iterator[tuple[str, str, str]]:
         piece = "".join(c for c in match[0] if c == "\n" or unicodedata.category(c)[0] != "C")
         spoken = [i for i, character in enumerate(piece) if not _silent(character)]
         first, last = (spoken[0], spoken[-1] + 1) if spoken else (0, 0)
-        first -= piece[first - 1 : first] == "-" and piece[first].isdigit()
+        if piece[first : first + 1].isdigit() and (start := _NUMBER_START.search(piece, 0, first)):
+            first = start.start()
         word, marks = piece[first:last], piece[last:].replace("...", "…")
         following = text[match.end() : match.end() + 2]
         if marks == "." and following[:1] == " ":
@@ -57,11 +62,28 @@ def _pieces(text: str) -> Iterator[tuple[str, str, str]]:
         yield word, space, marks
 
 
+def _with_greek_questions(pieces: Iterator[tuple[str, str, str]]) -> Iterator[tuple[str, str, str]]:
+    """The pieces, with `?` for `;` in a sentence in which at least half of the words are Greek."""
+    greek = other = 0
+    for word, space, marks in pieces:
+        if _GREEK_WORD.search(word):
+            greek += 1
+        elif sum(map(str.isalpha, word)) > 1:
+            other += 1
+        if greek >= max(other, 1):
+            marks = marks.replace(";", "?")
+        yield word, space, marks
+        if set(marks) & _SENTENCE_ENDS:
+            greek = other = 0
+
+
 def phrases(text: str) -> Iterator[Phrase]:
     """Lazily. A phrase has at most `MAX_WORDS`, and the last ends a sentence."""
     words: list[str] = []
     spaced = marks = ""
-    for word, space, after in _pieces(unicodedata.normalize("NFC", text)):
+    # Normalising would turn the Greek question mark into a semicolon.
+    text = unicodedata.normalize("NFC", text.replace("\u037e", "?"))
+    for word, space, after in _with_greek_questions(_pieces(text)):
         ending = next((name for name, own in _MARKS.items() if set(own) & set(marks)), None)
         if word and words and (ending or len(words) == MAX_WORDS):
             yield Phrase(tuple(words), spaced, ending or GOES_ON)

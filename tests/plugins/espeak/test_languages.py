@@ -1,6 +1,9 @@
 import json
+import os
 import subprocess
+from pathlib import Path
 
+import espeakng_loader
 import numpy as np
 import pytest
 
@@ -9,7 +12,7 @@ from sonorant import SonorantError, SonorantWarning
 from sonorant_espeak import ipa, library
 from sonorant_espeak.phrases import phrases
 from sonorant_espeak.sounds import from_lexicon, syllables, written
-from support import QUICK, SENTENCES, peer
+from support import QUICK, SENTENCES, SONORANT, peer
 
 pytestmark = pytest.mark.filterwarnings("ignore:only .* minutes")
 
@@ -82,6 +85,54 @@ def test_a_missing_espeak_gives_the_command(monkeypatch):
     monkeypatch.setattr(library, "_load", lambda: None)
     with pytest.raises(SonorantError, match="apt-get install espeak-ng"):
         read("never read before", "de")
+
+
+def phones_with_loader_in(folder, *files):
+    """Runs `sonorant phones` with these files of espeakng-loader installed under `folder`."""
+    (package := folder / "espeakng_loader").mkdir(parents=True)
+    for name in ("__init__.py", "libespeak-ng.so", *files):
+        (package / name).symlink_to(Path(espeakng_loader.__file__).with_name(name))
+    (package / "espeak-ng-data").mkdir(exist_ok=True)
+    command = [*SONORANT, "phones", "Zeit", "--set=frontend=espeak", "--set=frontend.language=de"]
+    environment = os.environ | {"PYTHONPATH": str(folder)}
+    return subprocess.run(command, env=environment, capture_output=True, text=True)
+
+
+def test_espeak_works_under_a_long_path(tmp_path):
+    done = phones_with_loader_in(tmp_path / ("long" * 60), "espeak-ng-data")
+    assert (done.stdout, done.stderr) == ("Zeit\tts ˈaɪ t\n", "")
+
+
+def test_espeak_without_its_data_names_the_cause(tmp_path):
+    assert f"cannot read its data in {tmp_path}" in phones_with_loader_in(tmp_path).stderr
+
+
+@pytest.mark.parametrize(
+    ("language", "bare", "full"),
+    [
+        ("en-us", "Take .5 mg", "Take 0.5 mg"),
+        ("en-us", "It fell (-.25) today", "It fell (-0.25) today"),
+        ("de", "Nimm .5 mg", "Nimm 0.5 mg"),
+        ("fr", "Prends ,5 mg", "Prends 0,5 mg"),
+        ("en-us", "Wait ...5 more", "Wait 5 more"),
+    ],
+)
+def test_a_point_before_a_number_is_kept(language, bare, full):
+    assert [p for _, p in read(bare, language)] == [p for _, p in read(full, language)]
+
+
+@pytest.mark.parametrize(
+    ("text", "endings"),
+    [
+        ("Τι κάνεις\u037e Καλά.", "question stop"),
+        ("Τι κάνεις; Καλά· εσύ;", "question on question"),
+        ("Έχεις iPhone; Είναι 5;", "question question"),
+        ("Ναι. We wait; they go.", "stop on stop"),
+        ("Take the angle α; then the word λόγος; stop.", "on on stop"),
+    ],
+)
+def test_a_semicolon_is_a_question_mark_in_greek(text, endings):
+    assert [phrase.ending for phrase in phrases(text)] == endings.split()
 
 
 def test_a_voice_refuses_a_front_end_that_it_was_not_trained_with():
