@@ -1,4 +1,7 @@
 import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -7,7 +10,18 @@ from sonorant.base.files import atomic_write, decode, read_bytes, write_bytes
 
 
 @pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+    "encoding",
+    [
+        "utf-8",
+        "utf-8-sig",
+        "utf-16",
+        "utf-16-le",
+        "utf-16-be",
+        "utf-32",
+        "utf-32-le",
+        "utf-32-be",
+        "cp1252",
+    ],
 )
 def test_text_reads_the_same_however_it_was_saved(encoding):
     assert decode("It’s a café.\r\nYes.\r".encode(encoding)) == "It’s a café.\nYes.\n"
@@ -31,3 +45,84 @@ def test_a_file_over_the_limit_is_refused(tmp_path):
     write_bytes(tmp_path / "a", bytes(11))
     with pytest.raises(SonorantError, match="over the limit"):
         read_bytes(tmp_path / "a", 10)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    ("saved", "read"),
+    [
+        ("One\0café.", "One café."),
+        ("Hi\0", "Hi"),
+        ("Padded." + "\0" * 500, "Padded."),
+        ("A log" + "\0" * 500 + "with a hole.", "A log with a hole."),
+    ],
+    ids=["within", "at the end", "padding", "a hole"],
+)
+def test_a_stray_nul_is_passed_over(encoding, saved, read):
+    assert decode(saved.encode(encoding)) == read
+
+
+@pytest.mark.parametrize(
+    "data", [b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x01", "Привет, мир".encode("utf-16-le"), b"a\0b\0c\0d"]
+)
+def test_what_is_not_text_is_still_refused(data):
+    with pytest.raises(SonorantError, match="not text"):
+        decode(data)
+
+
+@pytest.fixture
+def writer():
+    """Starts a process that stays in the middle of a write until its input ends."""
+    code = (
+        "import sys; from sonorant.base.files import atomic_write\n"
+        "with atomic_write(sys.argv[1]) as f: f.write(b'slow'); print(flush=True); sys.stdin.read()"
+    )
+    pipes, started = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}, []
+
+    def start(path):
+        started.append(subprocess.Popen([sys.executable, "-c", code, path], **pipes))
+        started[-1].stdout.readline()
+        return started[-1]
+
+    yield start
+    for process in started:
+        with process:
+            process.kill()
+
+
+@pytest.mark.parametrize("written_before", [False, True])
+def test_the_next_write_clears_what_a_killed_one_left(tmp_path, writer, written_before):
+    """The first write in a folder clears any file's leftovers, and a later one clears its own."""
+    if written_before:
+        write_bytes(tmp_path / "a", b"old")
+    (process := writer(tmp_path / ("a" if written_before else "b"))).kill()
+    process.wait()
+    assert len(list(tmp_path.glob("*.part"))) == 1
+    write_bytes(tmp_path / "a", b"new")
+    assert os.listdir(tmp_path) == ["a"]
+
+
+def test_a_live_write_and_other_programs_files_are_left_alone(tmp_path, writer):
+    theirs = [".a.part", ".a.sonorant-00000000-0.part", "film.part"]
+    for name in theirs:
+        (tmp_path / name).touch()
+    process = writer(tmp_path / "a")
+    write_bytes(tmp_path / "a", b"quick")
+    process.stdin.close()
+    assert (process.wait(), (tmp_path / "a").read_bytes()) == (0, b"slow")
+    assert set(os.listdir(tmp_path)) == {"a", *theirs}
+
+
+def test_many_writes_list_the_folder_once(tmp_path, monkeypatch):
+    listed, listdir = [], os.listdir
+    monkeypatch.setattr(os, "listdir", lambda folder: listed.append(folder) or listdir(folder))
+    for index in range(5):
+        write_bytes(tmp_path / str(index), b"")
+    assert listed == [tmp_path]
+
+
+def test_writers_of_one_file_do_not_disturb_each_other(tmp_path):
+    path = tmp_path / ("語" * 80)
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(lambda n: write_bytes(path, bytes([n % 256]) * 999), range(400)))
+    assert (len(set(path.read_bytes())), os.listdir(tmp_path)) == (1, [path.name])

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from sonorant.base.errors import PluginError, SonorantError
+from sonorant.base.partial import replacing
 
 StrPath = str | os.PathLike[str]
 
@@ -23,6 +24,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_NULS = re.compile("\0+")
+_CONTROL_CODE = re.compile("[\x01-\x08\x0e-\x1a\x1c-\x1f]")
 _UTF8_LETTER = re.compile(rb"[\xc2-\xd7][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 # A run of accented letters and signs, or a sign or an accented capital within a lower-case word.
 _NOT_WESTERN = re.compile(
@@ -67,8 +70,15 @@ def _encodings(data: bytes) -> tuple[str, ...]:
         if data.startswith(mark):
             return (encoding,)
     head = data[:4096]
+    if len(head) >= 8 and all(head[::4]) and not any(head[2::4] + head[3::4]):
+        return ("utf-32-le",)
+    if len(head) >= 8 and all(head[3::4]) and not any(head[::4] + head[1::4]):
+        return ("utf-32-be",)
+    # Padding, at the end or in a long run, says nothing of the encoding.
+    head = head.rstrip(b"\0").replace(bytes(4), b"")
     if head.count(0) > len(head) // 4:
-        return ("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be",)
+        order = "le" if head[1::2].count(0) > head[::2].count(0) else "be"
+        return (f"utf-16-{order}", "utf-8")
     return ("utf-8", "cp1252")
 
 
@@ -91,17 +101,35 @@ def _check_western(data: bytes, text: str) -> None:
         )
 
 
+def _is_binary(text: str) -> bool:
+    """Whether NULs show that this is not text: there are many, or other control codes too."""
+    if "\0" not in text:
+        return False
+    return len(_NULS.findall(text)) > max(len(text) // 4, 1) or bool(_CONTROL_CODE.search(text))
+
+
 def decode(data: bytes) -> str:
-    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with LF line ends."""
+    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with LF line ends.
+
+    A stray NUL is read as a space, or as nothing at the start or the end.
+    """
     for encoding in _encodings(data):
         with contextlib.suppress(UnicodeDecodeError):
             # Joined files carry a mark each, and DOS ends a file with Ctrl-Z.
             text = data.decode(encoding).replace("\ufeff", "").removesuffix("\x1a")
-            if "\0" not in text:
+            if not _is_binary(text):
                 if encoding == "cp1252":
                     _check_western(data, text)
-                return text.replace("\r\n", "\n").replace("\r", "\n")
+                return _NULS.sub(" ", text.strip("\0")).replace("\r\n", "\n").replace("\r", "\n")
     raise SonorantError("this is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8")
+
+
+def decode_argument(text: str) -> str:
+    """A command's argument as text. If the locale could not decode it, it is read as a file is."""
+    if not any("\udc80" <= character <= "\udcff" for character in text):
+        return text
+    with prefix_errors("the command line"):
+        return decode(text.encode(errors="surrogateescape"))
 
 
 def read_text(path: StrPath, limit: int = MAX_TEXT_BYTES) -> str:
@@ -133,14 +161,8 @@ def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
             with open(path, "ab") as file:
                 yield file
             return
-        target = Path(os.path.realpath(path))
-        partial = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.part")
-        try:
-            with open(partial, "wb") as file:
-                yield file
-            os.replace(partial, target)
-        finally:
-            partial.unlink(missing_ok=True)
+        with replacing(Path(os.path.realpath(path))) as partial:
+            yield partial
 
 
 def write_bytes(path: StrPath, data: bytes) -> None:

@@ -9,7 +9,14 @@ from typing import Any
 
 import click
 
-from sonorant.base.files import MAX_SPOKEN_BYTES, decode, prefix_errors, read_stream, read_text
+from sonorant.base.files import (
+    MAX_SPOKEN_BYTES,
+    decode,
+    decode_argument,
+    prefix_errors,
+    read_stream,
+    read_text,
+)
 
 
 def overrides(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -25,6 +32,12 @@ def overrides(command: Callable[..., Any]) -> Callable[..., Any]:
     return merged
 
 
+words = click.argument(
+    "words",
+    nargs=-1,
+    metavar="[TEXT]...",
+    callback=lambda _, __, given: tuple(map(decode_argument, given)),
+)
 config = click.option("--config", metavar="PRESET|FILE", help="A preset or a TOML file.")
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 jobs = click.option("--jobs", "-j", type=int, metavar="N", help="Workers. Default: one a core.")
@@ -32,7 +45,10 @@ work = click.option(
     "--work", metavar="DIR", help="Folder for the cache. Default: ~/.cache/sonorant."
 )
 speaker = click.option(
-    "--speaker", metavar="NAME", help="A speaker of the voice, factors (1,-0.5) or a:0.3,b:0.7."
+    "--speaker",
+    metavar="NAME",
+    help="A speaker of the voice, factors (1,-0.5) or a:0.3,b:0.7.",
+    callback=lambda _, __, name: name and decode_argument(name),
 )
 max_utterances = click.option(
     "--max-utterances", type=int, metavar="N", help="Use at most so many of each speaker's."

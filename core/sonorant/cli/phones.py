@@ -7,7 +7,7 @@ from sonorant.cli import flags
 
 
 @click.command()
-@click.argument("words", nargs=-1, metavar="[TEXT]...")
+@flags.words
 @click.option("-v", "--voice", metavar="VOICE", help="Read as this voice does.")
 @click.option("-f", "--file", metavar="FILE", help="Read the text from a file.")
 @flags.overrides

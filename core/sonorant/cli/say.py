@@ -18,6 +18,7 @@ from sonorant.speaking.voice import Voice
 
 # Speech this short is made in a blink, so even in a pipe its header can have the true length.
 _HELD_SECONDS = 20
+_HEADERLESS = ("raw", "ulaw", "alaw", "aac")
 
 
 def _say_each_line(
@@ -83,7 +84,7 @@ def _text(words: tuple[str, ...], path: str, whole: bool) -> str | Iterable[str]
 
 
 @click.command()
-@click.argument("words", nargs=-1, metavar="[TEXT]...")
+@flags.words
 @click.option("-v", "--voice", "source", metavar="VOICE", help="A voice file or a bundled voice.")
 @click.option("-o", "--output", metavar="OUT", help="A file, or - for a pipe. Default: play it.")
 @click.option("-f", "--file", metavar="FILE", help="Read the text from a file.")
@@ -145,7 +146,7 @@ def command(
 
         play(samples, voice.rate)
     else:
-        hold = _HELD_SECONDS * (isinstance(text, str) and format != "raw")
+        hold = _HELD_SECONDS * (isinstance(text, str) and format not in _HEADERLESS)
         _write(samples, Encoder(format, voice.rate, rate, hold), output)
     if timings:
         Timings.joined(spans or ()).save(timings)

@@ -78,3 +78,15 @@ def test_with_no_device_it_says_what_to_do(tmp_path):
     assert done.returncode == 1
     assert "no sound device" in done.stderr
     assert "-o OUT.wav" in done.stderr
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_arguments_are_read_whatever_the_locale(voice, tmp_path, encoding):
+    plain = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    path, text = tmp_path / "Zoë.raw", "Zoë’s café"
+    subprocess.run([*SAY, text.encode(encoding), "-o", path], env=plain, check=True)
+    assert path.read_bytes() == voice.say(text).pcm()
+    rows = subprocess.check_output(
+        [*SONORANT, "phones", "--set=frontend=letters", "Zoë".encode(encoding)], env=plain
+    )
+    assert rows.decode() == "Zoë\tz o ë\n"
