@@ -96,7 +96,7 @@ def test_a_rate_keeps_a_tone_and_drops_what_it_cannot_hold(rate):
 
 @pytest.mark.parametrize(
     ("format", "rate", "cause"),
-    [("aac", None, "format"), ("mp3", 17_000, "has the rates"), ("wav", 1, "from 4000")],
+    [("wma", None, "format"), ("mp3", 17_000, "has the rates"), ("wav", 1, "from 4000")],
 )
 def test_what_cannot_be_encoded_is_refused(voice, format, rate, cause):
     with pytest.raises(SonorantError, match=cause):

@@ -1,6 +1,7 @@
 """Samples to the bytes of an audio file, as they come."""
 
 import io
+import os
 import struct
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -12,13 +13,18 @@ from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.base.files import StrPath
 
-FORMATS = ("wav", "flac", "ogg", "opus", "mp3", "raw")
+FORMATS = ("wav", "flac", "ogg", "opus", "mp3", "aac", "raw", "ulaw", "alaw")
 
-_SUFFIXES = {"pcm": "raw", "oga": "ogg"}
-_NOT_WRITTEN = ("m4a", "aac", "mp4", "wma", "webm", "aiff", "aif", "au")
+_SUFFIXES = {
+    "": "wav", "wave": "wav", "pcm": "raw", "oga": "ogg", "ul": "ulaw", "mulaw": "ulaw",
+    "al": "alaw", **{name: name for name in FORMATS},
+}  # fmt: skip
+# These have no header, and readers assume the telephone's rate.
+_DEFAULT_RATES = {"ulaw": 8000, "alaw": 8000}
 _RATES = {
     "opus": (8000, 12_000, 16_000, 24_000, 48_000),
     "mp3": (8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000),
+    "aac": (8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 88_200, 96_000),
 }
 _LIBSNDFILE: dict[str, dict[str, Any]] = {
     "flac": {"format": "FLAC", "subtype": "PCM_16"},
@@ -26,6 +32,8 @@ _LIBSNDFILE: dict[str, dict[str, Any]] = {
     "opus": {"format": "OGG", "subtype": "OPUS"},
     # At a constant rate, a reader can tell the length of a stream that has no header.
     "mp3": {"format": "MP3", "bitrate_mode": "CONSTANT", "compression_level": 0.6},
+    "ulaw": {"format": "RAW", "subtype": "ULAW"},
+    "alaw": {"format": "RAW", "subtype": "ALAW"},
 }
 _MAX_WAV_BYTES = 2**32 - 64
 # The size that SoX gives a WAV stream whose end is not known.
@@ -34,11 +42,15 @@ _BLOCK = 1 << 15
 
 
 def format_of(path: StrPath) -> str:
-    """The format that a file's name asks for. One that names none gets WAV."""
+    """The format that a file's suffix asks for. A device, or a name with no suffix, gets WAV."""
     suffix = Path(path).suffix.lower().removeprefix(".")
-    if suffix in _NOT_WRITTEN:
-        raise SonorantError(f"{path}: the formats are {', '.join(FORMATS)}")
-    return suffix if suffix in FORMATS else _SUFFIXES.get(suffix, "wav")
+    if suffix in _SUFFIXES:
+        return _SUFFIXES[suffix]
+    if os.path.exists(path) and not os.path.isfile(path):
+        return "wav"
+    raise SonorantError(
+        f"{path}: the formats are {', '.join(FORMATS)}. End the name with one, or give the format"
+    )
 
 
 def pcm(samples: Floats) -> bytes:
@@ -95,7 +107,9 @@ class Encoder:
         if format not in FORMATS:
             raise unknown_name_error("format", format, FORMATS)
         allowed = _RATES.get(format)
-        if rate is None:
+        if rate is None and format in _DEFAULT_RATES:
+            rate = _DEFAULT_RATES[format]
+        elif rate is None:
             rate = next((r for r in allowed if r >= source), allowed[-1]) if allowed else source
         elif allowed and rate not in allowed:
             raise SonorantError(
@@ -105,9 +119,14 @@ class Encoder:
             check_rate(rate)
         self.format, self.source, self.rate = format, source, rate
         self._hold, self._read, self._written = hold * rate, 0, 0
-        self._outlet, self._file = _Outlet(), None
+        self._outlet = _Outlet()
+        self._file: Any = None
         if format == "wav":
             self._outlet.write(wav_header(_ENDLESS_SAMPLES, rate))
+        elif format == "aac":
+            from sonorant.audio.aac import AacWriter
+
+            self._file = AacWriter(self._outlet.write, rate)
         elif format in _LIBSNDFILE:
             import soundfile
 

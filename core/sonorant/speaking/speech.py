@@ -13,6 +13,7 @@ import numpy as np
 
 from sonorant.audio.encoding import Encoder, format_of, pcm
 from sonorant.base.arrays import Floats, Ints
+from sonorant.base.errors import SonorantError
 from sonorant.base.files import StrPath, prefix_errors, write_bytes
 from sonorant.context.labels import format_labels
 from sonorant.context.utterance import Utterance
@@ -71,6 +72,8 @@ class Timings:
         """Write a Praat TextGrid with the tiers `words` and `phones`."""
         from praatio import textgrid
 
+        if not self.phones or self.phones[-1].end <= 0:
+            raise SonorantError(f"{path}: the speech has no timed phones to put in a TextGrid")
         grid, end = textgrid.Textgrid(), self.phones[-1].end
         for name, spans in (("words", self.words), ("phones", self.phones)):
             entries = [(s.start, s.end, s.text) for s in spans if s.end > s.start]
@@ -106,13 +109,16 @@ class Speech:
         return pcm(self.samples)
 
     def encode(self, format: str = "wav", rate: int | None = None) -> bytes:
-        """A file in one of wav, flac, ogg, opus, mp3 and raw, at `rate` if that is given."""
+        """A file in one of wav, flac, ogg, opus, mp3, aac, raw, ulaw and alaw.
+
+        It is at `rate` if that is given. AAC needs the extra `media`.
+        """
         encoder = Encoder(format, self.rate, rate, hold=math.inf)
         return encoder.add(self.samples) + encoder.finish()
 
-    def save(self, path: StrPath, *, rate: int | None = None) -> None:
-        """Write a file in the format that its name asks for, or else WAV."""
-        write_bytes(path, self.encode(format_of(path), rate))
+    def save(self, path: StrPath, *, rate: int | None = None, format: str | None = None) -> None:
+        """Write a file in `format`, or else as its suffix asks. With no suffix it is WAV."""
+        write_bytes(path, self.encode(format or format_of(path), rate))
 
     def play(self) -> None:
         """Play through the sound device, and wait for the end."""

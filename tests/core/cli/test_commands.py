@@ -101,7 +101,7 @@ def test_the_reference_page_is_current(cli):
         ("say ... -o out.wav", "nothing to say"),
         ("say Hi -o absent/out.wav", "does not exist"),
         ("say Hi -o out.wav --timings absent/t.json", "does not exist"),
-        ("say Hi -o out.aac", "out.aac: the formats are"),
+        ("say Hi -o out.m4a", "out.m4a: the formats are"),
         ("say Hi -o out.wav --set generator.wait=1", "unknown option"),
         ("say Hi -o out.wav --sped 2", "--speed"),
         ("train empty -o out.voice", "empty: there are no recordings"),
