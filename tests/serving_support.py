@@ -7,34 +7,51 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 import types
 import urllib.error
 import urllib.request
+from pathlib import Path
 
 from support import SONORANT
 
 LONG = "See the moon rise over the sea. " * 3000
+NOTHING_TO_SAY = ("---", "...", "你好。", "", " ")
+FAILING_LATE = [
+    sys.executable,
+    "-c",
+    "from sonorant import SonorantError, Voice, cli; stream = Voice.stream\n"
+    "def failing(*given, **controls):\n"
+    "    yield next(stream(*given, **controls))\n"
+    "    raise SonorantError('a late fault')\n"
+    "Voice.stream = failing; cli.main()",
+]
+"""A program whose voices fail after one sentence."""
+
+_USUAL = re.compile("^listening on|^refused a request|without completing response")
 
 
 @contextlib.contextmanager
 def serving(*arguments, program=SONORANT):
-    """It fails if the server prints more than its addresses, and that it cut an answer off."""
+    """`log()` gives the lines that the server has printed. It fails if any is a surprise."""
     command = [*program, "serve", *map(str, arguments), "--port=0", "--wyoming=0"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    with tempfile.NamedTemporaryFile() as file, subprocess.Popen(command, stderr=file) as process:
+        printed = Path(file.name).read_text
         try:
-            lines = process.stderr.readline() + process.stderr.readline()
-            ports = dict(re.findall(r"(\w+)://127\.0\.0\.1:(\d+)", lines))
-            assert len(ports) == 2, lines
+            eventually(lambda: re.search("http://.*\n", printed()) or process.poll() is not None)
+            ports = dict(re.findall(r"(\w+)://127\.0\.0\.1:(\d+)", printed()))
+            assert len(ports) == 2, printed()
             yield types.SimpleNamespace(
                 url=f"http://127.0.0.1:{ports['http']}",
                 http=int(ports["http"]),
                 wyoming=int(ports["tcp"]),
+                log=lambda: printed().splitlines(),
             )
         finally:
             process.send_signal(signal.SIGTERM)
-        printed = process.communicate(timeout=30)[1].splitlines()
-        assert [line for line in printed if "without completing response" not in line] == []
+        process.wait(timeout=30)
+        assert [line for line in printed().splitlines() if not _USUAL.search(line)] == []
 
 
 @contextlib.contextmanager
@@ -42,9 +59,10 @@ def counting_server(folder, *arguments):
     """It takes long texts, and `spoken()` waits until it rests, and gives its sentences so far."""
     (tally := folder / "tally").touch()
     code = (
-        "from sonorant import Voice, cli; generate = Voice.generate\n"
+        "from sonorant import cli; from sonorant.speaking import steps\n"
+        "generate = steps.generate\n"
         f"tally = open({str(tally)!r}, 'wb', 0)\n"
-        "Voice.generate = lambda *given: tally.write(b'.') and generate(*given); cli.main()"
+        "steps.generate = lambda *given: tally.write(b'.') and generate(*given); cli.main()"
     )
 
     def spoken():
@@ -82,7 +100,7 @@ def stalled(server):
 
 
 def eventually(condition):
-    for _ in range(600):
+    for _ in range(1200):
         if condition():
             return True
         time.sleep(0.05)

@@ -15,6 +15,7 @@ from sonorant.cli import flags
     "--wyoming", type=int, is_flag=False, flag_value=10200, metavar="[PORT]",
     help="Also speak Wyoming, on port 10200 unless one is given.",
 )  # fmt: skip
+@click.option("--zeroconf", is_flag=True, help="Announce the Wyoming port to Home Assistant.")
 @click.option(
     "--token", envvar="SONORANT_TOKEN", show_envvar=True, help="HTTP clients must send it."
 )

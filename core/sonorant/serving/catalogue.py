@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from sonorant.base.errors import SonorantError, unknown_name_error
-from sonorant.base.files import StrPath
+from sonorant.base.files import StrPath, decode_argument
 from sonorant.model.config import Choice, Overrides
 from sonorant.plugging.assembly import DEFAULT, choices_that_fit, select
 from sonorant.plugging.registry import installed
@@ -38,7 +38,7 @@ def _opened(sources: Sequence[StrPath], overrides: Overrides) -> dict[str, Voice
         sources = sorted(names, key=lambda name: locate(name) != locate(None))
     voices = {}
     for source in sources:
-        if (name := Path(source).stem) in voices:
+        if (name := decode_argument(Path(source).stem)) in voices:
             raise SonorantError(f"{source}: another voice has the name {name!r}. Rename one")
         voices[name] = load(source, overrides)
     return voices
@@ -70,6 +70,7 @@ class Catalogue:
             uses = {kind: choice.name for kind, choice in voice.model.config.choices.items()}
             choices = {k: sorted({uses[k], *choices_that_fit(k, voice.model)}) for k in SWAPPED}
             described[name] = {
+                "id": name,
                 "name": name,
                 "language": voice.frontend.language,
                 "rate": voice.rate,

@@ -14,10 +14,10 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 from starlette.types import Message, Receive, Scope, Send
 
-from sonorant.base.errors import PluginError, SonorantError
+from sonorant.base.errors import SonorantError
 from sonorant.serving.catalogue import Catalogue
-from sonorant.serving.orders import Order
-from sonorant.serving.work import Refused, Workshop
+from sonorant.serving.orders import Order, error_body, status_of
+from sonorant.serving.work import Refused, Workshop, log_refusal
 
 _PAGE = {
     "/": ("index.html", "text/html"),
@@ -27,19 +27,15 @@ _PAGE = {
 }
 _POLICY = "default-src 'self'; media-src blob:; img-src data:; frame-ancestors 'none'"
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}}
-_TYPES = {401: "authentication_error", 429: "rate_limit_error", 500: "server_error"}
+_MODEL = {"id": "sonorant", "object": "model", "created": 0, "owned_by": "sonorant"}
 _BLOCK = 1 << 16
 
 
 def _refusal(error: Exception) -> Response:
-    """In OpenAI's shape."""
-    status = getattr(error, "status", getattr(error, "status_code", 400))
-    status = 500 if isinstance(error, PluginError) else status
-    kind = _TYPES.get(status, "invalid_request_error")
-    # What the client sent is quoted, and may be half of a surrogate pair.
-    message = str(error).encode(errors="replace").decode()
-    body = {"error": {"message": message, "type": kind, "param": None, "code": None}}
-    return JSONResponse(body, status, _HEADERS.get(status))
+    if isinstance(error, SonorantError):
+        log_refusal("HTTP", error)
+    status = status_of(error)
+    return JSONResponse(error_body(error), status, _HEADERS.get(status))
 
 
 class _Spoken(Response):
@@ -65,13 +61,15 @@ class _Spoken(Response):
                 for at in range(0, len(piece), _BLOCK):
                     body = piece[at : at + _BLOCK]
                     await timed({"type": "http.response.body", "body": body, "more_body": True})
-            if not started:
-                raise SonorantError("there is nothing to say in the input")
-            await timed({"type": "http.response.body"})
-        except SonorantError:
-            # An answer that is left unfinished is cut off, which a client sees as a fault.
+        except SonorantError as error:
             if not started:
                 raise
+            log_refusal("HTTP", error)
+            if not (last := self.order.error_event(error)):
+                # Plain audio has no place for a message. Cut off, the answer shows as a fault.
+                return
+            await timed({"type": "http.response.body", "body": last, "more_body": True})
+        await timed({"type": "http.response.body"})
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         with self.workshop.place(), contextlib.suppress(TimeoutError, OSError):
@@ -104,11 +102,12 @@ async def _body(request: Request, workshop: Workshop) -> bytes:
 def application(catalogue: Catalogue, workshop: Workshop, token: str | None) -> Starlette:
     """The token guards all but the page's own files, which are the same on every server."""
     Endpoint = Callable[[Request], Awaitable[Response]]
+    secret = (token or "").encode(errors="surrogateescape")
 
     def guarded(endpoint: Endpoint) -> Endpoint:
         async def checked(request: Request) -> Response:
             scheme, _, given = request.headers.get("authorization", "").partition(" ")
-            right = hmac.compare_digest(given.strip().encode("latin-1"), (token or "").encode())
+            right = hmac.compare_digest(given.strip().encode("latin-1"), secret)
             if token and not (right and scheme.lower() == "bearer"):
                 raise Refused(401, "this server needs its token, as Authorization: Bearer TOKEN")
             return await endpoint(request)
@@ -125,8 +124,11 @@ def application(catalogue: Catalogue, workshop: Workshop, token: str | None) -> 
         return JSONResponse({"voices": described, "max_characters": workshop.limits.characters})
 
     async def models(_: Request) -> Response:
-        model = {"id": "sonorant", "object": "model", "created": 0, "owned_by": "sonorant"}
-        return JSONResponse({"object": "list", "data": [model]})
+        return JSONResponse({"object": "list", "data": [_MODEL]})
+
+    async def audio_models(_: Request) -> Response:
+        """As Open WebUI asks for them."""
+        return JSONResponse({"models": [_MODEL]})
 
     async def page(name: str, media: str, _: Request) -> Response:
         content = Path(__file__).with_name(name).read_bytes()
@@ -138,6 +140,7 @@ def application(catalogue: Catalogue, workshop: Workshop, token: str | None) -> 
     routes = [
         Route("/v1/audio/speech", guarded(speech), methods=["POST"]),
         Route("/v1/audio/voices", guarded(voices)),
+        Route("/v1/audio/models", guarded(audio_models)),
         Route("/v1/models", guarded(models)),
         *(Route(path, functools.partial(page, *file)) for path, file in _PAGE.items()),
     ]

@@ -8,13 +8,17 @@ from typing import Any
 import attrs
 
 from sonorant.audio.encoding import Encoder
-from sonorant.base.errors import SonorantError, unknown_name_error
+from sonorant.base.errors import PluginError, SonorantError, unknown_name_error
 from sonorant.serving.catalogue import SWAPPED, Catalogue, Variant
+from sonorant.serving.silence import short_silence
+from sonorant.speaking import steps
 from sonorant.speaking.speech import Speech
+from sonorant.speaking.voice import Voice
 
 _MEDIA = {
     "mp3": "audio/mpeg", "opus": "audio/ogg", "ogg": "audio/ogg", "flac": "audio/flac",
-    "wav": "audio/wav", "pcm": "audio/pcm",
+    "wav": "audio/wav", "pcm": "audio/pcm", "aac": "audio/aac", "ulaw": "audio/PCMU",
+    "alaw": "audio/PCMA",
 }  # fmt: skip
 _STREAMS = {"audio": None, "sse": "text/event-stream", "timed": "application/x-ndjson"}
 # Clients have these built in. Each stands for the default voice.
@@ -23,8 +27,10 @@ _OPENAI_VOICES = (
     "shimmer", "verse",
 )  # fmt: skip
 _OPENAI_PCM_RATE = 24_000
-# Some readers cannot open a FLAC stream that does not state its length.
-_FLAC_HELD_SECONDS = 60
+# Speech up to this long is held back, so that its header can have the true length. FLAC waits
+# longer, since some readers cannot open it at all without one.
+_HELD_SECONDS = {"wav": 20, "flac": 60}
+_ERROR_TYPES = {401: "authentication_error", 429: "rate_limit_error", 500: "server_error"}
 _KINDS = {str: "text", float: "a number", int: "a whole number", bool: "true or false"}
 
 
@@ -94,28 +100,65 @@ class Order:
     def answer(self, catalogue: Catalogue) -> Iterator[bytes]:
         """A piece for each sentence, which may be empty."""
         voice = catalogue.voice(self.variant)
-        chunks = _not_empty(voice.stream(self.text, **self.controls))
+        chunks = _or_silence(voice.stream(self.text, **self.controls), voice)
+        if self.controls["ssml"]:
+            # Read through once, so that a fault late in the text gets a status and a message.
+            yield from (b"" for _ in steps.read(voice, [self.text], ssml=True))
         if self.stream == "timed":
             yield from map(_timed_line, chunks)
             return
-        hold = _FLAC_HELD_SECONDS * (self.format == "flac")
+        hold = _HELD_SECONDS.get(self.format, 0)
         encoder = Encoder(self.format.replace("pcm", "raw"), voice.rate, self.rate, hold)
-        wrap = _audio_event if self.stream == "sse" else bytes
+        wrap, frames = _audio_event if self.stream == "sse" else bytes, 0
         for chunk in chunks:
+            frames += len(chunk.samples) // voice.model.layout.shift
             yield wrap(encoder.add(chunk.samples))
         yield wrap(encoder.finish())
         if self.stream == "sse":
-            yield _event({"type": "speech.audio.done"})
+            yield _event({"type": "speech.audio.done", "usage": _usage(len(self.text), frames)})
+
+    def error_event(self, error: SonorantError) -> bytes:
+        """The last piece of an answer that fails after it has begun. Plain audio has none."""
+        if self.stream == "sse":
+            return _event({"type": "error", **error_body(error)})
+        return json.dumps(error_body(error)).encode() + b"\n" if self.stream == "timed" else b""
 
 
-def _not_empty(chunks: Iterator[Speech]) -> Iterator[Speech]:
-    if (first := next(chunks, None)) is None:
-        raise SonorantError("there is nothing to say in the input")
-    yield first
-    yield from chunks
+def status_of(error: Exception) -> int:
+    """The HTTP status for one of our errors, or one of Starlette's."""
+    if isinstance(error, PluginError):
+        return 500
+    return getattr(error, "status", getattr(error, "status_code", 400))
 
 
-def _event(value: Mapping[str, str]) -> bytes:
+def error_body(error: Exception) -> dict[str, Any]:
+    """An error in OpenAI's shape."""
+    kind = _ERROR_TYPES.get(status_of(error), "invalid_request_error")
+    # What the client sent is quoted, and may be half of a surrogate pair.
+    message = str(error).encode(errors="replace").decode()
+    return {"error": {"message": message, "type": kind, "param": None, "code": None}}
+
+
+def _or_silence(chunks: Iterator[Speech], voice: Voice) -> Iterator[Speech]:
+    """The chunks, and then a short silence if none of them had any samples."""
+    heard = False
+    for chunk in chunks:
+        heard = heard or len(chunk.samples) > 0
+        yield chunk
+    if not heard:
+        yield short_silence(voice)
+
+
+def _usage(characters: int, frames: int) -> dict[str, int]:
+    """OpenAI's clients require counts of tokens. Characters and frames stand for them."""
+    return {
+        "input_tokens": characters,
+        "output_tokens": frames,
+        "total_tokens": characters + frames,
+    }
+
+
+def _event(value: Mapping[str, Any]) -> bytes:
     return f"data: {json.dumps(value)}\n\n".encode()
 
 

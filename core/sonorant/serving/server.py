@@ -12,6 +12,8 @@ from sonorant.base.errors import SonorantError, SonorantWarning
 from sonorant.base.files import prefix_errors
 from sonorant.model.config import Overrides
 from sonorant.serving.catalogue import Catalogue, Voices
+from sonorant.serving.connections import Connections
+from sonorant.serving.discovery import announced
 from sonorant.serving.work import Limits, Workshop
 
 if TYPE_CHECKING:
@@ -21,6 +23,8 @@ log = logging.getLogger("sonorant")
 
 # Connections that ask for nothing take no place, but they are not free.
 _CONNECTIONS_A_PLACE = 8
+# With fewer, one burst could push a client out before its request is read.
+_LEAST_CONNECTIONS = 256
 _SEND_BUFFER = 1 << 17
 
 
@@ -49,36 +53,26 @@ async def _run(
     web: socket.socket,
     home: socket.socket | None,
 ) -> None:
-    import uvicorn
-
+    from sonorant.serving.web_server import ACCEPTED_AT_ONCE, BACKLOG, WebServer
     from sonorant.serving.wyoming import Connection
 
-    most, writers = _CONNECTIONS_A_PLACE * workshop.limits.requests, set[asyncio.StreamWriter]()
+    limits = workshop.limits
+    most = max(_CONNECTIONS_A_PLACE * limits.requests, _LEAST_CONNECTIONS)
+    connections = Connections(most, limits.timeout)
 
     async def connected(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        writers.add(writer)
-        try:
-            if len(writers) <= most:
-                await Connection(catalogue, workshop, reader, writer).run()
-        except asyncio.CancelledError:
-            pass  # The server is stopping, and asyncio would print this.
-        finally:
-            writers.discard(writer)
-            writer.close()
+        # It is cancelled when the server stops, and asyncio would print that.
+        with contextlib.suppress(asyncio.CancelledError):
+            await Connection(catalogue, workshop, connections, reader, writer).run()
 
-    config = uvicorn.Config(
-        app,
-        log_level="warning",
-        lifespan="off",
-        limit_concurrency=most + 1,
-        timeout_graceful_shutdown=2,
-    )
-    second = home and await asyncio.start_server(connected, sock=home, limit=workshop.limits.body)
-    try:
-        await uvicorn.Server(config).serve([web])
-    finally:
-        if second:
-            second.close()
+    with contextlib.ExitStack() as stack:
+        if home:
+            second = await asyncio.start_server(
+                connected, sock=home, limit=limits.body, backlog=ACCEPTED_AT_ONCE
+            )
+            stack.callback(second.close)
+            home.listen(BACKLOG)
+        await WebServer(app, connections).serve([web])
 
 
 def serve(
@@ -92,12 +86,16 @@ def serve(
     max_characters: int = 4096,
     max_requests: int = 64,
     timeout: float = 30.0,
+    zeroconf: bool = False,
 ) -> None:
     """Serve these voices, or else the bundled ones, until interrupted.
 
     `wyoming` is the port for that protocol. Port 0 takes a free one, and the `sonorant` logger
     says which. `timeout` is the seconds after which a client that has stalled is dropped.
+    With `zeroconf`, the Wyoming port is announced on the network for Home Assistant to find.
     """
+    if zeroconf and wyoming is None:
+        raise SonorantError("zeroconf announces the Wyoming port, so give --wyoming too")
     try:
         import uvicorn  # noqa: F401
 
@@ -121,6 +119,12 @@ def serve(
         if not ipaddress.ip_address(web.getsockname()[0]).is_loopback and (home or not token):
             message = f"anyone who can reach {host} can use {'Wyoming' if token else 'the server'}"
             warnings.warn(message, SonorantWarning, stacklevel=2)
+        if zeroconf and home:
+            address, number = home.getsockname()[:2]
+            if ipaddress.ip_address(address).is_loopback:
+                message = f"only this computer can find a server on {host}: see --host"
+                warnings.warn(message, SonorantWarning, stacklevel=2)
+            stack.enter_context(announced(address, number))
         # Clients' words stay out of the log, and out of the registry of warnings.
         stack.enter_context(warnings.catch_warnings(action="ignore", category=SonorantWarning))
         asyncio.run(_run(application(catalogue, workshop, token), catalogue, workshop, web, home))

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import logging
 import os
 from collections.abc import AsyncIterator, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +14,8 @@ from sonorant.base.errors import SonorantError
 
 T = TypeVar("T")
 
+log = logging.getLogger("sonorant")
+
 
 class Refused(SonorantError):
     """A request that is past a limit. `status` is HTTP's."""
@@ -20,6 +23,12 @@ class Refused(SonorantError):
     def __init__(self, status: int, message: str) -> None:
         super().__init__(message)
         self.status = status
+
+
+def log_refusal(protocol: str, error: SonorantError) -> None:
+    """Log the cause on one short line, with any control codes of a client's escaped."""
+    cause = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(error)[:200])
+    log.warning("refused a request over %s: %s", protocol, cause)
 
 
 @attrs.frozen

@@ -1,35 +1,32 @@
 """The Wyoming protocol, which Home Assistant speaks."""
 
 import asyncio
-import contextlib
 import importlib.metadata
+import re
 from typing import Any, cast
 
 from wyoming import info
 from wyoming.audio import AudioChunk, AudioStart, AudioStop
 from wyoming.error import Error
-from wyoming.event import Event, Eventable, async_read_event, async_write_event
+from wyoming.event import Event, Eventable, async_write_event
 from wyoming.ping import Pong
 from wyoming.tts import SynthesizeStopped
 
 from sonorant.base.errors import SonorantError
+from sonorant.interfaces import Frontend
 from sonorant.serving.catalogue import Catalogue, Variant
-from sonorant.serving.work import Refused, Workshop
+from sonorant.serving.connections import Connections
+from sonorant.serving.silence import short_silence
+from sonorant.serving.work import Workshop, log_refusal
+from sonorant.serving.wyoming_events import read_event
+from sonorant.speaking.speech import Speech
 
 _CHUNK_BYTES = 8192
+# Between events a client may be waiting for a language model, so it gets this many timeouts.
 _IDLE_TIMEOUTS = 20
-
-
-class _Bounded:
-    """A reader that refuses an event's claimed length before any of it is read."""
-
-    def __init__(self, reader: asyncio.StreamReader, limit: int) -> None:
-        self.reader, self.limit, self.readline = reader, limit, reader.readline
-
-    async def readexactly(self, size: int) -> bytes:
-        if size > self.limit:
-            raise Refused(413, f"an event is over the limit of {self.limit:,} bytes")
-        return await self.reader.readexactly(size)
+_SHORT_WAIT, _LONG_WAIT = 0.3, 2.0
+# A point straight after a digit may be a decimal point.
+_MAY_BE_AN_END = re.compile(r"""(?:[.?!…।؟。？！\n]["'”’»)*_]{0,3}\s*)(?<!\d\.)\Z""")
 
 
 def describe(catalogue: Catalogue) -> info.Info:
@@ -64,6 +61,18 @@ def _text(data: dict[str, Any], name: str) -> str:
     return value
 
 
+def wait_before_speaking(held: str, frontend: Frontend) -> float | None:
+    """The seconds to wait for more text before `held` is spoken, or None if it is mid-sentence.
+
+    The wait is short if the front end would end a sentence here, given a capital letter next. It
+    is long if the end is in doubt, as after "Dr. ".
+    """
+    if not held.strip() or not _MAY_BE_AN_END.search(held[-80:]):
+        return None
+    *_, rest = frontend.passages([held + "The"])
+    return _SHORT_WAIT if rest == "The" else _LONG_WAIT
+
+
 class Connection:
     """One client. Text that is streamed is spoken as each sentence is complete."""
 
@@ -71,13 +80,15 @@ class Connection:
         self,
         catalogue: Catalogue,
         workshop: Workshop,
+        connections: Connections,
         reader: asyncio.StreamReader,
         writer: asyncio.StreamWriter,
     ) -> None:
-        self.catalogue, self.workshop = catalogue, workshop
+        self.catalogue, self.workshop, self.connections = catalogue, workshop, connections
         self.reader, self.writer = reader, writer
-        self.streaming = self.ssml = self.sounding = False
-        self.held, self.received = "", 0
+        self.transport = cast(asyncio.Transport, writer.transport)
+        self.streaming = self.ssml = self.sounding = self.known = False
+        self.held = ""
         self.voice = catalogue.voices[catalogue.default]
 
     async def _send(self, message: Eventable) -> None:
@@ -90,25 +101,38 @@ class Connection:
         name = _text(asked, "name") or self.catalogue.for_language(_text(asked, "language"))
         variant = Variant(name, _text(asked, "speaker") or None)
         self.voice = await self.workshop.run(lambda: self.catalogue.voice(variant))
-        self.ssml, self.held, self.received = data.get("text_format") == "ssml", "", 0
+        self.ssml, self.held = data.get("text_format") == "ssml", ""
 
     def _receive(self, data: dict[str, Any]) -> None:
-        self.held += (text := _text(data, "text"))
-        self.received += len(text)
-        self.workshop.limits.check_text(self.received)
+        """Add to the text that is not yet spoken. Only that counts towards the limit."""
+        self.held += _text(data, "text")
+        self.workshop.limits.check_text(len(self.held))
 
-    async def _speak(self, text: str, last: bool) -> None:
-        shape = self.voice.rate, 2, 1
+    async def _send_audio(self, speech: Speech) -> None:
+        shape, data = (speech.rate, 2, 1), speech.pcm()
+        if data and not self.sounding:
+            self.sounding = True
+            await self._send(AudioStart(*shape))
+        for at in range(0, len(data), _CHUNK_BYTES):
+            await self._send(AudioChunk(*shape, data[at : at + _CHUNK_BYTES]))
+
+    async def _speak(self, text: str) -> None:
         with self.workshop.place():
-            if not self.sounding:
-                await self._send(AudioStart(*shape))
-            self.sounding = not last
+            self.connections.clear_deadline(self.transport)
             async for chunk in self.workshop.each(self.voice.stream(text, ssml=self.ssml)):
-                data = chunk.pcm()
-                for at in range(0, len(data), _CHUNK_BYTES):
-                    await self._send(AudioChunk(*shape, data[at : at + _CHUNK_BYTES]))
-        if last:
-            await self._send(AudioStop())
+                await self._send_audio(chunk)
+        self._allow(_IDLE_TIMEOUTS)
+
+    async def _speak_held(self) -> None:
+        text, self.held = self.held, ""
+        await self._speak(text)
+
+    async def _finish(self) -> None:
+        await self._speak_held()
+        if not self.sounding:
+            await self._send_audio(short_silence(self.voice))
+        self.sounding = False
+        await self._send(AudioStop())
 
     async def _handle(self, event: Event) -> None:
         if not isinstance(data := event.data or {}, dict):
@@ -121,7 +145,7 @@ class Connection:
             # Within a stream, this only repeats the text for servers that cannot stream.
             await self._begin(data)
             self._receive(data)
-            await self._speak(self.held, last=True)
+            await self._finish()
         elif event.type == "synthesize-start":
             await self._begin(data)
             self.streaming = True
@@ -130,31 +154,56 @@ class Connection:
             if not self.ssml:
                 *ready, self.held = self.voice.frontend.passages([self.held])
                 for passage in ready:
-                    await self._speak(passage, last=False)
+                    await self._speak(passage)
         elif event.type == "synthesize-stop" and self.streaming:
             self.streaming = False
-            await self._speak(self.held, last=True)
+            await self._finish()
             await self._send(SynthesizeStopped())
 
-    async def _next(self) -> Event | None:
-        limits = self.workshop.limits
-        bounded = cast(asyncio.StreamReader, _Bounded(self.reader, limits.body))
-        try:
-            async with asyncio.timeout(_IDLE_TIMEOUTS * limits.timeout):
-                return await async_read_event(bounded)
-        except (LookupError, TypeError, AttributeError, RecursionError):
-            raise SonorantError("this is not a Wyoming event") from None
+    def _allow(self, timeouts: int) -> None:
+        """Set a new deadline. Until the first event is whole, the one from the accept stands."""
+        if self.known:
+            self.connections.set_deadline(self.transport, timeouts * self.workshop.limits.timeout)
 
-    async def run(self) -> None:
-        """A fault is sent as an `error` event, and ends the connection."""
+    async def _next(self) -> Event:
+        """The next event. If it is slow to come, a finished sentence is spoken meanwhile."""
+        begun = asyncio.Event()
+        reading = asyncio.create_task(read_event(self.reader, self.workshop.limits.body, begun.set))
+        reading.add_done_callback(lambda _: begun.set())
+        wait = None
+        if self.streaming and not self.ssml:
+            wait = wait_before_speaking(self.held, self.voice.frontend)
+        self._allow(_IDLE_TIMEOUTS)
         try:
             try:
-                while event := await self._next():
+                async with asyncio.timeout(wait):
+                    await begun.wait()
+            except TimeoutError:
+                await self._speak_held()
+                await begun.wait()
+            self._allow(1)
+            return await reading
+        finally:
+            reading.cancel()
+            # Otherwise asyncio prints the read's own fault, if speaking failed first.
+            await asyncio.gather(reading, return_exceptions=True)
+
+    async def run(self) -> None:
+        """Serve until the client leaves. A fault is logged, sent as an `error`, and ends it."""
+        self.connections.add(self.transport)
+        try:
+            try:
+                while True:
+                    event = await self._next()
+                    self.known = True
                     await self._handle(event)
             except SonorantError as error:
+                log_refusal("Wyoming", error)
                 await self._send(Error(str(error).encode(errors="replace").decode()))
-        except (TimeoutError, OSError, EOFError, UnicodeError):
-            self.writer.transport.abort()
+        except EOFError:
+            pass  # A client that has only stopped sending still gets the audio that is buffered.
+        except (TimeoutError, OSError, UnicodeError):
+            self.transport.abort()
         finally:
-            with contextlib.suppress(OSError):
-                self.writer.close()
+            self.connections.remove(self.transport)
+            self.writer.close()

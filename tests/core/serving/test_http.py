@@ -1,12 +1,23 @@
 import base64
+import http.client
 import io
 import json
 import subprocess
 
+import av
+import numpy as np
 import pytest
 import soundfile
 
-from serving_support import counting_server, eventually, post, serving, stalled
+from serving_support import (
+    FAILING_LATE,
+    NOTHING_TO_SAY,
+    counting_server,
+    eventually,
+    post,
+    serving,
+    stalled,
+)
 from support import SONORANT
 
 TEXT = "See the moon. It is far."
@@ -53,6 +64,90 @@ def test_voices_and_models_are_listed(openai, server):
     assert [model.id for model in client.models.list()] == ["sonorant"]
 
 
+def test_open_webui_finds_the_voices_and_the_model(openai, server):
+    client = client_of(openai, server)
+    voices = client.get("/audio/voices", cast_to=object)["voices"]
+    assert {v["id"]: v["name"] for v in voices} == {"slt": "slt", "slt-mlp": "slt-mlp"}
+    assert [m["id"] for m in client.get("/audio/models", cast_to=object)["models"]] == ["sonorant"]
+
+
+def decoded(data, format):
+    """The samples and their rate, as FFmpeg reads them."""
+    if format == "pcm":
+        return np.frombuffer(data, "<i2") / 32767, 24_000
+    headerless = {"ulaw": "mulaw", "alaw": "alaw"}.get(format)
+    options = {"sample_rate": "8000"} if headerless else {}
+    with av.open(io.BytesIO(data), format=headerless, options=options) as file:
+        frames = list(file.decode(audio=0))
+    samples = np.concatenate([frame.to_ndarray()[0] for frame in frames])
+    return samples / (32767 if samples.dtype == np.int16 else 1), frames[0].sample_rate
+
+
+def events_of(data):
+    return [json.loads(line.removeprefix(b"data: ")) for line in data.splitlines() if line]
+
+
+def test_the_official_client_gets_aac(openai, server, voice):
+    speech = client_of(openai, server).audio.speech
+    answer = speech.create(model="tts-1", voice="slt", input=TEXT, response_format="aac")
+    samples, rate = decoded(answer.content, "aac")
+    assert answer.response.headers["content-type"] == "audio/aac"
+    assert len(samples) / rate == pytest.approx(voice.say(TEXT).seconds, abs=0.2)
+    assert samples.std() > 0.01
+
+
+@pytest.mark.parametrize("stream", ["audio", "sse"])
+@pytest.mark.parametrize(
+    "format", ["mp3", "opus", "ogg", "flac", "wav", "pcm", "aac", "ulaw", "alaw"]
+)
+def test_nothing_to_say_is_a_short_silence(openai, server, format, stream):
+    speech = client_of(openai, server).audio.speech
+    for text in NOTHING_TO_SAY:
+        asked = {"model": "x", "voice": "slt", "response_format": format, "stream_format": stream}
+        data = speech.create(input=text, **asked).content
+        if stream == "sse":
+            data = b"".join(base64.b64decode(e.get("audio", "")) for e in events_of(data))
+        samples, rate = decoded(data, format)
+        assert 0.1 < len(samples) / rate < 0.5
+        assert np.abs(samples).max() < 0.001
+
+
+@pytest.mark.parametrize("order", [{"input": "---"}, {"input": '<mark name="a"/>', "ssml": True}])
+def test_nothing_to_say_is_a_timed_line_of_silence(server, order):
+    line = events_of(post(server, order | {"stream_format": "timed"})[1])[-1]
+    assert (base64.b64decode(line["audio"]), line["words"]) == (bytes(6400), [])
+
+
+def test_a_short_wav_has_its_true_length_and_a_long_one_streams(server, voice):
+    assert post(server, {"input": TEXT, "response_format": "wav"})[1] == voice.say(TEXT).encode()
+    long = post(server, {"input": TEXT * 20, "response_format": "wav"})[1]
+    assert int.from_bytes(long[40:44], "little") > len(long) > 20 * 2 * voice.rate
+
+
+def test_the_last_event_has_the_usage(openai, server, voice):
+    speech = client_of(openai, server).audio.speech
+    answer = speech.create(model="x", voice="slt", input=TEXT, stream_format="sse")
+    frames = len(voice.say(TEXT).f0)
+    usage = {"input_tokens": len(TEXT), "output_tokens": frames, "total_tokens": len(TEXT) + frames}
+    assert events_of(answer.content)[-1] == {"type": "speech.audio.done", "usage": usage}
+
+
+def test_a_fault_after_the_audio_has_begun_is_the_last_event():
+    with serving("slt", program=FAILING_LATE) as server:
+        for stream in ("sse", "timed"):
+            order = {"input": TEXT, "response_format": "pcm", "stream_format": stream}
+            first, last = events_of(post(server, order)[1])
+            assert (bool(first["audio"]), last["error"]["message"]) == (True, "a late fault")
+        with pytest.raises(http.client.IncompleteRead):
+            post(server, {"input": TEXT, "response_format": "pcm"})
+
+
+def test_a_refusal_is_logged_as_one_plain_line(server):
+    post(server, {"input": "private words", "voice": "a\n\x1b[2J"})
+    assert server.log()[-1].startswith(r"refused a request over HTTP: unknown voice 'a\n\x1b[2J'")
+    assert "private" not in "".join(server.log())
+
+
 def test_swaps_and_events_give_what_python_does(server, voice):
     order = {"input": TEXT, "response_format": "pcm", "sample_rate": 16_000, "pitch": 2}
     order |= {"duration": "full", "weight": 0.5}
@@ -72,9 +167,9 @@ def test_swaps_and_events_give_what_python_does(server, voice):
         (b"{", 400, "not JSON"),
         ([], 400, "must be an object"),
         ({"input": 5}, 400, "input must be text"),
-        ({"input": " "}, 400, "nothing to say"),
+        ({"input": "Go on. " * 200 + "</s>", "ssml": True}, 400, "SSML, line 1"),
         ({"input": "a", "speed": 99}, 400, "speed must be"),
-        ({"input": "a", "response_format": "aac"}, 400, "mp3"),
+        ({"input": "a", "response_format": "wma"}, 400, "mp3"),
         ({"input": "a", "generator": "\ud800"}, 400, "generator"),
         ({"input": "a", "speaker": [1]}, 400, "speaker"),
         ({"input": "<s>", "ssml": True}, 400, "SSML, line 1"),
