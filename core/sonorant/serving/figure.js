@@ -1,6 +1,8 @@
 // A spectrogram with F0 over it and the words under it.
 
-const SIZE = 512, RANGE_DB = 70, WORDS = 44, SIDE = 110, TOP_F0 = 500;
+const SIZE = 512, RANGE_DB = 70, TOP_F0 = 500;
+// In CSS pixels. Below NARROW, the axes' labels lie on the picture and the words take several rows.
+const PICTURE = 198, ROW = 22, SIDE = 55, NARROW = 600;
 const HANN = Float32Array.from({ length: SIZE }, (_, n) => Math.sin(Math.PI * n / SIZE) ** 2);
 
 function transform(real, imaginary) {
@@ -41,35 +43,59 @@ function spectrogram(samples, columns) {
   return canvas;
 }
 
-export function draw(canvas, { samples, rate, f0, words }) {
-  const pen = canvas.getContext("2d");
-  const width = canvas.width - 2 * SIDE, height = canvas.height - WORDS;
-  const across = (seconds) => SIDE + width * seconds * rate / samples.length;
-  pen.fillStyle = "#fff";
-  pen.fillRect(0, 0, canvas.width, canvas.height);
-  pen.drawImage(spectrogram(samples, 900), SIDE, 0, width, height);
-
+function drawF0(pen, f0, left, width) {
   pen.beginPath();
   f0.forEach((hertz, frame) => {
-    const point = [SIDE + width * frame / f0.length, height * (1 - hertz / TOP_F0)];
+    const point = [left + width * frame / f0.length, PICTURE * (1 - hertz / TOP_F0)];
     if (hertz) pen[f0[frame - 1] ? "lineTo" : "moveTo"](...point);
   });
-  Object.assign(pen, { strokeStyle: "#d4380d", lineWidth: 4 }).stroke();
+  Object.assign(pen, { strokeStyle: "#d4380d", lineWidth: 2 }).stroke();
+}
 
-  Object.assign(pen, { font: "24px system-ui, sans-serif", textBaseline: "middle" });
+function drawAxes(pen, rate, whole) {
+  const label = (text, y, onRight) => {
+    const width = pen.measureText(text).width + 4, x = onRight ? whole - width - 2 : 2;
+    pen.fillStyle = "#fffd";
+    pen.fillRect(x, y - 8, width, 16);
+    pen.fillStyle = onRight ? "#b02e0a" : "#222";
+    pen.fillText(text, x + width / 2, y);
+  };
   for (const share of [0.25, 0.5, 0.75]) {
-    Object.assign(pen, { fillStyle: "#222", textAlign: "right" });
-    pen.fillText(`${+(share * rate / 2000).toFixed(1)} kHz`, SIDE - 8, height * (1 - share));
-    Object.assign(pen, { fillStyle: "#b02e0a", textAlign: "left" });
-    pen.fillText(`${share * TOP_F0} Hz`, SIDE + width + 8, height * (1 - share));
+    label(`${+(share * rate / 2000).toFixed(1)} kHz`, PICTURE * (1 - share), false);
+    label(`${share * TOP_F0} Hz`, PICTURE * (1 - share), true);
   }
-  pen.fillText("F0", SIDE + width + 8, 20);
-  pen.textAlign = "center";
+  label("F0", 10, true);
+}
+
+// A name goes in the first row that has room for it. With none, only its span is drawn.
+function drawWords(pen, words, across, rows, whole) {
+  const filled = Array(rows).fill(-Infinity), names = [];
   for (const { start, end, text } of words) {
-    const left = across(start), room = across(end) - left;
+    const left = across(start), room = across(end) - left, width = pen.measureText(text).width;
+    const from = Math.max(0, Math.min(left + (room - width) / 2, whole - width));
+    const row = filled.findIndex((edge) => edge + 2 <= from);
     pen.fillStyle = "#dbe8f5";
-    pen.fillRect(left + 1, height + 4, room - 2, WORDS - 8);
-    pen.fillStyle = "#111";
-    if (room > 12) pen.fillText(text, left + room / 2, height + WORDS / 2, room - 4);
+    pen.fillRect(left + 0.5, PICTURE + 2, Math.max(room - 1, 0.5), (Math.max(row, 0) + 1) * ROW - 4);
+    if (row < 0) continue;
+    filled[row] = from + width;
+    names.push([text, from + width / 2, PICTURE + (row + 0.5) * ROW]);
   }
+  pen.fillStyle = "#111";
+  for (const name of names) pen.fillText(...name);
+}
+
+// Draws at the canvas's width on the page, so that the text has one size on every screen.
+export function draw(canvas, { samples, rate, f0, words }) {
+  const whole = canvas.clientWidth, [side, rows] = whole < NARROW ? [0, 3] : [SIDE, 1];
+  const width = whole - 2 * side, scale = Math.max(2, devicePixelRatio);
+  Object.assign(canvas, { width: whole * scale, height: (PICTURE + rows * ROW) * scale });
+  const pen = canvas.getContext("2d");
+  pen.fillStyle = "#fff";
+  pen.fillRect(0, 0, canvas.width, canvas.height);
+  pen.scale(scale, scale);
+  pen.drawImage(spectrogram(samples, width), side, 0, width, PICTURE);
+  drawF0(pen, f0, side, width);
+  Object.assign(pen, { font: "12px system-ui, sans-serif", textBaseline: "middle", textAlign: "center" });
+  drawAxes(pen, rate, whole);
+  drawWords(pen, words, (seconds) => side + width * seconds * rate / samples.length, rows, whole);
 }

@@ -6,6 +6,7 @@ const PARTS = ["generator", "duration", "vocoder"];
 const WEIGHTS = [0, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100];
 const KEPT = 2;
 let voices = [], factors = [], asking = null;
+const drawn = new WeakMap();
 
 function slider(parent, id, name, [min, max, step], shown) {
   const box = parent.appendChild(document.createElement("div"));
@@ -22,7 +23,7 @@ function slider(parent, id, name, [min, max, step], shown) {
   return input;
 }
 
-const speed = slider(byId("controls"), "speed", "Speed", [0.25, 4, 0.05], (x) => `${x} times`);
+const speed = slider(byId("controls"), "speed", "Speed", [0.25, 4, 0.05], (x) => `${x}×`);
 const pitch = slider(byId("controls"), "pitch", "Pitch", [-12, 12, 0.5], (x) => `${x} semitones`);
 const weight = slider(
   byId("controls"), "weight", "GV weight", [0, WEIGHTS.length - 1, 1], (x) => `${WEIGHTS[x]}`);
@@ -62,10 +63,14 @@ function showVoice() {
   showGenerator();
 }
 
+function connectionLost(error) {
+  throw error.name === "AbortError" ? error : new Error("The connection to the server was lost.");
+}
+
 async function ask(path, options = {}) {
   const headers = { "Content-Type": "application/json" };
   if (byId("token").value) headers.Authorization = `Bearer ${byId("token").value}`;
-  const response = await fetch(path, { ...options, headers });
+  const response = await fetch(path, { ...options, headers }).catch(connectionLost);
   byId("unlock").hidden = response.status !== 401;
   if (response.status === 401) byId("token").focus();
   if (!response.ok) throw new Error((await response.json()).error.message);
@@ -97,7 +102,6 @@ function show(title, speech) {
   heading.textContent = title;
   audio.setAttribute("aria-label", title);
   canvas.setAttribute("aria-label", `Spectrogram of ${seconds} seconds, with a mean F0 of ${mean} hertz`);
-  draw(canvas, speech);
   // A browser may want a click of its own before it plays, and the player is there for that.
   const play = (from) => Object.assign(audio, { currentTime: from }).play().catch(() => {});
   for (const { start, end, text } of speech.words) {
@@ -110,13 +114,24 @@ function show(title, speech) {
   }
   for (const earlier of document.querySelectorAll("#results audio")) earlier.pause();
   byId("results").prepend(section);
+  drawn.set(canvas, { speech, width: canvas.clientWidth });
+  draw(canvas, speech);
   for (const old of [...byId("results").children].slice(KEPT)) {
     URL.revokeObjectURL(old.querySelector("audio").src);
     old.remove();
   }
   audio.src = URL.createObjectURL(wav(speech));
   play(0);
-  say(`${seconds} seconds of speech.`);
+  say(speech.samples.some(Boolean) ? `${seconds} seconds of speech.` : "There is nothing to say in the text.");
+}
+
+function redraw() {
+  for (const canvas of document.querySelectorAll("#results canvas")) {
+    const last = drawn.get(canvas);
+    if (!canvas.clientWidth || last.width === canvas.clientWidth) continue;
+    last.width = canvas.clientWidth;
+    draw(canvas, last.speech);
+  }
 }
 
 async function speak(withoutGv) {
@@ -137,8 +152,10 @@ async function speak(withoutGv) {
   asking = new AbortController();
   say("Speaking…");
   const options = { method: "POST", body: JSON.stringify(order), signal: asking.signal };
-  const lines = await (await ask("v1/audio/speech", options)).text();
-  show(title, joined(lines.trim().split("\n").map((line) => JSON.parse(line))));
+  const lines = await (await ask("v1/audio/speech", options)).text().catch(connectionLost);
+  const chunks = lines.trim().split("\n").map((line) => JSON.parse(line));
+  if (chunks.at(-1).error) throw new Error(chunks.at(-1).error.message);
+  show(title, joined(chunks));
 }
 
 async function start() {
@@ -164,4 +181,5 @@ on("text", "keydown", (event) => event.ctrlKey && event.key === "Enter" && speak
 on("voice", "change", showVoice);
 on("generator", "change", showGenerator);
 on("speaker", "change", showSpeaker);
+addEventListener("resize", redraw);
 start().catch((error) => say(error.message));

@@ -1,6 +1,6 @@
 import pytest
 
-from serving_support import serving
+from serving_support import eventually, serving
 from sonorant.testing import TinyCorpus, tiny_voice
 from support import browser_page
 
@@ -75,9 +75,36 @@ def test_factors_have_sliders_and_a_name_stays_text(page):
     assert page.inner_text("#results h2").startswith(SPACE)
 
 
-def test_a_fault_is_shown(page):
+@pytest.mark.parametrize("text", ["<s>", "Go on. " * 200 + "</s>"], ids=["early", "late"])
+def test_a_fault_is_shown(page, text):
     page.check("#ssml")
-    page.fill("#text", "<s>")
+    page.fill("#text", text)
     page.click("#speak")
     page.get_by_role("status").filter(has_text="SSML, line 1").wait_for()
     assert page.locator("#results section").count() == 0
+
+
+def test_a_fault_after_the_audio_has_begun_is_shown_as_text(page):
+    page.route("**/speech", lambda route: route.fulfill(body='{}\n{"error": {"message": "<b>"}}\n'))
+    page.click("#speak")
+    page.get_by_role("status").filter(has_text="<b>").wait_for()
+    assert page.locator("#results section").count() == 0
+
+
+def test_it_is_readable_on_a_desktop_and_on_a_phone(page):
+    assert page.locator("#controls .value").first.inner_text() == "1×"
+    spoken(page, lambda: page.click("#speak"))
+    label, status = (page.locator(s).bounding_box() for s in ("label.inline", "#status"))
+    assert status["x"] > label["x"] + label["width"] + 30
+
+    page.set_viewport_size({"width": 360, "height": 740})
+    # The plot is drawn again, with its text at its true size on the screen.
+    size = """() => {
+        const canvas = document.querySelector("canvas"), pen = canvas.getContext("2d");
+        return parseFloat(pen.font) * pen.getTransform().a * canvas.clientWidth / canvas.width;
+    }"""
+    assert eventually(lambda: page.evaluate(size) >= 12)
+    assert page.locator("canvas").bounding_box()["height"] > 200
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    label, status = (page.locator(s).bounding_box() for s in ("label.inline", "#status"))
+    assert status["y"] >= label["y"] + label["height"]
