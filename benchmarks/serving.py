@@ -18,6 +18,8 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+PCM_BYTES_A_SECOND = 48_000
+
 
 def client(port: int, lines: list[str], seed: int, until: float) -> list[tuple[float, float]]:
     """For each request, the seconds until its first audio, and its seconds of speech."""
@@ -27,13 +29,14 @@ def client(port: int, lines: list[str], seed: int, until: float) -> list[tuple[f
         [],
     )
     while (started := time.monotonic()) < until:
-        order = {"input": " ".join(choose.sample(lines, 3)), "response_format": "wav"}
+        order = {"input": " ".join(choose.sample(lines, 3)), "response_format": "pcm"}
         connection.request("POST", "/v1/audio/speech", json.dumps(order).encode())
         answer = connection.getresponse()
         if answer.status != 200:
             raise RuntimeError(answer.read())
-        head, waited = answer.read(46), time.monotonic() - started
-        results.append((waited, len(answer.read()) / int.from_bytes(head[28:32], "little")))
+        answer.read(2)
+        waited = time.monotonic() - started
+        results.append((waited, len(answer.read()) / PCM_BYTES_A_SECOND))
     return results
 
 

@@ -28,7 +28,7 @@ _NULS = re.compile("\0+")
 _CONTROL_CODE = re.compile("[\x01-\x08\x0e-\x1a\x1c-\x1f]")
 _UTF8_LETTER = re.compile(rb"[\xc2-\xd7][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 # A run of accented letters and signs, or a sign or an accented capital within a lower-case word.
-_NOT_WESTERN = re.compile(
+_NOT_WESTERN = (
     "[¡-ª¬-º¼-ÿŠŽŸŒšžœˆ˜‡†‰ƒ]{5}|[¤¦¨¬¯´¶¸ˆ˜‡ƒ][¡-ÿ]|ƒ.ƒ|[¡-ÿ][¤¦¨¬¯¶¸ˆ˜‡ƒ]"
     "|[a-z][À-ÖØ-ÞŠŽŸŒˆ‡†‰ƒ]|[a-z][¡-¬®-³µ¶¸-¿˜›‹][a-z]"
 )
@@ -93,7 +93,7 @@ def _check_western(data: bytes, text: str) -> None:
     if len(_UTF8_LETTER.findall(data)) >= lenient.count("\ufffd"):
         line = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
         raise SonorantError(f"line {line} is not in UTF-8, as the rest is. Save it as UTF-8")
-    if odd := _NOT_WESTERN.search(text):
+    if odd := re.search(_NOT_WESTERN, text):
         line = text.count("\n", 0, odd.start()) + 1
         raise SonorantError(
             f"line {line} is not UTF-8, and as Windows-1252 it has {odd[0]!r}, so its encoding is "

@@ -33,6 +33,7 @@ MAX_MANIFEST_BYTES = 16 << 20
 
 _FORMAT = "sonorant-voice"
 _MANIFEST = "manifest.json"
+_HALF_EXPONENT = 0x7C00
 # NumPy's own reader of this compiles it as Python, which is slow and lets odd errors through.
 _HEADER = re.compile(
     rb"\x93NUMPY\x01\x00(..)\{'descr': '([<>|]\w{1,8})', 'fortran_order': False, "
@@ -60,7 +61,12 @@ def reporting_damage() -> Iterator[None]:
 def _check_array(array: Array, name: str) -> None:
     if array.dtype.kind not in "biuf":
         raise SonorantError(f"the array {name} holds {array.dtype}, and only numbers are stored")
-    if not np.isfinite(array).all():
+    if array.dtype == np.float16:
+        # NumPy tests half-precision numbers one at a time. All exponent bits set mean not finite.
+        finite = (array.view(np.uint16) & _HALF_EXPONENT).max(initial=0) < _HALF_EXPONENT
+    else:
+        finite = np.isfinite(array).all()
+    if not finite:
         raise SonorantError(f"the array {name} holds NaN or infinity")
 
 

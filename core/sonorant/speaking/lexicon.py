@@ -7,13 +7,11 @@ import attrs
 
 from sonorant.base.errors import SonorantError
 from sonorant.base.files import prefix_errors, read_text
-from sonorant.base.tables import parse_table
 from sonorant.interfaces import LEXICON
 from sonorant.model.config import Overrides
 from sonorant.model.model import Model
 from sonorant.model.part import Part
 from sonorant.plugging.assembly import select
-from sonorant.plugging.swapping import check_swap
 
 MAX_LEXICON_BYTES = 8 << 20
 
@@ -29,6 +27,8 @@ def _letters_a_phone(phones: str) -> float:
 
 def parse_lexicon(text: str) -> dict[str, list[str]]:
     """Rows of a word and its phones. A word that comes again, or as `word(2)`, has variants."""
+    from sonorant.base.tables import parse_table
+
     table = parse_table(unicodedata.normalize("NFC", text), comments=("# ", "##", ";;;", "//"))
     rows, header = table.rows, table.header(_WORD, _PHONES)
     if header:
@@ -80,5 +80,9 @@ def with_overrides(model: Model, overrides: Overrides) -> Model:
 
 def reconfigured(model: Model, overrides: Overrides) -> Model:
     """As `with_overrides`, but refuse those that would do nothing or use a stale part."""
-    check_swap(with_overrides(model, ()), changed := with_overrides(model, overrides))
+    changed = with_overrides(model, overrides)
+    if overrides:
+        from sonorant.plugging.swapping import check_swap
+
+        check_swap(with_overrides(model, ()), changed)
     return changed

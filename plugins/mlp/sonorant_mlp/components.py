@@ -23,8 +23,8 @@ from sonorant.api import (
 )
 from sonorant.maths import DELTAS, state_durations
 from sonorant_mlp import inputs
-from sonorant_mlp.network import LEVELS, Pass
-from sonorant_mlp.outputs import DURATIONS, PART
+from sonorant_mlp.network import Pass, Weights
+from sonorant_mlp.outputs import DURATIONS, PART, Head
 from sonorant_mlp.storage import read_network
 
 if TYPE_CHECKING:
@@ -32,6 +32,14 @@ if TYPE_CHECKING:
 
 # Both components start from the phone level, and one follows the other on the same phones.
 _PHONE_LEVELS = weakref.WeakKeyDictionary[Phones, tuple[Part, Floats]]()
+_NETWORKS = weakref.WeakKeyDictionary[Model, tuple[Weights, dict[str, Head]]]()
+
+
+def _shared_network(model: Model) -> tuple[Weights, dict[str, Head]]:
+    """The weights in single precision. Both components of a voice use one copy."""
+    if model not in _NETWORKS:
+        _NETWORKS[model] = read_network(model)
+    return _NETWORKS[model]
 
 
 def _phone_level(run: Pass, phones: Phones, model: Model) -> Floats:
@@ -58,7 +66,7 @@ class MlpStreams(AcousticModel):
 
     def __init__(self, options: MlpOptions, model: Model) -> None:
         super().__init__(options, model)
-        self._weights, self._heads = read_network(model, LEVELS)
+        self._weights, self._heads = _shared_network(model)
 
     @classmethod
     def follow(cls, options: MlpOptions, model: Model, change: Change) -> Mapping[str, Part]:
@@ -100,7 +108,7 @@ class MlpDurations(DurationModel):
 
     def __init__(self, options: Any, model: Model) -> None:
         super().__init__(options, model)
-        self._weights, heads = read_network(model, LEVELS[:1])
+        self._weights, heads = _shared_network(model)
         self._head = heads[DURATIONS]
 
     def durations(self, phones: Phones, speed: float = 1.0, frames: int | None = None) -> Ints:

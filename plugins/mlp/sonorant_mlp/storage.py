@@ -26,16 +26,13 @@ def layer_shapes(
     return shapes
 
 
-def read_network(
-    model: Model, levels: tuple[str, ...] = LEVELS
-) -> tuple[dict[str, Floats], dict[str, Head]]:
-    """A copy of the weights of these levels in single precision, and the heads."""
+def read_network(model: Model) -> tuple[dict[str, Floats], dict[str, Head]]:
+    """A copy of the weights in single precision, and the heads."""
     part, weights = model.parts[PART], {}
     heads = heads_of(part, model.layout)
     blocks = tuple(min(count, len(part.arrays)) for count in part.meta["blocks"])
     for name, (rows, columns) in layer_shapes(model, heads, part.meta["width"], blocks).items():
-        if name.startswith(levels):
-            weights[name] = part.array(name, rows + 1, columns).astype(np.float32)
+        weights[name] = part.array(name, rows + 1, columns).astype(np.float32)
     return weights, heads
 
 

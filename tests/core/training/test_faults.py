@@ -174,7 +174,8 @@ def cluster(tmp_path):
 def test_a_cluster_that_loses_a_worker_gives_the_local_voice(cluster, corpus, tmp_path):
     address, workers = cluster
     chain = (
-        "--set=trainers=hsmm,ldm,trajectory,gv-trajectory,mge,pca,fa-em,fa-daem,factors,mllr",
+        "--set=trainers=hsmm,ldm,pca,fa-em,fa-daem,factors,mllr,trajectory,gv-trajectory,mge",
+        "--set=also=acoustic.ldm",
         *(f"--set={name}.iterations=1" for name in ("trajectory", "gv-trajectory", "mge")),
         *(f"--set={name}.steps=1" for name in ("fa-em", "fa-daem")),
         *(f"--set={name}.passes=1" for name in ("ldm", "pca", "factors", "mllr")),

@@ -112,10 +112,11 @@ def test_a_model_that_no_trainer_adapts_is_refused(corpus):
         sonorant.adapt(mix({"slt": 1}), corpus)
 
 
-def test_a_transform_of_any_models_output_is_recovered(tmp_path):
-    voice, rng = tiny_voice({"acoustic": "ldm", "generator": "ml"}), np.random.default_rng(0)
+def test_a_transform_of_any_models_output_is_recovered(tmp_path, monkeypatch):
+    voice, rng = tiny_voice({"generator": "ml"}), np.random.default_rng(0)
     true = Affine(np.eye(4) + rng.normal(0, 0.2, (4, 4)), rng.normal(size=4))
-    data, examples = TinyCorpus(200).training_set(voice.model), []
+    monkeypatch.setattr("sonorant_hmm.mllr.outputs._PRIOR_FRAMES_A_DIMENSION", 0)
+    data, examples = TinyCorpus(20).training_set(voice.model), []
     for example in data.examples:
         own = voice.generate(
             Phones.ask(voice.model.questions, example.utterance), example.durations
@@ -125,6 +126,7 @@ def test_a_transform_of_any_models_output_is_recovered(tmp_path):
         examples.append(attrs.evolve(example, path=path))
     found = fit_transforms(voice.acoustic, data.only(examples), ["mgc", "lf0"])
     assert list(found) == ["mgc"]
-    np.testing.assert_allclose(found["mgc"].matrix, true.matrix, atol=0.03)
+    np.testing.assert_allclose(found["mgc"].matrix, true.matrix, atol=1e-3)
+    np.testing.assert_allclose(found["mgc"].offset, true.offset, atol=1e-3)
     points = rng.normal(size=(5, 4))
     np.testing.assert_allclose(true.after(found["mgc"])(points), true(found["mgc"](points)))
