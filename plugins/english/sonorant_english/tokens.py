@@ -15,11 +15,16 @@ class Break(enum.IntEnum):
 
 
 class Token(NamedTuple):
-    """A spoken word in lower case. A `spelt` one is the name of a letter, or its plural."""
+    """A spoken word in lower case.
+
+    A `spelt` one is the name of a letter, or its plural. A `capital` one was written with a
+    capital first letter, or in capitals.
+    """
 
     text: str
     spelt: bool = False
     after: Break = Break.NONE
+    capital: bool = False
 
 
 def wordset(words: str) -> frozenset[str]:

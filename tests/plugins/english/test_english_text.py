@@ -115,3 +115,8 @@ def test_a_cardinal_adds_up_to_its_number(number):
         else:
             group = group * 100 if word == "hundred" else group + values[word]
     assert total + group == number
+
+
+def test_a_token_knows_whether_it_had_a_capital():
+    tokens = normalise("Then we polish the Polish BRASS, I think")[0]
+    assert [token.text for token in tokens if token.capital] == ["then", "polish", "brass", "i"]

@@ -25,32 +25,34 @@ def normalise(text: str) -> tuple[Iterator[Token], list[str]]:
 
 
 def _tokens(text: str) -> Iterator[Token]:
-    word, after = "", Break.NONE
-    for reading in _readings(text):
+    word, after, capital = "", Break.NONE, False
+    for reading, first in _readings(text):
         for item in reading.split():
             if item in _BREAKS:
                 after = max(after, _BREAKS[item])
                 continue
             if word:
-                yield Token(word.lower(), word[0].isupper(), after)
-            word, after = item, Break.NONE
+                yield Token(word.lower(), word[0].isupper(), after, capital)
+            word, after, capital = item, Break.NONE, first.isupper()
     if word:
-        yield Token(word.lower(), word[0].isupper(), max(after, Break.STOP))
+        yield Token(word.lower(), word[0].isupper(), max(after, Break.STOP), capital)
 
 
-def _readings(text: str) -> Iterator[str]:
+def _readings(text: str) -> Iterator[tuple[str, str]]:
+    """The reading of each span, and the span's first character."""
     at = 0
     while at < len(text):
         if (plain := _PLAIN.match(text, at)) and _is_ordinary(plain):
-            yield f"{plain[1].lower()} {plain[2]}"
+            yield f"{plain[1].lower()} {plain[2]}", text[at]
             at = plain.end()
         elif (space := _SPACE.match(text, at)) and space[0]:
             if space[0].count("\n") > 1:
-                yield "."
+                yield ".", ""
             at = space.end()
         else:
+            first = text[at]
             reading, at = _by_rule(text, at)
-            yield reading
+            yield reading, first
 
 
 def _is_ordinary(plain: re.Match[str]) -> bool:
