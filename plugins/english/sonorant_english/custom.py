@@ -7,10 +7,12 @@ from collections.abc import Iterator
 
 from sonorant.api import Lexicon, SonorantError
 from sonorant_english.phones import CONSONANTS, VOWELS
+from sonorant_english.text.escapes import shield, unshield
+from sonorant_english.text.markup import without_colours
 from sonorant_english.text.scanner import normalise
 from sonorant_english.tokens import Token
 
-_PIECE = re.compile(r"[^\s\"“”()\[\]*—–…]+")
+_PIECE = re.compile(rf"[^\s\"“”()\[\]*{shield('[]*')}—–…]+")
 _STAND_IN = "lexa"
 _AS_LETTERS = str.maketrans("0123456789", "bcfjkmpqvz")
 
@@ -46,7 +48,7 @@ def normalise_around(text: str, lexicon: Lexicon) -> tuple[Iterator[Token], list
     hidden: dict[str, str] = {}
 
     def hide(match: re.Match[str]) -> str:
-        piece = match[0].replace("’", "'")
+        piece = unshield(match[0]).replace("’", "'")
         lead = len(piece) - len(piece.lstrip("'‘"))
         bare = piece[lead:].rstrip(".,;:!?'")
         for word in (piece[lead:].rstrip(",;:!?'"), bare, bare.removesuffix("'s")):
@@ -63,5 +65,6 @@ def normalise_around(text: str, lexicon: Lexicon) -> tuple[Iterator[Token], list
         stem = token.text.removesuffix("'s")
         return token._replace(text=hidden.get(stem, stem) + token.text[len(stem) :])
 
-    tokens, left_out = normalise(_PIECE.sub(hide, unicodedata.normalize("NFC", text)))
+    text = unicodedata.normalize("NFC", without_colours(text))
+    tokens, left_out = normalise(_PIECE.sub(hide, text))
     return map(shown, tokens), left_out

@@ -12,6 +12,7 @@ from sonorant_english.custom import checked, normalise_around
 from sonorant_english.lexicon import look_up
 from sonorant_english.phones import CONSONANTS, PAUSE, VOWELS, radio, syllables
 from sonorant_english.text.endings import is_whole
+from sonorant_english.text.escapes import shield
 from sonorant_english.tokens import Break, Token
 from sonorant_english.variants import pronunciations
 
@@ -52,8 +53,11 @@ class English(Frontend):
     def say_as(self, text: str, kind: str, format: str) -> str:
         from sonorant_english.text.say_as import reading
 
-        spelt = super().say_as(text, kind, format)
-        return spelt if spelt != text else reading(text, kind, format) or text
+        return reading(text, kind, format) or text
+
+    def literal(self, text: str) -> str:
+        """Text that is read as these characters, with none of them taken for markup."""
+        return shield(text)
 
     def from_ipa(self, ipa: str) -> str:
         from sonorant_english.ipa import arpabet

@@ -1,9 +1,10 @@
-"""Any text to ASCII and a few symbols, with its markup removed."""
+"""Any text to ASCII and a few symbols."""
 
 import functools
 import re
 import unicodedata
 
+from sonorant_english.text.escapes import SPELT, SPELT_PATTERN, STAND_INS
 from sonorant_english.text.tables import CURRENCIES, SYMBOLS
 
 _FOLDED = {
@@ -15,70 +16,32 @@ _FOLDED = {
     **dict.fromkeys("\f\u2029", "\n\n"),
     **dict.fromkeys("\r\v\x85\u2028", "\n"),
     **dict.fromkeys("¿¡™®\u200b", " "),
+    **dict.fromkeys("⋅∗✕", "×"),
+    **dict.fromkeys("⇒⟶➔➜", "→"),
     **dict(zip("øØłŁđĐı", "oOlLdDi", strict=True)),
     **dict(zip("ßæÆœŒðÐþÞ", ("ss", "ae", "Ae", "oe", "Oe", "th", "Th", "th", "Th"), strict=True)),
     **dict(zip("⁄∕。、‽№º", ("/", "/", ". ", ",", "?", "No. ", "°"), strict=True)),
 }
-_TAGS = "a|b|i|u|s|em|strong|span|code|sub|sup|small|font|img|mark|emphasis|prosody|say-as|voice"
-_BLOCKS = (
-    "p|br|hr|div|h[1-6]|li|ul|ol|tr|td|th|table|pre|blockquote|html|head|title|body|speak|break"
-)
-_ATTRIBUTES = r"(?:\s[\w:-]{1,40}=[^<>]{0,500})?\s?/?>"
-# Each rewrite runs only if the text holds its first item, which spares compiling the rest.
-_MARKUP = (
-    (
-        "<",
-        r"(?is)<!--[^<]{0,5000}?-->|<(script|style)\b[^<]{0,20000}</\1>|<[!?][a-z][^<>]{0,200}>",
-        " ",
-    ),
-    ("<", rf"(?i)</?(?:{_TAGS}){_ATTRIBUTES}", ""),
-    ("<", rf"(?i)</?(?:{_BLOCKS}){_ATTRIBUTES}", "\n\n"),
-    (
-        "<",
-        rf"(?i)</[a-z][\w:-]{{0,30}}>|(?<![\w<])<[a-z][\w:-]{{1,30}}{_ATTRIBUTES}(?=[^<]{{0,500}}</)",
-        " ",
-    ),
-    ("<", r"<([^\s<>]{1,200}[@/][^\s<>]{1,500})>", r" \1 "),
-    ("](", r"!?\[([^\[\]]{0,500})\]\([^\s()]{0,500}\)", r"\1"),
-    ("# ", r"(?m)^#{1,6} +(.*)", r"\n\n\1\n\n"),
-    ("> ", r"(?m)^(?:> )+", ""),
-    ("- ", r"(?m)^ {0,8}- +", "\n\n"),
-    ("\n", r"(?m)^ {0,8}(\d\d?)[.)] +", r"\n\n\1 , "),
-    ("* ", r"(?m)^ {0,8}\* +", "\n\n"),
-    ("*", r"(?<![\w*])(\*{1,3})(?=[^\s*])([^*]{1,500})(?<=\S)\1(?![\w*])", r"\2"),
-    ("~~", r"~~([^~\n]{1,500})~~", r"\1"),
-    (",", r"(?<![\d.,])(\d{1,3})\.(\d{3})(?:\.(\d{3}))?,(\d\d)(?![\d,])", r"\1\2\3.\4"),
-    ("€", r"(?<![\d.,])(\d{1,9}),(\d\d)(?= ?€)", r"\1.\2"),
-    (" 000", r"(?<![\d.,])(\d{1,3})(?: (\d{3}))? 000(?: (000))?(?!\d)", r"\1\g<2>000\3"),
-    ("*", r"(?<=[\d)]) ?\* ?(?=[\d(])", " × "),
+_UNUSUAL = rf"[^ -~\s{SPELT}{STAND_INS}]+|[^\S \n]"
+_FOOTNOTE = r"""(?:(?<=[^\W\d][.,;:!?])|(?<=[.!?]["”’)])|(?<=\d\.))[⁰¹²³⁴-⁹]{1,3}(?!\w)"""
+# Spaces that do not break may hold the groups of one whole number together.
+_GROUPED = (
+    r"(?<![\d+)])(?<![\d)]\s)(?<![\w:]\xa0)"
+    r"[1-9]\d{0,2}(?:[\xa0\u2009\u202f]\d{3}){1,5}(?!\s?\d|\.\d{1,3}\.\d)"
 )
 
 
-def clean(text: str) -> tuple[str, list[str]]:
-    """The text that the rules read, and the distinct pieces left out of it."""
-    left_out: dict[str, None] = {}
-
-    def fold(match: re.Match[str]) -> str:
-        return _fold_run(match[0], left_out)
-
-    def drop(match: re.Match[str]) -> str:
-        left_out[match[0]] = None
-        return " , " if len(match[0]) > 2 else " "
-
+def fold(text: str, left_out: dict[str, None]) -> str:
+    """The text in the characters that the kinds read. What has none is added to `left_out`."""
     text = text.replace("\r\n", "\n")
-    if "&" in text:
-        import html
-
-        text = re.sub(r"&#?\w{1,10};", lambda match: html.unescape(match[0]), text)
     if not text.isascii():
-        # A space that does not break holds one number together.
-        text = re.sub(r"(?<=\d)[\xa0\u2009\u202f](?=\d{3}(?!\d))", ",", text)
-    text = re.sub(r"[^ -~\n]+", fold, text)
-    for sign, pattern, replacement in _MARKUP:
-        if sign in text:
-            text = re.sub(pattern, replacement, text)
-    # Rules and rows of symbols are decoration: nobody reads "equals equals equals".
-    return re.sub(r"\*+|[#=~^+<>@%&$\\]{3,}", drop, text), list(left_out)
+        text = re.sub(_GROUPED, lambda match: ",".join(match[0].split()), text)
+        text = re.sub(r"(?<=\s)−(?=\s)", "minus", text)
+        text = re.sub(r"\xad(?=[^\S\n]{0,9}\n)", "-", text)
+        text = re.sub(_FOOTNOTE, "", text)
+        text = re.sub(f"({SPELT_PATTERN})|{SPELT}", r"\1", text)
+    # White space and escapes end a run, so that they do not change how its characters are read.
+    return re.sub(_UNUSUAL, lambda match: _fold_run(match[0], left_out), text)
 
 
 def _fold_run(run: str, left_out: dict[str, None]) -> str:
@@ -86,7 +49,7 @@ def _fold_run(run: str, left_out: dict[str, None]) -> str:
         return f" {name} "
     if run not in "²³" and not run.strip("⁻⁰¹²³⁴⁵⁶⁷⁸⁹"):
         return "^" + unicodedata.normalize("NFKC", run).replace("−", "-")
-    if run.strip("μ°Ω\xa0\u202f") == "":
+    if not run.strip("μ°Ω"):
         run = run.replace("μ", "µ")  # Only away from other Greek is this the sign for micro.
     kept: list[str] = []
     lost: list[str] = []

@@ -4,10 +4,17 @@ import re
 
 from sonorant.context import last_word
 from sonorant_english.text import tables
-from sonorant_english.text.scanner import SHORT_FORMS
+from sonorant_english.text.escapes import SPELT
+from sonorant_english.text.markup import without_colours
 
 _PAIRS = (("<!--", "-->"), ("<script", "</script"), ("<style", "</style"))
-_WORD = re.compile(r"[A-Za-z][a-z'’-]*[a-z]|\d+")
+_WORD = re.compile(rf"[A-Za-z{SPELT}][a-z'’-]*[a-z]|\d+")
+_LONGEST_UNIT = 4
+
+
+def _inside_formula(near: str) -> bool:
+    unclosed = near.rfind("\\(") > near.rfind("\\)") or near.rfind("\\[") > near.rfind("\\]")
+    return unclosed or near.count("$$") % 2 == 1
 
 
 def _inside_markup(text: str, at_blank_line: bool) -> bool:
@@ -15,13 +22,30 @@ def _inside_markup(text: str, at_blank_line: bool) -> bool:
         lower = text.lower()
         if any(lower.rfind(start) > lower.rfind(end) for start, end in _PAIRS):
             return True
+    if _inside_formula(text[-1000:]):
+        return True
     if at_blank_line:
         return False
-    near = text[-500:]
-    heading = near.rstrip(" ").rpartition("\n")[2].startswith("#")
+    near = without_colours(text[-500:])
+    heading = near.rstrip(" ").rpartition("\n")[2].lstrip().startswith("#")
     unclosed = near.rfind("<") > near.rfind(">") or near.rfind("[") > near.rfind("]")
     emphasis = "*" in near and len(re.findall(r"\*+", near)) % 2
     return bool(heading or unclosed or emphasis or near.count("~~") % 2)
+
+
+def surely_ends(text: str, following: str) -> bool:
+    """Whether the mark that ends the text ends a sentence, given the next letter.
+
+    The scanner shows no kind anything across such an end, so a cut there changes no word.
+    """
+    word, mark = last_word(text)
+    if mark != "." or word.isdigit():
+        return following.isupper()
+    if not _WORD.fullmatch(word) or (word := word.lower()) in tables.SHORT_FORMS:
+        return False
+    if following.islower() and len(word) <= _LONGEST_UNIT:
+        return False
+    return word not in tables.BEFORE_NUMBER and any(vowel in word for vowel in "aeiouy")
 
 
 def is_whole(text: str, following: str) -> bool:
@@ -30,12 +54,6 @@ def is_whole(text: str, following: str) -> bool:
         return False
     if not following:
         return True
-    word, mark = last_word(text)
-    if mark != ".":
-        return following.isupper()
-    if not _WORD.fullmatch(word) or (word := word.lower()) in SHORT_FORMS:
-        return False
-    if word.isdigit():
-        # Alone on its line so far, it numbers an item.
-        return following.isupper() and " " in text.strip().rpartition("\n")[2].strip()
-    return word not in tables.BEFORE_NUMBER and any(vowel in word for vowel in "aeiouy")
+    # A number that is alone on its line so far numbers an item.
+    numbers_item = text[-80:].rstrip().rpartition("\n")[2].strip().removesuffix(".").isdigit()
+    return not numbers_item and surely_ends(text, following)

@@ -16,7 +16,7 @@ _ORDINALS = {
     "nine": "ninth",
     "twelve": "twelfth",
 }
-_ROMAN = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100}
+_ROMAN = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
 _LONGEST = 15
 
 
@@ -55,9 +55,16 @@ def year(number: int) -> str:
     return f"{cardinal(century)} {two_digits(rest) if rest else 'hundred'}"
 
 
+def written_year(written: str) -> str:
+    """The year of a date, which may be cut to two digits: "05" is "oh five"."""
+    if written == "00":
+        return "oh oh"
+    return two_digits(int(written)) if len(written) == 2 else year(int(written))
+
+
 def decimal(written: str) -> str:
-    """Digits with optional commas and a point. What looks like a code is read digit by digit."""
-    whole, _, part = written.partition(".")
+    """Digits, perhaps in groups and with a point. What looks like a code is read one by one."""
+    whole, _, part = written.replace(" ", ",").partition(".")
     bare = whole.replace(",", "")
     code = len(whole) >= 10 and bare == whole and not whole.endswith("000")
     if code or len(bare) > _LONGEST or bare[:1] in ("", "0"):
@@ -75,6 +82,17 @@ def fraction(above: int, below: int) -> str:
     return f"{cardinal(above)} {one if above == 1 else several}"
 
 
+def mixed_fraction(whole: str | None, above: str, below: str) -> str | None:
+    """As in "two and a half". None unless it is a fraction that people commonly write."""
+    top, bottom = int(above), int(below)
+    if top >= bottom or (bottom > 20 and bottom not in (32, 64, 100, 1000)):
+        return None
+    said = fraction(top, bottom)
+    if whole and top == 1:
+        said = ("an" if said.startswith("one e") else "a") + said.removeprefix("one")
+    return f"{decimal(whole)} and {said}" if whole else said
+
+
 def plural(reading: str) -> str:
     """As in "the nineteen nineties"."""
     if reading.endswith("y"):
@@ -86,3 +104,15 @@ def roman(numeral: str) -> int:
     values = [_ROMAN[letter] for letter in numeral]
     pairs = zip(values, [*values[1:], 0], strict=True)
     return sum(-value if value < following else value for value, following in pairs)
+
+
+def spelt(written: str) -> str:
+    """Letter by letter and digit by digit. Other characters are skipped."""
+    return " ".join(digits(c) if c.isdigit() else c.upper() for c in written if c.isalnum())
+
+
+def counted(amount: str, noun: str) -> str:
+    """An amount, which may have leading zeros, and a regular noun: "two hours"."""
+    amount = amount.lstrip("0")
+    amount = "0" + amount if amount[:1] in ("", ".") else amount
+    return f"{decimal(amount)} {noun}{'s' * (amount != '1')}"

@@ -1,12 +1,23 @@
 """SSML's `say-as`: the kinds of the W3C note on its values, and their usual other names."""
 
 import re
+import unicodedata
 
 from sonorant_english.text import numbers
+from sonorant_english.text.escapes import spelt
 from sonorant_english.text.tables import MONTHS
 
 _SIGNED = re.compile(r"([-+−]?)(\d[\d, ]{0,18}(?:\.\d{1,20})?)", re.ASCII)
-_ROMAN = re.compile("[IVXLC]{1,12}")
+_ROMAN = re.compile("[IVXLCDM]{1,15}")
+_SPELLING = ("characters", "spell-out", "verbatim", "digits")
+_UNSEPARATED = {8: "yyyymmdd", 6: "yymmdd", 4: "yyyy"}
+"""The format of a date that has neither separators nor a stated format, by its length."""
+
+
+def _spelling(text: str) -> str:
+    """White space is named only if there is nothing else."""
+    composed = unicodedata.normalize("NFC", text) if len(text) > 1 else text
+    return spelt("".join(composed.split()) or text)
 
 
 def _number(text: str) -> str | None:
@@ -26,29 +37,50 @@ def _ordinal(text: str) -> str | None:
     return numbers.ordinal(int(match[1])) if match else None
 
 
-def _date(text: str, order: str) -> str | None:
-    if not re.fullmatch(r"\d{1,4}([-/. ]\d{1,4}){0,2}", text):
+def _date_fields(text: str, format: str) -> dict[str, str]:
+    """The digits of the year, month and day under y, m and d. Empty if they miss the format."""
+    if not re.fullmatch(r"[\d?]{1,8}([-/. ][\d?]{1,4}){0,2}", text, re.ASCII):
+        return {}
+    fields = re.split("[-/. ]", text)
+    order = "".join(dict.fromkeys(re.findall("[dmy]", format)))
+    if len(fields) == 1 and len(order) != 1:
+        widths = "".join(re.findall("[dmy]", format)) or _UNSEPARATED.get(len(text), "")
+        if len(widths) != len(text):
+            year = len(text) - 2 * len(order.replace("y", ""))
+            widths = "".join(name * (year if name == "y" else 2) for name in order)
+        if len(widths) != len(text):
+            return {}
+        return {name: text[widths.index(name) : widths.rindex(name) + 1] for name in widths}
+    order = order or ("ymd" if len(fields[0]) == 4 else "mdy")[: len(fields)]
+    return dict(zip(order, fields, strict=True)) if len(order) == len(fields) else {}
+
+
+def _date(text: str, format: str) -> str | None:
+    known = {name: field for name, field in _date_fields(text, format).items() if field.strip("?")}
+    if not all(field.isdigit() and len(field) <= 4 for field in known.values()):
         return None
-    fields = re.findall(r"\d+", text)
-    usual = "ymd" if len(fields[0]) == 4 else "mdy"
-    order = "".join(dict.fromkeys(re.findall("[dmy]", order))) or usual[: len(fields)]
-    given = dict(zip(order, map(int, fields), strict=False))
-    if len(order) != len(fields) or not (0 < given.get("m", 1) < 13 and 0 < given.get("d", 1) < 32):
+    month, day = int(known.get("m", 1)), int(known.get("d", 1))
+    if not (1 <= month <= 12 and 1 <= day <= 31):
         return None
-    words = [MONTHS[given["m"] - 1]] if "m" in given else []
-    words += [numbers.ordinal(given["d"])] if "d" in given else []
-    return " ".join(words + ([numbers.year(given["y"])] if "y" in given else []))
+    words = [MONTHS[month - 1]] if "m" in known else []
+    if "d" in known:
+        words.append(numbers.ordinal(day))
+    if "y" in known:
+        words.append(numbers.written_year(known["y"]))
+    return " ".join(words)
 
 
 def reading(text: str, kind: str, format: str) -> str | None:
     """None where the usual reading will do, or the text is not of that kind."""
+    if kind in _SPELLING or format == "digits":
+        return _spelling(text)
     if kind == "ordinal" or (kind, format) == ("number", "ordinal"):
         return _ordinal(text)
     if kind == "telephone":
-        groups = (" ".join(group.upper()) for group in re.findall(r"[^\W_]+", text))
+        groups = map(spelt, re.findall(r"(?:[^\W_]|[*#])+", text))
         return "plus " * text.startswith("+") + ", ".join(groups)
     if kind in ("cardinal", "number"):
         return _number(text)
     if kind == "time":
         return re.sub(r"(?<=\d)\.(?=\d\d)", ":", text)
-    return _date(text, format) if kind == "date" else None
+    return _date(text, format.lower()) if kind == "date" else None
