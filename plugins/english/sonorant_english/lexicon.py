@@ -1,4 +1,7 @@
-"""The CMU dictionary, searched in place: sorted lines of `word<TAB>variant<TAB>variant`."""
+"""The CMU dictionary and a supplement: lines of `word<TAB>variant<TAB>variant`.
+
+The dictionary is sorted, and is searched in place.
+"""
 
 import functools
 import mmap
@@ -8,6 +11,7 @@ from sonorant.api import SonorantError
 
 DATA = Path(__file__).parent / "data"
 LEXICON = DATA / "cmudict.tsv"
+SUPPLEMENT = DATA / "supplement.tsv"
 
 
 @functools.cache
@@ -19,9 +23,22 @@ def _lines() -> mmap.mmap:
         raise SonorantError(f"cannot read the lexicon {LEXICON}: reinstall sonorant") from error
 
 
+@functools.cache
+def _supplement() -> dict[str, str]:
+    lines = SUPPLEMENT.read_text(encoding="utf-8").splitlines()
+    return dict(line.split("\t", 1) for line in lines if not line.startswith("#"))
+
+
 @functools.lru_cache(maxsize=8192)
 def look_up(word: str) -> tuple[str, ...]:
     """The pronunciations of a lower-case word. Empty if the lexicon lacks it."""
+    if known := _search(word):
+        return known
+    added = _supplement().get(word)
+    return tuple(added.split("\t")) if added else ()
+
+
+def _search(word: str) -> tuple[str, ...]:
     lines, key = _lines(), word.encode() + b"\t"
     low, high = 0, len(lines)
     while low < high:
