@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 from sonorant.api import Lexicon
 from sonorant_english import homographs
+from sonorant_english.morphology import plural
 from sonorant_english.phones import radio
 from sonorant_english.tokens import Token
-from sonorant_english.words import letter_name, plural, pronounce
+from sonorant_english.words import letter_name, pronounce
 
 # The usual form inside a phrase, and at the end of one.
 _WEAK_AND_STRONG = {
@@ -38,22 +39,21 @@ def pronunciations(tokens: Sequence[Token], lexicon: Lexicon) -> list[tuple[str,
         if own := lexicon.get(word) or [*map(plural, lexicon.get(word.removesuffix("'s"), ()))]:
             chosen.append(tuple(own))
             continue
-        first = None
         if word in _WEAK_AND_STRONG:
-            first = _WEAK_AND_STRONG[word][bool(after)]
-        elif word in homographs.HOMOGRAPHS:
-            first = homographs.choose(tokens, i)
-        if word in _BEFORE_VOWEL and not after and chosen[-1][0][0] in "AEIOU":
-            first = _BEFORE_VOWEL[word]
-        chosen.append(_ranked(word, first))
+            forms = _WEAK_AND_STRONG[word]
+            first = forms[bool(after)]
+            if word in _BEFORE_VOWEL and not after and chosen[-1][0][0] in "AEIOU":
+                first = _BEFORE_VOWEL[word]
+            chosen.append(_distinct(first, *pronounce(word), *forms))
+        else:
+            chosen.append(_distinct(*homographs.readings(tokens, i), *pronounce(word)))
     return chosen[::-1]
 
 
 @functools.lru_cache(maxsize=8192)
-def _ranked(word: str, first: str | None) -> tuple[str, ...]:
+def _distinct(*variants: str) -> tuple[str, ...]:
+    """The variants, less those that differ from an earlier one only in stress."""
     distinct: dict[tuple[str, ...], str] = {}
-    others = _WEAK_AND_STRONG.get(word) or homographs.PAIRS.get(word) or ()
-    for variant in (first, *pronounce(word), *others):
-        if variant:
-            distinct.setdefault(radio(variant), variant)
+    for variant in variants:
+        distinct.setdefault(radio(variant), variant)
     return tuple(distinct.values())
