@@ -1,7 +1,9 @@
 """The module under a Speech Dispatcher of the test's own, which plays into a file."""
 
 import os
+import re
 import socket
+import string
 import subprocess
 import tempfile
 import types
@@ -13,6 +15,9 @@ import pytest
 from scipy.signal import correlate
 
 from serving_support import LONG, eventually
+from sonorant.serving.speechd.markup import CAPITAL_MARK
+from sonorant.serving.speechd.messages import Message
+from sonorant.speaking import steps
 from support import SONORANT, peer
 
 TEXT = "Nine men made a fine meal at noon."
@@ -49,16 +54,21 @@ def dispatcher():
                 process.terminate()
 
 
+def played(dispatcher):
+    # ALSA starts a numbered file each time that the device is opened.
+    return b"".join(map(Path.read_bytes, sorted(dispatcher.heard.parent.glob("heard*"))))
+
+
+def likeness(samples, speech):
+    ours, expected = samples.astype(float), np.frombuffer(speech.pcm(), "<i2").astype(float)
+    return correlate(ours, expected).max() / np.linalg.norm(ours) / np.linalg.norm(expected)
+
+
 def spd_say(dispatcher, *arguments):
     """What it prints, and the samples that were played."""
-
-    def played():
-        # ALSA starts a numbered file each time that the device is opened.
-        return b"".join(map(Path.read_bytes, sorted(dispatcher.heard.parent.glob("heard*"))))
-
-    before, command = len(played()), [peer("spd-say"), "-w", "-o", "sonorant", *arguments]
+    before, command = len(played(dispatcher)), [peer("spd-say"), "-w", "-o", "sonorant", *arguments]
     printed = subprocess.check_output(command, env=dispatcher.environment, text=True, timeout=60)
-    return printed, np.frombuffer(played()[before:], "<i2").astype(float)
+    return printed, np.frombuffer(played(dispatcher)[before:], "<i2").astype(float)
 
 
 def period(samples):
@@ -69,9 +79,7 @@ def period(samples):
 def test_spd_say_speaks_with_rate_and_pitch_from_one_process(dispatcher, voice):
     plain = spd_say(dispatcher, TEXT)[1]
     modules = psutil.Process(dispatcher.pid).children()
-    expected = np.frombuffer(voice.say(TEXT).pcm(), "<i2").astype(float)
-    likeness = correlate(plain, expected).max() / np.linalg.norm(plain) / np.linalg.norm(expected)
-    assert likeness > 0.99
+    assert likeness(plain, voice.say(TEXT)) > 0.99
     assert len(spd_say(dispatcher, "-r", "50", TEXT)[1]) < 0.6 * len(plain)
     lower = spd_say(dispatcher, "-p", "-50", TEXT)[1]
     assert period(lower) / period(plain) == pytest.approx(2 ** (4 / 12), rel=0.05)
@@ -88,6 +96,74 @@ def test_the_voices_are_listed(dispatcher):
 )
 def test_keys_and_awkward_text_are_heard(dispatcher, arguments):
     assert spd_say(dispatcher, *arguments)[1].std() > 100
+
+
+def said(voice, kind, text, **settings):
+    """The words that the module makes of a message."""
+    ssml = Message(kind, text, settings)._ssml(voice)
+    takes = steps.read(voice, [ssml], ssml=True)
+    return " ".join(word for take in takes for word in take.phones.utterance.words)
+
+
+def test_characters_and_keys_are_named_and_no_two_alike(dispatcher, voice):
+    characters = [*"ЖД中文éèe€", *string.punctuation, "\u00a0", "\u200b", " "]
+    keys = ["kp--", "kp-*", "kp-.", "kp-+", "kp-/", "kp-1", "kp-enter", "f11", "shift_kp--"]
+    names = [*(said(voice, "CHAR", c) for c in characters), *(said(voice, "KEY", k) for k in keys)]
+    assert all(names)
+    assert len(set(names)) == len(names)
+    heard = [spd_say(dispatcher, "-k", key)[1] for key in ("kp-*", "kp-.")]
+    assert min(samples.std() for samples in heard) > 100
+    assert len(heard[0]) != len(heard[1])
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        ({}, "it's five million dollars ann see (underscore )?b"),
+        ({"punctuation_mode": "some"}, "it's five million dollars ann see underscore b"),
+        (
+            {"punctuation_mode": "most"},
+            "it's five million dollars .* paren.* ann .* paren.* see underscore b",
+        ),
+        (
+            {"punctuation_mode": "all"},
+            "it's five million dollars comma .* underscore b (dot|period)",
+        ),
+        (
+            {"cap_let_recogn": "spell"},
+            "capital it's five million dollars capital ann see (underscore )?b",
+        ),
+    ],
+)
+def test_punctuation_and_capital_modes(voice, settings, expected):
+    text = "<speak>It&apos;s $5 <mark name='a.b'/>million, (Ann) see_b.</speak>"
+    words = said(voice, "SPEAK", text, **settings)
+    assert re.fullmatch(expected, words), words
+
+
+def test_the_modes_reach_the_module(dispatcher, ssip):
+    def heard(setting):
+        ssip(f"SET self {setting}", "205" if "PUNCT" in setting else "206")
+        before = len(played(dispatcher))
+        ssip("SPEAK", 230)
+        lines = ssip("<speak>Go, Ann.</speak>\r\n.", 702)
+        assert not any(CAPITAL_MARK in line for line in lines)
+        return len(played(dispatcher)) - before
+
+    plain, named = heard("PUNCTUATION none"), heard("PUNCTUATION all")
+    assert named > 1.2 * plain
+    heard("PUNCTUATION none")
+    assert heard("CAP_LET_RECOGN spell") > heard("CAP_LET_RECOGN icon") > plain
+
+
+def test_a_mark_before_every_word_changes_no_sound(dispatcher, ssip, voice):
+    text = "It cost $5 million at 9 am."
+    marked = " ".join(f'<mark name="w{index}"/>{word}' for index, word in enumerate(text.split()))
+    before = len(played(dispatcher))
+    ssip("SPEAK", 230)
+    lines = ssip(f"<speak>{marked}</speak>\r\n.", 702)
+    assert [line for line in lines if line.startswith("700-w")] == [f"700-w{n}" for n in range(7)]
+    assert likeness(np.frombuffer(played(dispatcher)[before:], "<i2"), voice.say(text)) > 0.99
 
 
 def test_text_reaches_no_shell(dispatcher):

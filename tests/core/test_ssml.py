@@ -1,7 +1,17 @@
+import html
+
+import attrs
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+import sonorant
 from sonorant import SonorantError, SonorantWarning
+from sonorant.serving.catalogue import Catalogue, Variant
+from sonorant.speaking import steps
+from sonorant_hmm.parts import read_states, write_states
+from support import ROOT
 
 
 @pytest.fixture
@@ -29,8 +39,12 @@ def test_it_is_read_only_when_asked_for(voice, say):
         "See the moon.",
         "\ufeff<?xml version='1.0' encoding='UTF-16'?>\n<speak>See\n\n the moon.</speak>",
         '<!DOCTYPE speak SYSTEM "absent.dtd"><speak>See <!-- not --> the m&#111;on.</speak>',
-        '<s:speak xmlns:s="x"><s:voice>See <emphasis>the</emphasis></s:voice> moon.</s:speak>',
+        '<s:speak xmlns:s="x">See <s:emphasis level="none">the</s:emphasis> moon.</s:speak>',
         '<speak><audio src="absent.wav">See<desc>not</desc></audio> <![CDATA[the]]> moon.</speak>',
+        "<!-- a note --> <!-- and <speak> -->See the moon.",
+        "<!-- a note --><!DOCTYPE speak><speak>See the moon.</speak>",
+        '<prosody rate="0%" pitch="0%" volume="0%">See the moon.</prosody>',
+        '<voice name="slt">See</voice> the moon.',
         'See <mark name="a"/>the <prosody rate="100%">moon</prosody>.',
     ],
 )
@@ -101,6 +115,9 @@ def test_volume_changes_its_own_words(say, volume, gain):
         ('"telephone"', "555-01", "five five five zero one"),
         ('"date" format="dmy"', "2/3/1999", "march second nineteen ninety nine"),
         ('"date" format="mdy"', "2/3/1999", "february third nineteen ninety nine"),
+        ('"date" format="yyyymmdd"', "19841102", "november second nineteen eighty four"),
+        ('"characters"', "M5V 2L7", "m five v two l seven"),
+        ('"characters"', "a_b/c@d", "a underscore b slash c at d"),
         ('"unheard-of"', "as is", "as is"),
     ],
 )
@@ -129,9 +146,168 @@ def test_p_and_s_end_sentences(voice):
     assert [words(chunk) for chunk in chunks] == ["one two", "three", "four"]
 
 
-def test_what_is_not_used_is_named(say):
-    with pytest.warns(SonorantWarning, match="contour"):
-        assert words(say('<prosody contour="(0%,+20Hz)">Go</prosody>')) == "go"
+SPLIT_PRONE = [
+    "It raised $7 billion by 6 am on May 2.", "Add 3 1/2 cups, or 250 ml.",
+    "Dr. Lee's 4x4 won't go.", "Call 555-0134 at 10:45 pm. It is -3°C.",
+]  # fmt: skip
+CUES = ['<mark name="m"/>', '<prosody pitch="+1st"></prosody>', "<emphasis></emphasis>"]
+
+
+@given(st.sampled_from(SPLIT_PRONE), st.data())
+def test_marks_styles_and_layout_never_change_the_words(voice, text, data):
+    pieces = [
+        data.draw(st.sampled_from([" ", "  ", "\n\t  ", "\r\n\r\n"])) if c == " " else c
+        for c in text
+    ]
+    for place in data.draw(st.lists(st.integers(0, len(text) - 1), max_size=8)):
+        pieces[place] = data.draw(st.sampled_from(CUES)) + pieces[place]
+    takes = list(steps.read(voice, ["".join(pieces)], ssml=True))
+    assert [t.phones.utterance for t in takes if len(t.phones)] == [
+        *voice.frontend.utterances(text)
+    ]
+    assert sum(len(take.directed.marks) for take in takes) == "".join(pieces).count("<mark")
+
+
+def test_a_mark_before_every_word_keeps_to_its_word(say):
+    text = "Pay $5 million by 9 am or 1 1/2 days later"
+    speech = say(" ".join(f'<mark name="{word}"/>{word}' for word in text.split()))
+    starts = {word.start: word.text for word in speech.timings.words}
+    found = {mark.text: starts[mark.start] for mark in speech.timings.marks}
+    assert words(speech).startswith("pay five million dollars by nine a m or")
+    assert [found[word] for word in ("by", "9", "or", "later")] == ["by", "nine", "or", "later"]
+
+
+@pytest.mark.parametrize(
+    ("ph", "suffix", "ending"),
+    [
+        ("ˈnaɪki", "s", "iy z"),
+        ("ˈnaɪki", "'s", "iy z"),
+        ("naɪk", "’s", "k s"),
+        ("naɪk", "ness", "n ax s"),
+    ],
+)
+def test_a_suffix_joins_a_word_whose_phones_are_given(say, ph, suffix, ending):
+    document = f'<phoneme ph="{ph}">Nike</phoneme>{suffix} won'
+    for speech in (say(document), say(iter(document))):
+        assert [word.text for word in speech.timings.words] == [f"Nike{suffix}", "won"]
+        assert f"{ending} w ah n" in " ".join(phone.text for phone in speech.timings.phones)
+
+
+def test_escaped_text_is_text(say):
+    assert {"title", "b"} < set(words(say(html.escape("Use the <title> tag, or <b>."))).split())
+
+
+def level(samples):
+    return 20 * np.log10(samples.std())
+
+
+@pytest.mark.parametrize("name", ["slt", "slt-mlp"])
+@pytest.mark.parametrize("text", ["Nine men are running.", "Ah, turn off all the lights, John."])
+def test_six_decibels_more_are_heard_and_do_not_clip(name, text):
+    voice = sonorant.load(name)
+    plain, loud = (
+        voice.say(f'<prosody volume="{v}">{text}</prosody>', ssml=True) for v in ("+0dB", "+6dB")
+    )
+    assert level(loud.samples) - level(plain.samples) == pytest.approx(6, abs=0.5)
+    assert np.abs(loud.samples).max() < 1 < 2 * np.abs(plain.samples).max()
+    assert np.corrcoef(loud.samples, plain.samples)[0, 1] > 0.93
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        'rate="1%"',
+        'rate="5000%"',
+        'pitch="+90st"',
+        'volume="+30dB"',
+        'range="+900%"',
+        'duration="1ms"',
+    ],
+)
+def test_a_value_that_is_held_gives_a_warning(say, setting):
+    with pytest.warns(SonorantWarning, match=f"SSML's {setting.partition('=')[0]} is held"):
+        assert np.abs(say(f"<prosody {setting}>Go on</prosody>").samples).max() <= 1
+
+
+def test_emphasis_is_longer_higher_and_louder_by_its_level(say):
+    def measures(name):
+        speech = say(f'We saw <emphasis level="{name}">nine</emphasis> men')
+        samples = during(speech, 2, speech.samples)
+        return len(samples), np.median(during(speech, 2, speech.f0)), level(samples)
+
+    rows = [measures(name) for name in ("reduced", "none", "moderate", "strong")]
+    assert (np.diff(rows, axis=0) > 0).all()
+
+
+def test_range_scales_the_pitch_about_its_mean(say):
+    plain, wide, hertz = (
+        say(f'<prosody range="{value}">Are nine men running? </prosody>').f0
+        for value in ("default", "+100%", "30Hz")
+    )
+    plain, wide = np.log(plain[plain > 0]), np.log(wide[wide > 0])
+    np.testing.assert_allclose(wide - plain.mean(), 2 * (plain - plain.mean()), atol=1e-4)
+    assert np.ptp(np.percentile(hertz[hertz > 0], [5, 95])) == pytest.approx(30, rel=0.1)
+
+
+def test_a_contour_sets_the_pitch_through_two_sentences(say):
+    contour = "(0%,100Hz) (50%,200Hz) (100%, 100Hz) (120%,900Hz)"
+    speech = say(f'No, <prosody contour="{contour}" pitch="low">nine men. Nine more</prosody> men')
+    start, end = speech.timings.words[1].start, speech.timings.words[4].end
+    shares = ((np.arange(len(speech.f0)) + 0.5) * 0.005 - start) / (end - start)
+    own = (speech.f0 > 0) & (shares > 0) & (shares < 1)
+    expected = 100 * 2 ** (1 - np.abs(2 * shares[own] - 1))
+    np.testing.assert_allclose(speech.f0[own], expected, rtol=0.01)
+    assert np.median(during(speech, 5, speech.f0)) > 130
+
+
+@pytest.mark.parametrize("seconds", [0.9, 5])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "nine men",
+        "nine men. Are they running",
+        'nine <break time="500ms"/> <prosody rate="50%">men</prosody>',
+        'nine <prosody duration="400ms">more</prosody> men',
+    ],
+)
+def test_a_duration_is_met(say, text, seconds):
+    speech = say(f'We saw <prosody duration="{seconds}s" rate="slow">{text}</prosody> today')
+    spoken = speech.timings.words
+    assert spoken[-2].end - spoken[2].start == pytest.approx(seconds, abs=0.011)
+    assert spoken[0].end - spoken[0].start < 0.3
+    if "more" in text:
+        assert spoken[3].end - spoken[3].start == pytest.approx(0.4, abs=0.006)
+
+
+def test_voice_names_a_bundled_voice(voice):
+    chunks = list(voice.stream('One. <voice name="absent slt-mlp">Two.</voice> Three.', ssml=True))
+    expected = voice.say("One."), sonorant.load("slt-mlp").say("Two."), voice.say("Three.")
+    assert [chunk.pcm() for chunk in chunks] == [speech.pcm() for speech in expected]
+    assert chunks[2].timings.phones[0].start == pytest.approx(chunks[0].seconds + chunks[1].seconds)
+
+
+def test_voice_picks_a_speaker_by_name():
+    space = sonorant.load(ROOT / "tests/stored/format-1-favoice.voice")
+    named = space.say('<voice name="speaker1">See me.</voice>', ssml=True)
+    assert (
+        named.pcm() == space.say("See me.", speaker="speaker1").pcm() != space.say("See me.").pcm()
+    )
+
+
+def test_voice_picks_by_gender_among_those_that_are_served(voice):
+    states = read_states(voice.model)
+    tied, windows = states["lf0"]
+    states["lf0"] = attrs.evolve(tied, means=tied.means - [[0.5], [0], [0]]), windows
+    low = sonorant.Voice(voice.model.with_parts(write_states(states)))
+    served = Catalogue({"her": voice, "him": low}).voice(Variant("her"))
+    for choice, expected in (('gender="male"', low), ('gender="female" xml:lang="en-GB"', voice)):
+        assert (
+            served.say(f"<voice {choice}>Go.</voice>", ssml=True).pcm() == expected.say("Go.").pcm()
+        )
+    for choice in ('name="slt-mlp"', 'languages="de"', 'age="7"'):
+        with pytest.warns(SonorantWarning, match="and there is none"):
+            speech = served.say(f"Go <voice {choice}>on.</voice>", ssml=True)
+        assert speech.pcm() == voice.say("Go on.").pcm()
 
 
 REFUSED = {
@@ -142,6 +318,8 @@ REFUSED = {
     "over 100,000 characters": f"<!-- {'x' * 500_000} -->",
     "from 0 to 60 s": '<break time="61s"/>',
     "rate must be like": '<prosody rate="brisk">Go</prosody>',
+    "contour must be like": '<prosody contour="up">Go</prosody>',
+    "unknown level": '<emphasis level="loud">Go</emphasis>',
     "needs the attribute alias": "<sub>Go</sub>",
     "alphabet": '<phoneme alphabet="x-sampa" ph="g">Go</phoneme>',
 }

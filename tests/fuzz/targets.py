@@ -120,7 +120,8 @@ def seeds():
         ssml: [
             b'<speak><p>A <break time="20ms"/><mark name="m"/><sub alias="on">x</sub>.</p></speak>',
             b'<prosody rate="200%" pitch="+2st" volume="-3dB">Go</prosody>',
-            b'<phoneme ph="si">x</phoneme>',
+            b'<phoneme ph="si">x</phoneme>s <emphasis><voice gender="male">x</voice></emphasis>',
+            b'<prosody duration="1s" range="low" contour="(0%,+2st)(90%,90Hz)">Go. On</prosody>',
             b'<say-as interpret-as="date" format="dmy">2/3/99</say-as>',
         ],
         labels: [b"0 500000 x^x-a+x=x[2]\n500000 900000 x^x-a+x=x[3]\r\nx^x-pau+x=x\n"],

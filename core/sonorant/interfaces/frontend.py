@@ -61,6 +61,10 @@ class _Streaming(_Required):
             c.upper() if c.isalnum() else unicodedata.name(c, "").lower() for c in characters
         )
 
+    def literal(self, text: str) -> str:
+        """A piece of SSML's text, changed so that none of its characters is read as markup."""
+        return text
+
     def from_ipa(self, ipa: str) -> str:
         """A word in IPA as a lexicon would give it."""
         return ipa

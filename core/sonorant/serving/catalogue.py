@@ -13,7 +13,7 @@ from sonorant.model.config import Choice, Overrides
 from sonorant.plugging.assembly import DEFAULT, choices_that_fit, select
 from sonorant.plugging.registry import installed
 from sonorant.speaking.loading import load, locate
-from sonorant.speaking.voice import Voice
+from sonorant.speaking.voice import Voice, in_company
 
 Voices = Sequence[StrPath] | Mapping[str, Voice]
 """Files and bundled names, or open voices by name. With none, every bundled voice."""
@@ -96,4 +96,5 @@ class Catalogue:
                 raise unknown_name_error(kind, name[:80], choices)
         if variant.weight is not None:
             overrides["generator.weight"] = variant.weight
-        return (voice.configured(overrides) if overrides else voice).as_speaker(variant.speaker)
+        voice = in_company(voice.configured(overrides) if overrides else voice, self.voices)
+        return voice.as_speaker(variant.speaker)

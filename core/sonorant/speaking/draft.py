@@ -10,7 +10,7 @@ from sonorant.base.arrays import Floats, Ints
 from sonorant.base.errors import SonorantError
 from sonorant.context.utterance import Utterance
 from sonorant.model.streams import Layout
-from sonorant.speaking.steps import Take
+from sonorant.speaking.take import Components, Take
 
 
 @attrs.define(eq=False)
@@ -58,10 +58,11 @@ def checked_features(
     return arrays
 
 
-def take_of(draft: Draft, layout: Layout) -> Take:
-    """The draft's take, with the features as they now are."""
-    take = draft._take
+def take_of(draft: Draft, voice: Components) -> Take:
+    """The draft's take with its features as they now are. `voice` speaks it, or SSML's choice."""
+    take = draft._take._replace(voice=draft._take.directed.voice or voice)
+    layout = take.voice.model.layout
     if take.pace is None:
         return take
     features = checked_features(draft.features, layout, int(take.pace.lengths.sum()))
-    return attrs.evolve(take, features=features)
+    return take._replace(features=features)

@@ -90,6 +90,11 @@ class Pacer:
         self.layout.check_frames(frames)
         return Pace.of(self._checked(phones, frames=max(frames, least)), frames)
 
+    def in_frames(self, phones: Phones, frames: int) -> Pace:
+        """The phones last exactly so many frames, however few."""
+        natural = int(self._durations(phones, 1.0).sum())
+        return self._in_frames(phones, frames, min(natural, self._comfortable(phones)))
+
     def at_speed(self, phones: Phones, speed: float) -> Pace:
         durations = self._durations(phones, speed)
         if speed <= 1 or durations.sum() >= self._comfortable(phones):

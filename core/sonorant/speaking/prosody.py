@@ -1,12 +1,16 @@
 """Directions for how single words are spoken, as SSML gives them."""
 
 import itertools
+import math
+import warnings
 from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
 from sonorant.base.arrays import Floats, Ints
+from sonorant.base.errors import SonorantWarning
 from sonorant.context.utterance import Utterance
 from sonorant.interfaces import Phones
 from sonorant.model.streams import Layout
@@ -17,50 +21,89 @@ from sonorant.speaking.speech import Span
 _SOUNDING_SECONDS = 0.3
 
 
-@attrs.frozen
-class Style:
-    """The usual F0 becomes `ratio` times itself plus `hertz`. `gain` multiplies the samples."""
+_WIDEST_RATIO = 16
+_WIDEST_RANGE = 8
 
-    speed: float = 1.0
+
+class Amount(NamedTuple):
+    """A pitch, or a range of pitch, that is `ratio` times the usual one plus `hertz`."""
+
     ratio: float = 1.0
     hertz: float = 0.0
+
+    def factor(self, usual: float) -> float:
+        return self.ratio + self.hertz / usual
+
+
+class Stretch:
+    """The words of one element that has a duration or a contour. It may span several utterances.
+
+    `targets` pairs a share of the element's time with the pitch there.
+    """
+
+    def __init__(self, seconds: float | None, targets: Sequence[tuple[float, Amount]]) -> None:
+        self.seconds, self.targets = seconds, targets
+
+
+class Style(NamedTuple):
+    """How a word is spoken. `gain` multiplies the samples. The innermost stretch comes last."""
+
+    speed: float = 1.0
+    pitch: Amount = Amount()
+    range: Amount = Amount()
     gain: float = 1.0
+    stretches: tuple[Stretch, ...] = ()
 
 
-@attrs.frozen
-class Mark:
-    """It stands before the word `word`, or if `early`, at the end of the word before that."""
+class Mark(NamedTuple):
+    """A named place before the word `word`, or if `early`, at the end of the word before that."""
 
     name: str
     word: int
     early: bool = False
 
 
+def contour_of(style: Style) -> Stretch | None:
+    """The innermost stretch that has a contour."""
+    return next((stretch for stretch in reversed(style.stretches) if stretch.targets), None)
+
+
+def held(name: str, value: float, least: float, most: float) -> float:
+    """The value within its limits, with a warning if it was past them."""
+    if not least <= value <= most:
+        message = f"SSML's {name} is held to between {least:g} and {most:g} times the usual one"
+        warnings.warn(message, SonorantWarning, stacklevel=2)
+    return min(max(value, least), most)
+
+
 @attrs.frozen(eq=False)
 class Directed:
     """An utterance with a style for each word, and seconds of pause before some.
 
-    The index after the last word stands for the end. With no contexts it is only silence.
+    The index after the last word stands for the end. With no contexts it is only silence. `voice`
+    is the one that SSML asks for, if that is not the one that was given the text.
     """
 
     utterance: Utterance
     styles: Sequence[Style] = ()
     breaks: Mapping[int, float] = attrs.field(factory=dict)
     marks: Sequence[Mark] = ()
+    voice: Any = None
 
-    def _by_phone(self) -> list[Style]:
-        """A pause goes with the word before it, and the first with the first word."""
+    def styles_by_phone(self) -> list[Style]:
+        """Each phone's style. A pause has that of the word before it, or else of the first word."""
         words = (context.word or 0 for context in self.utterance.contexts)
         return [self.styles[word] for word in itertools.accumulate(words, max)]
 
     def pace(self, pacer: Pacer, phones: Phones, speed: float | None) -> Pace:
-        speeds = [style.speed for style in self._by_phone()] if self.styles else []
+        """The durations at each word's rate, times `speed`."""
+        speeds = [style.speed for style in self.styles_by_phone()] if self.styles else []
         if set(speeds) <= {1.0}:
             return pacer.at_speed(phones, speed) if speed else pacer.as_timed(phones)
         paces, first = [], 0
         for own, run in itertools.groupby(speeds):
             last = first + len(list(run))
-            product = min(max(own * (speed or 1.0), SLOWEST), FASTEST)
+            product = held("rate", own * (speed or 1.0), SLOWEST, FASTEST)
             paces.append(pacer.at_speed(phones[first:last], product))
             first = last
         return Pace.joined(paces)
@@ -84,24 +127,44 @@ class Directed:
         layout.check_frames(lengths.sum() + silence.sum())
         return Pace(pace.durations, lengths), silence
 
-    def pitch_shifts(self, lengths: Ints, log_f0: Floats) -> Floats:
-        """`(frames,)` to add to `log_f0` `(frames, 1)`, whose mean is the usual F0."""
-        if not self.styles or np.isnan(log_f0).all():
-            return np.zeros(len(log_f0))
-        usual = np.exp(np.nanmean(log_f0))
-        ratios = [style.ratio + style.hertz / usual for style in self._by_phone()]
-        return np.log(np.clip(ratios, 1 / 16, 16)).repeat(lengths)
+    def pitch_shifts(self, lengths: Ints, log_f0: Floats, places: Floats | None = None) -> Floats:
+        """`(frames,)` to add to `log_f0` `(frames, 1)`.
 
-    def with_gains(self, samples: Floats, lengths: Ints) -> Floats:
-        """A gain moves to the next over one frame, which makes no click."""
+        The usual pitch is its mean, and the usual range holds nine tenths of its voiced frames.
+        `places` `(frames,)` is how far each frame is through its word's contour, from 0 to 1.
+        """
+        track = log_f0[:, 0]
+        if not self.styles or np.isnan(track).all():
+            return np.zeros(len(track))
+        mean, styles = np.nanmean(track), self.styles_by_phone()
+        usual, span = np.exp(mean), max(np.ptp(np.exp(np.nanpercentile(track, [5, 95]))), 1)
+
+        def level(pitch: Amount) -> float:
+            return math.log(held("pitch", pitch.factor(usual), 1 / _WIDEST_RATIO, _WIDEST_RATIO))
+
+        ranges = [held("range", style.range.factor(span), 0, _WIDEST_RANGE) for style in styles]
+        moves = np.nan_to_num(track - mean)
+        shifts = np.repeat([level(style.pitch) for style in styles], lengths)
+        shifts += (np.repeat(ranges, lengths) - 1) * moves
+        contours = list(map(contour_of, styles))
+        for contour in filter(None, dict.fromkeys(contours) if places is not None else ()):
+            own = np.repeat([other is contour for other in contours], lengths)
+            shares, levels = zip(
+                *((at, level(pitch)) for at, pitch in contour.targets), strict=True
+            )
+            shifts[own] = np.interp(np.asarray(places)[own], shares, levels) - moves[own]
+        return shifts
+
+    def gains(self, lengths: Ints, samples: int) -> Floats | None:
+        """`(samples,)`, or None if all are 1. Each moves to the next over a frame."""
         if all(style.gain == 1 for style in self.styles):
-            return samples
-        gains = np.repeat([style.gain for style in self._by_phone()], lengths)
-        frames = np.linspace(-0.5, len(gains) - 0.5, len(samples))
-        return samples * np.interp(frames, np.arange(len(gains)), gains)
+            return None
+        gains = np.repeat([style.gain for style in self.styles_by_phone()], lengths)
+        frames = np.linspace(-0.5, len(gains) - 0.5, samples)
+        return np.interp(frames, np.arange(len(gains)), gains)
 
     def with_silence(self, values: Floats, lengths: Ints, silence: Ints) -> Floats:
-        """For a track with a whole number of values to a frame."""
+        """A track, of samples or of F0, with zeros put in for the frames of `silence`."""
         if not silence.any():
             return values
         each = len(values) // lengths.sum()
@@ -110,7 +173,7 @@ class Directed:
         return np.insert(values, (places * each).repeat(silence * each), 0)
 
     def timed_marks(self, words: Sequence[Span], start: float, end: float) -> tuple[Span, ...]:
-        """Given the times of the utterance's words."""
+        """Each mark at its time, given those of the words and of the whole utterance."""
         ends, starts = [start, *(w.end for w in words)], [*(w.start for w in words), end]
         times = (
             (ends if mark.early else starts)[min(mark.word, len(words))] for mark in self.marks

@@ -1,18 +1,17 @@
 """Speaking, as a line of steps over one value: read, pace, generate, shape, vocode, finish."""
 
 import collections.abc
+import itertools
 import math
 from collections.abc import Iterable, Iterator
-from typing import Protocol
 
 import attrs
 import numpy as np
 
-from sonorant.base.arrays import Floats, Ints
+from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError
 from sonorant.context.utterance import Context, Utterance
-from sonorant.interfaces import AcousticModel, DurationModel, Frontend, Generator, Phones, Vocoder
-from sonorant.model.model import Model
+from sonorant.interfaces import Phones
 from sonorant.model.streams import LOG_F0, Features
 from sonorant.plugging.faults import (
     blaming_plugins,
@@ -24,43 +23,18 @@ from sonorant.plugging.faults import (
 from sonorant.speaking.pacing import Pace, Pacer
 from sonorant.speaking.prosody import Directed
 from sonorant.speaking.speech import Speech, Timings
+from sonorant.speaking.take import Components, Take
 from sonorant.speaking.trajectories import trajectories
 
 _SILENCE = Utterance((Context("pau", "pau", pause=True),))
 
 
-class Components(Protocol):
-    """What the steps use of a voice."""
-
-    model: Model
-    frontend: Frontend
-    duration: DurationModel
-    acoustic: AcousticModel
-    generator: Generator
-    vocoder: Vocoder
-
-
-@attrs.frozen(eq=False)
-class Take:
-    """One utterance on its way from text to samples. Each step fills in more of it.
-
-    `pace` stays None if it has only breaks and marks. `silence` `(phones,)` is the frames that
-    SSML's breaks add to the samples. `features` and `samples` do not include them.
-    """
-
-    directed: Directed
-    phones: Phones
-    pace: Pace | None = None
-    silence: Ints = attrs.field(factory=lambda: np.zeros(0, int))
-    features: Features = attrs.field(factory=dict)
-    samples: Floats = attrs.field(factory=lambda: np.zeros(0))
-
-
 def _take(voice: Components, directed: Directed) -> Take:
+    voice = directed.voice or voice
     if not isinstance(directed.utterance, Utterance):
         found = type(directed.utterance).__name__
         raise wrong_result(voice.frontend, f"a {found}, where an Utterance is needed")
-    return Take(directed, Phones.ask(voice.model.questions, directed.utterance))
+    return Take(voice, directed, Phones.ask(voice.model.questions, directed.utterance))
 
 
 def read(voice: Components, pieces: Iterable[str], ssml: bool = False) -> Iterator[Take]:
@@ -70,7 +44,7 @@ def read(voice: Components, pieces: Iterable[str], ssml: bool = False) -> Iterat
         if ssml:
             from sonorant.speaking.ssml import read_ssml
 
-            script = read_ssml(from_caller(pieces), frontend)
+            script = read_ssml(from_caller(pieces), voice)
         else:
             passages = frontend.passages(from_caller(pieces))
             script = (Directed(u) for passage in passages for u in frontend.utterances(passage))
@@ -83,45 +57,58 @@ def read_labels(voice: Components, labels: str) -> Take:
         return _take(voice, Directed(voice.frontend.labels(labels)))
 
 
-def pace(
-    voice: Components, takes: Iterable[Take], speed: float | None, length: float | None
-) -> Iterator[Take]:
+def _pacer(take: Take) -> Pacer:
+    return Pacer(take.voice.duration, take.voice.model.layout)
+
+
+def _with_pace(take: Take, own: Pace) -> Take:
+    own, silence = take.directed.with_breaks(own, take.voice.model.layout)
+    return take._replace(pace=own, silence=silence)
+
+
+def _at_speed(take: Take, speed: float | None) -> Take:
+    if not len(take.phones):
+        return take
+    return _with_pace(take, take.directed.pace(_pacer(take), take.phones, speed))
+
+
+def pace(takes: Iterable[Take], speed: float | None, length: float | None) -> Iterator[Take]:
     """Give each take its durations. A total `length` needs all the takes before the first."""
-    layout = voice.model.layout
-    pacer = Pacer(voice.duration, layout)
-
-    def paced(take: Take, own: Pace) -> Take:
-        own, silence = take.directed.with_breaks(own, layout)
-        return attrs.evolve(take, pace=own, silence=silence)
-
     if length is None:
-        for take in takes:
-            spoken = len(take.phones) > 0
-            yield paced(take, take.directed.pace(pacer, take.phones, speed)) if spoken else take
+        paced = (_at_speed(take, speed) for take in takes)
+        for take in paced:
+            if any(style.stretches for style in take.directed.styles):
+                from sonorant.speaking.ssml.stretches import stretched
+
+                yield from stretched(itertools.chain([take], paced), speed or 1.0)
+            else:
+                yield take
     elif everything := [take for take in takes if len(take.phones)]:
-        yield from map(paced, everything, pacer.in_length([t.phones for t in everything], length))
+        paces = _pacer(everything[0]).in_length([take.phones for take in everything], length)
+        yield from map(_with_pace, everything, paces)
 
 
-def generate(voice: Components, take: Take) -> Take:
+def generate(take: Take) -> Take:
     """Give a take the trajectory of each stream, in the frames that are heard."""
     if take.pace is None:
         return take
+    voice, heard = take.voice, take.pace.heard()
     generated = trajectories(voice.acoustic, voice.generator, take.phones, take.pace.durations)
-    heard = take.pace.heard()
-    return attrs.evolve(take, features={name: track[heard] for name, track in generated.items()})
+    return take._replace(features={name: track[heard] for name, track in generated.items()})
 
 
-def shape(voice: Components, take: Take, semitones: float = 0.0) -> Take:
+def shape(take: Take, semitones: float = 0.0) -> Take:
     """Move a take's pitch as its SSML asks, and all of it by `semitones`."""
     if take.pace is None:
         return take
-    if (stream := voice.model.layout.find(LOG_F0)) is None:
+    if (stream := take.voice.model.layout.find(LOG_F0)) is None:
         if semitones:
             raise SonorantError("this voice has no log F0 stream, so its pitch cannot move")
         return take
     track = take.features[stream.name]
-    shifts = take.directed.pitch_shifts(take.pace.lengths, track) + semitones * math.log(2) / 12
-    return attrs.evolve(take, features={**take.features, stream.name: track + shifts[:, None]})
+    shifts = take.directed.pitch_shifts(take.pace.lengths, track, take.places)
+    shifts = shifts + semitones * math.log(2) / 12
+    return take._replace(features={**take.features, stream.name: track + shifts[:, None]})
 
 
 def synthesize(voice: Components, features: Features) -> Floats:
@@ -141,12 +128,16 @@ def within_full_scale(voice: Components, samples: Floats) -> Floats:
     return samples / peak if peak > 1 else samples
 
 
-def vocode(voice: Components, take: Take) -> Take:
+def vocode(take: Take) -> Take:
     """Give a take its samples, as loud as its SSML asks."""
     if take.pace is None:
         return take
-    samples = take.directed.with_gains(synthesize(voice, take.features), take.pace.lengths)
-    return attrs.evolve(take, samples=within_full_scale(voice, samples))
+    samples = within_full_scale(take.voice, synthesize(take.voice, take.features))
+    if (gains := take.directed.gains(take.pace.lengths, len(samples))) is not None:
+        from sonorant.audio.limiting import amplified
+
+        samples = amplified(samples, gains, take.voice.model.layout.rate)
+    return take._replace(samples=samples)
 
 
 def f0_of(voice: Components, features: Features) -> Floats:
@@ -156,15 +147,13 @@ def f0_of(voice: Components, features: Features) -> Floats:
     return np.zeros(len(next(iter(features.values()))))
 
 
-def finish(
-    voice: Components, takes: Iterable[Take]
-) -> collections.abc.Generator[Speech, None, None]:
+def finish(takes: Iterable[Take]) -> collections.abc.Generator[Speech, None, None]:
     """Each take as speech, with its breaks put in. Timings count from the start of the first."""
-    layout, frame = voice.model.layout, 0
+    frame = 0
     for take in takes:
-        directed = take.directed
+        directed, layout = take.directed, take.voice.model.layout
         if take.pace:
-            tracks, lengths = (take.samples, f0_of(voice, take.features)), take.pace.lengths
+            tracks, lengths = (take.samples, f0_of(take.voice, take.features)), take.pace.lengths
             samples, f0 = (directed.with_silence(x, lengths, take.silence) for x in tracks)
             spoken = [(directed.utterance, lengths + take.silence)]
         elif directed.breaks or directed.marks:

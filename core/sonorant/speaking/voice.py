@@ -1,6 +1,7 @@
 """A voice that speaks: a model, its components, and the steps from text to samples."""
 
 import collections.abc
+import copy
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
@@ -30,7 +31,7 @@ from sonorant.speaking.lexicon import reconfigured
 from sonorant.speaking.pacing import FASTEST, SLOWEST
 from sonorant.speaking.speakers import factors_of
 from sonorant.speaking.speech import Speech, Timings
-from sonorant.speaking.steps import Take
+from sonorant.speaking.take import Take
 from sonorant.speaking.trajectories import trajectories
 
 Speaker = str | Sequence[float] | None
@@ -48,6 +49,8 @@ class Voice:
     acoustic: AcousticModel
     generator: Generator
     vocoder: Vocoder
+    # The voices that SSML may name. None stands for the bundled ones.
+    _company: "Mapping[str, Voice] | None" = None
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -77,7 +80,7 @@ class Voice:
             parts, old = dict(self.acoustic.for_speaker(speaker)), self.model.parts
             for key in parts.keys() & old.keys():
                 parts[key] = attrs.evolve(parts[key], origin=old[key].origin)
-        return Voice(self.model.with_parts(parts))
+        return in_company(Voice(self.model.with_parts(parts)), self._company)
 
     def save(self, path: StrPath) -> None:
         """Write the voice file, atomically."""
@@ -161,7 +164,7 @@ class Voice:
             f0 = steps.f0_of(self, checked).astype(np.float32)
             return Speech(np.asarray(samples, np.float32), self.rate, f0=f0)
         drafts = [features] if isinstance(features, Draft) else features
-        return self._joined(self._vocoded(take_of(draft, layout) for draft in drafts))
+        return self._joined(self._vocoded(take_of(draft, self) for draft in drafts))
 
     def generate(self, phones: Phones, durations: Ints) -> dict[str, Floats]:
         """Each stream's trajectory `(frames, dims)`, for durations `(phones, states)`."""
@@ -177,16 +180,22 @@ class Voice:
     def _drafted(
         self, takes: Iterable[Take], speed: float | None, length: float | None, pitch: float
     ) -> Iterator[Take]:
-        for take in steps.pace(self, takes, speed, length):
-            yield steps.shape(self, steps.generate(self, take), pitch)
+        for take in steps.pace(takes, speed, length):
+            yield steps.shape(steps.generate(take), pitch)
 
     def _vocoded(self, takes: Iterable[Take]) -> collections.abc.Generator[Speech, None, None]:
-        return steps.finish(self, (steps.vocode(self, take) for take in takes))
+        return steps.finish(steps.vocode(take) for take in takes)
 
     def _joined(self, chunks: Iterable[Speech]) -> Speech:
         parts = list(chunks) or [Speech(np.zeros(0, np.float32), self.rate)]
         samples, f0 = map(np.concatenate, zip(*((p.samples, p.f0) for p in parts), strict=True))
         return Speech(samples, self.rate, Timings.joined([part.timings for part in parts]), f0)
+
+
+def in_company(voice: Voice, others: Mapping[str, Voice] | None) -> Voice:
+    """The same voice, whose SSML can name these others and no bundled one."""
+    (joined := copy.copy(voice))._company = others
+    return joined
 
 
 def _check_controls(speed: float | None, length: float | None, pitch: float) -> None:

@@ -2,7 +2,6 @@
 
 import contextlib
 import html
-import re
 from collections.abc import Iterator, Mapping
 
 import attrs
@@ -11,6 +10,7 @@ import numpy as np
 from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError
 from sonorant.serving.catalogue import Catalogue, Variant
+from sonorant.serving.speechd import markup
 from sonorant.speaking.speech import Speech
 from sonorant.speaking.ssml.parser import parse
 from sonorant.speaking.voice import Voice
@@ -18,6 +18,7 @@ from sonorant.speaking.voice import Voice
 _SLOWEST, _FASTEST = 0.4, 5.0
 _SEMITONES = 8
 _LEAD_SECONDS, _BLOCK_SECONDS = 0.03, 0.1
+_TONE_SECONDS, _TONE_HZ = 0.05, 1200
 
 
 def voice_names(catalogue: Catalogue) -> dict[str, Variant]:
@@ -28,14 +29,6 @@ def voice_names(catalogue: Catalogue) -> dict[str, Variant]:
         variants |= {f"{name}/{who}": Variant(name, who) for who in voice.acoustic.speakers()}
     # The protocol keeps tabs and line ends for itself, and Speech Dispatcher lowers the case.
     return {"_".join(name.lower().split()): variant for name, variant in variants.items()}
-
-
-def _spelt(text: str) -> str:
-    return f'<say-as interpret-as="characters">{html.escape(text)}</say-as>'
-
-
-def _without_tags(text: str) -> str:
-    return html.unescape(re.sub(r"<[^<>]*>", " ", text))
 
 
 @attrs.frozen
@@ -57,19 +50,21 @@ class Message:
         return catalogue.voice(named or Variant(catalogue.for_language(language)))
 
     def _ssml(self, voice: Voice) -> str:
-        text = "".join(c if c.isprintable() else " " for c in self.text)
+        # XML cannot hold control characters. A lone character of any other kind is to be named.
+        alone = self.kind != "SPEAK" and len(self.text) == 1 and " " < self.text < "\ud800"
+        text = "".join(c if c.isprintable() or alone else " " for c in self.text)
+        capitals = self.settings.get("cap_let_recogn", "none")
         if self.kind != "SPEAK":
-            keys = text.split("_") if len(text) > 1 else [text.strip() or "space"]
-            return " ".join(_spelt(key) if len(key) == 1 else html.escape(key) for key in keys)
+            return markup.key(text, capitals)
         if self.settings.get("spelling_mode") == "on":
-            return _spelt(_without_tags(text))
+            return markup.characters(markup.without_tags(text), capitals)
         try:
-            for _ in parse([text], voice.frontend):
+            for _ in parse([text], voice):
                 pass
         except SonorantError:
             # Someone who cannot see the screen is better served by the words than by an error.
-            return html.escape(_without_tags(text))
-        return text
+            text = html.escape(markup.without_tags(text))
+        return markup.with_modes(text, self.settings.get("punctuation_mode", "none"), capitals)
 
     def events(self, catalogue: Catalogue) -> Iterator[Speech | str]:
         """Short blocks of audio, and between them the names of marks."""
@@ -86,10 +81,19 @@ class Message:
             for mark in chunk.timings.marks:
                 end = max(round(mark.start * chunk.rate) - start, at)
                 yield from _blocks(chunk.samples[at:end] * gain, chunk.rate)
-                yield mark.text
+                if mark.text == markup.CAPITAL_MARK:
+                    yield Speech(_tone(chunk.rate) * gain, chunk.rate)
+                else:
+                    yield mark.text
                 at = end
             yield from _blocks(chunk.samples[at:] * gain, chunk.rate)
             start += len(chunk.samples)
+
+
+def _tone(rate: int) -> Floats:
+    """The sound icon for a capital letter."""
+    times = np.arange(round(_TONE_SECONDS * rate)) / rate
+    return 0.3 * np.hanning(len(times)) * np.sin(2 * np.pi * _TONE_HZ * times)
 
 
 def _blocks(samples: Floats, rate: int) -> Iterator[Speech]:

@@ -1,16 +1,17 @@
 """From SSML to plain text with cues in it. No entity is declared, and nothing is fetched."""
 
+import functools
 import itertools
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from xml.parsers import expat
 
-from sonorant.base.errors import SonorantError, SonorantWarning, unknown_name_error
+from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.interfaces import Frontend
 from sonorant.speaking.prosody import Style
 from sonorant.speaking.ssml import values
+from sonorant.speaking.ssml.casting import Cast
 
 MAX_DEPTH = 200
 MAX_HELD = 100_000
@@ -18,8 +19,10 @@ MAX_HELD = 100_000
 
 _STEP = 512
 _UNSPOKEN = ("desc", "meta", "metadata", "lexicon", "sub")
+_STYLED = {"prosody": values.prosody, "emphasis": values.emphasis}
 _ALPHABETS = ("ipa", "x-sonorant", "x-arpabet", "cmu-arpabet")
-_DOCUMENT = re.compile(r"<(\?xml|!|(\w+:)?speak\b)")
+_DOCUMENT = re.compile(r"<(\?xml\s|!DOCTYPE|(\w+:)?speak\b)")
+_COMMENTS = re.compile(r"(?:<!--.*?-->|\s)*+", re.DOTALL)
 
 
 class Pause(NamedTuple):
@@ -37,7 +40,26 @@ class Pronounced(NamedTuple):
     phones: str
 
 
-Event = str | Style | Pause | Bookmark | Pronounced
+class Restyle(NamedTuple):
+    """The style from here on. `opens` is true at the start of an element, and false at its end."""
+
+    style: Style
+    opens: bool
+
+
+class Reading(NamedTuple):
+    """The front end's text for a `say-as`. It never joins the words around it."""
+
+    text: str
+
+
+class Recast(NamedTuple):
+    """The voice from here on."""
+
+    voice: Any
+
+
+Event = str | Restyle | Pause | Bookmark | Pronounced | Reading | Recast
 
 
 class _Element(NamedTuple):
@@ -45,6 +67,7 @@ class _Element(NamedTuple):
     attributes: Mapping[str, str]
     style: Style
     silent: bool
+    voice: Any
 
 
 def _required(element: _Element, attribute: str) -> str:
@@ -58,11 +81,18 @@ def _refuse(*_: object) -> None:
 
 
 class _Handler:
-    def __init__(self, frontend: Frontend) -> None:
-        self.frontend = frontend
+    def __init__(self, voice: Any) -> None:
         self.events: list[Event] = []
-        self.open = [_Element("", {}, Style(), False)]
+        self.open = [_Element("", {}, Style(), False, voice)]
         self.gathering, self.gathered = 0, ""
+
+    @functools.cached_property
+    def cast(self) -> Cast:
+        return Cast(self.open[0].voice)
+
+    @property
+    def frontend(self) -> Frontend:
+        return self.open[-1].voice.frontend
 
     def doctype(self, name: str, system: object, public: object, has_declarations: bool) -> None:
         if has_declarations:
@@ -73,7 +103,7 @@ class _Handler:
             return
         if not self.gathering:
             # Only `p` and `s` end a sentence: the layout of the XML does not.
-            self.events.append(text.replace("\n", " "))
+            self.events.append(self.frontend.literal(re.sub(r"[\t\r\n]", " ", text)))
         elif len(self.gathered) < MAX_HELD:
             self.gathered += text
         else:
@@ -83,8 +113,10 @@ class _Handler:
         if len(self.open) > MAX_DEPTH:
             raise SonorantError(f"elements are nested over {MAX_DEPTH} deep")
         name, outer = name.rpartition(":")[2], self.open[-1]
-        style = values.prosody(attributes, outer.style) if name == "prosody" else outer.style
-        element = _Element(name, attributes, style, outer.silent or name in _UNSPOKEN)
+        style = _STYLED[name](attributes, outer.style) if name in _STYLED else outer.style
+        recasts = name == "voice" and attributes and not (outer.silent or self.gathering)
+        voice = self.cast.choose(attributes, outer.voice) if recasts else outer.voice
+        element = _Element(name, attributes, style, outer.silent or name in _UNSPOKEN, voice)
         if name == "sub":
             self.text(_required(element, "alias"))
         self.open.append(element)
@@ -98,25 +130,28 @@ class _Handler:
             self.events.append(Pause(values.break_seconds(attributes)))
         elif name == "mark":
             self.events.append(Bookmark(_required(element, "name")))
-        elif name == "prosody":
-            self.events.append(style)
-            for ignored in sorted(attributes.keys() & {"contour", "range", "duration"}):
-                warnings.warn(f"SSML's {ignored} is not used", SonorantWarning, stacklevel=2)
+        elif name in _STYLED:
+            self.events.append(Restyle(style, opens=True))
+        elif voice is not outer.voice:
+            self.events.append(Recast(voice))
 
     def end(self, _: str) -> None:
         if self.gathering == len(self.open):
             self.gathering = 0
             self.events.append(self._reading(self.open[-1], " ".join(self.gathered.split())))
         element = self.open.pop()
-        if element.name == "prosody":
-            self.events.append(self.open[-1].style)
+        if element.name in _STYLED:
+            self.events.append(Restyle(self.open[-1].style, opens=False))
+        elif element.voice is not self.open[-1].voice:
+            self.events.append(Recast(self.open[-1].voice))
         elif element.name in ("p", "s") and not (element.silent or self.gathering):
             self.events.append("\n\n")
 
     def _reading(self, element: _Element, text: str) -> Event:
         if element.name == "say-as":
             kind, form = _required(element, "interpret-as"), element.attributes.get("format", "")
-            return f" {self.frontend.say_as(text, kind.rpartition(':')[2].lower(), form.lower())}"
+            said = self.frontend.say_as(text, kind.rpartition(":")[2].lower(), form.lower())
+            return Reading(self.frontend.literal(text) if said == text else said)
         phones, alphabet = _required(element, "ph"), element.attributes.get("alphabet", "ipa")
         if alphabet.lower() not in _ALPHABETS:
             raise unknown_name_error("alphabet", alphabet[:40], _ALPHABETS)
@@ -127,25 +162,28 @@ class _Handler:
         return Pronounced(text, self.frontend.check_lexicon({text: [phones]})[text][0])
 
 
-def _as_document(pieces: Iterable[str]) -> Iterator[str]:
-    """A fragment is put inside `speak`."""
-    pieces, head = iter(pieces), ""
+def _as_document(pieces: Iterator[str]) -> Iterator[str]:
+    """A fragment is put inside `speak`. It is told from a document by what follows any comments."""
+    head = rest = ""
     for piece in pieces:
-        if len(head := (head + piece).lstrip("\ufeff \t\r\n")) > 16 or head[:1] not in "<":
+        head = (head + piece).lstrip("\ufeff \t\r\n")
+        rest = _COMMENTS.sub("", head, count=1)
+        undecided = rest.startswith("<!--") or (len(rest) <= 16 and rest[:1] in "<")
+        if not undecided or len(head) > MAX_HELD:
             break
-    if _DOCUMENT.match(head):
+    if _DOCUMENT.match(rest):
         return itertools.chain([head], pieces)
     return itertools.chain(["<speak>", head], pieces, ["</speak>"])
 
 
-def parse(pieces: Iterable[str], frontend: Frontend) -> Iterator[Event]:
-    """Lazily. A fault is reported when it is reached, with its line."""
+def parse(pieces: Iterable[str], voice: Any) -> Iterator[Event]:
+    """A document's events for a `Voice`, lazily. A fault is reported with its line."""
     # The text is decoded already, whatever its declaration says.
-    parser, handler = expat.ParserCreate("utf-8"), _Handler(frontend)
+    parser, handler = expat.ParserCreate("utf-8"), _Handler(voice)
     parser.StartElementHandler, parser.EndElementHandler = handler.start, handler.end
     parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = handler.text, handler.doctype
     parser.SkippedEntityHandler = _refuse
-    slices = (p[i : i + _STEP] for p in _as_document(pieces) for i in range(0, len(p), _STEP))
+    slices = (p[i : i + _STEP] for p in _as_document(iter(pieces)) for i in range(0, len(p), _STEP))
     fed = 0
     for piece in itertools.chain(slices, [""]):
         try:

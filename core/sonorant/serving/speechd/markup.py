@@ -1,0 +1,84 @@
+"""From a message's text and modes to SSML: keys, spelling, punctuation and capital letters."""
+
+import html
+import re
+import unicodedata
+
+CAPITAL_MARK = "__sonorant_capital"
+"""The mark at which the module plays a tone, and which it does not report."""
+
+_SOME = "@#$%^&*+=_~|<>\\/"
+_MOST = _SOME + '()[]{}"`:;-–—“”«»•'
+_NAMED = {"some": _SOME, "most": _MOST, "all": _MOST + ".,?!'‘’…¿¡"}
+_PAUSING = ".,;:?!"
+_TAG = re.compile(r"(<!--.*?-->|<!\[CDATA\[.*?\]\]>|<(?:[^<>\"']|\"[^\"]*\"|'[^']*')*>)", re.DOTALL)
+_SET_READING = re.compile(r"<(/?)(?:\w+:)?(?:say-as|phoneme|sub)\b.*(?<!/)>", re.DOTALL)
+# The front end says these as a part of a number, and an apostrophe as a part of a word.
+_IN_A_WORD = re.compile(r"(?<=\d)[.,:](?=\d)|\$(?=[.-]?\d)|(?<=\d)%|(?<=\w)['’](?=\w)")
+
+
+def spelt(text: str) -> str:
+    return f'<say-as interpret-as="characters">{html.escape(text)}</say-as>'
+
+
+def without_tags(text: str) -> str:
+    return html.unescape(re.sub(r"<[^<>]*>", " ", text))
+
+
+def _capital(mode: str) -> str:
+    """What comes before a capital letter in the mode `spell` or `icon`."""
+    return {"spell": "capital ", "icon": f'<mark name="{CAPITAL_MARK}"/>'}.get(mode, "")
+
+
+def characters(text: str, capitals: str) -> str:
+    """Each character by its name."""
+    if not (sign := _capital(capitals)):
+        return spelt(text)
+    return " ".join(sign * c.isupper() + spelt(c) for c in text if not c.isspace())
+
+
+def key(name: str, capitals: str) -> str:
+    """A key as SSIP names it, such as `shift_a`, `kp--` or `num-lock`."""
+    if not name.strip():
+        return unicodedata.name(name[:1] or " ", "space").lower()
+    said = []
+    for part in name.split("_") if len(name) > 1 else [name]:
+        if part.startswith("kp-") and len(part) > 3:
+            said.append("key pad")
+            part = part[3:]
+        if len(part) == 1 or re.fullmatch(r"[fF]\d\d?", part):
+            said.append(
+                characters(part[0].lower() if part[1:] else part, capitals) + f" {part[1:]}"
+            )
+        else:
+            said.append(html.escape(part.replace("-", " ")))
+    return " ".join(said)
+
+
+def _with_modes(text: str, punctuation: str, capitals: str) -> str:
+    named, sign = _NAMED.get(punctuation, ""), _capital(capitals)
+    kept, pieces = {match.start() for match in _IN_A_WORD.finditer(text)}, []
+    for index, character in enumerate(text):
+        if character in named and index not in kept:
+            # A mark that ends a phrase still gives its pause, after its name.
+            ends = character in _PAUSING and not text[index + 1 : index + 2].strip()
+            pieces.append(f" {spelt(character)}{character if ends else ' '}")
+        elif sign and character.isupper() and not text[index - 1 : index].isupper():
+            pieces.append(f" {sign}{character}")
+        else:
+            pieces.append(html.escape(character))
+    return "".join(pieces)
+
+
+def with_modes(ssml: str, punctuation: str, capitals: str) -> str:
+    """Well-formed SSML with the punctuation of a mode named, and its capitals announced."""
+    if punctuation not in _NAMED and not _capital(capitals):
+        return ssml
+    pieces, depth = _TAG.split(ssml), 0
+    for index, piece in enumerate(pieces):
+        if index % 2 == 0:
+            if not depth and piece.strip():
+                pieces[index] = _with_modes(html.unescape(piece), punctuation, capitals)
+        elif own := _SET_READING.fullmatch(piece):
+            depth += -1 if own[1] else 1
+    return "".join(pieces)

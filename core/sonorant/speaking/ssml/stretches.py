@@ -1,0 +1,127 @@
+"""SSML's `duration` and `contour`, which need all of an element's words before any is spoken."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from sonorant.base.arrays import Bools, Ints
+from sonorant.base.errors import SonorantError
+from sonorant.speaking.pacing import FASTEST, SLOWEST, Pace, Pacer
+from sonorant.speaking.prosody import Stretch, Style, contour_of, held
+from sonorant.speaking.take import Take
+
+MAX_UTTERANCES = 1000
+"""In one element with a duration or a contour."""
+
+
+def _styles(take: Take) -> list[Style]:
+    return take.directed.styles_by_phone() if take.directed.styles else [Style()] * len(take.phones)
+
+
+def _inside(group: Sequence[Take], stretch: Stretch) -> list[Bools]:
+    """For each take `(phones,)`: from the stretch's first sound to its last, pauses included."""
+    own = [
+        stretch in style.stretches and not context.pause
+        for take in group
+        for style, context in zip(_styles(take), take.phones.utterance.contexts, strict=True)
+    ]
+    inside = np.maximum.accumulate(own) & np.maximum.accumulate(own[::-1])[::-1]
+    return np.split(inside, np.cumsum([len(take.phones) for take in group])[:-1])
+
+
+def _breaks(take: Take) -> Bools:
+    """`(phones,)`: the pauses whose length a break has set."""
+    contexts, found = take.phones.utterance.contexts, np.zeros(len(take.phones), bool)
+    for index, (context, following) in enumerate(itertools.pairwise(contexts)):
+        found[index] = context.pause and following.word in take.directed.breaks
+    return found
+
+
+def _lengths(take: Take) -> Ints:
+    return take.pace.lengths if take.pace else np.zeros(0, int)
+
+
+def _silence(group: Sequence[Take], inside: Sequence[Bools]) -> int:
+    """The frames that breaks put between the first and the last phone that is inside."""
+    used = [index for index, own in enumerate(inside) if own.any()]
+    first, total = group[used[0]], 0
+    for take, own in list(zip(group, inside, strict=True))[used[0] : used[-1] + 1]:
+        alone = take.voice.model.layout.frames(sum(take.directed.breaks.values()))
+        total += int(take.silence[own].sum()) if take.pace else alone
+    return total - int(first.silence[inside[used[0]].argmax()])
+
+
+def _repaced(take: Take, run: slice, frames: int) -> Take:
+    assert take.pace
+    own = Pacer(take.voice.duration, take.voice.model.layout).in_frames(take.phones[run], frames)
+    durations, lengths = take.pace.durations.copy(), take.pace.lengths.copy()
+    durations[run], lengths[run] = own.durations, own.lengths
+    return take._replace(pace=Pace(durations, lengths))
+
+
+def _meet(group: list[Take], stretch: Stretch, seconds: float, fixed: list[Bools]) -> None:
+    """Make the stretch last `seconds` without changing the phones in `fixed`, and fix its own."""
+    inside, runs = _inside(group, stretch), []
+    spare = group[0].voice.model.layout.frames(seconds) - _silence(group, inside)
+    for index, (take, own) in enumerate(zip(group, inside, strict=True)):
+        spare -= int(_lengths(take)[own & fixed[index]].sum())
+        edges = np.flatnonzero(np.diff(own & ~fixed[index], prepend=False, append=False))
+        runs += [(index, slice(*pair)) for pair in edges.reshape(-1, 2).tolist()]
+        fixed[index] |= own
+    if runs:
+        natural = np.array([_lengths(group[index])[run].sum() for index, run in runs])
+        scale = held("duration", spare / natural.sum(), 1 / FASTEST, 1 / SLOWEST)
+        shares = np.diff(np.rint(np.cumsum(natural) * scale), prepend=0).astype(int)
+        for (index, run), frames in zip(runs, shares.tolist(), strict=True):
+            group[index] = _repaced(group[index], run, max(frames, 1))
+
+
+def _place(group: list[Take], contour: Stretch) -> None:
+    """Note how far through the contour each frame is whose word follows it."""
+    frames = [
+        own.repeat(_lengths(t)) for t, own in zip(group, _inside(group, contour), strict=True)
+    ]
+    counted = np.cumsum(np.concatenate(frames))
+    shares = np.split((counted - 0.5) / max(counted[-1], 1), np.cumsum([*map(len, frames)])[:-1])
+    for index, (take, share) in enumerate(zip(group, shares, strict=True)):
+        own = np.array([contour_of(s) is contour for s in _styles(take)], bool)
+        earlier = np.zeros(len(share)) if take.places is None else take.places
+        group[index] = take._replace(places=np.where(own.repeat(_lengths(take)), share, earlier))
+
+
+def _settled(group: list[Take], speed: float) -> list[Take]:
+    styles = (style for take in group for style in take.directed.styles)
+    depths = {own: depth for style in styles for depth, own in enumerate(style.stretches)}
+    fixed = list(map(_breaks, group))
+    # An inner element has its way, and the outer one stretches what is left.
+    for stretch in sorted(depths, key=lambda own: -depths[own]):
+        if stretch.seconds is not None:
+            _meet(group, stretch, stretch.seconds / speed, fixed)
+    for stretch in depths:
+        if stretch.targets:
+            _place(group, stretch)
+    return group
+
+
+def stretched(takes: Iterable[Take], speed: float) -> Iterator[Take]:
+    """Paced takes with each duration met, over `speed`, and their places in each contour.
+
+    A take is held back only while an element of its last word may go on in the next.
+    """
+    group: list[Take] = []
+    unfinished: set[Stretch] = set()
+    for take in takes:
+        styles = take.directed.styles
+        if len(take.phones):
+            if group and unfinished.isdisjoint(styles[0].stretches if styles else ()):
+                yield from _settled(group, speed)
+                group = []
+            unfinished = set(styles[-1].stretches if styles else ())
+        group.append(take)
+        if len(group) > MAX_UTTERANCES:
+            raise SonorantError(f"a duration or a contour spans over {MAX_UTTERANCES:,} sentences")
+        if not unfinished:
+            yield from _settled(group, speed)
+            group = []
+    yield from _settled(group, speed)
