@@ -12,7 +12,7 @@ from sonorant_english.custom import checked, normalise_around
 from sonorant_english.lexicon import look_up
 from sonorant_english.phones import CONSONANTS, PAUSE, VOWELS, radio, syllables
 from sonorant_english.text.endings import is_whole
-from sonorant_english.text.escapes import shield
+from sonorant_english.text.escapes import shield, unshield
 from sonorant_english.tokens import Break, Token
 from sonorant_english.variants import pronunciations
 
@@ -53,7 +53,7 @@ class English(Frontend):
     def say_as(self, text: str, kind: str, format: str) -> str:
         from sonorant_english.text.say_as import reading
 
-        return reading(text, kind, format) or text
+        return reading(unshield(text), kind, format) or text
 
     def literal(self, text: str) -> str:
         """Text that is read as these characters, with none of them taken for markup."""

@@ -48,6 +48,10 @@ They planted 1340 trees | they planted one thousand three hundred forty trees
 We packed 2010 boxes | we packed two thousand ten boxes
 In 1340 traders came | in thirteen forty traders came
 the 1848 revolutions | the eighteen forty eight revolutions
+After 1789 things changed | after seventeen eighty nine things changed
+a crowd of 1340 guests | a crowd of one thousand three hundred forty guests
+He called 1999 a success | he called nineteen ninety nine a success
+Ask June 3 things | ask june three things
 1984 remains in print | nineteen eighty four remains in print
 2 100 watt bulbs | two one hundred watt bulbs
 3.5M users, a 4k screen | three point five million users, a four K screen

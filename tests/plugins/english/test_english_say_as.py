@@ -45,7 +45,7 @@ def spelt(text):
     ],
 )
 def test_spelling(text, expected):
-    assert said(spelt(text)) == expected
+    assert said(spelt(text)) == said(spelt(ENGLISH.literal(text))) == expected
 
 
 def test_a_spelt_letter_is_not_a_word_even_of_the_lexicon():

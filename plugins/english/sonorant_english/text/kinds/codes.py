@@ -21,7 +21,7 @@ _SECRET = any_of("code pin otp passcode password zip postcode cvv isbn id ext ex
 _RECORD = any_of("account order tracking confirmation reference serial invoice ticket card booking")
 _CODE = (
     rf"(?:{_SECRET}\.?{_NUMBERED}?|{_RECORD}{_NUMBERED}|\b(?i:end(?:ing|s) (?:in|with)|last four"
-    rf"(?: digits)?(?: are)?)){_IS}|{_RECORD} (?:#|ending |, )|\b[Ee]nter "
+    rf"(?: digits)?(?: are)?)){_IS}|{_RECORD} (?:#|ending |, )"
 )
 _IS_CODE = rf" is (?:your|the)(?: \w+){{0,3}} {_SECRET}"
 _GROUP = r"(?:[-. ]?\(\d{1,4}\)[-. ]?|[-. ])\d{1,8}"
@@ -71,7 +71,7 @@ def _hyphenated(match: Match) -> str | None:
 @KINDS.add(rf"(?<!\w)\d{{2,12}}(?:[ -]\d{{2,6}}){{0,4}}{NUMBER_END}", DIGITS, Evidence.BOTH)
 def _named_as_code(match: Match) -> str | None:
     """As in "call 911" and "your PIN is 5832", but not "call 300 people"."""
-    if len(match[0]) < 3 or followed_by(match, " ?%") or in_arithmetic(match):
+    if len(match[0]) < 3 or followed_by(match, " ?%| an? ") or in_arithmetic(match):
         return None
     if len(match[0]) > 4 and preceded_by(match, _RECORD + " ") and not counted_noun(match):
         return _in_groups(match[0])

@@ -23,6 +23,8 @@ _MONTH = rf"(?P<month>{MONTH})"
 _THEN_TIME = r"(?P<time>[T:](?=\d\d:\d\d))?"
 _WHEN = any_of("""on due dated until till since expires expiring starting starts ends effective
     deadline date born birthday""")
+# After these a month, or a person with its name, has no day: "ask June 3 things".
+_BEFORE_COUNT = ("in", "last", "every", "ask", "asked", "tell", "told", "give", "gave", "sent")
 _ON = rf"(?:{_WHEN}(?: is| by|:)?|\b{WEEKDAY}\.?,?) "
 
 
@@ -129,10 +131,10 @@ def _first_of_two_days(match: Match) -> str | None:
 def _day_after_month(match: Match) -> str | None:
     earlier_day = r"\d\d?(?:-| - | to | and | or | through )"
     month = preceded_by(match, rf"(?P<cue>\b\w+ )?\b{_MONTH}\.? (?P<range>{earlier_day})?")
-    if not month:
+    if not month or followed_by(match, " (?:hundred|thousand|[mb]illion)"):
         return None
     cue, counts = (month["cue"] or "").lower(), counted_noun(match)
-    if counts and (cue in ("in ", "last ", "every ") or month["range"]):
+    if counts and (cue.strip() in _BEFORE_COUNT or month["range"]):
         return None
     dated = cue.strip() in ("on", "by", "due", "until", "from", "since", "for", "is")
     if _may_be_verb(month["month"]) and not (dated or followed_by(match, r",? \d{4}\b")):

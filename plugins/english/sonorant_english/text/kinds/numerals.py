@@ -15,6 +15,7 @@ _WHEN = any_of(
 )
 _DATED = rf"(?:{_WHEN}|\b{MONTH}(?: \d\d?(?:st|nd|rd|th)?,?)?|©|\bAD)\.?[ -]"
 _DETERMINER = any_of("the a an his her its their our my your this these those") + " "
+_MAY_DATE = any_of("after around before born by died from of") + r" |\b\d{4} (?:and|to) "
 _HOW_MANY = any_of("""are were have has had got sold bought about approximately nearly almost over
     than only just exactly some another all least contains found added received sent total""")
 _MEASURES = wordset("""bytes calories characters copies days degrees dollars euros feet files grams
@@ -46,14 +47,12 @@ def _counts(match: Match) -> bool:
         return True
     if not noun or preceded_by(match, rf"{_DATED}(?:\d+-)?"):
         return False
-    # In "the 1848 revolutions", the number dates the noun.
-    if preceded_by(match, _DETERMINER):
-        return noun in _OFTEN_COUNTED
-    if int(match[0]) < 1900:
+    # In "the 1848 revolutions" and "after 1789 things changed", the number counts nothing.
+    if preceded_by(match, f"{_DETERMINER}|{_MAY_DATE}"):
+        return noun in _OFTEN_COUNTED and not preceded_by(match, any_of("by from") + " ")
+    if int(match[0]) < 1900 or noun in _OFTEN_COUNTED:
         return True
-    return bool(preceded_by(match, rf"{_HOW_MANY} |\b[a-z]+ed ")) or (
-        noun in _OFTEN_COUNTED and not preceded_by(match, any_of("by from to") + " ")
-    )
+    return bool(preceded_by(match, rf"{_HOW_MANY} |\b[a-z]+ed "))
 
 
 @KINDS.add(r"(?<!\d)(?:1\d|20)\d\d(?![\d]|[.,]\d{3}|\.\d)", "12")
