@@ -2,7 +2,7 @@
 
     python benchmarks/serving.py SENTENCES.txt [CLIENTS] [SECONDS]
 
-Each client asks for three sentences as WAV, reads them, and at once asks again.
+Each client asks for three sentences as a stream of samples, reads them, and at once asks again.
 """
 
 import http.client

@@ -26,7 +26,6 @@ def _adaptation(bench: Bench) -> None:
     for name, start, counts, more in (
         ("factors", average, (1, 4, 50), ["--set=trainers=factors"]),
         ("factors-mllr", average, (4, 50), []),
-        ("slt-mllr", "slt", (4, 50), []),
     ):
         for count in counts:
             flags = "--max-utterances", count, *more
