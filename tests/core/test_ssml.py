@@ -193,6 +193,10 @@ def test_a_suffix_joins_a_word_whose_phones_are_given(say, ph, suffix, ending):
         assert f"{ending} w ah n" in " ".join(phone.text for phone in speech.timings.phones)
 
 
+def test_no_made_up_word_reaches_the_timings(say):
+    assert words(say('<phoneme ph="naɪk">Nike</phoneme><break time="0s"/>\'s won')) == "nike's won"
+
+
 def test_escaped_text_is_text(say):
     assert {"title", "b"} < set(words(say(html.escape("Use the <title> tag, or <b>."))).split())
 

@@ -15,7 +15,7 @@ from sonorant.context.utterance import Utterance
 from sonorant.interfaces import Frontend
 from sonorant.speaking.prosody import Directed, Mark, Style
 from sonorant.speaking.ssml.parser import Bookmark, Event, Recast, Restyle, parse
-from sonorant.speaking.ssml.script import Cue, Script
+from sonorant.speaking.ssml.script import Cue, Script, as_written
 
 _LONGEST_WORD = 40
 
@@ -100,7 +100,7 @@ def _read(
             count = len(utterance.words)
             now = [(min(w, count), c) for w, c in cues if w < count or number == len(utterances)]
             cues = [(word - count, cue) for word, cue in cues[len(now) :]]
-            words = tuple(real.get(word.lower(), word) for word in utterance.words)
+            words = tuple(as_written(word, real) for word in utterance.words)
             directed = _direct(attrs.evolve(utterance, words=words), now, style)
             yield attrs.evolve(directed, voice=voice)
             style = _last_style(now, style)

@@ -66,6 +66,11 @@ def _joined(events: Iterable[Event], frontend: Frontend) -> Iterator[Event]:
             yield event
 
 
+def as_written(word: str, real: dict[str, str]) -> str:
+    """A spoken word, with the real one in place of any made-up word within it."""
+    return re.sub("(?i)phona[a-z]+", lambda m: real.get(m[0].lower(), m[0]), word) if real else word
+
+
 class Script:
     """Gives the plain text, and notes the cues at their offsets in it.
 
