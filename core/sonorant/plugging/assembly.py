@@ -193,6 +193,12 @@ def choices_that_fit(kind: str, model: Model) -> list[str]:
     return names
 
 
+def misfit_error(fault: str, kind: str, model: Model) -> SonorantError:
+    """The error for a component that cannot speak this voice, with the choices that can."""
+    choices = ", ".join(choices_that_fit(kind, model)) or "none"
+    return SonorantError(f"{fault.rstrip('.')}. Choices of {kind} that fit: {choices}.")
+
+
 def assemble(model: Model) -> dict[str, Any]:
     """The speaking components of a voice, by kind."""
     chosen = select_speaking(model.config, model.packages)
@@ -200,7 +206,5 @@ def assemble(model: Model) -> dict[str, Any]:
         try:
             check_fit(selected, model)
         except SonorantError as error:
-            choices = ", ".join(choices_that_fit(kind, model)) or "none"
-            message = f"{str(error).rstrip('.')}. Choices of {kind} that fit: {choices}."
-            raise SonorantError(message) from None
+            raise misfit_error(str(error), kind, model) from None
     return {kind: selected.build(model) for kind, selected in chosen.items()}

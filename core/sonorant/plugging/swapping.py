@@ -8,7 +8,7 @@ from sonorant.model.model import Model
 from sonorant.plugging.assembly import (
     Selected,
     check_fit,
-    choices_that_fit,
+    misfit_error,
     parts_read,
     select,
     select_speaking,
@@ -77,5 +77,4 @@ def check_swap(old: Model, new: Model) -> None:
         fault = _fault(selected, new)
         kept = earlier.name == new.config.choices[kind].name
         if fault and not (kept and fault == _fault(select(kind, earlier, old.packages), old)):
-            choices = ", ".join(choices_that_fit(kind, new)) or "none"
-            raise SonorantError(f"{fault.rstrip('.')}. Choices of {kind} that fit: {choices}.")
+            raise misfit_error(fault, kind, new)

@@ -49,7 +49,32 @@ class Stage:
         return [cls.kind, self.selected.choice, cache.code_digest(cls), self.contract, used]
 
     def run(self, model: Model, data: TrainingSet) -> Trained:
-        return run_stage(self.selected, model, data)
+        """What the trainer or the `fit` made, once that is held to its contract."""
+        selected = self.selected
+        with blaming_plugins(selected.cls):
+            if selected.cls.kind == "trainer":
+                trained: Trained = selected.build(model).train(data)
+            else:
+                trained = Trained({self.key: selected.cls.fit(selected.options, model, data)})
+            self._check(trained, model.layout.states, data)
+        return trained
+
+    def _check(self, trained: object, states: int, data: TrainingSet) -> None:
+        cls = self.selected.cls
+        if not isinstance(trained, Trained):
+            raise wrong_result(cls, f"a {type(trained).__name__}, where `Trained` is needed")
+        for key, part in trained.parts.items():
+            if not isinstance(part, Part):
+                raise wrong_result(cls, f"a {type(part).__name__} for {key!r}, and not a `Part`")
+        alignments = trained.alignments or {}
+        given = {*trained.parts, *([ALIGNMENT] if alignments else [])}
+        if missing := sorted(set(self.contract.provides) - given):
+            raise wrong_result(cls, f"no {missing[0]!r}, though it declares that it provides it")
+        for example in data.examples:
+            if own := alignments.get(example.name):
+                shape = len(example.transcript.phones(own.choices)), states
+                if np.shape(own.durations) != shape or np.sum(own.durations) != example.frames:
+                    raise wrong_result(cls, f"an alignment that does not fit {example.name}")
 
 
 @attrs.frozen(eq=False)
@@ -70,32 +95,6 @@ class Following:
 
     def run(self, model: Model, data: TrainingSet) -> Trained:
         return Trained(ask_to_follow(model, Change(self.before, data=data), self.kept))
-
-
-def _check_trained(stage: Selected, trained: object, model: Model, data: TrainingSet) -> None:
-    if not isinstance(trained, Trained):
-        raise wrong_result(stage.cls, f"a {type(trained).__name__}, where `Trained` is needed")
-    for key, part in trained.parts.items():
-        if not isinstance(part, Part):
-            raise wrong_result(stage.cls, f"a {type(part).__name__} for {key!r}, and not a `Part`")
-    given = {*trained.parts, *([ALIGNMENT] if trained.alignments else [])}
-    if missing := sorted(set(stage.contract(Outline.of(model)).provides) - given):
-        raise wrong_result(stage.cls, f"no {missing[0]!r}, though it declares that it provides it")
-    for example in data.aligned(trained.alignments).examples if trained.alignments else ():
-        shape, durations = (len(example.utterance.contexts), model.layout.states), example.durations
-        if np.shape(durations) != shape or np.sum(durations) != example.frames:
-            raise wrong_result(stage.cls, f"an alignment that does not fit {example.name}")
-
-
-def run_stage(stage: Selected, model: Model, data: TrainingSet) -> Trained:
-    """Run a trainer, or the `fit` of any other component."""
-    with blaming_plugins(stage.cls):
-        if stage.cls.kind == "trainer":
-            trained: Trained = stage.build(model).train(data)
-        else:
-            trained = Trained({stage.cls.key(): stage.cls.fit(stage.options, model, data)})
-        _check_trained(stage, trained, model, data)
-    return trained
 
 
 def absorb(
