@@ -15,6 +15,8 @@ from sonorant.cli import flags
 @click.option("-f", "--file", metavar="FILE", help="Sentences to speak, one a line.")
 @click.option("--train", "train_on", multiple=True, metavar="DIR", help="Train configs on this.")
 @click.option("-v", "--voice", metavar="VOICE", help="Without --train, lay configs over this.")
+@click.option("--score", is_flag=True, help="Add WER and predicted quality, as `score` gives them.")
+@click.option("--language", metavar="CODE", help="With --score, recognise in this language.")
 @flags.jobs
 @flags.work
 def command(say: tuple[str, ...], file: str | None, **options: Any) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import attrs
 import numpy as np
 
 from sonorant.base.errors import SonorantError
@@ -12,6 +13,8 @@ from sonorant.corpus.readers import read_corpus
 from sonorant.interfaces import Phones
 from sonorant.measuring.comparison.page import System, render
 from sonorant.measuring.evaluation import Measures, measure, summarise
+from sonorant.measuring.scoring import hub, scores
+from sonorant.measuring.scoring.languages import whisper_code
 from sonorant.model.streams import MEL_CEPSTRUM
 from sonorant.plugging.assembly import read_config, read_toml
 from sonorant.plugging.registry import installed
@@ -85,6 +88,13 @@ def _gather(
     return System(name, speech, summarise(voice, rows), (gv[0], gv[1]), tracks, step, first.name)
 
 
+def _scored(system: System, voice: Voice, sentences: Sequence[str], language: str | None) -> System:
+    """The system with the scores of the sentences on the page among its measures."""
+    found = scores.score(voice, sentences, language=language)
+    more = {key: found[key] for key in ("wer_pct", "cer_pct", *scores.PREDICTED)}
+    return attrs.evolve(system, measures=system.measures | more)
+
+
 def compare(
     systems: Sequence[Voice | StrPath] | Mapping[str, Voice | StrPath],
     corpus: Corpora,
@@ -95,12 +105,15 @@ def compare(
     train_on: Corpora = (),
     jobs: int | None = None,
     work: StrPath | None = None,
+    score: bool = False,
+    language: str | None = None,
 ) -> dict[str, Measures]:
     """Write one self-contained page, and return each system's measures on `corpus`.
 
     A system is a voice or a config, perhaps with settings, as in `slt:generator=ml`. A config is
     trained on `train_on`, or without that is laid over `voice`. A mapping gives them names. With no
-    `sentences`, the corpus's first few are spoken.
+    `sentences`, the corpus's first few are spoken. With `score`, the measures also have the error
+    rates and predicted quality of those sentences, as `sonorant.score` gives them for `language`.
     """
     if not isinstance(systems, Mapping):
         names = [f"voice {i}" if isinstance(s, Voice) else str(s) for i, s in enumerate(systems, 1)]
@@ -111,6 +124,10 @@ def compare(
         )
     if any(len(sentence) > MAX_SENTENCE_LENGTH for sentence in sentences):
         raise SonorantError(f"a sentence is over the limit of {MAX_SENTENCE_LENGTH} characters")
+    if whisper_code(language) and not score:
+        raise SonorantError("--language chooses the recogniser of --score, which is not given")
+    if score:
+        hub.check_extra()
     check_writable(output)
     recordings = read_corpus(corpus).recordings
     sentences = sentences or [recording.text for recording in recordings[:_DEFAULT_SENTENCES]]
@@ -121,6 +138,7 @@ def compare(
             if own is None:
                 source, overrides, _ = _parse(systems[name])
                 own = train(train_on, config=str(source), overrides=overrides, jobs=jobs, work=work)
-            gathered.append(_gather(name, own, corpus, sentences, jobs, work))
+            system = _gather(name, own, corpus, sentences, jobs, work)
+            gathered.append(_scored(system, own, sentences, language) if score else system)
     write_bytes(output, render(gathered, sentences).encode(errors="replace"))
     return {system.name: system.measures for system in gathered}

@@ -36,6 +36,12 @@ def _table(systems: Sequence[System]) -> Iterator[str]:
         cells = ("–" if x is None else round(x, 2) for x in system.measures.values())
         yield from (f"<td>{cell}</td>" for cell in cells)
     yield "</tr></table></div>"
+    if "predicted_mos" in systems[0].measures:
+        count = len(systems[0].speech)
+        yield (
+            f"<p>The last five columns are of the sentences below, which number {count}. "
+            "They are predictions by models, not a listening test.</p>"
+        )
 
 
 def _plots(systems: Sequence[System]) -> Iterator[str]:
