@@ -1,9 +1,9 @@
 """Repeats the papers' experiments, and prints the figures of docs/results.md.
 
-    python benchmarks/reproduce.py DATA OUTPUT [PAPER]... [--speaker bdl] [--scorer COMMAND]
+    python benchmarks/reproduce.py DATA OUTPUT [PAPER]... [--speaker bdl] [--sentences FILE]
 
-DATA is the folder that docs/development.md describes. Voices and speech go to OUTPUT. The scorer
-is run as `COMMAND SENTENCES.txt FOLDER` on each folder of speech, and prints its own scores.
+DATA is the folder that docs/development.md describes. Voices and speech go to OUTPUT. Each folder
+of speech is scored by `sonorant.score`, which needs the extra `score`.
 """
 
 import importlib
@@ -15,6 +15,9 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import click
 from papers.bench import Bench
 
+from sonorant.measuring.scoring.hub import check_extra
+from sonorant.measuring.scoring.sentences import read_sentences
+
 PAPERS = (
     "vocoders", "presets", "toda", "lu", "tsiaras", "kazumi", "flexibility", "chains", "inputs",
 )  # fmt: skip
@@ -25,10 +28,25 @@ PAPERS = (
 @click.argument("output", type=click.Path(path_type=Path))
 @click.argument("papers", nargs=-1, type=click.Choice(PAPERS))
 @click.option("--speaker", default="slt")
-@click.option("--scorer")
-def main(data: Path, output: Path, papers: tuple[str, ...], speaker: str, scorer: str) -> None:
+@click.option(
+    "--sentences",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="English test sentences, one a line. Default: DATA/text/harvard-100.txt.",
+)
+@click.option("--no-score", is_flag=True, help="Make the speech, and do not score it.")
+def main(
+    data: Path,
+    output: Path,
+    papers: tuple[str, ...],
+    speaker: str,
+    sentences: Path | None,
+    no_score: bool,
+) -> None:
+    lines = read_sentences(sentences or data / "text/harvard-100.txt")
+    if not no_score:
+        check_extra()
     output.mkdir(parents=True, exist_ok=True)
-    bench = Bench(data, output, speaker, scorer)
+    bench = Bench(data, output, speaker, lines, not no_score)
     for paper in papers or PAPERS:
         importlib.import_module(f"papers.{paper}").run(bench)
 

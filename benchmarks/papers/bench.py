@@ -1,6 +1,5 @@
 """What the experiments share: cached training, measuring and scoring."""
 
-import shlex
 import subprocess
 from pathlib import Path
 
@@ -21,13 +20,14 @@ class Bench:
     data: Path
     output: Path
     speaker: str
-    scorer: str | None
+    sentences: list[str]
+    scoring: bool
     done: set[Path] = attrs.field(factory=set)
     """What this run has made. Experiments that use one name mean the same voice or speech."""
 
     @property
-    def sentences(self) -> Path:
-        return self.data / "text/harvard-100.txt"
+    def text(self) -> str:
+        return "".join(f"{sentence}\n" for sentence in self.sentences)
 
     def corpus(self, split: str, speaker: str | None = None) -> Path:
         return self.data / "corpora" / split / (self.speaker if speaker is None else speaker)
@@ -50,26 +50,32 @@ class Bench:
             return examples
 
     def folder(self, name: str) -> Path:
+        """A folder for numbered speech, cleared of an earlier run's, which would be scored too."""
         (folder := self.output / name).mkdir(exist_ok=True)
+        for stale in folder.glob("[0-9][0-9][0-9][0-9].*"):
+            stale.unlink()
         return folder
 
-    def score(self, folder: Path, sentences: Path | None = None) -> None:
-        if self.scorer and folder not in self.done:
-            command = [*shlex.split(self.scorer), sentences or self.sentences, folder]
-            subprocess.run(command, check=True)
+    def score(
+        self, folder: Path, sentences: list[str] | None = None, language: str | None = None
+    ) -> None:
+        if self.scoring and folder not in self.done:
+            scores = sonorant.score(folder, sentences or self.sentences, language=language)
+            keys = "utterances", "wer_pct", "predicted_mos", "predicted_pq", "predicted_ce"
+            show(folder.name, **{key: scores[key] for key in keys})
             self.done.add(folder)
 
     def listen(self, name: str, voice: sonorant.Voice, **controls: object) -> None:
         """Speak the test sentences into a folder, and score it."""
         folder = self.folder(f"{self.speaker}-{name}")
-        for number, line in enumerate(self.sentences.read_text().splitlines(), 1):
+        for number, line in enumerate(self.sentences, 1):
             voice.say(line, **controls).save(folder / f"{number:04}.wav")
         self.score(folder)
 
     def hts_engine(self, name: str, path: Path, reader: sonorant.Voice, *flags: str) -> None:
         """As `listen`, but the real hts_engine speaks the labels that `reader` writes."""
         folder, labels = self.folder(name), self.output / "peer.lab"
-        for number, line in enumerate(self.sentences.read_text().splitlines(), 1):
+        for number, line in enumerate(self.sentences, 1):
             labels.write_text(
                 "\n".join(x for u in reader.frontend.utterances(line) for x in u.labels)
             )

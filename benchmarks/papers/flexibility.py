@@ -51,7 +51,7 @@ def _pitch(voice: sonorant.Voice, utterances: list) -> dict[str, float]:
 
 def _mixing(bench: Bench) -> None:
     slt, bdl = sonorant.load("slt"), bench.train("hmm")
-    utterances = list(slt.frontend.utterances(bench.sentences.read_text()))[:20]
+    utterances = list(slt.frontend.utterances(bench.text))[:20]
     for weight in (-0.25, 0, 0.25, 0.5, 0.75, 1, 1.25):
         show(f"bdl {weight}", **_pitch(mix({slt: 1 - weight, bdl: weight}), utterances))
     bench.listen("half-slt", mix({slt: 0.5, bdl: 0.5}))

@@ -34,7 +34,7 @@ def _train(bench: Bench, method: str, seed: int = 0) -> sonorant.Voice:
 def _speak_as_each(bench: Bench, name: str, voice: sonorant.Voice) -> None:
     """As in the paper, the average voice and the speakers share the sentences."""
     folder, voices = bench.folder(name), [voice, *map(voice.as_speaker, voice.acoustic.speakers())]
-    for index, line in enumerate(bench.sentences.read_text().splitlines()):
+    for index, line in enumerate(bench.sentences):
         voices[index % len(voices)].say(line).save(folder / f"{index + 1:04}.wav")
     bench.score(folder)
 

@@ -29,5 +29,5 @@ def run(bench: Bench) -> None:
     if bench.speaker != "slt":
         return
     _exported(bench, best)
-    generation.generation_times(voices["gv-trained"], bench.sentences.read_text())
-    generation.low_delay_errors(voices["gv-trained"], bench.sentences.read_text())
+    generation.generation_times(voices["gv-trained"], bench.text)
+    generation.low_delay_errors(voices["gv-trained"], bench.text)
