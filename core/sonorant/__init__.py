@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from sonorant.measuring.comparison import compare
     from sonorant.measuring.evaluation import evaluate
     from sonorant.measuring.reports import inspect, plugins, pronounce
+    from sonorant.measuring.resynthesis import resynthesize
+    from sonorant.measuring.scoring import score
     from sonorant.measuring.validation import validate
     from sonorant.plugging.registry import register
     from sonorant.serving.server import serve
@@ -42,6 +44,8 @@ __all__ = [
     "plugins",
     "pronounce",
     "register",
+    "resynthesize",
+    "score",
     "serve",
     "train",
     "validate",
@@ -65,6 +69,8 @@ _HOMES = {
     "plugins": "measuring.reports",
     "pronounce": "measuring.reports",
     "register": "plugging.registry",
+    "resynthesize": "measuring.resynthesis",
+    "score": "measuring.scoring",
     "serve": "serving.server",
     "train": "training.pipeline",
     "validate": "measuring.validation",
