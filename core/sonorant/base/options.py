@@ -23,15 +23,17 @@ def option(
     least: float | None = None,
     most: float | None = None,
     training: bool = False,
+    adapting: bool = False,
 ) -> T:
     """A field of an options class.
 
     Its annotation is `bool`, `int`, `float` or `str`, or a `tuple[X, ...]` or `dict[str, X]` of
     those. The bounds and choices apply to each element. With `training` the option is read only
-    while a voice is trained, so a change to it on a finished voice is refused.
+    while a voice is trained, so a change to it on a finished voice is refused. With `adapting`
+    it is read both then and while a voice is adapted.
     """
     metadata = {"help": help, "choices": tuple(choices), "least": least, "most": most}
-    metadata["training"] = training
+    metadata |= {"training": training or adapting, "adapting": adapting}
     # Each instance gets its own copy of a table.
     return attrs.field(default=default, converter=copy.copy, metadata=metadata, kw_only=True)
 
@@ -94,6 +96,7 @@ def describe_options(cls: type) -> list[dict[str, Any]]:
             "least": field.metadata.get("least"),
             "most": field.metadata.get("most"),
             "training": field.metadata.get("training", False),
+            "adapting": field.metadata.get("adapting", False),
         }
         for field in attrs.fields(attrs.resolve_types(cls))
     ]

@@ -16,7 +16,8 @@ def _limits(option: dict[str, Any]) -> str:
 
 
 def _help(option: dict[str, Any]) -> str:
-    return option["help"] + " For training only." * option["training"]
+    when = "training and adapting" if option["adapting"] else "training"
+    return option["help"] + f" For {when} only." * option["training"]
 
 
 def _text(report: dict[str, Any]) -> list[str]:

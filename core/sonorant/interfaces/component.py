@@ -27,6 +27,11 @@ class Component:
     """Claims beyond the interface. The conformance kit checks each."""
     follows: ClassVar[tuple[str, ...] | None] = None
     """The parts that `follow` keeps up to date, if they are other than the component's own."""
+    optional_part: ClassVar[bool] = False
+    """Whether it works without the part that it fits, so that any voice can swap to it.
+
+    It must then pass over a part that is stale. `adapt` fits the part anew, as its last stage.
+    """
 
     def __init__(self, options: Any, model: Model) -> None:
         self.options = options
@@ -59,9 +64,20 @@ class Component:
         return {}
 
     @classmethod
-    def fit(cls, options: Any, model: Model, data: "TrainingSet") -> Part:
-        """Override to learn `part` from aligned examples, once the trainers have run."""
+    def fit(cls, options: Any, model: Model, data: "TrainingSet") -> Part | Mapping[str, Part]:
+        """Override to learn `part` from aligned examples, once the trainers have run.
+
+        If `fitted_parts` names others too, return them all by name.
+        """
         raise NotImplementedError
+
+    @classmethod
+    def fitted_parts(cls, options: Any, outline: Outline) -> tuple[str, ...]:
+        """What `fit` will give: the component's own part, and any of the voice's that it refines.
+
+        With `optional_part` this may be empty, and then `fit` is not called.
+        """
+        return (cls.key(),) if cls.fits_itself() else ()
 
     @classmethod
     def follow(cls, options: Any, model: Model, change: Change) -> Mapping[str, Part]:
@@ -72,7 +88,11 @@ class Component:
         """
         if change.data is None or not cls.fits_itself():
             return {}
-        return {cls.key(): cls.fit(options, model, change.data)}
+        return cls._by_name(cls.fit(options, model, change.data))
+
+    @classmethod
+    def _by_name(cls, fitted: Part | Mapping[str, Part]) -> Mapping[str, Part]:
+        return fitted if isinstance(fitted, Mapping) else {cls.key(): fitted}
 
     @classmethod
     def trial_options(cls, folder: Path) -> Sequence[Mapping[str, Any]]:

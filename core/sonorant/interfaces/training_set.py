@@ -21,7 +21,9 @@ def _by_name(examples: Iterable[Example]) -> tuple[Example, ...]:
 class TrainingSet:
     """Examples in order of name, and the workers that pass over them.
 
-    `scratch` is a folder that the workers share, and that is removed after the run.
+    `scratch` is a folder that the workers share, and that is removed after the run. `checkpoint`
+    is a file in which a long stage may keep its progress. If the run is killed, the same stage on
+    the same examples finds it there again.
     """
 
     examples: tuple[Example, ...] = attrs.field(converter=_by_name)
@@ -29,6 +31,7 @@ class TrainingSet:
     frontend: Any
     scratch: Path
     workers: Workers = attrs.field(factory=Workers)
+    checkpoint: Path | None = None
 
     @property
     def batches(self) -> list[Sequence[Example]]:

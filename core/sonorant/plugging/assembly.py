@@ -95,10 +95,12 @@ class Selected:
 
     def contract(self, outline: Outline) -> Contract:
         """What a trainer, or the `fit` of any other component, needs and provides."""
-        if self.cls.kind != "trainer":
-            return Contract((*self.cls.needs, ALIGNMENT), (self.cls.key(),))
         with self._checking():
-            return self.cls.contract(self.options, outline)
+            if self.cls.kind == "trainer":
+                return self.cls.contract(self.options, outline)
+            fitted = self.cls.fitted_parts(self.options, outline)
+        refined = (part for part in fitted if part not in (self.cls.key(), *self.cls.needs))
+        return Contract((*self.cls.needs, *refined, ALIGNMENT), fitted)
 
     def build(self, model: Model) -> Any:
         with blaming_plugins(self.cls):
@@ -106,8 +108,8 @@ class Selected:
 
 
 def parts_read(cls: type[Component]) -> tuple[str, ...]:
-    """The parts that a component needs, and its own if it fits one."""
-    return (*cls.needs, *([cls.key()] if cls.fits_itself() else []))
+    """The parts that a component needs, and its own if it cannot do without one."""
+    return (*cls.needs, *([cls.key()] if cls.fits_itself() and not cls.optional_part else []))
 
 
 def select(kind: str, choice: Choice, packages: Mapping[str, str] | None = None) -> Selected:

@@ -16,6 +16,8 @@ def followed_parts(cls: type[Component]) -> tuple[str, ...]:
     """The parts that a component brings up to date for a new speaker."""
     if cls.follows is not None:
         return cls.follows
+    if cls.optional_part:
+        return ()
     defined = any("follow" in vars(base) for base in cls.__mro__ if base is not Component)
     return (cls.key(),) if defined or cls.fits_itself() else ()
 

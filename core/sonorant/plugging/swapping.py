@@ -17,7 +17,11 @@ from sonorant.plugging.faults import blaming_plugins
 
 
 def check_options(
-    selected: Selected, outline: Outline, earlier: Choice | None = None, trains: bool = True
+    selected: Selected,
+    outline: Outline,
+    earlier: Choice | None = None,
+    trains: bool = True,
+    adapts: bool = False,
 ) -> None:
     """Refuse each option that is set and would not be read.
 
@@ -29,7 +33,8 @@ def check_options(
     with blaming_plugins(cls):
         unused = dict(cls.unused_options(selected.options, outline))
     if not trains:
-        names = (option["name"] for option in describe_options(cls.Options) if option["training"])
+        options = (option for option in describe_options(cls.Options) if option["training"])
+        names = (option["name"] for option in options if not (adapts and option["adapting"]))
         unused |= dict.fromkeys(names, "it is read only when a voice is trained")
     for name, reason in unused.items():
         if getattr(selected.options, name) != getattr(before, name):

@@ -232,6 +232,8 @@ def supplied(parts: Iterable[str], layout: Layout, corpus: TinyCorpus) -> tuple[
 def advance(stage: Selected, model: Model, data: TrainingSet) -> tuple[Model, TrainingSet]:
     """Run one trainer or `fit`, with no cache."""
     placed = Stage(stage, stage.contract(Outline.of(model)))
+    if stage.cls.optional_part and not placed.contract.provides:
+        return model, data
     return absorb(placed, placed.run(model, data), model, data)
 
 

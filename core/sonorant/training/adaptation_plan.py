@@ -1,7 +1,8 @@
 """What `adapt` will run on a voice, checked before any work starts.
 
 The trainers that adapt or align come first. Then the other components follow the new speaker, and
-then the trainers that refine the result. A part that none of them reaches is stale.
+then the trainers that refine the result. Optional parts are fitted last. A part that none of them
+reaches is stale.
 """
 
 import contextlib
@@ -127,21 +128,30 @@ class AdaptationPlan:
         model = with_overrides(attrs.evolve(model, config=usual), overrides)
         if not model.config.trainers:
             raise _no_adapter(model.config)
-        plan = cls._chained(model, voice.config.trainers)
+        plan = cls._chained(model, voice.config.trainers)._with_optional_parts()
         plan._check(usual)
         return plan
+
+    def _with_optional_parts(self) -> "AdaptationPlan":
+        stages, outline = list(self.stages), self.outline
+        for selected in select_speaking(self.model.config).values():
+            stage = Stage.after(outline, selected) if selected.cls.optional_part else None
+            if stage and stage.contract.provides:
+                stages.append(stage)
+                outline = after_stage(outline, stage)
+        return attrs.evolve(self, stages=stages, outline=outline)
 
     def _check(self, usual: Config) -> None:
         model, earlier = self.model, {choice.name: choice for choice in usual.trainers}
         check_settings(usual, model.config)
         outline, speaking = Outline.of(model), select_speaking(model.config)
         for stage in self.stages:
-            if isinstance(stage, Stage):
+            if isinstance(stage, Stage) and stage.selected.cls.kind == "trainer":
                 stage.selected.check(model.layout)
                 check_options(stage.selected, outline, earlier.get(stage.selected.cls.name))
             outline = after_stage(outline, stage)
         for kind, selected in speaking.items():
-            check_options(selected, outline, usual.choices[kind], trains=False)
+            check_options(selected, outline, usual.choices[kind], trains=False, adapts=True)
             try:
                 selected.check_chain(outline)
             except SonorantError as error:
@@ -159,7 +169,8 @@ class AdaptationPlan:
 
     def finished(self, model: Model) -> Model:
         """The model that the stages made, with its whole history in its config."""
-        trainers = [stage.selected for stage in self.stages if isinstance(stage, Stage)]
+        ran = [stage.selected for stage in self.stages if isinstance(stage, Stage)]
+        trainers = [selected for selected in ran if selected.cls.kind == "trainer"]
         config = attrs.evolve(model.config, trainers=(*self.history, *(t.choice for t in trainers)))
         packages = {**model.packages, **{t.cls.key(): t.package for t in trainers}}
         return attrs.evolve(model, config=config, packages=packages)

@@ -5,6 +5,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
+import attrs
 import numpy as np
 
 from sonorant.base.errors import SonorantError
@@ -52,10 +53,12 @@ def _cached(stage: Stage | Following, model: Model, data: TrainingSet, path: Pat
         trained = _restore(path)
     except SonorantError:
         started = time.monotonic()
-        trained = stage.run(model, data)
+        checkpoint = path.with_suffix(".checkpoint")
+        trained = stage.run(model, attrs.evolve(data, checkpoint=checkpoint))
         with prefix_errors(f"{stage.key} gave a part that cannot be stored"):
             content = _encode(trained, model)
         write_bytes(path, content)
+        checkpoint.unlink(missing_ok=True)
         log.info("%s: done in %.0f s", stage.key, time.monotonic() - started)
         # Read back, so that a resumed run goes on from the very same numbers.
         return _restore(path)

@@ -46,11 +46,13 @@ class Plan:
             if is_trainer or (
                 selected.cls.fits_itself() and selected.cls.key() not in outline.parts
             ):
-                stages.append(stage := Stage.after(outline, selected))
+                stage = Stage.after(outline, selected)
                 if is_trainer:
                     selected.check_chain(outline)
                     check_options(selected, outline)
-                outline = after_stage(outline, stage)
+                if is_trainer or stage.contract.provides:
+                    stages.append(stage)
+                    outline = after_stage(outline, stage)
         for selected in wanted:
             require(selected.cls, selected.cls.needs, outline.parts)
         for selected in wanted:

@@ -55,7 +55,7 @@ class Stage:
             if selected.cls.kind == "trainer":
                 trained: Trained = selected.build(model).train(data)
             else:
-                trained = Trained({self.key: selected.cls.fit(selected.options, model, data)})
+                trained = Trained(selected.cls._by_name(selected.cls.fit(selected.options, model, data)))
             self._check(trained, model.layout.states, data)
         return trained
 

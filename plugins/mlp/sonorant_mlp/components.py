@@ -61,6 +61,7 @@ class MlpStreams(AcousticModel):
     name = "mlp"
     Options = MlpOptions
     needs = refined_parts = (PART,)
+    refines_by_example = True
     # It adapts the aligner, whose alignments the network then follows and is trained on.
     adapters = ("mllr",)
 

@@ -118,6 +118,7 @@ class Loss:
                 voiced = ~np.isnan(natural[picked, 0])
                 loss += losses.voicing_error(head, outputs, voiced, _VOICING * weights, gradient)
             if criterion := self.criteria.get(name):
+                criterion = criterion.for_example(example)
                 speech = example.utterance.speech(example.durations)
                 loss += losses.trajectory_error(head, outputs, natural, speech, criterion, gradient)
             else:

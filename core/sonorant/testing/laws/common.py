@@ -105,7 +105,8 @@ def _followed(setting: Setting) -> list[Model]:
 
 def what_it_fits_depends_on_the_corpus(setting: Setting) -> None:
     """`fit` gives another part for other sentences, spoken more slowly and in another voice."""
-    if not setting.selected.cls.fits_itself():
+    cls = setting.selected.cls
+    if not cls.fits_itself() or (cls.optional_part and cls.key() not in setting.model.parts):
         return
     corpus = attrs.evolve(OTHER, seed=101, slower=3, speakers=3)
     model, data = setting.supplied(setting.selected.cls.needs, corpus)

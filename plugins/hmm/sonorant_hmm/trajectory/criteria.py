@@ -26,6 +26,7 @@ from sonorant.maths import (
     normal_equations,
     trajectory_log_likelihood,
 )
+from sonorant.training import Example
 
 Penalty = Callable[[Floats, Floats, Bools], tuple[float, Floats]]
 """From generated and natural `(frames, dims)` and the speech mask, f(c̄) and its gradient g."""
@@ -70,6 +71,10 @@ class Criterion:
 
     likelihood: bool = True
     penalties: tuple[Penalty, ...] = ()
+
+    def for_example(self, example: Example) -> "Criterion":
+        """The criterion for one example. Only a model with `refines_by_example` asks for it."""
+        return self
 
     def __call__(
         self, means: Floats, precisions: Floats, windows: Windows, natural: Floats, speech: Bools

@@ -59,7 +59,8 @@ class Refinement:
 class Refinable(Protocol):
     """An acoustic model that the trajectory trainers can train.
 
-    One whose `refined_parts` is empty refuses them.
+    One whose `refined_parts` is empty refuses them. One that sets `refines_by_example` calls each
+    criterion's `for_example`, in this process, so that a criterion may learn as it goes.
     """
 
     refined_parts: ClassVar[tuple[str, ...]]
