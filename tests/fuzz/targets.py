@@ -11,6 +11,9 @@ from hts_support import LABELS, constructed_voice
 from sonorant.api import PluginError
 from sonorant.base.files import decode
 from sonorant.context import parse_labels, parse_questions
+from sonorant.corpus.layouts import common_voice, kaldi, librispeech, manifests
+from sonorant.corpus.listings import parse_listing
+from sonorant.corpus.textgrids import parse_textgrid
 from sonorant.model import voicefile
 from sonorant_hts.engine.synthesis import Controls, Engine
 from sonorant_hts.reader import parse_voice
@@ -109,6 +112,27 @@ def ssml(data):
     list(itertools.islice(_reader().stream([text[:9], text[9:]], ssml=True), 3))
 
 
+def listing(data):
+    """Any short cell with a `u` in it names a recording."""
+    text = decode(data)
+    parse_listing(text, lambda cell: len(cell) < 9 and "u" in cell, len(data) % 2 == 0)
+    common_voice.parse(text)
+    librispeech.parse(text)
+
+
+def json_lines(data):
+    manifests.parse(decode(data))
+
+
+def kaldi_folder(data):
+    """A form feed parts `text`, `wav.scp`, `utt2spk` and `segments`."""
+    kaldi.parse(*(decode(data) + "\f").split("\f")[:4])
+
+
+def textgrid(data):
+    parse_textgrid(decode(data))
+
+
 def seeds():
     members, _, table = _stored()
     shapes = [{"taps": 3}, {"stage": 2, "gv": False}]
@@ -124,6 +148,16 @@ def seeds():
             b'<prosody duration="1s" range="low" contour="(0%,+2st)(90%,90Hz)">Go. On</prosody>',
             b'<say-as interpret-as="date" format="dmy">2/3/99</say-as>',
         ],
+        listing: [
+            b"u0|ann|It is 5.|It is five.\nu1|bob|Go on.|\n",
+            b'file,text,speaker,start\nu0,"Say ""no"".",ann,0\nu1,Well, go,bob,1.5\n',
+            b"u0, ann, Well, go on., 27\nu1, ann, No., 3\n",
+            b'( u0 "Go on." )\n',
+            b'client_id\tpath\tsentence\n7\tu0.mp3\t"Go on.\n',
+        ],
+        json_lines: [b'{"audio_filepath": "u.wav", "text": "Go.", "offset": 0, "duration": 1}\n'],
+        kaldi_folder: [b"u0 Go on.\n\fr0 a.wav\nr1 cat a |\n\fu0 ann\n\fu0 r0 0 -1\n"],
+        textgrid: [b'"ooTextFile" "TextGrid" 0 1 <exists> 1 "IntervalTier" "words" 0 1 1 0 1 "go"'],
         labels: [b"0 500000 x^x-a+x=x[2]\n500000 900000 x^x-a+x=x[3]\r\nx^x-pau+x=x\n"],
         questions: [b'QS "LL-a" {a^,*-?+*,x*=x}\nCQS "n" {-(\\d+)}\nCQS m {*/J:([\\d\\.]+)+*}\n'],
     }

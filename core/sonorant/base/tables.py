@@ -11,6 +11,11 @@ _OPENS, _CLOSES = r'(?:\A|{0})"(?:[^"]|"")+\Z', r'(?:[^"]|"")*"(?:{0}|\s*\Z)'
 _MOST_BREAKS = 8
 
 
+def column_key(name: str) -> str:
+    """A column's name without case, spaces or signs: `File name` and `file_name` are one."""
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
 @attrs.frozen
 class Table:
     """Each row that is not blank, with its line number. `separator` is empty if there is none."""
@@ -24,7 +29,7 @@ class Table:
         Each of `columns` lists the names that it goes by, the best first.
         """
         for index, (_, cells) in enumerate(self.rows[:5]):
-            names = [re.sub(r"[\W_]", "", cell.casefold()) for cell in cells]
+            names = [column_key(cell) for cell in cells]
             places = [[names.index(n) for n in column if n in names] for column in columns]
             if all(places):
                 return index, [found[0] for found in places]
@@ -60,20 +65,29 @@ def _rejoined(lines: list[tuple[int, str]], separator: str) -> list[tuple[int, s
             rest = [text for _, text in lines[index : index + _MOST_BREAKS]]
             last = next((i for i, text in enumerate(rest) if '"' in text.replace('""', "")), None)
             if last is not None and closes.match(rest[last]) and not opens.search(rest[last]):
-                line, index = " ".join([line, *rest[: last + 1]]), index + last + 1
+                joined = " ".join([line, *rest[: last + 1]])
+                after = " ".join(rest[: last + 1]).replace('""', "").partition('"')[0]
+                quoted = line.replace('""', "").rpartition('"')[2] + after
+                # With pipes or tabs, a quote that stays open across cells is the text's own.
+                if separator in ",;" or separator not in quoted:
+                    line, index = joined, index + last + 1
         rows.append((number, line))
     return rows
 
 
-def parse_table(text: str, comments: tuple[str, ...] = ()) -> Table:
-    """Lines that start with one of `comments` are left out. Unquoted cells keep their spaces."""
+def parse_table(text: str, comments: tuple[str, ...] = (), indents: bool = True) -> Table:
+    """Lines that start with one of `comments` are left out. Unquoted cells keep their spaces.
+
+    A tab at the start of a line is an indent or, without `indents`, the end of an empty cell.
+    """
     numbered = [
         (number, line)
         for number, line in enumerate(text.split("\n"), 1)
         if line.strip(' \t|;,"\xa0') and not line.lstrip().startswith((*comments, "sep="))
     ]
     separator = _separator([line for _, line in numbered])
-    if separator in (",", ";"):
+    if separator:
         numbered = _rejoined(numbered, separator)
-    rows = [(n, _cells(line.strip(), separator) if separator else [line]) for n, line in numbered]
+    edges = " " if separator == "\t" and not indents else None
+    rows = [(n, _cells(s.strip(edges), separator) if separator else [s]) for n, s in numbered]
     return Table([row for row in rows if row[1]], separator)

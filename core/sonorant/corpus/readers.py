@@ -1,29 +1,39 @@
-"""Corpus layouts: Festvox, LJSpeech, and a text file beside each recording."""
+"""Reading a corpus: from folders in any layout to named recordings."""
 
 import collections
+import logging
 import operator
 import os
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import attrs
 
-from sonorant.audio.reading import SUFFIXES, probe
+from sonorant.audio.reading import probe
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import StrPath, prefix_errors, read_text
-from sonorant.corpus import listings
+from sonorant.base.files import StrPath
+from sonorant.corpus.folders import names_no_speaker
+from sonorant.corpus.layouts.reading import Entry
+from sonorant.corpus.naming import recording_names, speaker_names
+from sonorant.corpus.walking import PART_OF_A_FILE, Found, Seen, Walk, nothing_usable
 
-MAX_TRANSCRIPT_BYTES = 4 << 20
+log = logging.getLogger("sonorant")
 
 _name = operator.attrgetter("name")
-_AUDIO_FOLDERS = ("wav", "wavs", "flac", "audio", "clips")
+_SPAN_SLACK = 0.1
+_LINES_ALIKE = 10
+# Russian and Ukrainian corpora put + before a stressed vowel. A front end would say "plus".
+_STRESS_MARK = re.compile(r"(?<![\d+])\+(?=[аеёиоуыэюяіїє])", re.IGNORECASE)
 
 
 @attrs.frozen
 class Recording:
-    """`name` is unique in its corpus: the file's stem, after the speaker if there are several."""
+    """`name` is unique in its corpus: the file's stem, after the speaker if there are several.
+
+    It is a relative path that stays inside any folder that it is joined to. `text_file` is its
+    own transcript, unless its text is from a listing.
+    """
 
     name: str
     speaker: str
@@ -31,15 +41,20 @@ class Recording:
     text: str
     rate: int
     seconds: float
+    text_file: Path | None = None
 
 
 @attrs.frozen
 class Corpus:
-    """The usable recordings in order of name, and a line for each file that is left out."""
+    """The usable recordings in order of name, and a line for each file that is left out.
+
+    `layouts` has a line for each listing or folder that was read, which says how it was read.
+    """
 
     recordings: tuple[Recording, ...]
     left_out: tuple[str, ...]
     source: str
+    layouts: tuple[str, ...] = ()
 
     @property
     def rate(self) -> int:
@@ -48,113 +63,7 @@ class Corpus:
         return max(rates, key=lambda rate: (rates[rate], rate))
 
     def nothing_usable(self, left_out: Sequence[str]) -> SonorantError:
-        return _nothing_usable(self.source, left_out)
-
-
-def _key(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()
-
-
-def _children(folder: Path) -> list[Path]:
-    with prefix_errors(folder):
-        return sorted(p for p in folder.iterdir() if not p.name.startswith((".", "__MACOSX")))
-
-
-def _child(folder: Path | None, *names: str) -> Path | None:
-    """The entry with the first of these names, in any letter case."""
-    if folder is None or not folder.is_dir():
-        return None
-    children = {_key(path.name): path for path in _children(folder)}
-    return next((children[name] for name in names if name in children), None)
-
-
-def _audio_in(folder: Path) -> list[Path]:
-    return [path for path in _children(folder) if path.suffix.lower() in SUFFIXES]
-
-
-def _by_stem(paths: Sequence[Path], suffixes: Sequence[str]) -> dict[str, Path]:
-    """One file for each stem: the one whose suffix comes first."""
-    wanted = [path for path in paths if path.suffix.lower() in suffixes]
-    wanted.sort(key=lambda path: -suffixes.index(path.suffix.lower()))
-    return {_key(path.stem): path for path in wanted}
-
-
-class _Finder:
-    """Walks folders, and collects pairs of audio and text under their speakers' names."""
-
-    def __init__(self) -> None:
-        self.pairs: list[tuple[str, Path, str]] = []
-        self.left_out: list[str] = []
-        self._seen: set[str] = set()
-
-    def visit(self, folder: Path, speaker: str) -> None:
-        if (real := os.path.realpath(folder)) in self._seen:
-            return
-        self._seen.add(real)
-        listing = _child(_child(folder, "etc"), "txt.done.data")
-        listing = listing or _child(folder, "txt.done.data", *listings.NAMES)
-        if listing and _key(listing.stem) in _by_stem(_children(folder), SUFFIXES):
-            listing = None  # It is one recording's text.
-        if listing:
-            self._read_listing(listing, folder, speaker)
-            return
-        self._read_beside(folder, speaker)
-        for child in _children(folder):
-            if child.is_dir():
-                same = _key(child.name) in _AUDIO_FOLDERS
-                self.visit(child, speaker if same else child.name)
-
-    def _read_listing(self, listing: Path, folder: Path, speaker: str) -> None:
-        homes = [folder, *(p for p in _children(folder) if _key(p.name) in _AUDIO_FOLDERS)]
-        audio = _by_stem([p for home in homes if home.is_dir() for p in _audio_in(home)], SUFFIXES)
-        used = set()
-        for number, written, text in listings.parse_listing(read_text(listing)):
-            where = f"{listing}, line {number}"
-            if text is None:
-                self.left_out.append(f"{where}: expected a name and a text")
-                continue
-            name = re.split(r"[/\\]", written)[-1]
-            key = _key(Path(name).stem if Path(name).suffix.lower() in SUFFIXES else name)
-            if key in used:
-                self.left_out.append(f"{where}: {name} is listed twice")
-            elif key in audio:
-                used.add(key)
-                self.pairs.append((speaker, audio[key], text))
-            else:
-                self.left_out.append(f"{where}: there is no audio for {name}")
-        self.left_out += [f"{audio[key]}: it has no text" for key in sorted(audio.keys() - used)]
-
-    def _read_beside(self, folder: Path, speaker: str) -> None:
-        audio = _by_stem(_audio_in(folder), SUFFIXES)
-        texts = _by_stem(_children(folder), (".txt", ".lab")) if audio else {}
-        for key in sorted(audio.keys() | texts.keys()):
-            if key not in texts:
-                self.left_out.append(f"{audio[key]}: it has no text")
-            elif key not in audio:
-                self.left_out.append(f"{texts[key]}: it has no audio")
-            else:
-                try:
-                    text = read_text(texts[key], MAX_TRANSCRIPT_BYTES)
-                    self.pairs.append((speaker, audio[key], text.strip()))
-                except SonorantError as error:
-                    self.left_out.append(str(error))
-
-    def recordings(self) -> Iterator[Recording]:
-        several = len({speaker for speaker, _, _ in self.pairs}) > 1
-        names: set[str] = set()
-        for speaker, audio, text in self.pairs:
-            try:
-                rate, seconds = probe(audio)
-            except SonorantError as error:
-                self.left_out.append(f"{audio}: {error}")
-                continue
-            name = base = f"{speaker}/{audio.stem}" if several else audio.stem
-            copies = 1
-            while name in names:
-                copies += 1
-                name = f"{base}~{copies}"
-            names.add(name)
-            yield Recording(name, speaker, audio, text, rate, seconds)
+        return nothing_usable(self.source, left_out)
 
 
 def as_paths(corpora: StrPath | Sequence[StrPath]) -> list[Path]:
@@ -173,33 +82,82 @@ def _limited(recordings: Sequence[Recording], most: int) -> list[Recording]:
     return kept
 
 
+def _measure(entry: Entry) -> tuple[int, float]:
+    """The rate and the length of a recording, if its text is for the whole of it."""
+    start, end = entry.span or (0, float("inf"))
+    if start <= _SPAN_SLACK:
+        rate, seconds = probe(entry.audio)
+        if end >= seconds - _SPAN_SLACK:
+            return rate, seconds
+    raise SonorantError(f"it {PART_OF_A_FILE} ({entry.where} has {start:g} to {end:g} s)")
+
+
+def _recordings(pairs: Sequence[tuple[str, Entry]], left_out: list[str]) -> Iterator[Recording]:
+    """The recording of each speaker and entry. Those that cannot be used go to `left_out`."""
+    from tqdm import tqdm
+
+    names = recording_names([(speaker, entry.audio) for speaker, entry in pairs])
+    hidden = None if log.isEnabledFor(logging.INFO) else True
+    shown = tqdm(pairs, "opening", leave=False, disable=hidden, unit="file", delay=2)
+    for (speaker, entry), name in zip(shown, names, strict=True):
+        text = _STRESS_MARK.sub("", entry.text)
+        try:
+            yield Recording(name, speaker, entry.audio, text, *_measure(entry), entry.text_file)
+        except SonorantError as error:
+            left_out.append(f"{entry.audio}: {error}")
+
+
+def _layout_lines(root: Path, found: Sequence[Found]) -> Iterator[str]:
+    """How each source was read. Many that were read alike, as chapters are, share a line."""
+    alike = collections.defaultdict(list)
+    for reading in (one.reading for one in found):
+        speaker = reading.speaker or "the folder's name"
+        how = f"{reading.layout}; text from {reading.text}; speaker from {speaker}"
+        if any(_STRESS_MARK.search(entry.text) for entry in reading.entries):
+            how += "; + before a Cyrillic vowel is taken for a stress mark, and dropped"
+        alike[how].append(reading.source)
+    for how, sources in alike.items():
+        if len(sources) > _LINES_ALIKE:
+            yield f"{root}, in {len(sources)} places: {how}"
+        else:
+            yield from (f"{source}: {how}" for source in sources)
+
+
+def _walk(folder: Path, seen: Seen) -> Walk:
+    if not os.path.isdir(folder):
+        cause = "a corpus is a folder, and this is a file" if os.path.exists(folder) else ""
+        raise SonorantError(f"{folder}: {cause or 'no such folder'}")
+    walk = Walk(folder, seen)
+    if not (walk.repeats or any(found.reading.entries for found in walk.found)):
+        raise walk.failure()
+    return walk
+
+
+def _own_name(folder: Path, alone: bool) -> str:
+    """The speaker of a folder that was given. `ann/data` and `bob/data` are two."""
+    parts = Path(os.path.abspath(folder)).parts[::-1]
+    return next((part for part in parts if alone or not names_no_speaker(part)), parts[0])
+
+
 def read_corpus(corpora: StrPath | Sequence[StrPath], most: int | None = None) -> Corpus:
-    """The recordings under one or more folders. A folder's name is its speaker's."""
+    """The recordings under one or more folders, and at most `most` of each speaker's.
+
+    Where a layout names no speaker, a folder's name is its speaker's.
+    """
     if most is not None and most < 1:
         raise SonorantError(f"the limit on utterances must be at least 1, not {most}")
-    finder = _Finder()
-    folders = as_paths(corpora)
+    folders, source = as_paths(corpora), ", ".join(map(str, as_paths(corpora)))
+    seen = Seen()
+    found: list[Found] = []
+    left_out: list[str] = []
+    layouts: list[str] = []
     for folder in folders:
-        if not folder.is_dir():
-            cause = "a corpus is a folder, and this is a file" if folder.exists() else ""
-            raise SonorantError(f"{folder}: {cause or 'no such folder'}")
-        before = len(finder.pairs), len(finder.left_out)
-        repeated = os.path.realpath(folder) in finder._seen
-        finder.visit(folder, Path(os.path.abspath(folder)).name)
-        if len(finder.pairs) == before[0] and not repeated:
-            raise _nothing_usable(folder, finder.left_out[before[1] :])
-    recordings, source = sorted(finder.recordings(), key=_name), ", ".join(map(str, folders))
+        walk, own = _walk(folder, seen), _own_name(folder, alone=len(folders) == 1)
+        found += [attrs.evolve(one, folders=one.folders or (own,)) for one in walk.found]
+        left_out += walk.left_out
+        layouts += _layout_lines(folder, walk.found)
+    recordings = sorted(_recordings(speaker_names(found), left_out), key=_name)
     if not recordings:
-        raise _nothing_usable(source, finder.left_out)
+        raise nothing_usable(source, left_out)
     kept = sorted(_limited(recordings, most), key=_name) if most else recordings
-    return Corpus(tuple(kept), tuple(finder.left_out), source)
-
-
-def _nothing_usable(corpus: object, left_out: Sequence[str]) -> SonorantError:
-    if left_out:
-        more = f" (and {len(left_out) - 1} more)" if len(left_out) > 1 else ""
-        return SonorantError(f"{corpus}: no recording can be used. {left_out[0]}{more}")
-    return SonorantError(
-        f"{corpus}: there are no recordings. A corpus has etc/txt.done.data and wav/, "
-        "or metadata.csv and wavs/, or a .txt or .lab file beside each recording."
-    )
+    return Corpus(tuple(kept), tuple(left_out), source, tuple(layouts))

@@ -43,6 +43,18 @@ class VoiceFormat:
     writer: str | None = None
 
 
+@attrs.frozen
+class CorpusEntry:
+    """A recording that a corpus layout found, and what is said in it.
+
+    A relative `audio` is taken from the current folder. With no `speaker`, the folder names them.
+    """
+
+    audio: Path = attrs.field(converter=Path)
+    text: str = attrs.field(validator=attrs.validators.instance_of(str))
+    speaker: str | None = attrs.field(default=None, converter=attrs.converters.optional(str))
+
+
 @_hookspec
 def sonorant_components() -> Iterable["Lazy | type[Component]"]:
     """Components, as classes or as `Lazy` references."""
@@ -70,4 +82,13 @@ def sonorant_voices() -> Mapping[str, Path]:
 @_hookspec
 def sonorant_formats() -> Iterable[VoiceFormat]:
     """Voice file formats."""
+    raise NotImplementedError
+
+
+@_hookspec
+def sonorant_layouts() -> Mapping[str, str]:
+    """Corpus layouts by name, each a `module:function(folder) -> Iterable[CorpusEntry]`.
+
+    The function is offered each folder of a corpus, and gives nothing if the layout is another.
+    """
     raise NotImplementedError

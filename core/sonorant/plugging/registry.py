@@ -31,12 +31,12 @@ class Supplied:
 
 
 class Registry:
-    """Components, presets, commands, voices and formats, each under a name."""
+    """Components, presets, commands, voices, formats and corpus layouts, each under a name."""
 
     def __init__(self, entry_points: Iterable[importlib.metadata.EntryPoint] = ()) -> None:
         self.failures: list[str] = []
         self._tables: dict[str, dict[str, list[Supplied]]] = {
-            table: {} for table in (*INTERFACES, "preset", "command", "voice", "format")
+            table: {} for table in (*INTERFACES, "preset", "command", "voice", "format", "layout")
         }
         # A package's name costs a reading of all its metadata.
         name_of = functools.cache(lambda distribution: distribution.name)
@@ -63,7 +63,7 @@ class Registry:
         hook = manager.hook
         rows = [_row(c) for found in hook.sonorant_components() for c in found]
         rows += [("format", f.suffix, f) for found in hook.sonorant_formats() for f in found]
-        for table in ("preset", "command", "voice"):
+        for table in ("preset", "command", "voice", "layout"):
             for found in getattr(hook, f"sonorant_{table}s")():
                 rows += [(table, name, value) for name, value in found.items()]
         for table, name, value in rows:

@@ -1,3 +1,5 @@
+import itertools
+
 import pytest
 
 from sonorant import SonorantError
@@ -9,14 +11,20 @@ EXPECTED = [("a", 'He said "go", 1,000 times; twice.'), ("b", "Bye.")]
 RAW, QUOTED = EXPECTED[0][1], '"He said ""go"", 1,000 times; twice."'
 
 
+def parse(text):
+    return parse_listing(text, lambda cell: cell.strip() in ("a", "b", *NAMES))
+
+
 @pytest.mark.parametrize(
     "text",
     [
         f"a|{RAW}\nb|Bye.",
-        f"a|raw|{RAW}\n\n\nb|Bye.|\n",
+        f"a|He said go.|{RAW}\n\n\nb|Bye.|\n",
         f"a|{QUOTED}\nb|Bye.",
         f"a,{RAW}\nb,Bye.",
         f"a;{RAW}\nb;Bye.",
+        f"a {RAW}\nb Bye.",
+        f"Datei;Satz\na;{QUOTED}\nb;Bye.",
         f"a,raw,{QUOTED}\nb,raw,Bye.\n,,\n",
         f'sep=;\n"a";{QUOTED};;\n"b";"Bye.";;',
         f"My recordings\n\nID\tText\na\t{RAW}\nb\tBye.",
@@ -28,7 +36,132 @@ RAW, QUOTED = EXPECTED[0][1], '"He said ""go"", 1,000 times; twice."'
     ],
 )
 def test_a_listing_reads_the_same_however_it_was_saved(text):
-    assert [row[1:] for row in parse_listing(text)] == EXPECTED
+    assert [(row.name, row.text) for row in parse(text).rows] == EXPECTED
+
+
+SAID = [
+    "Well, you have the advantage.",
+    "We paid 1,500 for it.",
+    "Yes, they left, at last.",
+    "Go on!",
+]
+SPEAKERS = ["anna", "Bob Smith", "anna", "Bob Smith"]
+NO_SPEAKERS = {
+    "one name": ["anna"] * 4,
+    "zero": ["0"] * 4,
+    "a number": ["27", "31", "8", "40"],
+    "the length": [str(len(text)) for text in SAID],
+    "seconds": ["2.5", "2.5", "3.25", "3.25"],
+    "a state": ["checked", "checked", "redo", "checked"],
+    "one note": ["recorded in the kitchen with the door shut"] * 4,
+    "IPA": ["wˈɛl juː hæv ðɪ ɐdvˈæntɪdʒ", "wiː pˈeɪd", "jˈɛs ðeɪ lˈɛft", "ɡˌoʊ ˈɑːn"],
+    "plain IPA": ["wɛl ju hæv ði ədvæntɪdʒ", "wi peɪd", "jɛs ðeɪ lɛft", "ɡoʊ ɑn"],
+    "ARPAbet": ["W EH1 L Y UW1 HH AE1 V", "W IY1 P EY1 D", "Y EH1 S DH EY1", "G OW1 AA1 N"],
+}  # fmt: skip
+NAMES = ["u0", "u1", "u2", "u3"]
+
+
+def table(*columns, separator="|"):
+    return "\n".join(map(separator.join, zip(*columns, strict=True)))
+
+
+def read(text):
+    return [(row.name, row.text, row.speaker) for row in parse(text).rows]
+
+
+@pytest.mark.parametrize("extra", NO_SPEAKERS)
+@pytest.mark.parametrize("separator", "|\t;")
+def test_a_third_column_is_neither_the_text_nor_a_speaker(extra, separator):
+    text = table(NAMES, SAID, NO_SPEAKERS[extra], separator=separator)
+    assert read(text) == [(name, said, None) for name, said in zip(NAMES, SAID, strict=True)]
+    assert parse(text).text.startswith("column 2 ('Well, you")
+
+
+@pytest.mark.parametrize("extra", NO_SPEAKERS)
+@pytest.mark.parametrize("separator", [",", ", "])
+def test_a_third_column_after_commas_that_were_not_quoted(extra, separator):
+    text = table(NAMES, SAID, NO_SPEAKERS[extra], separator=separator)
+    assert [row.text for row in parse(text).rows] == SAID
+
+
+@pytest.mark.parametrize("speakers", [SPEAKERS, ["0", "1", "0", "1"]])
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
+def test_columns_are_found_in_any_order(order, speakers):
+    columns = [[NAMES, SAID, speakers][place] for place in order]
+    assert read(table(*columns)) == list(zip(NAMES, SAID, speakers, strict=True))
+
+
+@pytest.mark.parametrize("separator", "|,\t")
+@pytest.mark.parametrize("name", ["speaker", "speaker_name", "client_id", "Speaker ID", "reader"])
+def test_a_header_names_the_speaker(name, separator):
+    rows = table(["file", *NAMES], ["text", *SAID], [name, *SPEAKERS], separator=separator)
+    assert read(rows) == list(zip(NAMES, SAID, SPEAKERS, strict=True))
+
+
+@pytest.mark.parametrize("separator", "|,\t")
+def test_the_text_may_come_before_the_name(separator):
+    assert [row.text for row in parse(table(SAID, NAMES, separator=separator)).rows] == SAID
+
+
+@pytest.mark.parametrize(
+    "said",
+    [
+        ["cat", "dog", "bird", "fish"],
+        ["你好吗", "今天很好", "我们走吧", "谢谢你们"],
+        ["Ɖeviawo le fefem.", "Mele dɔ wɔm.", "Ŋdi na mi.", "Akpe na wò."],
+        ["YOU HAVE IT", "WE PAID", "THEY LEFT", "GO ON"],
+        ["Say it again.", "Say it again.", "Say it again.", "Say it again."],
+    ],
+)
+def test_texts_of_any_kind_are_told_from_speakers(said):
+    speakers = ["anna", "bob", "anna", "bob"]
+    for columns in ((said, speakers), (speakers, said)):
+        assert read(table(NAMES, *columns)) == list(zip(NAMES, said, speakers, strict=True))
+
+
+def test_the_normalised_text_is_preferred_and_never_stood_in_for_by_a_name():
+    text = "u0|anna|It is 5.|It is five.\nu1|bob|Go on.|\nu2|anna||\nu3|bob|Dr. No.|Doctor No."
+    assert [row.text for row in parse(text).rows] == ["It is five.", "Go on.", "", "Doctor No."]
+    assert parse(text).rows[2].fault
+
+
+def test_two_columns_of_other_sentences_are_refused_until_a_header_chooses():
+    other = ["Du bist im Vorteil.", "Wir zahlten viel.", "Sie sind fort.", "Nur weiter!"]
+    with pytest.raises(SonorantError, match=r"column 2 .* column 3 \('Du bist.* first line"):
+        parse(table(NAMES, SAID, other))
+    assert [row.text for row in parse("file|en|text\n" + table(NAMES, SAID, other)).rows] == other
+
+
+def test_a_separator_inside_one_text_does_not_cut_it_short():
+    rows = parse("u0|One two.\nu1|This way | or that way.\nu2|Go on.|checked\nu3|Hi.\na|Oh.").rows
+    assert [row.text for row in rows] == ["One two.", "", "Go on.", "Hi.", "Oh."]
+    assert "more columns" in rows[1].fault
+
+
+@pytest.mark.parametrize("header", ["", "file, text, speaker\n"])
+def test_a_space_after_each_comma_with_some_texts_in_quotes(header):
+    said = [f'"{text}"' if "," in text else text for text in SAID]
+    speakers = ["anna", "bob", "anna", "bob"]
+    text = header + table(NAMES, said, speakers, separator=", ")
+    assert read(text) == list(zip(NAMES, SAID, speakers, strict=True))
+
+
+@pytest.mark.parametrize("separator", "|\t")
+def test_a_quote_joins_lines_only_within_one_cell(separator):
+    text = 'u0|"One\ntwo."\nu1|"Go on,\nu2|and on."'.replace("|", separator)
+    assert [row.text for row in parse(text).rows] == ["One two.", '"Go on,', 'and on."']
+
+
+def test_numbers_that_follow_the_length_of_the_text_are_not_speakers():
+    text = "\n".join(f"u{i % 4}|{'Go on. ' * (i % 6 + 1)}|{i % 6 + 2}" for i in range(24))
+    assert parse(text).speaker is None
+
+
+def test_an_empty_first_cell_keeps_its_place():
+    assert read("\tfile\ttext\n0\tu0\tOne.\n\tu1\tTwo.") == [
+        ("u0", "One.", None),
+        ("u1", "Two.", None),
+    ]
 
 
 @pytest.mark.parametrize("top", ["", "start,end,label\n", '#!MLF!#\n"*/a.lab"\n', "Take one\n\n"])

@@ -1,0 +1,112 @@
+"""The files under a corpus's folder, and what the names of folders say."""
+
+import collections
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from sonorant.audio.reading import SUFFIXES
+
+_AUDIO_FOLDER = re.compile(r"wavs?(\d.*|[_-](\d.*|files))?|flac|mp3|audios?|audio_files|clips")
+SPLITS = ("train", "training", "dev", "val", "valid", "validation", "eval", "test")
+
+
+def key(name: str) -> str:
+    """A file's name as it is compared, since listings cross systems that differ in case."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def is_audio_folder(name: str) -> bool:
+    """Whether this is a usual name for the folder of a corpus's audio."""
+    return bool(_AUDIO_FOLDER.fullmatch(key(name)))
+
+
+def names_no_speaker(name: str) -> bool:
+    """Whether a folder of this name is a part of a corpus, and not a speaker."""
+    return is_audio_folder(name) or key(name) in ("data", "manifests", "filelists", *SPLITS)
+
+
+def by_stem(paths: Iterable[Path], suffixes: Sequence[str]) -> dict[str, Path]:
+    """For the `key` of each stem, the file that has the first of these endings."""
+    names = [(key(path.name), path) for path in paths]
+    return {
+        name.removesuffix(suffix): path
+        for suffix in reversed(suffixes)
+        for name, path in names
+        if name.endswith(suffix)
+    }
+
+
+class Tree:
+    """The folders under `root`, each listed once and in order. Hidden ones are passed over."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.unreadable: list[str] = []
+        self._listed: dict[Path, tuple[list[Path], list[Path]]] = {}
+        self._audio: dict[Path, dict[str, Path]] = {}
+        self._indexes: dict[Path, dict[str, list[Path]]] = {}
+
+    def _list(self, folder: Path) -> tuple[list[Path], list[Path]]:
+        if folder not in self._listed:
+            files, folders = self._listed[folder] = [], []
+            try:
+                with os.scandir(folder) as scan:
+                    found = sorted(scan, key=lambda item: item.name)
+            except OSError as error:
+                self.unreadable.append(f"{folder}: {error.strerror}")
+                found = []
+            for item in found:
+                if item.name.startswith((".", "__MACOSX")):
+                    continue
+                if os.path.isdir(item):
+                    folders.append(folder / item.name)
+                # A broken link is kept, to be reported. A pipe would never end.
+                elif os.path.isfile(item) or not os.path.exists(item):
+                    files.append(folder / item.name)
+        return self._listed[folder]
+
+    def files(self, folder: Path) -> list[Path]:
+        return self._list(folder)[0]
+
+    def folders(self, folder: Path) -> list[Path]:
+        return self._list(folder)[1]
+
+    def file(self, folder: Path, name: str) -> Path | None:
+        """The file of this lower-case name, in any case."""
+        return next((path for path in self.files(folder) if path.name.lower() == name), None)
+
+    def audio(self, folder: Path) -> dict[str, Path]:
+        """The recordings in a folder by the `key` of their stem, each in its best format."""
+        if folder not in self._audio:
+            self._audio[folder] = dict(sorted(by_stem(self.files(folder), SUFFIXES).items()))
+        return self._audio[folder]
+
+    def walk(self, folder: Path) -> Iterator[Path]:
+        """A folder and all those under it. One that links lead to again comes only once."""
+        seen, waiting = set(), [folder]
+        while waiting:
+            if (real := os.path.realpath(current := waiting.pop())) not in seen:
+                seen.add(real)
+                yield current
+                # A link to a folder above would bring in the folders beside this one.
+                inner = [f for f in self.folders(current) if not leads_up(f)]
+                waiting += reversed(inner)
+
+    def index(self, folder: Path) -> dict[str, list[Path]]:
+        """The recordings at any depth under a folder, by the `key` of their stem."""
+        if folder not in self._indexes:
+            index = collections.defaultdict(list)
+            for inner in self.walk(folder):
+                for stem, path in self.audio(inner).items():
+                    index[stem].append(path)
+            self._indexes[folder] = dict(index)
+        return self._indexes[folder]
+
+
+def leads_up(folder: Path) -> bool:
+    """Whether this is a link to a folder that holds it."""
+    real = os.path.realpath
+    return folder.is_symlink() and Path(real(folder.parent)).is_relative_to(real(folder))

@@ -1,0 +1,75 @@
+"""A Kaldi data folder: `wav.scp` and `text`, with `utt2spk` and `segments` if it has them."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import attrs
+
+from sonorant.base.errors import SonorantError
+from sonorant.base.files import read_text
+from sonorant.corpus.folders import Tree
+from sonorant.corpus.layouts.reading import Reading, locate
+from sonorant.corpus.listings import NO_TEXT, Listing, Row, parse_span
+from sonorant.corpus.locating import Locator
+
+
+def _pairs(text: str) -> Iterator[tuple[int, str, str]]:
+    """Each line's number, its id, and the rest."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if cells := line.split(maxsplit=1):
+            yield number, cells[0], "".join(cells[1:]).strip()
+
+
+def _table(text: str) -> dict[str, str | None]:
+    """The rest of each line by its id. It is None for an id that has two."""
+    table: dict[str, str | None] = {}
+    for _, name, value in _pairs(text):
+        table[name] = value if table.get(name, value) == value else None
+    return table
+
+
+def _look_up(table: dict[str, str | None], name: str, file: str) -> str:
+    if not (value := table.get(name, "")):
+        raise SonorantError(f"{name} is {'listed twice' if value is None else 'not'} in {file}")
+    return value
+
+
+def parse(text: str, wav_scp: str, utt2spk: str = "", segments: str = "") -> Listing:
+    """A row for each line of `text`. A command in `wav.scp` is never run."""
+    paths, speakers, parts = _table(wav_scp), _table(utt2spk), _table(segments)
+    # Where speakers are not known, Kaldi's advice is to make each utterance one.
+    if all(utterance == speaker for utterance, speaker in speakers.items()):
+        speakers = {}
+    rows = []
+    for number, utterance, said in _pairs(text):
+        row, recording = Row(number, "", said), utterance
+        try:
+            if parts:
+                recording, *times = _look_up(parts, utterance, "segments").split()
+                if len(times) != 2:
+                    raise SonorantError("its line in segments is not a recording and two times")
+                row = attrs.evolve(row, span=parse_span(times[0], times[1], None))
+            if (path := _look_up(paths, recording, "wav.scp")).endswith("|"):
+                raise SonorantError(
+                    f"wav.scp has a command for {recording}, and commands are never run: "
+                    "give the path of an audio file"
+                )
+            row = attrs.evolve(row, name=path.strip("\"'"), fault=None if said else NO_TEXT)
+            if speakers:
+                row = attrs.evolve(row, speaker=_look_up(speakers, utterance, "utt2spk"))
+        except SonorantError as error:
+            row = attrs.evolve(row, fault=str(error))
+        rows.append(row)
+    return Listing(rows, "Kaldi", "the words after each id", "utt2spk" if speakers else None)
+
+
+def read(folder: Path, tree: Tree) -> list[Reading]:
+    if not (wav_scp := tree.file(folder, "wav.scp")):
+        return []
+    if not (text := tree.file(folder, "text")):
+        return [
+            Reading(wav_scp, "Kaldi", "", left_out=[f"{wav_scp}: there is no `text` beside it"])
+        ]
+    optional = (tree.file(folder, name) for name in ("utt2spk", "segments"))
+    listing = parse(*(read_text(path) if path else "" for path in (text, wav_scp, *optional)))
+    return [locate(text, listing, folder, Locator(folder, tree))]

@@ -1,0 +1,38 @@
+"""The layouts that plugins supply through `sonorant_layouts`."""
+
+import pkgutil
+from pathlib import Path
+
+from sonorant.base.errors import PluginError, SonorantError
+from sonorant.corpus.folders import Tree
+from sonorant.corpus.layouts.reading import Entry, Reading
+from sonorant.plugging.faults import blaming
+from sonorant.plugging.hooks import CorpusEntry
+from sonorant.plugging.registry import installed
+
+
+def _read_one(name: str, folder: Path) -> Reading:
+    supplied = installed().find("layout", name)
+    culprit = f"the layout {name!r} of the package {supplied.package}"
+    try:
+        with blaming(culprit, str(supplied.value)):
+            found = list(pkgutil.resolve_name(supplied.value)(folder) or ())
+    except PluginError:
+        raise
+    except (SonorantError, OSError) as error:
+        raise SonorantError(f"{culprit}: {error}") from error
+    reading = Reading(folder, culprit, "its reader")
+    for entry in found:
+        if not isinstance(entry, CorpusEntry):
+            raise PluginError(f"{culprit} gave a {type(entry).__name__}, and not a CorpusEntry")
+        reading.entries.append(Entry(entry.audio, entry.text.strip(), culprit, entry.speaker))
+        reading.speaker = "its reader" if entry.speaker else reading.speaker
+    return reading
+
+
+def read(folder: Path, tree: Tree) -> list[Reading]:
+    readings = [r for name in installed().names("layout") if (r := _read_one(name, folder)).entries]
+    if len(readings) > 1:
+        both = " and ".join(reading.layout for reading in readings)
+        raise SonorantError(f"{folder}: this is read by {both}: remove one")
+    return readings

@@ -1,0 +1,224 @@
+"""Offering each folder of a corpus to the layouts, and accounting for every recording."""
+
+import collections
+import contextlib
+import os
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+import attrs
+
+from sonorant.audio.reading import probe
+from sonorant.base.errors import SonorantError
+from sonorant.corpus.folders import Tree, key, leads_up, names_no_speaker
+from sonorant.corpus.layouts import (
+    beside,
+    common_voice,
+    kaldi,
+    librispeech,
+    libritts,
+    listed,
+    manifests,
+    parallel,
+    plugged,
+)
+from sonorant.corpus.layouts.reading import Entry, Reading
+
+Reader = Callable[[Path, Tree], list[Reading]]
+
+# The first of these to find a recording has the folder and all that is under it.
+_WHOLE: tuple[Reader, ...] = (
+    common_voice.read,
+    kaldi.read,
+    listed.read,
+    manifests.read,
+    parallel.read,
+)
+# These read one folder, and leave those under it to the walk.
+_FLAT: tuple[Reader, ...] = (librispeech.read, libritts.read, beside.read)
+_NAMED_ONE_BY_ONE = 10
+_LEVELS_UP = 2
+_KNOWN = (
+    "A corpus has metadata.csv with lines of `name|text`, or a .txt file beside each recording, "
+    "or another layout of docs/corpora.md."
+)
+PART_OF_A_FILE = (
+    "is listed by parts, and only whole files are read. Cut it at those times, or give it and its "
+    "text to `sonorant split`"
+)
+
+
+@attrs.frozen
+class Found:
+    """A reading, and the folders on the way to it whose names may be a speaker's."""
+
+    reading: Reading
+    folders: tuple[str, ...]
+
+
+@attrs.frozen
+class Seen:
+    """What earlier walks have read: the real paths of folders, and the recordings."""
+
+    folders: set[str] = attrs.Factory(set)
+    audio: set[tuple[str, str]] = attrs.Factory(set)
+
+
+def _identity(audio: Path) -> tuple[str, str]:
+    """What the copies of one recording in several formats share."""
+    return os.path.abspath(audio.parent), key(audio.stem)
+
+
+def _kinds(paths: Iterable[Path]) -> str:
+    """Files in a few words: each by its name, or where there are many, by their suffix."""
+    groups = collections.defaultdict(list)
+    for path in paths:
+        groups[path.suffix.lower()].append(path.name)
+    words = [
+        ", ".join(names) if len(names) < 3 else f"{len(names)} files such as {names[0]}"
+        for names in sorted(groups.values(), key=len, reverse=True)
+    ]
+    return ", ".join(words[:6]) + ", and others" * (len(words) > 6)
+
+
+class Walk:
+    """All that is found under one folder. `repeats` says whether any of it was `seen` before."""
+
+    def __init__(self, root: Path, seen: Seen) -> None:
+        self.found: list[Found] = []
+        self.left_out: list[str] = []
+        self._tree, self._seen, self._earlier = Tree(root), seen, frozenset(seen.folders)
+        self._accounted: set[tuple[str, str]] = set()
+        self.repeats = False
+        name = Path(os.path.abspath(root)).name
+        names = () if names_no_speaker(name) else (name,)
+        self._visit(root, names)
+        if not (self.found or self.left_out or self.repeats) and self._tree.index(root):
+            self._look_above(names)
+        self._drop_repeats()
+        self.left_out[:0] = self._tree.unreadable
+        if self.found or self.left_out:
+            self._report_untold()
+
+    def _take(self, readings: list[Reading], names: tuple[str, ...], failed: list[Reading]) -> bool:
+        """Keep the readings if any has a recording, or else add them to `failed`."""
+        if not any(reading.entries for reading in readings):
+            failed += readings
+            return False
+        self.found += [Found(reading, names) for reading in readings if reading.entries]
+        self._account(readings)
+        return True
+
+    def _account(self, readings: list[Reading]) -> None:
+        for reading in readings:
+            self.left_out += reading.left_out
+            self._accounted.update(_identity(entry.audio) for entry in reading.entries)
+            self._accounted.update(map(_identity, reading.unused))
+
+    def _visit(self, folder: Path, names: tuple[str, ...]) -> None:
+        if (real := os.path.realpath(folder)) in self._seen.folders:
+            self.repeats |= real in self._earlier
+            return
+        self._seen.folders.add(real)
+        tree, before = self._tree, len(self.found)
+        failed: list[Reading] = []
+        if any(self._take(read(folder, tree), names, failed) for read in (plugged.read, *_WHOLE)):
+            return
+        any(self._take(read(folder, tree), names, failed) for read in _FLAT)
+        for inner in tree.folders(folder):
+            if not leads_up(inner):
+                self._visit(inner, names if names_no_speaker(inner.name) else (*names, inner.name))
+        # A file with a listing's name that names no recording matters only if nothing else does.
+        if len(self.found) == before and not self._take(
+            listed.read_others(folder, tree), names, failed
+        ):
+            self._account(failed)
+
+    def _look_above(self, names: tuple[str, ...]) -> None:
+        """Read a folder such as `wavs` or `wav48/p225` by the texts of the corpus that holds it."""
+        root = Path(os.path.abspath(self._tree.root))
+        for above in root.parents[:_LEVELS_UP]:
+            tree = Tree(above)
+            for read in _WHOLE:
+                readings = []
+                # What lies above was not asked for, so its faults are not the user's to mend.
+                with contextlib.suppress(SonorantError):
+                    readings = read(above, tree)
+                for reading in readings:
+                    reading.entries = [e for e in reading.entries if e.audio.is_relative_to(root)]
+                    reading.unused, reading.left_out = [], []
+                if self._take(readings, names or (above.name,), []):
+                    return
+
+    def _drop_repeats(self) -> None:
+        """Keep one entry of a recording that is listed again, and none if the two disagree."""
+        groups: dict[tuple[str, str], list[Entry]] = collections.defaultdict(list)
+        for found in self.found:
+            for entry in found.reading.entries:
+                groups[_identity(entry.audio)].append(entry)
+        new = [group for audio, group in groups.items() if audio not in self._seen.audio]
+        self.repeats |= len(new) < len(groups)
+        self._seen.audio.update(groups)
+        kept = {id(agreed) for group in new if (agreed := self._agreed(group))}
+        for found in self.found:
+            found.reading.entries = [entry for entry in found.reading.entries if id(entry) in kept]
+
+    def _agreed(self, entries: list[Entry]) -> Entry | None:
+        first = next((entry for entry in entries if entry.speaker), entries[0])
+        for other in entries if entries[1:] else ():
+            words, others = (key("".join(filter(str.isalnum, e.text))) for e in (first, other))
+            if first.span and other.span and first.span[0] != other.span[0]:
+                self.left_out.append(f"{first.where}: {first.audio.name} {PART_OF_A_FILE}")
+                return None
+            if words != others or other.speaker not in (None, first.speaker):
+                self.left_out.append(
+                    f"{other.where}: {other.audio.name} is listed twice, and {first.where} gives "
+                    f"another {'text' if words != others else 'speaker'}"
+                )
+                return None
+        return first
+
+    def _report_untold(self) -> None:
+        for folder in self._tree.walk(self._tree.root):
+            if os.path.realpath(folder) in self._earlier:
+                continue
+            untold = [
+                p for p in self._tree.audio(folder).values() if _identity(p) not in self._accounted
+            ]
+            if len(untold) > _NAMED_ONE_BY_ONE:
+                first = untold[0].name
+                self.left_out.append(
+                    f"{folder}: {len(untold)} recordings, such as {first}, have no text"
+                )
+            else:
+                self.left_out += [f"{path}: it has no text" for path in untold]
+
+    def failure(self) -> SonorantError:
+        """The error for a folder in which nothing can be used. It says what is there."""
+        tree, root = self._tree, self._tree.root
+        audio = [path for paths in tree.index(root).values() for path in paths]
+        files = [path for folder in tree.walk(root) for path in tree.files(folder)]
+        others = _kinds(sorted(set(files) - set(audio)))
+        if self.left_out:
+            message = str(nothing_usable(root, self.left_out))
+        elif audio:
+            message = (
+                f"{root}: the audio has no text in a known layout. There is audio "
+                f"({_kinds(audio)}), and {others or 'no other file'}. {_KNOWN}"
+            )
+        else:
+            message = f"{root}: there are no recordings{others and f', only {others}'}. {_KNOWN}"
+        # The audio may need `sonorant split` or an extra, whatever is done about its text.
+        for path in audio[:1]:
+            try:
+                probe(path)
+            except SonorantError as error:
+                message = f"{message.rstrip('.')}. Also, {path.name}: {error}"
+        return SonorantError(message)
+
+
+def nothing_usable(corpus: object, left_out: Sequence[str]) -> SonorantError:
+    """The error for a corpus of which every recording is left out."""
+    first = f". {left_out[0]}" if left_out else ""
+    more = f" (and {len(left_out) - 1} more)" if len(left_out) > 1 else ""
+    return SonorantError(f"{corpus}: no recording can be used{first}{more}")
