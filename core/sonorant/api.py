@@ -41,7 +41,7 @@ from sonorant.model.streams import (
 )
 from sonorant.plugging.assembly import component_class
 from sonorant.plugging.following import follow_change
-from sonorant.plugging.hooks import API_VERSION, Lazy, VoiceFormat, hookimpl
+from sonorant.plugging.hooks import API_VERSION, CorpusEntry, Lazy, VoiceFormat, hookimpl
 
 # Earlier spellings, which stay public.
 naming = prefix_errors
@@ -65,6 +65,7 @@ __all__ = [
     "Choice",
     "Config",
     "Contract",
+    "CorpusEntry",
     "DurationModel",
     "Features",
     "Floats",

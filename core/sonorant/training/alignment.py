@@ -119,5 +119,6 @@ def _check_output(output: Path, corpora: StrPath | Sequence[StrPath]) -> None:
         raise SonorantError(f"{output}: this is a file, and a folder is needed")
     for recording in read_corpus(corpora).recordings:
         for target in (Path(output, recording.name + end) for end in (".lab", ".TextGrid")):
-            if target.exists() and target.parent.samefile(recording.audio.parent):
+            own = recording.audio, recording.text_file or recording.audio
+            if target.exists() and any(target.parent.samefile(path.parent) for path in own):
                 raise SonorantError(f"{target} is part of the corpus: choose another output folder")
