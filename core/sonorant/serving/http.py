@@ -84,19 +84,21 @@ class _Spoken(Response):
                     task.cancel()
 
 
-async def _body(request: Request, workshop: Workshop) -> bytes:
-    limits, body = workshop.limits, b""
-    too_large = Refused(413, f"the body is over the limit of {limits.body:,} bytes")
-    if int(request.headers.get("content-length", 0)) > limits.body:
+async def read_body(request: Request, limit: int, timeout: float) -> bytes:
+    """A request's body, if it is within `limit` bytes and comes within `timeout` seconds."""
+    body = bytearray()
+    too_large = Refused(413, f"the body is over the limit of {limit:,} bytes")
+    if int(request.headers.get("content-length", 0)) > limit:
         raise too_large
     try:
-        async with asyncio.timeout(limits.timeout):
+        async with asyncio.timeout(timeout):
             async for piece in request.stream():
-                if len(body := body + piece) > limits.body:
+                body += piece
+                if len(body) > limit:
                     raise too_large
     except (TimeoutError, ClientDisconnect):
-        raise Refused(408, f"the body did not come within {limits.timeout:g} s") from None
-    return body
+        raise Refused(408, f"the body did not come within {timeout:g} s") from None
+    return bytes(body)
 
 
 def application(catalogue: Catalogue, workshop: Workshop, token: str | None) -> Starlette:
@@ -115,7 +117,8 @@ def application(catalogue: Catalogue, workshop: Workshop, token: str | None) -> 
         return checked
 
     async def speech(request: Request) -> Response:
-        order = Order.parse(await _body(request, workshop), catalogue)
+        body = await read_body(request, workshop.limits.body, workshop.limits.timeout)
+        order = Order.parse(body, catalogue)
         workshop.limits.check_text(len(order.text))
         return _Spoken(order, catalogue, workshop)
 

@@ -28,7 +28,8 @@ _LEAST_CONNECTIONS = 256
 _SEND_BUFFER = 1 << 17
 
 
-def _listen(host: str, port: int, scheme: str, timeout: float) -> socket.socket:
+def listen(host: str, port: int, scheme: str, timeout: float) -> socket.socket:
+    """An open socket, whose address is logged."""
     if not 0 <= port < 1 << 16:
         raise SonorantError(f"a port is from 0 to 65535, not {port}")
     with prefix_errors(f"cannot listen on {host}, port {port}"):
@@ -44,6 +45,12 @@ def _listen(host: str, port: int, scheme: str, timeout: float) -> socket.socket:
     shown = f"[{host}]" if ":" in host else host
     log.info("listening on %s://%s:%d", scheme, shown, listener.getsockname()[1])
     return listener
+
+
+def missing_extra(error: ImportError) -> SonorantError:
+    """The error for a package of the extra `serve` that is not installed."""
+    remedy = "in Sonorant's folder, run pip install '.[serve]'"
+    return SonorantError(f"the server needs the package {error.name}: {remedy}")
 
 
 async def _run(
@@ -102,8 +109,7 @@ def serve(
         from sonorant.serving import wyoming as _  # noqa: F401
         from sonorant.serving.http import application
     except ImportError as error:
-        remedy = "in Sonorant's folder, run pip install '.[serve]'"
-        raise SonorantError(f"the server needs the package {error.name}: {remedy}") from None
+        raise missing_extra(error) from None
     workshop = Workshop(Limits(max_characters, max_requests, timeout))
     catalogue = Catalogue(voices, overrides)
     with contextlib.ExitStack() as stack:
@@ -114,8 +120,8 @@ def serve(
                 catalogue.voices[name].say("1")
         home = None
         if wyoming is not None:
-            home = stack.enter_context(_listen(host, wyoming, "tcp", timeout))
-        web = stack.enter_context(_listen(host, port, "http", timeout))
+            home = stack.enter_context(listen(host, wyoming, "tcp", timeout))
+        web = stack.enter_context(listen(host, port, "http", timeout))
         if not ipaddress.ip_address(web.getsockname()[0]).is_loopback and (home or not token):
             message = f"anyone who can reach {host} can use {'Wyoming' if token else 'the server'}"
             warnings.warn(message, SonorantWarning, stacklevel=2)
