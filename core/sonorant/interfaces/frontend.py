@@ -71,7 +71,7 @@ class _Streaming(_Required):
 
 
 class _Pronouncing(_Required):
-    """For a user's lexicon, and for the reports of `phones` and `validate`."""
+    """For a user's lexicon, the reports of `phones` and `validate`, and `record`."""
 
     @classmethod
     def check_lexicon(cls, entries: Lexicon) -> Lexicon:
@@ -95,6 +95,10 @@ class _Pronouncing(_Required):
 
     def inventory(self) -> Collection[str]:
         """All the phones that it can give, if they are known."""
+        return ()
+
+    def prompts(self) -> Sequence[str]:
+        """Sentences that cover its phones, for a speaker who brings no text to record."""
         return ()
 
 
