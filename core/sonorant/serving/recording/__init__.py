@@ -1,0 +1,1 @@
+"""`sonorant record`: a local page on which a speaker records a corpus."""

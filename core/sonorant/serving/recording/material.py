@@ -1,0 +1,146 @@
+"""What a speaker is to read, and the front end that reads it: as asked, or as the last time."""
+
+import logging
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeVar
+
+import attrs
+from tqdm import tqdm
+
+from sonorant.base.errors import SonorantError, SonorantWarning
+from sonorant.base.files import MAX_SPOKEN_BYTES, StrPath, read_text
+from sonorant.interfaces import Frontend
+from sonorant.model.config import Config, Overrides
+from sonorant.plugging.assembly import ConfigSource, read_config
+from sonorant.plugging.faults import blaming_plugins
+from sonorant.plugging.registry import installed
+from sonorant.plugging.untrained import build_untrained
+from sonorant.serving.recording.prompts import Prompt
+from sonorant.serving.recording.sentences import sentences
+from sonorant.training.plan import Plan
+
+T = TypeVar("T")
+
+MOST_SENTENCES = 10_000
+
+log = logging.getLogger("sonorant")
+
+
+def with_progress(items: Sequence[T], label: str) -> Iterable[T]:
+    """The items, with a bar on a terminal if progress is being logged."""
+    hidden = None if log.isEnabledFor(logging.INFO) else True
+    return tqdm(items, label, leave=False, disable=hidden, delay=0.5)
+
+
+def frontend_of(config: Config) -> Frontend:
+    """The front end that training with this config would use."""
+    plan = Plan.of(config)
+    return build_untrained(plan.speaking["frontend"], plan.blank_model(16_000))
+
+
+def _primary(tag: str) -> str:
+    return tag.lower().replace("_", "-").partition("-")[0]
+
+
+def for_language(config: Config, language: str) -> Config:
+    """The config with its own front end if that reads the language, or else with one that does."""
+    registry, own = installed(), config.choices["frontend"].name
+    for name in (own, *registry.names("frontend")):
+        if "language" in attrs.fields_dict(registry.component("frontend", name).Options):
+            return config.updated({"frontend": {"name": name, "language": language}})
+        if name == own:
+            tag = frontend_of(config).language.lower()
+            if language.lower().replace("_", "-") in (tag, _primary(tag)):
+                return config
+            if own != read_config().choices["frontend"].name:
+                raise SonorantError(f"the front end {own!r} takes no language")
+    raise SonorantError(f"no front end reads the language {language!r}")
+
+
+def _settings(config: Config) -> dict[str, Any]:
+    """The keys of a config that decide the phones."""
+    lexicon = config.settings.lexicon
+    frontend = config.choices["frontend"].to_json()
+    return {"frontend": frontend, "lexicon": lexicon and os.path.abspath(lexicon)}
+
+
+def _own_prompts(frontend: Frontend) -> Sequence[str]:
+    """The front end's list, or the default front end's if that is in the same language."""
+    for source in (frontend, frontend_of(read_config())):
+        with blaming_plugins(type(source)):
+            if _primary(source.language) == _primary(frontend.language) and source.prompts():
+                return source.prompts()
+    raise SonorantError(
+        "there is no list of prompts for this language. Give any text in it with --prompts FILE"
+    )
+
+
+def _from_file(path: StrPath, frontend: Frontend) -> list[str]:
+    text = read_text(path, MAX_SPOKEN_BYTES)
+    with blaming_plugins(type(frontend)):
+        found = sentences(text, frontend)
+    if len(found) > MOST_SENTENCES:
+        log.info("%s: choosing among %d of its %d sentences", path, MOST_SENTENCES, len(found))
+        found = [found[i * len(found) // MOST_SENTENCES] for i in range(MOST_SENTENCES)]
+    return found
+
+
+def _readable(texts: Sequence[str], frontend: Frontend, name: str, source: StrPath) -> list[Prompt]:
+    """The texts that the front end `name` can read. Signs of a wrong language are reported."""
+    if not texts:
+        raise SonorantError(f"{source}: it has no sentence to read")
+    read = (Prompt.of(text, frontend) for text in with_progress(texts, "reading prompts"))
+    prompts = [prompt for prompt in read if prompt]
+    hint = "If it is in another language, give --language"
+    if len(prompts) < len(texts) / 4:
+        raise SonorantError(f"{source}: the front end {name!r} cannot read it. {hint}")
+    if unread := len(texts) - len(prompts):
+        log.info("left out %d of %d sentences, which cannot be spoken", unread, len(texts))
+    if sum(prompt.doubtful for prompt in prompts) > 0.8 * len(prompts) > 4:
+        cause = f"most sentences have digits, or words that the front end {name!r} does not know"
+        warnings.warn(f"{source}: {cause}. {hint}", SonorantWarning, stacklevel=2)
+    return prompts
+
+
+@attrs.frozen
+class Material:
+    """`settings` are the front end's keys of a config. `texts` is empty for the front end's own."""
+
+    frontend: Frontend
+    prompts: list[Prompt]
+    settings: dict[str, Any]
+    texts: Sequence[str]
+
+    @classmethod
+    def of(
+        cls,
+        last: dict[str, Any],
+        path: StrPath | None,
+        language: str | None,
+        source: ConfigSource,
+        overrides: Overrides,
+    ) -> "Material":
+        """`last` is the `settings` and `texts` of the folder's last sitting, if it had one."""
+        begun, stored = str(last.get("language", "")), last.get("settings")
+        if not isinstance(stored, dict) or _primary(language or begun) != _primary(begun):
+            stored = None
+        config = read_config(source or stored, overrides)
+        if language is not None:
+            config = for_language(config, language)
+        frontend, settings = frontend_of(config), _settings(config)
+        if begun and _primary(begun) != _primary(frontend.language):
+            change = f"this corpus was begun in the language {begun!r}, not {frontend.language!r}"
+            if path is None and last.get("texts"):
+                raise SonorantError(f"{change}. To change it, give a text with --prompts FILE")
+            warnings.warn(f"{change}. A voice speaks one language", SonorantWarning, stacklevel=2)
+        texts = [*map(str, last.get("texts") or ())] if path is None else _from_file(path, frontend)
+        offered = texts if texts or path is not None else _own_prompts(frontend)
+        name = config.choices["frontend"].name
+        prompts = _readable(offered, frontend, name, path or "the prompts")
+        return cls(frontend, prompts, settings, texts)
+
+    def note(self) -> dict[str, Any]:
+        """What `of` takes as `last`."""
+        return {"language": self.frontend.language, "settings": self.settings, "texts": self.texts}
