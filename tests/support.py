@@ -61,12 +61,12 @@ def peer(name):
 
 
 @contextlib.contextmanager
-def browser_page(address):
+def browser_page(address, flags=()):
     """In headless Chromium. It fails on a script's error, or a request to anywhere else."""
     chromium, api = peer("chromium"), pytest.importorskip("playwright.sync_api")
     offline = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
     with api.sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=offline)
+        browser = playwright.chromium.launch(executable_path=chromium, args=[*offline, *flags])
         page, faults, own = browser.new_page(), [], (address, "blob:", "data:")
         page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda note: "status of 4" in note.text or faults.append(note.text))

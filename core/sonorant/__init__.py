@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from sonorant.measuring.scoring import score
     from sonorant.measuring.validation import validate
     from sonorant.plugging.registry import register
+    from sonorant.serving.recording.server import record
     from sonorant.serving.server import serve
     from sonorant.speaking.draft import Draft
     from sonorant.speaking.loading import export, load
@@ -43,6 +44,7 @@ __all__ = [
     "load",
     "plugins",
     "pronounce",
+    "record",
     "register",
     "resynthesize",
     "score",
@@ -68,6 +70,7 @@ _HOMES = {
     "load": "speaking.loading",
     "plugins": "measuring.reports",
     "pronounce": "measuring.reports",
+    "record": "serving.recording.server",
     "register": "plugging.registry",
     "resynthesize": "measuring.resynthesis",
     "score": "measuring.scoring",

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 from sonorant.api import Frontend, Lexicon, Outline, SonorantError, SonorantWarning
@@ -80,6 +81,9 @@ class English(Frontend):
 
     def inventory(self) -> Collection[str]:
         return VOWELS | CONSONANTS
+
+    def prompts(self) -> list[str]:
+        return (Path(__file__).parent / "data/prompts.txt").read_text("utf-8").splitlines()
 
     def labels(self, text: str) -> Utterance:
         """In any letter case. Only the fields' markers and the end tones are capitals."""
