@@ -56,41 +56,58 @@ def code_digest(cls: type) -> str:
     return digest(sorted(keys))
 
 
-def work_folder(work: StrPath | None) -> Path:
+def work_path(work: StrPath | None) -> Path:
     """`work`, or else $SONORANT_WORK, or else `sonorant` in the user's cache folder."""
     home = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    folder = Path(work or os.environ.get("SONORANT_WORK") or Path(home) / "sonorant")
-    with prefix_errors(folder):
+    return Path(work or os.environ.get("SONORANT_WORK") or Path(home) / "sonorant")
+
+
+def work_folder(work: StrPath | None) -> Path:
+    """The folder at `work_path`, which is made if need be."""
+    with prefix_errors(folder := work_path(work)):
         folder.mkdir(parents=True, exist_ok=True)
     return folder.resolve()
 
 
-def _claim(folder: Path, held: contextlib.ExitStack) -> bool:
-    """Lock a folder until `held` closes, or this process dies. False if it cannot be had."""
+def claim(folder: Path, held: contextlib.ExitStack, wait: bool = False) -> bool | None:
+    """Lock a folder until `held` closes, or this process dies.
+
+    False if another holds the lock, and None if the folder cannot be locked at all.
+    """
     try:
         import fcntl
 
         held.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (ImportError, OSError):
+        fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+    except BlockingIOError:
         return False
+    except (ImportError, OSError):
+        return None
     return True
+
+
+def scratch_prefix() -> str:
+    """How the names of this machine's scratch folders start. A lock may not reach another's."""
+    return f"scratch-{digest(platform.node())[:8]}-"
 
 
 @contextlib.contextmanager
 def scratch_folder(work: Path) -> Iterator[Path]:
-    """A folder for one run. Those that killed runs left behind are removed."""
-    # A lock may not reach another machine, so only this one's folders are judged.
-    prefix = f"scratch-{digest(platform.node())[:8]}-"
-    for other in work.glob(f"{prefix}*"):
-        with contextlib.ExitStack() as held:
-            if _claim(other, held):
-                shutil.rmtree(other, ignore_errors=True)
+    """A folder for one run. While it lasts, no entry is pruned.
+
+    Those that killed runs on this machine left behind are removed.
+    """
     with contextlib.ExitStack() as held:
-        with prefix_errors(work):
-            (fresh := work / f"new-{os.urandom(8).hex()}").mkdir()
-            _claim(fresh, held)
-            folder = fresh.rename(work / f"{prefix}{fresh.name}")
+        with contextlib.ExitStack() as starting:
+            # Pruning holds this lock, so it either ends first or sees the new folder.
+            claim(work, starting, wait=True)
+            for other in work.glob(f"{scratch_prefix()}*"):
+                if claim(other, starting):
+                    shutil.rmtree(other, ignore_errors=True)
+            with prefix_errors(work):
+                (fresh := work / f"new-{os.urandom(8).hex()}").mkdir()
+                claim(fresh, held)
+                folder = fresh.rename(work / f"{scratch_prefix()}{fresh.name}")
         held.callback(shutil.rmtree, folder, ignore_errors=True)
         yield folder
 
