@@ -4,23 +4,45 @@ import contextlib
 import logging
 import os
 import time
-from collections.abc import Iterator
-from concurrent.futures import Future, wait
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future, wait
 from pathlib import Path
 from typing import Any
 
 import attrs
 
 from sonorant.base.errors import SonorantError
-from sonorant.running.workers import Workers
+from sonorant.running.workers import R, Workers
 
 _PATIENCE_SECONDS = 60
 _CONNECT_SECONDS = 10
 
 
+@contextlib.contextmanager
+def _reporting_loss(client: Any) -> Iterator[None]:
+    """What Dask raises when its scheduler goes depends on the moment, so the client is asked."""
+    from distributed.comm.core import CommClosedError
+
+    try:
+        yield
+    except Exception as error:
+        if client.status == "running" and not isinstance(error, CancelledError | CommClosedError):
+            raise
+        raise SonorantError(
+            "the Dask scheduler has gone. Start it and run the command again: "
+            "finished stages are kept."
+        ) from error
+
+
 @attrs.frozen
 class _Cluster(Workers):
     client: Any = None
+
+    def _results(
+        self, function: Callable[..., R], items: Sequence[Any], shared: tuple[Any, ...]
+    ) -> Iterator[R]:
+        with _reporting_loss(self.client):
+            yield from super()._results(function, items, shared)
 
     def _result(self, future: Future[Any]) -> Any:
         """Dask runs a dead worker's tasks again elsewhere, but with none left it waits for ever."""
@@ -57,11 +79,12 @@ def cluster_workers(address: str, folder: Path) -> Iterator[Workers]:
         raise SonorantError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
         try:
-            client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
-            blind = [worker for worker, sees in client.run(_sees, folder).items() if not sees]
+            with _reporting_loss(client):
+                client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
+                blind = [worker for worker, sees in client.run(_sees, folder).items() if not sees]
+                threads = sum(client.nthreads().values())
         except (TimeoutError, ImportError) as error:
             raise SonorantError(f"{address} has no worker with Sonorant: {error}") from None
         if blind:
             raise SonorantError(f"the worker {blind[0]} cannot write {folder.parent}: share it")
-        threads = sum(client.nthreads().values())
         yield _Cluster(client.get_executor(pure=False), threads, folder, client)

@@ -164,15 +164,26 @@ def cluster(tmp_path):
     try:
         joined = (line for line in processes[0].stderr if "Register worker" in line)
         next(joined), next(joined)
-        yield address, processes[1:]
+        yield address, processes
     finally:
         for process in processes:
             process.kill()
             process.wait()
 
 
+def test_a_dead_scheduler_is_one_line(cluster, two_takes, tmp_path):
+    address, (scheduler, *_) = cluster
+    run = Run(two_takes, tmp_path, "--scheduler", address).until("flat start")
+    scheduler.kill()
+    *progress, message = run.process.stderr.read().splitlines()
+    assert (run.end()[0], run.leftovers()) == (1, [])
+    assert [line for line in progress if not line.startswith("hsmm: ")] == []
+    assert message.startswith("sonorant: the Dask scheduler has gone")
+    assert message.endswith("finished stages are kept.")
+
+
 def test_a_cluster_that_loses_a_worker_gives_the_local_voice(cluster, corpus, tmp_path):
-    address, workers = cluster
+    address, (_, *workers) = cluster
     chain = (
         "--set=trainers=hsmm,ldm,pca,fa-em,fa-daem,factors,mllr,trajectory,gv-trajectory,mge",
         "--set=also=acoustic.ldm",
