@@ -96,6 +96,9 @@ class English(Frontend):
         return question_set()
 
     def transcript(self, text: str, name: str) -> Transcript:
+        from sonorant_english.capitals import ordinary_case
+
+        text = ordinary_case(text)
         tokens = list(_tokens(text, self.lexicon))
         if not tokens:
             raise SonorantError(f"the text of {name} has no word that can be spoken")

@@ -9,6 +9,7 @@ from pathlib import Path
 import attrs
 
 from sonorant.api import Layout, option
+from sonorant.context import Transcript
 from sonorant_espeak import library
 from sonorant_espeak.phonetic import Phonetic
 from sonorant_espeak.phrases import Phrase
@@ -21,6 +22,8 @@ _TONE = re.compile(r"(.*[^ˈˌ])([\dɜ])")
 _BARE_POINT = re.compile(r"(?<!\S)(-?)(?=[.,]\d)")
 # Version 1.51 has no IPA for these, and writes question marks.
 _WITHOUT_IPA = {"UR": "ʊɐ"}
+# The languages in which the small letter of I has no dot.
+_DOTLESS_I = ("az", "tr")
 
 
 def _mended(symbol: str, name: str) -> str:
@@ -89,6 +92,13 @@ class Espeak(Phonetic):
     @property
     def language(self) -> str:
         return self.options.language
+
+    def transcript(self, text: str, name: str) -> Transcript:
+        """One that is all in capitals is read in small letters, or "US" and "IT" would be spelt."""
+        if text.isupper():
+            dotless = self.language.partition("-")[0] in _DOTLESS_I
+            text = text.replace("I", "ı" if dotless else "I").replace("İ", "i").lower()
+        return super().transcript(text, name)
 
     def sounds(self, phrase: Phrase) -> list[Sequence[Sound]]:
         language = self.options.language

@@ -2,22 +2,41 @@
 
 A recording's path through its text scores somewhere between two marks of its own: the path through
 the same text backwards, which is surely wrong, and the best state of any phone in each frame. How
-far it gets from the one to the other depends little on the microphone or the speaker.
+far it gets from the one to the other is its fit, which depends little on the microphone or the
+speaker.
+
+In a small corpus the monophones learn a wrong text along with the right ones. There, each recording
+is judged by monophones that are estimated from the others alone.
 """
 
-from collections.abc import Sequence
+import contextlib
+import functools
+from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
 
-from sonorant.api import Alignment, Features, SonorantError
+from sonorant.api import Alignment, Features, Floats, SonorantError
 from sonorant.context import Transcript
 from sonorant.training import Example, TrainingSet
 from sonorant_hmm.hsmm.aligner import Chooser
+from sonorant_hmm.hsmm.model import Statistics
+from sonorant_hmm.hsmm.passes import Expectation, Totals
+from sonorant_hmm.hsmm.sentences import as_written
 
 _LEAST_EXAMPLES = 10
 # With fewer phones, backwards is too much like forwards.
 _LEAST_PHONES = 8
+_SMALL_CORPUS = 200
+# Each state gets so many frames of the average, for a phone that the others seldom have.
+_PRIOR_FRAMES = 5
+_VARIANCE_FLOOR = 0.01
+_SOUND_FIT = 0.55
+# So many of a speaker's worst fits are tried with each other's texts.
+_SUSPECTS = 6
+# These two are shares of the speaker's median fit.
+_SUSPECT_SHARE = 0.8
+_SWAP_GAIN = 0.2
 
 
 def _least_share(phones: int) -> float:
@@ -25,39 +44,108 @@ def _least_share(phones: int) -> float:
     return 0.7 - 1.6 / phones**0.5
 
 
-def _judge(transcript: Transcript, features: Features, chooser: Chooser) -> tuple[Alignment, float]:
-    alignment, own = chooser.choose(transcript, features)
-    if len(alignment.durations) < _LEAST_PHONES:
-        return alignment, np.nan
-    rows = chooser.monophones.observe(features)
-    scores = [rows[name] @ theta.T for name, theta in chooser.monophones.coefficients.items()]
-    best = np.sum(scores, axis=0).max(axis=1).sum()
+@attrs.frozen(eq=False)
+class _Verdict:
+    """`fit` is NaN for a short text. `own` is the log likelihood, and `span` that from 0 to 1."""
+
+    alignment: Alignment
+    fit: float = np.nan
+    own: float = np.nan
+    span: float = np.nan
+
+
+@attrs.frozen(eq=False)
+class _Judge:
+    """`totals` are the monophones' statistics over the whole corpus, if that is small."""
+
+    chooser: Chooser
+    totals: Statistics | None = None
+
+    @property
+    def step(self) -> Expectation:
+        written = functools.partial(as_written, inventory=self.chooser.inventory)
+        return Expectation(self.chooser.monophones, written, self.chooser.beam)
+
+    def _without(self, example: Example) -> Chooser:
+        """The chooser after an M step on all examples but this one."""
+        if self.totals is None:
+            return self.chooser
+        hsmm, own = self.chooser.monophones, self.step.by_leaf([example]).statistics
+        statistics: Statistics = {}
+        floors: dict[str, Floats] = {}
+        for space in hsmm.modelled:
+            others = self.totals[space.name] - own[space.name]
+            pooled = others.sum(axis=0)
+            weight = _PRIOR_FRAMES if space in hsmm.spaces else 1
+            statistics[space.name] = others + pooled * (weight / max(pooled[0], 1))
+            if space in hsmm.spaces:
+                floors[space.name] = _VARIANCE_FLOOR * space.pooled(pooled).variances[0]
+        return attrs.evolve(self.chooser, monophones=hsmm.maximise(statistics, floors))
+
+    def _verdict(self, example: Example, features: Features) -> _Verdict:
+        alignment, own = self.chooser.choose(example.transcript, features)
+        if len(alignment.durations) < _LEAST_PHONES:
+            return _Verdict(alignment)
+        if (chooser := self._without(example)) is not self.chooser:
+            _, own = chooser.choose(example.transcript, features)
+        rows = chooser.monophones.observe(features)
+        scores = [rows[name] @ theta.T for name, theta in chooser.monophones.coefficients.items()]
+        best = np.sum(scores, axis=0).max(axis=1).sum()
+        _, wrong = chooser.choose(_backwards(example.transcript), features)
+        return _Verdict(alignment, (own - wrong) / (best - wrong), own, best - wrong)
+
+    def verdicts(self, examples: Sequence[Example]) -> dict[str, _Verdict]:
+        """By name, for the examples that have a path through their text."""
+        results = {}
+        for example in examples:
+            features = example.features()
+            with contextlib.suppress(SonorantError):
+                results[example.name] = self._verdict(example, features)
+        return results
+
+    def best_other(self, job: tuple[Example, Sequence[Transcript]]) -> float:
+        """The highest log likelihood of a recording with any of these texts."""
+        example, transcripts = job
+        chooser, features, best = self._without(example), example.features(), -np.inf
+        for transcript in transcripts:
+            with contextlib.suppress(SonorantError):
+                best = max(best, chooser.choose(transcript, features)[1])
+        return best
+
+
+def _backwards(transcript: Transcript) -> Transcript:
     slots = tuple(tuple(phones[::-1] for phones in slot) for slot in transcript.slots[::-1])
-    _, wrong = chooser.choose(attrs.evolve(transcript, slots=slots), features)
-    return alignment, (own - wrong) / (best - wrong)
+    return attrs.evolve(transcript, slots=slots)
 
 
-def _judge_all(examples: Sequence[Example], chooser: Chooser) -> dict[str, tuple[Alignment, float]]:
-    results = {}
-    for example in examples:
-        features = example.features()
-        try:
-            results[example.name] = _judge(example.transcript, features, chooser)
-        except SonorantError:
-            continue
-    return results
+def _misfits(data: TrainingSet, verdicts: Mapping[str, _Verdict], judge: _Judge) -> set[str]:
+    """The names of one speaker's recordings that fit badly, or fit another's text much better."""
+    own = {e: verdicts[e.name] for e in data.examples if e.name in verdicts}
+    judged = sorted((e for e in own if not np.isnan(own[e].fit)), key=lambda e: own[e].fit)
+    if len(judged) < _LEAST_EXAMPLES or (usual := np.median([own[e].fit for e in judged])) <= 0:
+        return set()
+    # Monophones from a dozen recordings fit the next one poorly and unevenly, so less is asked.
+    asked = usual * (1 if judge.totals is None else min(usual / _SOUND_FIT, 1))
+    bad = {e for e in judged if own[e].fit < asked * _least_share(len(own[e].alignment.durations))}
+    suspects = [e for e in judged[:_SUSPECTS] if own[e].fit < usual * _SUSPECT_SHARE]
+    # A recording that is too short for its text may have been given a suspect's.
+    others = [*suspects, *[e for e in data.examples if e not in own][:_SUSPECTS]]
+    jobs = [(e, [o.transcript for o in others if o is not e]) for e in suspects if e not in bad]
+    for (example, _), best in zip(jobs, data.each(judge.best_other, jobs), strict=True):
+        if (best - own[example].own) / own[example].span > usual * _SWAP_GAIN:
+            bad.add(example)
+    return {example.name for example in bad}
 
 
-def drop_misfits(data: TrainingSet, chooser: Chooser) -> TrainingSet:
-    """The examples that fit their text, with their pauses and pronunciations chosen."""
-    batches = data.map(_judge_all, chooser, label="choosing")
-    results = {name: pair for batch in batches for name, pair in batch.items()}
-    kept: dict[str, Alignment] = {}
-    for own in data.by_speaker().values():
-        judged = {e.name: results[e.name] for e in own.examples if e.name in results}
-        fits = [fit for _, fit in judged.values() if not np.isnan(fit)]
-        usual = np.median(fits) if len(fits) >= _LEAST_EXAMPLES else 0
-        for name, (alignment, fit) in judged.items():
-            if not (usual > 0 and fit < usual * _least_share(len(alignment.durations))):
-                kept[name] = alignment
-    return data.aligned(kept)
+def drop_misfits(data: TrainingSet, chooser: Chooser, learnt: bool = False) -> TrainingSet:
+    """The examples that fit their text, with their pauses and pronunciations chosen.
+
+    `learnt` says that the chooser's monophones were trained on these examples alone.
+    """
+    judge = _Judge(chooser)
+    if learnt and _LEAST_EXAMPLES <= len(data.examples) <= _SMALL_CORPUS:
+        judge = _Judge(chooser, Totals.merged(data.map(judge.step.by_leaf)).statistics)
+    batches = data.map(judge.verdicts, label="choosing")
+    verdicts = {name: verdict for batch in batches for name, verdict in batch.items()}
+    bad = {name for own in data.by_speaker().values() for name in _misfits(own, verdicts, judge)}
+    return data.aligned({n: verdict.alignment for n, verdict in verdicts.items() if n not in bad})

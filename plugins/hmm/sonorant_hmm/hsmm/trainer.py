@@ -83,7 +83,7 @@ class HsmmTrainer(Trainer):
         run = _Run(self.options, self.model)
         least_pause = layout.frames(self.options.least_pause)
         chooser = Chooser(*run.monophones(data, spaces), self.options.beam, least_pause)
-        data = drop_misfits(data, chooser)
+        data = drop_misfits(data, chooser, learnt=True)
         tied = run.tied(data, spaces, chooser)
         aligner = HsmmAligner(chooser, tied, questions, self.options.beam)
         parts = {**tied.to_parts(), ALIGNER: aligner.to_part()}

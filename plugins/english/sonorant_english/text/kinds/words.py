@@ -30,6 +30,11 @@ _INTERJECTION = "h+m+|m{3,}|m+h+m+|s+hh+|pss+t+|[bg]rr+|pff+t*|tsk|hmph"
 _CAMEL_PART = r"(?:Ma?c)?[A-Z]?[a-z][a-z']*|[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])"
 
 
+def is_initialism(written: str) -> bool:
+    """Whether these capitals are known to be spelt out, in whole or in part."""
+    return written in _INITIALISMS or written in _PARTLY_SPELT
+
+
 def _is_shouted(match: Match) -> bool:
     """Whether a neighbour shows that the capitals are only emphasis."""
     neighbours = (word_before(match).rstrip(",.!?:;"), word_after(match))
