@@ -22,15 +22,25 @@ def _lines(report: dict[str, Any]) -> list[str]:
         f"{report['recordings']} recordings can be used: {report['minutes']:.1f} minutes, "
         f"of which {report['speech_minutes']:.1f} are speech"
     ]
-    for key in ("speakers", "formats"):
-        lines += [f"{key}:", *(f"  {name}: {count}" for name, count in report[key].items())]
+    if report["layouts"]:
+        lines += ["read as:", *(f"  {line}" for line in report["layouts"])]
+    lines.append("speakers:")
+    for name, count in report["speakers"].items():
+        sound = report["sound"][name]
+        lines.append(
+            f"  {name}: {count}, noise at {sound['noise_db']} dB ({sound['snr_db']} dB under the "
+            f"speech), sound up to {sound['bandwidth_hz'] / 1000:.1f} kHz"
+        )
+    lines += ["formats:", *(f"  {name}: {count}" for name, count in report["formats"].items())]
+    lines.append(report["rate_reason"])
     lines.append(f"phones: {len(report['phones'])}")
     for key, title in _REMARKS.items():
         items = list(report[key])
         more = [f"and {len(items) - _SHOWN} more, which --json lists"] * (len(items) > _SHOWN)
         lines.append(f"{title}: {len(items)}")
         lines += ["  " + ", ".join([*items[:_SHOWN], *more])] * bool(items)
-    return [*lines, f"left out: {len(report['left_out'])}", *(f"  {x}" for x in report["left_out"])]
+    lines += [f"left out: {len(report['left_out'])}", *(f"  {x}" for x in report["left_out"])]
+    return [*lines, "advice:", *(f"  {line}" for line in report["advice"])]
 
 
 @click.command()

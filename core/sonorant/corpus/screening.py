@@ -1,19 +1,174 @@
-"""Which recordings can be used. `validate` and `train` both ask here."""
+"""Which recordings can be used, and whether a corpus's texts can be its speech at all.
 
-from sonorant.base.errors import SonorantError
+`validate` and `train` both ask here. Nothing is trained yet, so the evidence is coarse: how many
+phones a text has, against how many syllables can be heard.
+"""
+
+import collections
+import warnings
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from sonorant.audio.measures import levels, syllables
+from sonorant.audio.reading import read_audio
+from sonorant.base.errors import PluginError, SonorantError, SonorantWarning
 from sonorant.context.utterance import Transcript
-from sonorant.corpus.readers import Recording
+from sonorant.corpus.rates import spread
+from sonorant.corpus.readers import Corpus, Recording
 from sonorant.interfaces import Frontend
 from sonorant.model.streams import Layout
+from sonorant.plugging.faults import blaming_plugins
+from sonorant.running.workers import Workers, batches
+
+_SAMPLED = 48
+# Fewer peaks than this may be one word, with a breath and a click.
+_LEAST_SYLLABLES = 5
+# Syllables for each phone. Speech and song have a third, and a script whose letters are syllables
+# has under one. A single take needs stronger evidence than most of a corpus does.
+_DENSE_CORPUS, _DENSE_TAKE = 1.2, 2.0
+# In a noisier take, the peaks may be other people's chatter.
+_CLEAR_DB = 25
+# A take with more phones a second than this is not read just to count its syllables.
+_SPARSE_PHONES = 2.5
+_LEAST_REPEATS, _REPEATED_SHARE = 5, 0.8
+_LEAST_COMPARED = 12
+# A true corpus correlates by over 0.7, and one whose texts are shuffled by about 0.
+_TRUE_CORRELATION, _SIGMAS, _ENOUGH_CORRELATION = 0.7, 2.5, 0.3
+# Of log lengths.
+_MOST_SCATTER = 0.2
+_QUOTED = 40
+
+
+def _spoken(transcript: Transcript) -> tuple[str, ...]:
+    phones = transcript.phones([0] * len(transcript.slots))
+    return tuple(phone for phone in phones if phone not in transcript.pauses)
+
+
+def _is_dense(count: int, phones: int, limit: float) -> bool:
+    return count >= _LEAST_SYLLABLES and count > limit * phones
 
 
 def transcript_of(recording: Recording, frontend: Frontend, layout: Layout) -> Transcript:
     """Or an error that says why its text cannot be trained on."""
     transcript = frontend.transcript(recording.text, recording.audio.stem)
-    if set(transcript.phones([0] * len(transcript.slots))) <= {*transcript.pauses}:
+    if not (spoken := len(_spoken(transcript))):
         raise SonorantError("its text has nothing to say")
     phones = sum(min(map(len, slot)) for slot in transcript.slots)
     if phones * layout.states > layout.frames(recording.seconds):
         cause = f"{phones} phones cannot be said in {recording.seconds:.2f} s"
         raise SonorantError(f"its text does not fit its audio: {cause}")
+    if spoken < _SPARSE_PHONES * recording.seconds:
+        samples = read_audio(recording.audio, recording.rate)
+        count, _ = syllables(samples, recording.rate)
+        noise, speech = levels(samples, recording.rate)
+        if speech - noise > _CLEAR_DB and _is_dense(count, spoken, _DENSE_TAKE):
+            cause = f"{spoken} phones cannot make about {count} syllables"
+            raise SonorantError(f"its text does not fit its audio: {cause}")
     return transcript
+
+
+@attrs.frozen
+class _Take:
+    """The phones of a recording's text, and the syllables and seconds of sound that are heard."""
+
+    recording: Recording
+    phones: tuple[str, ...]
+    syllables: int
+    seconds: float
+
+    @property
+    def quoted(self) -> str:
+        text = self.recording.text
+        return repr(text[:_QUOTED] + "..." * (len(text) > _QUOTED))
+
+
+def _takes(recordings: Sequence[Recording], frontend: Frontend) -> list[_Take]:
+    takes = []
+    for recording in recordings:
+        try:
+            # What is wrong with one recording is reported when it is analysed.
+            with warnings.catch_warnings(), blaming_plugins():
+                warnings.simplefilter("ignore", SonorantWarning)
+                phones = _spoken(frontend.transcript(recording.text, recording.audio.stem))
+            heard = syllables(read_audio(recording.audio, recording.rate), recording.rate)
+            takes += [_Take(recording, phones, *heard)] if phones else []
+        except PluginError:
+            raise
+        except SonorantError:
+            continue
+    return takes
+
+
+def _too_short(takes: Sequence[_Take]) -> str | None:
+    dense = [t for t in takes if _is_dense(t.syllables, len(t.phones), _DENSE_CORPUS)]
+    if 2 * len(dense) <= len(takes):
+        return None
+    worst = max(dense, key=lambda take: take.syllables / len(take.phones))
+    return (
+        f"most are far too short. {worst.recording.audio} has about {worst.syllables} syllables, "
+        f"and its text is {worst.quoted}"
+    )
+
+
+def _repeated(takes: Sequence[_Take]) -> str | None:
+    phones, count = collections.Counter(take.phones for take in takes).most_common(1)[0]
+    if count < max(_LEAST_REPEATS, _REPEATED_SHARE * len(takes)):
+        return None
+    take = next(take for take in takes if take.phones == phones)
+    which = "every take has" if count == len(takes) else "most takes have"
+    return f"{which} the text {take.quoted}, and a voice needs many different ones"
+
+
+def _unrelated(takes: Sequence[_Take]) -> str | None:
+    """Whether no measure of the takes' length follows that of their texts."""
+    if len(takes) < _LEAST_COMPARED or np.median([t.syllables for t in takes]) < _LEAST_SYLLABLES:
+        return None
+    rows = [(len(t.phones), t.syllables, t.seconds, t.recording.seconds) for t in takes]
+    logs = np.log(np.maximum(rows, 0.1))
+    written, *measures = (logs - logs.mean(axis=0)).T
+    # Where many people read much the same, their paces differ by more than their texts do.
+    if len({take.recording.speaker for take in takes}) > 1 and np.std(written) < _MOST_SCATTER:
+        return None
+    # By Fisher's transform: the lowest correlation that so few takes of a true corpus would show.
+    least = np.tanh(np.arctanh(_TRUE_CORRELATION) - _SIGMAS / (len(takes) - 3) ** 0.5)
+    for heard in measures:
+        correlation = written @ heard / (np.linalg.norm(written) * np.linalg.norm(heard) + 1e-9)
+        # Sentences of one length have no correlation, but nor do they scatter.
+        if correlation > min(least, _ENOUGH_CORRELATION) or np.std(heard - written) < _MOST_SCATTER:
+            return None
+    worst = max(takes, key=lambda take: take.syllables / len(take.phones))
+    return (
+        f"the longer takes do not have the longer texts. {worst.recording.audio} has about "
+        f"{worst.syllables} syllables, and its text is {worst.quoted}"
+    )
+
+
+def check_texts(corpus: Corpus, frontend: Frontend, workers: Workers, varied: bool = True) -> None:
+    """Raise if the texts of a speaker, or of the whole corpus, cannot be what was said.
+
+    With `varied`, one text for nearly every take is refused too, even if it is what was said.
+    """
+    by_speaker = collections.defaultdict(list)
+    for recording in corpus.recordings:
+        # A cluster's workers have another current folder.
+        absolute = attrs.evolve(recording, audio=recording.audio.absolute())
+        by_speaker[recording.speaker].append(absolute)
+    sampled = [recording for own in by_speaker.values() for recording in spread(own, _SAMPLED)]
+    groups: dict[str, list[_Take]] = collections.defaultdict(list)
+    for takes in workers.map(_takes, batches(sampled), frontend, label="checking texts"):
+        for take in takes:
+            groups[""].append(take)
+            if len(by_speaker) > 1:
+                groups[f" of the speaker {take.recording.speaker!r}"].append(take)
+    tests = (_too_short, _repeated, _unrelated) if varied else (_too_short, _unrelated)
+    for whose, takes in reversed(groups.items()):
+        # One bad take of a speaker who has few is left out, and does not condemn the corpus.
+        if whose and len(takes) < _LEAST_REPEATS:
+            continue
+        if cause := next(filter(None, (test(takes) for test in tests)), None):
+            raise SonorantError(
+                f"{corpus.source}: the texts{whose} cannot be what was said: {cause}. "
+                "Check that each take has its own words, and not another column or another row"
+            )

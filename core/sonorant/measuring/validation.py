@@ -1,31 +1,38 @@
 """A report on a corpus, before any training."""
 
 import collections
+import statistics
 from collections.abc import Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
+from sonorant.audio.measures import bandwidth, levels
 from sonorant.audio.reading import describe, read_audio
 from sonorant.base.errors import PluginError, SonorantError
 from sonorant.base.files import StrPath, prefix_errors
 from sonorant.corpus.features import speech_span
+from sonorant.corpus.rates import TrueRate
 from sonorant.corpus.readers import Recording, read_corpus
-from sonorant.corpus.screening import transcript_of
+from sonorant.corpus.screening import check_texts, transcript_of
 from sonorant.interfaces import Frontend
+from sonorant.measuring.advice import advise
 from sonorant.model.config import Overrides
 from sonorant.model.streams import Layout
 from sonorant.plugging.assembly import ConfigSource, read_config
 from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.untrained import build_untrained
 from sonorant.running.workers import batches, local_workers
+from sonorant.training.fitness import averaged_speakers, explain_rate
 from sonorant.training.plan import Plan
 
 _CLIPPED_SHARE = 1e-3
 _LONG_SILENCE = 2.0
 _QUIET_PEAK = 0.03
 _FEW_EXAMPLES = 5
+# One sentence with no `s` in it is duller than the rest, so it takes several to be worth a remark.
+_NARROWER, _NARROWER_SHARE, _LEAST_NARROWER = 0.6, 0.1, 3
 
 
 @attrs.frozen
@@ -36,6 +43,9 @@ class _Finding:
     remarks: dict[str, bool]
     phones: list[str]
     unknown: list[str]
+    noise: float
+    level: float
+    hertz: float
 
 
 def _examine(recording: Recording, frontend: Frontend, layout: Layout) -> _Finding:
@@ -50,8 +60,9 @@ def _examine(recording: Recording, frontend: Frontend, layout: Layout) -> _Findi
         "no_silence": min(first, recording.seconds - last) < 0.02,
     }
     phones = transcript.phones([0] * len(transcript.slots))
-    unknown = list(frontend.unknown_words(recording.text))
-    return _Finding(recording, format_, float(last - first), remarks, phones, unknown)
+    unknown = list(frontend.unknown_words(transcript.text))
+    sound = *levels(samples, recording.rate), bandwidth(samples, recording.rate)
+    return _Finding(recording, format_, float(last - first), remarks, phones, unknown, *sound)
 
 
 def _examine_batch(
@@ -73,6 +84,20 @@ def _counts(items: Any) -> dict[str, int]:
     return dict(collections.Counter(items).most_common())
 
 
+def _sound(findings: Sequence[_Finding], rate: int) -> dict[str, Any]:
+    """One speaker's medians, and the takes that lack much of what a voice at `rate` would hold."""
+    hertz = statistics.median_high(finding.hertz for finding in findings)
+    widest = min(float(np.quantile([finding.hertz for finding in findings], 0.9)), rate / 2)
+    narrower = [str(f.recording.audio) for f in findings if f.hertz < _NARROWER * widest]
+    many = len(narrower) >= max(_NARROWER_SHARE * len(findings), _LEAST_NARROWER)
+    return {
+        "noise_db": round(statistics.median(finding.noise for finding in findings)),
+        "snr_db": round(statistics.median(finding.level - finding.noise for finding in findings)),
+        "bandwidth_hz": round(hertz),
+        "narrower": narrower if many else [],
+    }
+
+
 def validate(
     corpora: StrPath | Sequence[StrPath],
     *,
@@ -83,9 +108,11 @@ def validate(
 ) -> dict[str, Any]:
     """What `train` would use and leave out, and what deserves a look, as JSON-ready data."""
     plan, corpus = Plan.of(read_config(config, overrides)), read_corpus(corpora, max_utterances)
-    model = plan.blank_model(corpus.rate)
+    true = TrueRate.of(corpus)
+    model = plan.blank_model(true.rate)
     frontend = build_untrained(plan.speaking["frontend"], model)
     with local_workers(jobs) as workers:
+        check_texts(corpus, frontend, workers)
         shared = batches(corpus.recordings), frontend, model.layout
         results = [r for rs in workers.map(_examine_batch, *shared, label="reading") for r in rs]
     found = [result for result in results if isinstance(result, _Finding)]
@@ -93,11 +120,18 @@ def validate(
     if not found:
         raise corpus.nothing_usable(left_out)
     phones = _counts(phone for finding in found for phone in finding.phones)
-    return {
+    by_speaker, rate = collections.defaultdict(list), model.layout.rate
+    for finding in found:
+        by_speaker[finding.recording.speaker].append(finding)
+    report = {
+        "layouts": list(corpus.layouts),
         "recordings": len(found),
         "minutes": round(sum(finding.recording.seconds for finding in found) / 60, 2),
         "speech_minutes": round(sum(finding.speech for finding in found) / 60, 2),
         "speakers": _counts(finding.recording.speaker for finding in found),
+        "sound": {speaker: _sound(own, rate) for speaker, own in by_speaker.items()},
+        "rate": rate,
+        "rate_reason": explain_rate(plan, true, rate),
         "formats": _counts(finding.format for finding in found),
         **{
             remark: [str(f.recording.audio) for f in found if f.remarks[remark]]
@@ -109,3 +143,4 @@ def validate(
         "missing_phones": sorted(set(frontend.inventory()) - set(phones)),
         "left_out": left_out,
     }
+    return {**report, "advice": advise(report, averaged_speakers(plan, by_speaker))}

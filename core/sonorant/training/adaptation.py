@@ -1,10 +1,12 @@
 """From a voice and a few recordings to another speaker's voice."""
 
 import hashlib
+import warnings
 from collections.abc import Sequence
 
 import attrs
 
+from sonorant.base.errors import SonorantWarning
 from sonorant.base.files import StrPath, check_writable
 from sonorant.corpus.readers import read_corpus
 from sonorant.model import voicefile
@@ -14,6 +16,7 @@ from sonorant.speaking.voice import Speaker, Voice
 from sonorant.training.adaptation_plan import AdaptationPlan
 from sonorant.training.alignment import align_all, aligner_of
 from sonorant.training.chain import run_stages
+from sonorant.training.fitness import name_speakers
 from sonorant.training.session import session
 
 
@@ -43,6 +46,10 @@ def adapt(
         check_writable(output)
 
     corpus = read_corpus(corpora, max_utterances)
+    if len(speakers := {recording.speaker for recording in corpus.recordings}) > 1:
+        message = f"the corpus has {name_speakers(speakers)}, and `adapt` makes one voice of them"
+        advice = "If they are different people, adapt to each one's recordings in turn"
+        warnings.warn(f"{message}. {advice}", SonorantWarning, stacklevel=2)
     with session(corpus, start.frontend, start.vocoder, jobs, work, scheduler) as run:
         data = run.data
         if aligner:

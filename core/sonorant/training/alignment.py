@@ -10,6 +10,7 @@ from sonorant.base.errors import PluginError, SonorantError
 from sonorant.base.files import StrPath, prefix_errors
 from sonorant.corpus.features import prepare_examples
 from sonorant.corpus.readers import read_corpus
+from sonorant.corpus.screening import check_texts
 from sonorant.interfaces import ALIGNER, Aligner, Frontend
 from sonorant.interfaces.example import Example
 from sonorant.model.config import Choice, Overrides
@@ -72,7 +73,9 @@ def aligned_examples(
     aligner = aligner_of(voice.model)
     corpus = read_corpus(corpora)
     folder = cache.work_folder(work)
-    with local_workers(jobs) as workers:
+    # The scratch folder is unused, but it keeps the features from being pruned meanwhile.
+    with cache.scratch_folder(folder), local_workers(jobs) as workers:
+        check_texts(corpus, voice.frontend, workers, varied=False)
         examples, left_out = prepare_examples(
             corpus.recordings, voice.frontend, voice.vocoder, workers, folder, trim=False
         )

@@ -1,5 +1,6 @@
 """From folders of recordings to a voice."""
 
+import logging
 import warnings
 from collections.abc import Sequence
 
@@ -7,6 +8,7 @@ import attrs
 
 from sonorant.base.errors import SonorantWarning
 from sonorant.base.files import StrPath, check_writable
+from sonorant.corpus.rates import TrueRate
 from sonorant.corpus.readers import read_corpus
 from sonorant.model.config import Overrides
 from sonorant.plugging.assembly import ConfigSource, read_config
@@ -14,8 +16,11 @@ from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.untrained import build_untrained
 from sonorant.speaking.voice import Voice
 from sonorant.training.chain import run_stages
+from sonorant.training.fitness import averaged_speakers, explain_rate
 from sonorant.training.plan import Plan
 from sonorant.training.session import session
+
+log = logging.getLogger("sonorant")
 
 _LITTLE_MINUTES = 3
 
@@ -42,7 +47,11 @@ def train(
     if output is not None:
         check_writable(output)
     corpus = read_corpus(corpora, max_utterances)
-    model = plan.blank_model(corpus.rate)
+    true = TrueRate.of(corpus)
+    model = plan.blank_model(true.rate)
+    log.info("%s", explain_rate(plan, true, model.layout.rate))
+    if message := averaged_speakers(plan, {r.speaker for r in corpus.recordings}):
+        warnings.warn(message, SonorantWarning, stacklevel=2)
     frontend, vocoder = (build_untrained(plan.speaking[k], model) for k in ("frontend", "vocoder"))
     with session(corpus, frontend, vocoder, jobs, work, scheduler) as run:
         slots = (slot for example in run.data.examples for slot in example.transcript.slots)

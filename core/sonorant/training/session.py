@@ -14,6 +14,7 @@ from sonorant.base.errors import SonorantWarning
 from sonorant.base.files import StrPath
 from sonorant.corpus.features import prepare_examples
 from sonorant.corpus.readers import Corpus
+from sonorant.corpus.screening import check_texts
 from sonorant.interfaces import Frontend, Vocoder
 from sonorant.interfaces.training_set import TrainingSet
 from sonorant.model.streams import Layout
@@ -67,6 +68,7 @@ def session(
         if scheduler
         else local_workers(jobs, scratch) as workers,
     ):
+        check_texts(corpus, frontend, workers)
         minutes = sum(recording.seconds for recording in corpus.recordings) / 60
         log.info("analysing %d recordings, %.1f minutes", len(corpus.recordings), minutes)
         examples, left_out = prepare_examples(
