@@ -27,8 +27,8 @@ SAVED_AS = [
 def messy(voice, tmp_path_factory):
     folder, spoken = tmp_path_factory.mktemp("messy"), iter(SENTENCES)
 
-    def save(name, change=lambda x: x, rate=16_000, subtype=None, text=None):
-        sentence = next(spoken)
+    def save(name, change=lambda x: x, rate=16_000, subtype=None, text=None, said=None):
+        sentence = said or next(spoken)
         samples = resample_poly(voice.say(sentence).samples, rate, 16_000)
         soundfile.write(folder / name, change(samples), rate, subtype)
         (folder / name).with_suffix(".txt").write_text(text or sentence)
@@ -39,7 +39,7 @@ def messy(voice, tmp_path_factory):
     save("offset.wav", lambda x: x + 0.2)
     save("padded.wav", lambda x: np.pad(x, 50_000))
     save("tight.wav", lambda x: x[np.argmax(np.abs(x) > 0.05) :])
-    save("odd.wav", text="Lee zorblats the lamp off the shelf.")
+    save("odd.wav", said="Lee zorblats the lamp off the shelf.")
     save("silent.wav", np.zeros_like)
     save("wordy.wav", text=" ".join(SENTENCES))
     save("cut.wav")

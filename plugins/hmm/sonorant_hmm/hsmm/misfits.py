@@ -46,10 +46,15 @@ def _least_share(phones: int) -> float:
 
 @attrs.frozen(eq=False)
 class _Verdict:
-    """`fit` is NaN for a short text. `own` is the log likelihood, and `span` that from 0 to 1."""
+    """How well a recording fits its text. The figures are NaN for a short one.
+
+    `learnt` is the fit under the monophones of the whole corpus. `own` is the log likelihood
+    behind `fit`, and `span` is the rise in it that would add 1 to the fit.
+    """
 
     alignment: Alignment
     fit: float = np.nan
+    learnt: float = np.nan
     own: float = np.nan
     span: float = np.nan
 
@@ -86,13 +91,13 @@ class _Judge:
         alignment, own = self.chooser.choose(example.transcript, features)
         if len(alignment.durations) < _LEAST_PHONES:
             return _Verdict(alignment)
-        if (chooser := self._without(example)) is not self.chooser:
-            _, own = chooser.choose(example.transcript, features)
-        rows = chooser.monophones.observe(features)
-        scores = [rows[name] @ theta.T for name, theta in chooser.monophones.coefficients.items()]
-        best = np.sum(scores, axis=0).max(axis=1).sum()
-        _, wrong = chooser.choose(_backwards(example.transcript), features)
-        return _Verdict(alignment, (own - wrong) / (best - wrong), own, best - wrong)
+        fit, span = _fit(self.chooser, example.transcript, features, own)
+        if self.totals is None:
+            return _Verdict(alignment, fit, fit, own, span)
+        chooser = self._without(example)
+        _, own = chooser.choose(example.transcript, features)
+        unseen, span = _fit(chooser, example.transcript, features, own)
+        return _Verdict(alignment, unseen, fit, own, span)
 
     def verdicts(self, examples: Sequence[Example]) -> dict[str, _Verdict]:
         """By name, for the examples that have a path through their text."""
@@ -113,9 +118,16 @@ class _Judge:
         return best
 
 
-def _backwards(transcript: Transcript) -> Transcript:
+def _fit(
+    chooser: Chooser, transcript: Transcript, features: Features, own: float
+) -> tuple[float, float]:
+    """The fit of a text whose log likelihood is `own`, and the distance between the two marks."""
+    rows = chooser.monophones.observe(features)
+    scores = [rows[name] @ theta.T for name, theta in chooser.monophones.coefficients.items()]
+    best = np.sum(scores, axis=0).max(axis=1).sum()
     slots = tuple(tuple(phones[::-1] for phones in slot) for slot in transcript.slots[::-1])
-    return attrs.evolve(transcript, slots=slots)
+    _, wrong = chooser.choose(attrs.evolve(transcript, slots=slots), features)
+    return (own - wrong) / (best - wrong), best - wrong
 
 
 def _misfits(data: TrainingSet, verdicts: Mapping[str, _Verdict], judge: _Judge) -> set[str]:
@@ -127,6 +139,9 @@ def _misfits(data: TrainingSet, verdicts: Mapping[str, _Verdict], judge: _Judge)
     # Monophones from a dozen recordings fit the next one poorly and unevenly, so less is asked.
     asked = usual * (1 if judge.totals is None else min(usual / _SOUND_FIT, 1))
     bad = {e for e in judged if own[e].fit < asked * _least_share(len(own[e].alignment.durations))}
+    # A take from another microphone is strange to the others' model, but its text can be learnt.
+    learnable = _SUSPECT_SHARE * np.median([own[e].learnt for e in judged])
+    bad = {e for e in bad if own[e].learnt < learnable}
     suspects = [e for e in judged[:_SUSPECTS] if own[e].fit < usual * _SUSPECT_SHARE]
     # A recording that is too short for its text may have been given a suspect's.
     others = [*suspects, *[e for e in data.examples if e not in own][:_SUSPECTS]]
