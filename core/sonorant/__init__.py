@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from sonorant.measuring.scoring import score
     from sonorant.measuring.validation import validate
     from sonorant.plugging.registry import register
+    from sonorant.running.pruning import cache
     from sonorant.serving.recording.server import record
     from sonorant.serving.server import serve
     from sonorant.speaking.draft import Draft
@@ -37,6 +38,7 @@ __all__ = [
     "Voice",
     "adapt",
     "align",
+    "cache",
     "compare",
     "evaluate",
     "export",
@@ -63,6 +65,7 @@ _HOMES = {
     "Voice": "speaking.voice",
     "adapt": "training.adaptation",
     "align": "training.alignment",
+    "cache": "running.pruning",
     "compare": "measuring.comparison",
     "evaluate": "measuring.evaluation",
     "export": "speaking.loading",

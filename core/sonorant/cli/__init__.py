@@ -20,7 +20,7 @@ __all__ = ["run"]
 
 _BUILT_IN = (
     "say", "phones", "record", "validate", "train", "adapt", "eval", "align", "compare", "score",
-    "vocode", "inspect", "export", "plugins", "check", "serve", "speechd",
+    "vocode", "inspect", "export", "cache", "plugins", "check", "serve", "speechd",
 )  # fmt: skip
 _MOST_WARNINGS = 20
 
