@@ -22,8 +22,8 @@ from sonorant.serving.recording.cepstra import cepstra
 from sonorant.serving.recording.checks import faults
 from sonorant.serving.recording.levels import FRAME, measure
 from sonorant.serving.recording.matching import Matcher
-from sonorant.serving.recording.material import for_language, frontend_of
 from sonorant.serving.recording.prompts import Prompt
+from sonorant.training.languages import for_language, frontend_of
 
 LEARNT = (0, 5, 50)
 TEST_SENTENCE = re.compile(r"arctic_b0(40[89]|4[1-9]\d|5\d\d)")

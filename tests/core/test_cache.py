@@ -132,3 +132,11 @@ def test_a_folder_that_is_not_there(cli, tmp_path, monkeypatch):
     monkeypatch.setenv("SONORANT_WORK", str(missing))
     assert sonorant.cache(prune=True)["removed"] == {"files": 0, "bytes": 0}
     assert not missing.exists()
+
+
+def test_a_killed_stages_checkpoint_is_counted_and_pruned(used):
+    before = sonorant.cache(used)["kinds"]["stages"]["bytes"]
+    (checkpoint := used / "stages" / f"{HASH}.checkpoint").write_bytes(b"progress")
+    assert sonorant.cache(used)["kinds"]["stages"]["bytes"] == before + 8
+    sonorant.cache(used, prune=True)
+    assert not checkpoint.exists()

@@ -39,6 +39,9 @@ words = click.argument(
     callback=lambda _, __, given: tuple(map(decode_argument, given)),
 )
 config = click.option("--config", metavar="PRESET|FILE", help="A preset or a TOML file.")
+language = click.option(
+    "--language", metavar="TAG", help="The speaker's language, such as de. Default: en."
+)
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 jobs = click.option("--jobs", "-j", type=int, metavar="N", help="Workers. Default: one a core.")
 work = click.option(

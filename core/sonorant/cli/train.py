@@ -9,6 +9,7 @@ from sonorant.cli import flags
 @click.command()
 @click.argument("corpora", nargs=-1, required=True, metavar="CORPUS...")
 @click.option("-o", "--output", required=True, metavar="VOICE", help="The voice file to write.")
+@flags.language
 @flags.config
 @flags.overrides
 @flags.max_utterances

@@ -45,6 +45,7 @@ def _lines(report: dict[str, Any]) -> list[str]:
 
 @click.command()
 @click.argument("corpora", nargs=-1, required=True, metavar="CORPUS...")
+@flags.language
 @flags.config
 @flags.overrides
 @flags.max_utterances

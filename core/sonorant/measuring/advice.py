@@ -45,11 +45,10 @@ def _sound(speakers: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
         )
 
 
-def advise(report: Mapping[str, Any], averaged: str | None) -> list[str]:
-    """Sentences about a report. `averaged` is the warning about several speakers, if any."""
+def advise(report: Mapping[str, Any], *warnings: str | None) -> list[str]:
+    """Sentences about a report. `warnings` are those that `train` would give, or None."""
     lines = [_amount(report["speech_minutes"])]
-    if averaged:
-        lines.append(f"{averaged[0].upper()}{averaged[1:]}.")
+    lines += [f"{warning[0].upper()}{warning[1:]}." for warning in warnings if warning]
     if report["left_out"]:
         count = _count(report["left_out"], "file")
         lines.append(f"{count} will be left out. Training goes on, but mend what you can.")

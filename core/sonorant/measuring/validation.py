@@ -25,6 +25,7 @@ from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.untrained import build_untrained
 from sonorant.running.workers import batches, local_workers
 from sonorant.training.fitness import averaged_speakers, explain_rate
+from sonorant.training.languages import for_language, foreign_texts
 from sonorant.training.plan import Plan
 
 _CLIPPED_SHARE = 1e-3
@@ -105,9 +106,11 @@ def validate(
     overrides: Overrides = (),
     max_utterances: int | None = None,
     jobs: int | None = None,
+    language: str | None = None,
 ) -> dict[str, Any]:
     """What `train` would use and leave out, and what deserves a look, as JSON-ready data."""
-    plan, corpus = Plan.of(read_config(config, overrides)), read_corpus(corpora, max_utterances)
+    plan = Plan.of(for_language(read_config(config, overrides), language))
+    corpus = read_corpus(corpora, max_utterances)
     true = TrueRate.of(corpus)
     model = plan.blank_model(true.rate)
     frontend = build_untrained(plan.speaking["frontend"], model)
@@ -143,4 +146,5 @@ def validate(
         "missing_phones": sorted(set(frontend.inventory()) - set(phones)),
         "left_out": left_out,
     }
-    return {**report, "advice": advise(report, averaged_speakers(plan, by_speaker))}
+    foreign = foreign_texts([recording.text for recording in corpus.recordings], frontend)
+    return {**report, "advice": advise(report, foreign, averaged_speakers(plan, by_speaker))}

@@ -17,7 +17,8 @@ from sonorant.running.cache import claim, scratch_prefix, work_path
 
 _KEY = "[0-9a-f]{32}"
 _SCRATCH = re.compile(r"(scratch-[0-9a-f]{8}-)?new-[0-9a-f]{16}")
-_PARTIAL = re.compile(rf"\.{_KEY}\.(npz|zip)\.sonorant-[0-9a-f]{{8}}-\d+\.part")
+_PARTIAL = re.compile(rf"\.{_KEY}\.(npz|zip|checkpoint)\.sonorant-[0-9a-f]{{8}}-\d+\.part")
+_CHECKPOINT = re.compile(rf"{_KEY}\.checkpoint")
 _MOST_MANIFEST_BYTES = 16 << 20
 # With no lock to ask, a run is taken to be over once its folder has lain untouched for this long.
 _IDLE_SECONDS = 7 * 24 * 3600
@@ -56,7 +57,8 @@ def _entries(work: Path, kind: str) -> Iterator[Path]:
     suffix, is_ours = _KINDS[kind]
     for path in filter(Path.is_file, _listed(work / kind)):
         named = path.suffix == suffix and re.fullmatch(_KEY, path.stem)
-        if _PARTIAL.fullmatch(path.name) or (named and _holds(path, is_ours)):
+        unfinished = kind == "stages" and _CHECKPOINT.fullmatch(path.name)
+        if unfinished or _PARTIAL.fullmatch(path.name) or (named and _holds(path, is_ours)):
             yield path
 
 

@@ -17,6 +17,7 @@ from sonorant.plugging.untrained import build_untrained
 from sonorant.speaking.voice import Voice
 from sonorant.training.chain import run_stages
 from sonorant.training.fitness import averaged_speakers, explain_rate
+from sonorant.training.languages import for_language, foreign_texts
 from sonorant.training.plan import Plan
 from sonorant.training.session import session
 
@@ -36,14 +37,16 @@ def train(
     work: StrPath | None = None,
     scheduler: str | None = None,
     licence: str = "",
+    language: str | None = None,
 ) -> Voice:
     """Train a voice, and write it to `output` if that is given.
 
     `config` is a preset, a TOML file or a table. `max_utterances` limits each speaker's. `work`
     is the folder for cached features and stages. `scheduler` is the address of a Dask cluster.
-    `licence` is stored in the voice. Progress goes to the `sonorant` logger.
+    `licence` is stored in the voice. `language` is a tag such as `de`, and picks a front end that
+    reads it. Progress goes to the `sonorant` logger.
     """
-    plan = Plan.of(read_config(config, overrides))
+    plan = Plan.of(for_language(read_config(config, overrides), language))
     if output is not None:
         check_writable(output)
     corpus = read_corpus(corpora, max_utterances)
@@ -53,6 +56,8 @@ def train(
     if message := averaged_speakers(plan, {r.speaker for r in corpus.recordings}):
         warnings.warn(message, SonorantWarning, stacklevel=2)
     frontend, vocoder = (build_untrained(plan.speaking[k], model) for k in ("frontend", "vocoder"))
+    if message := foreign_texts([recording.text for recording in corpus.recordings], frontend):
+        warnings.warn(message, SonorantWarning, stacklevel=2)
     with session(corpus, frontend, vocoder, jobs, work, scheduler) as run:
         slots = (slot for example in run.data.examples for slot in example.transcript.slots)
         phones = {phone for slot in slots for alternative in slot for phone in alternative}

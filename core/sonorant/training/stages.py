@@ -55,7 +55,9 @@ class Stage:
             if selected.cls.kind == "trainer":
                 trained: Trained = selected.build(model).train(data)
             else:
-                trained = Trained(selected.cls._by_name(selected.cls.fit(selected.options, model, data)))
+                trained = Trained(
+                    selected.cls._by_name(selected.cls.fit(selected.options, model, data))
+                )
             self._check(trained, model.layout.states, data)
         return trained
 

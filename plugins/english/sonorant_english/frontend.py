@@ -101,7 +101,8 @@ class English(Frontend):
         text = ordinary_case(text)
         tokens = list(_tokens(text, self.lexicon))
         if not tokens:
-            raise SonorantError(f"the text of {name} has no word that can be spoken")
+            advice = ". If it is not English, give --language" * any(map(str.isalpha, text))
+            raise SonorantError(f"the text of {name} has no word that can be spoken{advice}")
         slots: list[tuple[tuple[str, ...], ...]] = [((PAUSE,),)]
         for token, variants in zip(tokens, pronunciations(tokens, self.lexicon), strict=True):
             slots.append(tuple(map(radio, variants)))

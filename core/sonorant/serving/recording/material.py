@@ -15,11 +15,9 @@ from sonorant.interfaces import Frontend
 from sonorant.model.config import Config, Overrides
 from sonorant.plugging.assembly import ConfigSource, read_config
 from sonorant.plugging.faults import blaming_plugins
-from sonorant.plugging.registry import installed
-from sonorant.plugging.untrained import build_untrained
 from sonorant.serving.recording.prompts import Prompt
 from sonorant.serving.recording.sentences import sentences
-from sonorant.training.plan import Plan
+from sonorant.training.languages import for_language, frontend_of, primary_tag
 
 T = TypeVar("T")
 
@@ -34,31 +32,6 @@ def with_progress(items: Sequence[T], label: str) -> Iterable[T]:
     return tqdm(items, label, leave=False, disable=hidden, delay=0.5)
 
 
-def frontend_of(config: Config) -> Frontend:
-    """The front end that training with this config would use."""
-    plan = Plan.of(config)
-    return build_untrained(plan.speaking["frontend"], plan.blank_model(16_000))
-
-
-def _primary(tag: str) -> str:
-    return tag.lower().replace("_", "-").partition("-")[0]
-
-
-def for_language(config: Config, language: str) -> Config:
-    """The config with its own front end if that reads the language, or else with one that does."""
-    registry, own = installed(), config.choices["frontend"].name
-    for name in (own, *registry.names("frontend")):
-        if "language" in attrs.fields_dict(registry.component("frontend", name).Options):
-            return config.updated({"frontend": {"name": name, "language": language}})
-        if name == own:
-            tag = frontend_of(config).language.lower()
-            if language.lower().replace("_", "-") in (tag, _primary(tag)):
-                return config
-            if own != read_config().choices["frontend"].name:
-                raise SonorantError(f"the front end {own!r} takes no language")
-    raise SonorantError(f"no front end reads the language {language!r}")
-
-
 def _settings(config: Config) -> dict[str, Any]:
     """The keys of a config that decide the phones."""
     lexicon = config.settings.lexicon
@@ -70,7 +43,7 @@ def _own_prompts(frontend: Frontend) -> Sequence[str]:
     """The front end's list, or the default front end's if that is in the same language."""
     for source in (frontend, frontend_of(read_config())):
         with blaming_plugins(type(source)):
-            if _primary(source.language) == _primary(frontend.language) and source.prompts():
+            if primary_tag(source.language) == primary_tag(frontend.language) and source.prompts():
                 return source.prompts()
     raise SonorantError(
         "there is no list of prompts for this language. Give any text in it with --prompts FILE"
@@ -124,13 +97,11 @@ class Material:
     ) -> "Material":
         """`last` is the `settings` and `texts` of the folder's last sitting, if it had one."""
         begun, stored = str(last.get("language", "")), last.get("settings")
-        if not isinstance(stored, dict) or _primary(language or begun) != _primary(begun):
+        if not isinstance(stored, dict) or primary_tag(language or begun) != primary_tag(begun):
             stored = None
-        config = read_config(source or stored, overrides)
-        if language is not None:
-            config = for_language(config, language)
+        config = for_language(read_config(source or stored, overrides), language)
         frontend, settings = frontend_of(config), _settings(config)
-        if begun and _primary(begun) != _primary(frontend.language):
+        if begun and primary_tag(begun) != primary_tag(frontend.language):
             change = f"this corpus was begun in the language {begun!r}, not {frontend.language!r}"
             if path is None and last.get("texts"):
                 raise SonorantError(f"{change}. To change it, give a text with --prompts FILE")

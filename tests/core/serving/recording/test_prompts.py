@@ -4,9 +4,9 @@ import textwrap
 import pytest
 
 from sonorant.plugging.assembly import read_config
-from sonorant.serving.recording.material import frontend_of
 from sonorant.serving.recording.prompts import ENOUGH, Prompt, by_coverage
 from sonorant.serving.recording.sentences import sentences
+from sonorant.training.languages import frontend_of
 from support import SENTENCES
 
 

@@ -10,9 +10,9 @@ from sonorant.plugging.assembly import read_config
 from sonorant.serving.recording.cepstra import cepstra
 from sonorant.serving.recording.levels import measure
 from sonorant.serving.recording.matching import Matcher
-from sonorant.serving.recording.material import frontend_of
 from sonorant.serving.recording.paths import through_chain, through_loop
 from sonorant.serving.recording.prompts import Prompt
+from sonorant.training.languages import frontend_of
 
 RATE = 16_000
 FAULTS = "clipped", "quiet", "noisy", "dropout", "cut_start", "cut_end"
