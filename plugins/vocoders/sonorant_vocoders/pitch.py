@@ -18,21 +18,39 @@ _STEP = 0.02
 _JUMP_COST, _OCTAVE_BONUS = 4.0, 0.05
 _SURELY_PERIODIC, _PERIODIC = 0.8, 0.6
 _LOW_BAND_HZ, _LOW_SHARE = 1000.0, 0.3
-_QUIETEST_DB = -35
+_QUIETEST_DB, _LOUD_DB = -35, -20
+_MAINS_HZ, _NOTCH_HZ = (50, 60), 1.5
+# A voice with next to nothing above the hum's pitch really is that low.
+_HUM_HZ, _LEAST_ABOVE = 68.0, 0.1
+
+
+def _loud_pitches(samples: Floats, rate: int) -> Floats:
+    """F0 every 10 ms, in the voiced frames that are near the recording's loudest."""
+    from scipy.ndimage import uniform_filter1d
+
+    # Padded, so that one end does not ring into the other.
+    size = rate * (len(samples) // rate + 2)
+    spectrum, hertz = np.fft.rfft(samples, size), np.fft.rfftfreq(size, 1 / rate)
+    for mains in _MAINS_HZ:
+        spectrum *= np.clip(np.abs(hertz - mains) / _NOTCH_HZ - 1, 0, 1)
+    samples = np.fft.irfft(spectrum, size)[: len(samples)]
+    f0, times = library("pyworld").dio(samples, rate, LOWEST_HZ, HIGHEST_HZ, frame_period=10.0)
+    power = uniform_filter1d(np.square(samples - samples.mean()), round(0.02 * rate))
+    power = power[np.minimum(times * rate, len(samples) - 1).astype(int)]
+    return f0[(f0 > 0) & (power >= np.percentile(power, 95) * 10 ** (_LOUD_DB / 10))]
 
 
 def find_range(recordings: Sequence[Floats], rate: int) -> tuple[float, float]:
-    """The floor and ceiling in Hz, from the quartiles of a search over every human pitch."""
-    world = library("pyworld")
-    tracks = [
-        world.dio(np.array(x, float), rate, LOWEST_HZ, HIGHEST_HZ, frame_period=10.0)[0]
-        for x in recordings
-        if len(x)
-    ]
-    f0 = np.concatenate([[], *tracks])
-    if not f0.any():
+    """The floor and ceiling in Hz, from the quartiles of a search over every human pitch.
+
+    The search would find mains hum too, and bring the floor down to where the hum is tracked as
+    the voice. So the hum is filtered out, and quiet frames and the lowest pitches do not count.
+    """
+    f0 = np.concatenate([[], *(_loud_pitches(x, rate) for x in recordings if len(x))])
+    if not len(f0):
         return LOWEST_HZ, HIGHEST_HZ
-    low, high = np.percentile(f0[f0 > 0], [25, 75])
+    above = f0[f0 > _HUM_HZ]
+    low, high = np.percentile(above if len(above) > _LEAST_ABOVE * len(f0) else f0, [25, 75])
     return max(0.65 * float(low), LOWEST_HZ), min(1.7 * float(high), HIGHEST_HZ)
 
 

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from sonorant_vocoders.pitch import best_path, track
+from sonorant_vocoders.pitch import best_path, find_range, track
 
 RATE, SHIFT = 16_000, 80
 
@@ -37,3 +37,15 @@ def test_hiss_and_silence_between_vowels_are_unvoiced():
     found = track(np.concatenate([vowel, hiss, vowel, 0 * hiss, vowel]), RATE, SHIFT, 70, 400)
     voiced = (found[:250] > 0).reshape(5, 50)[:, 8:-8]
     assert voiced.mean(axis=1).tolist() == [1, 0, 1, 0, 1]
+
+
+@pytest.mark.parametrize("mains", [50, 60])
+def test_mains_hum_does_not_bring_the_range_down(mains):
+    speech = np.concatenate([tone(np.geomspace(170, 240, RATE)), np.zeros(RATE)])
+    hum = 0.02 * np.sin(2 * np.pi * mains * np.arange(2 * RATE) / RATE)
+    assert find_range([speech + hum], RATE) == pytest.approx(find_range([speech], RATE), rel=0.1)
+
+
+def test_a_voice_as_low_as_hum_keeps_its_range():
+    floor, ceiling = find_range([tone(np.geomspace(55, 65, RATE))], RATE)
+    assert floor < 55 and 65 < ceiling < 130
