@@ -1,0 +1,97 @@
+"""Writing the corpus, whole or not at all."""
+
+import contextlib
+import io
+import os
+import re
+import shutil
+import tempfile
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from sonorant.api import Floats, SonorantError, prefix_errors, write_bytes
+from sonorant_split.audio import open_stream
+from sonorant_split.cutting import Stretch
+from sonorant_split.features import FRAME_RATE
+
+_LONGEST_STEM = 40
+
+
+def _check_free(output: Path) -> None:
+    if os.path.lexists(output) and (not output.is_dir() or any(output.iterdir())):
+        raise SonorantError("this exists, and nothing is overwritten. Name a new or empty folder")
+
+
+@contextlib.contextmanager
+def new_folder(output: Path) -> Iterator[Path]:
+    """A hidden folder whose content becomes that of `output`, unless there is an error."""
+    with prefix_errors(output):
+        _check_free(output)
+        # An empty folder may be a mount point or someone's current folder, so it is filled.
+        home = output if (existed := output.exists()) else output.parent
+        if not home.is_dir():
+            raise SonorantError(f"the folder {home} does not exist")
+        hidden = Path(tempfile.mkdtemp(".part", ".sonorant-split-", home))
+    try:
+        (draft := hidden / "corpus").mkdir()
+        yield draft
+        with prefix_errors(output):
+            entries = sorted(draft.iterdir(), reverse=True)
+            moves = [(e, output / e.name) for e in entries] if existed else [(draft, output)]
+            if any(os.path.lexists(target) for _, target in moves):
+                raise SonorantError("another program has written there meanwhile")
+            for source, target in moves:
+                source.rename(target)
+    finally:
+        shutil.rmtree(hidden, ignore_errors=True)
+
+
+def stems(paths: Iterable[Path]) -> dict[Path, str]:
+    """For each recording, a start for its pieces' names that is plain and its own."""
+    found: dict[Path, str] = {}
+    taken = set()
+    for path in paths:
+        plain = re.sub(r"\W+", "-", unicodedata.normalize("NFC", path.stem))[:_LONGEST_STEM]
+        stem = base = plain.strip("-") or "audio"
+        copies = 1
+        while stem.casefold() in taken:
+            stem = f"{base}-{(copies := copies + 1)}"
+        taken.add(stem.casefold())
+        found[path] = stem
+    return found
+
+
+def _excerpts(blocks: Iterator[Floats], spans: Iterable[tuple[int, int]]) -> Iterator[Floats]:
+    """The samples of each span. The spans are in order and do not overlap."""
+    block, offset = np.zeros((0, 1), np.float32), 0
+    for start, stop in spans:
+        parts = []
+        while True:
+            if len(part := block[max(start - offset, 0) : stop - offset]):
+                parts.append(part)
+            if offset + len(block) >= stop or (following := next(blocks, None)) is None:
+                break
+            block, offset = following, offset + len(block)
+        if not parts:
+            raise SonorantError("it changed while it was being read")
+        yield np.vstack(parts)
+
+
+def write_pieces(
+    source: Path, pieces: Iterable[Stretch], names: Sequence[str], folder: Path
+) -> None:
+    """As WAV files, at the source's rate and with its channels."""
+    with prefix_errors(source), open_stream(source) as stream:
+        rate, full = stream.rate, 1 << (stream.bits - 1)
+        spans = ((p.start * rate // FRAME_RATE, p.stop * rate // FRAME_RATE) for p in pieces)
+        for name, samples in zip(names, _excerpts(stream.blocks, spans), strict=True):
+            # A lossy file may decode to over full scale, and is turned down and not clipped.
+            scaled = np.rint(samples * (full / max(np.abs(samples).max(), 1)))
+            whole = scaled.clip(-full, full - 1).astype(np.int32) << (32 - stream.bits)
+            content = io.BytesIO()
+            soundfile.write(content, whole, rate, f"PCM_{stream.bits}", format="WAV")
+            write_bytes(folder / f"{name}.wav", content.getvalue())
