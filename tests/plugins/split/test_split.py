@@ -83,8 +83,9 @@ def test_a_careless_reading_of_part_of_a_book_becomes_a_corpus(tmp_path, takes, 
     assert texts(report) == [sentence for sentence, _ in right]
     source, _ = soundfile.read(tmp_path / "my take.flac", dtype="int16")
     for piece, (_, (start, end)) in zip(report["pieces"], right, strict=True):
-        assert start <= piece["start"] < start + 0.5
-        assert end - 0.5 < piece["end"] <= end
+        # Each take has 0.2 s of added pause at its ends, and 0.2 s or so of its own.
+        assert start - 0.2 < piece["start"] < start + 0.5
+        assert end - 0.5 < piece["end"] < end + 0.2
         own, rate = soundfile.read(corpus / f"wavs/{piece['id']}.wav", dtype="int16")
         assert np.array_equal(
             own, source[round(piece["start"] * rate) : round(piece["end"] * rate)]
