@@ -9,8 +9,8 @@
 of CORPUS into one file, with a gap of faint noise between them, and cuts 5% of the sentences from
 the text and another 5% from the audio.
 `misread` instead changes, adds or removes one word of the text in every fifth take. CORPUS has
-metadata.csv with `id|text`, or is one reader's folder of LibriSpeech. `listen` compares each piece
-with what a recogniser hears, and needs only soundfile, torch and transformers.
+metadata.csv with `id|text`, or is one reader's folder of LibriSpeech. `listen` compares English
+pieces with what a recogniser hears, and needs only soundfile, torch and transformers.
 """
 
 import argparse
@@ -157,12 +157,16 @@ def listen(corpus: Path, model: str) -> None:
     from transformers import pipeline
 
     recognise, right = pipeline("automatic-speech-recognition", model, device="cpu"), 0
+    how = {"generate_kwargs": {"num_beams": 1, "language": "en"}} if "whisper" in model else {}
     pieces = json.loads((corpus / "split-report.json").read_text())["pieces"]
     for piece in pieces:
         samples, rate = soundfile.read(corpus / f"wavs/{piece['id']}.wav", always_2d=True)
         length = len(samples) * 16000 // rate
         samples = np.fft.irfft(np.fft.rfft(samples.mean(axis=1)), length) * 16000 / rate
-        own, heard = words(piece["text"]), words(recognise(samples.astype("float32"))["text"])
+        own, heard = (
+            words(piece["text"]),
+            words(recognise(samples.astype("float32"), **how)["text"]),
+        )
         ends = "".join(heard).startswith(own[0]) and "".join(heard).endswith(own[-1])
         right += ends
         edits = difflib.SequenceMatcher(None, own, heard, autojunk=False).get_opcodes()
