@@ -64,8 +64,11 @@ def installed(source, tmp_path_factory):
     return environment
 
 
-def test_the_wheel_speaks_with_both_vocoders(installed):
+def test_the_wheel_speaks_with_each_vocoder_and_no_pytorch(installed):
+    installed.run("python", "-c", "import torch", status=1)
     installed.says()
+    installed.says("--set", "vocoder=learned")
+    assert " 0 failed" in installed.run("sonorant", "check", "vocoder.learned").stdout
     installed.says("--set", "vocoder=world")
 
 

@@ -6,7 +6,7 @@ import sonorant
 from papers.bench import Bench
 from sonorant.corpus.readers import read_corpus
 
-VOCODERS = ("mlsa", "world")
+VOCODERS = ("mlsa", "world", "learned")
 
 
 def run(bench: Bench) -> None:

@@ -68,6 +68,8 @@ def chain_of(cell):
 def overrides_of(cell, chain=None):
     chain = chain_of(cell) if chain is None else chain
     speaking = {kind: name for kind, name in cell.items() if kind != "trainer"}
+    if speaking.get("vocoder") == "learned":
+        speaking["vocoder"] = {"name": "learned", "steps": 0, "generated_steps": 1}
     trainers = [{"name": name, **_QUICK.get(name, {})} for name in chain]
     for own in trainers:
         # A pass over so few utterances gives a network only a few steps.

@@ -182,6 +182,7 @@ CLAIMS = {
     "generator.hts": restores_variance,
     "generator.gv-trained": keeps_variance,
     "generator.postfilter": sharpens,
+    "vocoder.learned": sounds,
     "vocoder.mlsa": sounds,
     "vocoder.world": sounds,
     **{f"trainer.{n}": fits_the_corpus for n in ("hsmm", "ldm", "mlp", "fa-em", "fa-daem", "pca")},

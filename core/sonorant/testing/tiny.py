@@ -22,7 +22,14 @@ from sonorant.interfaces.training_set import TrainingSet
 from sonorant.model.config import Choice, Overrides
 from sonorant.model.model import Model
 from sonorant.model.streams import APERIODICITY, LOG_F0, MEL_CEPSTRUM, Features, Layout, Stream
-from sonorant.plugging.assembly import Selected, providers, read_config, select, select_speaking
+from sonorant.plugging.assembly import (
+    Selected,
+    parts_read,
+    providers,
+    read_config,
+    select,
+    select_speaking,
+)
 from sonorant.speaking.voice import Voice
 from sonorant.testing.sounds import is_unvoiced, speech
 from sonorant.training.stages import Stage, absorb
@@ -248,6 +255,6 @@ def tiny_voice(
     for selected in select_speaking(config).values():
         model = model.with_parts(selected.cls.trial_parts(layout))
         model, data = supply(selected.cls.needs, model, data)
-        if selected.cls.fits_itself() and selected.cls.key() not in model.parts:
+        if selected.cls.key() in set(parts_read(selected.cls)) - model.parts.keys():
             model, data = advance(selected, model, data)
     return Voice(model)

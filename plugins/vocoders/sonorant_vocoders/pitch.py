@@ -30,7 +30,7 @@ def _loud_pitches(samples: Floats, rate: int) -> Floats:
 
     # Padded, so that one end does not ring into the other.
     size = rate * (len(samples) // rate + 2)
-    spectrum, hertz = np.fft.rfft(samples, size), np.fft.rfftfreq(size, 1 / rate)
+    spectrum, hertz = np.fft.rfft(np.asarray(samples, float), size), np.fft.rfftfreq(size, 1 / rate)
     for mains in _MAINS_HZ:
         spectrum *= np.clip(np.abs(hertz - mains) / _NOTCH_HZ - 1, 0, 1)
     samples = np.fft.irfft(spectrum, size)[: len(samples)]

@@ -1,0 +1,113 @@
+"""Training the vocoder for one voice: on its recordings, and then on what its model generates."""
+
+import logging
+import zlib
+from collections.abc import Mapping, Sequence
+
+import attrs
+import numpy as np
+
+from sonorant import Voice
+from sonorant.api import Model, Part, SonorantError, component_class
+from sonorant.training import Example, TrainingSet
+from sonorant_waveform.options import LearnedOptions
+from sonorant_waveform.training.joint import trained_jointly
+from sonorant_waveform.training.learner import Learner, repeatable
+from sonorant_waveform.training.material import Material, Pair
+from sonorant_waveform.training.pairs import Pairing
+from sonorant_waveform.training.phases import Phase, Run
+from sonorant_waveform.weights import bundled, read_weights, to_part
+
+log = logging.getLogger("sonorant")
+
+MOST_MINUTES = 30
+"""All the speech is held in memory, and the usual steps go through this much only four times."""
+
+_RECORDED_RATE, _GENERATED_RATE = 8e-4, 5e-4
+_JUDGES, _MOST_JUDGES = 0.08, 16
+
+
+def _chosen(data: TrainingSet, model: Model) -> tuple[list[Example], list[Example]]:
+    """The examples to train on, and those that only judge. A single one does both."""
+    ranked = sorted(data.examples, key=lambda e: zlib.crc32(e.durations.tobytes()))
+    seconds = np.cumsum([model.layout.seconds(example.frames) for example in ranked])
+    ranked = ranked[: np.searchsorted(seconds, 60 * MOST_MINUTES) + 1]
+    judges = min(max(round(_JUDGES * len(ranked)), 1), _MOST_JUDGES)
+    return ranked[judges:] or ranked, ranked[:judges]
+
+
+def _voice(model: Model) -> Voice | None:
+    """The voice so far, unless its models are not trained, as when the vocoder is fitted alone."""
+    for kind in ("acoustic", "generator", "duration"):
+        if not model.parts.keys() >= {
+            *component_class(kind, model.config.choices[kind].name).needs
+        }:
+            return None
+    return Voice(model)
+
+
+def _pairs(examples: Sequence[Example], pairing: Pairing) -> list[Pair]:
+    return [pairing.of(example) for example in examples]
+
+
+@attrs.frozen(eq=False)
+class _Set:
+    """Examples, and each one's pair with the streams of its recording."""
+
+    examples: Sequence[Example]
+    pairs: Sequence[Pair]
+    pairing: Pairing
+
+    def recorded(self) -> Material:
+        return Material.of(self.pairs, self.pairing.grid)
+
+    def generated(self, voice: Voice) -> Material:
+        both = zip(self.examples, self.pairs, strict=True)
+        return Material.of([self.pairing.generated(voice, *own) for own in both], self.pairing.grid)
+
+
+def _jointly(
+    run: Run, passes: int, voice: Voice | None, data: TrainingSet, training: _Set, judging: _Set
+) -> dict[str, Part]:
+    """The acoustic model's parts after the joint stage. It is undone if it measures no better."""
+    if voice is None:
+        raise SonorantError("joint_passes needs a trained acoustic model")
+    learner, before = run.learner, run.learner.judged(judging.generated(voice), spectrum=True)
+    old, pairs = run.kept(), dict(zip(training.examples, training.pairs, strict=True))
+    parts = trained_jointly(learner, voice, data.only(training.examples), pairs, passes)
+    after = learner.judged(judging.generated(Voice(voice.model.with_parts(parts))), spectrum=True)
+    report = "learned: jointly with the acoustic model: held-out distance %.4f, from %.4f, so %s"
+    log.info(report, after, before, "it is kept" if after < before else "it is undone")
+    run.scores["jointly"] = [before, after]
+    if after < before:
+        return parts
+    learner.restore(old)
+    return {key: voice.model.parts[key] for key in parts}
+
+
+def fit_voice(
+    key: str, options: LearnedOptions, model: Model, data: TrainingSet
+) -> Mapping[str, Part]:
+    """The vocoder's part, named `key`, and after a joint stage the acoustic model's."""
+    pairing, seed, sets = Pairing(model.layout), model.config.settings.seed, []
+    for examples in _chosen(data, model):
+        batches = [examples[start : start + 16] for start in range(0, len(examples), 16)]
+        done = data.each(_pairs, batches, pairing, label="placing pulses")
+        sets.append(_Set(examples, [pair for batch in done for pair in batch], pairing))
+    (training, judging), voice, parts = sets, _voice(model), {}
+    recorded = training.recorded(), judging.recorded()
+    with repeatable(seed):
+        run = Run(
+            Learner(read_weights(bundled("general")), bundled("critics")), seed, data.checkpoint
+        )
+        if options.steps:
+            run.train(
+                Phase("recordings", recorded[:1], recorded[1:], options.steps, _RECORDED_RATE)
+            )
+        if options.generated_steps and voice:
+            # Half the steps stay on the recordings' own streams, which `vocode` goes on using.
+            both = [recorded[0], training.generated(voice)], [recorded[1], judging.generated(voice)]
+            run.train(Phase("generated streams", *both, options.generated_steps, _GENERATED_RATE))
+        if options.joint_passes:
+            parts = _jointly(run, options.joint_passes, voice, data, training, judging)
+    return {**parts, key: to_part(run.learner.average.weights(), held_out=run.scores)}

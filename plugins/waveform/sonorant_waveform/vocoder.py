@@ -1,0 +1,100 @@
+"""The `learned` vocoder as a component."""
+
+import importlib.util
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sonorant.api import (
+    Features,
+    Floats,
+    Layout,
+    Model,
+    Outline,
+    Part,
+    SonorantError,
+    SonorantWarning,
+    component_class,
+)
+from sonorant_vocoders.source_filter import AnalysisOptions, SourceFilter
+from sonorant_waveform.frames import read_frames
+from sonorant_waveform.options import LearnedOptions
+from sonorant_waveform.shapes import Grid
+from sonorant_waveform.synthesis import Synthesizer
+from sonorant_waveform.weights import bundled, read_weights
+
+if TYPE_CHECKING:
+    from sonorant.training import TrainingSet
+
+_LEAST_RATE, _MOST_RATE = 16_000, 48_000
+_TRAINING = ("steps", "generated_steps", "joint_passes")
+_INSTALL = "PyTorch is not installed. Run `pip install torch`, which is the extra `neural`"
+
+
+def _has_torch() -> bool:
+    return importlib.util.find_spec("torch") is not None
+
+
+class Learned(SourceFilter):
+    """Pulses and noise through filters that a small network corrects."""
+
+    name = "learned"
+    Options = LearnedOptions
+    optional_part = True
+
+    def __init__(self, options: LearnedOptions, model: Model) -> None:
+        super().__init__(options, model)
+        own = model.parts.get(self.key())
+        part = bundled("general") if options.general or own is None or own.origin.stale else own
+        self._grid = Grid(model.layout.rate, self.streams.cepstral_dims, self.streams.alpha)
+        self._synthesizer = Synthesizer(read_weights(part), self._grid)
+
+    @classmethod
+    def check(cls, options: AnalysisOptions, layout: Layout) -> None:
+        super().check(options, layout)
+        if not _LEAST_RATE <= layout.rate <= _MOST_RATE:
+            raise SonorantError(f"it speaks at 16 to 48 kHz, and the voice at {layout.rate} Hz")
+
+    @classmethod
+    def unused_options(cls, options: LearnedOptions, outline: Outline) -> Mapping[str, str]:
+        own = outline.parts.get(cls.key())
+        unused = {} if own and not own.stale else {"general": "the voice has no weights of its own"}
+        asked = [name for name in _TRAINING if getattr(options, name)]
+        return unused | ({} if _has_torch() else dict.fromkeys(asked, _INSTALL))
+
+    @classmethod
+    def fitted_parts(cls, options: LearnedOptions, outline: Outline) -> tuple[str, ...]:
+        if not any(getattr(options, name) for name in _TRAINING):
+            return ()
+        if not _has_torch():
+            message = f"the vocoder keeps its general weights, as {_INSTALL}"
+            warnings.warn(message, SonorantWarning, stacklevel=2)
+            return ()
+        if not options.joint_passes:
+            return (cls.key(),)
+        acoustic = component_class("acoustic", outline.config.choices["acoustic"].name)
+        if not getattr(acoustic, "refines_by_example", False):
+            raise SonorantError(
+                f"joint_passes needs a network such as 'mlp', and {acoustic.name!r} is not one"
+            )
+        return (cls.key(), *acoustic.refined_parts)
+
+    @classmethod
+    def fit(cls, options: LearnedOptions, model: Model, data: "TrainingSet") -> Mapping[str, Part]:
+        from sonorant_waveform.training.fitting import fit_voice
+
+        return fit_voice(cls.key(), options, model, data)
+
+    @classmethod
+    def trial_options(cls, folder: Path) -> list[dict[str, Any]]:
+        return [dict.fromkeys(("steps", "generated_steps"), int(_has_torch()))]
+
+    def synthesize(self, features: Features, seed: int) -> Floats:
+        shift, count = self.model.layout.shift, len(features[self.streams.pitch.name])
+        if not count:
+            return np.zeros(0, np.float32)
+        frames = read_frames(features, self.streams, shift, self._grid)
+        return np.concatenate([*self._synthesizer.blocks(frames, seed)])[: count * shift]
