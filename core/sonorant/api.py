@@ -42,6 +42,7 @@ from sonorant.model.streams import (
 from sonorant.plugging.assembly import component_class
 from sonorant.plugging.following import follow_change
 from sonorant.plugging.hooks import API_VERSION, CorpusEntry, Lazy, VoiceFormat, hookimpl
+from sonorant.speaking.loading import load_frontend
 
 # Earlier spellings, which stay public.
 naming = prefix_errors
@@ -95,6 +96,7 @@ __all__ = [
     "follow_change",
     "hookimpl",
     "kernel",
+    "load_frontend",
     "naming",
     "option",
     "prefix_errors",

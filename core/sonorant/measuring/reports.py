@@ -11,12 +11,10 @@ from sonorant.base.options import describe_options
 from sonorant.interfaces import INTERFACES
 from sonorant.model.config import Overrides
 from sonorant.model.voicefile import reporting_damage
-from sonorant.plugging.assembly import select
 from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.hooks import API_VERSION
 from sonorant.plugging.registry import installed
-from sonorant.speaking.lexicon import with_overrides
-from sonorant.speaking.loading import locate, read_any
+from sonorant.speaking.loading import load_frontend, locate, read_any
 from sonorant.speaking.voice import Voice
 
 
@@ -54,16 +52,8 @@ def pronounce(
     text: str, voice: Voice | StrPath | None = None, overrides: Overrides = ()
 ) -> list[tuple[str, str]]:
     """Each word that the text becomes, and its phones as a lexicon would give them."""
-    model = with_overrides(
-        voice.model if isinstance(voice, Voice) else read_any(locate(voice)), overrides
-    )
-    # The front end alone is built, so it need not be one that the voice was trained with.
-    (selected := select("frontend", model.config.choices["frontend"], model.packages)).check(
-        model.layout
-    )
-    with reporting_damage():
-        frontend = selected.build(model)
-    with blaming_plugins(selected.cls):
+    frontend = load_frontend(voice, overrides)
+    with blaming_plugins(type(frontend)):
         return list(frontend.pronounce(text))
 
 

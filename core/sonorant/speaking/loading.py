@@ -7,13 +7,14 @@ from typing import Any
 
 from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.base.files import StrPath, check_writable, prefix_errors
+from sonorant.interfaces import Frontend
 from sonorant.model import voicefile
 from sonorant.model.config import Overrides
 from sonorant.model.model import Model
-from sonorant.plugging.assembly import DEFAULT
+from sonorant.plugging.assembly import DEFAULT, select
 from sonorant.plugging.faults import blaming
 from sonorant.plugging.registry import installed
-from sonorant.speaking.lexicon import reconfigured
+from sonorant.speaking.lexicon import reconfigured, with_overrides
 from sonorant.speaking.voice import Speaker, Voice
 
 
@@ -63,6 +64,17 @@ def as_voice(voice: Voice | StrPath | None, overrides: Overrides = ()) -> Voice:
     if isinstance(voice, Voice):
         return voice.configured(overrides) if overrides else voice
     return load(voice, overrides)
+
+
+def load_frontend(voice: Voice | StrPath | None = None, overrides: Overrides = ()) -> Frontend:
+    """A voice's front end alone, so `overrides` may name one that it was not trained with."""
+    model = with_overrides(
+        voice.model if isinstance(voice, Voice) else read_any(locate(voice)), overrides
+    )
+    selected = select("frontend", model.config.choices["frontend"], model.packages)
+    selected.check(model.layout)
+    with voicefile.reporting_damage():
+        return selected.build(model)
 
 
 def export(
