@@ -130,7 +130,8 @@ def prepare_examples(
     # Vocoders that inherit one analysis share its features.
     analyser = next(cls for cls in type(vocoder).__mro__ if "analyze" in vars(cls))
     layout = attrs.evolve(vocoder.model.layout, states=1)
-    key = cache.digest(analyser.__name__, cache.code_digest(analyser), vocoder.options, layout)
+    options = vocoder.analysis_options()
+    key = cache.digest(analyser.__name__, cache.code_digest(analyser), options, layout)
     analysis = _Analysis(frontend, vocoder, calibrations, work, key, trim)
     # Little comes back, so batches can be small enough to share a few recordings evenly.
     done = workers.map(analysis, batches(recordings, least=1), label="analysing")

@@ -23,6 +23,10 @@ class Vocoder(Component, abc.ABC):
     def layout(cls, options: Any, rate: int) -> Layout:
         """The layout of a new voice whose recordings mostly have this sample rate."""
 
+    def analysis_options(self) -> Any:
+        """The options that analysis reads. Cached features are used again while these stay."""
+        return self.options
+
     def calibrate(self, recordings: Sequence[Floats]) -> Mapping[str, float]:
         """What analysis should know of a speaker, such as the F0 range, from some recordings."""
         return {}

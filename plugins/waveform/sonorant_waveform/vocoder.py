@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import attrs
 import numpy as np
 
 from sonorant.api import (
@@ -91,6 +92,10 @@ class Learned(SourceFilter):
     @classmethod
     def trial_options(cls, folder: Path) -> list[dict[str, Any]]:
         return [dict.fromkeys(("steps", "generated_steps"), int(_has_torch()))]
+
+    def analysis_options(self) -> AnalysisOptions:
+        names = attrs.fields_dict(AnalysisOptions)
+        return AnalysisOptions(**{name: getattr(self.options, name) for name in names})
 
     def synthesize(self, features: Features, seed: int) -> Floats:
         shift, count = self.model.layout.shift, len(features[self.streams.pitch.name])

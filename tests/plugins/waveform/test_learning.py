@@ -148,6 +148,15 @@ def test_a_killed_training_goes_on_and_ends_the_same(two_takes, tmp_path, monkey
     assert not list(tmp_path.rglob("*.checkpoint"))
 
 
+def test_it_shares_the_analysis_and_the_other_stages_with_mlsa(two_takes, tmp_path, caplog):
+    usual = {"config": "hmm", "jobs": 1, "work": tmp_path}
+    sonorant.train(two_takes, overrides=QUICK, **usual)
+    with caplog.at_level(logging.INFO, "sonorant"):
+        sonorant.train(two_takes, overrides={**QUICK, **BRIEF}, **usual)
+    assert len(list((tmp_path / "features").iterdir())) == 2
+    assert "trainer.hsmm: taken from the work folder" in caplog.text
+
+
 def test_a_damaged_checkpoint_means_a_fresh_start(tmp_path):
     for content in (b"", b"PK\x03\x04 and no more", b"text"):
         (path := tmp_path / "damaged").write_bytes(content)
