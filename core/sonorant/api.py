@@ -41,7 +41,16 @@ from sonorant.model.streams import (
 )
 from sonorant.plugging.assembly import component_class
 from sonorant.plugging.following import follow_change
-from sonorant.plugging.hooks import API_VERSION, CorpusEntry, Lazy, VoiceFormat, hookimpl
+from sonorant.plugging.hooks import (
+    API_VERSION,
+    CorpusEntry,
+    Lazy,
+    Recipe,
+    Survey,
+    VoiceFormat,
+    hookimpl,
+)
+from sonorant.running.progress import progress
 from sonorant.speaking.loading import load_frontend
 
 # Earlier spellings, which stay public.
@@ -83,10 +92,12 @@ __all__ = [
     "Part",
     "Phones",
     "PluginError",
+    "Recipe",
     "Scene",
     "SonorantError",
     "SonorantWarning",
     "Stream",
+    "Survey",
     "Trained",
     "Trainer",
     "Vocoder",
@@ -100,6 +111,7 @@ __all__ = [
     "naming",
     "option",
     "prefix_errors",
+    "progress",
     "read_bytes",
     "read_text",
     "unknown",

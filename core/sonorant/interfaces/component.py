@@ -88,11 +88,7 @@ class Component:
         """
         if change.data is None or not cls.fits_itself():
             return {}
-        return cls._by_name(cls.fit(options, model, change.data))
-
-    @classmethod
-    def _by_name(cls, fitted: Part | Mapping[str, Part]) -> Mapping[str, Part]:
-        return fitted if isinstance(fitted, Mapping) else {cls.key(): fitted}
+        return fit_parts(cls, options, model, change.data)
 
     @classmethod
     def trial_options(cls, folder: Path) -> Sequence[Mapping[str, Any]]:
@@ -108,3 +104,11 @@ class Component:
     def fits_itself(cls) -> bool:
         """Whether the class defines `fit`."""
         return any("fit" in vars(base) for base in cls.__mro__ if base is not Component)
+
+
+def fit_parts(
+    cls: type[Component], options: Any, model: Model, data: "TrainingSet"
+) -> Mapping[str, Part]:
+    """What a component's `fit` gives, by name."""
+    fitted = cls.fit(options, model, data)
+    return fitted if isinstance(fitted, Mapping) else {cls.key(): fitted}

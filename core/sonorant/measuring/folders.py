@@ -3,16 +3,12 @@
 import os
 import re
 import warnings
-from collections.abc import Iterable, Sequence
-from logging import INFO, getLogger
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TypeVar
 
 from sonorant.audio.reading import SUFFIXES
 from sonorant.base.errors import SonorantError, SonorantWarning
 from sonorant.base.files import prefix_errors
-
-T = TypeVar("T")
 
 _HIDDEN = (".", "__MACOSX")
 
@@ -50,11 +46,3 @@ def audio_files(folder: Path) -> list[Path]:
     if not files:
         raise SonorantError(f"{folder}: there is no audio. The formats are {', '.join(SUFFIXES)}")
     return sorted(files, key=lambda path: [*map(name_order, (*path.parent.parts, path.stem))])
-
-
-def with_progress(items: Sequence[T], label: str) -> Iterable[T]:
-    """The items, with a bar that shows on a terminal where progress is being logged."""
-    from tqdm import tqdm
-
-    hidden = None if getLogger("sonorant").isEnabledFor(INFO) else True
-    return tqdm(items, label, leave=False, disable=hidden, unit="utterance")

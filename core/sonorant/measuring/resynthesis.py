@@ -16,10 +16,11 @@ from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError, SonorantWarning
 from sonorant.base.files import StrPath, check_writable, prefix_errors
 from sonorant.interfaces import Phones
-from sonorant.measuring.folders import audio_files, with_progress
+from sonorant.measuring.folders import audio_files
 from sonorant.model.config import Overrides, override_pairs
 from sonorant.model.streams import LOW_PASS, Features
 from sonorant.plugging.faults import blaming_plugins
+from sonorant.running.progress import progress
 from sonorant.speaking.loading import as_voice
 from sonorant.speaking.speech import Speech
 from sonorant.speaking.voice import Voice
@@ -133,7 +134,7 @@ def resynthesize(
         speakers[path.parent].append(path)
     calibrations: dict[Path, Mapping[str, float]] = {}
     written = []
-    for path, target in with_progress(list(targets.items()), "vocoding"):
+    for path, target in progress(targets.items(), "vocoding", "file"):
         try:
             samples = _read(path, voice.rate)
         except SonorantError as error:

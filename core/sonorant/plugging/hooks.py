@@ -13,6 +13,7 @@ import pluggy
 
 if TYPE_CHECKING:
     from sonorant.interfaces import Component
+    from sonorant.model.config import Config
 
 API_VERSION = 1
 
@@ -55,6 +56,35 @@ class CorpusEntry:
     speaker: str | None = attrs.field(default=None, converter=attrs.converters.optional(str))
 
 
+@attrs.frozen
+class Survey:
+    """What a preset's chooser is told. `config` is that preset with the user's front end.
+
+    `minutes` and `speakers` count the corpus, and `rate` is the sample rate that its sound needs.
+    """
+
+    config: "Config"
+    minutes: float
+    speakers: int
+    rate: int
+    jobs: int
+
+
+@attrs.frozen
+class Recipe:
+    """A chooser's answer: adapt the bundled `voice` if one is named, or else train `preset`.
+
+    `settings` are dotted keys, as after `--set`. `reason` ends the sentence "chose this, as", and
+    `minutes` is how long it should take.
+    """
+
+    reason: str
+    minutes: float
+    preset: str = attrs.field(default="default", kw_only=True)
+    voice: str = attrs.field(default="", kw_only=True)
+    settings: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
+
+
 @_hookspec
 def sonorant_components() -> Iterable["Lazy | type[Component]"]:
     """Components, as classes or as `Lazy` references."""
@@ -63,7 +93,10 @@ def sonorant_components() -> Iterable["Lazy | type[Component]"]:
 
 @_hookspec
 def sonorant_presets() -> Mapping[str, Mapping[str, Any]]:
-    """Named configs. The key `preset` in one names another that it starts from."""
+    """Named configs. The key `preset` in one names another that it starts from.
+
+    With the key `chooser`, a `module:function(Survey) -> Recipe`, `train` follows that recipe.
+    """
     raise NotImplementedError
 
 

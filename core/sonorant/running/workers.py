@@ -3,7 +3,6 @@
 import collections
 import contextlib
 import functools
-import logging
 import os
 import pickle
 import signal
@@ -18,11 +17,10 @@ import attrs
 
 from sonorant.base.errors import SonorantError
 from sonorant.base.files import prefix_errors
+from sonorant.running.progress import progress
 
 T = TypeVar("T")
 R = TypeVar("R")
-
-log = logging.getLogger("sonorant")
 
 # Batches depend on the corpus alone, so sums are taken in one order with any number of workers.
 _LEAST_BATCH, _USUAL_BATCHES, _LARGEST_BATCH = 16, 128, 256
@@ -73,12 +71,7 @@ class Workers:
         self, function: Callable[..., R], items: Sequence[Any], *shared: Any, label: str = ""
     ) -> Iterator[R]:
         """`function(item, *shared)` for each item, in order, with few results held at once."""
-        from tqdm import tqdm
-
-        # A bar shows on a terminal, and only where progress is being logged.
-        hidden = None if label and log.isEnabledFor(logging.INFO) else True
-        results = self._results(function, items, shared)
-        yield from tqdm(results, label, len(items), leave=False, disable=hidden, unit="batch")
+        yield from progress(self._results(function, items, shared), label, "batch", len(items))
 
     def _results(
         self, function: Callable[..., R], items: Sequence[Any], shared: tuple[Any, ...]

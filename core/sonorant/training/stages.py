@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from sonorant.interfaces import ALIGNER, ALIGNMENT, Change, Contract, Outline, Trained
+from sonorant.interfaces.component import fit_parts
 from sonorant.interfaces.training_set import TrainingSet
 from sonorant.model.config import Config
 from sonorant.model.model import Model
@@ -55,9 +56,7 @@ class Stage:
             if selected.cls.kind == "trainer":
                 trained: Trained = selected.build(model).train(data)
             else:
-                trained = Trained(
-                    selected.cls._by_name(selected.cls.fit(selected.options, model, data))
-                )
+                trained = Trained(fit_parts(selected.cls, selected.options, model, data))
             self._check(trained, model.layout.states, data)
         return trained
 

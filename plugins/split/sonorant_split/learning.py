@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from sonorant.api import Floats, Ints
+from sonorant.api import Floats, Ints, progress
 from sonorant_split.acoustics import STATES, Gaussians, Statistics
 from sonorant_split.checking import Standard
 from sonorant_split.contexts import Contexts
@@ -14,7 +14,6 @@ from sonorant_split.features import cepstra
 from sonorant_split.following import Reading, follow
 from sonorant_split.listening import listen
 from sonorant_split.locating import Match, matches, stretches
-from sonorant_split.progress import progress
 from sonorant_split.script import Script
 from sonorant_split.seed import first_models
 from sonorant_split.windows import Store, Window

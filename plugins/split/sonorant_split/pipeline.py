@@ -14,6 +14,7 @@ from sonorant.api import (
     SonorantError,
     SonorantWarning,
     prefix_errors,
+    progress,
     read_text,
     write_bytes,
 )
@@ -25,7 +26,6 @@ from sonorant_split.cutting import Cutter, Stretch, is_tight
 from sonorant_split.features import cepstra
 from sonorant_split.language import Overrides, check_english, choose_frontend, likelier_language
 from sonorant_split.learning import learn, sample_readings, sure_windows
-from sonorant_split.progress import progress
 from sonorant_split.report import kept_share, make_report
 from sonorant_split.script import Script
 from sonorant_split.seed import first_models

@@ -13,7 +13,6 @@ import numpy as np
 from sonorant.audio.reading import SUFFIXES
 from sonorant.base.errors import SonorantError, SonorantWarning
 from sonorant.base.files import StrPath, prefix_errors
-from sonorant.measuring.folders import with_progress
 from sonorant.measuring.scoring import hub, models
 from sonorant.measuring.scoring.clips import (
     Clip,
@@ -27,6 +26,7 @@ from sonorant.measuring.scoring.sentences import ENGLISH, Text, read_sentences
 from sonorant.measuring.scoring.words import error_rates, is_latin, plain_words
 from sonorant.model.config import Overrides
 from sonorant.plugging.registry import installed
+from sonorant.running.progress import progress
 from sonorant.speaking.loading import as_voice
 from sonorant.speaking.voice import Speaker, Voice
 
@@ -101,7 +101,7 @@ def _check_texts(clips: Sequence[Clip], language: str | None) -> None:
 
 def _check_audio(clips: Sequence[Clip], language: str | None) -> None:
     """Bad audio is refused and not left out, since leaving it out would flatter the rest."""
-    for clip in with_progress(clips, "checking"):
+    for clip in progress(clips, "checking"):
         with prefix_errors(clip.name):
             samples, rate = clip.load()
             if language and len(samples) > models.WHISPER_SECONDS * rate:
@@ -193,5 +193,5 @@ def score(
     hub.check_extra()
     _check_audio(clips, language)
     models.fetch(language, recognise)
-    rows = [_score_clip(clip, language) for clip in with_progress(clips, "scoring")]
+    rows = [_score_clip(clip, language) for clip in progress(clips, "scoring")]
     return _summary(rows, language)

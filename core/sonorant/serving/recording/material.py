@@ -3,11 +3,10 @@
 import logging
 import os
 import warnings
-from collections.abc import Iterable, Sequence
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from typing import Any
 
 import attrs
-from tqdm import tqdm
 
 from sonorant.base.errors import SonorantError, SonorantWarning
 from sonorant.base.files import MAX_SPOKEN_BYTES, StrPath, read_text
@@ -15,21 +14,14 @@ from sonorant.interfaces import Frontend
 from sonorant.model.config import Config, Overrides
 from sonorant.plugging.assembly import ConfigSource, read_config
 from sonorant.plugging.faults import blaming_plugins
+from sonorant.running.progress import progress
 from sonorant.serving.recording.prompts import Prompt
 from sonorant.serving.recording.sentences import sentences
 from sonorant.training.languages import for_language, frontend_of, primary_tag
 
-T = TypeVar("T")
-
 MOST_SENTENCES = 10_000
 
 log = logging.getLogger("sonorant")
-
-
-def with_progress(items: Sequence[T], label: str) -> Iterable[T]:
-    """The items, with a bar on a terminal if progress is being logged."""
-    hidden = None if log.isEnabledFor(logging.INFO) else True
-    return tqdm(items, label, leave=False, disable=hidden, delay=0.5)
 
 
 def _settings(config: Config) -> dict[str, Any]:
@@ -64,7 +56,7 @@ def _readable(texts: Sequence[str], frontend: Frontend, name: str, source: StrPa
     """The texts that the front end `name` can read. Signs of a wrong language are reported."""
     if not texts:
         raise SonorantError(f"{source}: it has no sentence to read")
-    read = (Prompt.of(text, frontend) for text in with_progress(texts, "reading prompts"))
+    read = (Prompt.of(text, frontend) for text in progress(texts, "reading prompts"))
     prompts = [prompt for prompt in read if prompt]
     hint = "If it is in another language, give --language"
     if len(prompts) < len(texts) / 4:

@@ -19,12 +19,13 @@ from sonorant.base.errors import SonorantError
 from sonorant.base.files import prefix_errors
 from sonorant.corpus.readers import Recording
 from sonorant.plugging.assembly import read_config
+from sonorant.running.progress import progress
 from sonorant.serving.recording.cepstra import cepstra
 from sonorant.serving.recording.checks import ADVICE, faults
 from sonorant.serving.recording.folder import Folder, flac
 from sonorant.serving.recording.levels import measure
 from sonorant.serving.recording.matching import TAKES_ON_RESUMING, Matcher
-from sonorant.serving.recording.material import Material, with_progress
+from sonorant.serving.recording.material import Material
 from sonorant.serving.recording.prompts import ENOUGH, Prompt, by_coverage, key_of
 from sonorant.serving.recording.sentences import tidy
 from sonorant.serving.work import Refused
@@ -61,7 +62,7 @@ class Studio:
         # By audio file, since a corpus from elsewhere may have one sentence many times.
         self._said: dict[Path, Prompt] = {}
         self._speech: dict[Path, float] = {}
-        for recording in with_progress(recordings, "reading takes"):
+        for recording in progress(recordings, "reading takes"):
             text = tidy(recording.text)
             self._said[recording.audio] = Prompt.of(text, material.frontend) or Prompt(text, ())
             self._speech[recording.audio] = self._seconds_of(recording)
@@ -209,7 +210,7 @@ class Studio:
     def training_command(self) -> str:
         """The command that trains a voice on this corpus, with the same front end."""
         path, settings = self._folder.path, self._material.settings
-        words = ["sonorant", "train", str(path), "-o", f"{path}.voice"]
+        words = ["sonorant", "train", str(path), "-o", f"{path}.voice", "--config", "auto"]
         if settings["frontend"] != read_config().choices["frontend"].to_json():
             for option, value in settings["frontend"].items():
                 key = "frontend" if option == "name" else f"frontend.{option}"

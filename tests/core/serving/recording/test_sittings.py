@@ -124,7 +124,7 @@ def test_the_language_is_remembered(folder, prompts):
         view = studio.view()
     assert view["language"] == "de" and view["prompt"]["text"] == "Schöne Grüße aus München."
     assert view["command"].endswith(
-        "my voice.voice' --set frontend=espeak --set frontend.language=de"
+        "my voice.voice' --config auto --set frontend=espeak --set frontend.language=de"
     )
     with (
         pytest.raises(SonorantError, match="begun in the language 'de'"),
