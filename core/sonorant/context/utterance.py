@@ -13,7 +13,8 @@ class Context:
     """One phone and its surroundings.
 
     Questions are asked of `label`. `word` indexes the utterance's words. `end` is the time in
-    seconds at which the phone must end, where a label file gives one.
+    seconds at which the phone must end, where a label file gives one. A run of phones with the same
+    `rise` ends at least so many semitones over the utterance's usual pitch.
     """
 
     label: str
@@ -21,6 +22,7 @@ class Context:
     pause: bool = False
     word: int | None = None
     end: float | None = None
+    rise: float = attrs.field(default=0.0, eq=False)
 
 
 @attrs.frozen

@@ -22,6 +22,7 @@ from sonorant.plugging.faults import (
 )
 from sonorant.speaking.pacing import Pace, Pacer
 from sonorant.speaking.prosody import Directed
+from sonorant.speaking.rises import with_rises
 from sonorant.speaking.speech import Speech, Timings
 from sonorant.speaking.take import Components, Take
 from sonorant.speaking.trajectories import trajectories
@@ -98,14 +99,15 @@ def generate(take: Take) -> Take:
 
 
 def shape(take: Take, semitones: float = 0.0) -> Take:
-    """Move a take's pitch as its SSML asks, and all of it by `semitones`."""
+    """Move a take's pitch as its front end and its SSML ask, and all of it by `semitones`."""
     if take.pace is None:
         return take
     if (stream := take.voice.model.layout.find(LOG_F0)) is None:
         if semitones:
             raise SonorantError("this voice has no log F0 stream, so its pitch cannot move")
         return take
-    track = take.features[stream.name]
+    contexts = take.directed.utterance.contexts
+    track = with_rises(take.features[stream.name], contexts, take.pace.lengths)
     shifts = take.directed.pitch_shifts(take.pace.lengths, track, take.places)
     shifts = shifts + semitones * math.log(2) / 12
     return take._replace(features={**take.features, stream.name: track + shifts[:, None]})

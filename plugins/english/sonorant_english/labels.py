@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sonorant.context import Context
-from sonorant_english.grammar import CONTENT
+from sonorant_english.grammar import CONTENT, CONTINUATION, RISE
 from sonorant_english.phones import PAUSE, Syllable
 
 FORMAT = (
@@ -15,6 +15,8 @@ FORMAT = (
     "/G:{g1}_{g2}/H:{h1}={h2}@{h3}={h4}|{h5}/I:{i1}={i2}/J:{j1}+{j2}-{j3}"
 )
 """The fields by their HTS names. `contexts` writes them level by level, which is much faster."""
+
+_SEMITONES = {RISE: 6.5, CONTINUATION: 1.0}
 
 
 class Word(NamedTuple):
@@ -112,9 +114,11 @@ def contexts(phrases: Sequence[Phrase]) -> tuple[Context, ...]:
         return PAUSE, rest, None
 
     rows: list[tuple[str, str, int | None]] = [pause(0, 0, 0)]
+    rises: dict[int, float] = {}
     s = w = 0
     for p, phrase in enumerate(phrases, 1):
         h = f"/H:{sizes[p][0]}={sizes[p][1]}@{p}={len(phrases) + 1 - p}|{phrase.tone}"
+        nucleus = len(rows)
         places = iter(_syllable_places(marks[p - 1]))
         for word, place in zip(phrase.words, _word_places(phrase.words), strict=True):
             w += 1
@@ -126,12 +130,15 @@ def contexts(phrases: Sequence[Phrase]) -> tuple[Context, ...]:
             for i, syllable in enumerate(word.syllables):
                 s += 1
                 stress, accent, size = syllables[s]
+                nucleus = len(rows) if accent or phrase.tone != RISE else nucleus
                 rest = (
                     f"{a[s - 1]}/B:{stress}-{accent}-{size}@{i + 1}-{length - i}{next(places)}"
                     f"|{syllable.vowel}{c[s + 1]}{outer}"
                 )
                 for k, phone in enumerate(syllable.phones):
                     rows.append((phone, f"{k + 1}_{size - k}{rest}", w - 1))
+        # A question rises from its last accent, and a phrase that goes on in its last syllable.
+        rises |= dict.fromkeys(range(nucleus, len(rows)), _SEMITONES.get(phrase.tone, 0.0))
         if phrase.pause:
             rows.append(pause(s, w, p))
 
@@ -142,6 +149,7 @@ def contexts(phrases: Sequence[Phrase]) -> tuple[Context, ...]:
             phone,
             index is None,
             index,
+            rise=rises.get(i, 0.0),
         )
         for i, (phone, rest, index) in enumerate(rows)
     )
