@@ -38,7 +38,10 @@ def _systems(voice: sonorant.Voice) -> dict[str, sonorant.Voice]:
     learned = voice.configured(LEARNED)
     systems = {"mlsa": voice.configured(MLSA), "general": learned}
     if "vocoder.learned" in voice.model.parts:
-        systems |= {"general": learned.configured({"vocoder.general": True}), "own": learned}
+        # Taking the room's noise out would flatter it beside `mlsa`.
+        systems["general"] = learned = learned.configured({"vocoder.denoise": 0})
+        if "room" in voice.model.parts["vocoder.learned"].arrays:
+            systems |= {"general": learned.configured({"vocoder.general": True}), "own": learned}
     return systems
 
 

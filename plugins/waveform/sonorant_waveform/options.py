@@ -20,4 +20,7 @@ class LearnedOptions(AnalysisOptions):
         0, "Passes after those, in which a network acoustic model learns from the waveform too.",
         least=0, most=100, adapting=True,
     )  # fmt: skip
+    denoise: float = option(
+        15.0, "The most dB by which the noise of the voice's room is turned down.", least=0, most=60
+    )
     general: bool = option(False, "Speak with the general weights, and not the voice's own.")

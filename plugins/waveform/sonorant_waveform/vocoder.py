@@ -20,8 +20,9 @@ from sonorant.api import (
     SonorantWarning,
     component_class,
 )
-from sonorant_vocoders.source_filter import AnalysisOptions, SourceFilter
+from sonorant_vocoders.source_filter import AnalysisOptions, SourceFilter, Streams
 from sonorant_waveform.frames import read_frames
+from sonorant_waveform.hiss import Subtraction, room_noise
 from sonorant_waveform.options import LearnedOptions
 from sonorant_waveform.shapes import Grid
 from sonorant_waveform.synthesis import Synthesizer
@@ -32,11 +33,16 @@ if TYPE_CHECKING:
 
 _LEAST_RATE, _MOST_RATE = 16_000, 48_000
 _TRAINING = ("steps", "generated_steps", "joint_passes")
+_NOISE = "noise"
 _INSTALL = "PyTorch is not installed. Run `pip install torch`, which is the extra `neural`"
 
 
 def _has_torch() -> bool:
     return importlib.util.find_spec("torch") is not None
+
+
+def _trains(options: LearnedOptions) -> bool:
+    return any(getattr(options, name) for name in _TRAINING)
 
 
 class Learned(SourceFilter):
@@ -49,7 +55,12 @@ class Learned(SourceFilter):
     def __init__(self, options: LearnedOptions, model: Model) -> None:
         super().__init__(options, model)
         own = model.parts.get(self.key())
-        part = bundled("general") if options.general or own is None or own.origin.stale else own
+        own = Part() if own is None or own.origin.stale else own
+        part = own if "room" in own.arrays and not options.general else bundled("general")
+        self._subtraction = None
+        if options.denoise and _NOISE in own.arrays:
+            noise = own.array(_NOISE, self.streams.cepstral_dims)
+            self._subtraction = Subtraction(noise, options.denoise)
         self._grid = Grid(model.layout.rate, self.streams.cepstral_dims, self.streams.alpha)
         self._synthesizer = Synthesizer(read_weights(part), self._grid)
 
@@ -61,19 +72,24 @@ class Learned(SourceFilter):
 
     @classmethod
     def unused_options(cls, options: LearnedOptions, outline: Outline) -> Mapping[str, str]:
-        own = outline.parts.get(cls.key())
-        unused = {} if own and not own.stale else {"general": "the voice has no weights of its own"}
+        own, unused = outline.parts.get(cls.key()), {}
+        fitted = own is not None and not own.stale
+        if not (fitted and _trains(options)):
+            unused["general"] = "the voice has no weights of its own"
+        # With nothing to train, it is `denoise = 0` that keeps the room from being measured.
+        if not fitted and (options.denoise or _trains(options)):
+            unused["denoise"] = "the voice was not trained with this vocoder"
         asked = [name for name in _TRAINING if getattr(options, name)]
         return unused | ({} if _has_torch() else dict.fromkeys(asked, _INSTALL))
 
     @classmethod
     def fitted_parts(cls, options: LearnedOptions, outline: Outline) -> tuple[str, ...]:
-        if not any(getattr(options, name) for name in _TRAINING):
-            return ()
+        if not _trains(options):
+            return (cls.key(),) * bool(options.denoise)
         if not _has_torch():
             message = f"the vocoder keeps its general weights, as {_INSTALL}"
             warnings.warn(message, SonorantWarning, stacklevel=2)
-            return ()
+            return (cls.key(),) * bool(options.denoise)
         if not options.joint_passes:
             return (cls.key(),)
         acoustic = component_class("acoustic", outline.config.choices["acoustic"].name)
@@ -85,9 +101,15 @@ class Learned(SourceFilter):
 
     @classmethod
     def fit(cls, options: LearnedOptions, model: Model, data: "TrainingSet") -> Mapping[str, Part]:
-        from sonorant_waveform.training.fitting import fit_voice
+        parts = {cls.key(): Part()}
+        if _trains(options) and _has_torch():
+            from sonorant_waveform.training.fitting import fit_voice
 
-        return fit_voice(cls.key(), options, model, data)
+            parts |= fit_voice(cls.key(), options, model, data)
+        if (noise := room_noise(data.examples, Streams.of(model.layout))) is not None:
+            arrays = {**parts[cls.key()].arrays, _NOISE: noise.astype(np.float32)}
+            parts[cls.key()] = attrs.evolve(parts[cls.key()], arrays=arrays)
+        return parts
 
     @classmethod
     def trial_options(cls, folder: Path) -> list[dict[str, Any]]:
@@ -102,4 +124,6 @@ class Learned(SourceFilter):
         if not count:
             return np.zeros(0, np.float32)
         frames = read_frames(features, self.streams, shift, self._grid)
+        if self._subtraction:
+            frames = attrs.evolve(frames, cepstra=self._subtraction(frames.cepstra))
         return np.concatenate([*self._synthesizer.blocks(frames, seed)])[: count * shift]

@@ -169,7 +169,7 @@ def test_adapting_trains_the_vocoder_and_never_keeps_the_old_speakers(two_takes)
     assert not np.allclose(own.say("Hello.").samples, general)
     assert "learned" not in [choice.name for choice in own.model.config.trainers]
 
-    untrained = {"vocoder.steps": 0, "vocoder.generated_steps": 0}
+    untrained = {"vocoder.steps": 0, "vocoder.generated_steps": 0, "vocoder.denoise": 0}
     again = sonorant.adapt(own, two_takes, overrides=untrained, jobs=1)
     parts = {key: part for key, part in again.model.parts.items() if key != KEY}
     bare = sonorant.Voice(attrs.evolve(again.model, parts=parts))
@@ -181,7 +181,8 @@ def test_without_pytorch_it_keeps_the_general_weights_and_says_so(two_takes, mon
     usual = {"config": "hmm", "jobs": 1}
     with pytest.warns(SonorantWarning, match="general weights.*pip install torch"):
         voice = sonorant.train(two_takes, overrides={**QUICK, "vocoder": "learned"}, **usual)
-    assert KEY not in voice.model.parts and voice.say("Hello.").samples.std() > 0.01
+    assert list(voice.model.parts[KEY].arrays) == ["noise"]
+    assert voice.say("Hello.").samples.std() > 0.01
     with pytest.raises(SonorantError, match=r"steps.*pip install torch"):
         sonorant.train(two_takes, overrides={**QUICK, **BRIEF}, **usual)
 
