@@ -29,6 +29,7 @@ LEVELS = {kind: installed().names(kind) for kind in FACTORS}
 
 _QUICK = {
     "hsmm": {"flat_passes": 4, "monophone_passes": 2, "tied_passes": 1, "clusterings": 1},
+    "pooled": {"flat_passes": 4, "monophone_passes": 2, "tied_passes": 1, "clusterings": 1},
     "fa-em": {"updates": 2, "least_frames": 20},
     "fa-daem": {"updates": 2, "least_frames": 20, "temperatures": 2},
     "ldm": {"passes": 2, "refinements": 3},
@@ -56,6 +57,8 @@ def chain_of(cell):
     One that adapts the cell's acoustic model is left out, since its place is in `adapt`.
     """
     usual, chain, trainer = read_config("hmm").choices, ["hsmm"], cell.get("trainer")
+    if trainer and not component_class("trainer", trainer).needs:
+        chain = [trainer]
     adapters = component_class("acoustic", cell.get("acoustic", usual["acoustic"].name)).adapters
     for kind in ("acoustic", "duration", "trainer", "generator", "vocoder"):
         if kind != "trainer":

@@ -170,7 +170,7 @@ def _moves_towards_a_newcomer(trainer):
 CLAIMS = {
     "acoustic.hmm": fits_the_corpus,
     "acoustic.ldm": fits_the_corpus,
-    "acoustic.mlp": fits_the_corpus,
+    "acoustic.mlp": tells_the_speakers_apart,
     "acoustic.favoice": tells_the_speakers_apart,
     "acoustic.eigenvoice": tells_the_speakers_apart,
     "duration.diagonal": keeps_the_pace,
@@ -186,6 +186,7 @@ CLAIMS = {
     "vocoder.mlsa": sounds,
     "vocoder.world": sounds,
     **{f"trainer.{n}": fits_the_corpus for n in ("hsmm", "ldm", "mlp", "fa-em", "fa-daem", "pca")},
+    "trainer.pooled": fits_the_corpus,
     "trainer.trajectory": _improves("trajectory", lambda voice: -likelihood(voice)),
     "trainer.mge": _improves("mge", lambda voice: error(voice, cells.corpus())),
     "trainer.gv-trajectory": keeps_variance,

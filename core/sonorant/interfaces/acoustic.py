@@ -9,7 +9,7 @@ from sonorant.base.errors import SonorantError
 from sonorant.interfaces.component import Component
 from sonorant.interfaces.phones import Phones
 from sonorant.model.part import Part
-from sonorant.model.streams import Gaussian
+from sonorant.model.streams import Gaussian, Layout
 
 
 class AcousticModel(Component, abc.ABC):
@@ -33,3 +33,10 @@ class AcousticModel(Component, abc.ABC):
         They may be any of the voice's parts, so durations and GV can follow the speaker.
         """
         raise SonorantError("this voice has one speaker")
+
+    def for_layout(self, layout: Layout) -> Mapping[str, Part] | None:
+        """The parts to replace so that the voice has the streams of a higher sample rate.
+
+        `adapt` asks when the recordings have a wider band than the voice. None keeps its rate.
+        """
+        return None

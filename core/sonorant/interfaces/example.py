@@ -1,6 +1,7 @@
 """One recording as a trainer sees it, and the file that holds its features."""
 
 import functools
+import os
 from pathlib import Path
 
 import attrs
@@ -54,6 +55,11 @@ class Example:
         """`(frames, dims)` by stream name."""
         arrays = _read_features(self.path).items()
         return {name: array[slice(*self.span)].astype(float) for name, array in arrays}
+
+    def with_features(self, features: Features, folder: Path) -> "Example":
+        """The example with other features of the same length, kept in a new file of `folder`."""
+        write_features(path := folder / f"{os.urandom(8).hex()}.npz", features, (0, self.frames))
+        return attrs.evolve(self, path=path, span=(0, self.frames), source=None)
 
     @property
     def frames(self) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 
 from sonorant.api import (
     APERIODICITY,
+    MEL_CEPSTRUM,
     Change,
     Floats,
     Gaussian,
@@ -40,6 +41,10 @@ class GvOptions:
     covariance: str = option("diagonal", "The GV's covariance.", choices=("diagonal", "full"))
     context: bool = option(True, "Choose the GV by the utterance's context.")
     short: float = option(1.0, "With less speech, in seconds, less variance is asked for.", least=0)
+    sharpness: float = option(
+        1.0, "A factor on the GV of the mel-cepstrum from c2 up. Over 1 sharpens the formants.",
+        least=0.1, most=4,
+    )  # fmt: skip
 
 
 class GlobalVariance(Generator):
@@ -107,6 +112,8 @@ class GlobalVariance(Generator):
         distribution, weight = self._models[scene.stream.name]
         phones = scene.phones if options.context else None
         target, precision = distribution.parameters(phones, options.covariance == "full")
+        if scene.stream.kind == MEL_CEPSTRUM:
+            target = target * np.where(np.arange(dims) < 2, 1, options.sharpness)
         if seconds < options.short:
             # A word cannot hold a sentence's variety of sounds, and rings if it is made to.
             share = seconds / options.short

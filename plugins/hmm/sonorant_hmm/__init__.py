@@ -16,6 +16,7 @@ def sonorant_components() -> list[Lazy]:
         Lazy("trainer", "compact", "sonorant_hmm.compact:Compact"),
         Lazy("generator", "ml", "sonorant_hmm.generator:MostLikely"),
         Lazy("trainer", "hsmm", "sonorant_hmm.hsmm.trainer:HsmmTrainer"),
+        Lazy("trainer", "pooled", "sonorant_hmm.pooled:Pooled"),
         Lazy("trainer", "trajectory", "sonorant_hmm.trajectory.trainer:Trajectory"),
     ]
 

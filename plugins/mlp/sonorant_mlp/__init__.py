@@ -18,7 +18,15 @@ def sonorant_components() -> list[Lazy]:
 @hookimpl
 def sonorant_presets() -> dict[str, dict[str, Any]]:
     parts = {"acoustic": "mlp", "duration": "mlp", "trainers": ["hsmm", "mlp"]}
-    return {"mlp": {"preset": "hmm", **parts}}
+    many = {"name": "mlp", "phone_blocks": 3, "epochs": 14, "dropout": 0.1}
+    return {
+        "mlp": {"preset": "hmm", **parts},
+        "base": {
+            "preset": "mlp",
+            "generator": {"sharpness": 1.3},
+            "trainers": ["pooled", many, "compact"],
+        },
+    }
 
 
 @hookimpl

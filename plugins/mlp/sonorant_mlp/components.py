@@ -2,7 +2,7 @@
 
 import math
 import weakref
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -15,16 +15,19 @@ from sonorant.api import (
     Floats,
     Gaussian,
     Ints,
+    Layout,
     Model,
     Part,
     Phones,
     Trained,
+    follow_change,
     option,
 )
 from sonorant.maths import DELTAS, state_durations
 from sonorant_mlp import inputs
 from sonorant_mlp.network import Pass, Weights
 from sonorant_mlp.outputs import DURATIONS, PART, Head
+from sonorant_mlp.space import Space, without_space
 from sonorant_mlp.storage import read_network
 
 if TYPE_CHECKING:
@@ -38,7 +41,8 @@ _NETWORKS = weakref.WeakKeyDictionary[Model, tuple[Weights, dict[str, Head]]]()
 def _shared_network(model: Model) -> tuple[Weights, dict[str, Head]]:
     """The weights in single precision. Both components of a voice use one copy."""
     if model not in _NETWORKS:
-        _NETWORKS[model] = read_network(model)
+        (weights, heads), space = read_network(model), Space.of(model.parts[PART])
+        _NETWORKS[model] = space.folded(weights) if space else weights, heads
     return _NETWORKS[model]
 
 
@@ -68,6 +72,34 @@ class MlpStreams(AcousticModel):
     def __init__(self, options: MlpOptions, model: Model) -> None:
         super().__init__(options, model)
         self._weights, self._heads = _shared_network(model)
+        self._space = Space.of(model.parts[PART])
+
+    def speakers(self) -> Mapping[str, Sequence[float]]:
+        space = self._space
+        return dict(zip(space.names, space.points.tolist(), strict=True)) if space else {}
+
+    def for_speaker(self, factors: Sequence[float]) -> Mapping[str, Part]:
+        if self._space is None:
+            return super().for_speaker(factors)
+        space = self._space.moved(factors)
+        part = space.stored_in(self.model.parts[PART])
+        frames = part.array(f"units.{DURATIONS}")[0, 0], self._heads[DURATIONS].centre[0]
+        pace = np.maximum(frames[0], 1) / np.maximum(frames[1], 1)
+        change = Change(self.model, variances=space.global_variances(), pace=pace)
+        return follow_change(change, {PART: part})
+
+    def for_layout(self, layout: Layout) -> Mapping[str, Part] | None:
+        """A network of many speakers is a start for anyone, so it takes their bandwidth."""
+        from sonorant_hmm.mllr import stream_maps, widened_parts
+        from sonorant_mlp.widening import widened_network
+
+        model, maps = self.model, stream_maps(self.model.layout, layout)
+        if self._space is None or maps is None:
+            return None
+        return {
+            **widened_parts(model, maps),
+            PART: widened_network(model, self._space, layout, maps),
+        }
 
     @classmethod
     def follow(cls, options: MlpOptions, model: Model, change: Change) -> Mapping[str, Part]:
@@ -75,9 +107,15 @@ class MlpStreams(AcousticModel):
         from sonorant_mlp.following import at_pace, towards_recordings
 
         if change.data is not None:
+            if space := Space.of(model.parts[PART]):
+                from sonorant_mlp.newcomer import fit_vector
+
+                model = model.with_parts({PART: fit_vector(model, space, change.data)})
             timing = MlpDurations(None, model)
             return {PART: towards_recordings(cls(options, model), timing, change.data)}
-        return {} if change.pace is None else {PART: at_pace(model.parts[PART], change.pace)}
+        if change.pace is None:
+            return {}
+        return {PART: at_pace(without_space(model.parts[PART]), change.pace)}
 
     def refine(self, refinement: "Refinement") -> Trained:
         """Train the network through the trajectory."""

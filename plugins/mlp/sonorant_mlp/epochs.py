@@ -2,19 +2,17 @@
 
 import logging
 import math
-import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
 
 from sonorant.api import Model, Trained
-from sonorant.training import Example
 from sonorant_hmm.trajectory import Refinement
 from sonorant_mlp.adam import Adam
 from sonorant_mlp.outputs import PART
+from sonorant_mlp.roster import Roster
 from sonorant_mlp.steps import Loss, PackedExample
-from sonorant_mlp.storage import read_network, with_weights
 
 log = logging.getLogger("sonorant")
 
@@ -23,12 +21,6 @@ _WARM_UP = 0.05
 _REFINING_RATE = 2.5e-4
 _REFINING_DROPOUT = 0.1
 _ITERATIONS_A_PASS = 3
-
-
-def packed_examples(examples: Iterable[Example], model: Model) -> list[PackedExample]:
-    """In an order that their content decides, and not the files' names."""
-    ranked = sorted(examples, key=lambda e: (zlib.crc32(e.durations.tobytes()), e.transcript.text))
-    return [PackedExample.of(example, model) for example in ranked]
 
 
 def run_epochs(
@@ -62,11 +54,12 @@ def refine(model: Model, refinement: Refinement) -> Trained:
 
     Durations, voicing and the other streams keep their own losses, since all share the layers.
     """
-    (weights, heads), options = read_network(model), refinement.options
+    roster = Roster.of(model, [*refinement.training.examples, *refinement.judging.examples])
+    weights, heads, options = roster.weights, roster.heads, refinement.options
     random = np.random.default_rng(model.config.settings.seed)
     loss = Loss(model.layout, heads, weights, random, _REFINING_DROPOUT, True, refinement.criteria)
-    training = packed_examples(refinement.training.examples, model)
-    judging = packed_examples(refinement.judging.examples, model)
+    training = roster.packed(refinement.training.examples)
+    judging = roster.packed(refinement.judging.examples)
     best, scores, count = model.parts[PART], [], -(-options.iterations // _ITERATIONS_A_PASS)
     for number, value in enumerate(run_epochs(loss, training, count, _REFINING_RATE, 0.0), 1):
         # With nothing held out, the latest is the best.
@@ -75,7 +68,7 @@ def refine(model: Model, refinement: Refinement) -> Trained:
         log.info("%s: pass %d: %.3f per frame%s", refinement.name, number, -value, held_out)
         since_best = len(scores) - 1 - np.argmax(scores)
         if since_best == 0:
-            best = with_weights(best, weights)
+            best = roster.part()
         elif since_best >= options.patience:
             break
     return Trained({PART: best})

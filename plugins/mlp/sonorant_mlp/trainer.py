@@ -18,12 +18,13 @@ from sonorant.api import (
     Trainer,
     option,
 )
-from sonorant.training import Example, TrainingSet
+from sonorant.training import TrainingSet
 from sonorant_hmm.parts import GV_TRAINED_PART
-from sonorant_mlp.epochs import packed_examples, run_epochs
+from sonorant_mlp.epochs import run_epochs
 from sonorant_mlp.outputs import PART, heads_of
+from sonorant_mlp.roster import Roster, in_content_order, new_space
 from sonorant_mlp.steps import Loss, PackedExample, units
-from sonorant_mlp.storage import layer_shapes, read_network, with_weights
+from sonorant_mlp.storage import layer_shapes
 
 log = logging.getLogger("sonorant")
 
@@ -74,36 +75,37 @@ class MlpTrainer(Trainer):
     def trial_options(cls, folder: Path) -> list[dict[str, Any]]:
         return [{"width": 8, "epochs": 4, "rate": 0.02, "trajectory_epochs": 1, "gv": 0.1}]
 
-    def _untrained(self, examples: Sequence[Example], random: np.random.Generator) -> Part:
-        """A network with random weights, in the units of these examples."""
+    def _untrained(self, data: TrainingSet, random: np.random.Generator) -> Part:
+        """A network with random weights, in the units of the speech, with its speakers."""
         model, options = self.model, self.options
-        arrays = units(examples, model.layout)
+        arrays = units(in_content_order(data.examples), model.layout)
         heads = heads_of(Part(arrays), model.layout)
         blocks = options.phone_blocks, options.state_blocks, options.frame_blocks
         for name, (rows, columns) in layer_shapes(model, heads, options.width, blocks).items():
             spread = (0.5 if "input" in name else 0.2) / math.sqrt(max(rows, 16))
             arrays[name] = spread * random.standard_normal((rows + 1, columns), np.float32)
-        return Part(arrays, {"width": options.width, "blocks": list(blocks)})
+        part = Part(arrays, {"width": options.width, "blocks": list(blocks)})
+        several = len(data.by_speaker()) > 1
+        return new_space(data, model, options.width).stored_in(part) if several else part
 
     def train(self, data: TrainingSet) -> Trained:
         model, options = self.model, self.options
-        packed, rate = packed_examples(data.examples, model), options.rate
-        examples = [own.example for own in packed]
-        random = np.random.default_rng(model.config.settings.seed)
+        rate, random = options.rate, np.random.default_rng(model.config.settings.seed)
         if PART in model.parts:
             rate *= _TUNING_SHARE
         else:
-            model = model.with_parts({PART: self._untrained(examples, random)})
-        weights, heads = read_network(model)
+            model = model.with_parts({PART: self._untrained(data, random)})
+        roster = Roster.of(model, data.examples)
+        packed, weights, heads = roster.packed(data.examples), roster.weights, roster.heads
         loss = Loss(model.layout, heads, weights, random, options.dropout, options.variances)
         self._run("frames", loss, packed, options.epochs, rate)
         parts = {}
         if options.trajectory_epochs:
-            loss = loss.through_trajectories(examples, options.gv)
+            loss = loss.through_trajectories([own.example for own in packed], options.gv)
             self._run("trajectories", loss, packed, options.trajectory_epochs, options.rate / 8)
             if options.gv:
                 parts[GV_TRAINED_PART] = Part(meta={"weight": options.gv})
-        return Trained({PART: with_weights(model.parts[PART], weights), **parts})
+        return Trained({PART: roster.part(), **parts})
 
     def _run(
         self, phase: str, loss: Loss, packed: Sequence[PackedExample], epochs: int, rate: float

@@ -1,0 +1,73 @@
+"""An average voice of many speakers, and an alignment that suits each of them."""
+
+import logging
+import zlib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from sonorant.api import Alignment, Floats, Trained, option
+from sonorant.training import Example, TrainingSet
+from sonorant_hmm.hsmm.trainer import HsmmOptions, HsmmTrainer
+from sonorant_hmm.mllr.trainer import Mllr, MllrOptions
+
+log = logging.getLogger("sonorant")
+
+
+@attrs.frozen
+class PooledOptions(HsmmOptions):
+    minutes: float = option(
+        40.0, "The speech that the average learns from. The speakers share it evenly.", least=0.01
+    )
+
+
+def _sample(examples: Sequence[Example], frames: float) -> list[Example]:
+    """About so many frames of the examples, chosen by their content."""
+    ranked = sorted(examples, key=lambda e: zlib.crc32(e.transcript.text.encode(errors="replace")))
+    return ranked[: np.searchsorted(np.cumsum([e.frames for e in ranked]), frames) + 1]
+
+
+def _voiced_means(examples: Sequence[Example]) -> dict[str, Floats]:
+    """`(dims,)` by stream name, over the voiced frames. It is empty if there are none."""
+    features = [example.features() for example in examples]
+    streams = {name: np.vstack([own[name] for own in features]) for name in features[0]}
+    voiced = ~np.any([np.isnan(values[:, 0]) for values in streams.values()], axis=0)
+    return {name: values[voiced].mean(axis=0) for name, values in streams.items() if voiced.any()}
+
+
+def _moved(job: tuple[Sequence[Example], Mapping[str, Floats]], folder: Path) -> list[Example]:
+    examples, shifts = job
+    tracks = ({n: v + shifts.get(n, 0) for n, v in e.features().items()} for e in examples)
+    return [e.with_features(own, folder) for e, own in zip(examples, tracks, strict=True)]
+
+
+class Pooled(HsmmTrainer):
+    """As `hsmm`, on a sample of each speaker. Each is then aligned by a copy adapted to them."""
+
+    name = "pooled"
+    Options = PooledOptions
+
+    def _levelled(self, data: TrainingSet) -> TrainingSet:
+        """The sample, with each speaker's mean moved to that of all, as their rooms differ."""
+        speakers = data.by_speaker().values()
+        frames = self.model.layout.frames(60 * self.options.minutes) / len(speakers)
+        samples = [_sample(own.examples, frames) for own in speakers]
+        means = list(data.each(_voiced_means, samples))
+        heard = [own for own in means if own]
+        shifts = [
+            {n: np.mean([m[n] for m in heard], axis=0) - own[n] for n in own} for own in means
+        ]
+        moved = data.each(_moved, list(zip(samples, shifts, strict=True)), data.scratch)
+        return data.only([example for own in moved for example in own])
+
+    def train(self, data: TrainingSet) -> Trained:
+        average, options = super().train(self._levelled(data)), self.options
+        adapting = MllrOptions(passes=1, beam=options.beam, least_pause=options.least_pause)
+        adapter = Mllr(adapting, self.model.with_parts(average.parts))
+        alignments: dict[str, Alignment] = {}
+        for number, (name, own) in enumerate((speakers := data.by_speaker()).items(), 1):
+            log.info("pooled: aligning %s, speaker %d of %d", name, number, len(speakers))
+            alignments |= adapter.train(own).alignments or {}
+        return attrs.evolve(average, alignments=alignments)
