@@ -22,7 +22,7 @@ from sonorant.api import Features, Floats, Layout
 from sonorant.audio.reading import read_audio
 from sonorant.corpus.readers import Recording, read_corpus
 from sonorant.training.alignment import align_all, aligner_of
-from sonorant.training.session import session
+from sonorant.training.session import Running, session
 from sonorant_vocoders.analysis import AnalysisOptions
 from sonorant_vocoders.mlsa import Mlsa
 from sonorant_waveform.shapes import Grid
@@ -62,7 +62,7 @@ def speakers(corpora: Sequence[Path], without: Sequence[str]) -> Iterator[Speake
 
 def generated(voice: sonorant.Voice, corpus: Path) -> list[Pair]:
     recordings, pairing = read_corpus(corpus, _GENERATED_UTTERANCES), Pairing(voice.model.layout)
-    with session(recordings, voice.frontend, voice.vocoder, 1, None, None) as run:
+    with session(recordings, voice.frontend, voice.vocoder, Running(jobs=1)) as run:
         aligner, data = aligner_of(voice.model), run.data
         aligned = align_all(data.examples, aligner, data.frontend, data.workers)[0]
         pairs = [pairing.generated(voice, example, pairing.of(example)) for example in aligned]

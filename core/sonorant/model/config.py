@@ -10,7 +10,7 @@ from sonorant.base.options import option, parse_options
 
 SPEAKING = ("frontend", "duration", "acoustic", "generator", "vocoder")
 
-Overrides = Mapping[str, Any] | Iterable[str]
+Overrides = Mapping[str, Any] | Iterable[str | tuple[str, Any]]
 """`{"generator.weight": 0.7}` or `["generator.weight=0.7"]`."""
 
 
@@ -131,7 +131,8 @@ def override_pairs(overrides: Overrides) -> list[tuple[str, Any]]:
     """Each dotted key with its value."""
     if isinstance(overrides, Mapping):
         return list(overrides.items())
-    return list(map(_pair, [overrides] if isinstance(overrides, str) else overrides))
+    given = [overrides] if isinstance(overrides, str) else overrides
+    return [_pair(own) if isinstance(own, str) else own for own in given]
 
 
 def _pair(assignment: str) -> tuple[str, Any]:

@@ -20,19 +20,26 @@ from sonorant.plugging.registry import SCRIPT, installed
 DEFAULT = "default"
 """The name of the preset, and of the voice, that is used when none is given."""
 
+CHOOSER = "chooser"
+"""The key of a preset that picks its recipe by the corpus."""
+
 MAX_CONFIG_BYTES = 1 << 20
 
 ConfigSource = StrPath | Mapping[str, Any] | None
 
 
-def _over_preset(table: Mapping[str, Any], base: str | None, depth: int = 0) -> Config:
-    base = next((value for key, value in table.items() if key.lower() == "preset"), base)
-    table = {key: value for key, value in table.items() if key.lower() != "preset"}
-    if base is None:
-        return Config().updated(table)
-    if not isinstance(base, str) or depth > 16:
+def _split(table: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """The preset that a table starts from, or None, and its other keys."""
+    base = next((value for key, value in table.items() if key.lower() == "preset"), None)
+    return base, {key: value for key, value in table.items() if key.lower() != "preset"}
+
+
+def _preset_config(name: Any, depth: int = 0) -> Config:
+    if not isinstance(name, str) or depth > 16:
         raise SonorantError("`preset` must name a preset that does not start from itself")
-    return _over_preset(installed().preset(base), None, depth + 1).updated(table)
+    base, table = _split(installed().preset(name))
+    table.pop(CHOOSER, None)
+    return (Config() if base is None else _preset_config(base, depth + 1)).updated(table)
 
 
 def read_toml(path: StrPath) -> dict[str, Any]:
@@ -44,21 +51,33 @@ def read_toml(path: StrPath) -> dict[str, Any]:
         raise SonorantError(f"{path}: this is not valid TOML: {error}") from None
 
 
+def _is_preset(source: StrPath) -> bool:
+    presets = installed().names("preset")
+    return source in presets or (str(source).lower() in presets and not Path(source).exists())
+
+
+def split_source(source: ConfigSource) -> tuple[str, dict[str, Any]]:
+    """The preset that a config starts from, and the table that it lays over that."""
+    if source is None or isinstance(source, Mapping):
+        base, table = _split(source or {})
+    elif _is_preset(source):
+        base, table = str(source), {}
+    elif not (Path(source).suffix or Path(source).exists()):
+        raise unknown_name_error("preset or config file", str(source), installed().names("preset"))
+    else:
+        base, table = _split(read_toml(source))
+        for key in (key for key in table if key.lower() == "lexicon"):
+            if (beside := Path(source).parent / str(table[key])).is_file():
+                table[key] = str(beside)
+    return DEFAULT if base is None else base, table
+
+
 def read_config(source: ConfigSource = None, overrides: Overrides = ()) -> Config:
     """A preset, a TOML file or a table. The last two start from the default preset."""
-    presets = installed().names("preset")
-    if source is None or isinstance(source, Mapping):
-        config = _over_preset(source or {}, DEFAULT)
-    elif source in presets or (str(source).lower() in presets and not Path(source).exists()):
-        config = _over_preset({}, str(source))
-    elif not (Path(source).suffix or Path(source).exists()):
-        raise unknown_name_error("preset or config file", str(source), presets)
-    else:
-        table = read_toml(source)
-        with prefix_errors(source):
-            config = _over_preset(table, DEFAULT)
-        if (beside := Path(source).parent / config.settings.lexicon).is_file():
-            config = config.updated({"lexicon": str(beside)})
+    preset, table = split_source(source)
+    is_file = not (source is None or isinstance(source, Mapping) or _is_preset(source))
+    with prefix_errors(str(source)) if is_file else contextlib.nullcontext():
+        config = _preset_config(preset).updated(table)
     return config.overridden(overrides)
 
 

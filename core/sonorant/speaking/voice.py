@@ -22,6 +22,7 @@ from sonorant.interfaces import (
 from sonorant.model import voicefile
 from sonorant.model.config import Overrides
 from sonorant.model.model import Model
+from sonorant.model.part import Part
 from sonorant.model.streams import Features
 from sonorant.plugging.assembly import assemble
 from sonorant.plugging.faults import blaming_plugins
@@ -77,10 +78,8 @@ class Voice:
         with blaming_plugins(type(self.acoustic)):
             if isinstance(speaker, str):
                 speaker = factors_of(speaker, self.acoustic.speakers())
-            parts, old = dict(self.acoustic.for_speaker(speaker)), self.model.parts
-            for key in parts.keys() & old.keys():
-                parts[key] = attrs.evolve(parts[key], origin=old[key].origin)
-        return in_company(Voice(self.model.with_parts(parts)), self._company)
+            model = with_same_origins(self.model, self.acoustic.for_speaker(speaker))
+        return in_company(Voice(model), self._company)
 
     def save(self, path: StrPath) -> None:
         """Write the voice file, atomically."""
@@ -190,6 +189,13 @@ class Voice:
         parts = list(chunks) or [Speech(np.zeros(0, np.float32), self.rate)]
         samples, f0 = map(np.concatenate, zip(*((p.samples, p.f0) for p in parts), strict=True))
         return Speech(samples, self.rate, Timings.joined([part.timings for part in parts]), f0)
+
+
+def with_same_origins(model: Model, parts: Mapping[str, Part]) -> Model:
+    """The model with these parts, each with the origin of the one that it replaces."""
+    replaced = {key: model.parts[key].origin for key in parts.keys() & model.parts.keys()}
+    stamped = {key: attrs.evolve(parts[key], origin=origin) for key, origin in replaced.items()}
+    return model.with_parts({**parts, **stamped})
 
 
 def in_company(voice: Voice, others: Mapping[str, Voice] | None) -> Voice:

@@ -1,23 +1,91 @@
 """From a voice and a few recordings to another speaker's voice."""
 
 import hashlib
+import logging
 import warnings
 from collections.abc import Sequence
 
 import attrs
 
-from sonorant.base.errors import SonorantWarning
+from sonorant.base.errors import SonorantError, SonorantWarning
 from sonorant.base.files import StrPath, check_writable
-from sonorant.corpus.readers import read_corpus
+from sonorant.corpus.rates import TrueRate
+from sonorant.corpus.readers import Corpus, read_corpus
 from sonorant.model import voicefile
 from sonorant.model.config import Overrides
+from sonorant.model.model import Model
+from sonorant.model.streams import Layout
+from sonorant.plugging.assembly import select
+from sonorant.plugging.faults import blaming_plugins
 from sonorant.speaking.loading import as_voice
-from sonorant.speaking.voice import Speaker, Voice
+from sonorant.speaking.voice import Speaker, Voice, with_same_origins
 from sonorant.training.adaptation_plan import AdaptationPlan
 from sonorant.training.alignment import align_all, aligner_of
 from sonorant.training.chain import run_stages
 from sonorant.training.fitness import name_speakers
-from sonorant.training.session import session
+from sonorant.training.previews import previewing
+from sonorant.training.session import Running, session
+
+log = logging.getLogger("sonorant")
+
+
+def _layout_for(model: Model, rate: int) -> Layout:
+    """What the voice's vocoder would make of recordings at this rate."""
+    vocoder = select("vocoder", model.config.choices["vocoder"])
+    with blaming_plugins(vocoder.cls):
+        return attrs.evolve(vocoder.cls.layout(vocoder.options, rate), states=model.layout.states)
+
+
+def _widened(plan: AdaptationPlan, corpus: Corpus) -> Model:
+    """The voice at the recordings' rate, if that is higher and its acoustic model can go there."""
+    model, rate = plan.model, TrueRate.of(corpus).rate
+    layout = _layout_for(model, rate)
+    parts, acoustic = None, Voice(model).acoustic
+    if layout.rate > model.layout.rate:
+        with blaming_plugins(type(acoustic)):
+            parts = acoustic.for_layout(layout)
+    if parts is not None:
+        log.info("the new voice's rate is %d Hz, to keep the recordings' band", layout.rate)
+        return with_same_origins(attrs.evolve(model, layout=layout), parts)
+    old, new = (own.config.choices["vocoder"] for own in (plan.original, model))
+    asked = old.name == new.name and layout != _layout_for(plan.original, rate)
+    if asked and layout.rate != model.layout.rate:
+        raise SonorantError(f"this voice speaks at {model.layout.rate} Hz, and cannot change that")
+    return model
+
+
+def run_adaptation(
+    plan: AdaptationPlan, corpus: Corpus, output: StrPath | None, running: Running, licence: str
+) -> Voice:
+    """`adapt`, once its plan is checked and its corpus is read."""
+    start = Voice(_widened(plan, corpus))
+    if len(speakers := {recording.speaker for recording in corpus.recordings}) > 1:
+        message = f"the corpus has {name_speakers(speakers)}, and `adapt` makes one voice of them"
+        advice = "If they are different people, adapt to each one's recordings in turn"
+        warnings.warn(f"{message}. {advice}", SonorantWarning, stacklevel=3)
+    notices = "\n\n".join(filter(None, dict.fromkeys((start.model.licence, licence))))
+
+    def finished(model: Model) -> Model:
+        return attrs.evolve(plan.finished(model), licence=notices)
+
+    with previewing(output) as preview:
+        with session(corpus, start.frontend, start.vocoder, running) as run:
+            data = run.data
+            if plan.needs_aligner:
+                aligner = aligner_of(start.model)
+                aligned, left_out = align_all(data.examples, aligner, data.frontend, data.workers)
+                if not aligned:
+                    raise corpus.nothing_usable(left_out)
+                data = data.only(aligned)
+            key = hashlib.sha256(voicefile.encode(start.model)).hexdigest()
+            model, data = run_stages(
+                plan.stages, start.model, data, run.work, key, lambda own: preview(finished(own))
+            )
+        provenance = {**run.provenance(data, model.layout), "adapted from": model.provenance}
+        adapted = Voice(attrs.evolve(finished(model), provenance=provenance))
+        if output is not None:
+            adapted.save(output)
+    return adapted
 
 
 def adapt(
@@ -40,32 +108,10 @@ def adapt(
     `licence` is added to the voice's own.
     """
     plan = AdaptationPlan.of(as_voice(voice).as_speaker(speaker).model, overrides)
-    start = Voice(plan.model)
-    aligner = aligner_of(plan.model) if plan.needs_aligner else None
+    if plan.needs_aligner:
+        # A voice with no aligner is refused before the corpus is read.
+        aligner_of(plan.model)
     if output is not None:
         check_writable(output)
-
     corpus = read_corpus(corpora, max_utterances)
-    if len(speakers := {recording.speaker for recording in corpus.recordings}) > 1:
-        message = f"the corpus has {name_speakers(speakers)}, and `adapt` makes one voice of them"
-        advice = "If they are different people, adapt to each one's recordings in turn"
-        warnings.warn(f"{message}. {advice}", SonorantWarning, stacklevel=2)
-    with session(corpus, start.frontend, start.vocoder, jobs, work, scheduler) as run:
-        data = run.data
-        if aligner:
-            aligned, left_out = align_all(data.examples, aligner, data.frontend, data.workers)
-            if not aligned:
-                raise corpus.nothing_usable(left_out)
-            data = data.only(aligned)
-        key = hashlib.sha256(voicefile.encode(plan.model)).hexdigest()
-        model, data = run_stages(plan.stages, plan.model, data, run.work, key)
-    adapted = Voice(
-        attrs.evolve(
-            plan.finished(model),
-            licence="\n\n".join(filter(None, dict.fromkeys((model.licence, licence)))),
-            provenance={**run.provenance(data, model.layout), "adapted from": model.provenance},
-        )
-    )
-    if output is not None:
-        adapted.save(output)
-    return adapted
+    return run_adaptation(plan, corpus, output, Running(jobs, work, scheduler), licence)

@@ -63,12 +63,14 @@ class AdaptationPlan:
     """`model` is the voice to start from, and its config lists the trainers to run.
 
     `history` are those that it has been through. `outline` is what the stages will make of it.
+    `original` is the voice as it was given.
     """
 
     model: Model
     history: tuple[Choice, ...]
     stages: list[Stage | Following]
     outline: Outline
+    original: Model
 
     @classmethod
     def _chained(cls, model: Model, history: tuple[Choice, ...]) -> "AdaptationPlan":
@@ -85,7 +87,7 @@ class AdaptationPlan:
             stage = Stage.after(outline, trainer) if trainer else _following(model, outline, stages)
             stages.append(stage)
             outline = after_stage(outline, stage)
-        return cls(model, history, stages, outline)
+        return cls(model, history, stages, outline, model)
 
     @classmethod
     def _usual_trainers(cls, model: Model, history: Sequence[Selected]) -> tuple[Choice, ...]:
@@ -130,7 +132,7 @@ class AdaptationPlan:
             raise _no_adapter(model.config)
         plan = cls._chained(model, voice.config.trainers)._with_optional_parts()
         plan._check(usual)
-        return plan
+        return attrs.evolve(plan, original=voice)
 
     def _with_optional_parts(self) -> "AdaptationPlan":
         stages, outline = list(self.stages), self.outline

@@ -1,8 +1,9 @@
 """Runs stages in order. Each is cached, so a run resumes and recipes share stages."""
 
+import contextlib
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import attrs
@@ -15,6 +16,7 @@ from sonorant.interfaces.training_set import TrainingSet
 from sonorant.model import voicefile
 from sonorant.model.model import Model
 from sonorant.model.part import Part
+from sonorant.plugging.assembly import assemble
 from sonorant.running import cache
 from sonorant.training.stages import Following, Stage, absorb
 
@@ -72,10 +74,12 @@ def run_stages(
     data: TrainingSet,
     work: Path,
     start: str = "",
+    preview: Callable[[Model], None] | None = None,
 ) -> tuple[Model, TrainingSet]:
     """The trained model, and the examples that took part to the end.
 
-    `start` is a key for the parts that the model starts with.
+    `start` is a key for the parts that the model starts with. `preview` is given the model before
+    a stage that it can speak without.
     """
     key = cache.digest(
         [(e.name, e.speaker, e.transcript, e.path.name, e.span) for e in data.examples],
@@ -87,6 +91,10 @@ def run_stages(
         *filter(None, [start, data.frontend.lexicon]),
     )
     for stage in stages:
+        if preview and isinstance(stage, Stage) and stage.selected.cls.optional_part:
+            with contextlib.suppress(SonorantError):
+                assemble(model)
+                preview(model)
         key = cache.digest(key, *stage.identity(model.config))
         trained = _cached(stage, model, data, cache.entry_path(work, "stages", key, ".zip"))
         model, data = absorb(stage, trained, model, data)

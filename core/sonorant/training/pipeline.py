@@ -9,21 +9,72 @@ import attrs
 from sonorant.base.errors import SonorantWarning
 from sonorant.base.files import StrPath, check_writable
 from sonorant.corpus.rates import TrueRate
-from sonorant.corpus.readers import read_corpus
-from sonorant.model.config import Overrides
+from sonorant.corpus.readers import Corpus, read_corpus
+from sonorant.interfaces import Frontend
+from sonorant.interfaces.training_set import TrainingSet
+from sonorant.model.config import Overrides, override_pairs
+from sonorant.model.questions import QuestionSet
 from sonorant.plugging.assembly import ConfigSource, read_config
 from sonorant.plugging.faults import blaming_plugins
+from sonorant.plugging.registry import installed
 from sonorant.plugging.untrained import build_untrained
+from sonorant.speaking.loading import load
 from sonorant.speaking.voice import Voice
+from sonorant.training.adaptation import run_adaptation
+from sonorant.training.adaptation_plan import AdaptationPlan
 from sonorant.training.chain import run_stages
+from sonorant.training.choosing import Chooser
 from sonorant.training.fitness import averaged_speakers, explain_rate
 from sonorant.training.languages import for_language, foreign_texts
 from sonorant.training.plan import Plan
-from sonorant.training.session import session
+from sonorant.training.previews import previewing
+from sonorant.training.session import Running, session
 
 log = logging.getLogger("sonorant")
 
 _LITTLE_MINUTES = 3
+
+
+def _check_language(corpus: Corpus, frontend: Frontend) -> None:
+    if message := foreign_texts([recording.text for recording in corpus.recordings], frontend):
+        warnings.warn(message, SonorantWarning, stacklevel=4)
+
+
+def _questions(frontend: Frontend, data: TrainingSet) -> QuestionSet:
+    """The questions about the corpus's phones, after a warning of those that it lacks."""
+    slots = (slot for example in data.examples for slot in example.transcript.slots)
+    phones = {phone for slot in slots for alternative in slot for phone in alternative}
+    with blaming_plugins(type(frontend)):
+        inventory, questions = set(frontend.inventory()), frontend.questions_for(phones)
+    if missing := " ".join(sorted(inventory - phones)):
+        message = f"the corpus has no example of these phones, so others stand in: {missing}"
+        warnings.warn(message, SonorantWarning, stacklevel=4)
+    return questions
+
+
+def _trained(
+    plan: Plan, corpus: Corpus, output: StrPath | None, running: Running, licence: str
+) -> Voice:
+    true = TrueRate.of(corpus)
+    model = attrs.evolve(plan.blank_model(true.rate), licence=licence)
+    log.info("%s", explain_rate(plan, true, model.layout.rate))
+    if message := averaged_speakers(plan, {r.speaker for r in corpus.recordings}):
+        warnings.warn(message, SonorantWarning, stacklevel=3)
+    frontend, vocoder = (build_untrained(plan.speaking[k], model) for k in ("frontend", "vocoder"))
+    _check_language(corpus, frontend)
+    with previewing(output) as preview:
+        with session(corpus, frontend, vocoder, running) as run:
+            model = attrs.evolve(model, questions=_questions(frontend, run.data))
+            model, data = run_stages(plan.stages, model, run.data, run.work, preview=preview)
+        provenance = run.provenance(data, model.layout)
+        if (minutes := provenance["minutes"]) < _LITTLE_MINUTES:
+            message = f"only {minutes:.1f} minutes of speech: the voice will speak, but not clearly"
+            advice = "`adapt` makes more of so little, as does `--config auto` in English"
+            warnings.warn(f"{message}. {advice}", SonorantWarning, stacklevel=3)
+        voice = Voice(attrs.evolve(model, provenance=provenance))
+        if output is not None:
+            voice.save(output)
+    return voice
 
 
 def train(
@@ -44,35 +95,23 @@ def train(
     `config` is a preset, a TOML file or a table. `max_utterances` limits each speaker's. `work`
     is the folder for cached features and stages. `scheduler` is the address of a Dask cluster.
     `licence` is stored in the voice. `language` is a tag such as `de`, and picks a front end that
-    reads it. Progress goes to the `sonorant` logger.
+    reads it. The preset `auto` picks a recipe for the corpus, which may be to adapt a voice.
+    Progress goes to the `sonorant` logger.
     """
-    plan = Plan.of(for_language(read_config(config, overrides), language))
+    chooser, overrides = Chooser.of(config), override_pairs(overrides)
+    usual = chooser.reading(overrides) if chooser else read_config(config, overrides)
+    usual = for_language(usual, language)
+    plan, running = None if chooser else Plan.of(usual), Running(jobs, work, scheduler)
     if output is not None:
         check_writable(output)
     corpus = read_corpus(corpora, max_utterances)
-    true = TrueRate.of(corpus)
-    model = plan.blank_model(true.rate)
-    log.info("%s", explain_rate(plan, true, model.layout.rate))
-    if message := averaged_speakers(plan, {r.speaker for r in corpus.recordings}):
-        warnings.warn(message, SonorantWarning, stacklevel=2)
-    frontend, vocoder = (build_untrained(plan.speaking[k], model) for k in ("frontend", "vocoder"))
-    if message := foreign_texts([recording.text for recording in corpus.recordings], frontend):
-        warnings.warn(message, SonorantWarning, stacklevel=2)
-    with session(corpus, frontend, vocoder, jobs, work, scheduler) as run:
-        slots = (slot for example in run.data.examples for slot in example.transcript.slots)
-        phones = {phone for slot in slots for alternative in slot for phone in alternative}
-        with blaming_plugins(type(frontend)):
-            inventory, questions = set(frontend.inventory()), frontend.questions_for(phones)
-        if missing := " ".join(sorted(inventory - phones)):
-            message = f"the corpus has no example of these phones, so others stand in: {missing}"
-            warnings.warn(message, SonorantWarning, stacklevel=2)
-        model = attrs.evolve(model, questions=questions)
-        model, data = run_stages(plan.stages, model, run.data, run.work)
-    provenance = run.provenance(data, model.layout)
-    if (minutes := provenance["minutes"]) < _LITTLE_MINUTES:
-        message = f"only {minutes:.1f} minutes of speech: the voice will speak, but not clearly"
-        warnings.warn(f"{message}. `adapt` makes more of so little", SonorantWarning, stacklevel=2)
-    voice = Voice(attrs.evolve(model, licence=licence, provenance=provenance))
-    if output is not None:
-        voice.save(output)
-    return voice
+    if chooser:
+        recipe = chooser.recipe(usual, corpus, TrueRate.of(corpus).rate, jobs)
+        settings = [*recipe.settings.items(), *chooser.settings(overrides)]
+        if recipe.voice:
+            start = load(installed().voice(recipe.voice))
+            adaptation = AdaptationPlan.of(start.model, settings)
+            _check_language(corpus, start.frontend)
+            return run_adaptation(adaptation, corpus, output, running, licence)
+        usual = for_language(read_config(recipe.preset, settings), language)
+    return _trained(plan or Plan.of(usual), corpus, output, running, licence)

@@ -31,6 +31,15 @@ def report_left_out(lines: Sequence[str]) -> None:
 
 
 @attrs.frozen
+class Running:
+    """Where the work is done: on so many local workers or a cluster, with this cache folder."""
+
+    jobs: int | None = None
+    work: StrPath | None = None
+    scheduler: str | None = None
+
+
+@attrs.frozen
 class Session:
     corpus: Corpus
     data: TrainingSet
@@ -55,18 +64,16 @@ def session(
     corpus: Corpus,
     frontend: Frontend,
     vocoder: Vocoder,
-    jobs: int | None,
-    work: StrPath | None,
-    scheduler: str | None,
+    running: Running,
 ) -> Iterator[Session]:
     """The corpus analysed, with workers and a scratch folder for as long as this lasts."""
-    folder = cache.work_folder(work)
+    folder = cache.work_folder(running.work)
     report_left_out(corpus.left_out)
     with (
         cache.scratch_folder(folder) as scratch,
-        cluster_workers(scheduler, scratch)
-        if scheduler
-        else local_workers(jobs, scratch) as workers,
+        cluster_workers(running.scheduler, scratch)
+        if running.scheduler
+        else local_workers(running.jobs, scratch) as workers,
     ):
         check_texts(corpus, frontend, workers)
         minutes = sum(recording.seconds for recording in corpus.recordings) / 60

@@ -34,7 +34,7 @@ _RUMBLE = 0.8
 class AnalysisOptions:
     rate: int = option(
         0, "Sample rate of a new voice. 0 takes the recordings', held to 16 to 24 kHz.",
-        least=0, most=96_000, training=True,
+        least=0, most=96_000, adapting=True,
     )  # fmt: skip
     order: int = option(39, "Order of the mel-cepstrum.", least=4, most=127, training=True)
     alpha: float = option(
