@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from sonorant.base.errors import SonorantError, SonorantWarning
     from sonorant.measuring.comparison import compare
     from sonorant.measuring.evaluation import evaluate
-    from sonorant.measuring.reports import inspect, plugins, pronounce
+    from sonorant.measuring.reports import inspect, plugins, pronounce, voices
     from sonorant.measuring.resynthesis import resynthesize
     from sonorant.measuring.scoring import score
     from sonorant.measuring.validation import validate
@@ -53,6 +53,7 @@ __all__ = [
     "serve",
     "train",
     "validate",
+    "voices",
 ]
 
 _HOMES = {
@@ -80,6 +81,7 @@ _HOMES = {
     "serve": "serving.server",
     "train": "training.pipeline",
     "validate": "measuring.validation",
+    "voices": "measuring.reports",
 }
 _PUBLIC_MODULES = ("api", "cli", "context", "maths", "testing", "training")
 

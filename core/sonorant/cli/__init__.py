@@ -19,8 +19,8 @@ from sonorant.base.errors import SonorantError, SonorantWarning, unknown_name_er
 __all__ = ["run"]
 
 _BUILT_IN = (
-    "say", "phones", "record", "validate", "train", "adapt", "eval", "align", "compare", "score",
-    "vocode", "inspect", "export", "cache", "plugins", "check", "serve", "speechd",
+    "say", "voices", "phones", "record", "validate", "train", "adapt", "eval", "align", "compare",
+    "score", "vocode", "inspect", "export", "cache", "plugins", "check", "serve", "speechd",
 )  # fmt: skip
 _MOST_WARNINGS = 20
 

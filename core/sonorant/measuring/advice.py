@@ -16,9 +16,9 @@ def _count(items: Any, noun: str) -> str:
 def _amount(minutes: float) -> str:
     amount = f"There are {minutes:.1f} minutes of speech"
     if minutes < _LITTLE_MINUTES:
-        return f"{amount}, too few to train a clear voice. Record more, or use `sonorant adapt`."
+        return f"{amount}, too few to train from nothing. In English, use `--config auto`."
     if minutes < _FAIR_MINUTES:
-        return f"{amount}, enough for a rough voice. An hour gives a good one."
+        return f"{amount}, enough for a fair voice with `--config auto`. An hour gives a good one."
     return f"{amount}, enough for a good voice."
 
 

@@ -11,10 +11,11 @@ from sonorant.base.options import describe_options
 from sonorant.interfaces import INTERFACES
 from sonorant.model.config import Overrides
 from sonorant.model.voicefile import reporting_damage
+from sonorant.plugging.assembly import DEFAULT
 from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.hooks import API_VERSION
 from sonorant.plugging.registry import installed
-from sonorant.speaking.loading import load_frontend, locate, read_any
+from sonorant.speaking.loading import check_reads_text, load_frontend, locate, read_any
 from sonorant.speaking.voice import Voice
 
 
@@ -55,6 +56,35 @@ def pronounce(
     frontend = load_frontend(voice, overrides)
     with blaming_plugins(type(frontend)):
         return list(frontend.pronounce(text))
+
+
+def _summary(name: str) -> dict[str, Any]:
+    path = installed().voice(name)
+    row: dict[str, Any] = {"name": name, "default": path == locate(None), "licence": ""}
+    row |= dict.fromkeys(("language", "rate", "speakers", "problem"))
+    try:
+        model = read_any(path)
+        language = model.config.choices["frontend"].options.get("language")
+        row |= {"language": language, "rate": model.layout.rate, "licence": model.licence}
+        with reporting_damage():
+            voice = Voice(model)
+        row |= {
+            "language": voice.frontend.language,
+            "speakers": len(voice.acoustic.speakers()) or 1,
+        }
+        check_reads_text(voice)
+    except SonorantError as error:
+        row["problem"] = str(error)
+    return row
+
+
+def voices() -> list[dict[str, Any]]:
+    """Each voice that loads by name: its language, rate, number of speakers and licence notice.
+
+    The default comes first. `problem` says why a voice cannot speak here, as for lack of an extra.
+    """
+    rows = [_summary(name) for name in installed().names("voice") if name != DEFAULT]
+    return sorted(rows, key=lambda row: not row["default"])
 
 
 def plugins() -> dict[str, Any]:

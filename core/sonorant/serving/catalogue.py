@@ -1,6 +1,7 @@
 """The voices that a server was started with. A request picks among them by name alone."""
 
 import functools
+import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,8 +13,10 @@ from sonorant.base.files import StrPath, decode_argument
 from sonorant.model.config import Choice, Overrides
 from sonorant.plugging.assembly import DEFAULT, choices_that_fit, select
 from sonorant.plugging.registry import installed
-from sonorant.speaking.loading import load, locate
+from sonorant.speaking.loading import check_reads_text, load, locate
 from sonorant.speaking.voice import Voice, in_company
+
+log = logging.getLogger("sonorant")
 
 Voices = Sequence[StrPath] | Mapping[str, Voice]
 """Files and bundled names, or open voices by name. With none, every bundled voice."""
@@ -32,10 +35,24 @@ class Variant:
     weight: float | None = None
 
 
+def _bundled(overrides: Overrides) -> dict[str, Voice]:
+    """The default voice, and then each other one that can speak here with these settings."""
+    names = (name for name in installed().names("voice") if name != DEFAULT)
+    voices: dict[str, Voice] = {}
+    for name in sorted(names, key=lambda name: locate(name) != locate(None)):
+        try:
+            check_reads_text(voice := load(name, overrides))
+            voices[name] = voice
+        except SonorantError as error:
+            if not voices:
+                raise
+            log.info("the voice %s is not offered: %s", name, error)
+    return voices
+
+
 def _opened(sources: Sequence[StrPath], overrides: Overrides) -> dict[str, Voice]:
     if not sources:
-        names = (name for name in installed().names("voice") if name != DEFAULT)
-        sources = sorted(names, key=lambda name: locate(name) != locate(None))
+        return _bundled(overrides)
     voices = {}
     for source in sources:
         if (name := decode_argument(Path(source).stem)) in voices:

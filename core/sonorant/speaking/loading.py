@@ -2,6 +2,7 @@
 
 import os
 import pkgutil
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from sonorant.model import voicefile
 from sonorant.model.config import Overrides
 from sonorant.model.model import Model
 from sonorant.plugging.assembly import DEFAULT, select
-from sonorant.plugging.faults import blaming
+from sonorant.plugging.faults import blaming, blaming_plugins
 from sonorant.plugging.registry import installed
 from sonorant.speaking.lexicon import reconfigured, with_overrides
 from sonorant.speaking.voice import Speaker, Voice
@@ -64,6 +65,12 @@ def as_voice(voice: Voice | StrPath | None, overrides: Overrides = ()) -> Voice:
     if isinstance(voice, Voice):
         return voice.configured(overrides) if overrides else voice
     return load(voice, overrides)
+
+
+def check_reads_text(voice: Voice) -> None:
+    """Raise if the front end cannot read text here, as when its library is not installed."""
+    with warnings.catch_warnings(action="ignore"), blaming_plugins(type(voice.frontend)):
+        list(voice.frontend.utterances("a"))
 
 
 def load_frontend(voice: Voice | StrPath | None = None, overrides: Overrides = ()) -> Frontend:

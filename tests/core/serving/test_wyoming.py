@@ -45,7 +45,8 @@ def audio(events):
 def test_the_bundled_voices_are_described_with_the_default_first(server):
     (program,) = Info.from_event(talk(server, (Describe(), "info"))[0]).tts
     assert [(v.name, v.languages) for v in program.voices] == [
-        ("slt-mlp", ["en-US"]), ("slt", ["en-US"]),
+        ("slt-mlp", ["en-US"]), ("base", ["en-US"]), ("bdl", ["en-US"]), ("flemishguy", ["nl"]),
+        ("kathleen", ["en-US"]), ("kerstin", ["de"]), ("nsh", ["ru"]), ("slt", ["en-US"]),
     ]  # fmt: skip
     assert program.supports_synthesize_streaming
 

@@ -45,6 +45,10 @@ def _same(first: Model, second: Model) -> bool:
     )
 
 
+def _language(voice: Any) -> str:
+    return voice.frontend.language.lower().partition("-")[0]
+
+
 def _gender(voice: Any) -> str:
     """A voice records none, so it is judged by the mean pitch of a sentence."""
     stream, utterance = voice.model.layout.find(LOG_F0), Utterance((Context("a", "a"),))
@@ -81,12 +85,23 @@ class Cast:
     def _open(self, name: str) -> Any:
         try:
             voice = self._openers[name]()
+            # A voice whose front end lacks its library would fail in the middle of the document.
+            with warnings.catch_warnings(action="ignore"):
+                list(voice.frontend.utterances("a"))
         except SonorantError:
             return None
         ours, theirs = self._given.model.layout, voice.model.layout
         if (ours.rate, ours.shift) != (theirs.rate, theirs.shift):
             return None
         return self._given if _same(voice.model, self._given.model) else voice
+
+    def _everyone(self, current: Any, any_language: bool) -> list[Any]:
+        """The current voice first, and the average voices of many speakers last."""
+        voices = dict.fromkeys(filter(None, map(self._voice, self._openers)))
+        others = [v for v in voices if any_language or _language(v) == _language(current)]
+        named = {self._voice(name) for name in self._given.acoustic.speakers()}
+        others.sort(key=lambda voice: voice not in named and bool(voice.acoustic.speakers()))
+        return list(dict.fromkeys((current, *others)))
 
     def _having(
         self, feature: str, value: str, candidates: list[Any] | None, current: Any
@@ -98,14 +113,10 @@ class Cast:
             named = filter(None, map(self._voice, names))
             return [voice for voice in named if candidates is None or voice in candidates][:1]
         if candidates is None:
-            candidates = list(
-                dict.fromkeys(filter(None, (current, *map(self._voice, self._openers))))
-            )
+            candidates = self._everyone(current, any_language=feature == "languages")
         if feature == "languages":
             tags = {tag.partition(":")[0].partition("-")[0] for tag in wanted} - {"*"}
-            return [
-                v for v in candidates if tags <= {v.frontend.language.lower().partition("-")[0]}
-            ]
+            return [v for v in candidates if tags <= {_language(v)}]
         if feature == "gender":
             return [voice for voice in candidates if [self._gender(voice)] == wanted]
         if feature == "variant" and value.strip().isdecimal() and len(value) < 9:

@@ -1,0 +1,16 @@
+"""The base that new voices start from, the voices of other speakers, and the preset `auto`."""
+
+from pathlib import Path
+from typing import Any
+
+from sonorant.api import hookimpl
+
+
+@hookimpl
+def sonorant_presets() -> dict[str, dict[str, Any]]:
+    return {"auto": {"preset": "mlp", "vocoder": "learned", "chooser": f"{__name__}.auto:choose"}}
+
+
+@hookimpl
+def sonorant_voices() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((Path(__file__).parent / "data").glob("*.voice"))}
