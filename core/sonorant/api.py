@@ -6,6 +6,7 @@ from sonorant.base.errors import PluginError, SonorantError, SonorantWarning, un
 from sonorant.base.files import check_writable, prefix_errors, read_bytes, read_text, write_bytes
 from sonorant.base.native import kernel
 from sonorant.base.options import option
+from sonorant.base.progress import progress
 from sonorant.interfaces import (
     ALIGNER,
     ALIGNMENT,
@@ -50,7 +51,6 @@ from sonorant.plugging.hooks import (
     VoiceFormat,
     hookimpl,
 )
-from sonorant.running.progress import progress
 from sonorant.speaking.loading import load_frontend
 
 # Earlier spellings, which stay public.

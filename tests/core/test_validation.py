@@ -48,7 +48,7 @@ def test_each_speakers_noise_and_bandwidth_and_the_advice(cli, voice, tmp_path):
     assert (anna["noise_db"] < -55, ben["noise_db"]) == (True, pytest.approx(-40, abs=1))
     assert (anna["bandwidth_hz"], ben["bandwidth_hz"]) == (24_000, pytest.approx(4000, abs=750))
     advice = "\n".join(report["advice"])
-    for words in ("sonorant adapt", "--config favoice", "of ben is under", "of ben has nothing"):
+    for words in ("--config auto", "--config favoice", "of ben is under", "of ben has nothing"):
         assert words in advice
     output = cli("validate", tmp_path, "--config=hmm", "-j1")[1]
     assert f"ben: 3, noise at {ben['noise_db']} dB" in output

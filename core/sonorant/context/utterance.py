@@ -14,7 +14,8 @@ class Context:
 
     Questions are asked of `label`. `word` indexes the utterance's words. `end` is the time in
     seconds at which the phone must end, where a label file gives one. A run of phones with the same
-    `rise` ends at least so many semitones over the utterance's usual pitch.
+    `rise` ends at least so many semitones over the utterance's usual pitch. A negative one
+    is a fall: towards its end, the run climbs no more than that from its lowest point.
     """
 
     label: str

@@ -15,12 +15,12 @@ from sonorant.audio.reading import probe, read_audio
 from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError, SonorantWarning
 from sonorant.base.files import StrPath, check_writable, prefix_errors
+from sonorant.base.progress import progress
 from sonorant.interfaces import Phones
 from sonorant.measuring.folders import audio_files
 from sonorant.model.config import Overrides, override_pairs
 from sonorant.model.streams import LOW_PASS, Features
 from sonorant.plugging.faults import blaming_plugins
-from sonorant.running.progress import progress
 from sonorant.speaking.loading import as_voice
 from sonorant.speaking.speech import Speech
 from sonorant.speaking.voice import Voice

@@ -17,7 +17,7 @@ import attrs
 
 from sonorant.base.errors import SonorantError
 from sonorant.base.files import prefix_errors
-from sonorant.running.progress import progress
+from sonorant.base.progress import progress
 
 T = TypeVar("T")
 R = TypeVar("R")

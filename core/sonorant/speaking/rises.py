@@ -1,7 +1,10 @@
-"""The rises of pitch that a front end asks for, as at the end of a yes-or-no question.
+"""The rises and falls that a front end asks for, as at the end of a yes-or-no question.
 
 Few corpora have enough questions and lists to teach them, so they are made sure of by rule. A rise
 is a floor under the generated F0, and a voice that has learnt to rise stays above it.
+
+A sentence often ends in creak, which is below the range in which F0 is tracked. A voice learns the
+octave above, and ends its statements in a squeak. So a fall is a ceiling over the generated F0.
 """
 
 import itertools
@@ -18,10 +21,11 @@ _SEMITONE = math.log(2) / 12
 # low rise of a comma may even sink a little.
 _SLACK_SEMITONES = 2.5
 _CURVE = 1.5
+_FREE_SHARE = 0.4
 
 
 def with_rises(log_f0: Floats, contexts: Sequence[Context], lengths: Ints) -> Floats:
-    """`log_f0` `(frames, 1)`, for phones of `lengths` frames, with each run of `rise` under it."""
+    """`log_f0` `(frames, 1)`, for phones of `lengths` frames, as each run of `rise` asks."""
     if not any(context.rise for context in contexts) or np.isnan(log_f0).all():
         return log_f0
     track, usual = log_f0.copy(), np.nanmedian(log_f0)
@@ -34,5 +38,10 @@ def with_rises(log_f0: Floats, contexts: Sequence[Context], lengths: Ints) -> Fl
             climb = max(usual + height - start, height - _SLACK_SEMITONES * _SEMITONE)
             floor = start + climb * np.linspace(0, 1, len(voiced)) ** _CURVE
             track[voiced, 0] = np.maximum(track[voiced, 0], floor)
+        elif semitones < 0 and len(voiced) > 1:
+            # The first part may hold the peak of an accent.
+            end = voiced[round(_FREE_SHARE * len(voiced)) :]
+            ceiling = np.minimum.accumulate(track[end, 0]) - semitones * _SEMITONE
+            track[end, 0] = np.minimum(track[end, 0], ceiling)
         first = last
     return track

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sonorant.context import Context
-from sonorant_english.grammar import CONTENT, CONTINUATION, RISE
+from sonorant_english.grammar import CONTENT, CONTINUATION, FALL, RISE
 from sonorant_english.phones import PAUSE, Syllable
 
 FORMAT = (
@@ -16,7 +16,7 @@ FORMAT = (
 )
 """The fields by their HTS names. `contexts` writes them level by level, which is much faster."""
 
-_SEMITONES = {RISE: 6.5, CONTINUATION: 1.0}
+_SEMITONES = {RISE: 6.5, CONTINUATION: 1.0, FALL: -1.0}
 
 
 class Word(NamedTuple):
@@ -137,7 +137,7 @@ def contexts(phrases: Sequence[Phrase]) -> tuple[Context, ...]:
                 )
                 for k, phone in enumerate(syllable.phones):
                     rows.append((phone, f"{k + 1}_{size - k}{rest}", w - 1))
-        # A question rises from its last accent, and a phrase that goes on in its last syllable.
+        # A question rises from its last accent, and any other tone is on the last syllable.
         rises |= dict.fromkeys(range(nucleus, len(rows)), _SEMITONES.get(phrase.tone, 0.0))
         if phrase.pause:
             rows.append(pause(s, w, p))

@@ -139,11 +139,11 @@ def test_a_part_that_cannot_follow_is_refused_when_it_speaks(registered):
     ("voice", "settings", "expected"),
     [
         ("slt", "", "mllr adapt"),
-        ("slt-mlp", "", "mllr adapt mlp learned"),
+        ("slt-mlp", "", "mllr adapt mlp vocoder.learned"),
         ("base", "vocoder=mlsa", "mllr adapt mlp"),
-        ("slt-mlp", "mlp.epochs=3 acoustic=hmm", "mllr adapt mlp learned"),
-        ("slt-mlp", "acoustic=hmm duration=full", "mllr adapt learned"),
-        ("slt-mlp", "trainers=mlp", "adapt mlp learned"),
+        ("slt-mlp", "mlp.epochs=3 acoustic=hmm", "mllr adapt mlp vocoder.learned"),
+        ("slt-mlp", "acoustic=hmm duration=full", "mllr adapt vocoder.learned"),
+        ("slt-mlp", "trainers=mlp", "adapt mlp vocoder.learned"),
         ("slt", "trainers=mllr,gv-trajectory generator=gv", "mllr adapt gv-trajectory"),
     ],
 )

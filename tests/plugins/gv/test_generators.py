@@ -59,3 +59,15 @@ def test_the_distribution_is_recovered_by_context_with_its_correlation():
     for yes, mean in ((False, 9), (True, 13)):
         phones = Phones(None, np.array([[0, 0, 0, yes, 0]], bool))
         assert split.parameters(phones, False)[0] == pytest.approx([mean, 5], abs=0.1)
+
+
+def test_sharpness_scales_the_variance_of_the_formants_alone(voice):
+    text = "The quick brown fox jumps over the lazy dog."
+    plain, sharp = (
+        voice.configured({"generator.sharpness": factor}).draft(text)[0] for factor in (1, 1.5)
+    )
+    speech = plain.utterance.speech(plain.lengths[:, None])
+    ratios = sharp.features["mgc"][speech].var(axis=0) / plain.features["mgc"][speech].var(axis=0)
+    np.testing.assert_allclose(ratios[:2], 1, rtol=0.02)
+    np.testing.assert_allclose(ratios[2:], 1.5, rtol=0.1)
+    np.testing.assert_array_equal(sharp.features["lf0"], plain.features["lf0"])

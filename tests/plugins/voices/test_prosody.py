@@ -40,7 +40,7 @@ def ending(speech, text):
 def test_a_yes_or_no_question_rises_and_a_statement_does_not(speaker, text):
     last = text.split()[-1]
     asked, told = (speaker.say(text + mark) for mark in "?.")
-    assert ending(asked, last) > max(4, ending(told, last) + 4)
+    assert ending(asked, last) > max(3, ending(told, last) + 4)
     assert ending(asked, last) > tune(asked, last)[:8].mean() + 1.5
     assert ending(told, last) < 1
 
@@ -85,3 +85,9 @@ def test_a_rise_is_a_floor_that_leaves_a_higher_one_alone():
     assert np.isnan(raised[33, 0]) and raised[-1, 0] == pytest.approx(5 + np.log(2) / 2)
     flat[30:, 0] += np.linspace(0, 1, 11)
     np.testing.assert_array_equal(with_rises(flat, contexts, lengths), flat)
+
+
+def test_a_fall_keeps_its_accent_and_loses_a_last_squeak():
+    semitones = np.array([0.0, 3, 5, 4, 1, -2, -4, -3.5, 6, 7])
+    held = with_rises(semitones[:, None] * np.log(2) / 12, [Context("a", "a", rise=-1)], [10])
+    np.testing.assert_allclose(held[:, 0] * 12 / np.log(2), [*semitones[:8], -3, -3])

@@ -13,6 +13,7 @@ import numpy as np
 from sonorant.audio.reading import SUFFIXES
 from sonorant.base.errors import SonorantError, SonorantWarning
 from sonorant.base.files import StrPath, prefix_errors
+from sonorant.base.progress import progress
 from sonorant.measuring.scoring import hub, models
 from sonorant.measuring.scoring.clips import (
     Clip,
@@ -26,7 +27,6 @@ from sonorant.measuring.scoring.sentences import ENGLISH, Text, read_sentences
 from sonorant.measuring.scoring.words import error_rates, is_latin, plain_words
 from sonorant.model.config import Overrides
 from sonorant.plugging.registry import installed
-from sonorant.running.progress import progress
 from sonorant.speaking.loading import as_voice
 from sonorant.speaking.voice import Speaker, Voice
 

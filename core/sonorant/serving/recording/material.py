@@ -10,11 +10,11 @@ import attrs
 
 from sonorant.base.errors import SonorantError, SonorantWarning
 from sonorant.base.files import MAX_SPOKEN_BYTES, StrPath, read_text
+from sonorant.base.progress import progress
 from sonorant.interfaces import Frontend
 from sonorant.model.config import Config, Overrides
 from sonorant.plugging.assembly import ConfigSource, read_config
 from sonorant.plugging.faults import blaming_plugins
-from sonorant.running.progress import progress
 from sonorant.serving.recording.prompts import Prompt
 from sonorant.serving.recording.sentences import sentences
 from sonorant.training.languages import for_language, frontend_of, primary_tag

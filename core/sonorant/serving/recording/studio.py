@@ -17,9 +17,9 @@ from sonorant.audio.reading import probe, read_audio
 from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError
 from sonorant.base.files import prefix_errors
+from sonorant.base.progress import progress
 from sonorant.corpus.readers import Recording
 from sonorant.plugging.assembly import read_config
-from sonorant.running.progress import progress
 from sonorant.serving.recording.cepstra import cepstra
 from sonorant.serving.recording.checks import ADVICE, faults
 from sonorant.serving.recording.folder import Folder, flac
