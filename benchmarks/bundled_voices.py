@@ -1,6 +1,7 @@
-"""A voice in another language beside its own recordings, by `sonorant score`.
+"""A bundled voice beside its own recordings, by `sonorant score`.
 
-It speaks the last 20 sentences of its corpus, which were left out of its training.
+It speaks the last 20 sentences of CORPUS. For an English voice, give its dev set. For another, give
+its whole corpus, since those 20 were left out of its training.
 """
 
 import sys

@@ -59,7 +59,9 @@ def installed(source, tmp_path_factory):
     """An environment with the wheel, which is built from the sdist, and with no setuptools."""
     environment = Environment(tmp_path_factory.mktemp("wheel"))
     subprocess.run([sys.executable, "-m", "build", "-o", environment.folder, source], check=True)
-    environment.run("pip", "install", *environment.folder.glob("*.whl"))
+    (wheel,) = environment.folder.glob("*.whl")
+    assert wheel.stat().st_size < 40e6
+    environment.run("pip", "install", wheel)
     environment.run("pip", "uninstall", "-y", "setuptools")
     return environment
 
