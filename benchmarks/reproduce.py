@@ -20,6 +20,7 @@ from sonorant.measuring.scoring.sentences import read_sentences
 
 PAPERS = (
     "vocoders", "presets", "toda", "lu", "tsiaras", "kazumi", "flexibility", "chains", "inputs",
+    "mixtures", "bayes", "joint", "analysis", "sizes", "differences",
 )  # fmt: skip
 
 

@@ -60,9 +60,9 @@ def counting_server(folder, *arguments):
     (tally := folder / "tally").touch()
     code = (
         "from sonorant import cli; from sonorant.speaking import steps\n"
-        "generate = steps.generate\n"
+        "timed = steps.timed\n"
         f"tally = open({str(tally)!r}, 'wb', 0)\n"
-        "steps.generate = lambda *given: tally.write(b'.') and generate(*given); cli.main()"
+        "steps.timed = lambda *given: tally.write(b'.') and timed(*given); cli.main()"
     )
 
     def spoken():

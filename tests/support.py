@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import sonorant
+
 ROOT = Path(__file__).parent.parent
 SONORANT = [sys.executable, "-m", "sonorant"]
 
@@ -97,3 +99,9 @@ def dense_system(means, precisions, windows):
 def snr(reference, other):
     reference, other = np.asarray(reference, float), np.asarray(other, float)
     return 10 * np.log10(np.sum(reference**2) / max(np.sum((reference - other) ** 2), 1e-30))
+
+
+def in_blocks(voice, text, **controls):
+    """The speech that the servers and a pipe give."""
+    chunks = voice.stream(text, chunk=0.2, **controls)
+    return sonorant.Speech(np.concatenate([chunk.samples for chunk in chunks]), voice.rate)

@@ -21,7 +21,8 @@ MODULES = (
     "sonorant", "sonorant.api", "sonorant.cli", "sonorant.context", "sonorant.maths",
     "sonorant.testing", "sonorant.training", "sonorant_hmm.acoustic", "sonorant_hmm.generator",
     "sonorant_hmm.hsmm", "sonorant_hmm.mixing", "sonorant_hmm.mllr", "sonorant_hmm.parts",
-    "sonorant_hmm.trajectory", "sonorant_split", "sonorant_vocoders.source_filter",
+    "sonorant_hmm.trajectory", "sonorant_singing", "sonorant_split",
+    "sonorant_vocoders.source_filter",
 )  # fmt: skip
 
 

@@ -1,5 +1,6 @@
 """What the experiments share: cached training, measuring and scoring."""
 
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import attrs
 from training import measured
 
 import sonorant
+from sonorant.corpus.readers import read_corpus
 from sonorant.training.alignment import aligned_examples
 
 
@@ -32,6 +34,15 @@ class Bench:
     def corpus(self, split: str, speaker: str | None = None) -> Path:
         return self.data / "corpora" / split / (self.speaker if speaker is None else speaker)
 
+    def part_of(self, split: str, span: slice) -> Path:
+        """A corpus of some of a split's recordings."""
+        name = "-".join(map(str, (split, span.start, span.stop, span.step)))
+        (folder := self.output / name / self.speaker).mkdir(parents=True, exist_ok=True)
+        for recording in read_corpus(self.corpus(split)).recordings[span]:
+            shutil.copyfile(recording.audio, folder / recording.audio.name)
+            (folder / f"{recording.audio.stem}.txt").write_text(recording.text)
+        return folder
+
     def make(self, name: str, *arguments: object) -> sonorant.Voice:
         """The voice that a command writes. Its time leaves out the stages that were cached."""
         path = self.output / f"{name}.voice"
@@ -45,9 +56,14 @@ class Bench:
         command = "train", self.corpus("train"), "--config", preset, *flags
         return self.make(f"{self.speaker}-{name}", *command)
 
-    def dev_examples(self, voice: sonorant.Voice) -> list:
-        with aligned_examples(voice, self.corpus("dev"), None, None) as (examples, _):
+    def dev_examples(self, voice: sonorant.Voice, corpus: Path | None = None) -> list:
+        with aligned_examples(voice, corpus or self.corpus("dev"), None, None) as (examples, _):
             return examples
+
+    def errors(self, voice: sonorant.Voice, *names: str) -> dict[str, float]:
+        """These measures of `sonorant eval` on dev speech, with the generator `ml`."""
+        found = sonorant.evaluate(voice, self.corpus("dev"), overrides={"generator": "ml"})
+        return {name: found[name] for name in names}
 
     def folder(self, name: str) -> Path:
         """A folder for numbered speech, cleared of an earlier run's, which would be scored too."""

@@ -12,8 +12,10 @@ SEEDS = (0, 1, 2)
 METHODS = {
     "pca": ("eigenvoice", "pca", []),
     "pca-stc": ("eigenvoice", "pca", ["pca.trees=stc"]),
+    "pca-stc-speakers": ("eigenvoice", "pca", ["pca.trees=stc-speakers"]),
     "fa-em": ("favoice", "fa-em", ["fa-em.steps=8"]),
     "fa-daem": ("favoice", "fa-daem", []),
+    "fa-daem-first": ("favoice", "fa-daem", ["fa-daem.anneal=first"]),
 }
 
 
@@ -23,7 +25,7 @@ def distortion(voice: sonorant.Voice, speaker: str, corpus: Path) -> float:
     ]
 
 
-def _train(bench: Bench, method: str, seed: int = 0) -> sonorant.Voice:
+def train(bench: Bench, method: str, seed: int = 0) -> sonorant.Voice:
     preset, trainer, more = METHODS[method]
     settings = [f"trainers=hsmm,{trainer}", f"{trainer}.factors=2", *more]
     settings += [f"{trainer}.start={seed}"] * bool(seed)
@@ -40,14 +42,14 @@ def _speak_as_each(bench: Bench, name: str, voice: sonorant.Voice) -> None:
 
 
 def run(bench: Bench) -> None:
-    voices = {method: _train(bench, method) for method in METHODS}
+    voices = {method: train(bench, method) for method in METHODS}
     dev = {name: bench.corpus("dev", name) for name in voices["pca"].acoustic.speakers()}
     for method, voice in voices.items():
         errors = {name: distortion(voice, name, corpus) for name, corpus in dev.items()}
         show(method, mcd_db=np.mean(list(errors.values())), **errors)
         _speak_as_each(bench, method, voice)
     for seed in SEEDS:
-        parts = {m: _train(bench, m, seed).acoustic.part for m in ("fa-em", "fa-daem")}
+        parts = {m: train(bench, m, seed).acoustic.part for m in ("fa-em", "fa-daem")}
         show(f"bound, seed {seed}", **{m: f"{p.array('bound')[0]:.3f}" for m, p in parts.items()})
 
     voice = bench.make("favoice", "train", bench.corpus("train", ""), "--config", "favoice")

@@ -8,8 +8,11 @@ import sonorant
 from papers.bench import Bench, show
 from sonorant.api import Phones
 from sonorant.context import Forest
+from sonorant_duration.clustering import cluster
+from sonorant_duration.options import FullOptions
 
 SPEEDS = (0.67, 1.5, 2, 3)
+PRIORS = (0.0, 2.0, 5.0, 10.0, 20.0, 50.0)
 
 
 def _leaves(voice: sonorant.Voice) -> tuple[Forest, np.ndarray, np.ndarray]:
@@ -19,16 +22,18 @@ def _leaves(voice: sonorant.Voice) -> tuple[Forest, np.ndarray, np.ndarray]:
     return Forest(arrays["nodes"], arrays["roots"]), arrays["means"], arrays["covariances"]
 
 
-def _fit(name: str, voice: sonorant.Voice, examples: list) -> None:
-    """Each sentence is given its true length. Pauses are left out of the errors."""
+def _fit(name: str, voice: sonorant.Voice, examples: list) -> float:
+    """Each sentence is given its true length. Pauses are left out."""
     forest, means, covariances = _leaves(voice)
     densities, errors = [], []
     for example in examples:
         phones = Phones.ask(voice.model.questions, example.utterance)
-        for leaf, true in zip(forest.find(phones.answers)[:, 0], example.durations, strict=True):
+        spoken = np.array([not context.pause for context in example.utterance.contexts])
+        leaves = forest.find(phones.answers)[spoken, 0]
+        for leaf, true in zip(leaves, example.durations[spoken], strict=True):
             densities.append(multivariate_normal.logpdf(true, means[leaf], covariances[leaf]))
         error = voice.duration.durations(phones, frames=example.frames) - example.durations
-        errors += [e for e, c in zip(error, example.utterance.contexts, strict=True) if not c.pause]
+        errors += list(error[spoken])
     milliseconds = 1000 * voice.model.layout.seconds(np.array(errors))
     show(
         name,
@@ -37,13 +42,38 @@ def _fit(name: str, voice: sonorant.Voice, examples: list) -> None:
         state_rmse_ms=np.sqrt(np.mean(milliseconds**2)),
         phone_rmse_ms=np.sqrt(np.mean(milliseconds.sum(axis=1) ** 2)),
     )
+    return float(np.mean(densities))
+
+
+def _chosen_prior(bench: Bench, voice: sonorant.Voice) -> float:
+    """The prior that is best for every tenth training sentence, when the others grow the tree."""
+    examples = bench.dev_examples(voice, bench.corpus("train"))
+    kept = [example for index, example in enumerate(examples) if index % 10]
+    answers = voice.model.questions.answers([x for e in kept for x in e.utterance.labels])
+    durations, full = np.vstack([e.durations for e in kept]), voice.configured({"duration": "full"})
+    scores = {}
+    for prior in PRIORS:
+        part = cluster(answers, durations, FullOptions(prior=prior))
+        own = sonorant.Voice(full.model.with_parts({"duration.full": part}))
+        scores[prior] = _fit(f"prior {prior:g}, on held-out training speech", own, examples[::10])
+    return max(scores, key=scores.get)
+
+
+def measure_fits(bench: Bench) -> None:
+    """Each model on dev speech, which takes no part in choosing the prior."""
+    plain = bench.train("hmm")
+    prior, examples = _chosen_prior(bench, plain), bench.dev_examples(plain)
+    _fit("diagonal", plain, examples)
+    for samples, own in (("viterbi", prior), ("viterbi", 0.0), ("occupancy", prior)):
+        settings = "duration=full", f"duration.samples={samples}", f"duration.prior={own}"
+        name = f"full-{samples}-{own:g}"
+        _fit(name, bench.train(name, *(f"--set={setting}" for setting in settings)), examples)
 
 
 def run(bench: Bench) -> None:
     plain = bench.train("hmm")
-    examples = bench.dev_examples(plain)
     for name in ("diagonal", "full"):
-        _fit(name, voice := plain.configured({"duration": name}), examples)
+        voice = plain.configured({"duration": name})
         for speed in SPEEDS:
             bench.listen(f"{name}-{speed}", voice, speed=speed)
     for speed in SPEEDS:

@@ -1,6 +1,7 @@
 """What a plugin is written against, with `sonorant.context` and `sonorant.maths`."""
 
 from sonorant.audio.encoding import wav_header
+from sonorant.audio.writing import write_audio
 from sonorant.base.arrays import Array, Bools, Floats, Ints
 from sonorant.base.errors import PluginError, SonorantError, SonorantWarning, unknown_name_error
 from sonorant.base.files import check_writable, prefix_errors, read_bytes, read_text, write_bytes
@@ -19,6 +20,8 @@ from sonorant.interfaces import (
     Frontend,
     Generator,
     Lexicon,
+    Mark,
+    Marking,
     Outline,
     Phones,
     Scene,
@@ -27,6 +30,7 @@ from sonorant.interfaces import (
     Vocoder,
 )
 from sonorant.model.config import Choice, Config
+from sonorant.model.gaussian import Gaussian, Mixture
 from sonorant.model.model import Model
 from sonorant.model.part import Origin, Part
 from sonorant.model.streams import (
@@ -36,7 +40,6 @@ from sonorant.model.streams import (
     LOW_PASS,
     MEL_CEPSTRUM,
     Features,
-    Gaussian,
     Layout,
     Stream,
 )
@@ -46,6 +49,7 @@ from sonorant.plugging.hooks import (
     API_VERSION,
     CorpusEntry,
     Lazy,
+    Performer,
     Recipe,
     Survey,
     VoiceFormat,
@@ -86,10 +90,14 @@ __all__ = [
     "Layout",
     "Lazy",
     "Lexicon",
+    "Mark",
+    "Marking",
+    "Mixture",
     "Model",
     "Origin",
     "Outline",
     "Part",
+    "Performer",
     "Phones",
     "PluginError",
     "Recipe",
@@ -117,5 +125,6 @@ __all__ = [
     "unknown",
     "unknown_name_error",
     "wav_header",
+    "write_audio",
     "write_bytes",
 ]

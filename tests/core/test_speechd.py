@@ -18,7 +18,7 @@ from serving_support import LONG, eventually
 from sonorant.serving.speechd.markup import CAPITAL_MARK
 from sonorant.serving.speechd.messages import Message
 from sonorant.speaking import steps
-from support import SONORANT, peer
+from support import SONORANT, in_blocks, peer
 
 TEXT = "Nine men made a fine meal at noon."
 
@@ -79,7 +79,7 @@ def period(samples):
 def test_spd_say_speaks_with_rate_and_pitch_from_one_process(dispatcher, voice):
     plain = spd_say(dispatcher, TEXT)[1]
     modules = psutil.Process(dispatcher.pid).children()
-    assert likeness(plain, voice.say(TEXT)) > 0.99
+    assert likeness(plain, in_blocks(voice, TEXT)) > 0.99
     assert len(spd_say(dispatcher, "-r", "50", TEXT)[1]) < 0.6 * len(plain)
     lower = spd_say(dispatcher, "-p", "-50", TEXT)[1]
     assert period(lower) / period(plain) == pytest.approx(2 ** (4 / 12), rel=0.05)
@@ -163,7 +163,9 @@ def test_a_mark_before_every_word_changes_no_sound(dispatcher, ssip, voice):
     ssip("SPEAK", 230)
     lines = ssip(f"<speak>{marked}</speak>\r\n.", 702)
     assert [line for line in lines if line.startswith("700-w")] == [f"700-w{n}" for n in range(7)]
-    assert likeness(np.frombuffer(played(dispatcher)[before:], "<i2"), voice.say(text)) > 0.99
+    assert (
+        likeness(np.frombuffer(played(dispatcher)[before:], "<i2"), in_blocks(voice, text)) > 0.99
+    )
 
 
 def test_text_reaches_no_shell(dispatcher):

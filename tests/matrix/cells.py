@@ -13,7 +13,7 @@ import numpy as np
 
 import sonorant
 from sonorant import SonorantError, SonorantWarning
-from sonorant.api import component_class
+from sonorant.api import ALIGNER, ALIGNMENT, component_class
 from sonorant.interfaces.example import write_features
 from sonorant.plugging.assembly import providers, read_config
 from sonorant.plugging.registry import installed
@@ -27,9 +27,15 @@ from sonorant.training.plan import Plan
 FACTORS = ("acoustic", "trainer", "generator", "duration", "vocoder")
 LEVELS = {kind: installed().names(kind) for kind in FACTORS}
 
+# A trainer that needs both changes the alignment, so it comes before any model that learns from it.
+RELABELS = {ALIGNER, ALIGNMENT}
+
 _QUICK = {
     "hsmm": {"flat_passes": 4, "monophone_passes": 2, "tied_passes": 1, "clusterings": 1},
     "pooled": {"flat_passes": 4, "monophone_passes": 2, "tied_passes": 1, "clusterings": 1},
+    "vb": {"flat_passes": 4, "monophone_passes": 2, "tied_passes": 1, "clusterings": 1},
+    "timed": {"rounds": 2},
+    "joint": {"rounds": 1, "tied_passes": 1},
     "fa-em": {"updates": 2, "least_frames": 20},
     "fa-daem": {"updates": 2, "least_frames": 20, "temperatures": 2},
     "ldm": {"passes": 2, "refinements": 3},
@@ -59,6 +65,8 @@ def chain_of(cell):
     usual, chain, trainer = read_config("hmm").choices, ["hsmm"], cell.get("trainer")
     if trainer and not component_class("trainer", trainer).needs:
         chain = [trainer]
+    elif trainer and RELABELS.issubset(component_class("trainer", trainer).needs):
+        chain.append(trainer)
     adapters = component_class("acoustic", cell.get("acoustic", usual["acoustic"].name)).adapters
     for kind in ("acoustic", "duration", "trainer", "generator", "vocoder"):
         if kind != "trainer":
@@ -154,9 +162,9 @@ def _work():
     return new_folder()
 
 
-def trained(cell, chain=None, data=None):
+def trained(cell, chain=None, data=None, **settings):
     """As `sonorant.train`, from features. Stages are shared between cells."""
-    plan = Plan.of(read_config("hmm", overrides_of(cell, chain)))
+    plan = Plan.of(read_config("hmm", overrides_of(cell, chain) | settings))
     model = attrs.evolve(blank_model(LAYOUTS[0]), config=plan.config)
     return sonorant.Voice(run_stages(plan.stages, model, data or corpus(), _work())[0])
 

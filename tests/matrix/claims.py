@@ -5,12 +5,13 @@ A component with no entry here fails the matrix, so a new one must say what it c
 
 import functools
 
+import attrs
 import numpy as np
 import pytest
 
 from matrix import cells
 from sonorant import SonorantError
-from sonorant.api import Phones
+from sonorant.api import Marking, Phones
 from sonorant.maths import most_likely, normal_equations, trajectory_log_likelihood
 from sonorant.model import voicefile
 from sonorant_hmm.mixing import mix
@@ -99,6 +100,52 @@ def gives_the_most_likely(voice, cell):
     np.testing.assert_allclose(speaker.generate(phones, example.durations)["mgc"], expected)
 
 
+def _frame_likelihood(voice, tracks=lambda speaker, example, phones: example.features()):
+    total = 0
+    for example, phones, speaker in _each(voice, cells.corpus()):
+        own = speaker.acoustic.gaussians(phones, example.durations)["mgc"]
+        total += own.posteriors(tracks(speaker, example, phones)["mgc"])[1]
+    return total
+
+
+def explains_the_frames_better(voice, cell):
+    fits_the_corpus(voice)
+    # Training through the trajectory leaves the states unfit to score single frames.
+    if not {"trajectory", "mge", "gv-trajectory"} & set(cells.chain_of(cell)):
+        plain = voice.configured({"acoustic": "hmm", "generator": "ml"})
+        assert _frame_likelihood(voice) > _frame_likelihood(plain)
+
+
+def climbs_from_the_most_likely(voice, cell):
+    if "mixture" not in voice.acoustic.capabilities:
+        return gives_the_most_likely(voice, cell)
+    ours, plain = (
+        _frame_likelihood(own, lambda speaker, e, phones: speaker.generate(phones, e.durations))
+        for own in (voice, voice.configured({"generator": "ml"}))
+    )
+    assert ours > plain
+    return None
+
+
+def follows_its_notes(voice, cell):
+    fits_the_corpus(voice)
+    example, phones, _ = next(_each(voice, cells.corpus()))
+    # The tiny corpus has no notes, so its pitch is learnt as relative to 1 Hz.
+    contexts = (
+        attrs.evolve(c, label=f"{c.label}/v:1/p:0/hz:32/") for c in phones.utterance.contexts
+    )
+    noted = attrs.evolve(phones, utterance=attrs.evolve(phones.utterance, contexts=tuple(contexts)))
+    low, high = (voice.generate(own, example.durations)["lf0"] for own in (phones, noted))
+    assert np.nanmean(high - low) == pytest.approx(np.log(32), abs=0.01)
+
+
+def keeps_its_own_phrasing(voice, cell):
+    fits_the_corpus(voice)
+    weights = Marking.weights_of(voice.frontend.part)
+    # Nobody in the tiny corpus pauses between words.
+    assert weights["pause"]["any"] < 0
+
+
 def restores_variance(voice, cell):
     # The tiny utterances are shorter than those for which `gv` asks for all of the variance.
     whole = voice.configured({"generator.short": 0}) if voice.generator.name == "gv" else voice
@@ -173,11 +220,14 @@ CLAIMS = {
     "acoustic.mlp": tells_the_speakers_apart,
     "acoustic.favoice": tells_the_speakers_apart,
     "acoustic.eigenvoice": tells_the_speakers_apart,
+    "acoustic.mixture": explains_the_frames_better,
+    "acoustic.sung": follows_its_notes,
     "duration.diagonal": keeps_the_pace,
     "duration.full": keeps_the_pace,
     "duration.hts": keeps_the_pace,
     "duration.mlp": keeps_the_pace,
     "generator.ml": gives_the_most_likely,
+    "generator.em": climbs_from_the_most_likely,
     "generator.gv": restores_variance,
     "generator.hts": restores_variance,
     "generator.gv-trained": keeps_variance,
@@ -187,6 +237,9 @@ CLAIMS = {
     "vocoder.world": sounds,
     **{f"trainer.{n}": fits_the_corpus for n in ("hsmm", "ldm", "mlp", "fa-em", "fa-daem", "pca")},
     "trainer.pooled": fits_the_corpus,
+    "trainer.vb": fits_the_corpus,
+    "trainer.timed": fits_the_corpus,
+    "trainer.joint": keeps_its_own_phrasing,
     "trainer.trajectory": _improves("trajectory", lambda voice: -likelihood(voice)),
     "trainer.mge": _improves("mge", lambda voice: error(voice, cells.corpus())),
     "trainer.gv-trajectory": keeps_variance,
@@ -223,7 +276,7 @@ def exports(voice):
     """What the file cannot hold is named in a warning, and all the rest is the same."""
     theirs, notes = cells.exported(voice)
     assert ("duration model" in notes) == (voice.duration.name not in ("diagonal", "hts"))
-    assert ("generator" in notes) == (voice.generator.name == "postfilter")
+    assert ("generator" in notes) == (voice.generator.name in ("postfilter", "em"))
     example = cells.corpus().examples[0]
     ours, theirs = (
         own.configured({"generator": "ml"}).generate(

@@ -1,17 +1,16 @@
-import contextlib
-import itertools
-import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import click
 
 from sonorant.audio.encoding import FORMATS, Encoder, format_of
+from sonorant.audio.writing import write_encoded
 from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import atomic_write, check_writable, prefix_errors
+from sonorant.base.files import check_writable, prefix_errors
 from sonorant.cli import flags
+from sonorant.speaking.blocks import USUAL_SECONDS
 from sonorant.speaking.loading import load
 from sonorant.speaking.speech import Speech, Timings
 from sonorant.speaking.voice import Voice
@@ -48,31 +47,6 @@ def _samples(chunks: Iterable[Speech], source: str, kept: list[Timings] | None) 
             yield chunk.samples
     if not spoken:
         raise SonorantError(f"there is nothing to say in {source}")
-
-
-def _write(chunks: Iterator[Floats], encoder: Encoder, output: str) -> None:
-    first = next(chunks)
-    opened: contextlib.AbstractContextManager[BinaryIO]
-    opened = contextlib.nullcontext(sys.stdout.buffer) if output == "-" else atomic_write(output)
-    with opened as file:
-        patchable = file.seekable() and not file.tell() and not _appends(file)
-        for samples in itertools.chain([first], chunks):
-            file.write(encoder.add(samples))
-            file.flush()
-        file.write(encoder.finish())
-        if patchable:
-            encoder.patch(file)
-        file.flush()
-
-
-def _appends(file: BinaryIO) -> bool:
-    """Whether every write goes to the end, as after `>>`."""
-    with contextlib.suppress(ImportError, OSError):
-        import fcntl
-        import os
-
-        return bool(fcntl.fcntl(file.fileno(), fcntl.F_GETFL) & os.O_APPEND)
-    return False
 
 
 def _text(words: tuple[str, ...], path: str, whole: bool) -> str | Iterable[str]:
@@ -134,11 +108,13 @@ def command(
             voice, str(text), Path(output or ""), format, rate, controls | {"ssml": ssml}
         )
         return
+    hold = _HELD_SECONDS * (isinstance(text, str) and format not in _HEADERLESS)
     if labels:
         with prefix_errors(labels):
             chunks: Iterable[Speech] = [voice.say_labels(str(text), **controls)]
     else:
-        chunks = voice.stream(text, ssml=ssml, **controls)
+        live = output is None or (output == "-" and not hold)
+        chunks = voice.stream(text, ssml=ssml, chunk=USUAL_SECONDS if live else None, **controls)
     spans: list[Timings] | None = [] if timings or write_labels else None
     samples = _samples(chunks, labels or file or "the text", spans)
     if output is None:
@@ -146,8 +122,7 @@ def command(
 
         play(samples, voice.rate)
     else:
-        hold = _HELD_SECONDS * (isinstance(text, str) and format not in _HEADERLESS)
-        _write(samples, Encoder(format, voice.rate, rate, hold), output)
+        write_encoded(samples, Encoder(format, voice.rate, rate, hold), output)
     if timings:
         Timings.joined(spans or ()).save(timings)
     if write_labels:

@@ -20,12 +20,18 @@ def _yes_statistics(answers: Bools, statistics: Floats, members: Ints, asked: In
     return total
 
 
+def _first_best(scores: Floats) -> int:
+    """Of questions that differ only by rounding the first wins, on every machine."""
+    return int(np.argmax(scores >= scores.max() - _TIE * (1 + abs(scores.max()))))
+
+
 def grow_tree(
     answers: Bools,
     statistics: Floats,
     log_likelihood: Callable[[Floats], Floats],
     penalty: float,
     least_occupancy: float,
+    judge: Callable[[Ints, Ints, Floats], Floats] | None = None,
 ) -> tuple[Forest, Floats]:
     """A tree, and the summed statistics `(leaves, columns)` of its leaves.
 
@@ -33,6 +39,9 @@ def grow_tree(
     the occupancy in column 0. `log_likelihood` maps `(n, columns)` to `(n,)`: how well one
     distribution fits each row. A node is split by its best question if that gains more than
     `penalty` and leaves `least_occupancy` on both sides.
+
+    A `judge` may value the splits in another way. It is given a node's contexts, the questions that
+    can split it and their gains, and returns the gains that count.
     """
     least = max(least_occupancy, 1e-3) * (1 - 1e-6)
     nodes: list[list[int]] = []
@@ -47,12 +56,14 @@ def grow_tree(
         usable = (yes[:, 0] >= least) & (total[0] - yes[:, 0] >= least)
         asked, yes = asked[usable], yes[usable]
         scores = log_likelihood(yes) + log_likelihood(total - yes)
-        if not len(asked) or scores.max() - log_likelihood(total[None])[0] <= penalty:
+        unsplit = log_likelihood(total[None])[0] if len(asked) else 0.0
+        if judge and len(asked):
+            scores, unsplit = judge(members, asked, scores - unsplit), 0.0
+        if not len(asked) or scores.max() - unsplit <= penalty:
             parent[side] = -1 - len(leaves)
             leaves.append(total)
             continue
-        # Of questions that differ only by rounding the first wins, on every machine.
-        question = asked[np.argmax(scores >= scores.max() - _TIE * (1 + abs(scores.max())))]
+        question = asked[_first_best(scores)]
         parent[side] = len(nodes)
         nodes.append(node := [int(question), 0, 0])
         said_yes = answers[members, question]

@@ -14,6 +14,7 @@ from sonorant.interfaces.component import Component
 from sonorant.interfaces.duration import DurationModel
 from sonorant.interfaces.frontend import LEXICON, Frontend, Lexicon
 from sonorant.interfaces.generator import Generator, Scene
+from sonorant.interfaces.marking import Mark, Marking
 from sonorant.interfaces.outline import Contract, Outline
 from sonorant.interfaces.phones import Phones
 from sonorant.interfaces.trainer import Aligner, Trained, Trainer
@@ -34,6 +35,8 @@ __all__ = [
     "Frontend",
     "Generator",
     "Lexicon",
+    "Mark",
+    "Marking",
     "Outline",
     "Phones",
     "Scene",

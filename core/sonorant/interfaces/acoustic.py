@@ -1,19 +1,23 @@
 """The interface of an acoustic model."""
 
 import abc
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import ClassVar
 
 from sonorant.base.arrays import Ints
 from sonorant.base.errors import SonorantError
 from sonorant.interfaces.component import Component
 from sonorant.interfaces.phones import Phones
+from sonorant.model.gaussian import Gaussian
 from sonorant.model.part import Part
-from sonorant.model.streams import Gaussian, Layout
+from sonorant.model.streams import Layout
 
 
 class AcousticModel(Component, abc.ABC):
-    """Contexts and durations to a Gaussian for each stream."""
+    """Contexts and durations to a Gaussian for each stream.
+
+    Capability: `mixture` if a Gaussian may hold one.
+    """
 
     kind = "acoustic"
     adapters: ClassVar[tuple[str, ...]] = ()
@@ -22,6 +26,16 @@ class AcousticModel(Component, abc.ABC):
     @abc.abstractmethod
     def gaussians(self, phones: Phones, durations: Ints) -> Mapping[str, Gaussian]:
         """A Gaussian for each stream's name, as long as `durations` `(phones, states)` sums to."""
+
+    def spans(
+        self, phones: Phones, durations: Ints
+    ) -> Callable[[int, int], Mapping[str, Gaussian]]:
+        """A function that gives `gaussians` from one frame up to another, for speech in blocks.
+
+        Override this if some frames cost much less than all.
+        """
+        whole = self.gaussians(phones, durations)
+        return lambda start, stop: {name: own.between(start, stop) for name, own in whole.items()}
 
     def speakers(self) -> Mapping[str, Sequence[float]]:
         """The named points of the model's speaker space, if it has one."""

@@ -16,6 +16,7 @@ from sonorant.context.labels import parse_labels
 from sonorant.context.passages import cut_passages
 from sonorant.context.utterance import Transcript, Utterance
 from sonorant.interfaces.component import Component
+from sonorant.interfaces.marking import Marking
 from sonorant.model.questions import QuestionSet
 
 LEXICON = "lexicon"
@@ -23,6 +24,9 @@ LEXICON = "lexicon"
 
 Lexicon = Mapping[str, Sequence[str]]
 """From a case-folded word to its pronunciations, each as phones with spaces between them."""
+
+
+_VOWEL_LETTERS = frozenset("aeiouæøœɐɑɒɔəɘɚɛɜɝɞɤɨɪɯɵʉʊʌʏ")
 
 
 class _Required(Component, abc.ABC):
@@ -71,7 +75,7 @@ class _Streaming(_Required):
 
 
 class _Pronouncing(_Required):
-    """For a user's lexicon, the reports of `phones` and `validate`, and `record`."""
+    """For a user's lexicon, the reports of `phones` and `validate`, `record` and singing."""
 
     @classmethod
     def check_lexicon(cls, entries: Lexicon) -> Lexicon:
@@ -92,6 +96,10 @@ class _Pronouncing(_Required):
     def unknown_words(self, text: str) -> Sequence[str]:
         """The words whose pronunciation is a guess."""
         return ()
+
+    def is_vowel(self, phone: str) -> bool:
+        """Whether a singer can hold the phone. By default, if its first letter is a vowel."""
+        return unicodedata.normalize("NFD", phone)[:1].lower() in _VOWEL_LETTERS
 
     def inventory(self) -> Collection[str]:
         """All the phones that it can give, if they are known."""
@@ -126,13 +134,20 @@ class _Transcribing(_Required):
             words += utterance.words
         return Utterance(tuple(contexts), tuple(words))
 
+    def marking(self, transcript: Transcript, choices: Sequence[int]) -> Marking:
+        """As `realise`, with the accents and breaks left open. It needs the capability `marks`."""
+        raise NotImplementedError
+
     def questions_for(self, phones: Collection[str]) -> QuestionSet:
         """The questions for a corpus with these phones. Override this if they depend on it."""
         return self.model.questions
 
 
 class Frontend(_Streaming, _Pronouncing, _Transcribing):
-    """Text to contexts, and the questions to ask of them."""
+    """Text to contexts, and the questions to ask of them.
+
+    Capability: `marks` if it defines `marking`, and speaks with the weights in its own part.
+    """
 
     kind = "frontend"
     follows: ClassVar[tuple[str, ...] | None] = ()

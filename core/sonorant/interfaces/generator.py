@@ -7,7 +7,8 @@ import attrs
 from sonorant.base.arrays import Bools, Floats
 from sonorant.interfaces.component import Component
 from sonorant.interfaces.phones import Phones
-from sonorant.model.streams import Gaussian, Stream
+from sonorant.model.gaussian import Gaussian
+from sonorant.model.streams import Stream
 
 
 @attrs.frozen(eq=False)
@@ -24,10 +25,15 @@ class Generator(Component, abc.ABC):
 
     Capabilities: `ml` if the result is the maximum-likelihood trajectory; `objective` if
     `objective` and `start` are defined; `filter` if it reshapes the spectrum, so that shifting a
-    mel-cepstrum's means shifts the result only for c(0).
+    mel-cepstrum's means shifts the result only for c(0); `mixture` if it reads a Gaussian's.
     """
 
     kind = "generator"
+
+    @property
+    def reach(self) -> int:
+        """The frames that it is given past those that are wanted, when speech comes in blocks."""
+        return 30
 
     @abc.abstractmethod
     def generate(self, gaussian: Gaussian, scene: Scene) -> Floats:

@@ -61,6 +61,6 @@ class TrainingSet:
         examples = []
         for example in self.examples:
             if alignment := alignments.get(example.name):
-                utterance = self.frontend.realise(example.transcript, alignment.choices)
+                utterance = alignment.utterance(self.frontend, example.transcript)
                 examples.append(attrs.evolve(example, aligned=(utterance, alignment)))
         return self.only(examples)

@@ -1,7 +1,7 @@
 """The interface of a vocoder."""
 
 import abc
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from sonorant.base.arrays import Floats
@@ -38,3 +38,13 @@ class Vocoder(Component, abc.ABC):
     @abc.abstractmethod
     def synthesize(self, features: Features, seed: int) -> Floats:
         """`(frames · shift,)`."""
+
+    def stream(
+        self, features: Callable[[int], Features], ends: Sequence[int], seed: int
+    ) -> Iterator[Floats]:
+        """The samples of `synthesize` in blocks of whole frames, which end near the frames `ends`.
+
+        The last of `ends` is the utterance's length. `features(n)` gives its first n frames or
+        more, and costs less for a smaller n. By default there is one block.
+        """
+        yield self.synthesize(features(ends[-1]), seed)

@@ -1,14 +1,12 @@
-"""What a voice generates: its streams, and the Gaussian that a model gives for each."""
+"""What a voice generates: its streams, and their layout in time."""
 
 import math
 from collections.abc import Iterable, Mapping
 
 import attrs
-import numpy as np
 
-from sonorant.base.arrays import Bools, Floats
+from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError, unknown_name_error
-from sonorant.maths.windows import STATIC, Windows, window_masks
 
 MEL_CEPSTRUM = "mel-cepstrum"
 LOG_F0 = "log-f0"
@@ -97,36 +95,3 @@ class Layout:
     def frames(self, seconds: float) -> int:
         """The nearest whole number of frames, halves rounded up."""
         return math.floor(seconds * self.rate / self.shift + 0.5)
-
-
-@attrs.frozen(eq=False)
-class Gaussian:
-    """One stream's distribution over an utterance: μ and U⁻¹ of Toda's equations 7 to 9.
-
-    `means` and `precisions` are `(frames, windows, dims)`. The first window is the static one. A
-    window counts only in frames where it reaches past neither end. `voiced` is `(frames,)` for a
-    multi-space stream and None for any other.
-    """
-
-    means: Floats
-    precisions: Floats
-    windows: Windows = STATIC
-    voiced: Bools | None = None
-
-    def __attrs_post_init__(self) -> None:
-        shape = self.means.shape
-        if len(shape) != 3 or shape[1] != len(self.windows) or self.precisions.shape != shape:
-            raise ValueError(
-                f"means {shape} and precisions {self.precisions.shape} must both be "
-                f"(frames, {len(self.windows)} windows, dims)"
-            )
-        if self.voiced is not None and self.voiced.shape != shape[:1]:
-            raise ValueError(f"voiced {self.voiced.shape} must be ({shape[0]},)")
-
-    def joined(self) -> "Gaussian":
-        """The voiced frames end to end, with no precision in a window that spans a gap."""
-        if self.voiced is None:
-            return self
-        inside = window_masks(self.voiced, self.windows)[self.voiced]
-        precisions = np.where(inside[:, :, None], self.precisions[self.voiced], 0.0)
-        return Gaussian(self.means[self.voiced], precisions, self.windows)

@@ -57,6 +57,19 @@ class CorpusEntry:
 
 
 @attrs.frozen
+class Performer:
+    """A kind of file, other than text, that the server's voices can perform.
+
+    `target` names `module:function(voice, data, options, warn) -> Iterator[Speech]`. It is given
+    the file's bytes, the request's other parameters as text, and a function to call with each
+    warning. `suffixes` are those that the web page offers to open.
+    """
+
+    target: str
+    suffixes: tuple[str, ...]
+
+
+@attrs.frozen
 class Survey:
     """What a preset's chooser is told. `config` is that preset with the user's front end.
 
@@ -124,4 +137,10 @@ def sonorant_layouts() -> Mapping[str, str]:
 
     The function is offered each folder of a corpus, and gives nothing if the layout is another.
     """
+    raise NotImplementedError
+
+
+@_hookspec
+def sonorant_performers() -> Mapping[str, Performer]:
+    """Kinds of file that the server takes, by name."""
     raise NotImplementedError

@@ -18,6 +18,8 @@ from sonorant.plugging.hooks import API_VERSION, Lazy, VoiceFormat
 
 C = TypeVar("C", bound=type[Component])
 
+_NAMED = ("preset", "command", "voice", "layout", "performer")
+
 SCRIPT = "(registered in Python)"
 """The package of a component that came through `register`."""
 
@@ -31,12 +33,12 @@ class Supplied:
 
 
 class Registry:
-    """Components, presets, commands, voices, formats and corpus layouts, each under a name."""
+    """Components, presets, commands, voices, formats, layouts and performers, each under a name."""
 
     def __init__(self, entry_points: Iterable[importlib.metadata.EntryPoint] = ()) -> None:
         self.failures: list[str] = []
         self._tables: dict[str, dict[str, list[Supplied]]] = {
-            table: {} for table in (*INTERFACES, "preset", "command", "voice", "format", "layout")
+            table: {} for table in (*INTERFACES, "format", *_NAMED)
         }
         # A package's name costs a reading of all its metadata.
         name_of = functools.cache(lambda distribution: distribution.name)
@@ -63,7 +65,7 @@ class Registry:
         hook = manager.hook
         rows = [_row(c) for found in hook.sonorant_components() for c in found]
         rows += [("format", f.suffix, f) for found in hook.sonorant_formats() for f in found]
-        for table in ("preset", "command", "voice", "layout"):
+        for table in _NAMED:
             for found in getattr(hook, f"sonorant_{table}s")():
                 rows += [(table, name, value) for name, value in found.items()]
         for table, name, value in rows:

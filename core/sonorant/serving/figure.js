@@ -1,4 +1,4 @@
-// A spectrogram with F0 over it and the words under it.
+// A spectrogram with F0 over it and the words under it. A song has its notes in place of the spectrum.
 
 const SIZE = 512, RANGE_DB = 70, TOP_F0 = 500;
 // In CSS pixels. Below NARROW, the axes' labels lie on the picture and the words take several rows.
@@ -43,10 +43,28 @@ function spectrogram(samples, columns) {
   return canvas;
 }
 
-function drawF0(pen, f0, left, width) {
+const NAMES = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+const pitchOf = (name) => NAMES.indexOf(name.slice(0, -1)) + 12 * (+name.at(-1) + 1);
+
+// Draws the notes on a scale of semitones, and returns the height of a frequency on that scale.
+function drawNotes(pen, notes, across) {
+  const pitches = notes.map((note) => pitchOf(note.text));
+  const low = Math.min(...pitches) - 2, high = Math.max(...pitches) + 2;
+  const step = PICTURE / (high - low), height = (pitch) => (high - pitch) * step;
+  pen.fillStyle = "#9cc3e8";
+  notes.forEach(({ start, end }, index) => pen.fillRect(
+    across(start), height(pitches[index] + 0.5), Math.max(across(end) - across(start) - 1, 1), step));
+  pen.fillStyle = "#222";
+  for (let pitch = low + 2; pitch < high - 1; pitch += Math.ceil(16 / step)) {
+    pen.fillText(`${NAMES[pitch % 12]}${Math.floor(pitch / 12) - 1}`, 16, height(pitch));
+  }
+  return (hertz) => height(69 + 12 * Math.log2(hertz / 440));
+}
+
+function drawF0(pen, f0, left, width, height) {
   pen.beginPath();
   f0.forEach((hertz, frame) => {
-    const point = [left + width * frame / f0.length, PICTURE * (1 - hertz / TOP_F0)];
+    const point = [left + width * frame / f0.length, height(hertz)];
     if (hertz) pen[f0[frame - 1] ? "lineTo" : "moveTo"](...point);
   });
   Object.assign(pen, { strokeStyle: "#d4380d", lineWidth: 2 }).stroke();
@@ -85,7 +103,7 @@ function drawWords(pen, words, across, rows, whole) {
 }
 
 // Draws at the canvas's width on the page, so that the text has one size on every screen.
-export function draw(canvas, { samples, rate, f0, words }) {
+export function draw(canvas, { samples, rate, f0, words, notes }) {
   const whole = canvas.clientWidth, [side, rows] = whole < NARROW ? [0, 3] : [SIDE, 1];
   const width = whole - 2 * side, scale = Math.max(2, devicePixelRatio);
   Object.assign(canvas, { width: whole * scale, height: (PICTURE + rows * ROW) * scale });
@@ -93,9 +111,14 @@ export function draw(canvas, { samples, rate, f0, words }) {
   pen.fillStyle = "#fff";
   pen.fillRect(0, 0, canvas.width, canvas.height);
   pen.scale(scale, scale);
-  pen.drawImage(spectrogram(samples, width), side, 0, width, PICTURE);
-  drawF0(pen, f0, side, width);
   Object.assign(pen, { font: "12px system-ui, sans-serif", textBaseline: "middle", textAlign: "center" });
-  drawAxes(pen, rate, whole);
-  drawWords(pen, words, (seconds) => side + width * seconds * rate / samples.length, rows, whole);
+  const across = (seconds) => side + width * seconds * rate / samples.length;
+  if (notes.length) {
+    drawF0(pen, f0, side, width, drawNotes(pen, notes, across));
+  } else {
+    pen.drawImage(spectrogram(samples, width), side, 0, width, PICTURE);
+    drawF0(pen, f0, side, width, (hertz) => PICTURE * (1 - hertz / TOP_F0));
+    drawAxes(pen, rate, whole);
+  }
+  drawWords(pen, words, across, rows, whole);
 }

@@ -17,6 +17,7 @@ from starlette.types import Message, Receive, Scope, Send
 from sonorant.base.errors import SonorantError
 from sonorant.serving.catalogue import Catalogue
 from sonorant.serving.orders import Order, error_body, status_of
+from sonorant.serving.performances import MAX_BYTES, Performance, performers
 from sonorant.serving.work import Refused, Workshop, log_refusal
 
 _PAGE = {
@@ -41,7 +42,9 @@ def _refusal(error: Exception) -> Response:
 class _Spoken(Response):
     """Streams an order. The status waits for the first bytes, so that a fault can still be told."""
 
-    def __init__(self, order: Order, catalogue: Catalogue, workshop: Workshop) -> None:
+    def __init__(
+        self, order: Order | Performance, catalogue: Catalogue, workshop: Workshop
+    ) -> None:
         self.order, self.catalogue, self.workshop = order, catalogue, workshop
 
     async def _stream(self, send: Send) -> None:
@@ -122,9 +125,17 @@ def application(catalogue: Catalogue, workshop: Workshop, token: str | None) -> 
         workshop.limits.check_text(len(order.text))
         return _Spoken(order, catalogue, workshop)
 
+    async def perform(request: Request) -> Response:
+        body, options = (
+            await read_body(request, MAX_BYTES, workshop.limits.timeout),
+            request.query_params,
+        )
+        return _Spoken(Performance(options.get("kind", ""), body, options), catalogue, workshop)
+
     async def voices(_: Request) -> Response:
         described = list(catalogue.descriptions.values())
-        return JSONResponse({"voices": described, "max_characters": workshop.limits.characters})
+        limit = workshop.limits.characters
+        return JSONResponse({"voices": described, "max_characters": limit, "files": performers()})
 
     async def models(_: Request) -> Response:
         return JSONResponse({"object": "list", "data": [_MODEL]})
@@ -142,6 +153,7 @@ def application(catalogue: Catalogue, workshop: Workshop, token: str | None) -> 
 
     routes = [
         Route("/v1/audio/speech", guarded(speech), methods=["POST"]),
+        Route("/v1/audio/perform", guarded(perform), methods=["POST"]),
         Route("/v1/audio/voices", guarded(voices)),
         Route("/v1/audio/models", guarded(audio_models)),
         Route("/v1/models", guarded(models)),

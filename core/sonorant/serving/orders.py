@@ -12,6 +12,7 @@ from sonorant.base.errors import PluginError, SonorantError, unknown_name_error
 from sonorant.serving.catalogue import SWAPPED, Catalogue, Variant
 from sonorant.serving.silence import short_silence
 from sonorant.speaking import steps
+from sonorant.speaking.blocks import USUAL_SECONDS
 from sonorant.speaking.speech import Speech
 from sonorant.speaking.voice import Voice
 
@@ -98,21 +99,22 @@ class Order:
         return _STREAMS[self.stream] or _MEDIA[self.format]
 
     def answer(self, catalogue: Catalogue) -> Iterator[bytes]:
-        """A piece for each sentence, which may be empty."""
-        voice = catalogue.voice(self.variant)
-        chunks = _or_silence(voice.stream(self.text, **self.controls), voice)
+        """A piece for each block or sentence, which may be empty."""
+        voice, hold = catalogue.voice(self.variant), _HELD_SECONDS.get(self.format, 0)
+        # Blocks gain nothing where the audio is held back, and a timed line is a sentence.
+        chunk = None if hold or self.stream == "timed" else USUAL_SECONDS
+        chunks = _or_silence(voice.stream(self.text, chunk=chunk, **self.controls), voice)
         if self.controls["ssml"]:
             # Read through once, so that a fault late in the text gets a status and a message.
             yield from (b"" for _ in steps.read(voice, [self.text], ssml=True))
         if self.stream == "timed":
-            yield from map(_timed_line, chunks)
+            yield from map(timed_line, chunks)
             return
-        hold = _HELD_SECONDS.get(self.format, 0)
         encoder = Encoder(self.format.replace("pcm", "raw"), voice.rate, self.rate, hold)
         wrap, frames = _audio_event if self.stream == "sse" else bytes, 0
-        for chunk in chunks:
-            frames += len(chunk.samples) // voice.model.layout.shift
-            yield wrap(encoder.add(chunk.samples))
+        for speech in chunks:
+            frames += len(speech.samples) // voice.model.layout.shift
+            yield wrap(encoder.add(speech.samples))
         yield wrap(encoder.finish())
         if self.stream == "sse":
             yield _event({"type": "speech.audio.done", "usage": _usage(len(self.text), frames)})
@@ -121,7 +123,7 @@ class Order:
         """The last piece of an answer that fails after it has begun. Plain audio has none."""
         if self.stream == "sse":
             return _event({"type": "error", **error_body(error)})
-        return json.dumps(error_body(error)).encode() + b"\n" if self.stream == "timed" else b""
+        return error_line(error) if self.stream == "timed" else b""
 
 
 def status_of(error: Exception) -> int:
@@ -167,14 +169,22 @@ def _audio_event(data: bytes) -> bytes:
     return _event({"type": "speech.audio.delta", "audio": audio}) if data else b""
 
 
-def _timed_line(chunk: Speech) -> bytes:
+def error_line(error: SonorantError) -> bytes:
+    return json.dumps(error_body(error)).encode() + b"\n"
+
+
+def timed_line(chunk: Speech) -> bytes:
+    """The chunk as a line of JSON. Only a song's has notes and syllables."""
+    tiers = (
+        "words",
+        "phones",
+        "marks",
+        *(t for t in ("notes", "syllables") if getattr(chunk.timings, t)),
+    )
     line = {
         "rate": chunk.rate,
         "audio": base64.b64encode(chunk.pcm()).decode(),
         "f0": chunk.f0.astype(float).round(1).tolist(),
-        **{
-            tier: [attrs.asdict(span) for span in getattr(chunk.timings, tier)]
-            for tier in ("words", "phones", "marks")
-        },
+        **{tier: [attrs.asdict(span) for span in getattr(chunk.timings, tier)] for tier in tiers},
     }
     return json.dumps(line).encode() + b"\n"

@@ -5,7 +5,7 @@ const PARTS = ["generator", "duration", "vocoder"];
 // Most of what the weight does happens well under 1.
 const WEIGHTS = [0, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100];
 const KEPT = 2;
-let voices = [], factors = [], asking = null;
+let voices = [], files = {}, factors = [], asking = null;
 const drawn = new WeakMap();
 
 function slider(parent, id, name, [min, max, step], shown) {
@@ -84,6 +84,7 @@ function joined(chunks) {
     rate: chunks[0].rate,
     f0: chunks.flatMap((chunk) => chunk.f0),
     words: chunks.flatMap((chunk) => chunk.words),
+    notes: chunks.flatMap((chunk) => chunk.notes ?? []),
   };
 }
 
@@ -101,7 +102,8 @@ function show(title, speech) {
   const mean = Math.round(voiced.reduce((sum, hertz) => sum + hertz / voiced.length, 0));
   heading.textContent = title;
   audio.setAttribute("aria-label", title);
-  canvas.setAttribute("aria-label", `Spectrogram of ${seconds} seconds, with a mean F0 of ${mean} hertz`);
+  canvas.setAttribute("aria-label", `Spectrogram of ${seconds} seconds, with a mean F0 of ${mean} hertz`
+    + (speech.notes.length ? `, drawn over ${speech.notes.length} notes` : ""));
   // A browser may want a click of its own before it plays, and the player is there for that.
   const play = (from) => Object.assign(audio, { currentTime: from }).play().catch(() => {});
   for (const { start, end, text } of speech.words) {
@@ -134,6 +136,16 @@ function redraw() {
   }
 }
 
+async function timedLines(path, body) {
+  asking?.abort();
+  asking = new AbortController();
+  const response = await ask(path, { method: "POST", body, signal: asking.signal });
+  const text = await response.text().catch(connectionLost);
+  const lines = text.trim().split("\n").map((line) => JSON.parse(line));
+  if (lines.at(-1).error) throw new Error(lines.at(-1).error.message);
+  return lines;
+}
+
 async function speak(withoutGv) {
   const order = {
     input: byId("text").value,
@@ -148,19 +160,33 @@ async function speak(withoutGv) {
   };
   const gv = order.weight === null ? [] : [order.weight ? `GV weight ${order.weight}` : "without GV"];
   const title = [order.voice, ...PARTS.map((kind) => order[kind]), ...gv].join(" · ");
-  asking?.abort();
-  asking = new AbortController();
   say("Speaking…");
-  const options = { method: "POST", body: JSON.stringify(order), signal: asking.signal };
-  const lines = await (await ask("v1/audio/speech", options)).text().catch(connectionLost);
-  const chunks = lines.trim().split("\n").map((line) => JSON.parse(line));
-  if (chunks.at(-1).error) throw new Error(chunks.at(-1).error.message);
-  show(title, joined(chunks));
+  show(title, joined(await timedLines("v1/audio/speech", JSON.stringify(order))));
+}
+
+// The pitch slider transposes a score.
+async function sing() {
+  const [file] = byId("file").files, name = file.name.toLowerCase();
+  const kinds = Object.keys(files), voice = byId("voice").value;
+  const query = new URLSearchParams({
+    kind: kinds.find((kind) => files[kind].some((suffix) => name.endsWith(suffix))) ?? kinds[0],
+    voice,
+    ...Object.fromEntries(PARTS.map((kind) => [kind, byId(kind).value])),
+    speaker: factors.map((factor) => factor.valueAsNumber).join(),
+    transpose: pitch.valueAsNumber,
+  });
+  say("Singing…");
+  const lines = await timedLines(`v1/audio/perform?${query}`, file);
+  show(`${file.name} · ${voice}`, joined(lines.filter((line) => !line.warning)));
+  const warnings = lines.flatMap((line) => line.warning ?? []);
+  if (warnings.length) say(`${warnings.join(". ")}. Here, the pitch slider transposes.`);
 }
 
 async function start() {
   const listing = await (await ask("v1/audio/voices")).json();
-  voices = listing.voices;
+  ({ voices, files } = listing);
+  byId("file").accept = Object.values(files).join();
+  byId("perform").hidden = !Object.keys(files).length;
   byId("text").maxLength = listing.max_characters;
   fill("voice", voices.map((voice) => voice.name));
   showVoice();
@@ -176,6 +202,7 @@ function on(id, type, action) {
 
 on("unlock", "submit", start);
 on("order", "submit", () => speak(false));
+on("perform", "submit", sing);
 on("plain", "click", () => speak(true));
 on("text", "keydown", (event) => event.ctrlKey && event.key === "Enter" && speak(false));
 on("voice", "change", showVoice);

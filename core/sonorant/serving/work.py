@@ -1,4 +1,4 @@
-"""Sharing the processor among requests, which take turns a sentence at a time."""
+"""Sharing the processor among requests, which take turns a block or a sentence at a time."""
 
 import asyncio
 import contextlib

@@ -19,6 +19,7 @@ from sonorant.serving.connections import Connections
 from sonorant.serving.silence import short_silence
 from sonorant.serving.work import Workshop, log_refusal
 from sonorant.serving.wyoming_events import read_event
+from sonorant.speaking.blocks import USUAL_SECONDS
 from sonorant.speaking.speech import Speech
 
 _CHUNK_BYTES = 8192
@@ -119,7 +120,8 @@ class Connection:
     async def _speak(self, text: str) -> None:
         with self.workshop.place():
             self.connections.clear_deadline(self.transport)
-            async for chunk in self.workshop.each(self.voice.stream(text, ssml=self.ssml)):
+            blocks = self.voice.stream(text, ssml=self.ssml, chunk=USUAL_SECONDS)
+            async for chunk in self.workshop.each(blocks):
                 await self._send_audio(chunk)
         self._allow(_IDLE_TIMEOUTS)
 

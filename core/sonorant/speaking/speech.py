@@ -1,6 +1,7 @@
 """Synthesized speech, with its timings."""
 
 import base64
+import bisect
 import itertools
 import json
 import math
@@ -31,12 +32,20 @@ class Span:
 
 @attrs.frozen
 class Timings:
-    """Phones cover the audio with no gap. Words leave out the pauses. Marks are SSML's."""
+    """Phones cover the audio with no gap. Words leave out the pauses. Marks are SSML's.
+
+    A song also has `notes`, named as in `C#4`, and `syllables`. Its phones leave out the rests.
+    """
 
     words: tuple[Span, ...] = ()
     phones: tuple[Span, ...] = ()
     labels: tuple[Span, ...] = attrs.field(default=(), repr=False)
     marks: tuple[Span, ...] = ()
+    notes: tuple[Span, ...] = ()
+    syllables: tuple[Span, ...] = ()
+
+    def _tiers(self) -> tuple[tuple[Span, ...], ...]:
+        return self.words, self.phones, self.labels, self.marks, self.notes, self.syllables
 
     @classmethod
     def of(
@@ -57,16 +66,22 @@ class Timings:
         return cls(tuple(words), tuple(phones), tuple(labels))
 
     def save(self, path: StrPath) -> None:
-        """Write the words and phones as JSON, and the marks if there are any."""
+        """Write the words and phones as JSON, and any marks, notes and syllables."""
         tiers = {"words": self.words, "phones": self.phones}
-        tiers |= {"marks": self.marks} if self.marks else {}
+        others = {"marks": self.marks, "notes": self.notes, "syllables": self.syllables}
+        tiers |= {name: spans for name, spans in others.items() if spans}
         table = {name: [attrs.asdict(span) for span in spans] for name, spans in tiers.items()}
         write_bytes(path, json.dumps(table, indent=1).encode() + b"\n")
 
     @classmethod
     def joined(cls, parts: Sequence["Timings"]) -> "Timings":
-        tiers = ((part.words, part.phones, part.labels, part.marks) for part in parts)
+        tiers = (part._tiers() for part in parts)
         return cls(*(tuple(itertools.chain(*tier)) for tier in zip(*tiers, strict=True)))
+
+    def parted(self, seconds: float) -> tuple["Timings", "Timings"]:
+        """The spans that start before this time, and the others."""
+        cuts = [(t, bisect.bisect_left(t, seconds, key=lambda s: s.start)) for t in self._tiers()]
+        return Timings(*(t[:cut] for t, cut in cuts)), Timings(*(t[cut:] for t, cut in cuts))
 
     def save_textgrid(self, path: StrPath) -> None:
         """Write a Praat TextGrid with the tiers `words` and `phones`."""

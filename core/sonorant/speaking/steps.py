@@ -149,22 +149,31 @@ def f0_of(voice: Components, features: Features) -> Floats:
     return np.zeros(len(next(iter(features.values()))))
 
 
-def finish(takes: Iterable[Take]) -> collections.abc.Generator[Speech, None, None]:
-    """Each take as speech, with its breaks put in. Timings count from the start of the first."""
-    frame = 0
+def timed(take: Take, frame: int) -> tuple[Timings, int]:
+    """The timings of a take that starts at `frame`, and the frame at which it ends."""
+    directed, layout = take.directed, take.voice.model.layout
+    if take.pace:
+        spoken = [(directed.utterance, take.pace.lengths + take.silence)]
+    else:
+        pause = layout.frames(sum(directed.breaks.values()))
+        spoken = [(_SILENCE, np.array([pause]))] if pause else []
+    timings = Timings.of(spoken, layout, frame)
+    end = frame + sum(int(lengths.sum()) for _, lengths in spoken)
+    marks = directed.timed_marks(timings.words, *map(layout.seconds, (frame, end)))
+    return attrs.evolve(timings, marks=marks), end
+
+
+def finish(takes: Iterable[Take], frame: int = 0) -> collections.abc.Generator[Speech, None, None]:
+    """Each take as speech, with its breaks put in. The first starts at `frame`."""
     for take in takes:
         directed, layout = take.directed, take.voice.model.layout
+        if not (take.pace or directed.breaks or directed.marks):
+            continue
+        timings, end = timed(take, frame)
         if take.pace:
             tracks, lengths = (take.samples, f0_of(take.voice, take.features)), take.pace.lengths
             samples, f0 = (directed.with_silence(x, lengths, take.silence) for x in tracks)
-            spoken = [(directed.utterance, lengths + take.silence)]
-        elif directed.breaks or directed.marks:
-            f0 = np.zeros(layout.frames(sum(directed.breaks.values())))
-            samples = np.zeros(len(f0) * layout.shift)
-            spoken = [(_SILENCE, np.array([len(f0)]))] if len(f0) else []
         else:
-            continue
-        timings, start, frame = Timings.of(spoken, layout, frame), frame, frame + len(f0)
-        marks = directed.timed_marks(timings.words, *map(layout.seconds, (start, frame)))
-        timings = attrs.evolve(timings, marks=marks)
+            samples, f0 = np.zeros((end - frame) * layout.shift), np.zeros(end - frame)
+        frame = end
         yield Speech(np.asarray(samples, np.float32), layout.rate, timings, f0.astype(np.float32))

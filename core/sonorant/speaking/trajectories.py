@@ -4,25 +4,22 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from sonorant.base.arrays import Floats, Ints
+from sonorant.base.arrays import Bools, Floats, Ints
 from sonorant.base.errors import SonorantError
 from sonorant.interfaces import AcousticModel, Generator, Phones, Scene
-from sonorant.model.streams import Gaussian
+from sonorant.model.gaussian import Gaussian
 from sonorant.plugging.faults import blaming_plugins, check_shape, wrong_result
 
 
-def _gaussians(acoustic: AcousticModel, phones: Phones, durations: Ints) -> Mapping[str, Gaussian]:
-    with blaming_plugins(type(acoustic)):
-        gaussians = acoustic.gaussians(phones, durations)
+def _check(acoustic: AcousticModel, gaussians: Mapping[str, Gaussian], frames: int) -> None:
     for stream in acoustic.model.layout.streams:
         gaussian = gaussians.get(stream.name) if isinstance(gaussians, Mapping) else None
         if not isinstance(gaussian, Gaussian):
             raise wrong_result(acoustic, f"no Gaussian for the stream {stream.name}")
-        shape = int(durations.sum()), len(gaussian.windows), stream.dims
+        shape = frames, len(gaussian.windows), stream.dims
         check_shape(acoustic, f"{stream.name} means", gaussian.means, shape)
         if gaussian.voiced is not None and gaussian.voiced.dtype != bool:
             raise wrong_result(acoustic, f"{stream.name} voicing that is not boolean")
-    return gaussians
 
 
 def _trajectory(
@@ -50,7 +47,20 @@ def trajectories(
     acoustic: AcousticModel, generator: Generator, phones: Phones, durations: Ints
 ) -> dict[str, Floats]:
     """`(frames, dims)` by stream name, with NaN in unvoiced frames."""
-    speech, gaussians = phones.utterance.speech(durations), _gaussians(acoustic, phones, durations)
+    with blaming_plugins(type(acoustic)):
+        gaussians = acoustic.gaussians(phones, durations)
+    return generated(acoustic, generator, gaussians, phones, phones.utterance.speech(durations))
+
+
+def generated(
+    acoustic: AcousticModel,
+    generator: Generator,
+    gaussians: Mapping[str, Gaussian],
+    phones: Phones,
+    speech: Bools,
+) -> dict[str, Floats]:
+    """As `trajectories`, from the Gaussians of the frames `speech` `(frames,)`."""
+    _check(acoustic, gaussians, len(speech))
     features = {}
     for stream in acoustic.model.layout.streams:
         gaussian = gaussians[stream.name]

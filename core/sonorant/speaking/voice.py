@@ -27,6 +27,7 @@ from sonorant.model.streams import Features
 from sonorant.plugging.assembly import assemble
 from sonorant.plugging.faults import blaming_plugins
 from sonorant.speaking import steps
+from sonorant.speaking.blocks import in_blocks
 from sonorant.speaking.draft import Draft, checked_features, take_of
 from sonorant.speaking.lexicon import reconfigured
 from sonorant.speaking.pacing import FASTEST, SLOWEST
@@ -113,15 +114,22 @@ class Voice:
         pitch: float = 0.0,
         speaker: Speaker = None,
         ssml: bool = False,
+        chunk: float | None = None,
     ) -> collections.abc.Generator[Speech, None, None]:
-        """As `say`, a sentence at a time. Timings count from the start of the first.
+        """As `say`, a sentence at a time, or about `chunk` seconds at a time.
 
-        Pieces of text are read only as they are needed, and may be cut anywhere. All the work is
-        done as chunks are asked for, so closing the stream stops it.
+        Timings count from the start of the first chunk. Pieces of text are read only as they are
+        needed, and may be cut anywhere. All the work is done as chunks are asked for, so closing
+        the stream stops it.
         """
         _check_controls(speed, length, pitch)
+        if chunk is not None and not 0 < chunk < math.inf:
+            raise SonorantError(f"a chunk must be a positive number of seconds, not {chunk:g}")
         voice = self.as_speaker(speaker)
-        return voice._vocoded(voice._drafted(voice._read(text, length, ssml), speed, length, pitch))
+        takes = voice._read(text, length, ssml)
+        if chunk is not None:
+            return in_blocks(steps.pace(takes, speed, length), pitch, chunk)
+        return voice._vocoded(voice._drafted(takes, speed, length, pitch))
 
     def say_labels(
         self,

@@ -13,8 +13,9 @@ from sonorant.base.arrays import Bools, Floats, Ints
 from sonorant.context.utterance import Context, Utterance
 from sonorant.interfaces import Phones, Scene
 from sonorant.maths.windows import DELTAS, STATIC, Windows
+from sonorant.model.gaussian import Gaussian
 from sonorant.model.model import Model
-from sonorant.model.streams import Gaussian, Layout, Stream
+from sonorant.model.streams import Layout, Stream
 from sonorant.speaking.voice import Voice
 from sonorant.testing.tiny import (
     LAYOUTS,

@@ -44,7 +44,7 @@ def _align(
         try:
             with blaming_plugins(), blaming(f"the aligner in {module}", module):
                 alignment = aligner(frontend, example.transcript, example.features())
-                utterance = frontend.realise(example.transcript, alignment.choices)
+                utterance = alignment.utterance(frontend, example.transcript)
         except PluginError:
             raise
         except SonorantError as error:

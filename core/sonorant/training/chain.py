@@ -34,7 +34,10 @@ def _encode(trained: Trained, model: Model) -> bytes:
                 "durations": np.concatenate([a.durations for _, a in alignments]),
                 "sizes": np.array([(len(a.choices), len(a.durations)) for _, a in alignments]),
             },
-            {"names": list(trained.alignments)},
+            {
+                "names": list(trained.alignments),
+                "marks": {name: list(map(int, a.marks)) for name, a in alignments if a.marks},
+            },
         )
     return voicefile.encode(Model(model.config, model.layout, parts=parts))
 
@@ -47,7 +50,10 @@ def _restore(path: Path) -> Trained:
     choices = np.split(packed.array("choices"), ends[:, 0])
     durations = np.split(packed.array("durations"), ends[:, 1])
     rows = zip(packed.meta["names"], choices, durations, strict=True)
-    return Trained(parts, {name: Alignment(tuple(c.tolist()), d) for name, c, d in rows})
+    marks = {name: tuple(map(bool, own)) for name, own in packed.meta.get("marks", {}).items()}
+    return Trained(
+        parts, {n: Alignment(tuple(c.tolist()), d, marks.get(n, ())) for n, c, d in rows}
+    )
 
 
 def _cached(stage: Stage | Following, model: Model, data: TrainingSet, path: Path) -> Trained:

@@ -111,5 +111,9 @@ def absorb(
         key: attrs.evolve(part, origin=origins.get(key, Origin((stage.key,))))
         for key, part in {**model.parts, **parts}.items()
     }
-    data = data.aligned(trained.alignments) if trained.alignments else data
-    return attrs.evolve(model, parts=stamped), data
+    model = attrs.evolve(model, parts=stamped)
+    if data.frontend.key() in parts:
+        # Later stages must label the examples as the finished voice will.
+        frontend = select("frontend", model.config.choices["frontend"]).build(model)
+        data = attrs.evolve(data, frontend=frontend)
+    return model, data.aligned(trained.alignments) if trained.alignments else data

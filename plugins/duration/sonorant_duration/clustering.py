@@ -8,6 +8,7 @@ import numpy as np
 from sonorant.api import Bools, Floats, Ints, Model, Part
 from sonorant.context import QuestionSet, grow_tree
 from sonorant.training import Example, TrainingSet
+from sonorant_duration.occupancy import soft_durations
 from sonorant_duration.options import FullOptions
 
 
@@ -18,10 +19,16 @@ def _moments(sums: Floats, states: int) -> tuple[Floats, Floats]:
     return means, products - means[:, :, None] * means[:, None]
 
 
-def cluster(answers: Bools, durations: Ints, options: FullOptions) -> Part:
-    """From answers `(phones, questions)` and aligned durations `(phones, states)`."""
+def cluster(
+    answers: Bools, durations: Ints | Floats, options: FullOptions, variances: Floats | None = None
+) -> Part:
+    """From answers `(phones, questions)` and durations `(phones, states)`.
+
+    `variances` `(phones, states)` is how unsure each duration is: the diagonal Σₗ of equation 8.
+    """
     count, states = durations.shape
-    products = (durations[:, :, None] * durations[:, None]).reshape(count, -1)
+    own = 0 if variances is None else variances[:, None] * np.eye(states)
+    products = (durations[:, :, None] * durations[:, None] + own).reshape(count, -1)
 
     def log_likelihood(sums: Floats) -> Floats:
         """−½ Γ log|Σ| of equation 9, less a constant, where the floor does not bind."""
@@ -48,4 +55,7 @@ def _answers(examples: Sequence[Example], questions: QuestionSet) -> Bools:
 
 def fit_part(options: FullOptions, model: Model, data: TrainingSet) -> Part:
     answers = np.concatenate(list(data.map(_answers, model.questions)))
+    if options.samples == "occupancy":
+        moments = np.concatenate(list(data.map(soft_durations, model, label="occupancies")))
+        return cluster(answers, moments[:, 0], options, moments[:, 1])
     return cluster(answers, np.concatenate([e.durations for e in data.examples]), options)

@@ -5,11 +5,22 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sonorant.api import Change, DurationModel, Floats, Ints, Model, Part, Phones, SonorantError
+from sonorant.api import (
+    Change,
+    DurationModel,
+    Floats,
+    Ints,
+    Model,
+    Outline,
+    Part,
+    Phones,
+    SonorantError,
+)
 from sonorant.context import Forest
 from sonorant.maths import total_frames, whole_frames
 from sonorant_duration.adaptation import leaf_factors
 from sonorant_duration.options import FullOptions
+from sonorant_hmm.parts import STATES_PART
 
 if TYPE_CHECKING:
     from sonorant.training import TrainingSet
@@ -62,6 +73,11 @@ class Full(DurationModel):
         if not symmetric or np.linalg.eigvalsh(self.covariances).min() <= 0:
             raise SonorantError("a duration covariance is not positive definite")
         self._precisions = np.linalg.inv(self.covariances)
+
+    @classmethod
+    def check_chain(cls, options: FullOptions, outline: Outline) -> None:
+        if options.samples == "occupancy" and STATES_PART not in outline.parts:
+            raise SonorantError("occupancies need an HSMM, such as the trainer 'hsmm' gives")
 
     @classmethod
     def fit(cls, options: FullOptions, model: Model, data: "TrainingSet") -> Part:

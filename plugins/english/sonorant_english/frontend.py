@@ -6,12 +6,13 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from sonorant.api import Frontend, Lexicon, Outline, SonorantError, SonorantWarning
+from sonorant.api import Frontend, Lexicon, Marking, Model, Outline, SonorantError, SonorantWarning
 from sonorant.context import QuestionSet, Transcript, Utterance, cut_passages
-from sonorant_english import grammar, labels
+from sonorant_english import grammar
 from sonorant_english.custom import checked, normalise_around
 from sonorant_english.lexicon import look_up
-from sonorant_english.phones import CONSONANTS, PAUSE, VOWELS, radio, syllables
+from sonorant_english.phones import CONSONANTS, PAUSE, VOWELS, radio
+from sonorant_english.phrasing import Sentence
 from sonorant_english.text.endings import is_whole
 from sonorant_english.text.escapes import shield, unshield
 from sonorant_english.tokens import Break, Token
@@ -32,6 +33,11 @@ class English(Frontend):
     """American English text to HTS full-context labels, by the CMU dictionary."""
 
     name = "english"
+    capabilities = frozenset({"marks"})
+
+    def __init__(self, options: Any, model: Model) -> None:
+        super().__init__(options, model)
+        self._weights = Marking.weights_of(model.parts.get(self.key()))
 
     @classmethod
     def check_chain(cls, options: Any, outline: Outline) -> None:
@@ -42,7 +48,7 @@ class English(Frontend):
     def utterances(self, text: str) -> Iterator[Utterance]:
         for sentence in _sentences(_tokens(text, self.lexicon)):
             spoken = [variants[0] for variants in pronunciations(sentence, self.lexicon)]
-            yield _utterance(sentence, spoken, [bool(token.after) for token in sentence])
+            yield Sentence(sentence, spoken).utterance(self._weights)
 
     @property
     def language(self) -> str:
@@ -110,12 +116,18 @@ class English(Frontend):
         slots[-1] = ((PAUSE,),)
         return Transcript(text, tuple(slots), (PAUSE,))
 
-    def realise(self, transcript: Transcript, choices: Sequence[int]) -> Utterance:
+    def _as_read(self, transcript: Transcript, choices: Sequence[int]) -> Sentence:
         tokens = list(normalise_around(transcript.text, self.lexicon)[0])
         variants = pronunciations(tokens, self.lexicon)
         spoken = [own[i] for own, i in zip(variants, choices[1::2], strict=True)]
         gaps = zip(transcript.slots[2::2], choices[2::2], strict=True)
-        return _utterance(tokens, spoken, [bool(slot[i]) for slot, i in gaps])
+        return Sentence(tokens, spoken, [bool(slot[i]) for slot, i in gaps])
+
+    def realise(self, transcript: Transcript, choices: Sequence[int]) -> Utterance:
+        return self._as_read(transcript, choices).utterance(self._weights)
+
+    def marking(self, transcript: Transcript, choices: Sequence[int]) -> Marking:
+        return self._as_read(transcript, choices).marking()
 
 
 def _tokens(text: str, lexicon: Lexicon) -> Iterator[Token]:
@@ -154,22 +166,3 @@ def _best_cut(tokens: Sequence[Token]) -> int:
         return tokens[cut - 1].after, following == "cc", following in ("in", "wp"), cut
 
     return max(range(len(tokens) // 3 + 1, len(tokens) + 1), key=merit)
-
-
-def _utterance(tokens: Sequence[Token], spoken: Sequence[str], pauses: Sequence[bool]) -> Utterance:
-    """Label the words, given each one's pronunciation and whether a pause follows it."""
-    phrases = []
-    start = 0
-    opening: Sequence[Token] = ()
-    for end, (token, pause) in enumerate(zip(tokens, pauses, strict=True), 1):
-        # A reader who runs through a comma still lengthens and inflects the word before it.
-        if pause or token.after:
-            own = tokens[start:end]
-            opening = opening or own
-            rows = zip(own, spoken[start:end], grammar.accents(own), strict=True)
-            words = [labels.Word(syllables(s), grammar.word_class(t), mark) for t, s, mark in rows]
-            phrases.append(labels.Phrase(words, grammar.end_tone(own, opening), pause))
-            start = end
-            if token.after >= Break.STOP:
-                opening = ()
-    return Utterance(labels.contexts(phrases), tuple(token.text for token in tokens))

@@ -99,6 +99,9 @@ class Phonetic(Frontend):
     def pronounce(self, text: str) -> Iterator[tuple[str, str]]:
         return ((w.text, written(w.variants[0])) for words in self._phrases(text) for w in words)
 
+    def is_vowel(self, phone: str) -> bool:
+        return "nucleus" in ipa.features(phone)
+
     def questions(self) -> QuestionSet:
         return question_set([PAUSE])
 

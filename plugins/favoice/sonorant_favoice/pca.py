@@ -22,8 +22,9 @@ _SOME_DATA = 0.5
 @attrs.frozen
 class PcaOptions(SpaceOptions):
     trees: str = option(
-        "independent", "The speaker-independent model's, or shared-tree clustering.",
-        choices=("independent", "stc"),
+        "independent", "The speaker-independent model's, or shared trees: on the speakers' pooled "
+        "likelihood, or as in their source on the sum of each speaker's.",
+        choices=("independent", "stc", "stc-speakers"),
     )  # fmt: skip
     passes: int = option(2, "Re-estimations of each speaker's model.", least=1, most=100)
 
@@ -31,7 +32,7 @@ class PcaOptions(SpaceOptions):
 def shared_tree(
     space: Space, floor: Floats, statistics: Floats, speakers: Ints
 ) -> tuple[Floats, Callable[[Floats], Floats], int]:
-    """STC (Yamagishi and others, 2002): a split must leave every speaker data on both sides."""
+    """One Gaussian for all speakers, and a split must leave each of them data on both sides."""
     own = statistics[:, :1] * (speakers[:, None] == np.unique(speakers))
 
     def log_likelihood(sums: Floats) -> Floats:
@@ -41,6 +42,31 @@ def shared_tree(
 
     size = 2 * len(space.windows) * space.dims + space.msd
     return np.hstack([statistics, own]), log_likelihood, size
+
+
+def speakers_tree(
+    space: Space, floor: Floats, statistics: Floats, speakers: Ints
+) -> tuple[Floats, Callable[[Floats], Floats], int]:
+    """STC (Yamagishi and others, 2002): each speaker has a Gaussian of their own in a leaf.
+
+    The description length is the sum of the speakers', so a leaf costs K Σᵢ log Wᵢ, with Wᵢ the
+    frames of speaker i. Every speaker must have data on both sides of a split.
+    """
+    owned = speakers[:, None] == np.unique(speakers)
+    frames = np.maximum(statistics[:, 0].astype(float) @ owned, 2)
+    own = (owned[:, :, None] * statistics[:, None]).reshape(len(statistics), -1)
+
+    def log_likelihood(sums: Floats) -> Floats:
+        rows, shape = sums[:, 1:].reshape(-1, space.columns), (len(sums), len(frames))
+        values = np.where(rows[:, 0] >= _SOME_DATA, space.log_likelihood(rows, floor), -np.inf)
+        return values.reshape(shape).sum(axis=1)
+
+    # The caller charges log ΣWᵢ for each parameter.
+    size = (2 * len(space.windows) * space.dims + space.msd) * np.log(frames).sum()
+    return np.hstack([statistics[:, :1], own]), log_likelihood, round(size / np.log(frames.sum()))
+
+
+_SPLITTINGS = {"stc": shared_tree, "stc-speakers": speakers_tree}
 
 
 def speaker_models(
@@ -94,7 +120,7 @@ class Pca(Trainer):
 
     @classmethod
     def unused_options(cls, options: PcaOptions, outline: Outline) -> Mapping[str, str]:
-        return {} if options.trees == "stc" else unused_tying("trees is not stc")
+        return {} if options.trees in _SPLITTINGS else unused_tying("trees is independent")
 
     @classmethod
     def check(cls, options: PcaOptions, layout: Layout) -> None:
@@ -111,8 +137,8 @@ class Pca(Trainer):
         for number in range(options.passes):
             steps = (Expectation.in_context(m, self.model.questions, options.beam) for m in models)
             groups = list(zip(speakers, steps, strict=True))
-            if options.trees == "stc" and not number:
-                leaves, _ = tying(groups, shared_tree)
+            if options.trees in _SPLITTINGS and not number:
+                leaves, _ = tying(groups, _SPLITTINGS[options.trees])
             else:
                 sums, _ = expect_groups(groups, "speakers' models")
                 leaves = {name: (models[0].tied[name].forest, sums[name]) for name in sums}

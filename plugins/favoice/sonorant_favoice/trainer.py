@@ -50,6 +50,10 @@ class EmOptions(SpaceOptions):
 @attrs.frozen
 class DaemOptions(EmOptions):
     temperatures: int = option(4, "β is (i/n)² for i from 1 to this n.", least=1, most=1000)
+    anneal: str = option(
+        "last", "Anneal once the trees have grown at β = 1, or as the paper does, from the start.",
+        choices=("last", "first"),
+    )  # fmt: skip
 
 
 @attrs.define
@@ -65,8 +69,11 @@ class Run:
     history: dict[str, list[float]] = attrs.field(factory=dict)
 
     @classmethod
-    def start(cls, options: EmOptions, voice: Model, data: TrainingSet) -> "Run":
-        """From the speaker-independent model. W = 0 is a fixed point, so ⟨a⟩ starts at random."""
+    def start(cls, options: EmOptions, voice: Model, data: TrainingSet, beta: float = 1) -> "Run":
+        """From the speaker-independent model. W = 0 is a fixed point, so ⟨a⟩ starts at random.
+
+        A start at β = 1 also settles Q(a) and W. A hotter one leaves that to the annealing.
+        """
         hsmm, speakers = Hsmm.of(voice), list(data.by_speaker().values())
         size = min(options.factors, len(speakers) - 1)
         loadings = {name: np.zeros((*tied.means.shape, size)) for name, tied in hsmm.tied.items()}
@@ -75,9 +82,10 @@ class Run:
         posterior = Posterior(means, np.tile(0.01 * np.eye(size), (len(speakers), 1, 1)))
         tying = Tying.of(options, voice, data, hsmm.spaces)
         run = cls(options, tying, speakers, FactorModel(hsmm, loadings), posterior)
-        run.sums, _ = expect_groups(run._groups(1.0), "starting")
+        run.sums, _ = expect_groups(run._groups(beta), "starting")
         run._maximise(run._regressions(run._overall()))
-        run._update(1.0, 2 * options.updates)
+        if beta == 1:
+            run._update(1.0, 2 * options.updates)
         return run
 
     def _groups(self, beta: float) -> list[tuple[TrainingSet, Expectation]]:
@@ -173,16 +181,17 @@ class FaEm(Trainer):
     def trial_options(cls, folder: Path) -> list[dict[str, int]]:
         return [{"updates": 1}]
 
-    def schedule(self) -> list[float]:
-        return [1.0]
+    def schedules(self) -> tuple[list[float], list[float]]:
+        """The values of β before the first clustering, and after each."""
+        return [], [1.0]
 
     def train(self, data: TrainingSet) -> Trained:
-        options = self.options
-        run = Run.start(options, self.model, data)
-        for number in range(1, max(options.clusterings, 1) + 1):
-            if options.clusterings:
+        options, (first, later) = self.options, self.schedules()
+        run = Run.start(options, self.model, data, min(first, default=1))
+        for number, betas in enumerate([first, *[later] * max(options.clusterings, 1)]):
+            if number and options.clusterings:
                 run.cluster()
-            for beta in self.schedule():
+            for beta in betas:
                 for _ in range(options.steps):
                     run.step(f"round {number} at β = {beta:.4g}", beta)
         # The last step's bound is kept, so that runs can be compared.
@@ -201,6 +210,7 @@ class FaDaem(FaEm):
     def trial_options(cls, folder: Path) -> list[dict[str, int]]:
         return [{"updates": 1, "temperatures": 2}]
 
-    def schedule(self) -> list[float]:
+    def schedules(self) -> tuple[list[float], list[float]]:
         count = self.options.temperatures
-        return [(i / count) ** 2 for i in range(1, count + 1)]
+        betas = [(i / count) ** 2 for i in range(1, count + 1)]
+        return (betas, [1.0]) if self.options.anneal == "first" else ([], betas)

@@ -17,6 +17,9 @@ def sonorant_components() -> list[Lazy]:
         Lazy("generator", "ml", "sonorant_hmm.generator:MostLikely"),
         Lazy("trainer", "hsmm", "sonorant_hmm.hsmm.trainer:HsmmTrainer"),
         Lazy("trainer", "pooled", "sonorant_hmm.pooled:Pooled"),
+        Lazy("trainer", "timed", "sonorant_hmm.timed:Timed"),
+        Lazy("trainer", "vb", "sonorant_hmm.bayes.trainer:VariationalBayes"),
+        Lazy("trainer", "joint", "sonorant_hmm.joint.trainer:Joint"),
         Lazy("trainer", "trajectory", "sonorant_hmm.trajectory.trainer:Trajectory"),
     ]
 
@@ -35,6 +38,7 @@ def sonorant_presets() -> dict[str, dict[str, Any]]:
             "also": ["generator.gv", "duration.full"],
         },
         "trajectory": {"preset": "hmm", "trainers": ["hsmm", "trajectory", "compact"]},
+        "vb": {"preset": "hmm", "trainers": ["vb"]},
     }
 
 

@@ -6,10 +6,14 @@ from collections.abc import Iterable, Iterator
 import attrs
 import numpy as np
 
-from sonorant.api import Floats, Gaussian, Generator, Scene, option
+from sonorant.api import Floats, Gaussian, Generator, Scene, SonorantError, kernel, option
 from sonorant.maths import Banded, Windows, most_likely
 
 __all__ = ["MostLikely", "low_delay"]
+
+_generate = kernel(
+    "sonorant_hmm._low_delay", "generate", "int int int int int i8 f8 f8 f8 f8 f8 f8 f8 f8"
+)
 
 
 def low_delay(
@@ -56,6 +60,22 @@ def low_delay(
     yield from solution[max(held - lookahead, 0) :]
 
 
+def _with_lookahead(gaussian: Gaussian, lookahead: int) -> Floats:
+    """All that `low_delay` yields, `(frames, dims)`, from the kernel."""
+    frames, count, dims = gaussian.means.shape
+    widths = np.array([len(window) for window in gaussian.windows], np.int64)
+    band = int(widths.max())
+    taps = np.array(
+        [(*window, *[0.0] * (band - len(window))) for window in gaussian.windows], float
+    )
+    values = (np.require(x, float, ["C", "A"]) for x in (gaussian.means, gaussian.precisions))
+    (matrix, factor), vectors = np.zeros((2, frames, band, dims)), np.zeros((3, frames, dims))
+    inputs = frames, dims, count, band, lookahead, widths, taps, *values
+    if _generate(*inputs, matrix, vectors[0], factor, *vectors[1:]):
+        raise SonorantError("the precisions do not determine a trajectory")
+    return vectors[2]
+
+
 @attrs.frozen
 class MlOptions:
     lookahead: int = option(
@@ -70,8 +90,11 @@ class MostLikely(Generator):
     Options = MlOptions
     capabilities = frozenset({"ml"})
 
+    @property
+    def reach(self) -> int:
+        return self.options.lookahead or super().reach
+
     def generate(self, gaussian: Gaussian, scene: Scene) -> Floats:
         if not self.options.lookahead:
             return most_likely(gaussian.means, gaussian.precisions, gaussian.windows)
-        frames = zip(gaussian.means, gaussian.precisions, strict=True)
-        return np.array(list(low_delay(frames, gaussian.windows, self.options.lookahead)))
+        return _with_lookahead(gaussian, self.options.lookahead)

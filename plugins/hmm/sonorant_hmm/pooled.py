@@ -10,7 +10,8 @@ import numpy as np
 
 from sonorant.api import Alignment, Floats, Trained, option
 from sonorant.training import Example, TrainingSet
-from sonorant_hmm.hsmm.trainer import HsmmOptions, HsmmTrainer
+from sonorant_hmm.hsmm.recipe import HsmmOptions
+from sonorant_hmm.hsmm.trainer import HsmmTrainer
 from sonorant_hmm.mllr.trainer import Mllr, MllrOptions
 
 log = logging.getLogger("sonorant")

@@ -68,6 +68,8 @@ def _streams(model: Model, notes: list[str]) -> list[_Written]:
     generator = choices["generator"]
     if generator.name not in (*_WITH_GV, *_WITHOUT_GV):
         notes.append(f"the generator {generator.name!r}")
+    if f"frontend.{choices['frontend'].name}" in model.parts:
+        notes.append("what the front end has learnt, such as accents and breaks")
     if choices["duration"].name not in ("diagonal", "hts"):
         notes.append(f"the duration model {choices['duration'].name!r} (`diagonal` is written)")
 

@@ -64,5 +64,7 @@ class Ldm(Hmm):
         path = np.concatenate(list(system.mean_path(segments)))
         if (transform := self._transforms.get(stream)) is not None:
             path = path @ transform[:, :-1].T + transform[:, -1]
-        precisions = np.tile(1 / (self._slack * system.output.noise), (len(path), 1, 1))
+        noise = system.output.noise
+        noise = noise[leaves.ravel().repeat(durations.ravel())] if noise.ndim == 2 else noise
+        precisions = np.ones((len(path), 1, 1)) / (self._slack * noise[..., None, :])
         return Gaussian(path[:, None], precisions, voiced=self.voiced(stream, phones, durations))

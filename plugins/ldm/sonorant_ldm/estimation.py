@@ -47,6 +47,18 @@ class OutputStatistics:
             self.gram + other.gram, self.cross + other.cross, self.squares + other.squares
         )
 
+    def scaled(self, frames: float) -> "OutputStatistics":
+        """As if they came from so many frames."""
+        share = frames / self.gram[-1, -1]
+        return OutputStatistics(share * self.gram, share * self.cross, share * self.squares)
+
+    def log_likelihood(self, output: Output) -> float:
+        """Σ⟨log N(y; Hx + μ, R)⟩."""
+        weights = np.column_stack([output.matrix, output.offset])
+        errors = self.squares + (weights * (weights @ self.gram - 2 * self.cross)).sum(axis=1)
+        constants = self.gram[-1, -1] * (np.log(output.noise) + LOG_TWO_PI)
+        return -float(np.sum(constants + errors / output.noise)) / 2
+
     def fit(self, floor: Floats) -> Output:
         """[H μ] = Σyzᵀ (Σzzᵀ)⁻¹, and R is what that leaves."""
         weights = np.linalg.solve(self.gram, self.cross.T).T

@@ -6,7 +6,7 @@
 
 With G = 0 this is the poster's model. G carries the state over the boundary. Since u is observed,
 segments stay independent given the data, and a leaf's segments share their covariances.
-G, F, Q₁, Q and R are diagonal. H, μ, R and C serve every leaf, so that x keeps its meaning.
+G, F, Q₁, Q and R are diagonal. C serves every leaf. So do H, μ and R, unless each has its own.
 """
 
 from collections.abc import Iterable, Iterator
@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator
 import attrs
 import numpy as np
 
-from sonorant.api import Array, Floats, Part, SonorantError
+from sonorant.api import Array, Floats, Ints, Part, SonorantError
 from sonorant.context import Forest
 
 
@@ -32,11 +32,16 @@ class Step:
 
 @attrs.frozen(eq=False)
 class Output:
-    """H `(dims, size)`, and μ and R `(dims,)`."""
+    """H `(dims, size)`, and μ and R `(dims,)`. If each leaf has its own, the leaves come first."""
 
     matrix: Floats
     offset: Floats
     noise: Floats
+
+    def __getitem__(self, leaf: int | Ints) -> "Output":
+        if self.matrix.ndim == 2:
+            return self
+        return Output(self.matrix[leaf], self.offset[leaf], self.noise[leaf])
 
 
 @attrs.frozen(eq=False)
@@ -55,7 +60,7 @@ class System:
 
     def mean_path(self, segments: Iterable[tuple[int, int]]) -> Iterator[Floats]:
         """ŷ `(frames, dims)` of each (leaf, frames) in turn. It never looks ahead."""
-        entry, transition, output = self.entry, self.transition, self.output
+        entry, transition = self.entry, self.transition
         # x̂ₜ = F x̂ₜ₋₁ + g closes in on its fixed point by F a frame.
         previous = self.rest
         for leaf, frames in segments:
@@ -63,6 +68,7 @@ class System:
             gain = transition.gain[leaf]
             target = transition.offset[leaf] / (1 - gain)
             states = target + gain ** np.arange(frames)[:, None] * (first - target)
+            output = self.output[leaf]
             path = states @ output.matrix.T + output.offset
             previous = path[-1]
             yield path
@@ -90,10 +96,11 @@ class System:
             Step(*(read(f"{group}.{name}", *shape) for name in attrs.fields_dict(Step)))
             for group in ("entry", "transition")
         )
+        rows = (forest.leaves, dims) if read("output.noise").ndim == 2 else (dims,)
         output = Output(
-            read("output.matrix", dims, len(carry)),
-            read("output.offset", dims),
-            read("output.noise", dims),
+            read("output.matrix", *rows, len(carry)),
+            read("output.offset", *rows),
+            read("output.noise", *rows),
         )
         if np.abs(transition.gain).max(initial=0) >= 1 or output.noise.min() <= 0:
             raise SonorantError("a dynamical model is unstable, or its noise is not positive")

@@ -1,7 +1,9 @@
 """EM for the LDM: first on the HMM's trees, then on trees grown by the LDM's own likelihood."""
 
+import functools
 import logging
 import math
+import operator
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -33,6 +35,8 @@ from sonorant_ldm.system import Output, Step, System
 
 log = logging.getLogger("sonorant")
 
+_OWN_OUTPUTS = "each leaf's own outputs"
+
 
 @attrs.frozen
 class LdmOptions:
@@ -45,6 +49,13 @@ class LdmOptions:
     mdl: float = option(0.182, "Factor on the MDL penalty. Less grows larger trees.", least=0)
     least_segments: float = option(10.0, "Least occupancy of a leaf.", least=1)
     output_floor: float = option(0.04, "Least R, as a share of the variance.", least=1e-6, most=1)
+    outputs: str = option(
+        "shared", "Whether all leaves share H, μ and R, or each has its own as on the poster.",
+        choices=("shared", "leaf"),
+    )  # fmt: skip
+    output_prior: float = option(
+        200.0, "Frames that hold a leaf's own H, μ and R to the shared ones.", least=1
+    )
     state_floor: float = option(1e-3, "Least Q₁ and Q. States have variance 1.", least=1e-6, most=1)
 
 
@@ -53,7 +64,7 @@ class _Expected:
     """The E step of one state: statistics by leaf, under `forest` if it was grown anew."""
 
     rows: Floats
-    output: OutputStatistics
+    outputs: Mapping[int, OutputStatistics]
     log_likelihood: float
     forest: Forest | None
 
@@ -74,15 +85,15 @@ class _Pass:
         inputs = np.where(np.isnan(segments.before), system.rest, segments.before) @ system.carry.T
         columns = 2 + 10 * len(system.carry)
         rows = np.zeros((len(leaves) if regrow else system.forest.leaves, columns))
-        outputs, total = [], 0.0
+        outputs, total = {}, 0.0
         for leaf in np.unique(leaves):
             members = np.flatnonzero(leaves == leaf)
             frames, lengths = segments.frames_of(members), segments.lengths[members]
             steps = system.entry[leaf], system.transition[leaf]
-            smoothed = smooth(frames, lengths, inputs[members], *steps, system.output)
+            smoothed = smooth(frames, lengths, inputs[members], *steps, system.output[leaf])
             own = segment_statistics(smoothed, lengths, inputs[members])
             rows[members if regrow else leaf] = own if regrow else own.sum(axis=0)
-            outputs.append(OutputStatistics.of(smoothed, frames))
+            outputs[int(leaf)] = OutputStatistics.of(smoothed, frames)
             total += smoothed.log_likelihood
         forest = None
         if regrow:
@@ -92,7 +103,7 @@ class _Pass:
             )
             criterion = self.dynamics.log_likelihood, penalty, self.options.least_segments
             forest, rows = grow_tree(segments.answers, rows, *criterion)
-        return _Expected(rows, sum(outputs[1:], outputs[0]), total, forest)
+        return _Expected(rows, outputs, total, forest)
 
 
 def _first_system(forest: Forest, sums: Floats, options: LdmOptions) -> tuple[System, Floats]:
@@ -118,6 +129,15 @@ def _first_system(forest: Forest, sums: Floats, options: LdmOptions) -> tuple[Sy
     return System(forest, step, step, output, carry, firsts[-1, :-1]), floor
 
 
+def _own_outputs(
+    outputs: Mapping[int, OutputStatistics], prior: OutputStatistics, forest: Forest, floor: Floats
+) -> Output:
+    """The MAP H, μ and R of each leaf. Most leaves have too few frames for a whole matrix."""
+    each = (outputs[leaf] + prior if leaf in outputs else prior for leaf in range(forest.leaves))
+    fitted = (attrs.astuple(statistics.fit(floor)) for statistics in each)
+    return Output(*map(np.array, zip(*fitted, strict=True)))
+
+
 class LdmTrainer(Trainer):
     """EM with a Kalman smoother over the aligned segments, and trees on the LDM's likelihood."""
 
@@ -135,7 +155,10 @@ class LdmTrainer(Trainer):
     @classmethod
     def unused_options(cls, options: LdmOptions, outline: Outline) -> Mapping[str, str]:
         names = () if options.clusterings else ("mdl", "least_segments")
-        return dict.fromkeys(names, "clusterings is 0, so the trees are kept")
+        unused = dict.fromkeys(names, "clusterings is 0, so the trees are kept")
+        if options.outputs == "leaf":
+            return unused | {"refinements": "they need one H for all leaves"}
+        return unused | {"output_prior": "outputs is shared"}
 
     @classmethod
     def check(cls, options: LdmOptions, layout: Layout) -> None:
@@ -145,7 +168,7 @@ class LdmTrainer(Trainer):
     def trial_options(cls, folder: Path) -> list[dict[str, object]]:
         return [
             {"passes": 2, "size": 3, "refinements": 2},
-            {"passes": 2, "refinements": 0, "streams": ["mgc", "lf0"]},
+            {"passes": 2, "outputs": "leaf", "streams": ["mgc", "lf0"]},
         ]
 
     def train(self, data: TrainingSet) -> Trained:
@@ -163,7 +186,7 @@ class LdmTrainer(Trainer):
             system = self._fit(
                 name, data, paths, np.sum(sums, axis=0), states[name][0].forest, history
             )
-            if self.options.refinements:
+            if self.options.refinements and self.options.outputs == "shared":
                 system = refine(system, data, name, model.questions, self.options.refinements)
             arrays |= system.to_arrays(name)
             names.append(name)
@@ -183,16 +206,22 @@ class LdmTrainer(Trainer):
         options, states = self.options, range(self.model.layout.states)
         system, floor = _first_system(forest, sums, options)
         expect = _Pass(paths, len(self.model.questions.binary), options)
-        for tying in range(options.clusterings + 1):
-            phase = f"{name} on " + (f"its own trees {tying}" if tying else "the HMM's trees")
+        own_trees = [f"its own trees {number + 1}" for number in range(options.clusterings)]
+        stages = ["the HMM's trees", *own_trees, *[_OWN_OUTPUTS] * (options.outputs == "leaf")]
+        shared = None
+        for tying, stage in enumerate(stages):
+            phase, prior = f"{name} on {stage}", None
+            if shared and stage == _OWN_OUTPUTS:
+                prior = shared.scaled(options.output_prior)
             for number in range(1, options.passes + 1):
                 regrow = number == options.passes and tying < options.clusterings
                 results = list(data.each(expect, states, system, regrow, label=phase))
-                likelihood = sum(result.log_likelihood for result in results) / sums[0, -1, -1]
-                history.setdefault(phase, []).append(float(likelihood))
-                log.info(
-                    "ldm: %s, pass %d: log likelihood %.3f per frame", phase, number, likelihood
-                )
+                likelihood = sum(result.log_likelihood for result in results)
+                if prior:
+                    leaves = range(forest.leaves)
+                    likelihood += sum(prior.log_likelihood(system.output[i]) for i in leaves)
+                history.setdefault(phase, []).append(value := float(likelihood / sums[0, -1, -1]))
+                log.info("ldm: %s, pass %d: log likelihood %.3f per frame", phase, number, value)
                 if regrow:
                     forest = Forest.join([result.forest for result in results if result.forest])
                     rows = np.concatenate([result.rows for result in results])
@@ -201,7 +230,9 @@ class LdmTrainer(Trainer):
                     rows = np.sum([result.rows for result in results], axis=0)
                 # A leaf of the HMM's that no aligned segment reaches takes the average.
                 rows = np.where(rows[:, :1] > 0, rows, rows.mean(axis=0))
-                output = sum((r.output for r in results[1:]), results[0].output).fit(floor)
+                outputs = {leaf: own for r in results for leaf, own in r.outputs.items()}
+                shared = functools.reduce(operator.add, outputs.values())
+                output = _own_outputs(outputs, prior, forest, floor) if prior else shared.fit(floor)
                 entry, transition = expect.dynamics.fit(rows)
                 system = System(forest, entry, transition, output, system.carry, system.rest)
         return system

@@ -2,7 +2,7 @@
 
 import math
 import weakref
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -25,7 +25,7 @@ from sonorant.api import (
 )
 from sonorant.maths import DELTAS, state_durations
 from sonorant_mlp import inputs
-from sonorant_mlp.network import Pass, Weights
+from sonorant_mlp.network import Pass, Weights, blocks_of
 from sonorant_mlp.outputs import DURATIONS, PART, Head
 from sonorant_mlp.space import Space, without_space
 from sonorant_mlp.storage import read_network
@@ -123,14 +123,31 @@ class MlpStreams(AcousticModel):
 
         return refine(self.model, refinement)
 
-    def _outputs(self, phones: Phones, durations: Ints) -> Floats:
-        run = Pass(self._weights)
-        hidden = _phone_level(run, phones, self.model)
-        hidden = run.level("states", inputs.state_rows(durations), hidden)
-        return run.layer("frames.output", run.level("frames", inputs.frame_rows(durations), hidden))
+    def _outputs(self, phones: Phones, durations: Ints, span: slice = slice(None)) -> Floats:
+        """The network's rows for the frames of the phones in `span`."""
+        run, own = Pass(self._weights), durations[span]
+        hidden = _phone_level(run, phones, self.model)[span]
+        hidden = run.level("states", inputs.state_rows(own), hidden)
+        return run.layer("frames.output", run.level("frames", inputs.frame_rows(own), hidden))
+
+    def spans(self, phones: Phones, durations: Ints) -> Callable[[int, int], dict[str, Gaussian]]:
+        edges = np.cumsum([0, *durations.sum(axis=1)])
+        # Each block of the states' level sees one state further.
+        margin = -(-len(blocks_of(self._weights, "states")) // durations.shape[1])
+
+        def between(start: int, stop: int) -> dict[str, Gaussian]:
+            first = max(int(np.searchsorted(edges, start, "right")) - 1 - margin, 0)
+            span = slice(first, int(np.searchsorted(edges, stop)) + margin)
+            outputs = self._outputs(phones, durations, span)
+            return self._as_gaussians(outputs[start - edges[first] : stop - edges[first]])
+
+        return between
 
     def gaussians(self, phones: Phones, durations: Ints) -> dict[str, Gaussian]:
-        outputs, gaussians = self._outputs(phones, durations), {}
+        return self._as_gaussians(self._outputs(phones, durations))
+
+    def _as_gaussians(self, outputs: Floats) -> dict[str, Gaussian]:
+        gaussians = {}
         odds = math.log(self.options.voicing / (1 - self.options.voicing))
         for stream in self.model.layout.streams:
             head = self._heads[stream.name]

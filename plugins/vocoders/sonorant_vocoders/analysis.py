@@ -1,4 +1,4 @@
-"""Audio to streams: CheapTrick's envelope as a mel-cepstrum, F0, and D4C's aperiodicity."""
+"""Audio to streams: a mel-cepstrum, F0 and aperiodicity."""
 
 import functools
 from collections.abc import Mapping, Sequence
@@ -16,12 +16,15 @@ from sonorant.api import (
     Layout,
     Model,
     SonorantError,
+    Stream,
     Vocoder,
     option,
 )
 from sonorant_vocoders import pitch
+from sonorant_vocoders.bands import band_aperiodicity, mel_bands
 from sonorant_vocoders.libraries import library
-from sonorant_vocoders.streams import Streams, mel_alpha, new_layout
+from sonorant_vocoders.periodogram import most_likely_cepstra, periodograms
+from sonorant_vocoders.streams import BY_BAND, PERIODOGRAM, Streams, mel_alpha
 
 _LEAST_RATE, _MOST_DEFAULT_RATE = 16_000, 24_000
 _BAND_SPACING_HZ = 3000
@@ -43,12 +46,25 @@ class AnalysisOptions:
     shift_ms: float = option(5.0, "Frame shift in milliseconds.", least=1, most=20, training=True)
     f0_floor: float = option(0.0, "Lowest F0 in Hz. 0 finds each speaker's.", least=0, most=900)
     f0_ceiling: float = option(0.0, "Highest F0 in Hz. 0 finds each speaker's.", least=0, most=1500)
+    envelope: str = option(
+        "cheaptrick", "The mel-cepstrum fits CheapTrick's envelope, or by ML the periodogram.",
+        choices=("cheaptrick", "ml"), training=True,
+    )  # fmt: skip
+    bands: int = option(
+        0, "Aperiodicity bands on the mel scale. 0 takes D4C's, one at every 3 kHz.",
+        least=0, most=40, training=True,
+    )  # fmt: skip
 
 
 @functools.lru_cache(maxsize=32)
 def _to_mel_cepstrum(bins: int, dims: int, alpha: float) -> Floats:
     """`(bins, dims)`. `sp2mc` is linear in the log power spectrum, so it is one matrix."""
     return library("pysptk").sp2mc(np.exp(np.eye(bins)), dims - 1, alpha)
+
+
+def _with_floor(power: Floats) -> Floats:
+    """An empty band, as above an MP3's cut-off, would take up all of the cepstrum."""
+    return power + (_DYNAMIC_RANGE * power.max(axis=1, keepdims=True) + _SILENT_POWER)
 
 
 def unvoiced_hertz(floor: float, ceiling: float) -> float:
@@ -79,8 +95,18 @@ class SourceFilter(Vocoder):
         # These are the points at which D4C measures.
         top = min(15_000, rate // 2 - _BAND_SPACING_HZ)
         bands = [float(hz) for hz in range(_BAND_SPACING_HZ, top + 1, _BAND_SPACING_HZ)]
+        bands = mel_bands(options.bands, rate) if options.bands else bands
         alpha = options.alpha or (0.42 if rate == 16_000 else mel_alpha(rate))
-        return new_layout(rate, round(options.shift_ms * rate / 1000), options.order, alpha, bands)
+        spectrum = {"alpha": alpha} | ({PERIODOGRAM: 1.0} if options.envelope == "ml" else {})
+        noise = {f"hz{i}": hz for i, hz in enumerate(bands)} | (
+            {BY_BAND: 1.0} if options.bands else {}
+        )
+        streams = (
+            Stream("mgc", MEL_CEPSTRUM, options.order + 1, settings=spectrum),
+            Stream("lf0", LOG_F0, 1, msd=True),
+            Stream("bap", APERIODICITY, len(bands), settings=noise),
+        )
+        return Layout(rate, round(options.shift_ms * rate / 1000), streams)
 
     def calibrate(self, recordings: Sequence[Floats]) -> Mapping[str, float]:
         floor, ceiling = pitch.find_range(recordings, self.streams.rate)
@@ -101,21 +127,29 @@ class SourceFilter(Vocoder):
         times = layout.seconds(1) * np.arange(len(f0))
         size = world.get_cheaptrick_fft_size(layout.rate, min(floor, 71.0))
 
-        # CheapTrick's own window for unvoiced frames is 6 ms, which blurs 300 Hz into one.
-        widths = np.where(f0 > 0, f0, unvoiced_hertz(floor, ceiling))
-        power = world.cheaptrick(samples, widths, times, layout.rate, fft_size=size)
-        # An empty band, as above an MP3's cut-off, would take up all of the cepstrum.
-        power += _DYNAMIC_RANGE * power.max(axis=1, keepdims=True) + _SILENT_POWER
-        basis = _to_mel_cepstrum(size // 2 + 1, streams.spectrum.dims, streams.alpha)
-        cepstra = np.log(power) @ basis
+        dims = streams.spectrum.dims
+        if streams.spectrum.settings.get(PERIODOGRAM):
+            power = periodograms(samples, layout.rate, layout.shift, len(f0), dims)
+            cepstra = most_likely_cepstra(_with_floor(power), dims, streams.alpha)
+        else:
+            # CheapTrick's own window for unvoiced frames is 6 ms, which blurs 300 Hz into one.
+            widths = np.where(f0 > 0, f0, unvoiced_hertz(floor, ceiling))
+            power = world.cheaptrick(samples, widths, times, layout.rate, fft_size=size)
+            basis = _to_mel_cepstrum(size // 2 + 1, dims, streams.alpha)
+            cepstra = np.log(_with_floor(power)) @ basis
         cepstra[:, 0] += streams.spectrum.settings.get("log_scale", 0.0)
         features = {
             streams.spectrum.name: cepstra,
             streams.pitch.name: np.log(np.where(f0 > 0, f0, np.nan))[:, None],
         }
         # An imported voice's low-pass filter is not measured, and adaptation leaves it as it is.
-        if streams.noise and streams.noise.kind == APERIODICITY:
+        if not streams.noise or streams.noise.kind != APERIODICITY:
+            return features
+        bands = streams.noise.bands
+        if streams.noise.settings.get(BY_BAND):
+            decibels = band_aperiodicity(samples, f0, layout.rate, layout.shift, bands)
+        else:
             ratios = world.d4c(samples, f0, times, layout.rate, threshold=0.0, fft_size=size)
-            bins = np.rint(np.array(streams.noise.bands) * size / layout.rate).astype(int)
-            features[streams.noise.name] = 20 * np.log10(np.nan_to_num(ratios[:, bins], nan=1.0))
-        return features
+            bins = np.rint(np.array(bands) * size / layout.rate).astype(int)
+            decibels = 20 * np.log10(np.nan_to_num(ratios[:, bins], nan=1.0))
+        return {**features, streams.noise.name: decibels}

@@ -6,6 +6,7 @@ Pulses are negative, as the pressure is when the glottis closes.
 """
 
 import hashlib
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -22,12 +23,18 @@ _NOISE_LENGTH = 1 << 15
 
 
 class MixedExcitation:
-    """`centres` `(bands,)` are the frequencies in Hz at which aperiodicity must be given."""
+    """`centres` `(bands,)` are the frequencies in Hz at which aperiodicity must be given.
 
-    def __init__(self, rate: int, shift: int) -> None:
+    They are the voice's own `bands` where those are more than the usual ones.
+    """
+
+    def __init__(self, rate: int, shift: int, bands: Sequence[float] = ()) -> None:
         self.rate, self.shift = rate, shift
-        self.centres = np.array([hz for hz in _CENTRES_HZ if hz < 0.45 * rate] + [rate / 2])
+        usual = [hz for hz in _CENTRES_HZ if hz < 0.45 * rate]
+        self.centres = np.array([*max(usual, [0, *bands], key=len), rate / 2])
         taps = 16 * max(round(_PULSE_SECONDS * rate / 16), 1)
+        # The later frames whose pulses reach into a frame.
+        self.reach = -(-taps // (2 * shift))
         size = 4 * taps
         delays = taps // 2 - np.arange(_PHASES) / _PHASES
         spectra = np.exp(-2j * np.pi * np.fft.rfftfreq(size) * delays[:, None])
@@ -48,15 +55,18 @@ class MixedExcitation:
         hz = np.fft.rfftfreq(size, 1 / self.rate)
         return np.array([np.interp(hz, self.centres, row) for row in np.eye(len(self.centres))])
 
-    def __call__(self, f0: Floats, aperiodicity: Floats, seed: int) -> Floats:
-        """`(frames · shift,)` for F0 in Hz `(frames,)` and ratios a `(frames, bands)`."""
+    def __call__(self, f0: Floats, aperiodicity: Floats, seed: int, first: int = 0) -> Floats:
+        """`(frames · shift,)` for F0 in Hz `(frames,)` and ratios a `(frames, bands)`.
+
+        The noise is that of an utterance in which these frames start at frame `first`.
+        """
         phases, bands, taps = self._pulses.shape
         if aperiodicity.shape != (len(f0), bands) or not ((f0 >= 0) & (f0 < self.rate)).all():
             raise ValueError("each frame needs an F0 under the sample rate and a ratio per band")
         noisy = np.where(f0[:, None] > 0, aperiodicity, 1.0).astype(np.float32, order="C")
         source = np.asarray(f0, float) / self.rate, np.sqrt(1 - noisy**2), noisy
         pulses = phases, taps, self._pulses
-        noise = _NOISE_LENGTH, seed * 12_347 % _NOISE_LENGTH, self._noise
+        noise = _NOISE_LENGTH, (seed * 12_347 + first * self.shift) % _NOISE_LENGTH, self._noise
         padded = np.zeros(len(f0) * self.shift + 2 * taps, np.float32)
         _excite(len(f0), self.shift, bands, *source, *pulses, *noise, padded)
         return padded[taps:-taps]

@@ -1,10 +1,12 @@
 """Mixed excitation through the MLSA filter."""
 
+import itertools
 import math
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from sonorant.api import Features, Floats, Model
+from sonorant.api import APERIODICITY, Features, Floats, Model
 from sonorant.maths import mlsa_filter, warp
 from sonorant_vocoders.analysis import AnalysisOptions, SourceFilter
 from sonorant_vocoders.excitation import MixedExcitation
@@ -22,7 +24,9 @@ class Mlsa(SourceFilter):
 
     def __init__(self, options: AnalysisOptions, model: Model) -> None:
         super().__init__(options, model)
-        self._excite = MixedExcitation(model.layout.rate, model.layout.shift)
+        bands = noise.bands if (noise := model.layout.find(APERIODICITY)) else ()
+        self._excite = MixedExcitation(model.layout.rate, model.layout.shift, bands)
+        self._lead = max(model.layout.frames(_LEAD_SECONDS), 1)
         # F₁ + F₂ of the filter on a grid of frequencies, as a linear map of the cepstrum.
         dims, alpha = self.streams.cepstral_dims, self.streams.alpha
         orders = np.arange(dims)[:, None]
@@ -38,13 +42,34 @@ class Mlsa(SourceFilter):
         largest = float(np.abs(exponents).max(initial=0))
         return min(max(math.ceil(min(largest, 1e3) / _LARGEST_EXPONENT), 1), _MOST_STAGES)
 
-    def synthesize(self, features: Features, seed: int) -> Floats:
-        streams = self.streams
-        aperiodicity = streams.aperiodicity(features, self._excite.centres)
-        samples = self._excite(streams.f0(features), aperiodicity, seed)
-        cepstra = streams.cepstra(features)
-        lead = max(self.model.layout.frames(_LEAD_SECONDS), 1)
+    def _source(self, features: Features, seed: int, first: int = 0) -> Floats:
+        """The excitation of these frames, which start at frame `first` of their utterance."""
+        aperiodicity = self.streams.aperiodicity(features, self._excite.centres)
+        return self._excite(self.streams.f0(features), aperiodicity, seed, first)
+
+    def _filtered(self, samples: Floats, features: Features) -> Floats:
+        cepstra = self.streams.cepstra(features)
         stages = self._stages(cepstra)
         for _ in range(stages):
-            samples = mlsa_filter(samples, cepstra / stages, streams.alpha, lead)
+            samples = mlsa_filter(samples, cepstra / stages, self.streams.alpha, self._lead)
         return samples
+
+    def synthesize(self, features: Features, seed: int) -> Floats:
+        return self._filtered(self._source(features, seed), features)
+
+    def stream(
+        self, features: Callable[[int], Features], ends: Sequence[int], seed: int
+    ) -> Iterator[Floats]:
+        """Each block starts early enough for the filter to forget that it started from rest."""
+        shift, ahead = self.model.layout.shift, self._excite.reach
+        for start, stop in itertools.pairwise([0, *ends]):
+            known, early = features(stop + ahead), max(start - 2 * self._lead, 0)
+            # The pulses' phase starts anew after each unvoiced frame.
+            unvoiced = np.flatnonzero(np.isnan(known[self.streams.pitch.name][:early, 0]))
+            first = int(unvoiced[-1]) if len(unvoiced) else 0
+            source = self._source(
+                {n: x[first : stop + ahead] for n, x in known.items()}, seed, first
+            )
+            source = source[(early - first) * shift : (stop - first) * shift]
+            samples = self._filtered(source, {n: x[early:stop] for n, x in known.items()})
+            yield samples[(start - early) * shift :]

@@ -15,8 +15,12 @@ from sonorant.api import (
     SonorantError,
     Stream,
 )
-from sonorant.maths import aperiodicity_at, lsp_polynomial, warp
+from sonorant.maths import aperiodicity_at, log_amplitude, lsp_polynomial, warp
 
+PERIODOGRAM, BY_BAND = "periodogram", "by_band"
+"""Settings that say how a stream was measured. The layout holds them, so any vocoder can tell."""
+
+_BINS = 513
 _PERIODIC = 1e-3
 _LOWEST_F0 = 20.0
 _LOUDEST = 8.0
@@ -31,14 +35,17 @@ def mel_alpha(rate: int) -> float:
     return float(alphas[np.argmin(errors)])
 
 
-def new_layout(rate: int, shift: int, order: int, alpha: float, bands: list[float]) -> Layout:
-    centres = {f"hz{index}": hz for index, hz in enumerate(bands)}
-    streams = (
-        Stream("mgc", MEL_CEPSTRUM, order + 1, settings={"alpha": alpha}),
-        Stream("lf0", LOG_F0, 1, msd=True),
-        Stream("bap", APERIODICITY, len(bands), settings=centres),
-    )
-    return Layout(rate, shift, streams)
+def _harmonic_excess(cepstra: Floats, alpha: float, cycles: Floats) -> Floats:
+    """`(frames,)`: the log of how much louder a filter makes pulses than noise of their power.
+
+    `cycles` `(frames,)` is F0 over the sample rate.
+    """
+    levels = log_amplitude(cepstra, alpha, _BINS)
+    power = np.exp(2 * (levels - levels.max(axis=1, keepdims=True)))
+    places = np.outer(cycles, np.arange(1, int(0.5 / cycles.min()) + 1))
+    bins = np.rint(2 * (_BINS - 1) * places.clip(max=0.5)).astype(int)
+    heard = np.take_along_axis(power, bins, axis=1).mean(axis=1, where=places <= 0.5)
+    return np.log(np.maximum(heard / power.mean(axis=1), 1)) / 2
 
 
 @attrs.frozen
@@ -92,6 +99,10 @@ class Streams:
         is_cepstrum = self.spectrum.kind == MEL_CEPSTRUM
         cepstra = np.array(given, float) if is_cepstrum else self._from_pairs(given)
         level = cepstra[:, 0] - self.spectrum.settings.get("log_scale", 0.0)
+        if self.spectrum.settings.get(PERIODOGRAM) and (voiced := self.f0(features) > 0).any():
+            # Such an envelope has peaks on a high voice's harmonics, where all of a pulse train is.
+            cycles = self.f0(features)[voiced] / self.rate
+            level[voiced] -= _harmonic_excess(cepstra[voiced], self.alpha, cycles)
         cepstra[:, 0] = np.clip(level, -60, _LOUDEST)
         return cepstra
 

@@ -9,6 +9,8 @@ from sonorant_waveform.shapes import BALANCE_HZ, BALANCE_SCALE, PITCH_INPUTS, Gr
 
 _SPREAD = 3
 """Pulses go on for so many frames past the voiced ones, so that voicing can fade."""
+UNSETTLED = _SPREAD + 2
+"""The last so many frames that are read may change when more follow."""
 _RESTING_HZ = 150.0
 _PERIODIC, _NOISY, _UNVOICED = -7.0, 3.0, 5.0
 _PITCH_RANGE = np.log([60.0, 420.0])

@@ -1,6 +1,7 @@
 """From frames to samples, a block at a time: the network, the filters, and then the room."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -42,12 +43,26 @@ class Synthesizer:
 
         A block needs only CONTEXT frames past its end, and its size does not change the samples.
         """
-        hop, block = self._hop, max(block // UNIT, 1) * UNIT
-        source, total = frames.source(hop), len(frames) - 1 + LEAD
+        ends = [*range(block := max(block // UNIT, 1) * UNIT, len(frames), block), len(frames) - 1]
+        return self.stream(lambda _: frames, ends, seed)
+
+    def stream(
+        self, known: Callable[[int], Frames], ends: Sequence[int], seed: int
+    ) -> Iterator[Floats]:
+        """As `blocks`, ending at the units nearest to `ends`. The last of those is the last frame.
+
+        `known(n)` gives the first n frames or more, or else all.
+        """
+        hop, total = self._hop, ends[-1] + LEAD
+        stops = {UNIT * max(round(end / UNIT), 1) for end in ends[:-1]}
+        stops = {stop for stop in stops if stop < total} | {total + -total % UNIT}
+        frames = source = None
         ringing, echo = np.zeros(self._size, np.float32), np.zeros(UNIT * hop, np.float32)
         sends = np.zeros(LEAD, np.float32)
-        for start in range(0, total, block):
-            stop = min(start + block, total + -total % UNIT)
+        for start, stop in itertools.pairwise([0, *sorted(stops)]):
+            if (latest := known(stop + CONTEXT)) is not frames or source is None:
+                source = latest.source(hop)
+            frames = latest
             wide = np.arange(start - CONTEXT, stop + CONTEXT).clip(0, len(frames) - 1)
             cepstra, random = frames.cepstra[wide].T, latents(seed, start - CONTEXT, stop + CONTEXT)
             controls = self._network(cepstra, frames.hints[wide].T, random)

@@ -2,7 +2,7 @@
 
 import importlib.util
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +21,7 @@ from sonorant.api import (
     component_class,
 )
 from sonorant_vocoders.source_filter import AnalysisOptions, SourceFilter, Streams
-from sonorant_waveform.frames import read_frames
+from sonorant_waveform.frames import UNSETTLED, Frames, read_frames
 from sonorant_waveform.hiss import Subtraction, room_noise
 from sonorant_waveform.options import LearnedOptions
 from sonorant_waveform.shapes import Grid
@@ -119,11 +119,34 @@ class Learned(SourceFilter):
         names = attrs.fields_dict(AnalysisOptions)
         return AnalysisOptions(**{name: getattr(self.options, name) for name in names})
 
+    def _frames(self, features: Features) -> Frames:
+        frames = read_frames(features, self.streams, self.model.layout.shift, self._grid)
+        if self._subtraction:
+            return attrs.evolve(frames, cepstra=self._subtraction(frames.cepstra))
+        return frames
+
+    def stream(
+        self, features: Callable[[int], Features], ends: Sequence[int], seed: int
+    ) -> Iterator[Floats]:
+        shift, hop, read = self.model.layout.shift, self._grid.hop, dict[int, Frames]()
+
+        def known(count: int) -> Frames:
+            own = features(-(-(count + UNSETTLED) * hop // shift) + 1)
+            if (length := len(own[self.streams.pitch.name])) not in read:
+                read.clear()
+                read[length] = self._frames(own)
+            return read[length]
+
+        held, left = np.zeros(0, np.float32), ends[-1] * shift
+        for samples in self._synthesizer.stream(known, [-(-e * shift // hop) for e in ends], seed):
+            held = np.concatenate([held, samples])
+            whole = min(len(held) // shift * shift, left)
+            yield held[:whole]
+            held, left = held[whole:], left - whole
+
     def synthesize(self, features: Features, seed: int) -> Floats:
         shift, count = self.model.layout.shift, len(features[self.streams.pitch.name])
         if not count:
             return np.zeros(0, np.float32)
-        frames = read_frames(features, self.streams, shift, self._grid)
-        if self._subtraction:
-            frames = attrs.evolve(frames, cepstra=self._subtraction(frames.cepstra))
-        return np.concatenate([*self._synthesizer.blocks(frames, seed)])[: count * shift]
+        blocks = self._synthesizer.blocks(self._frames(features), seed)
+        return np.concatenate([*blocks])[: count * shift]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from support import SONORANT
+from support import SONORANT, in_blocks
 
 SAY = [*SONORANT, "say", "-v", "slt"]
 TEXT = "See the moon. It is far."
@@ -31,7 +31,7 @@ def test_a_line_is_spoken_before_the_next_has_come(voice):
         for line in ("See the moon", "Café au lait."):
             process.stdin.write(f"{line}\n".encode())
             process.stdin.flush()
-            expected = voice.say(line).pcm()
+            expected = in_blocks(voice, line).pcm()
             assert process.stdout.read(len(expected)) == expected
         assert process.communicate(timeout=30)[0] == b""
     assert process.returncode == 0
@@ -60,7 +60,7 @@ def test_with_no_output_it_plays(voice, tmp_path):
     heard = tmp_path / "heard.raw"
     config = f'pcm.default {{ type file slave.pcm {{ type null }} file "{heard}" format raw }}'
     assert with_alsa(tmp_path, config).returncode == 0
-    expected = np.frombuffer(voice.say(TEXT).encode("raw", 44_100), "<i2").astype(float)
+    expected = np.frombuffer(in_blocks(voice, TEXT).encode("raw", 44_100), "<i2").astype(float)
     samples = np.fromfile(heard, "<i2").astype(float)
     assert samples @ samples == pytest.approx(expected @ expected, rel=0.02)
 
@@ -70,7 +70,7 @@ def test_with_no_portaudio_device_the_desktops_player_is_used(voice, tmp_path):
     (tmp_path / "aplay").write_text(f"#!{sys.executable}\n{copy}")
     (tmp_path / "aplay").chmod(0o755)
     assert with_alsa(tmp_path, NO_DEVICE).returncode == 0
-    assert (tmp_path / "heard").read_bytes() == voice.say(TEXT).pcm()
+    assert (tmp_path / "heard").read_bytes() == in_blocks(voice, TEXT).pcm()
 
 
 def test_with_no_device_it_says_what_to_do(tmp_path):

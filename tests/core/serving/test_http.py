@@ -18,7 +18,7 @@ from serving_support import (
     serving,
     stalled,
 )
-from support import SONORANT
+from support import SONORANT, in_blocks
 
 TEXT = "See the moon. It is far."
 
@@ -151,7 +151,9 @@ def test_a_refusal_is_logged_as_one_plain_line(server):
 def test_swaps_and_events_give_what_python_does(server, voice):
     order = {"input": TEXT, "response_format": "pcm", "sample_rate": 16_000, "pitch": 2}
     order |= {"duration": "full", "weight": 0.5}
-    expected = voice.configured({"duration": "full", "generator.weight": 0.5}).say(TEXT, pitch=2)
+    expected = in_blocks(
+        voice.configured({"duration": "full", "generator.weight": 0.5}), TEXT, pitch=2
+    )
     assert post(server, order) == (200, expected.pcm())
     for stream in ("sse", "timed"):
         lines = post(server, order | {"stream_format": stream})[1].splitlines()

@@ -9,6 +9,7 @@ from wyoming.info import Describe, Info
 
 from serving_support import LONG, NOTHING_TO_SAY, counting_server, serving
 from sonorant.serving.wyoming import wait_before_speaking
+from support import in_blocks
 
 TEXT = "See the moon. It is far."
 
@@ -55,7 +56,7 @@ def test_one_connection_speaks_twice(server, voice):
     turn = tts.Synthesize(TEXT, tts.SynthesizeVoice("slt")), "audio-stop"
     events = talk(server, turn, turn)
     assert (events[0].type, events[0].data["rate"]) == ("audio-start", voice.rate)
-    assert audio(events) == voice.say(TEXT).pcm() * 2
+    assert audio(events) == in_blocks(voice, TEXT).pcm() * 2
 
 
 def test_streamed_text_is_spoken_before_it_ends(server, voice):
@@ -66,7 +67,7 @@ def test_streamed_text_is_spoken_before_it_ends(server, voice):
         (start, first, "audio-chunk"),
         (rest, tts.Synthesize(TEXT), tts.SynthesizeStop(), "synthesize-stopped"),
     )
-    assert audio(events) == voice.say(TEXT).pcm()
+    assert audio(events) == in_blocks(voice, TEXT).pcm()
     assert [e.type for e in events].count("audio-start") == 1
 
 
@@ -80,7 +81,7 @@ def test_the_limit_is_on_unspoken_text(server, voice):
     sentence = "See the" + " " * 427 + "moon. "
     ending = tts.Synthesize(sentence * 10), tts.SynthesizeStop(), "synthesize-stopped"
     events = talk(server, (start, *in_chunks(sentence * 10), *ending))
-    assert audio(events) == voice.say(sentence * 10).pcm()
+    assert audio(events) == in_blocks(voice, sentence * 10).pcm()
     refused = talk(server, (start, *in_chunks("on and " * 586), "error"))
     assert "4,096 characters" in refused[-1].data["text"]
 
@@ -93,7 +94,7 @@ def test_a_finished_sentence_is_spoken_though_nothing_follows(server, voice, fir
         (start, tts.SynthesizeChunk(first), "audio-chunk"),
         (tts.SynthesizeChunk(" It is far."), tts.SynthesizeStop(), "synthesize-stopped"),
     )
-    assert audio(events) == voice.say(TEXT).pcm()
+    assert audio(events) == in_blocks(voice, TEXT).pcm()
     assert [e.type for e in events].count("audio-start") == 1
 
 
@@ -116,7 +117,7 @@ def test_nothing_to_say_is_a_short_silence(server, text):
 def test_a_client_that_leaves_cancels_its_work(tmp_path):
     with counting_server(tmp_path) as server:
         talk(server, (tts.Synthesize(LONG), "audio-chunk"))
-        assert 1 < server.spoken() < 100
+        assert 0 < server.spoken() < 100
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -6,12 +7,14 @@ from scipy.linalg import block_diag
 from scipy.optimize import minimize
 from scipy.stats import multivariate_normal
 
+from matrix import cells
 from sonorant.api import Phones
 from sonorant.context import Forest
 from sonorant.maths import durations as diagonal
 from sonorant.testing import tiny_voice
 from sonorant_duration.clustering import cluster
 from sonorant_duration.full import stretch
+from sonorant_duration.occupancy import duration_moments
 from sonorant_duration.options import FullOptions
 
 
@@ -108,3 +111,31 @@ def test_thin_leaves_stay_positive_definite():
     durations = np.array([[2, 2, 2, 2, 2], [9, 9, 9, 9, 9], [2, 2, 2, 2, 2]])
     part = cluster(np.eye(3, dtype=bool), durations, FullOptions(mdl=0, least_phones=1))
     assert np.linalg.eigvalsh(part.array("covariances")).min() == pytest.approx(1)
+
+
+def test_moments_from_occupancies_are_the_papers_double_sums():
+    occupancy = np.random.default_rng(0).random((3, 9))
+    for own, mean, variance in zip(occupancy, *duration_moments(occupancy), strict=True):
+        padded, stays = np.pad(own, 1), list(itertools.combinations(range(1, 11), 2))
+        weights = [(1 - padded[a - 1]) * padded[a:b].prod() * (1 - padded[b]) for a, b in stays]
+        lengths = np.diff(stays).ravel()
+        assert mean == pytest.approx(np.average(lengths, weights=weights))
+        assert variance == pytest.approx(np.average((lengths - mean) ** 2, weights=weights))
+
+
+def test_unsure_durations_widen_the_diagonal_alone():
+    durations = np.random.default_rng(0).uniform(1, 20, (50, 3))
+    plain, unsure = (
+        cluster(np.zeros((50, 1), bool), durations, FullOptions(), own).array("covariances")[0]
+        for own in (None, np.tile([1.0, 2, 3], (50, 1)))
+    )
+    np.testing.assert_allclose(unsure - plain, np.diag([1.0, 2, 3]), atol=1e-9)
+
+
+def test_a_voice_from_occupancies_has_nearly_the_means_of_the_best_path():
+    hard, soft = (
+        cells.trained({}, duration={"name": "full", "samples": samples, "mdl": 1000}).duration
+        for samples in ("viterbi", "occupancy")
+    )
+    assert not np.array_equal(soft.means, hard.means)
+    np.testing.assert_allclose(soft.means, hard.means, rtol=0.1)

@@ -4,16 +4,19 @@ import json
 import attrs
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 import sonorant
 from sonorant import SonorantError
 from sonorant.api import Choice
 from sonorant.interfaces.example import write_features
+from sonorant.maths import STATIC
 from sonorant.plugging.assembly import select
 from sonorant.testing import TinyCorpus
 from sonorant.testing.tiny import LAYOUTS, new_folder, supplied
+from sonorant_favoice.pca import speakers_tree
 from sonorant_favoice.space import SpeakerSpace
-from sonorant_hmm.hsmm import Expectation, Hsmm, Tying, TyingOptions, expect_groups
+from sonorant_hmm.hsmm import Expectation, Hsmm, Space, Tying, TyingOptions, expect_groups
 from support import QUICK, SENTENCES
 
 pytestmark = pytest.mark.filterwarnings("ignore:only .* minutes")
@@ -44,7 +47,14 @@ def planted():
 
 @pytest.mark.parametrize(
     ("name", "options"),
-    [("fa-em", {}), ("fa-daem", {"prior": 0}), ("pca", {}), ("pca", {"trees": "stc"})],
+    [
+        ("fa-em", {}),
+        ("fa-daem", {"prior": 0}),
+        ("fa-daem", {"anneal": "first"}),
+        ("pca", {}),
+        ("pca", {"trees": "stc"}),
+        ("pca", {"trees": "stc-speakers", "mdl": 0.4}),
+    ],
 )
 def test_a_planted_space_is_recovered_up_to_rotation(planted, name, options):
     trained = train(name, *planted, factors=2, **options)
@@ -61,6 +71,22 @@ def test_annealing_at_one_temperature_is_em(planted):
     assert plain.objective == annealed.objective
     for name, array in plain.parts["speaker-space"].arrays.items():
         np.testing.assert_array_equal(annealed.parts["speaker-space"].arrays[name], array)
+
+
+def test_annealing_first_takes_no_step_at_full_cold_before_the_others(planted):
+    phases = train("fa-daem", *planted, anneal="first", temperatures=2, steps=1).objective
+    assert list(phases) == ["round 0 at β = 0.25", "round 0 at β = 1", "round 1 at β = 1"]
+
+
+def test_the_sources_shared_tree_sums_the_speakers_description_lengths():
+    rng, space = np.random.default_rng(0), Space("f", 3, False, STATIC)
+    speakers = np.repeat([0, 1], [30, 70])
+    values = rng.normal(size=(100, 3)) + 5 * speakers[:, None]
+    rows, likelihood, size = speakers_tree(space, 1e-9, space.rows({"f": values}), speakers)
+    each = (norm.logpdf(own, own.mean(axis=0), own.std(axis=0)) for own in np.split(values, [30]))
+    found = likelihood(np.array([rows.sum(axis=0), rows[30:].sum(axis=0)]))
+    assert found == pytest.approx([sum(own.sum() for own in each), -np.inf])
+    assert size / 2 * np.log(100) == pytest.approx(3 * (np.log(30) + np.log(70)), rel=0.02)
 
 
 def test_with_no_factors_it_is_the_plain_hsmm(planted):

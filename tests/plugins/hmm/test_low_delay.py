@@ -3,8 +3,9 @@ import itertools
 import numpy as np
 import pytest
 
+from sonorant.api import Gaussian
 from sonorant.maths import DELTAS, STATIC
-from sonorant_hmm.generator import low_delay
+from sonorant_hmm.generator import MlOptions, MostLikely, low_delay
 from support import dense_system, snr
 
 
@@ -24,6 +25,10 @@ def test_each_frame_is_the_dense_solve_of_what_was_read(frames, lookahead, windo
         for end in [t + lookahead + 1]
     ]
     np.testing.assert_allclose(np.ravel(got), expected, atol=1e-10)
+    if lookahead:
+        generator = MostLikely(MlOptions(lookahead=lookahead), None)
+        quick = generator.generate(Gaussian(means, precisions, windows), None)
+        np.testing.assert_allclose(quick.ravel(), expected, atol=1e-10)
 
 
 def test_it_reads_no_further_than_it_says():

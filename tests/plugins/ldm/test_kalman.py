@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import approx_fprime
 from scipy.stats import multivariate_normal
 
+from matrix import cells, claims
 from sonorant.context import Forest
 from sonorant_ldm.estimation import Dynamics, OutputStatistics, segment_statistics
 from sonorant_ldm.kalman import smooth
@@ -123,3 +124,15 @@ def test_the_refinement_measures_the_generated_path_and_has_its_gradient():
     np.testing.assert_allclose(
         gradient.ravel(), approx_fprime(offsets.ravel(), distance), atol=1e-4
     )
+
+
+def test_each_leafs_own_outputs_fit_the_corpus_better_and_are_stored():
+    first = {"name": "hsmm", **cells._QUICK["hsmm"]}
+    shared, own = (
+        cells.trained({"acoustic": "ldm"}, trainers=[first, {"name": "ldm", "size": 2, **given}])
+        for given in ({"refinements": 0}, {"outputs": "leaf", "output_prior": 5})
+    )
+    system = own.acoustic.systems["mgc"]
+    assert system.output.matrix.shape == (system.forest.leaves, 4, 2)
+    assert claims.error(own, cells.corpus()) < 0.9 * claims.error(shared, cells.corpus())
+    claims.stores(own)

@@ -11,6 +11,7 @@ from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError
 from sonorant.serving.catalogue import Catalogue, Variant
 from sonorant.serving.speechd import markup
+from sonorant.speaking.blocks import USUAL_SECONDS
 from sonorant.speaking.speech import Speech
 from sonorant.speaking.ssml.parser import parse
 from sonorant.speaking.voice import Voice
@@ -71,13 +72,14 @@ class Message:
         voice, rate = self._voice(catalogue), self._level("rate")
         speed = _FASTEST**rate if rate > 0 else _SLOWEST**-rate
         pitch, gain = _SEMITONES * self._level("pitch"), (1 + self._level("volume", 100)) / 2
-        start = 0
-        for chunk in voice.stream(self._ssml(voice), speed=speed, pitch=pitch, ssml=True):
-            at, words = 0, chunk.timings.words
-            if not start and words:
+        start, delay, text = 0, 0, self._ssml(voice)
+        for chunk in voice.stream(text, speed=speed, pitch=pitch, ssml=True, chunk=USUAL_SECONDS):
+            if not start:
                 # The pause before the first word would only be a delay.
-                lead = min(words[0].start - _LEAD_SECONDS, 0.3)
-                at = max(round(lead * chunk.rate), 0)
+                words, phones = chunk.timings.words, chunk.timings.phones
+                first = words[0].start if words else phones[0].end if phones else 0
+                delay = round(min(first - _LEAD_SECONDS, 0.3) * chunk.rate)
+            at = max(delay - start, 0)
             for mark in chunk.timings.marks:
                 end = max(round(mark.start * chunk.rate) - start, at)
                 yield from _blocks(chunk.samples[at:end] * gain, chunk.rate)

@@ -11,11 +11,20 @@ from hypothesis import strategies as st
 from sonorant.base.arrays import Floats, Ints
 from sonorant.interfaces import AcousticModel, Phones
 from sonorant.maths.windows import as_windows
+from sonorant.model.gaussian import Gaussian
 from sonorant.model.model import Model
-from sonorant.model.streams import Gaussian
 from sonorant.testing import fidelity, strategies
 from sonorant.testing.corpora import OTHER
-from sonorant.testing.law import EACH_SETTING, FIRST_SETTING, Inputs, Law, differ, expect
+from sonorant.testing.law import (
+    EACH_SETTING,
+    FIRST_SETTING,
+    Inputs,
+    Law,
+    differ,
+    expect,
+    expect_same,
+    leaves,
+)
 from sonorant.testing.laws.common import common_laws
 from sonorant.testing.subject import Setting
 from sonorant.testing.tiny import supplied
@@ -61,6 +70,18 @@ def precisions_are_usable(setting: Setting, phones: Phones, durations: Ints) -> 
         values = gaussian.precisions
         expect(((values >= 0) & (values < np.inf)).all(), f"{name}: finite, 0 or more", values)
         expect((values[:, 0] > 0).all(), f"{name}: positive static precisions", values[:, 0])
+
+
+def mixtures_are_usable(setting: Setting, phones: Phones, durations: Ints) -> None:
+    """A mixture has weights that sum to one, finite offsets and positive factors."""
+    for name, gaussian in _gaussians(setting.component, phones, durations).items():
+        if (own := gaussian.mixture) is None:
+            continue
+        weights = own.weights[own.rows]
+        proper = weights.min() >= 0 and np.allclose(weights.sum(axis=1), 1, atol=1e-3)
+        expect(proper, f"{name}: weights that sum to 1", weights)
+        usable = np.isfinite([own.offsets, own.factors]).all() and own.factors.min() > 0
+        expect(usable, f"{name}: finite offsets and positive factors", (own.offsets, own.factors))
 
 
 def any_context_gets_an_answer(setting: Setting, phones: Phones, durations: Ints) -> None:
@@ -113,6 +134,16 @@ def durations_place_the_phones(setting: Setting) -> None:
     for name, means in usual.items():
         ignored = differ(means, other_phones[name]) and not differ(means, other_durations[name])
         expect(not ignored, f"other means of {name} for other durations", "the same")
+
+
+def spans_are_parts_of_the_whole(setting: Setting) -> None:
+    """`spans` gives the frames that `gaussians` gives there."""
+    acoustic, durations = setting.component, _uneven(setting.layout.states)
+    phones, total = _sentences(setting)[2][: len(durations)], int(durations.sum())
+    whole, between = _gaussians(acoustic, phones, durations), acoustic.spans(phones, durations)
+    for span in ((0, 3), (total // 3, total // 2), (total - 1, total)):
+        expected = {name: gaussian.between(*span) for name, gaussian in whole.items()}
+        expect_same(leaves(expected), leaves(dict(between(*span))), 1e-4)
 
 
 def _jumps(values: Floats, starts: Ints) -> Floats:
@@ -170,9 +201,11 @@ LAWS = [
     Law("acoustic", frames_follow_the_durations, _timed(False)),
     Law("acoustic", means_are_finite, _timed(False)),
     Law("acoustic", precisions_are_usable, _timed(False)),
+    Law("acoustic", mixtures_are_usable, _timed(False), 20, "mixture"),
     Law("acoustic", any_context_gets_an_answer, _timed(True)),
     Law("acoustic", a_phone_shapes_its_own_frames, EACH_SETTING),
     Law("acoustic", durations_place_the_phones, EACH_SETTING),
+    Law("acoustic", spans_are_parts_of_the_whole, EACH_SETTING),
     Law("acoustic", jumps_fall_on_the_boundaries, EACH_SETTING),
     Law("acoustic", fits_the_corpus_it_learnt_from, EACH_SETTING),
     Law("acoustic", higher_features_give_higher_means, FIRST_SETTING),

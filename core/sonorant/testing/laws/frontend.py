@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from sonorant.base.errors import SonorantError
 from sonorant.context.labels import parse_labels
 from sonorant.context.utterance import Utterance
-from sonorant.interfaces import Frontend
+from sonorant.interfaces import Frontend, Marking
 from sonorant.model.model import Model
 from sonorant.testing import strategies
 from sonorant.testing.law import Broken, Case, Law, Listed, expect
@@ -191,6 +191,29 @@ def questions_tell_phones_apart(setting: Setting, vocabulary: Vocabulary) -> Non
     raise Broken("a question that tells two contexts apart", "the same answers for all")
 
 
+def marks_are_labelled_and_learnt(setting: Setting, vocabulary: Vocabulary) -> None:
+    """Marks change labels and no phone. With no weights they are the rules', and weights count."""
+    frontend, text = setting.component, vocabulary.text(range(3))
+    transcript = frontend.transcript(text, "take")
+    choices = (0,) * len(transcript.slots)
+    marking, plain = frontend.marking(transcript, choices), frontend.realise(transcript, choices)
+    usual = marking.utterance(marking.likeliest({}))
+    expect(usual == plain, plain.labels, usual.labels)
+    weights = {
+        mark.kind: dict.fromkeys(mark.features, -50.0 if mark.usual else 50.0)
+        for mark in marking.marks
+        if mark.heard is None
+    }
+    turned = marking.utterance(marking.likeliest(weights))
+    phones = [[context.phone for context in own.contexts] for own in (plain, turned)]
+    expect(phones[0] == phones[1], *phones)
+    expect(turned.labels != plain.labels, "other labels for other marks", "the same")
+    model = setting.model.with_parts({frontend.key(): Marking.part_of(weights)})
+    learnt = setting.selected.build(model)
+    expect(learnt.realise(transcript, choices) == turned, "the marks of its weights", "others")
+    expect(spoken(learnt, text) != spoken(frontend, text), "speech by its weights", "the rules'")
+
+
 LAWS = [
     *common_laws("frontend", _texts, _read),
     Law("frontend", any_text_gives_contexts_or_a_clear_error, _texts, 200),
@@ -201,4 +224,5 @@ LAWS = [
     Law("frontend", no_phone_is_lost, Listed(_readable)),
     Law("frontend", contexts_belong_to_their_phones, Listed(_readable)),
     Law("frontend", questions_tell_phones_apart, Listed(_readable)),
+    Law("frontend", marks_are_labelled_and_learnt, Listed(_readable), capability="marks"),
 ]

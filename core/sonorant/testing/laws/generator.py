@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from sonorant.base.arrays import Floats
 from sonorant.context.utterance import Utterance
 from sonorant.interfaces import Generator, Phones, Scene
+from sonorant.model.gaussian import Gaussian, Mixture
 from sonorant.model.model import Model
-from sonorant.model.streams import MEL_CEPSTRUM, Gaussian, Stream
+from sonorant.model.streams import MEL_CEPSTRUM, Stream
 from sonorant.testing import strategies
 from sonorant.testing.law import Case, Inputs, Law, Listed, expect
 from sonorant.testing.laws.common import common_laws
@@ -141,6 +142,19 @@ def keeps_time(setting: Setting, stream: Stream, dim: int) -> None:
     expect(not shifted, "smoothing that is centred on the step", got)
 
 
+def follows_the_likelier_component(setting: Setting, stream: Stream, dim: int) -> None:
+    """Of two components far apart, the trajectory is at the heavier, wherever the means are."""
+    centre, spread = RANGES.get(stream.kind, (0.0, 1.0))
+    means, rows = np.full((80, 1, stream.dims), centre), np.repeat([0, 1], 40)
+    offsets = np.zeros((2, 2, 1, stream.dims))
+    offsets[:, 1, 0, dim] = spread
+    mixture = Mixture(rows, np.array([[0.9, 0.1], [0.1, 0.9]]), offsets, np.ones_like(offsets))
+    gaussian = Gaussian(means, np.full_like(means, 100 / spread**2), mixture=mixture)
+    phones = Phones.ask(setting.model.questions, Utterance(strategies.spoken_contexts("Sam")))
+    got = _generate(setting.component, gaussian, Scene(stream, phones, np.ones(80, bool)))[:, dim]
+    expect(np.abs(got - centre - spread * rows).max() < 0.05 * spread, centre + spread * rows, got)
+
+
 LAWS = [
     *common_laws("generator", _scenes(12), _generate),
     Law("generator", right_shape_and_finite, _scenes(12), 150),
@@ -153,4 +167,5 @@ LAWS = [
     Law("generator", equals_the_dense_solve, _scenes(12), 250, "ml"),
     Law("generator", follows_the_means, Listed(_dimensions)),
     Law("generator", keeps_time, Listed(_dimensions)),
+    Law("generator", follows_the_likelier_component, Listed(_dimensions), capability="mixture"),
 ]

@@ -284,6 +284,19 @@ def analysis_needs_no_weights(setting: Setting) -> None:
         expect_same(leaves(_features(setting, _VOWELS[0])), leaves(before))
 
 
+def blocks_join_into_the_whole(setting: Setting) -> None:
+    """`stream` gives the samples of `synthesize`, though it is given only what it asks for."""
+    vocoder, parts = setting.component, [_features(setting, s) for s in (_VOWELS[0], _NOISE) * 2]
+    features = {name: np.vstack([own[name][:45] for own in parts]) for name in parts[0]}
+    total, whole = len(next(iter(features.values()))), vocoder.synthesize(features, 1)
+    ends = [end for end in (7, 40, 41, 130) if end < total] + [total]
+    blocks = vocoder.stream(lambda count: {n: x[:count] for n, x in features.items()}, ends, 1)
+    joined = np.concatenate(list(blocks))
+    expect(joined.shape == whole.shape, whole.shape, joined.shape)
+    error = np.abs(joined - whole).max() / np.abs(whole).max()
+    expect(error < 0.02, "the same samples", f"a difference of {error:.1%} of the peak")
+
+
 LAWS = [
     *common_laws("vocoder", Listed(_few_pieces), _both_ways, prepare=_prepare, known=_known),
     Law("vocoder", analysis_fills_the_streams, _of_kind("vowel", "noise", "silence")),
@@ -296,5 +309,6 @@ LAWS = [
     Law("vocoder", the_spectrum_is_heard, FIRST_SETTING),
     Law("vocoder", adds_no_delay_to_its_base, FIRST_SETTING),
     Law("vocoder", passes_the_seed_to_its_base, FIRST_SETTING),
+    Law("vocoder", blocks_join_into_the_whole, EACH_SETTING),
     Law("vocoder", analysis_needs_no_weights, FIRST_SETTING),
 ]

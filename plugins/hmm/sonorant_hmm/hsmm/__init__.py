@@ -1,10 +1,12 @@
 """The multi-stream hidden semi-Markov model, for trainers that re-estimate or re-cluster it."""
 
 from sonorant_hmm.aligner_part import DURATIONS
+from sonorant_hmm.hsmm.aligner import state_occupancies
 from sonorant_hmm.hsmm.lattice import Lattice
 from sonorant_hmm.hsmm.model import Hsmm, Sentence
 from sonorant_hmm.hsmm.passes import (
     Expectation,
+    OnTheAlignment,
     Totals,
     expect_groups,
     global_variances,
@@ -18,6 +20,7 @@ __all__ = [
     "Expectation",
     "Hsmm",
     "Lattice",
+    "OnTheAlignment",
     "Sentence",
     "Space",
     "Totals",
@@ -26,4 +29,5 @@ __all__ = [
     "expect_groups",
     "global_variances",
     "mean_global_variance",
+    "state_occupancies",
 ]

@@ -1,15 +1,30 @@
 """Alignment: monophones choose the pauses and pronunciations, then tied states are timed."""
 
+from collections.abc import Iterable, Iterator
+
 import attrs
 import numpy as np
 
-from sonorant.api import Alignment, Features, Floats, Frontend, Model, Part, SonorantError
-from sonorant.context import QuestionSet, TiedGaussians, Transcript
+from sonorant.api import (
+    ALIGNER,
+    Alignment,
+    Features,
+    Floats,
+    Frontend,
+    Ints,
+    Model,
+    Part,
+    SonorantError,
+)
+from sonorant.context import QuestionSet, TiedGaussians, Transcript, Utterance
 from sonorant.maths import as_windows
-from sonorant_hmm.aligner_part import DURATIONS, TIED
+from sonorant.training import Example
+from sonorant_hmm.aligner_part import DURATIONS, TIED, has_hsmm_aligner
 from sonorant_hmm.hsmm.model import Hsmm
 from sonorant_hmm.hsmm.sentences import Inventory, choices_of, full_context
 from sonorant_hmm.hsmm.spaces import Space
+
+_BEAM = 400.0
 
 
 @attrs.frozen(eq=False)
@@ -58,10 +73,13 @@ class HsmmAligner:
         choices = (0,) * len(transcript.slots)
         if self.chooser:
             choices = self.chooser(frontend, transcript, features).choices
-        utterance = frontend.realise(transcript, choices)
+        return Alignment(choices, self.durations(frontend.realise(transcript, choices), features))
+
+    def durations(self, utterance: Utterance, features: Features) -> Ints:
+        """The frames `(phones, states)` on the best path."""
         sentence = full_context(utterance, self.questions, self.tied.states)
         path = self.tied.lattice(sentence, self.tied.observe(features)).search(self.beam, True)
-        return Alignment(choices, path.moments[:, 1].reshape(-1, self.tied.states).astype(np.int32))
+        return path.moments[:, 1].reshape(-1, self.tied.states).astype(np.int32)
 
     def to_part(self) -> Part:
         arrays: dict[str, Floats] = {}
@@ -78,6 +96,13 @@ class HsmmAligner:
         return Part(arrays, meta)
 
     @classmethod
+    def of(cls, model: Model, beam: float, least_pause: int) -> "HsmmAligner":
+        """The voice's own if it is an HSMM's. Any other voice aligns with its tied states."""
+        if has_hsmm_aligner(model):
+            return cls.from_part(model.parts[ALIGNER], model, beam, least_pause)
+        return cls(None, Hsmm.of(model), model.questions, beam)
+
+    @classmethod
     def from_part(cls, part: Part, model: Model, beam: float, least_pause: int) -> "HsmmAligner":
         chooser = None
         if "phones" in part.meta:
@@ -86,6 +111,14 @@ class HsmmAligner:
             chooser = Chooser(inventory, monophones, beam, least_pause)
         tied = _read(part, TIED, model, len(model.questions.binary))
         return cls(chooser, tied, model.questions, beam)
+
+
+def state_occupancies(model: Model, examples: Iterable[Example]) -> Iterator[Floats]:
+    """γ `(states, frames)` for each aligned example, by forward-backward with the voice's HSMM."""
+    hsmm = HsmmAligner.of(model, _BEAM, 0).tied
+    for example in examples:
+        sentence = full_context(example.utterance, model.questions, hsmm.states)
+        yield hsmm.lattice(sentence, hsmm.observe(example.features())).search(_BEAM).occupancy
 
 
 def _read(part: Part, prefix: str, model: Model, questions: int) -> Hsmm:

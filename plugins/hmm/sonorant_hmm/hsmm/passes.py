@@ -9,6 +9,7 @@ import numpy as np
 from sonorant.api import Aligner, Alignment, Floats, Frontend, Ints, SonorantError
 from sonorant.context import QuestionSet
 from sonorant.training import Example, TrainingSet
+from sonorant_hmm.aligner_part import DURATIONS
 from sonorant_hmm.hsmm.model import Hsmm, Sentence, Statistics
 from sonorant_hmm.hsmm.sentences import full_context
 from sonorant_hmm.hsmm.spaces import Space
@@ -91,6 +92,26 @@ class Expectation:
                 add_rows(sums[name], leaves, totals.statistics[name])
             likelihood, frames = likelihood + totals.log_likelihood, frames + totals.frames
         return Totals(sums, likelihood, frames)
+
+
+def aligned_statistics(example: Example, spaces: Sequence[Space]) -> Statistics:
+    """As `Hsmm.expect` gives them, for the one path of the example's alignment."""
+    durations, features = example.durations, example.features()
+    starts = durations.cumsum() - durations.ravel()
+    statistics = {space.name: np.add.reduceat(space.rows(features), starts) for space in spaces}
+    statistics[DURATIONS] = np.hstack([np.ones((len(durations), 2)), durations, durations**2])
+    return statistics
+
+
+class OnTheAlignment(Expectation):
+    """An E step that keeps each example's alignment, and gives no likelihood."""
+
+    def each(
+        self, examples: Sequence[Example], spaces: Sequence[Space] | None = None
+    ) -> Iterator[tuple[Sentence, Totals]]:
+        for example in examples:
+            statistics = aligned_statistics(example, spaces or self.hsmm.spaces)
+            yield self.sentence_of(example), Totals(statistics, 0.0, example.frames)
 
 
 Groups = Sequence[tuple[TrainingSet, Expectation]]

@@ -1,171 +1,51 @@
-"""The recipe: flat start, monophones, choices, then rounds of clustering and re-estimation."""
+"""The trainer `hsmm`, and what the trainers that give an HSMM share."""
 
-import functools
-import logging
-from collections.abc import Mapping
 from pathlib import Path
+from typing import Any, ClassVar
 
-import attrs
-import numpy as np
-
-from sonorant.api import (
-    ALIGNER,
-    ALIGNMENT,
-    APERIODICITY,
-    Aligner,
-    Floats,
-    Layout,
-    Model,
-    Trained,
-    Trainer,
-    option,
-)
-from sonorant.context import TiedGaussians
-from sonorant.maths import DELTAS
+from sonorant.api import ALIGNER, ALIGNMENT, Aligner, Layout, Trained, Trainer
 from sonorant.training import TrainingSet
-from sonorant_hmm.aligner_part import DURATIONS
 from sonorant_hmm.hsmm import passes
 from sonorant_hmm.hsmm.aligner import Chooser, HsmmAligner
-from sonorant_hmm.hsmm.misfits import drop_misfits
 from sonorant_hmm.hsmm.model import Hsmm
-from sonorant_hmm.hsmm.passes import Expectation, Totals
-from sonorant_hmm.hsmm.sentences import Inventory, as_chosen, as_written
-from sonorant_hmm.hsmm.spaces import Space
-from sonorant_hmm.hsmm.tying import Tying, TyingOptions
+from sonorant_hmm.hsmm.recipe import HsmmOptions, Run
 from sonorant_hmm.parts import DURATIONS_PART, STATES_PART
 
-log = logging.getLogger("sonorant")
 
-_FLAT_START_EXAMPLES = 300
-_FIRST_SCALE = 0.01
-# Higher cepstra say little about which phone it is, and much about pitch and noise.
-_MONOPHONE_DIMS = 13
+class GivesHsmm(Trainer):
+    """A trainer of tied states, durations and an aligner. It has `beam` and `least_pause`."""
 
-
-@attrs.frozen
-class HsmmOptions(TyingOptions):
-    flat_passes: int = option(10, "Annealed passes from the flat start.", least=1, most=100)
-    monophone_passes: int = option(3, "Passes that weigh pauses and variants.", least=1, most=100)
-    clusterings: int = option(2, "Rounds of clustering and re-estimation.", least=1, most=10)
-    tied_passes: int = option(3, "Passes after each clustering.", least=0, most=100)
-    least_pause: float = option(0.1, "Shortest pause between words, in seconds.", least=0, most=9)
-    windows: int = option(3, "How many of static, delta and delta-delta.", least=1, most=3)
-
-
-class HsmmTrainer(Trainer):
-    """A multi-stream MSD-HSMM from audio and text alone, tied by MDL decision trees."""
-
-    name = "hsmm"
-    Options = HsmmOptions
-    provides = (STATES_PART, DURATIONS_PART, ALIGNER, ALIGNMENT)
+    provides: ClassVar[tuple[str, ...]] = (STATES_PART, DURATIONS_PART, ALIGNER, ALIGNMENT)
     capabilities = frozenset({"objective"})
-
-    @classmethod
-    def check(cls, options: HsmmOptions, layout: Layout) -> None:
-        layout.check_names(options.stream_mdl)
-
-    @classmethod
-    def trial_options(cls, folder: Path) -> list[dict[str, int]]:
-        return [{"flat_passes": 3, "monophone_passes": 2, "tied_passes": 1}]
 
     def aligner(self) -> Aligner:
         model, options = self.model, self.options
         least_pause = model.layout.frames(options.least_pause)
         return HsmmAligner.from_part(model.parts[ALIGNER], model, options.beam, least_pause)
 
-    def train(self, data: TrainingSet) -> Trained:
-        layout, questions = self.model.layout, self.model.questions
-        windows = DELTAS[: self.options.windows]
-        spaces = tuple(
-            Space(s.name, s.dims, s.msd, windows, scored=s.kind != APERIODICITY)
-            for s in layout.streams
-        )
-        run = _Run(self.options, self.model)
-        least_pause = layout.frames(self.options.least_pause)
-        chooser = Chooser(*run.monophones(data, spaces), self.options.beam, least_pause)
-        data = drop_misfits(data, chooser, learnt=True)
-        tied = run.tied(data, spaces, chooser)
-        aligner = HsmmAligner(chooser, tied, questions, self.options.beam)
+    def _finished(
+        self, data: TrainingSet, chooser: Chooser, tied: Hsmm, history: dict[str, list[float]]
+    ) -> Trained:
+        aligner = HsmmAligner(chooser, tied, self.model.questions, self.options.beam)
         parts = {**tied.to_parts(), ALIGNER: aligner.to_part()}
-        return Trained(parts, passes.align(data, aligner), run.history)
+        return Trained(parts, passes.align(data, aligner), history)
 
 
-@attrs.frozen
-class _Run:
-    """One training run. `history` is the log likelihood per frame of each pass, by phase."""
+class HsmmTrainer(GivesHsmm):
+    """A multi-stream MSD-HSMM from audio and text alone, tied by MDL decision trees."""
 
-    options: HsmmOptions
-    model: Model
-    history: dict[str, list[float]] = attrs.field(factory=dict)
+    name = "hsmm"
+    Options = HsmmOptions
 
-    def _record(self, phase: str, totals: Totals) -> None:
-        values = self.history.setdefault(phase, [])
-        values.append(totals.log_likelihood / totals.frames)
-        log.info("hsmm: %s, pass %d: log likelihood %.3f per frame", phase, len(values), values[-1])
+    @classmethod
+    def check(cls, options: HsmmOptions, layout: Layout) -> None:
+        layout.check_names(options.stream_mdl)
 
-    def _reestimate(
-        self, phase: str, data: TrainingSet, step: Expectation, floors: Mapping[str, Floats]
-    ) -> Hsmm:
-        totals = Totals.merged(data.map(step.by_leaf, label=phase))
-        self._record(phase, totals)
-        return step.hsmm.maximise(totals.statistics, floors)
+    @classmethod
+    def trial_options(cls, folder: Path) -> list[dict[str, Any]]:
+        return [{"flat_passes": 3, "monophone_passes": 2, "tied_passes": 1}]
 
-    def _flat_start(
-        self, data: TrainingSet, spaces: tuple[Space, ...], inventory: Inventory
-    ) -> tuple[Hsmm, Mapping[str, Floats]]:
-        """Every phone starts as the whole corpus, but a pause starts with its quietest frames."""
-        tying = Tying.of(self.options, self.model, data, spaces)
-        totals, pooled = tying.corpus, tying.pooled
-        pauses = {phone for example in data.examples for phone in example.transcript.pauses}
-        quiet = np.array([*(phone in pauses for phone in inventory.phones), False], int)
-        broad = pooled[DURATIONS]
-        stretch = 1 + 2 * quiet[:, None]
-        durations = broad.means * stretch, broad.variances * stretch**2
-        tied = {DURATIONS: TiedGaussians(inventory.forest(1), *durations)}
-        for space in spaces:
-            rows = totals.statistics[space.name][np.tile(quiet, self.model.layout.states)]
-            broad = pooled[space.name]
-            tied[space.name] = space.fit(
-                inventory.forest(self.model.layout.states), rows, broad.variances, broad
-            )
-        return Hsmm(spaces, tied), tying.floors
-
-    def monophones(self, data: TrainingSet, spaces: tuple[Space, ...]) -> tuple[Inventory, Hsmm]:
-        options = self.options
-        phones = {p for e in data.examples for slot in e.transcript.slots for a in slot for p in a}
-        inventory = Inventory(tuple(sorted(phones)), self.model.layout.states)
-        spaces = tuple(
-            attrs.evolve(s, dims=min(s.dims, _MONOPHONE_DIMS)) for s in spaces if s.scored
-        )
-        hsmm, floors = self._flat_start(data, spaces, inventory)
-        some = data.only(data.examples[:: -(-len(data.examples) // _FLAT_START_EXAMPLES)])
-        # Annealing: while emissions count for little, no phone can seize its neighbours' frames.
-        for scale in np.geomspace(_FIRST_SCALE, 1, options.flat_passes):
-            written = functools.partial(as_written, inventory=inventory, free=scale > 0.1)
-            step = Expectation(hsmm, written, options.beam * scale**0.5, scale)
-            hsmm = self._reestimate(f"flat start at scale {scale:.3f}", some, step, floors)
-        written = functools.partial(as_written, inventory=inventory, free=True)
-        for _ in range(options.monophone_passes):
-            step = Expectation(hsmm, written, options.beam)
-            hsmm = self._reestimate("monophones", data, step, floors)
-        return inventory, hsmm
-
-    def tied(self, data: TrainingSet, spaces: tuple[Space, ...], chooser: Chooser) -> Hsmm:
-        options, questions = self.options, self.model.questions
-        tying = Tying.of(options, self.model, data, spaces)
-        chosen = functools.partial(as_chosen, inventory=chooser.inventory)
-        phase, step = "chosen phones", Expectation(chooser.monophones, chosen, options.beam)
-        for number in range(1, options.clusterings + 1):
-            clustered, totals = tying([(data, step)])
-            self._record(phase, totals)
-            tied = {}
-            for space in tying.spaces:
-                name, (forest, sums) = space.name, clustered[space.name]
-                tied[name] = space.fit(forest, sums[0], tying.floors[name], tying.pooled[name])
-            phase = f"tied model {number}"
-            leaves = ", ".join(f"{n.strip('.')} {len(t.means)}" for n, t in tied.items())
-            log.info("hsmm: %s has leaves: %s", phase, leaves)
-            step = Expectation.in_context(Hsmm(spaces, tied), questions, options.beam)
-            for _ in range(options.tied_passes):
-                step = attrs.evolve(step, hsmm=self._reestimate(phase, data, step, tying.floors))
-        return step.hsmm
+    def train(self, data: TrainingSet) -> Trained:
+        run = Run(self.options, self.model)
+        chooser, data, step = run.start(data)
+        return self._finished(data, chooser, run.tied(data, step), run.history)

@@ -4,12 +4,13 @@ import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Self
 
 import attrs
 import numpy as np
 from scipy.sparse import csr_array
 
-from sonorant.api import MEL_CEPSTRUM, Floats, Ints, Model, option, prefix_errors
+from sonorant.api import MEL_CEPSTRUM, Bools, Floats, Ints, Model, option, prefix_errors
 from sonorant.context import Forest, QuestionSet, TiedGaussians, grow_tree
 from sonorant.training import Example, TrainingSet
 from sonorant_hmm.aligner_part import DURATIONS
@@ -96,7 +97,7 @@ class Tying:
     @classmethod
     def of(
         cls, options: TyingOptions, model: Model, data: TrainingSet, spaces: Sequence[Space]
-    ) -> "Tying":
+    ) -> Self:
         totals, states = Totals.merged(data.map(passes.pool, spaces)), model.layout.states
         pooled = {space.name: space.pooled(totals.statistics[space.name][0]) for space in spaces}
         floors = {name: options.variance_floor * tied.variances[0] for name, tied in pooled.items()}
@@ -116,6 +117,18 @@ class Tying:
             factor *= min(max(share**0.5, 0.25), 1)
         return factor
 
+    def _least(self, space: Space) -> float:
+        return self.options.least_phones if space.name == DURATIONS else self.options.least_frames
+
+    def _tree(
+        self, space: Space, answers: Bools, statistics: Floats, owners: Ints, splitting: Splitting
+    ) -> Forest:
+        judged, likelihood, size = splitting(space, self.floors[space.name], statistics, owners)
+        # Half the number of parameters that a leaf adds, times log samples.
+        penalty = self._mdl(space.name) * size / 2
+        penalty *= math.log(max(statistics[:, 0].sum(dtype=float), 2))
+        return grow_tree(answers, judged, likelihood, penalty, self._least(space))[0]
+
     def _grow(
         self,
         job: tuple[int, int],
@@ -134,12 +147,7 @@ class Tying:
         answers = np.unpackbits(np.concatenate(packed), axis=1, count=count).view(bool)
         statistics = np.concatenate(rows)
         del packed, rows
-        space, options = self.spaces[job[0]], self.options
-        judged, likelihood, size = splitting(space, self.floors[space.name], statistics, owners)
-        # Half the number of parameters that a leaf adds, times log samples.
-        penalty = size / 2 * math.log(max(statistics[:, 0].sum(dtype=float), 2))
-        least = options.least_phones if space.name == DURATIONS else options.least_frames
-        forest, _ = grow_tree(answers, judged, likelihood, self._mdl(space.name) * penalty, least)
+        forest = self._tree(self.spaces[job[0]], answers, statistics, owners, splitting)
         cells = owners * forest.leaves + forest.find(answers)[:, 0], np.arange(len(owners))
         gather = csr_array((np.ones(len(owners)), cells), (groups * forest.leaves, len(owners)))
         sums = np.column_stack([gather @ column for column in statistics.T])
@@ -168,3 +176,14 @@ class Tying:
             forests, sums = zip(*(results[index, state] for state in range(count)), strict=True)
             clustered[space.name] = Forest.join(forests), np.concatenate(sums, axis=1)
         return clustered, total
+
+    def estimate(
+        self, data: TrainingSet, step: Expectation
+    ) -> tuple[dict[str, TiedGaussians], Totals]:
+        """For each space new trees with ML Gaussians in their leaves, and `step`'s likelihood."""
+        clustered, totals = self([(data, step)])
+        tied = {}
+        for space in self.spaces:
+            name, (forest, sums) = space.name, clustered[space.name]
+            tied[name] = space.fit(forest, sums[0], self.floors[name], self.pooled[name])
+        return tied, totals

@@ -11,7 +11,7 @@ import numpy as np
 from sonorant.api import ALIGNER, ALIGNMENT, APERIODICITY, Aligner, Floats, Trained, Trainer, option
 from sonorant.context import QuestionSet
 from sonorant.training import Example, TrainingSet
-from sonorant_hmm.aligner_part import DURATIONS, has_hsmm_aligner, same_trees
+from sonorant_hmm.aligner_part import DURATIONS, same_trees
 from sonorant_hmm.hsmm import passes
 from sonorant_hmm.hsmm.aligner import HsmmAligner
 from sonorant_hmm.hsmm.misfits import drop_misfits
@@ -119,12 +119,8 @@ class Mllr(Trainer):
         return self._aligner()
 
     def _aligner(self) -> HsmmAligner:
-        """The voice's own if it is an HSMM's. An imported voice aligns with its states."""
-        model, options = self.model, self.options
-        if has_hsmm_aligner(model):
-            least_pause = model.layout.frames(options.least_pause)
-            return HsmmAligner.from_part(model.parts[ALIGNER], model, options.beam, least_pause)
-        return HsmmAligner(None, Hsmm.of(model), model.questions, options.beam)
+        least_pause = self.model.layout.frames(self.options.least_pause)
+        return HsmmAligner.of(self.model, self.options.beam, least_pause)
 
     def train(self, data: TrainingSet) -> Trained:
         options, questions, spoken = self.options, self.model.questions, Hsmm.of(self.model)

@@ -1,0 +1,1 @@
+"""The experiments on singing. `singing.py` runs them."""

@@ -1,0 +1,1 @@
+"""Variational Bayesian training and clustering (Hashimoto and others, 2009)."""

@@ -1,0 +1,190 @@
+"""A whole song: each phrase is sung alone, and laid at its place in the score's time."""
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+import sonorant
+from sonorant import SonorantError, SonorantWarning, Span, Speech, Timings, Voice
+from sonorant.api import LOG_F0, Floats, Layout, prefix_errors, read_bytes
+from sonorant_singing.compass import out_of_range, speaking_range
+from sonorant_singing.loudness import with_dynamics
+from sonorant_singing.lyrics import with_first_syllable, words_of
+from sonorant_singing.reading import MAX_BYTES, read_song
+from sonorant_singing.reading.request import Request
+from sonorant_singing.rules import Phrase, sing_by_rule
+from sonorant_singing.singer.acoustic import Sung
+from sonorant_singing.singer.frontend import ScoreFrontend
+from sonorant_singing.singer.trained import sing_as_trained
+from sonorant_singing.song import Note, Song, note_name, phrases
+
+Singer = Callable[[Voice, Sequence[Note], float, float], Phrase]
+
+# No phrase starts to sound longer than this before its first note.
+_LONGEST_LEAD = 1.5
+_LONGEST_CHUNK = 10.0
+
+
+def _timings(phrase: Phrase, layout: Layout) -> Timings:
+    times = [layout.seconds(max(edge, 0)) for edge in phrase.edges.tolist()]
+    sounds = [(i, c) for i, c in enumerate(phrase.utterance.contexts) if not c.pause]
+    notes = [note for syllable in phrase.syllables for note in syllable.notes]
+    syllables, words = [], []
+    for own in phrase.syllables:
+        # A written syllable that has no vowel of its own starts with its note.
+        written = [note for note in own.notes if note.syllable]
+        starts = [times[own.first], *(note.start for note in written[1:])]
+        ends = [*starts[1:], times[own.end]]
+        syllables += map(Span, starts, ends, (note.syllable for note in written))
+    rest = iter(syllables)
+    for text, groups in words_of(notes):
+        spans = [next(rest) for _ in groups]
+        words.append(Span(spans[0].start, spans[-1].end, text))
+    return Timings(
+        tuple(words),
+        tuple(Span(times[i], times[i + 1], context.phone) for i, context in sounds),
+        tuple(Span(times[i], times[i + 1], context.label) for i, context in sounds),
+        notes=tuple(Span(note.start, note.end, note_name(note.pitch)) for note in notes),
+        syllables=tuple(syllables),
+    )
+
+
+class _Tape:
+    """The samples and the F0 of a song from the frame `start` on, to which phrases are added."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.start = layout, 0
+        self.samples, self.f0 = np.zeros((0, layout.shift), np.float32), np.zeros(0, np.float32)
+        self.timings = Timings()
+
+    def _reach(self, frame: int) -> None:
+        more = max(frame - self.start - len(self.f0), 0)
+        self.samples, self.f0 = (
+            np.pad(self.samples, ((0, more), (0, 0))),
+            np.pad(self.f0, (0, more)),
+        )
+
+    def add(self, phrase: Phrase, samples: Floats) -> None:
+        self._reach(end := phrase.first + len(phrase.f0))
+        cut = min(max(self.start - phrase.first, 0), len(phrase.f0))
+        span = slice(phrase.first + cut - self.start, end - self.start)
+        self.samples[span] += samples.reshape(len(phrase.f0), -1)[cut:]
+        self.f0[span] = np.where(phrase.f0[cut:] > 0, phrase.f0[cut:], self.f0[span])
+        self.timings = Timings.joined([self.timings, _timings(phrase, self.layout)])
+
+    def until(self, seconds: float, last: bool = False) -> Iterator[Speech]:
+        """Give up what comes before this time."""
+        layout = self.layout
+        while (left := layout.frames(seconds) - self.start) > 0:
+            self._reach(self.start + (count := min(left, layout.frames(_LONGEST_CHUNK))))
+            self.start += count
+            cut = np.inf if last and count == left else layout.seconds(self.start)
+            own, self.timings = self.timings.parted(cut)
+            samples, f0 = self.samples[:count].ravel().clip(-1, 1), self.f0[:count]
+            self.samples, self.f0 = self.samples[count:], self.f0[count:]
+            yield Speech(samples, layout.rate, own, f0)
+
+
+def sung(voice: Voice, song: Song, singer: Singer) -> Iterator[Speech]:
+    """The song in chunks. Nothing is kept of a phrase once it has been given."""
+    layout, before = voice.model.layout, 0.0
+    tape, runs = (
+        _Tape(layout),
+        list(phrases(with_first_syllable(song.notes, voice.frontend.language))),
+    )
+    for notes, following in zip(
+        runs, [*(run[0].start for run in runs[1:]), song.seconds], strict=True
+    ):
+        yield from tape.until(notes[0].start - _LONGEST_LEAD)
+        # After a phrase that was cut with no rest, the consonants overlap its last vowel.
+        room = max(notes[0].start - before, 0.1) if before else notes[0].start
+        try:
+            phrase = singer(voice, notes, room, max(following - notes[-1].end, 0))
+        except SonorantError as error:
+            if type(error) is not SonorantError or str(error).startswith("bar "):
+                raise
+            raise SonorantError(f"bar {notes[0].bar}: {error}") from None
+        samples = with_dynamics(phrase.samples, phrase.first, notes, layout)
+        tape.add(phrase, samples / max(np.abs(samples).max(), 1))
+        before = notes[-1].end
+    yield from tape.until(max(song.seconds, layout.seconds(1)), last=True)
+
+
+def _performed(
+    voice: Voice, data: bytes, request: Request, warn: Callable[[str], None]
+) -> Iterator[Speech]:
+    if not voice.model.layout.find(LOG_F0):
+        raise SonorantError("the voice has no log F0 stream, so it cannot sing")
+    song, frontend = read_song(data, request), voice.frontend
+    if isinstance(frontend, ScoreFrontend):
+        compass = frontend.compass
+    else:
+        compass = speaking_range(
+            voice, next(phrases(with_first_syllable(song.notes, voice.frontend.language)))
+        )
+    for remark in (
+        *song.remarks,
+        compass and out_of_range(song.notes, *compass, request.transpose),
+    ):
+        if remark:
+            warn(remark)
+    # A voice that reads scores but has another acoustic model would not keep in tune by itself.
+    trained = isinstance(frontend, ScoreFrontend) and isinstance(voice.acoustic, Sung)
+    yield from sung(voice, song, sing_as_trained if trained else sing_by_rule)
+
+
+def perform(
+    voice: Voice, data: bytes, options: Mapping[str, str], warn: Callable[[str], None]
+) -> Iterator[Speech]:
+    """For the server: the options are those of `stream`, as text."""
+    kinds: dict[str, Any] = {"part": str, "verse": int, "transpose": float, "tempo": float}
+    try:
+        given = {name: kind(options[name]) for name, kind in kinds.items() if options.get(name)}
+    except ValueError:
+        raise SonorantError("verse, transpose and tempo must be numbers") from None
+    return _performed(voice, data, Request(**given), warn)
+
+
+def stream(
+    score: str | PathLike[str],
+    voice: Voice | str | PathLike[str] | None = None,
+    *,
+    part: str | None = None,
+    verse: int | None = None,
+    transpose: float = 0.0,
+    tempo: float | None = None,
+) -> Iterator[Speech]:
+    """As `sing`, a phrase or so at a time, in memory that does not grow with the song."""
+    voice, data = (
+        voice if isinstance(voice, Voice) else sonorant.load(voice),
+        read_bytes(score, MAX_BYTES),
+    )
+
+    def warn(message: str) -> None:
+        warnings.warn(f"{score}: {message}", SonorantWarning, stacklevel=4)
+
+    with prefix_errors(score):
+        yield from _performed(voice, data, Request(part, verse, transpose, tempo), warn)
+
+
+def sing(
+    score: str | PathLike[str],
+    voice: Voice | str | PathLike[str] | None = None,
+    *,
+    part: str | None = None,
+    verse: int | None = None,
+    transpose: float = 0.0,
+    tempo: float | None = None,
+) -> Speech:
+    """Sing a MusicXML or MIDI file, with an open voice, a voice file or a bundled voice.
+
+    `part` is a name or a number from 1. With no `verse`, each repeat takes the next. `transpose` is
+    in semitones, and `tempo` is the first one, in quarter notes a minute. The timings give each
+    note and syllable.
+    """
+    chunks = list(stream(score, voice, part=part, verse=verse, transpose=transpose, tempo=tempo))
+    samples, f0 = map(np.concatenate, zip(*((c.samples, c.f0) for c in chunks), strict=True))
+    return Speech(samples, chunks[0].rate, Timings.joined([c.timings for c in chunks]), f0)

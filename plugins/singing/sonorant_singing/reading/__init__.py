@@ -1,0 +1,37 @@
+"""From the bytes of a MusicXML or MIDI file to a song."""
+
+import importlib.util
+import math
+
+from sonorant.api import SonorantError
+from sonorant_singing.reading.request import Request
+from sonorant_singing.song import Song, check_song
+
+MAX_BYTES = 32 << 20
+"""Of a file, and of what an archive unpacks to."""
+
+_LIBRARIES = ("defusedxml", "mido", "music21")
+
+
+def read_song(data: bytes, request: Request) -> Song:
+    """The kind of file is told from its content."""
+    if not all(map(importlib.util.find_spec, _LIBRARIES)):
+        raise SonorantError("reading a score needs the extra `sing`: pip install 'sonorant[sing]'")
+    if request.tempo is not None and not 0 < request.tempo < math.inf:
+        raise SonorantError(f"the tempo must be a positive number, not {request.tempo:g}")
+    if not math.isfinite(request.transpose):
+        raise SonorantError("the transposition must be a number of semitones")
+    if data.startswith(b"MThd"):
+        from sonorant_singing.reading.midi import read_midi
+
+        song = read_midi(data, request)
+    else:
+        from sonorant_singing.reading.document import parse_document
+        from sonorant_singing.reading.musicxml import read_musicxml
+
+        song = read_musicxml(parse_document(data, MAX_BYTES), request)
+    notes = [note._replace(pitch=note.pitch + request.transpose) for note in song.notes]
+    if not notes:
+        raise SonorantError("the part has no notes")
+    check_song(song := song._replace(notes=notes))
+    return song

@@ -1,0 +1,105 @@
+"""Taking a singer's log F0 apart into melody, vibrato and residual, and modelling the last two."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from sonorant.api import LOG_F0, Floats, Model, SonorantWarning
+from sonorant.context import TiedGaussians
+from sonorant.maths import DELTAS
+from sonorant.training import Example, TrainingSet
+from sonorant_hmm.hsmm import Hsmm, OnTheAlignment, Space, Tying, TyingOptions
+from sonorant_singing.melody import CENT, VIBRATO_DELAY, VIBRATO_SECONDS, vibrato_envelope
+from sonorant_singing.singer.leaves import fit_tree
+from sonorant_singing.singer.notes import held_notes, melody_of
+
+_RATES_HZ = np.arange(4, 8.01, 0.1)
+_SEMITONE = 100 * CENT
+# Further than this from the note is the tracker's mistake, or another note than the score's.
+_FARTHEST = 4 * _SEMITONE
+_LEAST_IN_TUNE = 0.5
+
+
+def fit_vibrato(track: Floats, step: float) -> tuple[float, float, Floats]:
+    """The depth, the rate in Hz and the wave `(frames,)` of the vibrato that best fits a track.
+
+    The track starts where vibrato would, and `step` is the seconds of a frame.
+    A slow drift is fitted too, and is not part of the wave.
+    """
+    times = np.arange(len(track)) * step
+    fits, envelope = [], vibrato_envelope(times, -VIBRATO_DELAY, len(track) * step)
+    for hertz in _RATES_HZ:
+        angles = 2 * np.pi * hertz * times
+        basis = np.column_stack(
+            [envelope * np.cos(angles), envelope * np.sin(angles), times**0, times]
+        )
+        weights = np.linalg.lstsq(basis, track)[0]
+        error = np.square(track - basis @ weights).sum()
+        fits.append(
+            (error, float(np.hypot(*weights[:2])), float(hertz), basis[:, :2] @ weights[:2])
+        )
+    return min(fits, key=lambda fit: fit[0])[1:]
+
+
+def _apart(
+    example: Example, model: Model, name: str
+) -> tuple[Floats, dict[str, list[float]], bool]:
+    """The residual `(frames, dims)`, each long note's vibrato by label, and if it is in tune."""
+    layout, labels, durations = model.layout, example.utterance.labels, example.durations
+    residual = example.features()[name] - melody_of(labels, durations, layout)[:, None]
+    if not (notes := held_notes(labels, durations)) or np.isnan(residual).all():
+        return residual, {}, True
+    # A singer may take the song in another key, or an octave under what is written.
+    residual -= _SEMITONE * np.round(np.nanmedian(residual) / _SEMITONE)
+    distances = np.abs(residual[~np.isnan(residual)])
+    residual[np.abs(residual) > _FARTHEST] = np.nan
+    vibratos = {}
+    for place, first, end, _ in notes:
+        own = residual[first + layout.frames(VIBRATO_DELAY) : end, 0]
+        voiced = np.flatnonzero(~np.isnan(own))
+        if layout.seconds(end - first) >= VIBRATO_SECONDS and len(voiced) > 0.8 * len(own):
+            filled = np.interp(np.arange(len(own)), voiced, own[voiced])
+            depth, hertz, wave = fit_vibrato(filled, layout.seconds(1))
+            own -= wave
+            vibratos[labels[place]] = [depth, hertz]
+    return residual, vibratos, np.mean(distances < _SEMITONE) >= _LEAST_IN_TUNE
+
+
+def _residuals(
+    examples: Sequence[Example], model: Model, name: str, scratch: Path
+) -> list[tuple[Example, dict[str, list[float]], bool]]:
+    parts = (_apart(example, model, name) for example in examples)
+    return [
+        (example.with_features({name: residual}, scratch), vibratos, in_tune)
+        for example, (residual, vibratos, in_tune) in zip(examples, parts, strict=True)
+    ]
+
+
+def fit_pitch(model: Model, data: TrainingSet, mdl: float) -> tuple[TiedGaussians, TiedGaussians]:
+    """The residual's tied states, and a tree of the vibrato's depth and rate."""
+    stream = model.layout.find(LOG_F0)
+    assert stream
+    batches = data.map(_residuals, model, stream.name, data.scratch, label="pitch")
+    found = [row for batch in batches for row in batch]
+    if names := ", ".join(example.name for example, _, in_tune in found if not in_tune):
+        message = f"these do not follow their scores, and teach nothing about pitch: {names}"
+        warnings.warn(
+            f"{message}. A recording and its score must start together",
+            SonorantWarning,
+            stacklevel=2,
+        )
+    found = [row for row in found if row[2]] or found
+    data, spaces = (
+        data.only([row[0] for row in found]),
+        (Space(stream.name, stream.dims, stream.msd, DELTAS),),
+    )
+    tying = Tying.of(TyingOptions(mdl=mdl), model, data, spaces)
+    step = OnTheAlignment.in_context(Hsmm(spaces, tying.pooled), model.questions, np.inf)
+    tied, _ = tying.estimate(data, step)
+    rows = [row for _, vibratos, _ in found for row in vibratos.items()]
+    answers = model.questions.answers([label for label, _ in rows])
+    return tied[stream.name], fit_tree(
+        answers, np.array([own for _, own in rows]), np.array([0, 5.5])
+    )

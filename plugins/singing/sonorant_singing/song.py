@@ -1,0 +1,101 @@
+"""A song as a line of notes in time, whatever file it came from."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from sonorant.api import SonorantError
+
+MAX_SECONDS = 7200
+MAX_NOTE_SECONDS = 60
+LOWEST, HIGHEST = 24, 96
+"""The MIDI numbers of C1 and C7."""
+
+LEAST_REST = 0.12
+"""A shorter gap, in seconds, is sung through."""
+
+_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+# A longer run of notes with no rest is cut between two words, which bounds the memory.
+_PHRASE_SECONDS, _PHRASE_WORDS = 20, 40
+
+
+class Note(NamedTuple):
+    """`start` and `end` are in seconds, and `pitch` is a MIDI number.
+
+    With no `syllable` it goes on with the vowel before it. `joins` says that its syllable belongs
+    to the same word as the one before. `level` is in dB over mezzo-forte.
+    """
+
+    start: float
+    end: float
+    pitch: float
+    syllable: str = ""
+    joins: bool = False
+    level: float = 0.0
+    bar: str = "1"
+
+    @property
+    def starts_word(self) -> bool:
+        return bool(self.syllable) and not self.joins
+
+
+class Song(NamedTuple):
+    """Notes that follow one another and never overlap. `seconds` counts the last rests too."""
+
+    notes: Sequence[Note]
+    seconds: float
+    remarks: Sequence[str] = ()
+
+
+def log_hertz(pitch: float) -> float:
+    """The natural log of a MIDI number's frequency."""
+    return math.log(440) + (pitch - 69) * math.log(2) / 12
+
+
+def pitch_of(log_f0: float) -> float:
+    """The MIDI number of a log frequency."""
+    return 69 + (log_f0 - math.log(440)) * 12 / math.log(2)
+
+
+def note_name(pitch: float) -> str:
+    """Such as `C#4`, for the nearest semitone."""
+    return f"{_NAMES[round(pitch) % 12]}{round(pitch) // 12 - 1}"
+
+
+def one_line(notes: Iterable[Note]) -> list[Note]:
+    """The notes in order, each cut short where the next starts. Of a chord the highest stays."""
+    line: list[Note] = []
+    for note in sorted(notes, key=lambda note: (round(note.start, 4), -note.pitch)):
+        if line and note.start - line[-1].start < 1e-3:
+            if not line[-1].syllable:
+                line[-1] = line[-1]._replace(syllable=note.syllable, joins=note.joins)
+        elif note.end - note.start >= 1e-3:
+            line[-1:] = [own._replace(end=min(own.end, note.start)) for own in line[-1:]]
+            line.append(note)
+    return line
+
+
+def check_song(song: Song) -> None:
+    """Raise if the song is past a limit, and name the bar."""
+    if not song.seconds <= MAX_SECONDS:
+        raise SonorantError(f"it lasts {song.seconds:.0f} s, and the limit is {MAX_SECONDS} s")
+    for note in song.notes:
+        if note.end - note.start > MAX_NOTE_SECONDS:
+            raise SonorantError(f"bar {note.bar}: a note lasts over {MAX_NOTE_SECONDS} s")
+        if not LOWEST <= note.pitch <= HIGHEST:
+            raise SonorantError(f"bar {note.bar}: no voice can sing {note_name(note.pitch)}")
+
+
+def phrases(notes: Sequence[Note]) -> Iterator[list[Note]]:
+    """The runs of notes that are sung in one breath. A word is never cut."""
+    held: list[Note] = []
+    for note in notes:
+        if held and note.starts_word:
+            long = note.start - held[0].start > _PHRASE_SECONDS
+            wordy = sum(own.starts_word for own in held) >= _PHRASE_WORDS
+            if long or wordy or note.start - held[-1].end >= LEAST_REST:
+                yield held
+                held = []
+        held.append(note)
+    if held:
+        yield held
