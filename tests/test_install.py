@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
 
 import pytest
 import soundfile
@@ -20,15 +21,19 @@ pytestmark = [
     pytest.mark.xdist_group("install"),
 ]
 
+QUICK_FLAGS = [word for key, value in QUICK.items() for word in ("--set", f"{key}={value}")]
+
 
 class Environment:
     def __init__(self, folder):
-        self.folder = folder
+        self.folder, self.variables = folder, dict(os.environ)
         subprocess.run([sys.executable, "-m", "venv", folder / "venv"], check=True)
 
     def run(self, program, *arguments, status=0):
         command = [self.folder / "venv/bin" / program, *map(str, arguments)]
-        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
+        done = subprocess.run(
+            command, cwd=self.folder, env=self.variables, capture_output=True, text=True
+        )
         assert done.returncode == status, done.stdout + done.stderr
         return done
 
@@ -55,13 +60,23 @@ def source(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def installed(source, tmp_path_factory):
-    """An environment with the wheel, which is built from the sdist, and with no setuptools."""
+def wheels(source, tmp_path_factory):
+    """The folder of wheels that docs/start.md describes. Ours is built from the sdist."""
+    folder = tmp_path_factory.mktemp("built")
+    subprocess.run([sys.executable, "-m", "build", "--sdist", "-o", folder, source], check=True)
+    command = sys.executable, "-m", "pip", "wheel", "-w", "wheels", *folder.glob("*.tar.gz")
+    subprocess.run(command, cwd=folder, check=True)
+    (ours,) = folder.glob("wheels/sonorant-*.whl")
+    assert ours.stat().st_size < 40e6
+    return folder / "wheels"
+
+
+@pytest.fixture(scope="module")
+def installed(wheels, tmp_path_factory):
+    """An environment from that folder, with no compiler on its PATH and no setuptools."""
     environment = Environment(tmp_path_factory.mktemp("wheel"))
-    subprocess.run([sys.executable, "-m", "build", "-o", environment.folder, source], check=True)
-    (wheel,) = environment.folder.glob("*.whl")
-    assert wheel.stat().st_size < 40e6
-    environment.run("pip", "install", wheel)
+    environment.variables["PATH"] = str(environment.folder / "venv/bin")
+    environment.run("pip", "install", "--no-index", "--find-links", wheels, "sonorant")
     environment.run("pip", "uninstall", "-y", "setuptools")
     return environment
 
@@ -74,10 +89,20 @@ def test_the_wheel_speaks_with_each_vocoder_and_no_pytorch(installed):
     installed.says("--set", "vocoder=world")
 
 
-def test_a_git_url_speaks(source, tmp_path):
-    environment = Environment(tmp_path)
-    environment.run("pip", "install", f"git+file://{source}")
-    environment.says()
+def test_the_wheels_train_with_no_compiler(installed, corpus):
+    assert not any(shutil.which(name, path=installed.variables["PATH"]) for name in ("cc", "gcc"))
+    installed.run("sonorant", "train", corpus, "-o", "own.voice", *QUICK_FLAGS)
+    installed.says("-v", "own.voice")
+
+
+def test_a_git_url_gives_the_same_files(source, wheels, tmp_path):
+    command = "pip", "wheel", "--no-deps", "-w", tmp_path, f"git+file://{source}"
+    subprocess.run([sys.executable, "-m", *command], check=True)
+    from_git, from_sdist = (
+        sorted(zipfile.ZipFile(*folder.glob("sonorant-*.whl")).namelist())
+        for folder in (tmp_path, wheels)
+    )
+    assert from_git == from_sdist
 
 
 def test_a_third_partys_package(installed, source, corpus):
@@ -89,8 +114,9 @@ def test_a_third_partys_package(installed, source, corpus):
     assert " 0 failed" in checked.stdout
 
     config = source / "examples/plain-parts/plain.toml"
-    quick = [word for key, value in QUICK.items() for word in ("--set", f"{key}={value}")]
-    installed.run("sonorant", "train", corpus, "-o", "plain.voice", "--config", config, *quick)
+    installed.run(
+        "sonorant", "train", corpus, "-o", "plain.voice", "--config", config, *QUICK_FLAGS
+    )
     held = json.loads(installed.run("sonorant", "inspect", "plain.voice", "--json").stdout)
     assert list(held["packages"].values()).count("plain-parts") == 5
     assert "acoustic.linear" in held["parts"]

@@ -73,7 +73,7 @@ def measure_fits(bench: Bench) -> None:
 def run(bench: Bench) -> None:
     plain = bench.train("hmm")
     for name in ("diagonal", "full"):
-        voice = plain.configured({"duration": name})
+        voice = plain.configured({"duration": name, "hurry": "states"})
         for speed in SPEEDS:
             bench.listen(f"{name}-{speed}", voice, speed=speed)
     for speed in SPEEDS:

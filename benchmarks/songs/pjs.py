@@ -25,6 +25,7 @@ from sonorant_singing.reading import Request, read_song
 from sonorant_singing.rules import sing_by_rule
 from sonorant_singing.singer.kana import kana_phones
 from sonorant_singing.singer.trained import sing_as_trained
+from sonorant_vocoders.libraries import library
 
 TRAINING = 90
 _KANA = [
@@ -165,7 +166,7 @@ def _plot(tracks: dict[str, np.ndarray], notes: list, path: Path, seconds: float
 
 def beside_sinsy(voice: sonorant.Voice, score: Path, plot: Path, rounds: int = 3) -> None:
     """Sinsy's voice is a woman's, so ours sings an octave lower. Each time is the best round's."""
-    import pysinsy
+    pysinsy = library("pysinsy")
 
     def theirs() -> tuple[np.ndarray, int]:
         samples, rate = pysinsy.synthesize(str(score))

@@ -36,15 +36,25 @@ def test_a_length_is_met_to_the_frame(voice, seconds):
     assert voice.say(TEXT, length=seconds).seconds == pytest.approx(seconds, abs=0.0025)
 
 
-@pytest.mark.parametrize("duration", ["diagonal", "full"])
+@pytest.mark.parametrize(
+    ("duration", "hurry"), [("diagonal", "frames"), ("diagonal", "states"), ("full", "states")]
+)
 @pytest.mark.parametrize("speed", [0.25, 0.67, 2, 2.5, 3.5, 6])
 @pytest.mark.parametrize("text", [TEXT, "Oh."])
-def test_speed(voice, text, speed, duration):
-    voice = voice.configured({"duration": duration})
+def test_speed(voice, text, speed, duration, hurry):
+    voice = voice.configured({"duration": duration, "hurry": hurry})
     speech = voice.say(text, speed=speed)
     assert speech.seconds * speed == pytest.approx(voice.say(text).seconds, rel=0.03)
     assert speech.timings.phones[-1].end == speech.seconds
     assert speech.samples.std() > 0.003
+
+
+def test_fast_speech_keeps_frames_of_normal_speech_and_fewest_of_its_pauses(voice):
+    (normal,), (fast,) = (voice.draft("The kettle was still warm.", speed=s) for s in (1, 2))
+    assert {*fast.features["mgc"][:, 1]} <= {*normal.features["mgc"][:, 1]}
+    pauses = np.array([context.pause for context in normal.utterance.contexts])
+    kept = [fast.lengths[own].sum() / normal.lengths[own].sum() for own in (pauses, ~pauses)]
+    assert kept[0] < 0.25 < 0.5 < kept[1]
 
 
 def test_five_phones_in_30_ms(voice):

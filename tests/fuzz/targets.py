@@ -8,6 +8,7 @@ import zipfile
 
 import sonorant
 from hts_support import LABELS, constructed_voice
+from singing_support import musicxml
 from sonorant.api import PluginError
 from sonorant.base.files import decode
 from sonorant.context import parse_labels, parse_questions
@@ -18,9 +19,12 @@ from sonorant.model import voicefile
 from sonorant_hts.engine.synthesis import Controls, Engine
 from sonorant_hts.reader import parse_voice
 from sonorant_hts.writer import format_voice
+from sonorant_singing.reading import Request, read_song
 from support import ROOT
 
 _LONGEST_SECONDS = 5
+# One note, with the lyric "la".
+_MIDI = b"MThd\0\0\0\6\0\0\0\1\0`MTrk\0\0\0\x12\0\xff\5\2la\0\x90<@`\x80<@\0\xff/\0"
 
 
 def _speak(model):
@@ -133,6 +137,10 @@ def textgrid(data):
     parse_textgrid(decode(data))
 
 
+def score(data):
+    read_song(data, Request())
+
+
 def seeds():
     members, _, table = _stored()
     shapes = [{"taps": 3}, {"stage": 2, "gv": False}]
@@ -157,6 +165,7 @@ def seeds():
         ],
         json_lines: [b'{"audio_filepath": "u.wav", "text": "Go.", "offset": 0, "duration": 1}\n'],
         kaldi_folder: [b"u0 Go on.\n\fr0 a.wav\nr1 cat a |\n\fu0 ann\n\fu0 r0 0 -1\n"],
+        score: [musicxml("tempo=90 r:1 C4:1:Row D4:.5:gen- E4:.5:-tly").encode(), _MIDI],
         textgrid: [b'"ooTextFile" "TextGrid" 0 1 <exists> 1 "IntervalTier" "words" 0 1 1 0 1 "go"'],
         labels: [b"0 500000 x^x-a+x=x[2]\n500000 900000 x^x-a+x=x[3]\r\nx^x-pau+x=x\n"],
         questions: [b'QS "LL-a" {a^,*-?+*,x*=x}\nCQS "n" {-(\\d+)}\nCQS m {*/J:([\\d\\.]+)+*}\n'],

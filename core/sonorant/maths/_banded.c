@@ -1,14 +1,40 @@
 /* Banded normal equations, for all dimensions side by side. banded.py states the storage. */
 #include "native.h"
 
+/* A row of R and of r for the static window and two of width 3, in one pass over the dimensions.
+ * `p` and `m` point at the row's own frame, which has two more on each side. */
+static inline __attribute__((always_inline)) void usual_row(i64 dims, const double *taps,
+    const double *restrict p, const double *restrict m, double *restrict row, double *restrict rhs)
+{
+    const i64 frame = 3 * dims;
+    const double a0 = taps[3], a1 = taps[4], a2 = taps[5], b0 = taps[6], b1 = taps[7], b2 = taps[8];
+    for (i64 d = 0; d < dims; d++) {
+        const i64 a = dims + d, b = 2 * dims + d;
+        double own = taps[0] * p[d], a_next = a0 * p[a + frame], b_next = b0 * p[b + frame];
+        double a_own = a1 * p[a], b_own = b1 * p[b];
+        double a_last = a2 * p[a - frame], b_last = b2 * p[b - frame];
+        rhs[d] = own * m[d] + a_next * m[a + frame] + a_own * m[a] + a_last * m[a - frame]
+                 + b_next * m[b + frame] + b_own * m[b] + b_last * m[b - frame];
+        row[d] = taps[0] * own + a0 * a_next + a1 * a_own + a2 * a_last
+                 + b0 * b_next + b1 * b_own + b2 * b_last;
+        row[a] = a0 * a_own + a1 * a_last + b0 * b_own + b1 * b_last;
+        row[b] = a0 * a_last + b0 * b_last;
+    }
+}
+
 /* R = W'PW and r = W'Pm (Toda, 18 and 19). Window w has coefficients[w][0 .. widths[w]). */
 WIDE KERNEL normal_equations(i64 frames, i64 dims, i64 windows, i64 band, const i64 *widths,
                              const double *coefficients, const double *means,
                              const double *precisions, double *restrict matrix,
                              double *restrict vector)
 {
+    const int usual = windows == 3 && widths[0] == 1 && widths[1] == 3 && widths[2] == 3;
     for (i64 t = 0; t < frames; t++) {
         double *row = matrix + t * band * dims, *rhs = vector + t * dims;
+        if (usual && t >= 2 && t + 2 < frames) {
+            usual_row(dims, coefficients, precisions + 3 * t * dims, means + 3 * t * dims, row, rhs);
+            continue;
+        }
         memset(row, 0, band * dims * sizeof(double));
         memset(rhs, 0, dims * sizeof(double));
         for (i64 w = 0; w < windows; w++) {
@@ -38,6 +64,18 @@ WIDE KERNEL factorise(i64 frames, i64 dims, i64 band, const double *matrix, doub
     for (i64 t = 0; t < frames; t++) {
         double *row = factor + t * stride;
         i64 reach = MIN(band - 1, t);
+        if (band == 3 && t >= 2) {
+            const double *own = matrix + t * stride, *last = row - stride, *first = last - stride;
+#pragma GCC ivdep
+            for (i64 d = 0; d < dims; d++) {
+                double far = own[2 * dims + d], near = own[dims + d] - far * last[dims + d];
+                double one = near * last[d], two = far * first[d];
+                double pivot = own[d] - near * one - far * two;
+                failed |= !(pivot > 0);
+                row[d] = 1 / pivot, row[dims + d] = one, row[2 * dims + d] = two;
+            }
+            continue;
+        }
         memcpy(row, matrix + t * stride, stride * sizeof(double));
         /* First row[k] = L[t, t-k] D[t-k], from the farthest inwards. */
         for (i64 k = reach; k >= 1; k--)

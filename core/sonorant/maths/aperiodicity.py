@@ -1,5 +1,6 @@
 """Band aperiodicity: the noise's share of the amplitude in dB, at a few frequencies."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,12 +10,17 @@ from sonorant.base.arrays import Floats
 PERIODIC_DB = -60.0
 
 
+@functools.lru_cache(maxsize=32)
+def _basis(knots: tuple[float, ...], hertz: bytes) -> Floats:
+    """`(knots, hertz)`: from dB at the knots to nepers at each frequency."""
+    rows = [np.interp(np.frombuffer(hertz), knots, row) for row in np.eye(len(knots))]
+    return np.array(rows) * (np.log(10) / 20)
+
+
 def aperiodicity_at(values: Floats, bands: Sequence[float], hertz: Floats, rate: int) -> Floats:
     """The share `(frames, hertz)`, from dB `(frames, bands)`.
 
     It is linear in dB between the bands, −60 dB at 0 Hz, and 0 dB at half the rate.
     """
-    knots = [0, *bands, rate / 2]
-    basis = np.array([np.interp(hertz, knots, row) for row in np.eye(len(knots))])
-    decibels = np.clip(values, PERIODIC_DB, 0) @ basis[1:-1] + PERIODIC_DB * basis[0]
-    return np.exp(decibels * (np.log(10) / 20))
+    basis = _basis((0, *bands, rate / 2), np.asarray(hertz, float).tobytes())
+    return np.exp(values.clip(PERIODIC_DB, 0) @ basis[1:-1] + PERIODIC_DB * basis[0])

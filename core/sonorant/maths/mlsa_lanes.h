@@ -1,19 +1,22 @@
 /* The filter over LANES spans at once. _mlsa.c includes this once for each vector width. */
 
-TARGET static i64 NAME(const Job *job)
+/* `order` is a constant wherever this is inlined, so that the chains stay in registers. */
+TARGET static inline __attribute__((always_inline)) i64 JOIN(NAME, _of)(const Job *job,
+                                                                        const int order)
 {
+    const float *pade = order == USUAL_ORDER ? usual_pade : high_pade;
     typedef float Vector __attribute__((vector_size(4 * LANES)));
     const i64 frames = job->frames, shift = job->shift, dims = job->dims, lead = job->lead;
     const float alpha = job->alpha, gain = 1 - alpha * alpha;
     /* The first span needs no lead, so it keeps that many frames more. */
     const i64 kept = (MAX(frames - lead, 0) + LANES - 1) / LANES, steps = MIN(kept + lead, frames);
 
-    char *memory = calloc((3 + PADE) * dims + shift + 1, sizeof(Vector));
+    char *memory = calloc((3 + order) * dims + shift + 1, sizeof(Vector));
     if (!memory) return NO_MEMORY;
     Vector *from = (Vector *)(memory + sizeof(Vector) - (uintptr_t)memory % sizeof(Vector));
     Vector *to = from + dims, *slope = to + dims, *delays = slope + dims;
-    Vector *block = delays + PADE * dims;
-    Vector first_delay[PADE] = {0}, first_input[PADE] = {0}, input[PADE] = {0};
+    Vector *block = delays + order * dims;
+    Vector first_delay[HIGH_ORDER] = {0}, first_input[HIGH_ORDER] = {0}, input[HIGH_ORDER] = {0};
 
     for (i64 step = -1; step < steps; step++) {
         Vector *swap = from;
@@ -36,15 +39,15 @@ TARGET static i64 NAME(const Job *job)
 
         for (i64 n = 0; n < shift; n++) {
             const float elapsed = (float)n;
-            Vector x = block[n] * level, y = {0}, carry[PADE], sum[PADE];
+            Vector x = block[n] * level, y = {0}, carry[HIGH_ORDER], sum[HIGH_ORDER];
             level *= growth;
 
             /* exp of the term in b(1). */
             Vector b = from[1] + elapsed * slope[1];
-            for (int i = PADE - 1; i >= 0; i--) {
+            for (int i = order - 1; i >= 0; i--) {
                 first_delay[i] = gain * first_input[i] + alpha * first_delay[i];
                 Vector out = first_delay[i] * b;
-                if (i + 1 < PADE) first_input[i + 1] = out;
+                if (i + 1 < order) first_input[i + 1] = out;
                 x += (i & 1 ? -pade[i + 1] : pade[i + 1]) * out;
                 y += pade[i + 1] * out;
             }
@@ -53,23 +56,32 @@ TARGET static i64 NAME(const Job *job)
 
             /* exp of the rest. Each all-pass section keeps one state s: its output is
              * s - alpha * in, and its next state is in + alpha * output. */
-            for (int i = 0; i < PADE; i++) {
+            for (int i = 0; i < order; i++) {
                 carry[i] = delays[i] = gain * input[i] + alpha * delays[i];
                 sum[i] = (Vector){0};
             }
             for (i64 m = 2; m < dims; m++) {
-                Vector *state = delays + (m - 1) * PADE;
+                Vector *state = delays + (m - 1) * order;
                 b = from[m] + elapsed * slope[m];
-                for (int i = 0; i < PADE; i++) {
-                    Vector out = state[i] - alpha * carry[i];
-                    state[i] = carry[i] + alpha * out;
+                for (int i = 0; i < order; i++) {
+                    Vector out;
+                    if (order == USUAL_ORDER) {
+                        out = state[i] - alpha * carry[i];
+                        state[i] = carry[i] + alpha * out;
+                    } else {
+                        /* The same section with one product. It takes longer, but seven chains
+                         * hide that, and leave the multipliers less to do. */
+                        Vector gap = state[i] - carry[i];
+                        out = state[i] + alpha * gap;
+                        state[i] = out - gap;
+                    }
                     sum[i] += b * out;
                     carry[i] = out;
                 }
             }
             y = (Vector){0};
-            for (int i = PADE - 1; i >= 0; i--) {
-                if (i + 1 < PADE) input[i + 1] = sum[i];
+            for (int i = order - 1; i >= 0; i--) {
+                if (i + 1 < order) input[i + 1] = sum[i];
                 x += (i & 1 ? -pade[i + 1] : pade[i + 1]) * sum[i];
                 y += pade[i + 1] * sum[i];
             }
@@ -85,6 +97,11 @@ TARGET static i64 NAME(const Job *job)
     }
     free(memory);
     return 0;
+}
+
+TARGET static i64 NAME(const Job *job)
+{
+    return job->high ? JOIN(NAME, _of)(job, HIGH_ORDER) : JOIN(NAME, _of)(job, USUAL_ORDER);
 }
 
 #undef LANES

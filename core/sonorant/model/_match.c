@@ -71,4 +71,32 @@ KERNEL answer(i64 labels, const uint8_t *texts, const i64 *bounds, const uint8_t
     return 0;
 }
 
+/* The columns of one numeric question: its text before the digits and after them. */
+enum { BEFORE, AFTER, END, FOLLOWING, NUMBER_COLUMNS };
+
+/* Each question's first number in each label. `chains` lists the questions by their first byte.
+ * `found` starts at -1. */
+KERNEL numbers(i64 labels, const uint8_t *texts, const i64 *bounds, const uint8_t *patterns,
+               const int32_t *table, const int32_t *chains, i64 questions, double *found)
+{
+    for (i64 n = 0; n < labels; n++, found += questions) {
+        const uint8_t *end = texts + bounds[n + 1];
+        for (const uint8_t *start = texts + bounds[n]; start < end; start++)
+            for (i64 i = chains[*start]; i >= 0; i = table[i * NUMBER_COLUMNS + FOLLOWING]) {
+                const int32_t *row = table + i * NUMBER_COLUMNS;
+                const uint8_t *at = start, *pattern = patterns + row[BEFORE], *digits;
+                double value = 0;
+                if (found[i] >= 0) continue;
+                while (pattern < patterns + row[AFTER] && at < end && *at == *pattern) at++, pattern++;
+                if (pattern < patterns + row[AFTER]) continue;
+                for (digits = at; at < end && *at >= '0' && *at <= '9'; at++)
+                    value = MIN(10 * value + (*at - '0'), 1e9);
+                if (at == digits) continue;
+                while (pattern < patterns + row[END] && at < end && *at == *pattern) at++, pattern++;
+                if (pattern == patterns + row[END]) found[i] = value;
+            }
+    }
+    return 0;
+}
+
 MODULE(_match)

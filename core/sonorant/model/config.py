@@ -59,6 +59,11 @@ class Settings:
         (), "Further components to fit, as KIND.NAME, so that they can be swapped in later."
     )
     lexicon: str = option("", "A file of pronunciations. The voice keeps its entries.")
+    hurry: str = option(
+        "frames",
+        "What a speed over 1 does: drop frames of normal speech, or ask for shorter states.",
+        choices=("frames", "states"),
+    )
 
 
 _KEYS = (*SPEAKING, "trainers", *attrs.fields_dict(Settings))

@@ -1,10 +1,10 @@
-"""Glob patterns compiled into the tables that `_match.c` reads."""
+"""Globs and numeric questions, compiled into the tables that `_match.c` reads."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from sonorant.base.arrays import Bools
+from sonorant.base.arrays import Array, Bools, Floats, Ints
 from sonorant.base.errors import SonorantError
 from sonorant.base.native import kernel
 
@@ -15,6 +15,34 @@ MAX_PATTERN_BYTES = 1024
 _OPEN_LEFT, _OPEN_RIGHT = 1, 2
 _STAR = ord("*")
 _answer = kernel("sonorant.model._match", "answer", "int u1 i8 u1 i4 i4 int i4 int ?")
+_numbers = kernel("sonorant.model._match", "numbers", "int u1 i8 u1 i4 i4 int f8")
+
+
+def _packed(labels: Sequence[str]) -> tuple[Array, Ints]:
+    """The labels' bytes end to end, and where each starts."""
+    encoded = [label.encode(errors="replace") for label in labels]
+    bounds = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
+    return np.frombuffer(b"".join(encoded), np.uint8), bounds
+
+
+class NumberFinder:
+    """Finds whole numbers, each between two given pieces of text that are not empty."""
+
+    def __init__(self, surroundings: Sequence[tuple[str, str]]) -> None:
+        self._chains, text, rows = np.full(256, -1, np.int32), b"", []
+        for index, pair in enumerate(surroundings):
+            before, after = (piece.encode() for piece in pair)
+            edges = np.cumsum([len(text), len(before), len(after)])
+            rows.append((*edges, self._chains[before[0]]))
+            self._chains[before[0]], text = index, text + before + after
+        self._patterns, self._table = np.frombuffer(text, np.uint8), np.array(rows, np.int32)
+
+    def __call__(self, labels: Sequence[str]) -> Floats:
+        """`(labels, numbers)`, with -1 where a label has none."""
+        found = np.full((len(labels), len(self._table)), -1.0)
+        tables = self._patterns, self._table, self._chains, len(self._table)
+        _numbers(len(labels), *_packed(labels), *tables, found)
+        return found
 
 
 class Matcher:
@@ -59,10 +87,7 @@ class Matcher:
 
     def __call__(self, labels: Sequence[str]) -> Bools:
         """`(labels, questions)`."""
-        encoded = [label.encode(errors="replace") for label in labels]
-        bounds = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
-        texts = np.frombuffer(b"".join(encoded), np.uint8)
         answers = np.zeros((len(labels), self._questions), bool)
         tables = self._patterns, self._table, self._chains, self._loose, self._owners
-        _answer(len(labels), texts, bounds, *tables, self._questions, answers)
+        _answer(len(labels), *_packed(labels), *tables, self._questions, answers)
         return answers

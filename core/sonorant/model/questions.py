@@ -10,9 +10,10 @@ import numpy as np
 
 from sonorant.base.arrays import Bools, Floats
 from sonorant.base.errors import SonorantError
-from sonorant.model.matcher import Matcher
+from sonorant.model.matcher import Matcher, NumberFinder
 
 _NUMBERS = (r"(\d+)", r"([\d\.]+)", r"([-\d]+)")
+_PLAIN = re.compile(r"([^*]{1,64})\(\\d\+\)([^*\d][^*]{0,63})")
 
 
 @attrs.frozen
@@ -69,14 +70,25 @@ class QuestionSet:
     def _matcher(self) -> Matcher:
         return Matcher([question.patterns for question in self.binary])
 
+    @functools.cached_property
+    def _finder(self) -> tuple[list[int], list[int], NumberFinder]:
+        """The numeric questions that the kernel can ask, those that it cannot, and the kernel."""
+        matches = [_PLAIN.fullmatch(question.pattern) for question in self.numeric]
+        plain, others = ([i for i, m in enumerate(matches) if bool(m) == x] for x in (True, False))
+        return plain, others, NumberFinder([(m[1], m[2]) for m in matches if m])
+
     def answers(self, labels: Sequence[str]) -> Bools:
         """`(labels, binary questions)`."""
         return self._matcher(labels)
 
     def numbers(self, labels: Sequence[str]) -> Floats:
         """`(labels, numeric questions)`, with -1 where a label has no such number."""
-        columns = [question.ask(labels) for question in self.numeric]
-        return np.array(columns, dtype=float).reshape(len(self.numeric), len(labels)).T
+        plain, others, finder = self._finder
+        found = np.empty((len(labels), len(self.numeric)))
+        found[:, plain] = finder(labels)
+        for index in others:
+            found[:, index] = self.numeric[index].ask(labels)
+        return found
 
     def to_json(self) -> dict[str, Any]:
         return {

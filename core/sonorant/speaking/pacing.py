@@ -1,7 +1,8 @@
 """How long each state lasts: by speed, by a total length, or by the times in a label file.
 
-A state takes at least one frame, which limits the speed to about 3.5. Speech that must be shorter
-is generated at a length that the duration model can meet, and then frames are dropped evenly.
+Short states blur: the dynamic features hold a trajectory to its usual slopes, so it misses its
+targets. Fast speech is therefore generated at the normal speed, and frames are dropped, most of
+all from pauses. A length is met by the duration model as far as it can, and then in the same way.
 """
 
 import math
@@ -11,7 +12,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from sonorant.base.arrays import Ints
+from sonorant.base.arrays import Floats, Ints
 from sonorant.base.errors import SonorantError
 from sonorant.interfaces import DurationModel, Phones
 from sonorant.model.streams import Layout
@@ -21,9 +22,11 @@ SLOWEST, FASTEST = 0.1, 10.0
 
 # Near one frame a state, long and short sounds are all alike. Dropping frames keeps them apart.
 _LEAST_FRAMES_A_STATE = 1.5
+# Beside speech, a pause keeps speed⁻¹·⁵ of its frames, and at least this. Less runs words together.
+_LEAST_OF_A_PAUSE = 0.3
 
 
-def _shares(total: int, weights: Ints) -> Ints:
+def _shares(total: int, weights: Ints | Floats) -> Ints:
     """Whole numbers in proportion to `weights` that sum to `total`."""
     return np.diff(np.rint(np.cumsum(weights) * (total / weights.sum())), prepend=0).astype(int)
 
@@ -61,10 +64,11 @@ class Pace:
 
 @attrs.frozen
 class Pacer:
-    """Asks a duration model for the pace of utterances."""
+    """Asks a duration model for the pace of utterances. `hurry` is the config's."""
 
     model: DurationModel
     layout: Layout
+    hurry: str = "frames"
 
     def _checked(self, phones: Phones, **request: Any) -> Ints:
         """The duration model's answer, held to its interface."""
@@ -95,7 +99,15 @@ class Pacer:
         natural = int(self._durations(phones, 1.0).sum())
         return self._in_frames(phones, frames, min(natural, self._comfortable(phones)))
 
+    def _hurried(self, phones: Phones, speed: float) -> Pace:
+        durations = self._durations(phones, 1.0)
+        pauses = [context.pause for context in phones.utterance.contexts]
+        weights = durations.sum(axis=1) * np.where(pauses, max(speed**-1.5, _LEAST_OF_A_PAUSE), 1)
+        return Pace(durations, _shares(max(round(durations.sum() / speed), 1), weights))
+
     def at_speed(self, phones: Phones, speed: float) -> Pace:
+        if speed > 1 and self.hurry == "frames":
+            return self._hurried(phones, speed)
         durations = self._durations(phones, speed)
         if speed <= 1 or durations.sum() >= self._comfortable(phones):
             return Pace.of(durations)

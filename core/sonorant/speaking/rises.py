@@ -28,7 +28,9 @@ def with_rises(log_f0: Floats, contexts: Sequence[Context], lengths: Ints) -> Fl
     """`log_f0` `(frames, 1)`, for phones of `lengths` frames, as each run of `rise` asks."""
     if not any(context.rise for context in contexts) or np.isnan(log_f0).all():
         return log_f0
-    track, usual = log_f0.copy(), np.nanmedian(log_f0)
+    # NumPy's own median imports `numpy.ma`, which takes longer than speaking a sentence.
+    track, ranked = log_f0.copy(), np.sort(log_f0[~np.isnan(log_f0)])
+    usual = (ranked[len(ranked) // 2] + ranked[(len(ranked) - 1) // 2]) / 2
     edges, first = np.cumsum([0, *lengths]), 0
     for semitones, run in itertools.groupby(context.rise for context in contexts):
         last = first + len(list(run))

@@ -59,7 +59,8 @@ def read_labels(voice: Components, labels: str) -> Take:
 
 
 def _pacer(take: Take) -> Pacer:
-    return Pacer(take.voice.duration, take.voice.model.layout)
+    model = take.voice.model
+    return Pacer(take.voice.duration, model.layout, model.config.settings.hurry)
 
 
 def _with_pace(take: Take, own: Pace) -> Take:

@@ -25,9 +25,10 @@ from sonorant.api import (
 )
 from sonorant.maths import DELTAS, state_durations
 from sonorant_mlp import inputs
-from sonorant_mlp.network import Pass, Weights, blocks_of
+from sonorant_mlp.network import Pass, blocks_of
 from sonorant_mlp.outputs import DURATIONS, PART, Head
 from sonorant_mlp.space import Space, without_space
+from sonorant_mlp.sparse import SparseLayer
 from sonorant_mlp.storage import read_network
 
 if TYPE_CHECKING:
@@ -35,14 +36,16 @@ if TYPE_CHECKING:
 
 # Both components start from the phone level, and one follows the other on the same phones.
 _PHONE_LEVELS = weakref.WeakKeyDictionary[Phones, tuple[Part, Floats]]()
-_NETWORKS = weakref.WeakKeyDictionary[Model, tuple[Weights, dict[str, Head]]]()
+_NETWORKS = weakref.WeakKeyDictionary[Model, tuple[Pass, dict[str, Head]]]()
 
 
-def _shared_network(model: Model) -> tuple[Weights, dict[str, Head]]:
-    """The weights in single precision. Both components of a voice use one copy."""
+def _shared_network(model: Model) -> tuple[Pass, dict[str, Head]]:
+    """The network, ready to speak. Both components of a voice use one copy."""
     if model not in _NETWORKS:
         (weights, heads), space = read_network(model), Space.of(model.parts[PART])
-        _NETWORKS[model] = space.folded(weights) if space else weights, heads
+        weights = space.folded(weights) if space else weights
+        sparse = {name: SparseLayer(own) for name, own in weights.items()}
+        _NETWORKS[model] = Pass(dict.fromkeys(weights, np.zeros(0)), sparse=sparse), heads
     return _NETWORKS[model]
 
 
@@ -71,7 +74,7 @@ class MlpStreams(AcousticModel):
 
     def __init__(self, options: MlpOptions, model: Model) -> None:
         super().__init__(options, model)
-        self._weights, self._heads = _shared_network(model)
+        self._network, self._heads = _shared_network(model)
         self._space = Space.of(model.parts[PART])
 
     def speakers(self) -> Mapping[str, Sequence[float]]:
@@ -125,7 +128,7 @@ class MlpStreams(AcousticModel):
 
     def _outputs(self, phones: Phones, durations: Ints, span: slice = slice(None)) -> Floats:
         """The network's rows for the frames of the phones in `span`."""
-        run, own = Pass(self._weights), durations[span]
+        run, own = self._network, durations[span]
         hidden = _phone_level(run, phones, self.model)[span]
         hidden = run.level("states", inputs.state_rows(own), hidden)
         return run.layer("frames.output", run.level("frames", inputs.frame_rows(own), hidden))
@@ -133,7 +136,7 @@ class MlpStreams(AcousticModel):
     def spans(self, phones: Phones, durations: Ints) -> Callable[[int, int], dict[str, Gaussian]]:
         edges = np.cumsum([0, *durations.sum(axis=1)])
         # Each block of the states' level sees one state further.
-        margin = -(-len(blocks_of(self._weights, "states")) // durations.shape[1])
+        margin = -(-len(blocks_of(self._network.weights, "states")) // durations.shape[1])
 
         def between(start: int, stop: int) -> dict[str, Gaussian]:
             first = max(int(np.searchsorted(edges, start, "right")) - 1 - margin, 0)
@@ -164,11 +167,11 @@ class MlpDurations(DurationModel):
 
     def __init__(self, options: Any, model: Model) -> None:
         super().__init__(options, model)
-        self._weights, heads = _shared_network(model)
+        self._network, heads = _shared_network(model)
         self._head = heads[DURATIONS]
 
     def durations(self, phones: Phones, speed: float = 1.0, frames: int | None = None) -> Ints:
-        run = Pass(self._weights)
+        run = self._network
         outputs = run.layer("phones.output", _phone_level(run, phones, self.model)).astype(float)
         means, precisions = self._head.gaussian(outputs)
         return state_durations(np.maximum(means[:, 0], 1), 1 / precisions[:, 0], speed, frames)

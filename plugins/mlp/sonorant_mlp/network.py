@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from sonorant.api import Floats, Ints
-from sonorant_mlp.sparse import sparse_affine
+from sonorant_mlp.sparse import SparseLayer
 
 LEVELS = ("phones", "states", "frames")
 
@@ -60,16 +60,22 @@ def blocks_of(weights: Weights, level: str) -> list[str]:
 
 @attrs.frozen(eq=False)
 class Pass:
-    """One run of the network. With `mask`, which gives dropout's factors, it can run backwards."""
+    """One run of the network. With `mask`, which gives dropout's factors, it can run backwards.
+
+    Without, it keeps its layers in `sparse`, and serves any number of runs on the same weights.
+    """
 
     weights: Weights
     mask: Callable[[tuple[int, ...]], Floats] | None = None
     gradients: dict[str, Floats] = attrs.field(factory=dict)
+    sparse: dict[str, SparseLayer] = attrs.field(factory=dict, kw_only=True)
     _seen: dict[str, tuple[Floats, Floats]] = attrs.field(factory=dict, init=False)
 
     def _affine(self, name: str, inputs: Floats) -> Floats:
         if not self.mask:
-            return sparse_affine(inputs, self.weights[name])
+            if name not in self.sparse:
+                self.sparse[name] = SparseLayer(self.weights[name])
+            return self.sparse[name](inputs)
         outputs = inputs @ self.weights[name][:-1]
         outputs += self.weights[name][-1]
         return outputs

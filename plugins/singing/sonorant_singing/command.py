@@ -32,7 +32,7 @@ def command(
     from sonorant.api import Floats, check_writable, write_audio
     from sonorant_singing.performance import stream
 
-    for path in filter(None, (timings, output != "-" and output)):
+    for path in filter(None, (timings, None if output == "-" else output)):
         check_writable(path)
     more = [f"lexicon={json.dumps(lexicon, ensure_ascii=False)}"] if lexicon else []
     voice, spans = sonorant.load(source, [*pairs, *more]).as_speaker(speaker), []

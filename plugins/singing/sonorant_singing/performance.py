@@ -32,7 +32,8 @@ def _timings(phrase: Phrase, layout: Layout) -> Timings:
     times = [layout.seconds(max(edge, 0)) for edge in phrase.edges.tolist()]
     sounds = [(i, c) for i, c in enumerate(phrase.utterance.contexts) if not c.pause]
     notes = [note for syllable in phrase.syllables for note in syllable.notes]
-    syllables, words = [], []
+    syllables: list[Span] = []
+    words = []
     for own in phrase.syllables:
         # A written syllable that has no vowel of its own starts with its note.
         written = [note for note in own.notes if note.syllable]
@@ -125,10 +126,8 @@ def _performed(
         compass = speaking_range(
             voice, next(phrases(with_first_syllable(song.notes, voice.frontend.language)))
         )
-    for remark in (
-        *song.remarks,
-        compass and out_of_range(song.notes, *compass, request.transpose),
-    ):
+    too_far = compass and out_of_range(song.notes, compass[0], compass[1], request.transpose)
+    for remark in (*song.remarks, too_far):
         if remark:
             warn(remark)
     # A voice that reads scores but has another acoustic model would not keep in tune by itself.

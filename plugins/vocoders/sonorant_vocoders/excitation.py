@@ -31,7 +31,7 @@ class MixedExcitation:
     def __init__(self, rate: int, shift: int, bands: Sequence[float] = ()) -> None:
         self.rate, self.shift = rate, shift
         usual = [hz for hz in _CENTRES_HZ if hz < 0.45 * rate]
-        self.centres = np.array([*max(usual, [0, *bands], key=len), rate / 2])
+        self.centres = np.array([*([0, *bands] if len(bands) >= len(usual) else usual), rate / 2])
         taps = 16 * max(round(_PULSE_SECONDS * rate / 16), 1)
         # The later frames whose pulses reach into a frame.
         self.reach = -(-taps // (2 * shift))

@@ -12,8 +12,8 @@ from sonorant_vocoders.analysis import AnalysisOptions, SourceFilter
 from sonorant_vocoders.excitation import MixedExcitation
 
 _LEAD_SECONDS = 0.04
-# The Padé approximant of exp F is stable up to |F| = 7.6, and within 0.3 dB up to 6.
-_LARGEST_EXPONENT = 6.5
+# The |F| up to which each order of Padé approximant is within 0.9 dB of exp F.
+_LARGEST_EXPONENTS = {5: 6.5, 7: 8.7}
 _MOST_STAGES = 8
 
 
@@ -36,11 +36,12 @@ class Mlsa(SourceFilter):
         rest = delay**orders - (-alpha) ** orders - first
         self._exponents = np.hstack([rest, first[:, :1]]).astype(np.complex64).view(np.float32)
 
-    def _stages(self, cepstra: Floats) -> int:
-        """How many filters in a row, each with its share of the cepstrum, stay stable."""
+    def _structure(self, cepstra: Floats) -> tuple[int, int]:
+        """The Padé order, and how many filters in a row must share the cepstrum to stay stable."""
         exponents = (cepstra.astype(np.float32) @ self._exponents).view(np.complex64)
-        largest = float(np.abs(exponents).max(initial=0))
-        return min(max(math.ceil(min(largest, 1e3) / _LARGEST_EXPONENT), 1), _MOST_STAGES)
+        if (largest := float(np.abs(exponents).max(initial=0))) <= _LARGEST_EXPONENTS[5]:
+            return 5, 1
+        return 7, min(math.ceil(min(1e3, largest) / _LARGEST_EXPONENTS[7]), _MOST_STAGES)
 
     def _source(self, features: Features, seed: int, first: int = 0) -> Floats:
         """The excitation of these frames, which start at frame `first` of their utterance."""
@@ -49,9 +50,10 @@ class Mlsa(SourceFilter):
 
     def _filtered(self, samples: Floats, features: Features) -> Floats:
         cepstra = self.streams.cepstra(features)
-        stages = self._stages(cepstra)
+        (order, stages), alpha = self._structure(cepstra), self.streams.alpha
+        share = cepstra if stages == 1 else cepstra / stages
         for _ in range(stages):
-            samples = mlsa_filter(samples, cepstra / stages, self.streams.alpha, self._lead)
+            samples = mlsa_filter(samples, share, alpha, self._lead, order=order)
         return samples
 
     def synthesize(self, features: Features, seed: int) -> Floats:

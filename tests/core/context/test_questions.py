@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sonorant import SonorantError
-from sonorant.context import Question, QuestionSet, parse_labels, parse_questions
+from sonorant.context import NumericQuestion, Question, QuestionSet, parse_labels, parse_questions
 
 GLOBS = st.lists(st.lists(st.text("ab-*?", max_size=7), max_size=3), max_size=12)
 
@@ -51,3 +51,18 @@ def test_merlin_anchoring():
 def test_bad_question_files(text, cause):
     with pytest.raises(SonorantError, match=cause):
         parse_questions(text)
+
+
+_PIECES = st.text("ab/1", min_size=1, max_size=2)
+
+
+@given(
+    st.lists(st.tuples(_PIECES, _PIECES), max_size=5),
+    st.lists(st.text("ab/é019", max_size=30), max_size=8),
+)
+def test_numbers_from_the_kernel_are_those_of_the_expressions(surroundings, labels):
+    numeric = tuple(
+        NumericQuestion("q", rf"{before}(\d+){after}") for before, after in surroundings
+    )
+    found = QuestionSet((), numeric).numbers(labels)
+    assert found.T.tolist() == [question.ask(labels) for question in numeric]

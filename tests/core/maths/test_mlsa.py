@@ -41,3 +41,15 @@ def test_no_frames_and_a_gain_alone():
 def test_part_of_a_frame_is_refused():
     with pytest.raises(ValueError, match="whole frames"):
         mlsa_filter(np.zeros(7), np.zeros((2, 5)), 0.42, 8)
+
+
+@pytest.mark.parametrize("lanes", LANES)
+def test_the_higher_order_gives_a_spectrum_that_the_usual_one_cannot(lanes):
+    spectrum = np.array([[0, 0, 0, 6.0, 0, 1.5]]).repeat(64, axis=0)
+    errors = []
+    for order in (5, 7):
+        response = mlsa_filter(np.eye(1, 4096)[0], spectrum, 0.2, 64, lanes, order)
+        measured = np.log(np.abs(np.fft.rfft(response.astype(float))))
+        expected = log_amplitude(spectrum, 0.2, 2049)[0]
+        errors.append(np.abs(measured - expected)[expected > -3].max())
+    assert errors[1] < 0.03 < 0.2 < errors[0]

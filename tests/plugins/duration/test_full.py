@@ -61,7 +61,7 @@ def test_at_rate_one_both_models_give_their_means():
 
 @pytest.mark.parametrize("text", ["Oh.", "Yes.", "E"])
 def test_at_twice_the_speed_the_pauses_leave_a_short_word_its_share(voice, text):
-    voice = voice.configured({"duration": "full"})
+    voice = voice.configured({"duration": "full", "hurry": "states"})
     (normal,), (fast,) = (voice.say(text, speed=speed).timings.words for speed in (1, 2))
     assert fast.end - fast.start > 0.35 * (normal.end - normal.start)
 

@@ -17,6 +17,7 @@ from sonorant.training.chain import run_stages
 from sonorant.training.plan import Plan
 from sonorant_singing import sing
 from sonorant_singing.melody import CENT, glides, vibrato
+from sonorant_singing.singer import approaches
 from sonorant_singing.singer.kana import kana_phones
 from sonorant_singing.singer.script import Script
 from sonorant_singing.song import Note, log_hertz
@@ -103,6 +104,20 @@ def test_a_singers_habits_are_learnt_and_sung(tmp_path, labelled):
     assert np.abs(np.fft.rfft(swing - swing.mean(), 2000)).argmax() / 10 == pytest.approx(
         RATE, abs=0.3
     )
+
+
+def test_a_planted_scoop_is_recovered_in_spite_of_octave_errors():
+    rng, layout = np.random.default_rng(0), attrs.evolve(LAYOUTS[0], states=1)
+    pitches, lengths = rng.integers(55, 67, 400), rng.integers(30, 120, (400, 1))
+    labels = [f"/v:1/l:5/hz:{np.exp(log_hertz(pitch)):.4f}/" for pitch in pitches]
+    since = np.concatenate([np.arange(length) for (length,) in lengths]) / 200
+    rises = np.maximum(np.diff(pitches, prepend=pitches[0]), 0).repeat(lengths[:, 0]) * 100 * CENT
+    scoops = -rises * np.interp(since, [0, 0.025, 0.15], [0, 0.5, 0])
+    heard = scoops + np.log(2) * (rng.random(len(scoops)) < 0.05)
+    rows, curves = approaches.basis(labels, lengths, layout), np.zeros(approaches.SHAPE)
+    for _ in range(4):
+        curves = approaches.solved(approaches.sums(rows, heard, curves))
+    assert np.abs(rows @ curves.ravel() - scoops).mean() < 4 * CENT < np.abs(scoops).mean() / 4
 
 
 def test_a_singer_chants_plain_text_and_refuses_what_is_not_kana():

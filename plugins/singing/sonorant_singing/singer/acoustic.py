@@ -1,9 +1,9 @@
 """The acoustic model `sung`: the HMM, with log F0 relative to the notes, and vibrato.
 
-    log F0 = melody + residual + vibrato
+    log F0 = melody + approaches + residual + vibrato
 
-The melody is the notes, with a glide at each. The residual has tied states of its own, and holds
-what the singer does around a note: scoops, overshoots and the dips of consonants.
+The melody is the notes, with a glide at each. The approaches are the singer's scoops and
+overshoots. The residual has tied states of its own, and holds the rest, such as consonants' dips.
 """
 
 from collections.abc import Mapping
@@ -31,6 +31,7 @@ from sonorant.context import TiedGaussians
 from sonorant.maths import DELTAS, apply_windows
 from sonorant_hmm.acoustic import Hmm, HmmOptions
 from sonorant_singing import melody
+from sonorant_singing.singer import approaches
 from sonorant_singing.singer.leaves import VIBRATO
 from sonorant_singing.singer.notes import held_notes, melody_of
 
@@ -44,7 +45,7 @@ PART, RESIDUAL = "acoustic.sung", "residual"
 class SungOptions(HmmOptions):
     vibrato: float = option(1.0, "A factor on the depth of the singer's vibrato.", least=0, most=10)
     mdl: float = option(
-        4.0, "Factor on the MDL penalty of the pitch's trees.", least=0, training=True
+        20.0, "Factor on the MDL penalty of the pitch's trees.", least=0, training=True
     )
 
 
@@ -65,6 +66,7 @@ class Sung(Hmm):
             return
         shape = len(DELTAS), self._pitch.dims
         self._residual = TiedGaussians.from_part(part, RESIDUAL, shape, layout.states, questions)
+        self._curves = part.array(approaches.CURVES, *approaches.SHAPE).ravel()
         self._vibrato = TiedGaussians.from_part(part, VIBRATO, (2,), 1, questions)
 
     @classmethod
@@ -80,8 +82,9 @@ class Sung(Hmm):
     def fit(cls, options: SungOptions, model: Model, data: "TrainingSet") -> Part:
         from sonorant_singing.singer.pitch import fit_pitch
 
-        own = fit_pitch(model, data, options.mdl)
-        return Part(own[0].to_arrays(RESIDUAL) | own[1].to_arrays(VIBRATO))
+        curves, residual, vibrato = fit_pitch(model, data, options.mdl)
+        trees = residual.to_arrays(RESIDUAL) | vibrato.to_arrays(VIBRATO)
+        return Part({approaches.CURVES: curves, **trees})
 
     @classmethod
     def follow(cls, options: HmmOptions, model: Model, change: Change) -> Mapping[str, Part]:
@@ -92,10 +95,8 @@ class Sung(Hmm):
 
     def _tune(self, phones: Phones, durations: Ints) -> Floats:
         layout, labels = self.model.layout, phones.utterance.labels
-        tune, leaves = (
-            melody_of(labels, durations, layout),
-            self._vibrato.forest.find(phones.answers),
-        )
+        timed, leaves = (labels, durations, layout), self._vibrato.forest.find(phones.answers)
+        tune = melody_of(*timed) + approaches.basis(*timed) @ self._curves
         for place, first, end, _ in held_notes(labels, durations):
             depth, hertz = self._vibrato.means[leaves[place, 0]]
             times, depth = np.arange(end - first) * layout.seconds(1), self.options.vibrato * depth

@@ -1,4 +1,4 @@
-"""Taking a singer's log F0 apart into melody, vibrato and residual, and modelling the last two."""
+"""Taking a singer's log F0 apart into melody, approaches, vibrato and residual, and fitting them."""
 
 import warnings
 from collections.abc import Sequence
@@ -12,6 +12,7 @@ from sonorant.maths import DELTAS
 from sonorant.training import Example, TrainingSet
 from sonorant_hmm.hsmm import Hsmm, OnTheAlignment, Space, Tying, TyingOptions
 from sonorant_singing.melody import CENT, VIBRATO_DELAY, VIBRATO_SECONDS, vibrato_envelope
+from sonorant_singing.singer import approaches
 from sonorant_singing.singer.leaves import fit_tree
 from sonorant_singing.singer.notes import held_notes, melody_of
 
@@ -20,6 +21,7 @@ _SEMITONE = 100 * CENT
 # Further than this from the note is the tracker's mistake, or another note than the score's.
 _FARTHEST = 4 * _SEMITONE
 _LEAST_IN_TUNE = 0.5
+_REWEIGHTINGS = 4
 
 
 def fit_vibrato(track: Floats, step: float) -> tuple[float, float, Floats]:
@@ -43,16 +45,30 @@ def fit_vibrato(track: Floats, step: float) -> tuple[float, float, Floats]:
     return min(fits, key=lambda fit: fit[0])[1:]
 
 
+def _off_melody(example: Example, model: Model, name: str) -> tuple[Floats, Floats]:
+    """Log F0 less the melody, `(frames, dims)`, and the basis of the approaches."""
+    timed = example.utterance.labels, example.durations, model.layout
+    residual = example.features()[name] - melody_of(*timed)[:, None]
+    if not np.isnan(residual).all():
+        # A singer may take the song in another key, or an octave under what is written.
+        residual -= _SEMITONE * np.round(np.nanmedian(residual) / _SEMITONE)
+    return residual, approaches.basis(*timed)
+
+
+def _sums(examples: Sequence[Example], model: Model, name: str, curves: Floats) -> Floats:
+    parts = (_off_melody(example, model, name) for example in examples)
+    return np.sum([approaches.sums(rows, own[:, 0], curves) for own, rows in parts], axis=0)
+
+
 def _apart(
-    example: Example, model: Model, name: str
+    example: Example, model: Model, name: str, curves: Floats
 ) -> tuple[Floats, dict[str, list[float]], bool]:
     """The residual `(frames, dims)`, each long note's vibrato by label, and if it is in tune."""
     layout, labels, durations = model.layout, example.utterance.labels, example.durations
-    residual = example.features()[name] - melody_of(labels, durations, layout)[:, None]
+    residual, rows = _off_melody(example, model, name)
     if not (notes := held_notes(labels, durations)) or np.isnan(residual).all():
         return residual, {}, True
-    # A singer may take the song in another key, or an octave under what is written.
-    residual -= _SEMITONE * np.round(np.nanmedian(residual) / _SEMITONE)
+    residual -= (rows @ curves.ravel())[:, None]
     distances = np.abs(residual[~np.isnan(residual)])
     residual[np.abs(residual) > _FARTHEST] = np.nan
     vibratos = {}
@@ -68,20 +84,26 @@ def _apart(
 
 
 def _residuals(
-    examples: Sequence[Example], model: Model, name: str, scratch: Path
+    examples: Sequence[Example], model: Model, name: str, curves: Floats, scratch: Path
 ) -> list[tuple[Example, dict[str, list[float]], bool]]:
-    parts = (_apart(example, model, name) for example in examples)
+    parts = (_apart(example, model, name, curves) for example in examples)
     return [
         (example.with_features({name: residual}, scratch), vibratos, in_tune)
         for example, (residual, vibratos, in_tune) in zip(examples, parts, strict=True)
     ]
 
 
-def fit_pitch(model: Model, data: TrainingSet, mdl: float) -> tuple[TiedGaussians, TiedGaussians]:
-    """The residual's tied states, and a tree of the vibrato's depth and rate."""
+def fit_pitch(
+    model: Model, data: TrainingSet, mdl: float
+) -> tuple[Floats, TiedGaussians, TiedGaussians]:
+    """The approaches, the residual's tied states, and a tree of the vibrato's depth and rate."""
     stream = model.layout.find(LOG_F0)
     assert stream
-    batches = data.map(_residuals, model, stream.name, data.scratch, label="pitch")
+    curves = np.zeros(approaches.SHAPE)
+    for _ in range(_REWEIGHTINGS):
+        parts = data.map(_sums, model, stream.name, curves, label="approaches")
+        curves = approaches.solved(np.sum(list(parts), axis=0))
+    batches = data.map(_residuals, model, stream.name, curves, data.scratch, label="pitch")
     found = [row for batch in batches for row in batch]
     if names := ", ".join(example.name for example, _, in_tune in found if not in_tune):
         message = f"these do not follow their scores, and teach nothing about pitch: {names}"
@@ -100,6 +122,8 @@ def fit_pitch(model: Model, data: TrainingSet, mdl: float) -> tuple[TiedGaussian
     tied, _ = tying.estimate(data, step)
     rows = [row for _, vibratos, _ in found for row in vibratos.items()]
     answers = model.questions.answers([label for label, _ in rows])
-    return tied[stream.name], fit_tree(
-        answers, np.array([own for _, own in rows]), np.array([0, 5.5])
+    return (
+        curves,
+        tied[stream.name],
+        fit_tree(answers, np.array([own for _, own in rows]), np.array([0, 5.5])),
     )

@@ -33,7 +33,8 @@ def parse_script(text: str) -> Script:
         table = json.loads(text)
         notes = [Note(*(k(x) for k, x in zip(kinds, row, strict=True))) for row in table["notes"]]
         phones = [(float(start), float(end), str(name)) for start, end, name in table["phones"]]
-        if not all(math.isfinite(time) for row in (*notes, *phones) for time in row[:2]):
+        spans = [(note.start, note.end) for note in notes] + [row[:2] for row in phones]
+        if not all(math.isfinite(time) for span in spans for time in span):
             raise ValueError("a time is not finite")
         check_song(Song(notes := one_line(notes), notes[-1].end))
     except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
