@@ -38,7 +38,7 @@ def generation_times(voice: sonorant.Voice, text: str) -> None:
     mlpg = library("nnmnkwii.paramgen").mlpg
     windows = [(len(w) // 2, len(w) // 2, np.array(w)) for w in cases[0][0].windows]
     flat = [[x.reshape(len(x), -1) for x in (g.means, 1 / g.precisions)] for g, _ in cases]
-    times["nnmnkwii"] = own_time(lambda: [len(mlpg(*pair, windows)) for pair in flat], 2)
+    times["nnmnkwii"] = own_time(lambda: [len(mlpg(*pair, windows)) for pair in flat])
     ours = voice.configured({"generator": "ml"}).generator.generate(*cases[0])
     print(f"largest difference from nnmnkwii: {np.abs(ours - mlpg(*flat[0], windows)).max():.1e}")
     for name, seconds in times.items():

@@ -47,12 +47,12 @@ def speak(name: str, text: str, wav: Path) -> None:
         subprocess.run(command(name, text, wav), check=True)
 
 
-def speed(name: str, text: str, wav: Path) -> float:
-    """Seconds of speech for a second of CPU time, with the start-up taken off."""
+def cost(name: str, text: str, wav: Path) -> float:
+    """CPU seconds for each second of speech in one round, with the start-up taken off."""
     if name == "piper":
         speak(name, "Warm.", wav)
         seconds = own_time(lambda: speak(name, text, wav), rounds=1)
     else:
-        start_up = child_time(*command(name, "a", wav))
-        seconds = child_time(*command(name, text, wav), rounds=2) - start_up
-    return soundfile.info(wav).duration / seconds
+        start_up = child_time(*command(name, "a", wav), rounds=3)
+        seconds = child_time(*command(name, text, wav), rounds=1) - start_up
+    return seconds / soundfile.info(wav).duration

@@ -20,7 +20,7 @@ from sonorant.measuring.scoring.sentences import read_sentences
 
 PAPERS = (
     "vocoders", "presets", "toda", "lu", "tsiaras", "kazumi", "flexibility", "chains", "inputs",
-    "mixtures", "bayes", "joint", "analysis", "sizes", "differences",
+    "mixtures", "bayes", "joint", "analysis", "sizes", "differences", "fast", "blocks",
 )  # fmt: skip
 
 

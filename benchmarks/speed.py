@@ -3,8 +3,8 @@
     python benchmarks/speed.py DATA [VOICE]...
 
 DATA is the folder that docs/development.md describes. The bundled voices are timed too.
-Our figures are the best of five rounds. A peer's start-up is measured on a minimal input, and
-taken off.
+Both sides take turns for the same number of rounds, and each keeps its best. A program's start-up
+is measured on a minimal input, and taken off.
 """
 
 import os
@@ -18,7 +18,7 @@ import warnings
 from pathlib import Path
 
 import peers
-from timing import child_time, own_time, peak_megabytes
+from timing import by_turns, child_time, own_time, peak_megabytes
 
 import sonorant
 from sonorant.context import parse_labels
@@ -26,34 +26,50 @@ from sonorant.maths import mlsa
 from sonorant_hts.engine import synthesis
 from sonorant_hts.reader import read_voice
 
-VECTORS = {4: "SSE2 or portable", 8: "AVX2", 16: "AVX-512"}
+VECTORS = {4: "SSE2 or NEON", 8: "AVX2", 16: "AVX-512"}
+ROUNDS, LABEL_FILES, SENTENCES = 3, 20, 50
 
 
 def labels_to_samples(data: Path, scratch: Path) -> None:
-    files = sorted((data / "hts/alice-labels").glob("*.lab"))
+    """Both commands are given the sentences as one file, and the library one at a time."""
+    files = sorted((data / "hts/alice-labels").glob("*.lab"))[:LABEL_FILES]
     texts = [file.read_text() for file in files]
     engine = synthesis.Engine([read_voice(peers.SLT)])
-    seconds = sum(len(engine.synthesize(parse_labels(t)).samples) for t in texts) / engine.rate
+    (whole := scratch / "all.lab").write_text("".join(texts))
     (minimal := scratch / "one.lab").write_text(texts[0].splitlines()[0])
-    peer = "hts_engine", "-m", peers.SLT, "-or", scratch / "x.raw"
-    start_up = child_time(*peer, "-r", 100, minimal)
-    theirs = sum(child_time(*peer, file, rounds=2) - start_up for file in files)
-    print(f"labels to samples: hts_engine {seconds / theirs:.0f} times real time")
-    for lanes in mlsa.LANES:
+
+    def samples() -> int:
+        return sum(len(engine.synthesize(parse_labels(text)).samples) for text in texts)
+
+    def library(lanes: int) -> float:
         synthesis.mlsa_filter = functools.partial(mlsa.mlsa_filter, lanes=lanes)
-        ours = own_time(lambda: [len(engine.synthesize(parse_labels(t)).samples) for t in texts])
-        print(f"  filter in {VECTORS[lanes]}: {seconds / ours:.0f}, ratio {theirs / ours:.1f}")
+        return own_time(samples, 1)
+
+    timers = {f"library, {VECTORS[n]}": functools.partial(library, n) for n in mlsa.LANES}
+    start_ups = {}
+    for program in ("hts_engine", Path(sys.executable).with_name("sonorant-hts-engine")):
+        name, command = Path(program).name, (program, "-m", peers.SLT, "-or", scratch / "x.raw")
+        timers[name] = functools.partial(child_time, *command, whole, rounds=1)
+        start_ups[name] = functools.partial(child_time, *command, minimal, rounds=1)
+    times, seconds = by_turns(timers, ROUNDS), samples() / engine.rate
+    for name, start_up in by_turns(start_ups).items():
+        print(f"{name} starts in {start_up:.2f} s")
+        times[name] -= start_up
+    for name, own in times.items():
+        print(f"{name}: {seconds / own:.0f} times real time, {times['hts_engine'] / own:.1f} ×")
 
 
-def text_to_samples(text: str, voices: list[str], scratch: Path) -> None:
-    theirs = {name: peers.speed(name, text, scratch / "x.wav") for name in peers.PEERS}
-    print("text to samples:", ", ".join(f"{name} {speed:.0f}" for name, speed in theirs.items()))
-    for name in voices:
-        voice, lines = sonorant.load(name), text.splitlines()
+def text_to_samples(lines: list[str], voices: list[str], scratch: Path) -> None:
+    def cost(voice: sonorant.Voice) -> float:
         seconds = sum(voice.say(line).seconds for line in lines)
-        ours = seconds / own_time(lambda v=voice, lines=lines: [v.say(x).seconds for x in lines])
-        ratios = (f"{ours / theirs[peer]:.1f} times {peer}" for peer in ("flite", "piper"))
-        print(f"  {name}: {ours:.0f},", ", ".join(ratios))
+        return own_time(lambda: [voice.say(line).seconds for line in lines], 1) / seconds
+
+    text, wav = "\n".join(lines), scratch / "x.wav"
+    timers = {name: functools.partial(peers.cost, name, text, wav) for name in peers.PEERS}
+    timers |= {name: functools.partial(cost, sonorant.load(name)) for name in voices}
+    for name, own in (costs := by_turns(timers, ROUNDS)).items():
+        ratios = (f"{costs[peer] / own:.3g} × {peer}" for peer in peers.PEERS if name in voices)
+        print(f"{name}: {1 / own:.0f} times real time", *ratios, sep=", ")
 
 
 def growth(text: str) -> None:
@@ -80,16 +96,29 @@ def whole_process(scratch: Path) -> None:
     ours = Path(sys.executable).with_name("sonorant"), "say", text, "-o", wav
     theirs = peers.command("festival", text, wav)
     del os.environ["OPENBLAS_NUM_THREADS"]
-    # Or an editable install would compile its source at every start.
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    for name, command in (("sonorant say", ours), ("text2wave", theirs)):
-        print(f"{name}: {child_time(*command):.2f} s in {peak_megabytes(*command):.0f} MB")
+    commands = {"sonorant say": ours, "text2wave": theirs}
+    commands["Python and NumPy alone"] = (
+        "env",
+        "OPENBLAS_NUM_THREADS=1",
+        sys.executable,
+        "-c",
+        "import numpy",
+    )
+    times = by_turns(
+        {n: functools.partial(child_time, *c, rounds=1) for n, c in commands.items()}, 10
+    )
+    for name, command in commands.items():
+        share, megabytes = times[name] / times["text2wave"], peak_megabytes(*command)
+        print(f"{name}: {times[name]:.3f} s, {share:.2f} of text2wave's, in {megabytes:.0f} MB")
 
 
 if __name__ == "__main__":
+    # Or an editable install would compile its source at every start.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     with tempfile.TemporaryDirectory() as folder:
         labels_to_samples(Path(sys.argv[1]), Path(folder))
         sentences = Path(sys.argv[1], "text/harvard-100.txt").read_text()
-        text_to_samples(sentences, ["slt-mlp", "slt", *sys.argv[2:]], Path(folder))
+        voices = ["slt-mlp", "slt", *sys.argv[2:]]
+        text_to_samples(sentences.splitlines()[:SENTENCES], voices, Path(folder))
         growth(sentences)
         whole_process(Path(folder))

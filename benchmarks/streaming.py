@@ -2,14 +2,16 @@
 
     python benchmarks/streaming.py SENTENCES.txt [WORDS]
 
-Each sentence in turn opens a book of 200,000 words. A wait is the best of five, on one thread.
+A wait is CPU time on one thread. Both sides take turns for five rounds, and each keeps its best.
 """
 
 import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import functools
 import itertools
+import re
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -17,16 +19,23 @@ from pathlib import Path
 import numpy as np
 import peers
 import psutil
-from timing import own_time
+from timing import by_turns, own_time
 
 import sonorant
 
 BOOK_WORDS = 200_000
 
 
-def waits(name: str, stream: Callable[[str], Iterable], texts: Iterable[str], rounds: int) -> None:
-    times = [1000 * own_time(lambda text=text: next(iter(stream(text))), rounds) for text in texts]
-    print(f"{name}: median {np.median(times):.1f} ms, longest {max(times):.1f} ms", flush=True)
+def waits(title: str, streams: dict[str, Callable[[str], Iterable]], texts: list[str]) -> None:
+    def wait(stream: Callable[[str], Iterable], text: str) -> float:
+        return 1000 * own_time(lambda: next(iter(stream(text))), 1)
+
+    rows = [
+        by_turns({name: functools.partial(wait, own, text) for name, own in streams.items()})
+        for text in texts
+    ]
+    medians = (f"{name} {np.median([row[name] for row in rows]):.2f}" for name in streams)
+    print(f"{title}, median ms:", ", ".join(medians), flush=True)
 
 
 def memory(voice: sonorant.Voice, lines: list[str], words: int) -> None:
@@ -45,11 +54,25 @@ def memory(voice: sonorant.Voice, lines: list[str], words: int) -> None:
 def main(sentences: str, words: str = str(BOOK_WORDS)) -> None:
     voice, lines = sonorant.load(), Path(sentences).read_text().splitlines()
     memory(voice, lines, int(words))
-    rest = " ".join(lines * -(-BOOK_WORDS // len(" ".join(lines).split())))
-    waits("a sentence alone", voice.stream, lines, 5)
-    waits("a book", voice.stream, (f"{line} {rest}" for line in lines), 5)
-    waits("Piper, a sentence alone", peers.piper().synthesize, lines[:20], 2)
-    waits("Piper, a book", peers.piper().synthesize, [rest], 1)
+    slt = sonorant.load("slt")
+    ours = {
+        "blocks": functools.partial(voice.stream, chunk=0.2),
+        "sentences": voice.stream,
+        "slt in blocks": functools.partial(slt.stream, chunk=0.2),
+    }
+    streams = ours | {"Piper": peers.piper().synthesize}
+    pool = re.findall(r"[a-z']+", " ".join(lines).lower())
+    waits("one word", streams, [f"{word}." for word in pool[1:100:20]])
+    waits("25 words", streams, [f"{' '.join(pool[i : i + 25])}." for i in range(1, 100, 20)])
+    waits("a sentence", streams, lines[:5])
+    rest = " ".join(lines * -(-BOOK_WORDS // len(pool)))
+    waits("a book", ours, [f"{line} {rest}" for line in lines[:5]])
+    generators = {
+        f"lookahead {frames}": slt.configured({"generator": "ml", "generator.lookahead": frames})
+        for frames in (0, 10)
+    }
+    streams = {name: functools.partial(own.stream, chunk=0.2) for name, own in generators.items()}
+    waits("a sentence, slt with ml in blocks", streams, lines[:20])
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 import os
 import subprocess
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 ROUNDS = 5
 
@@ -24,6 +24,12 @@ def child_time(*command: object, rounds: int = ROUNDS) -> float:
         assert usage[1] == 0, command
         times.append(usage[2].ru_utime + usage[2].ru_stime)
     return min(times)
+
+
+def by_turns(timers: Mapping[str, Callable[[], float]], rounds: int = ROUNDS) -> dict[str, float]:
+    """The best time of each. They take turns, so a quick spell of the machine favours none."""
+    rows = [[timer() for timer in timers.values()] for _ in range(rounds)]
+    return dict(zip(timers, map(min, zip(*rows, strict=True)), strict=True))
 
 
 def peak_megabytes(*command: object) -> float:

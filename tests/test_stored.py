@@ -28,7 +28,7 @@ def test_a_stored_voice_opens_whole_and_speaks(name):
     if "labels" in expected:
         speech = voice.say_labels(expected["labels"])
     else:
-        speech = voice.say("See me.", speaker=expected.get("speaker"))
+        speech = voice.say(expected.get("text", "See me."), speaker=expected.get("speaker"))
     assert len(speech.samples) == expected["samples"]
     assert speech.samples.std() == pytest.approx(expected["deviation"], rel=0.05)
 

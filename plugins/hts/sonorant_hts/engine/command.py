@@ -1,5 +1,6 @@
 """The command line. Its flags have one dash and several letters, so it is parsed by hand."""
 
+import ctypes
 import math
 import sys
 from collections.abc import Sequence
@@ -58,6 +59,8 @@ _NUMBERS: dict[str, tuple[str, type, float, float]] = {
     "-g": ("decibels", float, -math.inf, math.inf),
 }
 _UNVOICED = -1e10
+# From glibc's malloc.h.
+_M_TRIM_THRESHOLD, _M_MMAP_MAX = -1, -4
 
 
 @attrs.define
@@ -161,7 +164,16 @@ def _command(arguments: tuple[str, ...]) -> None:
         hts_engine(arguments)
 
 
+def _keep_freed_memory() -> None:
+    """Getting fresh pages for each large array takes a third of a long label file's time."""
+    if sys.platform == "linux" and (tune := getattr(ctypes.CDLL(None), "mallopt", None)):
+        tune(_M_MMAP_MAX, 0)
+        tune(_M_TRIM_THRESHOLD, 2**31 - 1)
+
+
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    if arguments is None:
+        _keep_freed_memory()
     run(
         _command, "sonorant-hts-engine", ["--", *(sys.argv[1:] if arguments is None else arguments)]
     )

@@ -17,7 +17,7 @@ from sonorant.api import (
     Stream,
 )
 from sonorant.context import TiedGaussians, Utterance
-from sonorant.maths import mlsa_filter, sharpen, warp
+from sonorant.maths import Windows, mlsa_filter, sharpen, warp
 from sonorant_hmm.parts import read_durations, read_states, read_variances
 from sonorant_hts import durations, generator
 from sonorant_hts.engine.pairs import RESPONSE_LENGTH, Pairs
@@ -25,6 +25,7 @@ from sonorant_hts.engine.source import LOG_F0_RANGE, excitation
 from sonorant_hts.header import HEADER_PART
 
 _LEAD_SECONDS = 0.04
+_LONG_FRAMES, _GROUP = 4000, 16
 
 
 @attrs.frozen
@@ -89,6 +90,29 @@ def _energy(cepstra: Floats, alpha: float) -> Floats:
     blocks = np.array_split(cepstra, 1 + len(cepstra) // 32)
     responses = (np.fft.irfft(np.exp((block @ basis).view(complex))) for block in blocks)
     return np.concatenate([np.square(r[:, :RESPONSE_LENGTH]).sum(axis=1) for r in responses])
+
+
+def _in_groups(
+    means: Floats,
+    precisions: Floats,
+    lengths: Ints,
+    windows: Windows,
+    counted: Bools,
+    gv: tuple[Floats, Floats] | None,
+) -> Floats:
+    """`(frames, dims)` from states `(states, windows, dims)`, a few dimensions at a time if long.
+
+    The dimensions are independent, and a group's arrays reuse the memory of the one before.
+    """
+    trajectory = np.empty((len(counted), dims := means.shape[2]))
+    width = dims if len(counted) < _LONG_FRAMES else _GROUP
+    for span in (slice(first, first + width) for first in range(0, dims, width)):
+        own = (x[..., span].repeat(lengths, axis=0) for x in (means, precisions))
+        gaussian = Gaussian(next(own), next(own), windows)
+        trajectory[:, span] = generator.generate(
+            gaussian, counted, gv and (gv[0][span], gv[1][span])
+        )
+    return trajectory
 
 
 class Engine:
@@ -157,9 +181,10 @@ class Engine:
             mixed = Mixed.of(self.gv[index], [a[:1] for a in answers], shares)
             gv = controls.gv_weight(index) * mixed.means[0], mixed.variances[0]
         precisions = 1 / np.maximum(states.variances, 1e-19)
-        values = states.means.repeat(lengths, axis=0), precisions.repeat(lengths, axis=0)
         if states.weights is None:
-            return generator.generate(Gaussian(*values, self.windows[index]), counted, gv), None
+            windows = self.windows[index]
+            return _in_groups(states.means, precisions, lengths, windows, counted, gv), None
+        values = states.means.repeat(lengths, axis=0), precisions.repeat(lengths, axis=0)
         voiced_states = states.weights > controls.threshold
         voiced = voiced_states.repeat(lengths)
         trajectory = np.full((len(voiced), stream.dims), np.nan)

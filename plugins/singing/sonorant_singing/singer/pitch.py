@@ -1,4 +1,4 @@
-"""Taking a singer's log F0 apart into melody, approaches, vibrato and residual, and fitting them."""
+"""Taking a singer's log F0 apart into melody, approaches, vibrato and residual, to fit each."""
 
 import warnings
 from collections.abc import Sequence
@@ -49,7 +49,7 @@ def _off_melody(example: Example, model: Model, name: str) -> tuple[Floats, Floa
     """Log F0 less the melody, `(frames, dims)`, and the basis of the approaches."""
     timed = example.utterance.labels, example.durations, model.layout
     residual = example.features()[name] - melody_of(*timed)[:, None]
-    if not np.isnan(residual).all():
+    if held_notes(*timed[:2]) and not np.isnan(residual).all():
         # A singer may take the song in another key, or an octave under what is written.
         residual -= _SEMITONE * np.round(np.nanmedian(residual) / _SEMITONE)
     return residual, approaches.basis(*timed)
