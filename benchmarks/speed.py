@@ -27,7 +27,11 @@ from sonorant_hts.engine import synthesis
 from sonorant_hts.reader import read_voice
 
 VECTORS = {4: "SSE2 or NEON", 8: "AVX2", 16: "AVX-512"}
-ROUNDS, LABEL_FILES, SENTENCES = 3, 20, 50
+LABEL_FILES = SENTENCES = 20
+FLOOR = (
+    "import gc; gc.disable(); import attrs, click, importlib.metadata, numpy, pluggy;"
+    "importlib.metadata.entry_points(group='sonorant'); gc.freeze()"
+)
 
 
 def labels_to_samples(data: Path, scratch: Path) -> None:
@@ -51,7 +55,7 @@ def labels_to_samples(data: Path, scratch: Path) -> None:
         name, command = Path(program).name, (program, "-m", peers.SLT, "-or", scratch / "x.raw")
         timers[name] = functools.partial(child_time, *command, whole, rounds=1)
         start_ups[name] = functools.partial(child_time, *command, minimal, rounds=1)
-    times, seconds = by_turns(timers, ROUNDS), samples() / engine.rate
+    times, seconds = by_turns(timers), samples() / engine.rate
     for name, start_up in by_turns(start_ups).items():
         print(f"{name} starts in {start_up:.2f} s")
         times[name] -= start_up
@@ -67,7 +71,7 @@ def text_to_samples(lines: list[str], voices: list[str], scratch: Path) -> None:
     text, wav = "\n".join(lines), scratch / "x.wav"
     timers = {name: functools.partial(peers.cost, name, text, wav) for name in peers.PEERS}
     timers |= {name: functools.partial(cost, sonorant.load(name)) for name in voices}
-    for name, own in (costs := by_turns(timers, ROUNDS)).items():
+    for name, own in (costs := by_turns(timers)).items():
         ratios = (f"{costs[peer] / own:.3g} × {peer}" for peer in peers.PEERS if name in voices)
         print(f"{name}: {1 / own:.0f} times real time", *ratios, sep=", ")
 
@@ -97,13 +101,7 @@ def whole_process(scratch: Path) -> None:
     theirs = peers.command("festival", text, wav)
     del os.environ["OPENBLAS_NUM_THREADS"]
     commands = {"sonorant say": ours, "text2wave": theirs}
-    commands["Python and NumPy alone"] = (
-        "env",
-        "OPENBLAS_NUM_THREADS=1",
-        sys.executable,
-        "-c",
-        "import numpy",
-    )
+    commands["its libraries alone"] = "env", "OPENBLAS_NUM_THREADS=1", sys.executable, "-c", FLOOR
     times = by_turns(
         {n: functools.partial(child_time, *c, rounds=1) for n, c in commands.items()}, 10
     )

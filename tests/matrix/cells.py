@@ -86,6 +86,9 @@ def overrides_of(cell, chain=None):
         # A pass over so few utterances gives a network only a few steps.
         if cell.get("acoustic") == "mlp" and "iterations" in own:
             own["iterations"] *= 4
+        # `joint` finds accents where the tiny corpus has none, and they slow the network's start.
+        if own["name"] == "mlp" and "joint" in chain:
+            own["epochs"] *= 2
     return {**speaking, "trainers": trainers}
 
 

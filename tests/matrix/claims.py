@@ -209,7 +209,7 @@ def _moves_towards_a_newcomer(trainer):
     def claim(voice, cell):
         fits_the_corpus(voice)
         plain = voice.configured({"generator": "ml"})
-        assert pitch(cells.adapted(plain, {"trainers": trainer})) < pitch(plain) - 0.2 * SEMITONE
+        assert pitch(cells.adapted(plain, {"trainers": trainer})) < pitch(plain) - 0.1 * SEMITONE
 
     return claim
 

@@ -1,8 +1,8 @@
 """What `adapt` will run on a voice, checked before any work starts.
 
 The trainers that adapt or align come first. Then the other components follow the new speaker, and
-then the trainers that refine the result. Optional parts are fitted last. A part that none of them
-reaches is stale.
+then the trainers that refine the result. Optional parts are fitted last, and so is a part that
+followed the speaker and was then left behind by a trainer. Any part that is not reached is stale.
 """
 
 import contextlib
@@ -130,14 +130,17 @@ class AdaptationPlan:
         model = with_overrides(attrs.evolve(model, config=usual), overrides)
         if not model.config.trainers:
             raise _no_adapter(model.config)
-        plan = cls._chained(model, voice.config.trainers)._with_optional_parts()
+        plan = cls._chained(model, voice.config.trainers)._with_last_fits()
         plan._check(usual)
         return attrs.evolve(plan, original=voice)
 
-    def _with_optional_parts(self) -> "AdaptationPlan":
+    def _with_last_fits(self) -> "AdaptationPlan":
         stages, outline = list(self.stages), self.outline
         for selected in select_speaking(self.model.config).values():
-            stage = Stage.after(outline, selected) if selected.cls.optional_part else None
+            cls = selected.cls
+            own = outline.parts.get(cls.key()) if cls.key() in followed_parts(cls) else None
+            behind = own and own.stale and own.stale != _OLD_SPEAKER
+            stage = Stage.after(outline, selected) if cls.optional_part or behind else None
             if stage and stage.contract.provides:
                 stages.append(stage)
                 outline = after_stage(outline, stage)

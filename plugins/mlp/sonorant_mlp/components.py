@@ -42,7 +42,8 @@ _NETWORKS = weakref.WeakKeyDictionary[Model, tuple[Pass, dict[str, Head]]]()
 def _shared_network(model: Model) -> tuple[Pass, dict[str, Head]]:
     """The network, ready to speak. Both components of a voice use one copy."""
     if model not in _NETWORKS:
-        (weights, heads), space = read_network(model), Space.of(model.parts[PART])
+        space = Space.of(model.parts[PART])
+        weights, heads = read_network(model, copy=space is not None)
         weights = space.folded(weights) if space else weights
         sparse = {name: SparseLayer(own) for name, own in weights.items()}
         _NETWORKS[model] = Pass(dict.fromkeys(weights, np.zeros(0)), sparse=sparse), heads

@@ -26,13 +26,14 @@ def layer_shapes(
     return shapes
 
 
-def read_network(model: Model) -> tuple[dict[str, Floats], dict[str, Head]]:
-    """A copy of the weights in single precision, and the heads."""
+def read_network(model: Model, copy: bool = True) -> tuple[dict[str, Floats], dict[str, Head]]:
+    """A copy of the weights in single precision, or else the stored ones, and the heads."""
     part, weights = model.parts[PART], {}
     heads = heads_of(part, model.layout)
     blocks = tuple(min(count, len(part.arrays)) for count in part.meta["blocks"])
     for name, (rows, columns) in layer_shapes(model, heads, part.meta["width"], blocks).items():
-        weights[name] = part.array(name, rows + 1, columns).astype(np.float32)
+        stored = part.array(name, rows + 1, columns)
+        weights[name] = stored.astype(np.float32) if copy else stored
     return weights, heads
 
 

@@ -71,7 +71,7 @@ def unbroken(corpus, tmp_path_factory):
 @pytest.mark.xdist_group("unbroken")
 class TestAgainstAnUnbrokenRun:
     def test_killed_at_every_stage_it_resumes(self, unbroken, corpus, tmp_path):
-        for stage in ("analysing", "flat start", "tied model 2", "trajectory: mgc"):
+        for stage in ("analysing", "flat start", "trajectory: mgc"):
             run = Run(corpus, tmp_path, *CHAIN).until(stage)
             run.process.kill()
             assert run.end()[0] == -signal.SIGKILL

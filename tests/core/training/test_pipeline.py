@@ -89,7 +89,7 @@ def test_real_speech(data, tmp_path):
     train = first_of(data / "corpora/train/slt", tmp_path / "train", 80)
     dev = first_of(data / "corpora/dev/slt", tmp_path / "dev", 12)
     # One job, since the other cores are running tests.
-    voices = (sonorant.train(train, overrides=own, jobs=1) for own in (QUICK, BLIND))
+    voices = (sonorant.train(train, config="hmm", overrides=own, jobs=1) for own in (QUICK, BLIND))
     distortions = [sonorant.evaluate(v, dev, overrides={"generator": "ml"}, jobs=1) for v in voices]
     assert distortions[0]["mcd_db"] < 6.2 < 8 < distortions[1]["mcd_db"]
 
