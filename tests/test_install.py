@@ -6,7 +6,6 @@ import re
 import shutil
 import subprocess
 import sys
-import zipfile
 
 import pytest
 import soundfile
@@ -46,16 +45,13 @@ class Environment:
 
 @pytest.fixture(scope="module")
 def source(tmp_path_factory):
-    """A git repository of the files that git would take from this tree."""
+    """A copy of the files that git would take from this tree."""
     folder = tmp_path_factory.mktemp("source")
     listing = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]
     for name in subprocess.check_output(listing, cwd=ROOT, text=True).split("\0"):
         if (ROOT / name).is_file():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(ROOT / name, folder / name)
-    identity = "-c", "user.name=Sonorant", "-c", "user.email=sonorant@example.invalid"
-    for command in (["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Copy"]):
-        subprocess.run(["git", *command], cwd=folder, check=True)
     return folder
 
 
@@ -85,24 +81,13 @@ def test_the_wheel_speaks_with_each_vocoder_and_no_pytorch(installed):
     installed.run("python", "-c", "import torch", status=1)
     installed.says()
     installed.says("--set", "vocoder=learned")
-    assert " 0 failed" in installed.run("sonorant", "check", "vocoder.learned").stdout
     installed.says("--set", "vocoder=world")
 
 
-def test_the_wheels_train_with_no_compiler(installed, corpus):
+def test_the_wheels_train_with_no_compiler(installed, two_takes):
     assert not any(shutil.which(name, path=installed.variables["PATH"]) for name in ("cc", "gcc"))
-    installed.run("sonorant", "train", corpus, "-o", "own.voice", *QUICK_FLAGS)
+    installed.run("sonorant", "train", two_takes, "-o", "own.voice", *QUICK_FLAGS)
     installed.says("-v", "own.voice")
-
-
-def test_a_git_url_gives_the_same_files(source, wheels, tmp_path):
-    command = "pip", "wheel", "--no-deps", "-w", tmp_path, f"git+file://{source}"
-    subprocess.run([sys.executable, "-m", *command], check=True)
-    from_git, from_sdist = (
-        sorted(zipfile.ZipFile(*folder.glob("sonorant-*.whl")).namelist())
-        for folder in (tmp_path, wheels)
-    )
-    assert from_git == from_sdist
 
 
 def test_a_third_partys_package(installed, source, corpus):

@@ -10,6 +10,7 @@ from support import ROOT
 # The cells share their first stages, which one process trains once.
 pytestmark = pytest.mark.xdist_group("matrix")
 
+ROWS = cells.rows()
 REFUSED = [pair for pair, cell in cells.pairs() if cell is None]
 
 
@@ -17,21 +18,27 @@ def name(cell):
     return " ".join(f"{kind}={value}" for kind, value in cell.items())
 
 
-@pytest.mark.parametrize("cell", cells.rows(), ids=name)
+def _is_operated_on(cell):
+    alike = (row for row in ROWS if row.get("vocoder") == "learned")
+    firsts = {row.get("acoustic"): row for row in reversed([*alike])}
+    return cell.get("vocoder") != "learned" or cell in firsts.values()
+
+
+@pytest.mark.parametrize("cell", ROWS, ids=name)
 def test_each_part_does_what_it_claims(cell):
     voice = cells.trained(cell)
     for kind, own in cell.items():
         claims.CLAIMS[f"{kind}.{own}"](voice, cell)
     claims.stores(voice)
-    for operation in claims.OPERATIONS:
+    # Adapting trains the learned vocoder again, which is slow and does not depend on the trainer.
+    for operation in claims.OPERATIONS if _is_operated_on(cell) else ():
         refused = page.word(claims.outcome(operation, voice))
         assert refused == page.word(page.operation_refusal(operation, voice.acoustic.name))
 
 
 def test_the_rows_hold_every_pair_that_is_not_refused():
-    rows = cells.rows()
     for pair, _ in cells.pairs():
-        assert any(pair.items() <= row.items() for row in rows) == (pair not in REFUSED)
+        assert any(pair.items() <= row.items() for row in ROWS) == (pair not in REFUSED)
 
 
 def test_a_refusal_comes_before_any_work_and_names_a_part_of_the_pair(tmp_path):

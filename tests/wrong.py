@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from broken import Count, Flat, Letters, Tone
-from sonorant.api import Alignment, Part, Phones, SonorantError, component_class
+from sonorant.api import Alignment, Marking, Part, Phones, SonorantError, component_class
 from sonorant.context import Question, QuestionSet, Utterance
 from sonorant.testing.corpora import with_tracks
 from unusual import Weighted
@@ -254,3 +254,54 @@ def needs_made_up_names(self, data):
 
 
 wrong("trains_saves_and_speaks", "FailsOnRealNames", Count, count=needs_made_up_names)
+
+
+Mixed, Em = component_class("acoustic", "mixture"), component_class("generator", "em")
+
+
+def doubled_weights(self, stream, phones, durations):
+    gaussian = Mixed.gaussian(self, stream, phones, durations)
+    own = gaussian.mixture
+    return attrs.evolve(gaussian, mixture=own and attrs.evolve(own, weights=2 * own.weights))
+
+
+def spans_from_the_start(self, phones, durations):
+    between = Hmm.spans(self, phones, durations)
+    return lambda start, stop: between(0, stop - start)
+
+
+def without_mixture(self, gaussian, scene):
+    return Em.generate(self, attrs.evolve(gaussian, mixture=None), scene)
+
+
+def blocks_from_rest(self, features, ends, seed):
+    for start, end in zip([0, *ends], ends, strict=False):
+        yield self.synthesize({name: x[start:end] for name, x in features(end).items()}, seed)
+
+
+def marks_that_change_nothing(self, transcript, choices):
+    marking = English.marking(self, transcript, choices)
+    usual = marking.utterance(marking.likeliest({}))
+    return Marking(marking.marks, lambda values: usual)
+
+
+MIXTURE, MARKS = frozenset({"mixture"}), frozenset({"marks"})
+wrong(
+    "mixtures_are_usable", "WeightsDoubled", Mixed, gaussian=doubled_weights, capabilities=MIXTURE
+)
+wrong("spans_are_parts_of_the_whole", "SpansFromTheStart", Hmm, spans=spans_from_the_start)
+wrong(
+    "follows_the_likelier_component",
+    "IgnoresMixture",
+    Em,
+    generate=without_mixture,
+    capabilities=MIXTURE,
+)
+wrong("blocks_join_into_the_whole", "BlocksFromRest", Mlsa, stream=blocks_from_rest)
+wrong(
+    "marks_are_labelled_and_learnt",
+    "IdleMarks",
+    English,
+    marking=marks_that_change_nothing,
+    capabilities=MARKS,
+)

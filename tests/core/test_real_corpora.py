@@ -78,18 +78,21 @@ def test_validate_reports_and_train_uses_the_same_files(cli, messy):
     assert voice.say("A casual vision.").samples.std() > 0.005
 
 
-def test_swapped_transcripts_are_named(data, tmp_path):
-    listing = first_of(data / "corpora/train/slt", tmp_path, 80) / "etc/txt.done.data"
+def test_swapped_transcripts_are_named_and_the_rest_make_a_good_voice(data, tmp_path):
+    train = first_of(data / "corpora/train/slt", tmp_path / "train", 80)
+    listing = train / "etc/txt.done.data"
     rows = [line.split(maxsplit=2) for line in listing.read_text().splitlines()]
     for a, b in ((5, 40), (22, 23)):
         rows[a][2], rows[b][2] = rows[b][2], rows[a][2]
     listing.write_text("\n".join(map(" ".join, rows)))
-    named = re.findall(
-        r"(\w+)\.flac: its text does not fit", "".join(trained_with_report(tmp_path)[1])
-    )
+    # One job, since the other cores are running tests.
+    voice, report = trained_with_report(train, jobs=1)
+    named = re.findall(r"(\w+)\.flac: its text does not fit", "".join(report))
     # With only four minutes, the monophones partly learn a short wrong text, and may let it pass.
     assert len(named) >= 3
     assert set(named) <= {rows[index][1] for index in (5, 22, 23, 40)}
+    dev = first_of(data / "corpora/dev/slt", tmp_path / "dev", 8)
+    assert sonorant.evaluate(voice, dev, overrides={"generator": "ml"}, jobs=1)["mcd_db"] < 6.2
 
 
 def test_align_writes_textgrids(voice, corpus, tmp_path):

@@ -72,8 +72,8 @@ def test_rate_changes_its_own_words(say, rate, factor):
     plain, changed = (
         [word.end - word.start for word in say(text).timings.words]
         for text in (
-            "Nine men are running",
-            f'Nine men are <prosody rate="{rate}">running</prosody>',
+            "Nine men are running home",
+            f'Nine men are <prosody rate="{rate}">running</prosody> home',
         )
     )
     assert changed[0] == pytest.approx(plain[0], abs=0.02)

@@ -12,6 +12,7 @@ from sonorant.context import Utterance
 from sonorant_singing.song import Note
 
 _VERSE_NUMBER = re.compile(r"\A\W*\d{1,2}[.)]\s*(?=\D)")
+_HUMMED = ("m", "n", "ng", "ŋ", "l", "r", "z", "v")
 # These are seldom stressed, and are long only because they end a phrase.
 _WEAK = {"ax": 0.1, "ə": 0.1, "ɐ": 0.2, "er": 0.3, "ɚ": 0.3, "ih": 0.5, "ɪ": 0.5}
 
@@ -98,6 +99,10 @@ def pronounced(
     utterance = _spoken(frontend, " ".join(text for text, _ in words))
     contexts, weights = utterance.contexts, weigh(utterance)
     weights = [w * _WEAK.get(c.phone, 1) for w, c in zip(weights, contexts, strict=True)]
+    # A word with no vowel, such as "hmm", must hold a phone that has a pitch.
+    weights = [
+        w * (10 if c.phone in _HUMMED else 1) for w, c in zip(weights, contexts, strict=True)
+    ]
     is_vowel = [not c.pause and frontend.is_vowel(c.phone) for c in contexts]
     owners = [index for index, count in enumerate(counts) for _ in range(count)]
     places: list[list[int]] = [[] for _ in words]

@@ -151,16 +151,15 @@ def test_a_refusal_is_logged_as_one_plain_line(server):
 def test_swaps_and_events_give_what_python_does(server, voice):
     order = {"input": TEXT, "response_format": "pcm", "sample_rate": 16_000, "pitch": 2}
     order |= {"duration": "full", "weight": 0.5}
-    expected = in_blocks(
-        voice.configured({"duration": "full", "generator.weight": 0.5}), TEXT, pitch=2
-    )
-    assert post(server, order) == (200, expected.pcm())
-    for stream in ("sse", "timed"):
+    swapped = voice.configured({"duration": "full", "generator.weight": 0.5})
+    blocks, whole = in_blocks(swapped, TEXT, pitch=2), swapped.say(TEXT, pitch=2)
+    assert post(server, order) == (200, blocks.pcm())
+    for stream, expected in (("sse", blocks), ("timed", whole)):
         lines = post(server, order | {"stream_format": stream})[1].splitlines()
         events = [json.loads(line.removeprefix(b"data: ")) for line in lines if line]
         assert b"".join(base64.b64decode(e.get("audio", "")) for e in events) == expected.pcm()
     starts = [word["start"] for event in events for word in event["words"]]
-    assert starts == [word.start for word in expected.timings.words]
+    assert starts == [word.start for word in whole.timings.words]
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,7 @@ def test_a_fault_after_the_audio_has_begun_is_shown_as_text(page):
 def test_it_is_readable_on_a_desktop_and_on_a_phone(page):
     assert page.locator("#controls .value").first.inner_text() == "1×"
     spoken(page, lambda: page.click("#speak"))
-    label, status = (page.locator(s).bounding_box() for s in ("label.inline", "#status"))
+    label, status = (page.locator(s).first.bounding_box() for s in ("label.inline", "#status"))
     assert status["x"] > label["x"] + label["width"] + 30
 
     page.set_viewport_size({"width": 360, "height": 740})
@@ -106,5 +106,5 @@ def test_it_is_readable_on_a_desktop_and_on_a_phone(page):
     assert eventually(lambda: page.evaluate(size) >= 12)
     assert page.locator("canvas").bounding_box()["height"] > 200
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    label, status = (page.locator(s).bounding_box() for s in ("label.inline", "#status"))
+    label, status = (page.locator(s).first.bounding_box() for s in ("label.inline", "#status"))
     assert status["y"] >= label["y"] + label["height"]

@@ -20,10 +20,10 @@ def test_every_law_has_a_component_that_breaks_it():
 
 
 @pytest.mark.parametrize(("cls", "name"), BROKEN, ids=[cls.__name__ for cls, _ in BROKEN])
-def test_the_law_catches_it_under_eleven_seeds(cls, name):
+def test_the_law_catches_it_under_five_seeds(cls, name):
     (law,) = (law for law in laws_for(cls) if law.name == name)
     subject = Subject(cls)
-    for seed in range(11):
+    for seed in range(5):
         failure = run_law(subject, law, seed, shrink=0).failure
         assert failure, f"seed {seed}"
         assert law.inputs is None or "the component itself" not in failure

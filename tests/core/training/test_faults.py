@@ -13,11 +13,18 @@ import psutil
 import pytest
 
 import sonorant
-from support import QUICK, SONORANT
+from support import QUICK, SENTENCES, SONORANT, write_corpus
 
 SETTINGS = [f"--set={key}={value}" for key, value in QUICK.items()]
 CHAIN = "--set=trainers=hsmm,trajectory", "--set=trajectory.iterations=2"
 OLD = b"an earlier voice"
+
+
+@pytest.fixture(scope="module")
+def corpus(tmp_path_factory, voice):
+    """Enough takes for two batches, but short ones, since most runs here analyse them anew."""
+    texts = [" ".join(sentence.split()[:3]) for sentence in SENTENCES]
+    return write_corpus(tmp_path_factory.mktemp("short") / "made", voice, texts)
 
 
 class Run:

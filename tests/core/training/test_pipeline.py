@@ -7,7 +7,7 @@ import soundfile
 
 import sonorant
 from sonorant import SonorantWarning
-from support import QUICK, SENTENCES, first_of
+from support import QUICK, SENTENCES
 
 pytestmark = pytest.mark.filterwarnings("ignore:only .* minutes")
 
@@ -83,15 +83,6 @@ def test_bad_recordings_are_named_and_the_run_goes_on(corpus, voice, tmp_path):
     assert "take01.wav: " in report
     assert "take02.wav: the audio is silent" in report
     assert result.model.provenance["utterances"] == 2
-
-
-def test_real_speech(data, tmp_path):
-    train = first_of(data / "corpora/train/slt", tmp_path / "train", 80)
-    dev = first_of(data / "corpora/dev/slt", tmp_path / "dev", 12)
-    # One job, since the other cores are running tests.
-    voices = (sonorant.train(train, config="hmm", overrides=own, jobs=1) for own in (QUICK, BLIND))
-    distortions = [sonorant.evaluate(v, dev, overrides={"generator": "ml"}, jobs=1) for v in voices]
-    assert distortions[0]["mcd_db"] < 6.2 < 8 < distortions[1]["mcd_db"]
 
 
 def test_takes_as_a_volunteer_saved_them(data):

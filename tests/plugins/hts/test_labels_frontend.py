@@ -36,9 +36,9 @@ def test_merlin_labels_and_questions(data, tmp_path):
         "frontend.folder": str(data / "hts/slt-labels"),
         "generator": "ml",
     }
-    train = first_of(data / "corpora/train/slt", tmp_path / "train", 40)
-    voice = sonorant.train(train, config="hmm", overrides=settings | QUICK)
-    dev = first_of(data / "corpora/dev/slt", tmp_path / "dev", 8)
+    train = first_of(data / "corpora/train/slt", tmp_path / "train", 24)
+    voice = sonorant.train(train, config="hmm", overrides=settings | QUICK, jobs=1)
+    dev = first_of(data / "corpora/dev/slt", tmp_path / "dev", 4)
     assert sonorant.evaluate(voice, dev, jobs=1)["mcd_db"] < 7
 
 

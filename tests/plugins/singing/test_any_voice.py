@@ -59,7 +59,8 @@ def test_vowels_start_on_the_beat_and_consonants_come_before_it(score):
     for consonant in phones[:8:2]:
         inside = round(100 * (consonant.start + consonant.end))
         voiced = inside + np.isfinite(track[inside:]).argmax()
-        assert voiced / 200 == pytest.approx(consonant.end, abs=0.031)
+        # The tracker's window hears voicing up to 15 ms before it starts.
+        assert -0.045 < voiced / 200 - consonant.end < 0.031
 
 
 def test_long_notes_have_vibrato_and_changes_of_note_glide(score):
@@ -81,8 +82,7 @@ def test_words_with_more_or_fewer_vowels_than_notes(score):
     timings = sing(score("r:1 A3:1:1.Heaven, A3:1:bless- B3:1:-ed A3:1:hmm A3:1:21")).timings
     assert [own.text for own in timings.words] == ["heaven", "blessed", "hmm", "21"]
     held = [own.text for own in timings.phones if own.end - own.start > 0.25]
-    assert held[:2] == ["eh", "eh"]
-    assert len(held) == 4
+    assert held == ["eh", "eh", "ih", "m", "ah"]
 
 
 def test_a_song_that_starts_at_once_keeps_its_length_and_its_first_consonant(score):

@@ -74,7 +74,8 @@ def example_of(index, frontend, layout, folder, labelled):
 
 @functools.cache
 def singer(labelled):
-    plan, folder = Plan.of(read_config("singing", {"states": 2})), new_folder()
+    # Two minutes of song need a smaller MDL factor than a real corpus.
+    plan, folder = Plan.of(read_config("singing", {"states": 2, "acoustic.mdl": 4})), new_folder()
     model = attrs.evolve(plan.blank_model(16_000), layout=attrs.evolve(LAYOUTS[0], states=2))
     frontend = build_untrained(plan.speaking["frontend"], model)
     model = attrs.evolve(model, questions=frontend.questions_for(["pau", "s", "sh", "m", "a", "i"]))

@@ -36,7 +36,8 @@ class StartOptions:
     windows: int = option(3, "How many of static, delta and delta-delta.", least=1, most=3)
 
 
-@attrs.frozen(slots=False)
+# It must pickle its own fields, and not only those of its slotted base.
+@attrs.frozen(slots=False, getstate_setstate=True)
 class HsmmOptions(StartOptions, TyingOptions):
     clusterings: int = option(2, "Rounds of clustering and re-estimation.", least=1, most=10)
     tied_passes: int = option(3, "Passes after each clustering.", least=0, most=100)
