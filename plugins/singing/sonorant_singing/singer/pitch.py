@@ -80,7 +80,7 @@ def _apart(
             depth, hertz, wave = fit_vibrato(filled, layout.seconds(1))
             own -= wave
             vibratos[labels[place]] = [depth, hertz]
-    return residual, vibratos, np.mean(distances < _SEMITONE) >= _LEAST_IN_TUNE
+    return residual, vibratos, bool(np.mean(distances < _SEMITONE) >= _LEAST_IN_TUNE)
 
 
 def _residuals(
