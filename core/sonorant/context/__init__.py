@@ -1,6 +1,6 @@
 """Contexts, label files, questions and decision trees."""
 
-from sonorant.context.clustering import grow_tree
+from sonorant.context.clustering import grow_gaussians, grow_tree
 from sonorant.context.labels import PAUSES, parse_labels
 from sonorant.context.passages import cut_passages, last_word
 from sonorant.context.question_files import parse_questions
@@ -20,6 +20,7 @@ __all__ = [
     "Transcript",
     "Utterance",
     "cut_passages",
+    "grow_gaussians",
     "grow_tree",
     "last_word",
     "parse_labels",

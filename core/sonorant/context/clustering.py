@@ -1,11 +1,14 @@
 """Growing a decision tree by minimum description length (Shinoda and Watanabe; Lu, equation 4)."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from sonorant.base.arrays import Bools, Floats, Ints
+from sonorant.context.tied import TiedGaussians
 from sonorant.context.trees import Forest
+from sonorant.maths.gaussians import estimate, fitted_log_likelihood
 
 _BLOCK = 2048
 _TIE = 1e-9
@@ -73,3 +76,25 @@ def grow_tree(
         pending.append((node, 1 + (not small), many, asked, yes - of_few))
         pending.append((node, 1 + small, few, asked, of_few))
     return Forest(np.array(nodes, int).reshape(-1, 3), np.array(holder)), np.array(leaves)
+
+
+def grow_gaussians(
+    answers: Bools, samples: Floats, floor: Floats, least_occupancy: float
+) -> TiedGaussians:
+    """One tree by MDL, with a diagonal Gaussian in each leaf.
+
+    `answers` is `(n, questions)` and `samples` `(n, dims)`. No variance is under `floor` `(dims,)`.
+    """
+    count, dims = samples.shape
+
+    def moments(sums: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        return sums[:, :1], sums[:, 1 : 1 + dims], sums[:, 1 + dims :], floor
+
+    forest, sums = grow_tree(
+        answers,
+        np.column_stack([np.ones(count), samples, samples**2]),
+        lambda sums: fitted_log_likelihood(*moments(sums)).sum(axis=1),
+        dims * math.log(max(count, 2)),
+        least_occupancy,
+    )
+    return TiedGaussians(forest, *estimate(*moments(sums)))

@@ -13,9 +13,8 @@ import attrs
 import numpy as np
 
 from sonorant.base.arrays import Floats
-from sonorant.base.errors import SonorantError
 from sonorant.model.streams import Features
-from sonorant.plugging.faults import blaming_plugins, describe, wrong_result
+from sonorant.plugging.faults import blaming_plugins, wrong_result
 from sonorant.speaking import steps
 from sonorant.speaking.pacing import Pace
 from sonorant.speaking.speech import Speech
@@ -118,12 +117,9 @@ def _vocoded(take: Take, pace: Pace, semitones: float, block: int) -> Iterator[S
             frames, extra = divmod(len(samples), layout.shift)
             if extra or done + frames > total:
                 raise wrong_result(voice.vocoder, "blocks that are not the utterance's frames")
-            if not np.isfinite(peak := np.abs(samples).max(initial=0)):
-                culprit = describe(type(voice.vocoder))
-                raise SonorantError(f"the voice's parameters make {culprit} unstable")
-            if max(peak, loudest) > 1:
+            if (peak := max(steps.peak_of(voice, samples), loudest)) > 1:
                 peaks = np.maximum.accumulate(np.maximum(np.abs(samples), loudest))
-                samples, loudest = samples / peaks, max(loudest, float(peak))
+                samples, loudest = samples / peaks, peak
             own = {name: x[done : done + frames] for name, x in features(done + frames).items()}
             f0, done = steps.f0_of(voice, own).astype(np.float32), done + frames
             yield Speech(np.asarray(samples, np.float32), layout.rate, f0=f0)

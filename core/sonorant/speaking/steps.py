@@ -123,11 +123,17 @@ def synthesize(voice: Components, features: Features) -> Floats:
     return samples
 
 
-def within_full_scale(voice: Components, samples: Floats) -> Floats:
-    """An utterance that would clip is turned down as a whole, which distorts nothing."""
+def peak_of(voice: Components, samples: Floats) -> float:
+    """The largest magnitude among the vocoder's samples, which must be finite."""
     peak = max(float(samples.max(initial=0)), -float(samples.min(initial=0)))
     if not math.isfinite(peak):
         raise SonorantError(f"the voice's parameters make {describe(type(voice.vocoder))} unstable")
+    return peak
+
+
+def within_full_scale(voice: Components, samples: Floats) -> Floats:
+    """An utterance that would clip is turned down as a whole, which distorts nothing."""
+    peak = peak_of(voice, samples)
     return samples / peak if peak > 1 else samples
 
 

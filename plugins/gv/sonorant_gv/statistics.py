@@ -1,13 +1,11 @@
 """Estimating the GV distribution from natural utterances (Toda, section 3.1)."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from sonorant.api import Array, Bools, Floats, Model
-from sonorant.context import Forest, QuestionSet, TiedGaussians, grow_tree
-from sonorant.maths import estimate, fitted_log_likelihood
+from sonorant.context import Forest, QuestionSet, TiedGaussians, grow_gaussians
 from sonorant.training import Example, TrainingSet
 from sonorant_hmm.hsmm import global_variances
 from sonorant_hmm.parts import GvDistribution
@@ -34,19 +32,9 @@ def fit_distribution(samples: Floats, answers: Bools) -> GvDistribution:
     # One utterance shows no spread, so it is trusted to within its own size.
     variances = samples.var(axis=0, ddof=1) if count > 1 else means**2
     floor = 0.01 * variances + 1e-30
-
-    def moments(sums: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        return sums[:, :1], sums[:, 1 : 1 + dims], sums[:, 1 + dims :], floor
-
-    forest, sums = grow_tree(
-        answers,
-        np.column_stack([np.ones(count), samples, samples**2]),
-        lambda sums: fitted_log_likelihood(*moments(sums)).sum(axis=1),
-        dims * math.log(max(count, 2)),
-        _LEAST_UTTERANCES,
-    )
+    tied = grow_gaussians(answers, samples, floor, _LEAST_UTTERANCES)
     overall = TiedGaussians(Forest.leaf(), means[None], variances[None])
-    by_context = TiedGaussians(forest, *estimate(*moments(sums))) if len(sums) > 1 else overall
+    by_context = tied if len(tied.means) > 1 else overall
     scores = (samples - means) / np.sqrt(variances + floor)
     # As if `dims` uncorrelated utterances were added, which keeps it positive definite.
     scatter = scores.T @ scores + dims * np.eye(dims)

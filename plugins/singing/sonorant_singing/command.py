@@ -1,4 +1,3 @@
-import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -34,7 +33,7 @@ def command(
 
     for path in filter(None, (timings, None if output == "-" else output)):
         check_writable(path)
-    more = [f"lexicon={json.dumps(lexicon, ensure_ascii=False)}"] if lexicon else []
+    more = [("lexicon", lexicon)] if lexicon else []
     voice, spans = sonorant.load(source, [*pairs, *more]).as_speaker(speaker), []
 
     def samples() -> Iterator[Floats]:

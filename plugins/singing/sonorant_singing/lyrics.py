@@ -12,9 +12,11 @@ from sonorant.context import Utterance
 from sonorant_singing.song import Note
 
 _VERSE_NUMBER = re.compile(r"\A\W*\d{1,2}[.)]\s*(?=\D)")
-_HUMMED = ("m", "n", "ng", "ŋ", "l", "r", "z", "v")
 # These are seldom stressed, and are long only because they end a phrase.
 _WEAK = {"ax": 0.1, "ə": 0.1, "ɐ": 0.2, "er": 0.3, "ɚ": 0.3, "ih": 0.5, "ɪ": 0.5}
+# A word with no vowel, such as "hmm", must hold a phone that has a pitch.
+_HUMMED = dict.fromkeys(("m", "n", "ng", "ŋ", "l", "r", "z", "v"), 10)
+_FACTORS = _WEAK | _HUMMED
 
 
 class Syllable(NamedTuple):
@@ -98,11 +100,7 @@ def pronounced(
     counts = [_word_count(frontend, *word) for word in words]
     utterance = _spoken(frontend, " ".join(text for text, _ in words))
     contexts, weights = utterance.contexts, weigh(utterance)
-    weights = [w * _WEAK.get(c.phone, 1) for w, c in zip(weights, contexts, strict=True)]
-    # A word with no vowel, such as "hmm", must hold a phone that has a pitch.
-    weights = [
-        w * (10 if c.phone in _HUMMED else 1) for w, c in zip(weights, contexts, strict=True)
-    ]
+    weights = [w * _FACTORS.get(c.phone, 1) for w, c in zip(weights, contexts, strict=True)]
     is_vowel = [not c.pause and frontend.is_vowel(c.phone) for c in contexts]
     owners = [index for index, count in enumerate(counts) for _ in range(count)]
     places: list[list[int]] = [[] for _ in words]

@@ -2,13 +2,14 @@
 
 import bisect
 import itertools
+import math
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from sonorant.context import Context, NumericQuestion, Question, QuestionSet
 from sonorant_singing.lyrics import Syllable
-from sonorant_singing.song import HIGHEST, LEAST_REST, LOWEST, Note
+from sonorant_singing.song import HIGHEST, LEAST_REST, LOWEST, Note, log_hertz
 
 PAUSE = "pau"
 
@@ -86,7 +87,7 @@ def labels_of(sounds: Sequence[Sound], notes: Sequence[Note]) -> list[str]:
         rest = ""
         if sound.part is not None:
             values = "".join(f"/{key}:{value}" for key, value in fields[sound.note].items())
-            hertz = 440 * 2 ** ((notes[sound.note].pitch - 69) / 12)
+            hertz = math.exp(log_hertz(notes[sound.note].pitch))
             rest = f"/v:{sound.part}{values}/hz:{hertz:.3f}"
         labels.append("{}^{}-{}+{}={}@".format(*near[i : i + 5]) + f"{rest}/")
     return labels
