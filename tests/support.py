@@ -96,6 +96,16 @@ def dense_system(means, precisions, windows):
     return w.T @ (precisions.reshape(-1, 1) * w), w.T @ (precisions * means).ravel()
 
 
+def gv_of(folder, samples, answers):
+    """The GV distribution of vectors `(utterances, dims)`."""
+    from sonorant.training import Shard, TrainingSet
+    from sonorant_gv.statistics import fit_distribution, gv_rows
+
+    (shard := Shard.new(folder)).add(answers, gv_rows(samples))
+    rows = np.column_stack([np.ones(len(samples)), samples])
+    return fit_distribution(TrainingSet((), None, folder), [shard], rows.T @ rows)
+
+
 def snr(reference, other):
     reference, other = np.asarray(reference, float), np.asarray(other, float)
     return 10 * np.log10(np.sum(reference**2) / max(np.sum((reference - other) ** 2), 1e-30))

@@ -41,6 +41,15 @@ def test_each_format_version_and_each_component_is_in_one():
         assert {config.choices[kind].name for config in configs} == set(installed().names(kind))
 
 
+def test_each_trainer_since_the_first_release_has_made_one():
+    parts = (
+        part for name in EXPECTED for part in sonorant.load(STORED / name).model.parts.values()
+    )
+    made = {step for part in parts if part.origin for step in part.origin.steps}
+    first = "compact fa-daem fa-em factors gv-trajectory mge pca trajectory"
+    assert {f"trainer.{n}" for n in installed().names("trainer") if n not in first.split()} <= made
+
+
 def test_a_stored_config_opens():
     config = read_config(STORED / "format-1.toml")
     assert (config.settings.states, config.choices["generator"].options["weight"]) == (3, 0.7)

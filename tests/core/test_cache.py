@@ -134,9 +134,10 @@ def test_a_folder_that_is_not_there(cli, tmp_path, monkeypatch):
     assert not missing.exists()
 
 
-def test_a_killed_stages_checkpoint_is_counted_and_pruned(used):
+@pytest.mark.parametrize("ending", ["checkpoint", "12-0123abcd.pass"])
+def test_a_killed_stages_progress_is_counted_and_pruned(used, ending):
     before = sonorant.cache(used)["kinds"]["stages"]["bytes"]
-    (checkpoint := used / "stages" / f"{HASH}.checkpoint").write_bytes(b"progress")
+    (checkpoint := used / "stages" / f"{HASH}.{ending}").write_bytes(b"progress")
     assert sonorant.cache(used)["kinds"]["stages"]["bytes"] == before + 8
     sonorant.cache(used, prune=True)
     assert not checkpoint.exists()

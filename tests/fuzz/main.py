@@ -8,7 +8,11 @@ from pathlib import Path
 import atheris
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
-with atheris.instrument_imports(include=["sonorant", "sonorant_hts"]):
+PACKAGES = ["sonorant", "sonorant_english", "sonorant_hts", "sonorant_singing", "sonorant_split"]
+with atheris.instrument_imports(include=PACKAGES):
+    # The readers of scores are imported late, and must be instrumented too.
+    import sonorant_singing.reading.midi
+    import sonorant_singing.reading.musicxml  # noqa: F401
     from fuzz import targets
     from sonorant import SonorantError
 

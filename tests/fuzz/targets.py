@@ -1,5 +1,6 @@
 """What the fuzzer runs. Each target takes bytes, and may fail only with `SonorantError`."""
 
+import contextlib
 import functools
 import io
 import itertools
@@ -16,10 +17,15 @@ from sonorant.corpus.layouts import common_voice, kaldi, librispeech, manifests
 from sonorant.corpus.listings import parse_listing
 from sonorant.corpus.textgrids import parse_textgrid
 from sonorant.model import voicefile
+from sonorant.serving.recording.sentences import sentences
+from sonorant.serving.speechd import markup
+from sonorant.speaking.ssml.parser import parse as parse_ssml
 from sonorant_hts.engine.synthesis import Controls, Engine
 from sonorant_hts.reader import parse_voice
 from sonorant_hts.writer import format_voice
 from sonorant_singing.reading import Request, read_song
+from sonorant_split.book import parse_book
+from sonorant_split.subtitles import is_subtitles, spoken_text
 from support import ROOT
 
 _LONGEST_SECONDS = 5
@@ -141,6 +147,42 @@ def score(data):
     read_song(data, Request())
 
 
+@functools.cache
+def _singer():
+    return sonorant.load(ROOT / "tests/stored/format-2-singer.voice")
+
+
+def notes(data):
+    """A song as the front end `score` reads it, or plain kana."""
+    list(itertools.islice(_singer().frontend.utterances(data.decode(errors="replace")), 3))
+
+
+def book(data):
+    parse_book(spoken_text(text) if is_subtitles(text := decode(data)) else text)
+
+
+def prompts(data):
+    sentences(decode(data), _reader().frontend)
+
+
+def english(data):
+    list(_reader().frontend.utterances(data.decode(errors="replace")))
+
+
+def screen_reader(data):
+    """What is made of a key, or of well-formed SSML, must be well-formed too."""
+    text = "".join(c if c.isprintable() else " " for c in data.decode(errors="replace"))
+    made = [markup.key(text, "spell"), markup.characters(markup.without_tags(text), "icon")]
+    with contextlib.suppress(sonorant.SonorantError):
+        list(parse_ssml([text], _reader()))
+        made.append(markup.with_modes(text, "all", "spell"))
+    for own in made:
+        try:
+            list(parse_ssml([own], _reader()))
+        except sonorant.SonorantError as error:
+            raise AssertionError(own) from error
+
+
 def seeds():
     members, _, table = _stored()
     shapes = [{"taps": 3}, {"stage": 2, "gv": False}]
@@ -166,6 +208,27 @@ def seeds():
         json_lines: [b'{"audio_filepath": "u.wav", "text": "Go.", "offset": 0, "duration": 1}\n'],
         kaldi_folder: [b"u0 Go on.\n\fr0 a.wav\nr1 cat a |\n\fu0 ann\n\fu0 r0 0 -1\n"],
         score: [musicxml("tempo=90 r:1 C4:1:Row D4:.5:gen- E4:.5:-tly").encode(), _MIDI],
+        notes: [
+            b'{"notes":[[0.5,1,60,"la",true,0,""],[1,2,62,"",false,0,""]],"phones":[]}',
+            "さみしい".encode(),
+        ],
+        book: [
+            b'CHAPTER I\n\nIt was a well-\nknown _fact_[1]. "Go!" said Mr. Lee.\n',
+            b"1\n00:00:01,000 --> 00:00:02,000\nANN: <i>Go</i> [door]\n\n2\n0:03 --> 0:04\n- No.",
+        ],
+        prompts: [
+            b'a1|Go on now.\n( a2 "See the sea." )\n',
+            b"It rained. We sat by the fire all day.",
+        ],
+        english: [
+            b"Dr. Lee paid $1,204.50 on 3/9/2024 at 10:30 pm (see www.a.org/b?c=1).",
+            b"# Notes\n* **5 kg** at -3\xc2\xb0C, 1/2 of x^2 + 3 = 7; $\\frac{a}{b}$ [a](b)",
+            b"| a | b |\n|-|-|\n| Henry VIII | 1st, 2-3 km/h, +1 (555) 010-1234 &amp; I read it |",
+        ],
+        screen_reader: [
+            b'<speak>Go, <say-as interpret-as="characters">A&lt;</say-as>!</speak>',
+            b"shift_kp--",
+        ],
         textgrid: [b'"ooTextFile" "TextGrid" 0 1 <exists> 1 "IntervalTier" "words" 0 1 1 0 1 "go"'],
         labels: [b"0 500000 x^x-a+x=x[2]\n500000 900000 x^x-a+x=x[3]\r\nx^x-pau+x=x\n"],
         questions: [b'QS "LL-a" {a^,*-?+*,x*=x}\nCQS "n" {-(\\d+)}\nCQS m {*/J:([\\d\\.]+)+*}\n'],

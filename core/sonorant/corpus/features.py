@@ -4,6 +4,7 @@ import collections
 import contextlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import attrs
 import numpy as np
@@ -108,6 +109,18 @@ class _Analysis:
         return features, speech_span(samples, layout.shift, layout.frames(_MARGIN_SECONDS), frames)
 
 
+def _sharing(result: Example | str, known: dict[Any, Any]) -> Example | str:
+    """The example with the slots that others have too, so that a word's phones are held once."""
+    if isinstance(result, str):
+        return result
+    try:
+        slots = tuple(known.setdefault(slot, slot) for slot in result.transcript.slots)
+    except TypeError:
+        # A front end may have given lists.
+        return result
+    return attrs.evolve(result, transcript=attrs.evolve(result.transcript, slots=slots))
+
+
 def prepare_examples(
     recordings: Sequence[Recording],
     frontend: Frontend,
@@ -135,6 +148,7 @@ def prepare_examples(
     analysis = _Analysis(frontend, vocoder, calibrations, work, key, trim)
     # Little comes back, so batches can be small enough to share a few recordings evenly.
     done = workers.map(analysis, batches(recordings, least=1), label="analysing")
-    results = [result for batch in done for result in batch]
+    known: dict[Any, Any] = {}
+    results = [_sharing(result, known) for batch in done for result in batch]
     examples = [result for result in results if isinstance(result, Example)]
     return examples, [result for result in results if isinstance(result, str)]

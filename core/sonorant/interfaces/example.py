@@ -1,7 +1,6 @@
 """One recording as a trainer sees it, and the file that holds its features."""
 
 import functools
-import os
 from pathlib import Path
 
 import attrs
@@ -15,6 +14,7 @@ from sonorant.context.utterance import Transcript, Utterance
 from sonorant.interfaces.alignment import Alignment
 from sonorant.model.streams import Features
 from sonorant.running import cache
+from sonorant.running.stored import Stored, new_file
 
 
 @attrs.frozen
@@ -39,7 +39,8 @@ class Example:
     transcript: Transcript
     path: Path
     span: tuple[int, int]
-    aligned: tuple[Utterance, Alignment] | None = None
+    # In a training run the labels stay on disk, since they are most of an example's size.
+    _aligned: tuple[Utterance | Stored, Alignment] | None = None
     source: AudioFile | None = None
 
     def audio(self) -> Floats:
@@ -58,30 +59,40 @@ class Example:
 
     def with_features(self, features: Features, folder: Path) -> "Example":
         """The example with other features of the same length, kept in a new file of `folder`."""
-        write_features(path := folder / f"{os.urandom(8).hex()}.npz", features, (0, self.frames))
+        write_features(path := new_file(folder, ".npz"), features, (0, self.frames))
         return attrs.evolve(self, path=path, span=(0, self.frames), source=None)
 
     @property
     def frames(self) -> int:
         return self.span[1] - self.span[0]
 
-    def _aligned(self) -> tuple[Utterance, Alignment]:
-        if self.aligned is None:
+    @property
+    def aligned(self) -> tuple[Utterance, Alignment] | None:
+        return self._aligned and (self.utterance, self._aligned[1])
+
+    def _known(self) -> tuple[Utterance | Stored, Alignment]:
+        if self._aligned is None:
             raise SonorantError("the examples are not aligned: put ALIGNMENT in `needs`")
-        return self.aligned
+        return self._aligned
 
     @property
     def utterance(self) -> Utterance:
-        return self._aligned()[0]
+        own = self._known()[0]
+        return _read_utterance(own) if isinstance(own, Stored) else own
 
     @property
     def durations(self) -> Ints:
         """`(phones, states)`."""
-        return self._aligned()[1].durations
+        return self._known()[1].durations
 
 
 SPAN = ".span"
 """In a file of features, the array that holds the first and last frame of the speech."""
+
+
+@functools.lru_cache(maxsize=32)
+def _read_utterance(stored: Stored) -> Utterance:
+    return stored.load()
 
 
 @functools.lru_cache(maxsize=32)

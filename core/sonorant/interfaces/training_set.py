@@ -1,13 +1,17 @@
 """The corpus as a trainer sees it."""
 
+import collections
+import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 import attrs
 
+from sonorant.context.utterance import Transcript, Utterance
 from sonorant.interfaces.alignment import Alignment
 from sonorant.interfaces.example import Example
+from sonorant.running.stored import Stored
 from sonorant.running.workers import Workers, batches
 
 R = TypeVar("R")
@@ -15,6 +19,22 @@ R = TypeVar("R")
 
 def _by_name(examples: Iterable[Example]) -> tuple[Example, ...]:
     return tuple(sorted(examples, key=lambda example: example.name))
+
+
+def _on_batch(batch: Sequence[Example] | Stored, function: Callable[..., R], *shared: Any) -> R:
+    return function(batch.load() if isinstance(batch, Stored) else batch, *shared)
+
+
+def _utterances(
+    pairs: Sequence[tuple[Transcript, Alignment]], frontend: Any
+) -> Iterator[Utterance]:
+    return (alignment.utterance(frontend, transcript) for transcript, alignment in pairs)
+
+
+def _stored_utterances(
+    pairs: Sequence[tuple[Transcript, Alignment]], frontend: Any, folder: Path
+) -> list[Stored]:
+    return Stored.all(_utterances(pairs, frontend), folder)
 
 
 @attrs.frozen(eq=False)
@@ -40,12 +60,28 @@ class TrainingSet:
 
     def by_speaker(self) -> dict[str, "TrainingSet"]:
         """Each speaker's examples, in order of the speakers' names."""
-        names = sorted({example.speaker for example in self.examples})
-        return {name: self.only([e for e in self.examples if e.speaker == name]) for name in names}
+        own = collections.defaultdict(list)
+        for example in self.examples:
+            own[example.speaker].append(example)
+        return {name: self.only(own[name]) for name in sorted(own)}
+
+    @functools.cached_property
+    def _tasks(self) -> Sequence[Sequence[Example] | Stored]:
+        """The batches. They are written once for all passes, so that a task is only an address."""
+        folder = self.workers.folder if self.workers.executor else None
+        return Stored.all(self.batches, folder) if folder else self.batches
 
     def map(self, function: Callable[..., R], *shared: Any, label: str = "") -> Iterator[R]:
         """`function(batch of examples, *shared)` on the workers. Results come in order."""
-        return self.workers.map(function, self.batches, *shared, label=label)
+        return self.workers.map(_on_batch, self._tasks, function, *shared, label=label)
+
+    def sum(self, function: Callable[..., R], *shared: Any, label: str = "") -> R:
+        """The sum of what `map` would give, added up on the workers, and kept as by `once`.
+
+        Dicts are added key by key, tuples place by place, and anything else with `+`. The result
+        is the same to the last bit with any number of workers.
+        """
+        return self.workers.sum(_on_batch, self._tasks, function, *shared, label=label)
 
     def each(
         self, function: Callable[..., R], items: Sequence[Any], *shared: Any, label: str = ""
@@ -53,14 +89,32 @@ class TrainingSet:
         """`function(item, *shared)` on the workers, for work that is not by example."""
         return self.workers.map(function, items, *shared, label=label)
 
+    def sum_each(
+        self, function: Callable[..., R], items: Sequence[Any], *shared: Any, label: str = ""
+    ) -> R:
+        """The sum of what `each` would give, as `sum` takes it."""
+        return self.workers.sum(function, items, *shared, label=label)
+
+    def once(self, function: Callable[..., R], *arguments: Any) -> R:
+        """`function(*arguments)` in this process, unless a killed run of the stage got that far.
+
+        The function must change nothing, and its result must pickle. A result that holds a `Path`
+        is not kept, since scratch files do not outlive a run.
+        """
+        return self.workers.once(lambda: function(*arguments), (function, arguments))
+
     def only(self, examples: Sequence[Example]) -> "TrainingSet":
         return attrs.evolve(self, examples=examples)
 
     def aligned(self, alignments: Mapping[str, Alignment]) -> "TrainingSet":
         """The examples that have an alignment, with it."""
-        examples = []
-        for example in self.examples:
-            if alignment := alignments.get(example.name):
-                utterance = alignment.utterance(self.frontend, example.transcript)
-                examples.append(attrs.evolve(example, aligned=(utterance, alignment)))
-        return self.only(examples)
+        kept = [example for example in self.examples if alignments.get(example.name)]
+        pairs = [(example.transcript, alignments[example.name]) for example in kept]
+        utterances: Iterable[Utterance | Stored] = _utterances(pairs, self.frontend)
+        if folder := self.workers.folder:
+            done = self.each(
+                _stored_utterances, batches(pairs), self.frontend, folder, label="labelling"
+            )
+            utterances = (stored for batch in done for stored in batch)
+        rows = zip(kept, utterances, strict=True)
+        return self.only([attrs.evolve(e, aligned=(u, alignments[e.name])) for e, u in rows])

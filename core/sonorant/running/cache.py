@@ -4,11 +4,13 @@ import contextlib
 import functools
 import hashlib
 import inspect
+import io
 import json
 import os
 import platform
 import shutil
 import sys
+import zipfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -123,10 +125,25 @@ def write_arrays(path: Path, arrays: Mapping[str, Array]) -> None:
         np.savez(file, allow_pickle=False, **arrays)
 
 
+@functools.lru_cache(maxsize=4096)
+def _layout(header: bytes) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    """NumPy takes longer to parse an array's header than to read a recording's features."""
+    np.lib.format.read_magic(file := io.BytesIO(header))
+    return np.lib.format.read_array_header_1_0(file)
+
+
+def _array(content: bytes) -> Array:
+    start = 10 + int.from_bytes(content[8:10], "little")
+    shape, transposed, dtype = _layout(content[:start])
+    return np.frombuffer(content, dtype, offset=start).reshape(
+        shape, order="F" if transposed else "C"
+    )
+
+
 def read_arrays(path: Path) -> dict[str, Array] | None:
-    """The entry's arrays. One that is missing or fails its checksum is None, to be made again."""
+    """The entry's arrays, read-only. One that is missing or damaged is None, to be made again."""
     try:
-        with path.open("rb") as file, np.load(file) as archive:
-            return dict(archive)
+        with zipfile.ZipFile(io.BytesIO(path.read_bytes())) as archive:
+            return {n.removesuffix(".npy"): _array(archive.read(n)) for n in archive.namelist()}
     except Exception:
         return None

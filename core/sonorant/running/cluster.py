@@ -30,7 +30,7 @@ def _reporting_loss(client: Any) -> Iterator[None]:
             raise
         raise SonorantError(
             "the Dask scheduler has gone. Start it and run the command again: "
-            "finished stages are kept."
+            "finished passes are kept."
         ) from error
 
 
@@ -52,7 +52,7 @@ class _Cluster(Workers):
         while not wait([future], timeout=5).done:
             alive = time.monotonic() if self.client.nthreads() else alive
             if time.monotonic() - alive > _PATIENCE_SECONDS:
-                raise SonorantError("the cluster has no worker left. Finished stages are kept")
+                raise SonorantError("the cluster has no worker left. Finished passes are kept")
         try:
             return future.result()
         except KilledWorker as error:
@@ -87,4 +87,4 @@ def cluster_workers(address: str, folder: Path) -> Iterator[Workers]:
             raise SonorantError(f"{address} has no worker with Sonorant: {error}") from None
         if blind:
             raise SonorantError(f"the worker {blind[0]} cannot write {folder.parent}: share it")
-        yield _Cluster(client.get_executor(pure=False), threads, folder, client)
+        yield _Cluster(client.get_executor(pure=False), threads, folder, client=client)

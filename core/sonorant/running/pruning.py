@@ -17,8 +17,9 @@ from sonorant.running.cache import claim, scratch_prefix, work_path
 
 _KEY = "[0-9a-f]{32}"
 _SCRATCH = re.compile(r"(scratch-[0-9a-f]{8}-)?new-[0-9a-f]{16}")
-_PARTIAL = re.compile(rf"\.{_KEY}\.(npz|zip|checkpoint)\.sonorant-[0-9a-f]{{8}}-\d+\.part")
-_CHECKPOINT = re.compile(rf"{_KEY}\.checkpoint")
+_PROGRESS = r"checkpoint|\d+-[0-9a-f]{8}\.pass"
+_PARTIAL = re.compile(rf"\.{_KEY}\.(npz|zip|{_PROGRESS})\.sonorant-[0-9a-f]{{8}}-\d+\.part")
+_CHECKPOINT = re.compile(rf"{_KEY}\.({_PROGRESS})")
 _MOST_MANIFEST_BYTES = 16 << 20
 # With no lock to ask, a run is taken to be over once its folder has lain untouched for this long.
 _IDLE_SECONDS = 7 * 24 * 3600

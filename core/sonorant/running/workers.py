@@ -1,23 +1,26 @@
-"""Passes over a corpus: an ordered map on a `concurrent.futures.Executor`."""
+"""Passes over a corpus: an ordered map, or a sum, on a `concurrent.futures.Executor`."""
 
 import collections
 import contextlib
 import functools
 import os
-import pickle
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import attrs
 
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import prefix_errors
 from sonorant.base.progress import progress
+from sonorant.running.stored import Stored
+from sonorant.running.sums import FAN_IN, added, added_in_levels, lanes
+
+if TYPE_CHECKING:
+    from sonorant.running.journal import Journal
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -46,26 +49,67 @@ def batches(items: Sequence[T], least: int = _LEAST_BATCH) -> list[Sequence[T]]:
 
 
 @functools.lru_cache(maxsize=1)
-def _stored_call(path: Path) -> tuple[Callable[..., Any], tuple[Any, ...]]:
-    with prefix_errors(path):
-        return pickle.loads(path.read_bytes())
+def _stored_call(call: Stored) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+    """A worker reads a pass's model once, however many of its tasks it gets."""
+    return call.load()
 
 
-def _call_stored(item: Any, path: Path) -> Any:
-    function, shared = _stored_call(path)
+def _call_stored(item: Any, call: Stored) -> Any:
+    function, shared = _stored_call(call)
     return function(item, *shared)
+
+
+def _lane_sum(lane: Sequence[Any], function: Callable[..., R], *shared: Any) -> R:
+    return added(function(item, *shared) for item in lane)
+
+
+def _stored_lane_sum(lane: Sequence[Any], folder: Path, *call: Any) -> Stored:
+    return Stored.of(_lane_sum(lane, *call), folder)
 
 
 @attrs.frozen
 class Workers:
     """With no executor, the work is done in this process.
 
-    With a `folder` that they all see, what a pass's tasks share is written once and not sent.
+    With a `folder` that they all see, what a pass's tasks share is written once and not sent, and
+    their sums are merged there. With a `journal`, sums outlive a run that is killed.
     """
 
     executor: Executor | None = None
     jobs: int = 1
     folder: Path | None = None
+    journal: "Journal | None" = None
+
+    def once(self, compute: Callable[[], R], inputs: Any) -> R:
+        """What `compute` gives, or what it gave for these `inputs` before the run was killed."""
+        return self.journal.once(compute, inputs) if self.journal else compute()
+
+    def sum(
+        self, function: Callable[..., R], items: Sequence[Any], *shared: Any, label: str = ""
+    ) -> R:
+        """The sum of `function(item, *shared)` over the items. Only the total comes here."""
+        if not items:
+            raise ValueError("a sum needs at least one item")
+        call = function, *shared
+        return self.once(lambda: self._sum(lanes(items), call, label), call)
+
+    def _sum(self, runs: Sequence[Sequence[Any]], call: tuple[Any, ...], label: str) -> Any:
+        if self.executor is None or self.folder is None or len(runs) == 1:
+            return added_in_levels(self.map(_lane_sum, runs, *call, label=label), len(runs))
+        sums = list(self.map(_stored_lane_sum, runs, self.folder, *call, label=label))
+        while len(sums) > FAN_IN:
+            runs = [sums[start : start + FAN_IN] for start in range(0, len(sums), FAN_IN)]
+            sums = self._merged(_stored_lane_sum, runs, self.folder)
+        return self._merged(_lane_sum, [sums])[0]
+
+    def _merged(
+        self, function: Callable[..., R], runs: Sequence[Sequence[Stored]], *more: Any
+    ) -> list[R]:
+        """The files go only afterwards, since a task that loses its worker is run again."""
+        merged = list(self.map(function, runs, *more, Stored.load))
+        for stored in (stored for run in runs for stored in run):
+            stored.path.unlink()
+        return merged
 
     def map(
         self, function: Callable[..., R], items: Sequence[Any], *shared: Any, label: str = ""
@@ -80,11 +124,8 @@ class Workers:
             yield from (function(item, *shared) for item in items)
             return
         stored = None
-        if self.folder and len(items) > 2 * self.jobs:
-            import cloudpickle
-
-            with prefix_errors(stored := self.folder / f"{os.urandom(8).hex()}.call"):
-                stored.write_bytes(cloudpickle.dumps((function, shared)))
+        if self.folder and len(items) > 1:
+            stored = Stored.of((function, shared), self.folder)
             function, shared = _call_stored, (stored,)
         pending: collections.deque[Future[R]] = collections.deque()
         try:
@@ -97,10 +138,10 @@ class Workers:
         except BrokenExecutor as error:
             raise SonorantError(
                 "a worker process died, perhaps for lack of memory. "
-                "Run the command again, with fewer jobs: finished stages are kept."
+                "Run the command again, with fewer jobs: finished passes are kept."
             ) from error
         if stored:
-            stored.unlink()
+            stored.path.unlink()
 
     def _result(self, future: Future[R]) -> R:
         return future.result()
@@ -118,7 +159,7 @@ def local_workers(jobs: int | None, folder: Path | None = None) -> Iterator[Work
     if jobs < 1:
         raise SonorantError(f"the number of jobs must be at least 1, not {jobs}")
     if jobs == 1:
-        yield Workers()
+        yield Workers(folder=folder)
         return
     executor = loky.ProcessPoolExecutor(
         jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD

@@ -2,5 +2,8 @@
 
 from sonorant.interfaces.example import Example
 from sonorant.interfaces.training_set import TrainingSet
+from sonorant.running.stored import Stored
+from sonorant.training.shards import Shard
+from sonorant.training.trees import TreeRule, grow_trees
 
-__all__ = ["Example", "TrainingSet"]
+__all__ = ["Example", "Shard", "Stored", "TrainingSet", "TreeRule", "grow_trees"]

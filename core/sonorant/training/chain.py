@@ -1,9 +1,11 @@
-"""Runs stages in order. Each is cached, so a run resumes and recipes share stages."""
+"""Runs stages in order. Each is cached, and so are its passes until it ends."""
 
 import contextlib
+import hashlib
+import json
 import logging
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import attrs
@@ -18,42 +20,58 @@ from sonorant.model.model import Model
 from sonorant.model.part import Part
 from sonorant.plugging.assembly import assemble
 from sonorant.running import cache
+from sonorant.running.journal import Journal
 from sonorant.training.stages import Following, Stage, absorb
 
 log = logging.getLogger("sonorant")
+
+
+def _packed(alignments: Mapping[str, Alignment]) -> Part:
+    """All in arrays of the smallest type, so that thousands of hours are within a file's limits."""
+    rows = alignments.values()
+    arrays = {
+        "names": np.frombuffer(json.dumps(list(alignments)).encode(), np.uint8),
+        "sizes": np.array([(len(a.choices), len(a.durations), len(a.marks)) for a in rows]),
+        "choices": np.fromiter((choice for a in rows for choice in a.choices), np.int32),
+        "durations": np.concatenate([a.durations for a in rows]),
+        "marks": np.fromiter((mark for a in rows for mark in a.marks), np.uint8),
+    }
+    small = {k: a.astype(np.uint8) for k, a in arrays.items() if a.max(initial=0) < 256}
+    return Part(arrays | small)
+
+
+def _unpacked(part: Part) -> dict[str, Alignment]:
+    ends = np.cumsum(part.array("sizes", -1, 3), axis=0, dtype=int)
+    choices, durations, marks = map(part.array, ("choices", "durations", "marks"))
+    durations, marks = durations.astype(np.int32), marks.astype(bool)
+    alignments, start = {}, [0, 0, 0]
+    for name, row in zip(json.loads(part.array("names").tobytes()), ends, strict=True):
+        c, d, m = map(slice, start, start := row.tolist())
+        alignments[name] = Alignment(
+            tuple(choices[c].tolist()), durations[d], tuple(marks[m].tolist())
+        )
+    return alignments
 
 
 def _encode(trained: Trained, model: Model) -> bytes:
     """A stage is a voice file of the parts that it made, with the alignments as one more."""
     parts = dict(trained.parts)
     if trained.alignments:
-        alignments = trained.alignments.items()
-        parts[ALIGNMENT] = Part(
-            {
-                "choices": np.concatenate([np.array(a.choices, np.int32) for _, a in alignments]),
-                "durations": np.concatenate([a.durations for _, a in alignments]),
-                "sizes": np.array([(len(a.choices), len(a.durations)) for _, a in alignments]),
-            },
-            {
-                "names": list(trained.alignments),
-                "marks": {name: list(map(int, a.marks)) for name, a in alignments if a.marks},
-            },
-        )
+        parts[ALIGNMENT] = _packed(trained.alignments)
     return voicefile.encode(Model(model.config, model.layout, parts=parts))
 
 
 def _restore(path: Path) -> Trained:
     parts = dict(voicefile.read_model(path).parts)
-    if (packed := parts.pop(ALIGNMENT, None)) is None:
-        return Trained(parts)
-    ends = np.cumsum(packed.array("sizes"), axis=0)[:-1]
-    choices = np.split(packed.array("choices"), ends[:, 0])
-    durations = np.split(packed.array("durations"), ends[:, 1])
-    rows = zip(packed.meta["names"], choices, durations, strict=True)
-    marks = {name: tuple(map(bool, own)) for name, own in packed.meta.get("marks", {}).items()}
-    return Trained(
-        parts, {n: Alignment(tuple(c.tolist()), d, marks.get(n, ())) for n, c, d in rows}
-    )
+    packed = parts.pop(ALIGNMENT, None)
+    return Trained(parts, None if packed is None else _unpacked(packed))
+
+
+def _examples_digest(data: TrainingSet) -> str:
+    digest = hashlib.sha256()
+    for e in data.examples:
+        digest.update(ascii((e.name, e.speaker, e.transcript, e.path.name, e.span)).encode())
+    return digest.hexdigest()
 
 
 def _cached(stage: Stage | Following, model: Model, data: TrainingSet, path: Path) -> Trained:
@@ -61,12 +79,15 @@ def _cached(stage: Stage | Following, model: Model, data: TrainingSet, path: Pat
         trained = _restore(path)
     except SonorantError:
         started = time.monotonic()
-        checkpoint = path.with_suffix(".checkpoint")
-        trained = stage.run(model, attrs.evolve(data, checkpoint=checkpoint))
+        checkpoint, journal = path.with_suffix(".checkpoint"), Journal(path.with_suffix(""))
+        workers = attrs.evolve(data.workers, journal=journal)
+        trained = stage.run(model, attrs.evolve(data, workers=workers, checkpoint=checkpoint))
         with prefix_errors(f"{stage.key} gave a part that cannot be stored"):
             content = _encode(trained, model)
         write_bytes(path, content)
+        del trained, content
         checkpoint.unlink(missing_ok=True)
+        journal.remove()
         log.info("%s: done in %.0f s", stage.key, time.monotonic() - started)
         # Read back, so that a resumed run goes on from the very same numbers.
         return _restore(path)
@@ -88,7 +109,7 @@ def run_stages(
     a stage that it can speak without.
     """
     key = cache.digest(
-        [(e.name, e.speaker, e.transcript, e.path.name, e.span) for e in data.examples],
+        _examples_digest(data),
         cache.code_digest(type(data.frontend)),
         model.config.choices["frontend"],
         model.config.settings.seed,

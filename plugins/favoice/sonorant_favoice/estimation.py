@@ -140,9 +140,16 @@ class Regression:
     ) -> tuple[TiedGaussians, Floats]:
         """μ and Σ, and W, from `(speakers, leaves, columns)`."""
         space = self.space
-        rows = [self.rows(own, np.full(len(own), r)) for r, own in enumerate(sums)]
-        count, weights, spread = self._solve(np.sum(rows, axis=0))
-        pooled = space.fit(forest, sums.sum(axis=0), self.floor, fallback)
+        # The sum of `rows` over the speakers.
+        (counts, firsts, _), whole = by_speaker(space, sums), sums.sum(axis=0)
+        points, squares = self.posterior.moments()
+        products = (
+            np.tensordot(counts, squares, (0, 0)),
+            np.tensordot(firsts, points[:, 1:], (0, 0)),
+        )
+        rows = np.hstack([whole, *(p.reshape(len(p), p[0].size) for p in products)])
+        count, weights, spread = self._solve(rows)
+        pooled = space.fit(forest, whole, self.floor, fallback)
         seen, shape = count > _LEAST_COUNT, pooled.means.shape
         means = np.where(seen, weights[..., 0], space.shaped(pooled.means))
         variances = np.where(seen, np.maximum(spread, self.floor), space.shaped(pooled.variances))

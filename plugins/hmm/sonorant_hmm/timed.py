@@ -122,9 +122,8 @@ class Timed(GivesHsmm):
             rough = attrs.evolve(tying, options=attrs.evolve(options, mdl=options.mdl * 2**left))
             step = OnTheAlignment.in_context(hsmm, model.questions, options.beam)
             hsmm = Hsmm(spaces, rough.estimate(data, step)[0])
-            batches = list(data.map(_realigned, hsmm, model, options, label="aligning"))
-            alignments = {name: own for batch, _ in batches for name, own in batch.items()}
-            data, likelihood = data.aligned(alignments), sum(own for _, own in batches) / frames
+            alignments, total = data.sum(_realigned, hsmm, model, options, label="aligning")
+            data, likelihood = data.aligned(alignments), total / frames
             log.info(
                 "timed: round %d: log likelihood %.3f per frame", options.rounds - left, likelihood
             )

@@ -84,11 +84,7 @@ def refine(
     start = np.stack([entry.offset, transition.offset / (1 - transition.gain)])
 
     def summed(offsets: Floats) -> tuple[float, Floats, Floats]:
-        batches = data.map(_pass, stream, questions, system, offsets, label="refining")
-        total, gradient, counts = next(batches)
-        for more in batches:
-            total, gradient, counts = total + more[0], gradient + more[1], counts + more[2]
-        return total, gradient, counts
+        return data.sum(_pass, stream, questions, system, offsets, label="refining")
 
     segments, frames = summed(start)[2]
     # An entry's offset lasts for about 1/(1 − F²) frames, and τ counts in a part of each frame.

@@ -11,6 +11,9 @@ from sonorant.api import Array, Bools, Floats, Ints, prefix_errors
 from sonorant.context import QuestionSet
 from sonorant.training import Example
 
+# A leaf's segments are smoothed together, so larger runs are quicker.
+_RUN_PHONES = 40_000
+
 
 def bridged(track: Floats) -> Floats:
     """Unvoiced frames take a straight line between their voiced neighbours."""
@@ -24,10 +27,10 @@ def bridged(track: Floats) -> Floats:
 
 def cut(
     examples: Sequence[Example], stream: str, questions: QuestionSet, scratch: Path
-) -> tuple[Path, Floats] | None:
-    """A batch's file, and sums `(3, dims + 1, dims + 1)` of zzᵀ with z = [y, 1].
+) -> tuple[list[tuple[Path, int]], Floats | float]:
+    """A batch's file with its number of phones, and sums `(3, dims + 1, dims + 1)` of zzᵀ.
 
-    They are over the frames, their changes, and the first frames of utterances.
+    There z is [y, 1]. They are over the frames, their changes, and the first frames of utterances.
     """
     pieces: dict[str, list[Floats]] = {}
     sums = []
@@ -52,11 +55,21 @@ def cut(
         for name, array in arrays.items():
             pieces.setdefault(name, []).append(array)
     if not sums:
-        return None
+        return [], 0.0
     path = scratch / f"{os.urandom(8).hex()}.npz"
     with prefix_errors(path):
         np.savez(path, allow_pickle=False, **{k: np.concatenate(v) for k, v in pieces.items()})
-    return path, np.sum(sums, axis=0)
+    return [(path, sum(map(len, pieces["answers"])))], np.sum(sums, axis=0)
+
+
+def in_runs(files: Sequence[tuple[Path, int]]) -> list[list[Path]]:
+    """The files of `cut`, gathered into as many as one task holds."""
+    runs: dict[int, list[Path]] = {}
+    phones = 0
+    for path, count in files:
+        runs.setdefault(phones // _RUN_PHONES, []).append(path)
+        phones += count
+    return list(runs.values())
 
 
 @attrs.frozen(eq=False)

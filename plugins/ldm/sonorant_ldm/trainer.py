@@ -2,9 +2,8 @@
 
 import functools
 import logging
-import math
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 import attrs
@@ -23,14 +22,14 @@ from sonorant.api import (
     Trainer,
     option,
 )
-from sonorant.context import Forest, grow_tree
+from sonorant.context import Forest
 from sonorant.training import TrainingSet
 from sonorant_hmm.parts import STATES_PART, read_states
 from sonorant_ldm.acoustic import PART, SLACK
-from sonorant_ldm.estimation import Dynamics, OutputStatistics, segment_statistics
-from sonorant_ldm.kalman import smooth
+from sonorant_ldm.estimation import Dynamics, OutputStatistics
+from sonorant_ldm.passes import Passes
 from sonorant_ldm.refinement import refine
-from sonorant_ldm.segments import Segments, cut
+from sonorant_ldm.segments import cut, in_runs
 from sonorant_ldm.system import Output, Step, System
 
 log = logging.getLogger("sonorant")
@@ -57,53 +56,6 @@ class LdmOptions:
         200.0, "Frames that hold a leaf's own H, μ and R to the shared ones.", least=1
     )
     state_floor: float = option(1e-3, "Least Q₁ and Q. States have variance 1.", least=1e-6, most=1)
-
-
-@attrs.frozen(eq=False)
-class _Expected:
-    """The E step of one state: statistics by leaf, under `forest` if it was grown anew."""
-
-    rows: Floats
-    outputs: Mapping[int, OutputStatistics]
-    log_likelihood: float
-    forest: Forest | None
-
-
-@attrs.frozen(eq=False)
-class _Pass:
-    paths: Sequence[Path]
-    questions: int
-    options: LdmOptions
-
-    @property
-    def dynamics(self) -> Dynamics:
-        return Dynamics(self.options.radius, self.options.state_floor)
-
-    def __call__(self, state: int, system: System, regrow: bool) -> _Expected:
-        segments = Segments.load(self.paths, state, self.questions)
-        leaves = system.forest.find(segments.answers)[:, state]
-        inputs = np.where(np.isnan(segments.before), system.rest, segments.before) @ system.carry.T
-        columns = 2 + 10 * len(system.carry)
-        rows = np.zeros((len(leaves) if regrow else system.forest.leaves, columns))
-        outputs, total = {}, 0.0
-        for leaf in np.unique(leaves):
-            members = np.flatnonzero(leaves == leaf)
-            frames, lengths = segments.frames_of(members), segments.lengths[members]
-            steps = system.entry[leaf], system.transition[leaf]
-            smoothed = smooth(frames, lengths, inputs[members], *steps, system.output[leaf])
-            own = segment_statistics(smoothed, lengths, inputs[members])
-            rows[members if regrow else leaf] = own if regrow else own.sum(axis=0)
-            outputs[int(leaf)] = OutputStatistics.of(smoothed, frames)
-            total += smoothed.log_likelihood
-        forest = None
-        if regrow:
-            # A leaf has six numbers for each element of the state.
-            penalty = (
-                self.options.mdl * 3 * len(system.carry) * math.log(max(len(segments.frames), 2))
-            )
-            criterion = self.dynamics.log_likelihood, penalty, self.options.least_segments
-            forest, rows = grow_tree(segments.answers, rows, *criterion)
-        return _Expected(rows, outputs, total, forest)
 
 
 def _first_system(forest: Forest, sums: Floats, options: LdmOptions) -> tuple[System, Floats]:
@@ -179,33 +131,30 @@ class LdmTrainer(Trainer):
         history: dict[str, list[float]] = {}
         names = []
         for name in self.options.streams or spectra:
-            written = list(filter(None, data.map(cut, name, model.questions, data.scratch)))
-            if not written:
+            files, sums = data.sum(cut, name, model.questions, data.scratch)
+            if not files:
                 continue
-            paths, sums = zip(*written, strict=True)
-            system = self._fit(
-                name, data, paths, np.sum(sums, axis=0), states[name][0].forest, history
-            )
+            passes = Passes(data, in_runs(files), len(model.questions.binary))
+            system = self._fit(name, passes, np.asarray(sums), states[name][0].forest, history)
             if self.options.refinements and self.options.outputs == "shared":
                 system = refine(system, data, name, model.questions, self.options.refinements)
             arrays |= system.to_arrays(name)
             names.append(name)
-            for path in paths:
+            for path, _ in files:
                 path.unlink()
         return Trained({PART: Part(arrays, {"streams": names, "slack": SLACK})}, None, history)
 
     def _fit(
         self,
         name: str,
-        data: TrainingSet,
-        paths: Sequence[Path],
+        passes: Passes,
         sums: Floats,
         forest: Forest,
         history: dict[str, list[float]],
     ) -> System:
-        options, states = self.options, range(self.model.layout.states)
+        options = self.options
         system, floor = _first_system(forest, sums, options)
-        expect = _Pass(paths, len(self.model.questions.binary), options)
+        dynamics = Dynamics(options.radius, options.state_floor)
         own_trees = [f"its own trees {number + 1}" for number in range(options.clusterings)]
         stages = ["the HMM's trees", *own_trees, *[_OWN_OUTPUTS] * (options.outputs == "leaf")]
         shared = None
@@ -215,24 +164,24 @@ class LdmTrainer(Trainer):
                 prior = shared.scaled(options.output_prior)
             for number in range(1, options.passes + 1):
                 regrow = number == options.passes and tying < options.clusterings
-                results = list(data.each(expect, states, system, regrow, label=phase))
-                likelihood = sum(result.log_likelihood for result in results)
+                if regrow:
+                    growing = dynamics, options.mdl, options.least_segments
+                    found = passes.data.once(passes.regrow, system, phase, *growing)
+                else:
+                    found = passes.expect(system, phase, prior is not None)
+                likelihood = found.log_likelihood
                 if prior:
                     leaves = range(forest.leaves)
                     likelihood += sum(prior.log_likelihood(system.output[i]) for i in leaves)
                 history.setdefault(phase, []).append(value := float(likelihood / sums[0, -1, -1]))
                 log.info("ldm: %s, pass %d: log likelihood %.3f per frame", phase, number, value)
+                forest, rows, outputs = found.forest, found.rows, found.outputs
                 if regrow:
-                    forest = Forest.join([result.forest for result in results if result.forest])
-                    rows = np.concatenate([result.rows for result in results])
                     log.info("ldm: %s has %d leaves", name, forest.leaves)
-                else:
-                    rows = np.sum([result.rows for result in results], axis=0)
                 # A leaf of the HMM's that no aligned segment reaches takes the average.
                 rows = np.where(rows[:, :1] > 0, rows, rows.mean(axis=0))
-                outputs = {leaf: own for r in results for leaf, own in r.outputs.items()}
                 shared = functools.reduce(operator.add, outputs.values())
                 output = _own_outputs(outputs, prior, forest, floor) if prior else shared.fit(floor)
-                entry, transition = expect.dynamics.fit(rows)
+                entry, transition = dynamics.fit(rows)
                 system = System(forest, entry, transition, output, system.carry, system.rest)
         return system

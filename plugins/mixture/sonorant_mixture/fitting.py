@@ -16,6 +16,9 @@ from sonorant_mixture.options import MixtureOptions
 Leaf = tuple[Floats, Floats, Floats]
 """The weights `(components,)`, and the offsets and precision factors `(components, values)`."""
 
+# A task holds one state of about so many frames.
+_FRAMES_A_SHARE = 500_000
+
 
 def _write_frames(examples: Sequence[Example], model: Model, name: str, scratch: Path) -> Path:
     """A file with each state's frames `(frames, values)`, NaN where unknown, and their leaves."""
@@ -48,11 +51,15 @@ def fit_leaf(values: Floats, options: MixtureOptions) -> Leaf:
     return own.weights, own.means * deviations, 1 / own.variances
 
 
-def _fit_state(state: int, paths: Sequence[Path], options: MixtureOptions) -> dict[int, Leaf]:
-    loaded = []
+def _fit_state(
+    job: tuple[int, int], shares: int, paths: Sequence[Path], options: MixtureOptions
+) -> dict[int, Leaf]:
+    """One of so many `shares` of a state's leaves."""
+    (state, share), loaded = job, []
     for path in paths:
         with np.load(path) as archive:
-            loaded.append((archive[f"values{state}"], archive[f"leaves{state}"]))
+            own = (leaves := archive[f"leaves{state}"]) % shares == share
+            loaded.append((archive[f"values{state}"][own], leaves[own]))
     values, leaves = map(np.concatenate, zip(*loaded, strict=True))
     return {
         int(leaf): fit_leaf(values[leaves == leaf].astype(float), options)
@@ -75,8 +82,9 @@ def fit_part(options: MixtureOptions, model: Model, data: TrainingSet) -> Part:
     arrays: dict[str, Array] = {}
     for name in options.modelled(model.layout):
         paths = list(data.map(_write_frames, model, name, data.scratch, label="gathering frames"))
-        done = data.each(_fit_state, range(model.layout.states), paths, options, label="mixtures")
-        fitted = {leaf: own for state in done for leaf, own in state.items()}
+        shares = 1 + sum(example.frames for example in data.examples) // _FRAMES_A_SHARE
+        jobs = [(state, share) for state in range(model.layout.states) for share in range(shares)]
+        fitted = data.sum_each(_fit_state, jobs, shares, paths, options, label="mixtures")
         own = _arrays(fitted, read_states(model)[name][0].means.shape, options.components)
         arrays |= {f"{name}.{key}": array for key, array in own.items()}
         for path in paths:

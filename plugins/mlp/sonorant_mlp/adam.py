@@ -14,7 +14,7 @@ class Adam:
 
     def __init__(self, weights: Mapping[str, Floats], decay: float) -> None:
         self.weights, self.decay, self.steps = weights, decay, 0
-        self._moments = {name: np.zeros((2, *w.shape), w.dtype) for name, w in weights.items()}
+        self.moments = {name: np.zeros((2, *w.shape), w.dtype) for name, w in weights.items()}
 
     def step(self, gradients: Mapping[str, Floats], rate: float) -> None:
         self.steps += 1
@@ -22,7 +22,7 @@ class Adam:
         unbiased = (1 - _FIRST) / (1 - _FIRST**self.steps)
         unbiased *= ((1 - _SECOND**self.steps) / (1 - _SECOND)) ** 0.5
         for name, gradient in gradients.items():
-            weights, (first, second) = self.weights[name], self._moments[name]
+            weights, (first, second) = self.weights[name], self.moments[name]
             first *= _FIRST
             # The small terms keep an unused weight's moments from becoming slow denormals.
             first += gradient + 1e-20

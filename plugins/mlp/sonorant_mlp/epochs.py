@@ -8,8 +8,9 @@ import attrs
 import numpy as np
 
 from sonorant.api import Model, Trained
-from sonorant_hmm.trajectory import Refinement
+from sonorant_hmm.trajectory import Criterion, Refinement
 from sonorant_mlp.adam import Adam
+from sonorant_mlp.checkpoint import Checkpoint
 from sonorant_mlp.outputs import PART
 from sonorant_mlp.roster import Roster
 from sonorant_mlp.steps import Loss, PackedExample
@@ -21,17 +22,23 @@ _WARM_UP = 0.05
 _REFINING_RATE = 2.5e-4
 _REFINING_DROPOUT = 0.1
 _ITERATIONS_A_PASS = 3
+_SCORES = "scores"
 
 
 def run_epochs(
-    loss: Loss, packed: Sequence[PackedExample], epochs: int, rate: float, decay: float
-) -> Iterator[float]:
-    """Train `loss.weights` in place, and yield the mean loss after each epoch.
+    loss: Loss,
+    packed: Sequence[PackedExample],
+    epochs: int,
+    rate: float,
+    decay: float,
+    checkpoint: Checkpoint,
+) -> Iterator[tuple[int, float]]:
+    """Train `loss.weights` in place, and yield each epoch's number and mean loss.
 
     The rate rises quickly, and then falls to nothing along a cosine.
     """
     adam, batches = Adam(loss.weights, decay), -(-len(packed) // _BATCH)
-    for _ in range(epochs):
+    for epoch in range(1 + checkpoint.start_phase(adam, loss.random, epochs), 1 + epochs):
         total = 0.0
         for batch in np.array_split(loss.random.permutation(len(packed)), batches):
             value, gradients = loss.step([packed[index] for index in batch])
@@ -39,7 +46,8 @@ def run_epochs(
             share = min(done / _WARM_UP, 1) * (1 + math.cos(math.pi * done)) / 2
             adam.step(gradients, rate * share)
             total += value / batches
-        yield total
+        yield epoch, total
+        checkpoint.save(adam, loss.random, epoch)
 
 
 def _score(loss: Loss, packed: Sequence[PackedExample]) -> float:
@@ -60,15 +68,20 @@ def refine(model: Model, refinement: Refinement) -> Trained:
     loss = Loss(model.layout, heads, weights, random, _REFINING_DROPOUT, True, refinement.criteria)
     training = roster.packed(refinement.training.examples)
     judging = roster.packed(refinement.judging.examples)
-    best, scores, count = model.parts[PART], [], -(-options.iterations // _ITERATIONS_A_PASS)
-    for number, value in enumerate(run_epochs(loss, training, count, _REFINING_RATE, 0.0), 1):
+    # A criterion of another class may learn as it goes, and that cannot be kept here.
+    plain = all(type(criterion) is Criterion for criterion in refinement.criteria.values())
+    checkpoint = Checkpoint(refinement.training.checkpoint if plain else None)
+    kept, count = checkpoint.extra, -(-options.iterations // _ITERATIONS_A_PASS)
+    for number, value in run_epochs(loss, training, count, _REFINING_RATE, 0.0, checkpoint):
         # With nothing held out, the latest is the best.
-        scores.append(_score(loss, judging) if judging else number)
+        score = _score(loss, judging) if judging else number
+        scores = kept[_SCORES] = np.append(kept.get(_SCORES, []), score)
         held_out = f", {scores[-1]:.3f} held out" if judging else ""
         log.info("%s: pass %d: %.3f per frame%s", refinement.name, number, -value, held_out)
         since_best = len(scores) - 1 - np.argmax(scores)
         if since_best == 0:
-            best = roster.part()
+            kept |= {name: layer.copy() for name, layer in weights.items()}
         elif since_best >= options.patience:
             break
-    return Trained({PART: best})
+    best = {name: kept[name] for name in weights}
+    return Trained({PART: attrs.evolve(roster, weights=best).part()})

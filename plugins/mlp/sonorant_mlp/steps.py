@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from sonorant.api import APERIODICITY, Array, Floats, Layout, Model, Phones
+from sonorant.context import QuestionSet
 from sonorant.maths import DELTAS, apply_windows
 from sonorant.training import Example
 from sonorant_hmm.hsmm import global_variances
@@ -70,28 +71,23 @@ def units(
 
 @attrs.frozen(eq=False)
 class PackedExample:
-    """An example with its phones' inputs packed small. Its features stay on disk.
+    """An example as the network meets it. Its labels and features are read when a step needs them.
 
     Among several speakers, `code` `(speakers,)` marks its own and `heads` are in their units.
     """
 
     example: Example
-    answers: Array
-    numbers: Floats
-    asked: int
+    questions: QuestionSet
     code: Floats = attrs.field(factory=lambda: np.zeros(0, np.float32))
     heads: Mapping[str, Head] | None = None
 
     @classmethod
     def of(cls, example: Example, model: Model) -> "PackedExample":
-        phones = Phones.ask(model.questions, example.utterance)
-        asked = len(model.questions.binary)
-        numbers = inputs.phone_rows(phones, model.questions).inputs[:, asked:].copy()
-        return cls(example, np.packbits(phones.answers, axis=1), numbers, asked)
+        return cls(example, model.questions)
 
     def phone_rows(self) -> Rows:
-        answers = np.unpackbits(self.answers, axis=1, count=self.asked)
-        return Rows(np.hstack([answers, self.numbers]), np.ones(len(answers), int))
+        phones = Phones.ask(self.questions, self.example.utterance)
+        return inputs.phone_rows(phones, self.questions)
 
 
 @attrs.frozen(eq=False)

@@ -20,6 +20,7 @@ from sonorant.api import (
 )
 from sonorant.training import TrainingSet
 from sonorant_hmm.parts import GV_TRAINED_PART
+from sonorant_mlp.checkpoint import Checkpoint
 from sonorant_mlp.epochs import run_epochs
 from sonorant_mlp.outputs import PART, heads_of
 from sonorant_mlp.roster import Roster, in_content_order, new_space
@@ -98,19 +99,25 @@ class MlpTrainer(Trainer):
         roster = Roster.of(model, data.examples)
         packed, weights, heads = roster.packed(data.examples), roster.weights, roster.heads
         loss = Loss(model.layout, heads, weights, random, options.dropout, options.variances)
-        self._run("frames", loss, packed, options.epochs, rate)
+        checkpoint = Checkpoint(data.checkpoint)
+        self._run("frames", loss, packed, options.epochs, rate, checkpoint)
         parts = {}
         if options.trajectory_epochs:
             loss = loss.through_trajectories([own.example for own in packed], options.gv)
-            self._run("trajectories", loss, packed, options.trajectory_epochs, options.rate / 8)
+            schedule = options.trajectory_epochs, options.rate / 8, checkpoint
+            self._run("trajectories", loss, packed, *schedule)
             if options.gv:
                 parts[GV_TRAINED_PART] = Part(meta={"weight": options.gv})
         return Trained({PART: roster.part(), **parts})
 
     def _run(
-        self, phase: str, loss: Loss, packed: Sequence[PackedExample], epochs: int, rate: float
+        self,
+        phase: str,
+        loss: Loss,
+        packed: Sequence[PackedExample],
+        epochs: int,
+        rate: float,
+        checkpoint: Checkpoint,
     ) -> None:
-        for epoch, value in enumerate(
-            run_epochs(loss, packed, epochs, rate, self.options.decay), 1
-        ):
+        for epoch, value in run_epochs(loss, packed, epochs, rate, self.options.decay, checkpoint):
             log.info("mlp: %s, epoch %d of %d: loss %.3f", phase, epoch, epochs, value)

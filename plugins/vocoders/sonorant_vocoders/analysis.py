@@ -31,6 +31,7 @@ _BAND_SPACING_HZ = 3000
 _DYNAMIC_RANGE = 1e-9
 _SILENT_POWER = 1e-12
 _RUMBLE = 0.8
+_D4C_SECONDS = 0.01
 
 
 @attrs.frozen
@@ -65,6 +66,22 @@ def _to_mel_cepstrum(bins: int, dims: int, alpha: float) -> Floats:
 def _with_floor(power: Floats) -> Floats:
     """An empty band, as above an MP3's cut-off, would take up all of the cepstrum."""
     return power + (_DYNAMIC_RANGE * power.max(axis=1, keepdims=True) + _SILENT_POWER)
+
+
+def _d4c(samples: Floats, f0: Floats, layout: Layout, bands: Sequence[float], size: int) -> Floats:
+    """Aperiodicity in dB `(frames, bands)`, measured every 10 ms and at the edges of voicing.
+
+    D4C is the slowest step of training, and its window is four periods long. So the frames between
+    take a straight line.
+    """
+    frames, voiced = np.arange(len(f0)), np.pad(f0 > 0, 1)
+    step = max(layout.frames(_D4C_SECONDS), 1)
+    known = frames[(frames % step == 0) | ~(voiced[:-2] & voiced[1:-1] & voiced[2:])]
+    times, world = layout.seconds(1) * known, library("pyworld")
+    ratios = world.d4c(samples, f0[known], times, layout.rate, threshold=0.0, fft_size=size)
+    bins = np.rint(np.array(bands) * size / layout.rate).astype(int)
+    decibels = 20 * np.log10(np.nan_to_num(ratios[:, bins], nan=1.0))
+    return np.column_stack([np.interp(frames, known, band) for band in decibels.T])
 
 
 def unvoiced_hertz(floor: float, ceiling: float) -> float:
@@ -149,7 +166,5 @@ class SourceFilter(Vocoder):
         if streams.noise.settings.get(BY_BAND):
             decibels = band_aperiodicity(samples, f0, layout.rate, layout.shift, bands)
         else:
-            ratios = world.d4c(samples, f0, times, layout.rate, threshold=0.0, fft_size=size)
-            bins = np.rint(np.array(bands) * size / layout.rate).astype(int)
-            decibels = 20 * np.log10(np.nan_to_num(ratios[:, bins], nan=1.0))
+            decibels = _d4c(samples, f0, layout, bands, size)
         return {**features, streams.noise.name: decibels}

@@ -4,6 +4,7 @@ from scipy.stats import norm
 
 from sonorant import SonorantError
 from sonorant.context import Forest, grow_tree
+from sonorant.context.clustering import yes_statistics
 from sonorant.maths import fitted_log_likelihood
 
 FLOOR, PENALTY, LEAST = 0.3, 6.0, 8
@@ -71,3 +72,12 @@ def test_joined_trees_number_their_leaves_on():
 def test_a_bad_tree_never_reaches_the_kernel(nodes, cause):
     with pytest.raises(SonorantError, match=cause):
         Forest(np.array(nodes), np.array([0])).find(np.zeros((1, 2), bool))
+
+
+@pytest.mark.parametrize(("contexts", "columns"), [(0, 3), (1, 1), (64, 59), (2200, 10)])
+def test_the_sums_for_each_question_are_a_matrix_product(contexts, columns):
+    rng = np.random.default_rng(contexts)
+    answers, rows = rng.random((3000, 37)) < rng.random(37), rng.normal(size=(3000, columns))
+    members, asked = rng.permutation(3000)[:contexts], rng.permutation(37)[:20]
+    expected = answers[np.ix_(members, asked)].T @ rows[members]
+    np.testing.assert_allclose(yes_statistics(answers, rows, members, asked), expected, atol=1e-10)

@@ -78,12 +78,16 @@ def unbroken(corpus, tmp_path_factory):
 @pytest.mark.xdist_group("unbroken")
 class TestAgainstAnUnbrokenRun:
     def test_killed_at_every_stage_it_resumes(self, unbroken, corpus, tmp_path):
-        for stage in ("analysing", "flat start", "trajectory: mgc"):
-            run = Run(corpus, tmp_path, *CHAIN).until(stage)
+        resumed = "going on from the passes"
+        for stages in (["analysing"], ["tied model 1"], [resumed, "trajectory: mgc"]):
+            run = Run(corpus, tmp_path, *CHAIN)
+            for stage in stages:
+                run.until(stage)
             run.process.kill()
             assert run.end()[0] == -signal.SIGKILL
         run = Run(corpus, tmp_path, *CHAIN).until("trainer.hsmm: taken from the work folder")
-        assert run.end()[0] == 0
+        assert run.until(resumed).end()[0] == 0
+        assert not list(run.work.glob("stages/*.pass"))
         assert run.output.read_bytes() == unbroken.output.read_bytes()
         assert not list(run.work.glob("scratch-*"))
 
@@ -186,7 +190,7 @@ def test_a_dead_scheduler_is_one_line(cluster, two_takes, tmp_path):
     assert (run.end()[0], run.leftovers()) == (1, [])
     assert [line for line in progress if not line.startswith("hsmm: ")] == []
     assert message.startswith("sonorant: the Dask scheduler has gone")
-    assert message.endswith("finished stages are kept.")
+    assert message.endswith("finished passes are kept.")
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_voice(cluster, corpus, tmp_path):

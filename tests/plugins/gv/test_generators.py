@@ -3,7 +3,7 @@ import pytest
 
 from sonorant.api import Phones
 from sonorant.maths import mlsa_filter
-from sonorant_gv.statistics import fit_distribution
+from support import gv_of
 
 SENTENCE = "A sudden shower kept the children indoors all morning."
 
@@ -45,17 +45,17 @@ def test_the_postfilter_sharpens_and_keeps_the_filters_energy(voice):
         assert np.divide(*(np.square(r).sum() for r in responses)) == pytest.approx(1, abs=0.1)
 
 
-def test_the_distribution_is_recovered_by_context_with_its_correlation():
+def test_the_distribution_is_recovered_by_context_with_its_correlation(tmp_path):
     rng = np.random.default_rng(0)
     answers = rng.random((2000, 5)) < 0.5
     samples = rng.multivariate_normal([9, 5], [[1, 0.6], [0.6, 1]], 2000)
-    flat = fit_distribution(samples, answers)
+    flat = gv_of(tmp_path, samples, answers)
     assert flat.by_context.forest.leaves == 1
     np.testing.assert_allclose(
         np.linalg.inv(flat.parameters(None, True)[1]), np.cov(samples.T), 0.01
     )
 
-    split = fit_distribution(samples + answers[:, 3:4] * [4, 0], answers)
+    split = gv_of(tmp_path, samples + answers[:, 3:4] * [4, 0], answers)
     for yes, mean in ((False, 9), (True, 13)):
         phones = Phones(None, np.array([[0, 0, 0, yes, 0]], bool))
         assert split.parameters(phones, False)[0] == pytest.approx([mean, 5], abs=0.1)

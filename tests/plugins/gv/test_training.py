@@ -73,7 +73,7 @@ def test_tied_gradients_across_unvoiced_gaps(tiny, factors):
     model, data = tiny
     tied, windows = tied_streams(model.parts["acoustic.hmm"], model)["lf0"]
     layer = Layer("lf0", tied.forest, tied.means.shape, windows, model.questions, data.scratch)
-    paths = [layer(data.examples[:3]).path]
+    paths = layer(data.examples[:3])[0]
     criterion = Criterion(True, (GvPenalty(0.5, np.array([[1e4]])),))
     loadings = np.random.default_rng(9).normal(0, 0.01, (len(factors), *tied.means.shape))
     point = np.stack([tied.means, np.log(tied.precisions()), *loadings])

@@ -115,7 +115,10 @@ def test_a_tree_asks_what_matters_and_little_else():
     statistics = space.rows({"f": means + rng.normal(size=(600, 20))})
     pooled = {"f": space.pooled(statistics.sum(axis=0))}
     tying = BayesianTying(TyingOptions(), None, (space,), None, pooled, {})
-    forest = tying._tree(space, answers, statistics, np.arange(600) % 5, None)
+    rule = tying._rule(space, None, np.arange(5), None)
+    forest = rule.grow(answers, statistics, folds := np.arange(600) % 5)
+    rows = rule.judged(statistics, folds)
+    assert rule.question(answers.T @ rows, rows.sum(axis=0)) == 3
     assert forest.nodes[0, 0] == 3
     assert 7 in forest.nodes[:, 0]
     assert forest.leaves <= 5

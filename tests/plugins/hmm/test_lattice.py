@@ -43,8 +43,9 @@ def every_path(lattice, slots, states):
 
 @pytest.mark.parametrize("slots", SLOTS)
 @pytest.mark.parametrize(("states", "frames", "longest"), [(1, 3, 99), (1, 7, 99), (2, 8, 4)])
-def test_equals_enumeration(slots, states, frames, longest):
-    lattice = random_lattice(slots, states, frames, frames, longest)
+@pytest.mark.parametrize("spread", [2, 200], ids=["in products", "too wide for products"])
+def test_equals_enumeration(slots, states, frames, longest, spread):
+    lattice = random_lattice(slots, states, frames, frames, longest, spread)
     scores, occupancies, moments = map(
         np.array, zip(*every_path(lattice, slots, states), strict=True)
     )

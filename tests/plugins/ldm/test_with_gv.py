@@ -6,13 +6,13 @@ from scipy.optimize import approx_fprime
 
 from sonorant.api import Phones, Scene
 from sonorant.testing import tiny_voice
-from sonorant_gv.statistics import fit_distribution
 from sonorant_hmm.parts import read_variances
 from sonorant_ldm.acoustic import SLACK
+from support import gv_of
 
 
-def test_the_posters_worked_example():
-    fitted = fit_distribution(np.array([[0.1848], [0.225], [0.3533]]), np.zeros((3, 0), bool))
+def test_the_posters_worked_example(tmp_path):
+    fitted = gv_of(tmp_path, np.array([[0.1848], [0.225], [0.3533]]), np.zeros((3, 0), bool))
     mean, precision = fitted.parameters(None, False)
     assert mean[0] == pytest.approx(0.2543, abs=1e-4)
     assert 1 / precision[0, 0] == pytest.approx(0.007745, abs=1e-6)

@@ -13,6 +13,7 @@ from matrix import cells
 from sonorant import SonorantError, SonorantWarning
 from sonorant.api import Origin
 from sonorant.maths import mlsa_filter
+from sonorant.training import Stored
 from sonorant.training.chain import run_stages
 from sonorant_waveform import vocoder
 from sonorant_waveform.training import joint, spectra
@@ -198,11 +199,12 @@ def test_the_joint_stage_is_refused_for_a_model_that_is_no_network(tmp_path):
         sonorant.train(tmp_path / "absent", overrides={**BRIEF, "vocoder.joint_passes": 1})
 
 
-def test_the_joint_gradient_agrees_with_finite_differences():
+def test_the_joint_gradient_agrees_with_finite_differences(tmp_path):
     voice, example = cells.trained({}), cells.corpus().examples[0]
     pairing = Pairing(voice.model.layout)
     pair, track = pairing.of(example), streams_for(voice, example)["mgc"]
     pair = attrs.evolve(pair, frames=attrs.evolve(pair.frames, cepstra=0 * pair.frames.cepstra))
+    pair = Stored.of(pair, tmp_path)
 
     def penalty(generated):
         with repeatable(0):
@@ -234,3 +236,15 @@ def test_the_joint_stage_is_kept_only_if_it_measures_better(monkeypatch, tmp_pat
     ):
         same = all(np.array_equal(old.arrays[name], new.arrays[name]) for name in old.arrays)
         assert same == (after > 0.5)
+
+
+def test_material_on_disk_gives_the_pieces_of_material_in_memory(voice, tmp_path):
+    samples, pairing = voice.say("Go.").samples.astype(float), Pairing(voice.model.layout)
+    features = voice.vocoder.analyze(samples, voice.vocoder.calibrate([samples]))
+    pair = pairing.recorded(samples, features)
+    held, stored = (Material.of([pair], pairing.grid, folder) for folder in (None, tmp_path))
+    starts = np.array([0, 7, held.starts - 1])
+    ours, theirs = (own.pieces(starts, np.random.default_rng(0)) for own in (held, stored))
+    np.testing.assert_equal(attrs.astuple(ours), attrs.astuple(theirs))
+    np.testing.assert_array_equal(stored.recorded.runs(starts[1:2], 99)[0], pair.recorded[7:106])
+    assert stored.level == pytest.approx(pair.recorded.std())

@@ -14,7 +14,7 @@ from sonorant_hmm.bayes.beliefs import Belief, Strengths
 from sonorant_hmm.bayes.expected import BayesianHsmm
 from sonorant_hmm.bayes.trees import BayesianTying, Hierarchy
 from sonorant_hmm.hsmm.model import Hsmm
-from sonorant_hmm.hsmm.passes import Expectation, Totals
+from sonorant_hmm.hsmm.passes import Expectation, total
 from sonorant_hmm.hsmm.recipe import HsmmOptions, Run, StartOptions
 from sonorant_hmm.hsmm.trainer import GivesHsmm
 
@@ -55,7 +55,7 @@ class VariationalBayes(GivesHsmm):
         forests, bounds = {name: tied.forest for name, tied in hsmm.tied.items()}, []
         step = Expectation.in_context(hsmm, self.model.questions, self.options.beam)
         for number in range(1, self.options.tied_passes + 1):
-            totals = Totals.merged(data.map(step.by_leaf, label=phase))
+            totals = total(data, step.by_leaf, label=phase)
             bounds.append(hsmm.bound(totals.log_likelihood, priors) / totals.frames)
             log.info("vb: %s, pass %d: bound %.3f per frame", phase, number, bounds[-1])
             beliefs = {name: own.updated(totals.statistics[name]) for name, own in priors.items()}

@@ -8,11 +8,14 @@ therefore dealt into folds, and each fold's prior is the posterior from the othe
 A node is split if that rises. Nothing is charged for a leaf, so there is no MDL factor.
 """
 
+from collections.abc import Callable
+
 import attrs
 import numpy as np
 
 from sonorant.api import Bools, Floats, Ints
 from sonorant.context import Forest, grow_tree
+from sonorant.training import TreeRule
 from sonorant_hmm.bayes.beliefs import Belief, Strengths
 from sonorant_hmm.hsmm.spaces import Space
 from sonorant_hmm.hsmm.tying import Splitting, Tying
@@ -30,6 +33,56 @@ def cross_validated(prior: Belief, folds: Floats) -> Floats:
 
 
 @attrs.frozen(eq=False)
+class _CrossValidation(TreeRule):
+    """Only the contexts of the groups `folds` count."""
+
+    prior: Belief
+    folds: Ints
+
+    def _gains(self, gains: Floats, by_fold: Callable[[Ints], Floats]) -> Floats:
+        """`by_fold` gives `(n + 1, folds, columns)`: n questions' sums for yes, then the node's."""
+        best = np.argsort(-gains.round(4), kind="stable")[:_SHORTLIST]
+        sums, judged = by_fold(best), np.full(len(gains), -np.inf)
+        yes, no = (cross_validated(self.prior, own) for own in (sums, sums[-1] - sums))
+        judged[best] = yes[:-1] + no[:-1] - yes[-1]
+        return judged
+
+    def judged(self, statistics: Floats, groups: Ints) -> Floats:
+        """The occupancy, and then the statistics in the place of their own fold."""
+        rows = (groups[:, None] == self.folds)[:, :, None] * statistics[:, None]
+        return np.column_stack([rows[:, :, 0].sum(axis=1), rows.reshape(len(rows), -1)])
+
+    def question(self, yes: Floats, total: Floats) -> int | None:
+        sums = np.vstack([yes, total])[:, 1:].reshape(len(yes) + 1, len(self.folds), -1)
+        whole = sums.sum(axis=1)
+        plain = self.prior.evidence(whole[:-1]) + self.prior.evidence(whole[-1] - whole[:-1])
+        gains = self._gains(plain - self.prior.evidence(whole[-1:]), lambda best: sums[[*best, -1]])
+        return int(gains.argmax()) if gains.max() > 0 else None
+
+    def grow(self, answers: Bools, statistics: Floats, groups: Ints) -> Forest:
+        used = np.isin(groups, self.folds)
+        answers, statistics, folds = (
+            answers[used],
+            statistics[used],
+            groups[used] == self.folds[:, None],
+        )
+
+        def judge(members: Ints, asked: Ints, gains: Floats) -> Floats:
+            def by_fold(best: Ints) -> Floats:
+                said = answers[np.ix_(members, asked[best])].T
+                sides = np.vstack([said, np.ones(len(members), bool)])
+                chosen = (sides[:, None] & folds[:, members]).reshape(-1, len(members))
+                sums = chosen @ statistics[members].astype(float)
+                return sums.reshape(len(sides), len(folds), -1)
+
+            return self._gains(gains, by_fold)
+
+        return grow_tree(
+            answers, statistics, self.log_likelihood, 0.0, self.least_occupancy, judge
+        )[0]
+
+
+@attrs.frozen(eq=False)
 class BayesianTying(Tying):
     """Its groups are the folds. Those before `first_fold` are kept from the trees."""
 
@@ -41,26 +94,10 @@ class BayesianTying(Tying):
         means, variances = space.shaped(pooled.means), space.shaped(pooled.variances)
         return Belief.around(space, means, variances, np.full(1, 0.5), Strengths())
 
-    def _tree(
-        self, space: Space, answers: Bools, statistics: Floats, owners: Ints, splitting: Splitting
-    ) -> Forest:
-        if (used := owners >= self.first_fold).any():
-            answers, statistics, owners = answers[used], statistics[used], owners[used]
-        prior, folds = self.broad_prior(space), owners == np.unique(owners)[:, None]
-
-        def judge(members: Ints, asked: Ints, gains: Floats) -> Floats:
-            best = np.argsort(-gains.round(4), kind="stable")[:_SHORTLIST]
-            sides = np.vstack(
-                [answers[np.ix_(members, asked[best])].T, np.ones(len(members), bool)]
-            )
-            chosen = (sides[:, None] & folds[:, members]).reshape(-1, len(members))
-            sums = (chosen @ statistics[members].astype(float)).reshape(len(sides), len(folds), -1)
-            yes, no = (cross_validated(prior, own) for own in (sums, sums[-1] - sums))
-            judged = np.full(len(asked), -np.inf)
-            judged[best] = yes[:-1] + no[:-1] - yes[-1]
-            return judged
-
-        return grow_tree(answers, statistics, prior.evidence, 0.0, self._least(space), judge)[0]
+    def _rule(self, space: Space, sums: Floats, owners: Ints, splitting: Splitting) -> TreeRule:
+        prior, later = self.broad_prior(space), owners[owners >= self.first_fold]
+        folds = later if len(later) else owners
+        return _CrossValidation(prior.evidence, 0.0, self._least(space), prior, folds)
 
 
 @attrs.frozen(eq=False)

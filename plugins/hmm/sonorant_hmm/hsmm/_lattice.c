@@ -8,6 +8,11 @@
 #define FLOAT_NEVER (-1e30f)
 /* Terms this far under the largest are lost in rounding. */
 #define NEGLIGIBLE 36.0
+/* A sum over durations is first taken with plain products, which is quick. Factors under
+ * exp(-FLUSHED) count as 0, so a sum under RELIABLE is taken again with logarithms. */
+#define FLUSHED 340.0
+#define RELIABLE 1e-128
+#define SCRATCH_ROWS 12
 
 typedef struct {
     i64 nodes, frames;
@@ -16,6 +21,10 @@ typedef struct {
     /* Node j may be entered from first[j] to last[j]. Its scores start at offset[j]. */
     i64 *first, *last, *offset;
     double *forward, *backward, *total, *duration, *terms, *leaving;
+    /* The node's forward scores less `total`, and `duration` from the last frame backwards. */
+    double *entering, *reversed;
+    /* For the plain products: by frame, except `density`, which is by duration. */
+    double *weights, *density, *sums, *firsts, *seconds, *ends;
 } Lattice;
 
 static double log_add(double a, double b)
@@ -24,23 +33,39 @@ static double log_add(double a, double b)
     return gap < -NEGLIGIBLE || high <= NEVER ? high : high + log1p(exp(gap));
 }
 
+/* x[t] = max(x[t - step], x[t]) + emission[t], in place from the first pointer onwards. Each value
+ * waits for the one before, so two frames are taken in one step. */
+WIDE static void hold(double *restrict x, const double *restrict emission, i64 frames, i64 step)
+{
+    double inside = FLOAT_NEVER;
+    i64 t = 0;
+    for (; frames >= 2; frames -= 2, t += 2 * step) {
+        double one = emission[t], two = emission[t + step];
+        double stays = inside + one, enters = x[t] + one, next = x[t + step];
+        double longer = inside + (one + two), later = MAX(enters, next) + two;
+        x[t] = MAX(stays, enters);
+        x[t + step] = inside = MAX(longer, later);
+    }
+    if (frames) x[t] = MAX(inside, x[t]) + emission[t];
+}
+
 /* The beam. With durations left out, a path costs one addition a frame. An entry is kept if the
  * best such path through it is within `beam` of the best of all. */
-static i64 prune(Lattice *l, double beam)
+WIDE static i64 prune(Lattice *l, double beam)
 {
     i64 frames = l->frames, width = frames + 1, end = l->nodes - 1;
-    float *scores = malloc((l->nodes + 1) * width * sizeof(float));
-    if (!scores) return NO_MEMORY;
-    float *edge = scores + l->nodes * width;
+    double *after = malloc(width * (sizeof(double) + (l->nodes + 1) * sizeof(float)));
+    if (!after) return NO_MEMORY;
+    float *scores = (float *)(after + width), *edge = scores + l->nodes * width;
     for (i64 i = 0; i < l->nodes * width; i++) scores[i] = FLOAT_NEVER;
     for (i64 k = l->edges[0]; k < l->edges[1]; k++) scores[l->successors[k] * width] = 0;
     for (i64 j = 1; j < end; j++) {
         const double *emission = l->emissions + (j - 1) * frames;
-        double inside = edge[0] = FLOAT_NEVER;
-        for (i64 t = 0; t < frames; t++) {
-            double entering = scores[j * width + t] + l->biases[j - 1];
-            edge[t + 1] = (float)(inside = MAX(inside, entering) + emission[t]);
-        }
+        double bias = l->biases[j - 1];
+        edge[0] = FLOAT_NEVER;
+        for (i64 t = 0; t < frames; t++) after[t] = scores[j * width + t] + bias;
+        hold(after, emission, frames, 1);
+        for (i64 t = 0; t < frames; t++) edge[t + 1] = (float)after[t];
         for (i64 k = l->edges[j]; k < l->edges[j + 1]; k++) {
             float *next = scores + l->successors[k] * width;
             for (i64 t = 0; t < width; t++) next[t] = MAX(next[t], edge[t]);
@@ -59,18 +84,17 @@ static i64 prune(Lattice *l, double beam)
             for (i64 t = 0; t < width; t++) edge[t] = MAX(edge[t], next[t]);
         }
         float *own = scores + j * width;
-        double inside = own[frames] = FLOAT_NEVER;
-        l->first[j] = 1, l->last[j] = 0;
-        for (i64 t = frames - 1, found = 0; t >= 0; t--) {
-            inside = MAX(inside, edge[t + 1]) + emission[t];
-            if (own[t] + inside + l->biases[j - 1] >= bar) {
-                if (!found++) l->last[j] = t;
-                l->first[j] = t;
-            }
-            own[t] = (float)(inside + l->biases[j - 1]);
-        }
+        own[frames] = FLOAT_NEVER;
+        for (i64 t = 0; t < frames; t++) after[t] = edge[t + 1];
+        hold(after + frames - 1, emission + frames - 1, frames, -1);
+        double bias = l->biases[j - 1], least = bar - bias;
+        i64 first = 0, last = frames - 1;
+        while (first < frames && own[first] + after[first] < least) first++;
+        while (last > first && own[last] + after[last] < least) last--;
+        l->first[j] = first < frames ? first : 1, l->last[j] = first < frames ? last : 0;
+        for (i64 t = 0; t < frames; t++) own[t] = (float)(after[t] + bias);
     }
-    free(scores);
+    free(after);
     return 0;
 }
 
@@ -95,21 +119,98 @@ static int load(Lattice *l, i64 j, i64 *earliest, i64 *latest)
     double mean = l->means[j - 1], variance = l->variances[j - 1];
     double constant = l->biases[j - 1] - 0.5 * log(6.283185307179586 * variance);
     for (i64 d = 1; d <= MIN(l->longest[j - 1], *latest - l->first[j]); d++)
-        l->duration[d] = constant - (d - mean) * (d - mean) / (2 * variance);
+        l->duration[d] = l->reversed[l->frames - d] =
+            constant - (d - mean) * (d - mean) / (2 * variance);
+    for (i64 s = l->first[j]; s <= MIN(l->last[j], *latest - 1); s++)
+        l->entering[s] = AT(forward, j, s) - l->total[s];
     return 1;
 }
 
-/* Scores of every way to hold node j until frame e, into terms[s]. Returns the best s, or -1. */
-static i64 arrivals(Lattice *l, i64 j, i64 e, i64 *from, i64 *to)
+/* sums = a + b. Returns the largest of them. */
+WIDE static double largest_sum(const double *restrict a, const double *restrict b, i64 count,
+                               double *restrict sums)
 {
-    i64 best = -1;
-    double top = NEVER / 2;
+    double tops[8] = {NEVER, NEVER, NEVER, NEVER, NEVER, NEVER, NEVER, NEVER}, top = NEVER;
+    i64 i = 0;
+    for (; i + 8 <= count; i += 8)
+        for (int k = 0; k < 8; k++) {
+            double sum = sums[i + k] = a[i + k] + b[i + k];
+            tops[k] = MAX(tops[k], sum);
+        }
+    for (; i < count; i++) sums[i] = a[i] + b[i], top = MAX(top, sums[i]);
+    for (int k = 0; k < 8; k++) top = MAX(top, tops[k]);
+    return top;
+}
+
+/* Scores of every way to hold node j until frame e, less total[e], into terms[s]. Returns the
+ * best of them. */
+static double arrivals(Lattice *l, i64 j, i64 e, i64 *from, i64 *to)
+{
     *from = MAX(l->first[j], e - l->longest[j - 1]), *to = MIN(l->last[j], e - 1);
-    for (i64 s = *from; s <= *to; s++) {
-        l->terms[s] = AT(forward, j, s) + l->duration[e - s] + l->total[e] - l->total[s];
-        if (l->terms[s] > top) top = l->terms[s], best = s;
+    const double *durations = l->reversed + l->frames - e + *from;
+    return largest_sum(l->entering + *from, durations, *to - *from + 1, l->terms + *from);
+}
+
+/* out[i] = exp(logs[i] - top) from `from` to `to`, where top is the largest and is returned. */
+static double exponentials(const double *logs, i64 from, i64 to, double *out)
+{
+    double top = NEVER / 2;
+    for (i64 i = from; i <= to; i++) top = MAX(top, logs[i]);
+    for (i64 i = from; i <= to; i++) out[i] = logs[i] < top - FLUSHED ? 0 : exp(logs[i] - top);
+    return top;
+}
+
+/* out[e] = the sum over s of in[s] density[e - s], for node j. */
+WIDE static void convolve(const Lattice *l, i64 j, i64 earliest, i64 latest, i64 longest,
+                          const double *restrict in, double *restrict out)
+{
+    for (i64 e = earliest; e <= latest; e++) out[e] = 0;
+    for (i64 d = 1; d <= longest; d++) {
+        double density = l->density[d];
+        i64 from = MAX(earliest, l->first[j] + d), to = MIN(latest, l->last[j] + d);
+        if (density > 0)
+            for (i64 e = from; e <= to; e++) out[e] += density * in[e - d];
     }
-    return best;
+}
+
+/* For each entry s, the sums over d of weights[s + d] density[d] times 1, d and d squared. */
+WIDE static void correlate(const Lattice *l, i64 j, i64 earliest, i64 latest, i64 longest,
+                           double *restrict sums, double *restrict firsts, double *restrict seconds)
+{
+    const double *restrict weights = l->weights;
+    for (i64 s = l->first[j]; s <= l->last[j]; s++) sums[s] = firsts[s] = seconds[s] = 0;
+    for (i64 d = 1; d <= longest; d++) {
+        double density = l->density[d], once = density * d, twice = once * d;
+        i64 from = MAX(l->first[j], earliest - d), to = MIN(l->last[j], latest - d);
+        if (density > 0)
+            for (i64 s = from; s <= to; s++) {
+                sums[s] += density * weights[s + d];
+                firsts[s] += once * weights[s + d], seconds[s] += twice * weights[s + d];
+            }
+    }
+}
+
+/* Fills sums[e] with the probability of holding node j until e. Returns the log of their unit. */
+static double plain_arrivals(Lattice *l, i64 j, i64 earliest, i64 latest)
+{
+    i64 longest = MIN(l->longest[j - 1], latest - l->first[j]);
+    i64 last = MIN(l->last[j], latest - 1);
+    double unit = exponentials(l->entering, l->first[j], last, l->weights);
+    unit += exponentials(l->duration, 1, longest, l->density);
+    convolve(l, j, earliest, latest, longest, l->weights, l->sums);
+    return unit;
+}
+
+/* The score of holding node j until frame e: of all ways, or of the best. NEVER if none. */
+static double arrival(Lattice *l, i64 j, i64 e, int viterbi)
+{
+    i64 from, to;
+    double score = arrivals(l, j, e, &from, &to), sum = 0;
+    if (score < NEVER / 2) return NEVER;
+    if (viterbi) return score + l->total[e];
+    for (i64 s = from; s <= to; s++)
+        if (l->terms[s] > score - NEGLIGIBLE) sum += exp(l->terms[s] - score);
+    return score + log(sum) + l->total[e];
 }
 
 /* For Viterbi, `backward` records the node from which the best path came. */
@@ -117,17 +218,13 @@ static void run_forward(Lattice *l, int viterbi)
 {
     for (i64 k = l->edges[0]; k < l->edges[1]; k++)
         if (OPEN(l->successors[k], 0)) AT(forward, l->successors[k], 0) = 0;
-    for (i64 j = 1, earliest, latest, from, to; j < l->nodes - 1; j++) {
+    for (i64 j = 1, earliest, latest; j < l->nodes - 1; j++) {
         if (!load(l, j, &earliest, &latest)) continue;
+        double unit = viterbi ? 0 : plain_arrivals(l, j, earliest, latest);
         for (i64 e = earliest; e <= latest; e++) {
-            i64 best = arrivals(l, j, e, &from, &to);
-            if (best < 0) continue;
-            double score = l->terms[best], sum = 0;
-            if (!viterbi) {
-                for (i64 s = from; s <= to; s++)
-                    if (l->terms[s] > score - NEGLIGIBLE) sum += exp(l->terms[s] - score);
-                score += log(sum);
-            }
+            double score = !viterbi && l->sums[e] > RELIABLE ? unit + log(l->sums[e]) + l->total[e]
+                                                             : arrival(l, j, e, viterbi);
+            if (score <= NEVER) continue;
             for (i64 k = l->edges[j]; k < l->edges[j + 1]; k++) {
                 i64 next = l->successors[k];
                 if (!OPEN(next, e)) continue;
@@ -144,7 +241,9 @@ static void trace_back(Lattice *l, double *moments)
     i64 e = l->frames, j = (i64)AT(backward, l->nodes - 1, e), earliest, latest, from, to;
     while (e > 0) {
         load(l, j, &earliest, &latest);
-        i64 s = arrivals(l, j, e, &from, &to);
+        double best = arrivals(l, j, e, &from, &to);
+        i64 s = from;
+        while (s < to && l->terms[s] < best) s++;
         double *own = moments + 3 * (j - 1);
         own[0] = 1, own[1] = (double)(e - s), own[2] = own[1] * own[1];
         if (s > 0) j = (i64)AT(backward, j, s);
@@ -165,15 +264,30 @@ static void run_backward(Lattice *l, double likelihood, double *occupancy, doubl
         }
         /* Each segment adds its posterior where it starts and takes it off where it ends. */
         double *change = occupancy + (j - 1) * l->frames, *own = moments + 3 * (j - 1);
+        i64 longest = MIN(l->longest[j - 1], latest - l->first[j]);
+        for (i64 e = earliest; e <= latest; e++) l->leaving[e] += l->total[e];
+        double unit = exponentials(l->leaving, earliest, latest, l->weights);
+        unit += exponentials(l->duration, 1, longest, l->density);
+        correlate(l, j, earliest, latest, longest, l->sums, l->firsts, l->seconds);
         for (i64 s = l->first[j]; s <= l->last[j]; s++) {
-            i64 from = MAX(earliest, s + 1), to = MIN(latest, s + l->longest[j - 1]);
-            double top = NEVER, sum = 0;
-            for (i64 e = from; e <= to; e++) {
-                l->terms[e] = l->duration[e - s] + l->total[e] - l->total[s] + l->leaving[e];
-                top = MAX(top, l->terms[e]);
+            /* Once sums[s] is used, it keeps the factor from a plain product to a posterior. */
+            double plain = l->sums[s];
+            l->sums[s] = 0;
+            if (plain > RELIABLE) {
+                AT(backward, j, s) = unit + log(plain) - l->total[s];
+                double log_posterior = AT(forward, j, s) + AT(backward, j, s) - likelihood;
+                if (log_posterior < -2 * NEGLIGIBLE) continue;
+                double posterior = exp(log_posterior), factor = l->sums[s] = posterior / plain;
+                change[s] += posterior, own[0] += posterior;
+                own[1] += factor * l->firsts[s], own[2] += factor * l->seconds[s];
+                continue;
             }
+            i64 from = MAX(earliest, s + 1), to = MIN(latest, s + l->longest[j - 1]);
+            const double *durations = l->duration + from - s;
+            double top = largest_sum(durations, l->leaving + from, to - from + 1, l->terms + from);
+            double sum = 0;
             if (top < NEVER / 2) continue;
-            double log_scale = AT(forward, j, s) + top - likelihood;
+            double log_scale = l->entering[s] + top - likelihood;
             double scale = log_scale < -2 * NEGLIGIBLE ? 0 : exp(log_scale);
             for (i64 e = from; e <= to; e++) {
                 if (l->terms[e] < top - NEGLIGIBLE) continue;
@@ -185,8 +299,10 @@ static void run_backward(Lattice *l, double likelihood, double *occupancy, doubl
                 own[0] += posterior, own[1] += posterior * length;
                 own[2] += posterior * length * length;
             }
-            AT(backward, j, s) = top + log(sum);
+            AT(backward, j, s) = top + log(sum) - l->total[s];
         }
+        convolve(l, j, earliest, latest, longest, l->sums, l->ends);
+        for (i64 e = earliest; e < latest; e++) change[e] -= l->ends[e] * l->weights[e];
         for (i64 t = l->first[j] + 1; t < latest; t++) change[t] += change[t - 1];
         for (i64 t = l->first[j]; t < latest; t++) change[t] = MAX(change[t], 0);
         if (latest < l->frames) change[latest] = 0;
@@ -207,12 +323,14 @@ KERNEL search(i64 viterbi, i64 nodes, i64 frames, double beam, const i64 *edges,
     l->last = l->first + nodes, l->offset = l->last + nodes;
     if (prune(l, beam) == 0) {
         for (i64 j = 0; j < nodes; j++) l->offset[j] = size, size += l->last[j] - l->first[j] + 1;
-        l->forward = malloc((2 * size + 4 * (frames + 1)) * sizeof(double));
+        l->forward = malloc((2 * size + SCRATCH_ROWS * (frames + 1)) * sizeof(double));
     }
     if (l->forward) {
-        l->backward = l->forward + size, l->total = l->backward + size;
-        l->duration = l->total + frames + 1, l->terms = l->duration + frames + 1;
-        l->leaving = l->terms + frames + 1;
+        double **rows[SCRATCH_ROWS] = {&l->total, &l->duration, &l->terms, &l->leaving, &l->weights,
+                                       &l->density, &l->sums, &l->firsts, &l->seconds, &l->ends,
+                                       &l->entering, &l->reversed};
+        l->backward = l->forward + size;
+        for (i64 i = 0; i < SCRATCH_ROWS; i++) *rows[i] = l->backward + size + i * (frames + 1);
         for (i64 i = 0; i < 2 * size; i++) l->forward[i] = NEVER;
         run_forward(l, (int)viterbi);
         *likelihood = AT(forward, nodes - 1, frames);

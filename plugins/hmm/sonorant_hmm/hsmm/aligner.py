@@ -1,6 +1,7 @@
 """Alignment: monophones choose the pauses and pronunciations, then tied states are timed."""
 
-from collections.abc import Iterable, Iterator
+import contextlib
+from collections.abc import Iterable, Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -111,6 +112,18 @@ class HsmmAligner:
             chooser = Chooser(inventory, monophones, beam, least_pause)
         tied = _read(part, TIED, model, len(model.questions.binary))
         return cls(chooser, tied, model.questions, beam)
+
+
+def retimed(examples: Sequence[Example], aligner: HsmmAligner) -> dict[str, Alignment]:
+    """By name, each aligned example's choices with new durations. One with no path is left out."""
+    alignments = {}
+    for example in examples:
+        assert example.aligned
+        features = example.features()
+        with contextlib.suppress(SonorantError):
+            durations = aligner.durations(example.utterance, features)
+            alignments[example.name] = attrs.evolve(example.aligned[1], durations=durations)
+    return alignments
 
 
 def state_occupancies(model: Model, examples: Iterable[Example]) -> Iterator[Floats]:

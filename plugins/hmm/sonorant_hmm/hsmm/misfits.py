@@ -21,7 +21,7 @@ from sonorant.context import Transcript
 from sonorant.training import Example, TrainingSet
 from sonorant_hmm.hsmm.aligner import Chooser
 from sonorant_hmm.hsmm.model import Statistics
-from sonorant_hmm.hsmm.passes import Expectation, Totals
+from sonorant_hmm.hsmm.passes import Expectation, by_name, total
 from sonorant_hmm.hsmm.sentences import as_written
 
 _LEAST_EXAMPLES = 10
@@ -159,8 +159,7 @@ def drop_misfits(data: TrainingSet, chooser: Chooser, learnt: bool = False) -> T
     """
     judge = _Judge(chooser)
     if learnt and _LEAST_EXAMPLES <= len(data.examples) <= _SMALL_CORPUS:
-        judge = _Judge(chooser, Totals.merged(data.map(judge.step.by_leaf)).statistics)
-    batches = data.map(judge.verdicts, label="choosing")
-    verdicts = {name: verdict for batch in batches for name, verdict in batch.items()}
+        judge = _Judge(chooser, total(data, judge.step.by_leaf).statistics)
+    verdicts = by_name(data, judge.verdicts, label="choosing")
     bad = {name for own in data.by_speaker().values() for name in _misfits(own, verdicts, judge)}
     return data.aligned({n: verdict.alignment for n, verdict in verdicts.items() if n not in bad})

@@ -11,7 +11,7 @@ from sonorant.context import TiedGaussians
 from sonorant.maths import STATIC
 from sonorant_hmm.aligner_part import DURATIONS
 from sonorant_hmm.hsmm.lattice import Graph, Lattice
-from sonorant_hmm.hsmm.spaces import Space
+from sonorant_hmm.hsmm.spaces import Space, accumulated
 from sonorant_hmm.parts import read_durations, read_states, write_durations, write_states
 
 DURATION_FLOOR = np.array(1.0)
@@ -74,8 +74,13 @@ class Hsmm:
         frames = len(rows[self.spaces[0].name])
         sentence.graph.check_size(frames)
         leaves = self.leaves(sentence)
-        thetas = np.hstack([theta[leaves[name]] for name, theta in self.coefficients.items()])
-        emissions = (scale * thetas) @ np.hstack([rows[name] for name in self.coefficients]).T
+        # States that have the same leaves, as a repeated monophone's do, are scored once.
+        own = np.column_stack([leaves[name] for name in self.coefficients])
+        keys = own.view(f"V{own.itemsize * own.shape[1]}").ravel()
+        _, firsts, copies = np.unique(keys, return_index=True, return_inverse=True)
+        thetas = np.hstack([theta[leaves[n][firsts]] for n, theta in self.coefficients.items()])
+        scores = (scale * thetas) @ np.hstack([rows[name] for name in self.coefficients]).T
+        emissions = scores.take(copies, axis=0)
         durations = self.tied[DURATIONS]
         means = durations.means[leaves[DURATIONS]].ravel()
         variances = durations.variances[leaves[DURATIONS]].ravel()
@@ -100,7 +105,7 @@ class Hsmm:
         posterior = self.lattice(sentence, rows, scale).search(beam)
         if spaces not in (None, self.spaces):
             rows = {space.name: space.rows(features) for space in spaces or ()}
-        statistics = {name: posterior.occupancy @ values for name, values in rows.items()}
+        statistics = {name: accumulated(posterior.occupancy, own) for name, own in rows.items()}
         moments = posterior.moments.reshape(-1, self.states, 3)
         statistics[DURATIONS] = np.hstack([moments[:, [0, 0], 0], *moments.transpose(2, 0, 1)[1:]])
         return posterior.log_likelihood, statistics

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -14,6 +15,7 @@ from sonorant_hmm.hsmm.model import Hsmm, Sentence, Statistics
 from sonorant_hmm.hsmm.sentences import full_context
 from sonorant_hmm.hsmm.spaces import Space
 
+R = TypeVar("R")
 SentenceOf = Callable[[Example], Sentence]
 
 _QUIET_SHARE = 0.05
@@ -38,6 +40,13 @@ class Totals:
         if not total.frames:
             raise SonorantError("no recording can be aligned: each is too short for its text")
         return total
+
+
+def total(
+    data: TrainingSet, function: Callable[..., Totals], *shared: Any, label: str = ""
+) -> Totals:
+    """The sum of a pass, in which at least one example must be aligned."""
+    return Totals.merged([data.sum(function, *shared, label=label)])
 
 
 def pool(examples: Sequence[Example], spaces: Sequence[Space]) -> Totals:
@@ -118,24 +127,24 @@ Groups = Sequence[tuple[TrainingSet, Expectation]]
 """Parts of a corpus, such as its speakers, each with its own model."""
 
 
-def jobs(groups: Groups) -> list[tuple[int, Expectation, Sequence[Example]]]:
-    return [(i, step, batch) for i, (data, step) in enumerate(groups) for batch in data.batches]
+def jobs(groups: Sequence[TrainingSet]) -> list[tuple[int, Sequence[Example]]]:
+    return [(index, batch) for index, data in enumerate(groups) for batch in data.batches]
 
 
-def _by_leaf(job: tuple[int, Expectation, Sequence[Example]]) -> tuple[int, Totals]:
-    return job[0], job[1].by_leaf(job[2])
+def _by_leaf(job: tuple[int, Sequence[Example]], steps: Sequence[Expectation]) -> dict[int, Totals]:
+    return {job[0]: steps[job[0]].by_leaf(job[1])}
 
 
 def expect_groups(groups: Groups, label: str = "") -> tuple[Statistics, Totals]:
     """Statistics `(groups, leaves, columns)` for models with the same trees, and the likelihood."""
-    empty = groups[0][1].hsmm.empty_statistics()
-    sums = {name: np.zeros((len(groups), *rows.shape)) for name, rows in empty.items()}
-    total = Totals({})
-    for group, totals in groups[0][0].each(_by_leaf, jobs(groups), label=label):
-        total += totals
+    data, steps = zip(*groups, strict=True)
+    found = data[0].sum_each(_by_leaf, jobs(data), steps, label=label)
+    like = steps[0].hsmm.empty_statistics()
+    sums = {name: np.zeros((len(groups), *rows.shape)) for name, rows in like.items()}
+    for group, totals in found.items():
         for name, rows in totals.statistics.items():
-            sums[name][group] += rows
-    return sums, Totals.merged([total])
+            sums[name][group] = rows
+    return sums, Totals.merged([Totals({}), *found.values()])
 
 
 def _in_context(example: Example, questions: QuestionSet, states: int) -> Sentence:
@@ -143,14 +152,24 @@ def _in_context(example: Example, questions: QuestionSet, states: int) -> Senten
 
 
 def add_rows(sums: Floats, leaves: Ints, rows: Floats) -> None:
-    order = np.argsort(leaves, kind="stable")
-    distinct, starts = np.unique(leaves[order], return_index=True)
-    sums[distinct] += np.add.reduceat(rows[order], starts)
+    """Add each of `rows` to the row of `sums` that its leaf names."""
+    places = leaves[:, None] * sums.shape[1] + np.arange(sums.shape[1])
+    np.add.at(sums.reshape(-1), places.ravel(), rows.ravel())
+
+
+def by_name(
+    data: TrainingSet, function: Callable[..., dict[str, R]], *shared: Any, label: str = ""
+) -> dict[str, R]:
+    """A pass that gives something for each example. It is kept for a run that resumes."""
+
+    def gathered(*call: Any) -> dict[str, R]:
+        return {name: own for batch in data.map(*call, label=label) for name, own in batch.items()}
+
+    return data.once(gathered, function, *shared)
 
 
 def align(data: TrainingSet, aligner: Aligner) -> dict[str, Alignment]:
-    batches = data.map(_align, aligner, data.frontend, label="aligning")
-    return {name: alignment for batch in batches for name, alignment in batch.items()}
+    return by_name(data, _align, aligner, data.frontend, label="aligning")
 
 
 def _align(
@@ -173,11 +192,15 @@ def global_variances(example: Example) -> dict[str, Floats]:
     return {name: v.var(axis=0) for name, v in frames.items() if len(v) >= _LEAST_GV_FRAMES}
 
 
-def _global_variances(examples: Sequence[Example]) -> list[dict[str, Floats]]:
-    return list(map(global_variances, examples))
+def _variance_sums(examples: Sequence[Example]) -> dict[str, tuple[Floats, int]]:
+    own: dict[str, list[Floats]] = {}
+    for example in examples:
+        for name, variances in global_variances(example).items():
+            own.setdefault(name, []).append(variances)
+    return {name: (np.sum(values, axis=0), len(values)) for name, values in own.items()}
 
 
 def mean_global_variance(data: TrainingSet) -> dict[str, Floats]:
-    rows = [row for batch in data.map(_global_variances) for row in batch]
-    names = {name for row in rows for name in row}
-    return {n: np.mean([row[n] for row in rows if n in row], axis=0) + 1e-20 for n in names}
+    """The mean of `global_variances` over the examples, for each stream that has any."""
+    sums = data.sum(_variance_sums) if data.examples else {}
+    return {name: summed / count + 1e-20 for name, (summed, count) in sums.items()}

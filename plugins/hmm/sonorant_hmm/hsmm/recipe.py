@@ -15,7 +15,7 @@ from sonorant_hmm.aligner_part import DURATIONS
 from sonorant_hmm.hsmm.aligner import Chooser
 from sonorant_hmm.hsmm.misfits import drop_misfits
 from sonorant_hmm.hsmm.model import Hsmm
-from sonorant_hmm.hsmm.passes import Expectation, Totals
+from sonorant_hmm.hsmm.passes import Expectation, Totals, total
 from sonorant_hmm.hsmm.sentences import Inventory, as_chosen, as_written
 from sonorant_hmm.hsmm.spaces import Space
 from sonorant_hmm.hsmm.tying import Tying, TyingOptions
@@ -67,7 +67,7 @@ class Run:
     def _reestimate(
         self, phase: str, data: TrainingSet, step: Expectation, floors: Mapping[str, Floats]
     ) -> Hsmm:
-        totals = Totals.merged(data.map(step.by_leaf, label=phase))
+        totals = total(data, step.by_leaf, label=phase)
         self._record(phase, totals)
         return step.hsmm.maximise(totals.statistics, floors)
 

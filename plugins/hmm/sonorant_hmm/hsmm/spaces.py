@@ -8,12 +8,29 @@ product, and accumulating is another. The space is voiced where the static windo
 import attrs
 import numpy as np
 
-from sonorant.api import Features, Floats
+from sonorant.api import Features, Floats, kernel
 from sonorant.context import Forest, TiedGaussians
-from sonorant.maths import LOG_TWO_PI, Windows, apply_windows, estimate, fitted_log_likelihood
+from sonorant.maths import LOG_TWO_PI, Windows, estimate, window_masks
 
 _LEAST_WEIGHT = 1e-4
 _LEAST_COUNT = 1e-2
+_MODULE = "sonorant_hmm.hsmm._spaces"
+_rows = kernel(_MODULE, "rows", "int int int f8 i8 f8 ? f8")
+_accumulate = kernel(_MODULE, "accumulate", "int int int f8 f8 f8")
+_fitted = kernel(_MODULE, "fitted", "int int int f8 f8 f8")
+
+
+def accumulated(occupancy: Floats, rows: Floats) -> Floats:
+    """Σₜ γφ `(states, columns)`, from γ `(states, frames)`, which is mostly zero, and φ."""
+    if occupancy.shape[1] != len(rows):
+        raise ValueError("every frame needs its occupancies")
+    sums = np.zeros((len(occupancy), rows.shape[1]))
+    _accumulate(*occupancy.shape, rows.shape[1], _plain(occupancy), _plain(rows), sums)
+    return sums
+
+
+def _plain(values: Floats) -> Floats:
+    return np.ascontiguousarray(values, float)
 
 
 @attrs.frozen
@@ -36,9 +53,15 @@ class Space:
 
     def rows(self, features: Features) -> Floats:
         """φ `(frames, columns)`."""
-        observed, masks = apply_windows(features[self.name][:, : self.dims], self.windows)
-        flat = observed.reshape(len(observed), -1)
-        return np.hstack([np.ones((len(flat), 1)), masks, flat, flat**2])
+        statics, windows = _plain(features[self.name][:, : self.dims]), self.windows
+        masks = window_masks(~np.isnan(statics[:, 0]), windows)
+        rows = np.empty((len(statics), 1 + len(windows) * (1 + 2 * statics.shape[1])))
+        taps = (
+            np.array([*map(len, windows)], np.int64),
+            np.array([w for row in windows for w in row], float),
+        )
+        _rows(*statics.shape, len(windows), statics, *taps, masks, rows)
+        return rows
 
     def split(self, statistics: Floats) -> tuple[Floats, Floats, Floats]:
         """Σγm `(n, windows, 1)`, and Σγo and Σγo² `(n, windows, dims)`, from `(n, columns)`."""
@@ -71,7 +94,10 @@ class Space:
 
     def log_likelihood(self, statistics: Floats, floor: Floats) -> Floats:
         """`(n,)`: each row's log likelihood under the distribution that fits it best."""
-        values = fitted_log_likelihood(*self.split(statistics), floor).sum(axis=(1, 2))
+        if statistics.shape[1] != self.columns:
+            raise ValueError(f"a row of statistics needs {self.columns} columns")
+        shape, values = (len(self.windows), self.dims), np.empty(len(statistics))
+        _fitted(len(values), *shape, _plain(statistics), np.full(shape, floor, float), values)
         return values + self.voicing_log_likelihood(statistics)
 
     def fit(

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from sonorant.api import ALIGNER, ALIGNMENT, Aligner, Layout, Trained, Trainer
 from sonorant.training import TrainingSet
 from sonorant_hmm.hsmm import passes
-from sonorant_hmm.hsmm.aligner import Chooser, HsmmAligner
+from sonorant_hmm.hsmm.aligner import Chooser, HsmmAligner, retimed
 from sonorant_hmm.hsmm.model import Hsmm
 from sonorant_hmm.hsmm.recipe import HsmmOptions, Run
 from sonorant_hmm.parts import DURATIONS_PART, STATES_PART
@@ -28,7 +28,7 @@ class GivesHsmm(Trainer):
     ) -> Trained:
         aligner = HsmmAligner(chooser, tied, self.model.questions, self.options.beam)
         parts = {**tied.to_parts(), ALIGNER: aligner.to_part()}
-        return Trained(parts, passes.align(data, aligner), history)
+        return Trained(parts, passes.by_name(data, retimed, aligner, label="aligning"), history)
 
 
 class HsmmTrainer(GivesHsmm):

@@ -1,18 +1,17 @@
 """Untying and clustering: statistics for every context, then a tree for each stream and state."""
 
+import functools
 import math
-import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
 import attrs
 import numpy as np
-from scipy.sparse import csr_array
 
-from sonorant.api import MEL_CEPSTRUM, Bools, Floats, Ints, Model, option, prefix_errors
-from sonorant.context import Forest, QuestionSet, TiedGaussians, grow_tree
-from sonorant.training import Example, TrainingSet
+from sonorant.api import MEL_CEPSTRUM, Floats, Ints, Model, option
+from sonorant.context import Forest, QuestionSet, TiedGaussians
+from sonorant.training import Example, Shard, TrainingSet, TreeRule, grow_trees
 from sonorant_hmm.aligner_part import DURATIONS
 from sonorant_hmm.hsmm import passes
 from sonorant_hmm.hsmm.model import DURATION_FLOOR, duration_space
@@ -24,8 +23,14 @@ Splitting = Callable[[Space, Floats, Floats, Ints], tuple[Floats, Callable[[Floa
 
 From a space, its variance floor, the statistics `(contexts, columns)` and each context's group, it
 gives additive statistics with the occupancy first, their log likelihood, and the number of
-parameters in a leaf.
+parameters in a leaf. It is called on a part of the corpus at a time, and is then given the rest as
+one more context for each group.
 """
+
+Tree = tuple[str, int]
+"""A space's name and a state."""
+
+_WRITTEN_TOGETHER = 16
 
 
 @attrs.frozen
@@ -53,30 +58,52 @@ def one_gaussian(
 
 
 def _untie(
-    job: tuple[int, Expectation, Sequence[Example]],
+    job: tuple[int, Sequence[Example]],
+    steps: Sequence[Expectation],
     spaces: Sequence[Space],
     questions: QuestionSet,
     scratch: Path,
-) -> tuple[Path, int, Totals]:
-    """Write the statistics of each phone to disk, since they grow with the corpus."""
-    group, expectation, examples = job
-    states = expectation.hsmm.states
-    columns: dict[str, list[Floats]] = {}
-    total = Totals({})
-    for example in examples:
-        for _, totals in expectation.each([example], spaces):
-            total += totals
-            answers = np.packbits(questions.answers(example.utterance.labels), axis=1)
-            columns.setdefault("answers", []).append(answers)
-            for index, name in enumerate([*(space.name for space in spaces), DURATIONS]):
-                trees = 1 if name == DURATIONS else states
-                for state in range(trees):
-                    rows = totals.statistics[name][state::trees].astype(np.float32)
-                    columns.setdefault(f"{index}.{state}", []).append(rows)
-    path = scratch / f"{os.urandom(8).hex()}.npz"
-    with prefix_errors(path):
-        np.savez(path, allow_pickle=False, **{k: np.concatenate(v) for k, v in columns.items()})
-    return path, group, total
+) -> tuple[dict[Tree, list[Shard]], dict[Tree, dict[int, Floats]], Totals]:
+    """Each tree's contexts on disk, their sum by group, and the likelihood."""
+    group, examples = job
+    step, total = steps[group], Totals({})
+    trees = _trees([*(space.name for space in spaces), DURATIONS], step.hsmm.states)
+    shards = {tree: Shard.new(scratch) for tree in trees}
+    sums: dict[Tree, Floats] = {}
+    for start in range(0, len(examples), _WRITTEN_TOGETHER):
+        some = examples[start : start + _WRITTEN_TOGETHER]
+        found = [(e, totals) for e in some for _, totals in step.each([e], spaces)]
+        if not found:
+            continue
+        total = sum((totals for _, totals in found), total)
+        answers = questions.answers([label for e, _ in found for label in e.utterance.labels])
+        for tree in trees:
+            name, state = tree
+            stride = 1 if name == DURATIONS else step.hsmm.states
+            rows = [totals.statistics[name][state::stride] for _, totals in found]
+            shards[tree].add(answers, own := np.concatenate(rows, dtype=np.float32), group)
+            sums[tree] = sums.get(tree, 0) + own.sum(axis=0, dtype=float)
+    written = {tree: [shard] for tree, shard in shards.items()}
+    return written, {tree: {group: own} for tree, own in sums.items()}, total
+
+
+def _trees(names: Sequence[str], states: int) -> list[Tree]:
+    return [(name, k) for name in names for k in range(1 if name == DURATIONS else states)]
+
+
+@attrs.frozen(eq=False)
+class _SplittingRule(TreeRule):
+    """A `Splitting` for one tree. `sums` `(n, columns)` are the totals of the groups `owners`."""
+
+    splitting: Callable[[Floats, Ints], tuple[Floats, Callable[[Floats], Floats], int]]
+    sums: Floats
+    owners: Ints
+
+    def judged(self, statistics: Floats, groups: Ints) -> Floats:
+        members = groups == self.owners[:, None]
+        rest = self.sums - members.astype(statistics.dtype) @ statistics
+        rows = np.concatenate([statistics, rest], dtype=statistics.dtype)
+        return self.splitting(rows, np.concatenate([groups, self.owners]))[0][: len(groups)]
 
 
 @attrs.frozen(eq=False)
@@ -98,7 +125,10 @@ class Tying:
     def of(
         cls, options: TyingOptions, model: Model, data: TrainingSet, spaces: Sequence[Space]
     ) -> Self:
-        totals, states = Totals.merged(data.map(passes.pool, spaces)), model.layout.states
+        totals, states = (
+            passes.total(data, passes.pool, spaces, label="pooling"),
+            model.layout.states,
+        )
         pooled = {space.name: space.pooled(totals.statistics[space.name][0]) for space in spaces}
         floors = {name: options.variance_floor * tied.variances[0] for name, tied in pooled.items()}
         phones = sum(len(slot[0]) for e in data.examples for slot in e.transcript.slots)
@@ -120,38 +150,32 @@ class Tying:
     def _least(self, space: Space) -> float:
         return self.options.least_phones if space.name == DURATIONS else self.options.least_frames
 
-    def _tree(
-        self, space: Space, answers: Bools, statistics: Floats, owners: Ints, splitting: Splitting
-    ) -> Forest:
-        judged, likelihood, size = splitting(space, self.floors[space.name], statistics, owners)
+    def _rule(self, space: Space, sums: Floats, owners: Ints, splitting: Splitting) -> TreeRule:
+        """How one tree grows. `sums` `(n, columns)` are its totals for the groups `owners`."""
+        own = functools.partial(splitting, space, self.floors[space.name])
+        _, likelihood, size = own(sums, owners)
         # Half the number of parameters that a leaf adds, times log samples.
-        penalty = self._mdl(space.name) * size / 2
-        penalty *= math.log(max(statistics[:, 0].sum(dtype=float), 2))
-        return grow_tree(answers, judged, likelihood, penalty, self._least(space))[0]
+        penalty = self._mdl(space.name) * size / 2 * math.log(max(sums[:, 0].sum(), 2))
+        if splitting is one_gaussian:
+            return TreeRule(likelihood, penalty, self._least(space))
+        return _SplittingRule(likelihood, penalty, self._least(space), own, sums, owners)
 
-    def _grow(
-        self,
-        job: tuple[int, int],
-        files: Sequence[tuple[Path, int]],
-        groups: int,
-        splitting: Splitting,
-    ) -> tuple[Forest, Floats]:
-        """The tree for state k of space i, and its sums `(groups, leaves, columns)`."""
-        packed, rows = [], []
-        for path, _ in files:
-            with np.load(path) as archive:
-                packed.append(archive["answers"])
-                rows.append(archive[f"{job[0]}.{job[1]}"])
-        owners = np.repeat([group for _, group in files], list(map(len, rows)))
-        count = len(self.model.questions.binary)
-        answers = np.unpackbits(np.concatenate(packed), axis=1, count=count).view(bool)
-        statistics = np.concatenate(rows)
-        del packed, rows
-        forest = self._tree(self.spaces[job[0]], answers, statistics, owners, splitting)
-        cells = owners * forest.leaves + forest.find(answers)[:, 0], np.arange(len(owners))
-        gather = csr_array((np.ones(len(owners)), cells), (groups * forest.leaves, len(owners)))
-        sums = np.column_stack([gather @ column for column in statistics.T])
-        return forest, sums.reshape(groups, forest.leaves, -1)
+    def _cluster(
+        self, data: Sequence[TrainingSet], steps: Sequence[Expectation], splitting: Splitting
+    ) -> tuple[dict[str, tuple[Forest, Floats]], Totals]:
+        first, spaces = data[0], {space.name: space for space in self.spaces}
+        shared = steps, self.spaces[:-1], self.model.questions, first.scratch
+        shards, sums, total = first.sum_each(_untie, passes.jobs(data), *shared, label="untying")
+        total, plans = Totals.merged([total]), []
+        for tree in (trees := _trees(list(spaces), self.model.layout.states)):
+            owners, rows = map(np.array, zip(*sorted(sums[tree].items()), strict=True))
+            plans.append((shards[tree], self._rule(spaces[tree[0]], rows, owners, splitting)))
+        grown, clustered = grow_trees(first, plans, len(data)), {}
+        for name in spaces:
+            own = (result for tree, result in zip(trees, grown, strict=True) if tree[0] == name)
+            forests, leaves = zip(*own, strict=True)
+            clustered[name] = Forest.join(forests), np.concatenate(leaves, axis=1)
+        return clustered, total
 
     def __call__(
         self, groups: Groups, splitting: Splitting = one_gaussian
@@ -160,22 +184,8 @@ class Tying:
 
         Also the likelihood of the models that gathered the statistics.
         """
-        data = groups[0][0]
-        shared = self.spaces[:-1], self.model.questions, data.scratch
-        written = list(data.each(_untie, passes.jobs(groups), *shared, label="untying"))
-        total = Totals.merged(totals for *_, totals in written)
-        files = [(path, group) for path, group, totals in written if totals.frames]
-        trees = [self.model.layout.states] * (len(self.spaces) - 1) + [1]
-        jobs = [(index, state) for index, count in enumerate(trees) for state in range(count)]
-        grown = data.each(self._grow, jobs, files, len(groups), splitting, label="clustering")
-        results = dict(zip(jobs, grown, strict=True))
-        for path, *_ in written:
-            path.unlink()
-        clustered = {}
-        for index, (space, count) in enumerate(zip(self.spaces, trees, strict=True)):
-            forests, sums = zip(*(results[index, state] for state in range(count)), strict=True)
-            clustered[space.name] = Forest.join(forests), np.concatenate(sums, axis=1)
-        return clustered, total
+        data, steps = zip(*groups, strict=True)
+        return data[0].once(lambda *model: self._cluster(data, *model), steps, splitting)
 
     def estimate(
         self, data: TrainingSet, step: Expectation

@@ -1,7 +1,7 @@
 """The trainer `joint`: rounds of finding the marks and fitting both models, then a new HSMM."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,6 @@ from sonorant.api import (
     ALIGNER,
     ALIGNMENT,
     LOG_F0,
-    Alignment,
     Contract,
     Layout,
     Marking,
@@ -22,10 +21,10 @@ from sonorant.api import (
     component_class,
     option,
 )
-from sonorant.training import Example, TrainingSet
-from sonorant_hmm.hsmm.aligner import HsmmAligner
+from sonorant.training import TrainingSet
+from sonorant_hmm.hsmm.aligner import HsmmAligner, retimed
 from sonorant_hmm.hsmm.model import Hsmm
-from sonorant_hmm.hsmm.passes import Expectation, OnTheAlignment
+from sonorant_hmm.hsmm.passes import Expectation, OnTheAlignment, by_name
 from sonorant_hmm.hsmm.recipe import HsmmOptions, Run
 from sonorant_hmm.hsmm.trainer import GivesHsmm
 from sonorant_hmm.hsmm.tying import Tying, TyingOptions
@@ -43,15 +42,6 @@ class JointOptions(TyingOptions):
     prior: float = option(1.0, "The precision that holds each weight to the rules.", least=1e-3)
     tied_passes: int = option(2, "Passes after the last clustering.", least=0, most=100)
     least_pause: float = option(0.1, "Shortest pause between words, in seconds.", least=0, most=9)
-
-
-def _retimed(examples: Sequence[Example], aligner: HsmmAligner) -> dict[str, Alignment]:
-    alignments = {}
-    for example in examples:
-        assert example.aligned
-        durations = aligner.durations(example.utterance, example.features())
-        alignments[example.name] = attrs.evolve(example.aligned[1], durations=durations)
-    return alignments
 
 
 class Joint(GivesHsmm):
@@ -101,7 +91,7 @@ class Joint(GivesHsmm):
             step = OnTheAlignment.in_context(hsmm, questions, options.beam)
             hsmm = Hsmm(hsmm.spaces, tying.estimate(data, step)[0])
             search = Search(hsmm, weights, questions, data.frontend, options.scale)
-            found = [own for batch in data.map(search, label="accents") for own in batch]
+            found = data.sum(search, label="accents")
             rows = [row for own in found for row in zip(own.marks, own.chances, strict=True)]
             weights = fit_weights(rows, options.prior)
             marked = {
@@ -124,7 +114,6 @@ class Joint(GivesHsmm):
         old = HsmmAligner.of(model, options.beam, model.layout.frames(options.least_pause))
         tied = run.tied(data, Expectation.in_context(old.tied, questions, options.beam))
         aligner = attrs.evolve(old, tied=tied)
-        batches = data.map(_retimed, aligner, label="aligning")
-        alignments = {name: own for batch in batches for name, own in batch.items()}
+        alignments = by_name(data, retimed, aligner, label="aligning")
         own = {ALIGNER: aligner.to_part(), data.frontend.key(): Marking.part_of(weights)}
         return Trained(tied.to_parts() | own, alignments, run.history)

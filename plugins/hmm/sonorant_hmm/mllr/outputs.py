@@ -70,8 +70,5 @@ def fit_transforms(
 
     A stream with no frame to learn from, as log F0 in a whisper, is left out.
     """
-    sums: dict[str, Floats] = {}
-    for batch in data.map(_scatter, acoustic, streams, label="transforming"):
-        for name, scatter in batch.items():
-            sums[name] = sums.get(name, 0) + scatter
+    sums = data.sum(_scatter, acoustic, streams, label="transforming")
     return {name: _regression(scatter) for name, scatter in sums.items() if scatter[0, 0] >= 1}

@@ -55,9 +55,8 @@ def _voiced_sums(examples: Sequence[Example], step: Expectation) -> dict[str, Fl
 
 def _shifted(data: TrainingSet, step: Expectation) -> Expectation:
     """With the static means moved to the speaker's average. This needs no alignment."""
-    batches, tied = list(data.map(_voiced_sums, step)), dict(step.hsmm.tied)
-    for name in batches[0]:
-        sums = np.sum([batch[name] for batch in batches], axis=0)
+    tied = dict(step.hsmm.tied)
+    for name, sums in data.sum(_voiced_sums, step).items():
         if sums[:, 0].min() >= 1:
             heard, expected = sums[:, 1:] / sums[:, :1]
             tied[name] = attrs.evolve(tied[name], means=tied[name].means.copy())
@@ -71,7 +70,7 @@ def _gather(
     spaces: Sequence[Space],
     targets: Sequence[Hsmm],
     questions: QuestionSet,
-) -> list[Totals]:
+) -> tuple[Totals, ...]:
     """Statistics by each target's leaves, under the guide's occupancies."""
     names = [DURATIONS, *(space.name for space in spaces)]
     sums = [{n: x for n, x in t.empty_statistics().items() if n in names} for t in targets]
@@ -84,7 +83,7 @@ def _gather(
                 leaves = target.leaves(sentence)
                 for name, rows in own.items():
                     passes.add_rows(rows, leaves[name], totals.statistics[name])
-    return [attrs.evolve(total, statistics=own) for own in sums]
+    return tuple(attrs.evolve(total, statistics=own) for own in sums)
 
 
 def _with_refinement(adapted: Hsmm, spoken: Hsmm, plain: Hsmm, adapted_plain: Hsmm) -> Hsmm:
@@ -133,7 +132,7 @@ class Mllr(Trainer):
             written = functools.partial(as_written, inventory=chooser.inventory)
             guide = _shifted(data, Expectation(chooser.monophones, written, options.beam))
             for _ in range(options.passes):
-                totals = Totals.merged(data.map(guide.by_leaf, label="monophones"))
+                totals = passes.total(data, guide.by_leaf, label="monophones")
                 guide = attrs.evolve(guide, hsmm=adapt(chooser.monophones, totals.statistics)[0])
             chooser = attrs.evolve(chooser, monophones=guide.hsmm)
             data = drop_misfits(data, chooser)
@@ -144,8 +143,8 @@ class Mllr(Trainer):
             guide = _shifted(data, Expectation.in_context(tied, questions, options.beam))
         for number in range(1, options.passes + 1):
             targets = [tied, spoken][: 1 + (number == options.passes)]
-            batches = data.map(_gather, guide, spaces, targets, questions, label="tied states")
-            sums = list(map(Totals.merged, zip(*batches, strict=True)))
+            found = data.sum(_gather, guide, spaces, targets, questions, label="tied states")
+            sums = [Totals.merged([own]) for own in found]
             likelihood = sums[0].log_likelihood / sums[0].frames
             log.info("mllr: pass %d: log likelihood %.3f per frame", number, likelihood)
             guide = Expectation.in_context(

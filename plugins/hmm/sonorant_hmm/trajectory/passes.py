@@ -16,14 +16,6 @@ from sonorant_hmm.trajectory.criteria import Criterion
 
 
 @attrs.frozen(eq=False)
-class Shard:
-    """A batch's file, and how many of its frames each leaf has in each window."""
-
-    path: Path
-    counts: Floats
-
-
-@attrs.frozen(eq=False)
 class Layer:
     """Lays out one stream. Of a multi-space stream it keeps the frames that were voiced."""
 
@@ -34,7 +26,8 @@ class Layer:
     questions: QuestionSet
     scratch: Path
 
-    def __call__(self, examples: Sequence[Example]) -> Shard:
+    def __call__(self, examples: Sequence[Example]) -> tuple[list[Path], Floats]:
+        """The batch's file, and how many frames each leaf has in each window."""
         columns: list[tuple[Floats, ...]] = []
         for example in examples:
             natural = example.features()[self.stream]
@@ -51,7 +44,7 @@ class Layer:
             np.savez(path, natural, leaves, inside, speech, ends)
         counts = np.zeros(self.shape[:2])
         np.add.at(counts, leaves, inside)
-        return Shard(path, counts)
+        return [path], counts
 
 
 def evaluate(

@@ -13,12 +13,12 @@ from sonorant.context import QuestionSet, TiedGaussians
 from sonorant.maths import Windows
 from sonorant.training import TrainingSet
 from sonorant_hmm.trajectory.criteria import Criterion
-from sonorant_hmm.trajectory.passes import Layer, Shard, evaluate
+from sonorant_hmm.trajectory.passes import Layer, evaluate
 from sonorant_hmm.trajectory.refinement import Refinement
 
 log = logging.getLogger("sonorant")
 
-_SHARDS_A_TASK = 4
+_FILES_A_TASK = 4
 # As if every leaf had this many more frames, so that the thin ones move little.
 _PRIOR_FRAMES = 10
 _LARGEST_LOG_STEP = 12
@@ -34,10 +34,13 @@ def _evaluate(
 
 @attrs.frozen(eq=False)
 class _Pass:
-    """The criterion over some examples. `groups` pairs each speaker's shards with their factors."""
+    """The criterion over some examples.
+
+    `groups` has for each speaker their files, their frames `(leaves, windows)`, and their factors.
+    """
 
     data: TrainingSet
-    groups: Sequence[tuple[Sequence[Shard], Floats]]
+    groups: Sequence[tuple[Sequence[Path], Floats, Floats]]
     windows: Windows
     criterion: Criterion
 
@@ -46,38 +49,31 @@ class _Pass:
         cls, data: TrainingSet, layer: Layer, criterion: Criterion, points: Mapping[str, Floats]
     ) -> "_Pass":
         sets = data.by_speaker() if points else {"": data}
-        groups = [(list(s.map(layer)), points.get(name, np.zeros(0))) for name, s in sets.items()]
+        groups = [
+            (*s.sum(layer), points.get(n, np.zeros(0))) for n, s in sets.items() if s.examples
+        ]
         return cls(data, groups, layer.windows, criterion)
 
     @property
-    def shards(self) -> list[Shard]:
-        return [shard for shards, _ in self.groups for shard in shards]
+    def paths(self) -> list[Path]:
+        return [path for paths, *_ in self.groups for path in paths]
 
     @property
     def frames(self) -> float:
-        return sum(shard.counts[:, 0].sum() for shard in self.shards)
+        return sum(counts[:, 0].sum() for _, counts, _ in self.groups)
 
     def counts(self) -> Floats:
         """Σ 1, Σ 1 and each Σ a² over the frames, `(2 + factors, leaves, windows)`."""
-        terms = (
-            np.multiply.outer([1, 1, *point**2], shard.counts)
-            for shards, point in self.groups
-            for shard in shards
-        )
+        terms = (np.multiply.outer([1, 1, *point**2], counts) for _, counts, point in self.groups)
         return sum(terms, np.zeros(1))
 
     def __call__(self, parameters: Floats) -> tuple[float, Floats]:
         tasks = [
-            ([shard.path for shard in shards[i : i + _SHARDS_A_TASK]], point)
-            for shards, point in self.groups
-            for i in range(0, len(shards), _SHARDS_A_TASK)
+            (paths[i : i + _FILES_A_TASK], point)
+            for paths, _, point in self.groups
+            for i in range(0, len(paths), _FILES_A_TASK)
         ]
-        total, gradient = 0.0, np.zeros_like(parameters)
-        shared = parameters, self.windows, self.criterion
-        for value, more in self.data.each(_evaluate, tasks, *shared):
-            total += value
-            gradient += more
-        return total, gradient
+        return self.data.sum_each(_evaluate, tasks, parameters, self.windows, self.criterion)
 
 
 def _optimise(
@@ -169,6 +165,6 @@ def refine_states(
             states[name] = attrs.evolve(tied, means=best[0], variances=np.exp(-best[1])), windows
             if points:
                 loadings[name] = np.moveaxis(best[2:], 0, -1)
-        for shard in (*training.shards, *judging.shards):
-            shard.path.unlink()
+        for path in (*training.paths, *judging.paths):
+            path.unlink()
     return RefinedStates(states, loadings, objective)

@@ -3,17 +3,18 @@
 import logging
 import zlib
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import attrs
 import numpy as np
 
 from sonorant import Voice
 from sonorant.api import Model, Part, SonorantError, component_class
-from sonorant.training import Example, TrainingSet
+from sonorant.training import Example, Stored, TrainingSet
 from sonorant_waveform.options import LearnedOptions
 from sonorant_waveform.training.joint import trained_jointly
 from sonorant_waveform.training.learner import Learner, repeatable
-from sonorant_waveform.training.material import Material, Pair
+from sonorant_waveform.training.material import Material
 from sonorant_waveform.training.pairs import Pairing
 from sonorant_waveform.training.phases import Phase, Run
 from sonorant_waveform.weights import bundled, read_weights, to_part
@@ -21,7 +22,7 @@ from sonorant_waveform.weights import bundled, read_weights, to_part
 log = logging.getLogger("sonorant")
 
 MOST_MINUTES = 30
-"""All the speech is held in memory, and the usual steps go through this much only four times."""
+"""More would only be prepared in vain: the usual steps go through this much just four times."""
 
 _RECORDED_RATE, _GENERATED_RATE = 8e-4, 5e-4
 _JUDGES, _MOST_JUDGES = 0.08, 16
@@ -46,24 +47,26 @@ def _voice(model: Model) -> Voice | None:
     return Voice(model)
 
 
-def _pairs(examples: Sequence[Example], pairing: Pairing) -> list[Pair]:
-    return [pairing.of(example) for example in examples]
+def _pairs(examples: Sequence[Example], pairing: Pairing, folder: Path) -> list[Stored]:
+    return Stored.all(map(pairing.of, examples), folder)
 
 
 @attrs.frozen(eq=False)
 class _Set:
-    """Examples, and each one's pair with the streams of its recording."""
+    """Examples, and each one's pair with the streams of its recording. All stays in `folder`."""
 
     examples: Sequence[Example]
-    pairs: Sequence[Pair]
+    pairs: Sequence[Stored]
     pairing: Pairing
+    folder: Path
 
     def recorded(self) -> Material:
-        return Material.of(self.pairs, self.pairing.grid)
+        return Material.of(map(Stored.load, self.pairs), self.pairing.grid, self.folder)
 
     def generated(self, voice: Voice) -> Material:
         both = zip(self.examples, self.pairs, strict=True)
-        return Material.of([self.pairing.generated(voice, *own) for own in both], self.pairing.grid)
+        pairs = (self.pairing.generated(voice, example, own.load()) for example, own in both)
+        return Material.of(pairs, self.pairing.grid, self.folder)
 
 
 def _jointly(
@@ -92,8 +95,10 @@ def fit_voice(
     pairing, seed, sets = Pairing(model.layout), model.config.settings.seed, []
     for examples in _chosen(data, model):
         batches = [examples[start : start + 16] for start in range(0, len(examples), 16)]
-        done = data.each(_pairs, batches, pairing, label="placing pulses")
-        sets.append(_Set(examples, [pair for batch in done for pair in batch], pairing))
+        done = data.each(_pairs, batches, pairing, data.scratch, label="placing pulses")
+        sets.append(
+            _Set(examples, [pair for batch in done for pair in batch], pairing, data.scratch)
+        )
     (training, judging), voice, parts = sets, _voice(model), {}
     recorded = training.recorded(), judging.recorded()
     with repeatable(seed):

@@ -11,11 +11,11 @@ import numpy as np
 
 from sonorant import Voice
 from sonorant.api import MEL_CEPSTRUM, Bools, Floats, Part, SonorantError
-from sonorant.training import Example, TrainingSet
+from sonorant.training import Example, Stored, TrainingSet
 from sonorant_hmm.trajectory import Criterion, Refinable, Refinement, TrajectoryOptions
 from sonorant_waveform.shapes import CONTEXT
 from sonorant_waveform.training.learner import Learner
-from sonorant_waveform.training.material import PIECE, SPAN, Material, Pair
+from sonorant_waveform.training.material import PIECE, SPAN, Material
 from sonorant_waveform.training.pairs import Pairing, streams_for
 
 _RATE = 1e-4
@@ -34,13 +34,14 @@ class _Hearing:
 
     learner: Learner
     pairing: Pairing
-    pair: Pair
+    pair: Stored
     random: np.random.Generator
 
     def __call__(self, generated: Floats, natural: Floats, speech: Bools) -> tuple[float, Floats]:
-        frames, count = self.pair.frames, len(generated)
+        pair, count = self.pair.load(), len(generated)
+        frames = pair.frames
         cepstra = frames.cepstra + np.vstack([generated, generated[-1]]).astype(np.float32)
-        pair = attrs.evolve(self.pair, frames=attrs.evolve(frames, cepstra=cepstra))
+        pair = attrs.evolve(pair, frames=attrs.evolve(frames, cepstra=cepstra))
         material = Material.of([pair], self.pairing.grid)
         starts = np.arange(self.random.integers(CONTEXT), material.starts, PIECE)
         pieces = material.pieces(starts, self.random, varied=False)
@@ -59,7 +60,7 @@ class _ThroughTheVocoder(Criterion):
 
 
 def trained_jointly(
-    learner: Learner, voice: Voice, data: TrainingSet, pairs: Mapping[Example, Pair], passes: int
+    learner: Learner, voice: Voice, data: TrainingSet, pairs: Mapping[Example, Stored], passes: int
 ) -> dict[str, Part]:
     """The acoustic model's parts after so many passes. The learner is trained in place."""
     layout, pairing = voice.model.layout, Pairing(voice.model.layout)
@@ -68,15 +69,15 @@ def trained_jointly(
         raise SonorantError("joint_passes needs a mel-cepstrum with a frame shift of 5 ms")
     plain, penalties = voice.configured({"generator": "ml"}), {}
     random = np.random.default_rng(voice.model.config.settings.seed)
-    for example, pair in pairs.items():
+    for example, stored in pairs.items():
+        pair = stored.load()
         likely = streams_for(plain, example)[stream.name]
         pitch = {s.name: example.features()[s.name] for s in layout.streams if s.msd}
         spoken = pairing.frames({**streams_for(voice, example), **pitch})
         added = (spoken.cepstra - np.vstack([likely, likely[-1]])).astype(np.float32)
         frames = attrs.evolve(spoken, cepstra=added, cycles=pair.frames.cycles)
-        penalties[example.name] = _Hearing(
-            learner, pairing, attrs.evolve(pair, frames=frames), random
-        )
+        heard = Stored.of(attrs.evolve(pair, frames=frames), data.scratch)
+        penalties[example.name] = _Hearing(learner, pairing, heard, random)
     criteria = {stream.name: _ThroughTheVocoder(penalty_for=penalties)}
     options = TrajectoryOptions(iterations=_ITERATIONS_A_PASS * passes, held_out=0)
     acoustic: Refinable = voice.acoustic  # type: ignore[assignment]

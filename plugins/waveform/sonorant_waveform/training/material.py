@@ -1,6 +1,7 @@
 """What the vocoder is trained on: frames with their recordings, end to end, and pieces of them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
+from pathlib import Path
 
 import attrs
 import numpy as np
@@ -10,6 +11,7 @@ from sonorant_waveform import layers
 from sonorant_waveform.breath import LENGTH, breath
 from sonorant_waveform.frames import Frames
 from sonorant_waveform.shapes import CONTEXT, LATENTS, Grid
+from sonorant_waveform.training.tape import Tape
 
 PIECE = 100
 """The frames that a piece speaks, half a second."""
@@ -55,26 +57,35 @@ class Material:
     """
 
     grid: Grid
-    cepstra: Floats
-    hints: Floats
-    source: Floats
-    recorded: Floats
-    target: Floats
+    cepstra: Tape
+    hints: Tape
+    source: Tape
+    recorded: Tape
+    target: Tape
     level: float
     heard: float
     spread: float = 0.8
 
     @classmethod
-    def of(cls, pairs: Sequence[Pair], grid: Grid) -> "Material":
-        pairs = [*pairs] * -(-2 * SPAN // sum(len(pair.frames) for pair in pairs))
-        recorded = np.concatenate([pair.recorded for pair in pairs], dtype=np.float32)
-        same = all(pair.target is pair.recorded for pair in pairs)
-        target = recorded if same else np.concatenate([pair.target for pair in pairs], dtype="f4")
-        cepstra = np.vstack([pair.frames.cepstra for pair in pairs])
-        hints = np.vstack([pair.frames.hints for pair in pairs])
-        source = np.vstack([pair.frames.source(grid.hop) for pair in pairs])
-        level = max(float(recorded.std()), 1e-6)
-        return cls(grid, cepstra, hints, source, recorded, target, level, level)
+    def of(cls, pairs: Iterable[Pair], grid: Grid, folder: Path | None = None) -> "Material":
+        """With a `folder`, it is kept in files there, and only one pair is in memory at a time."""
+        cepstra, hints, source, recorded, target = tapes = [Tape(folder) for _ in range(5)]
+        sums, same = np.zeros(2), True
+        for pair in pairs:
+            frames, samples = pair.frames, np.asarray(pair.recorded, np.float32)
+            arrays = frames.cepstra, frames.hints, frames.source(grid.hop), samples, pair.target
+            for tape, array in zip(tapes, arrays, strict=True):
+                tape.append(np.asarray(array, np.float32))
+            sums += samples.sum(dtype=float), np.square(samples, dtype=float).sum()
+            same &= pair.target is pair.recorded
+        mean, square = sums / len(recorded)
+        level = max(float(square - mean**2), 1e-12) ** 0.5
+        repeats = -(-2 * SPAN // len(cepstra))
+        for tape in tapes if repeats > 1 else ():
+            tape.append(np.concatenate([tape.runs(np.zeros(1, int), len(tape))[0]] * (repeats - 1)))
+        return cls(
+            grid, cepstra, hints, source, recorded, recorded if same else target, level, level
+        )
 
     @property
     def starts(self) -> int:
@@ -83,18 +94,20 @@ class Material:
 
     def pieces(self, starts: Ints, random: np.random.Generator, varied: bool = True) -> Pieces:
         """The pieces that start at these frames. Unless `varied`, they are made as in speaking."""
-        hop, rows = self.grid.hop, starts[:, None] + np.arange(SPAN)
+        hop = self.grid.hop
         heard = self.heard * np.exp(self.spread * varied * random.uniform(-1, 1, (len(starts), 1)))
-        cepstra = self.cepstra[rows]
+        cepstra, hints, source = (
+            own.runs(starts, SPAN) for own in (self.cepstra, self.hints, self.source)
+        )
         cepstra[..., 0] += np.log(heard / self.level)
         latents = random.uniform(-(3**0.5), 3**0.5, (len(starts), SPAN // 2, LATENTS)).astype("f4")
         # Trained on plain noise, the network learns to smooth a measured envelope's own ups and
         # downs. Trained on the even noise, it adds some.
         kind = layers.noise if varied and self.target is self.recorded else breath
-        noise = [kind(0, at, (PIECE + 1) * hop) for at in random.integers(LENGTH, size=len(rows))]
-        inputs = cepstra, self.hints[rows], self.source[rows], latents, np.array(noise)
-        places = (starts[:, None] + CONTEXT) * hop + np.arange((PIECE - 1) * hop)
+        noise = [kind(0, at, (PIECE + 1) * hop) for at in random.integers(LENGTH, size=len(starts))]
+        inputs = cepstra, hints, source, latents, np.array(noise)
+        places = (starts + CONTEXT) * hop, (PIECE - 1) * hop
         scale = np.float32(USUAL_LEVEL / self.level)
-        recorded = scale * self.recorded[places]
-        target = recorded if self.target is self.recorded else scale * self.target[places]
+        recorded = scale * self.recorded.runs(*places)
+        target = recorded if self.target is self.recorded else scale * self.target.runs(*places)
         return Pieces(inputs, (heard / USUAL_LEVEL).astype(np.float32), recorded, target)
