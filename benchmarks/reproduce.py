@@ -1,4 +1,4 @@
-"""Repeats the papers' experiments, and prints the figures of docs/results.md.
+"""Repeats the papers' experiments, and prints the figures of the README here.
 
     python benchmarks/reproduce.py DATA OUTPUT [PAPER]... [--speaker bdl] [--sentences FILE]
 

@@ -1,4 +1,4 @@
-"""Measures singing for docs/results.md. It needs the extras `sing`, `score` and `bench`.
+"""Measures singing for the README here. It needs the extras `sing`, `score` and `bench`.
 
     python benchmarks/singing.py rules LIEDER OUTPUT [-v VOICE] [--transpose SEMITONES]
     python benchmarks/singing.py pjs DATASET LABELS OUTPUT [--sinsy SCORE]
