@@ -1,11 +1,13 @@
 """What the fuzzer runs. Each target takes bytes, and may fail only with `SonorantError`."""
 
 import contextlib
+import copy
 import functools
 import io
 import itertools
 import json
 import zipfile
+from xml.etree import ElementTree
 
 import sonorant
 from hts_support import LABELS, constructed_voice
@@ -31,6 +33,22 @@ from support import ROOT
 _LONGEST_SECONDS = 5
 # One note, with the lyric "la".
 _MIDI = b"MThd\0\0\0\6\0\0\0\1\0`MTrk\0\0\0\x12\0\xff\5\2la\0\x90<@`\x80<@\0\xff/\0"
+_SCORE = """<score-partwise><part-list><score-part id="P"><part-name>Voice</part-name></score-part>
+</part-list><part id="P"><measure number="1"><attributes><divisions>2</divisions><time><beats>2
+</beats><beat-type>4</beat-type></time><transpose><chromatic>0</chromatic></transpose></attributes>
+<barline location="left"><repeat direction="forward"/></barline><direction><direction-type>
+<dynamics><p/></dynamics><metronome><beat-unit>quarter</beat-unit><per-minute>90</per-minute>
+</metronome></direction-type><sound tempo="90"/></direction><note><pitch><step>C</step><alter>1
+</alter><octave>4</octave></pitch><duration>4</duration><tie type="start"/><voice>1</voice>
+<lyric number="1"><syllabic>begin</syllabic><text>gen</text></lyric></note></measure>
+<measure number="2"><barline location="left"><ending number="1" type="start"/></barline>
+<note><grace/><pitch><step>E</step><octave>4</octave></pitch></note><note><pitch><step>D</step>
+<octave>4</octave></pitch><duration>2</duration><notations><fermata/></notations><lyric number="1">
+<syllabic>end</syllabic><text>tly</text><extend/></lyric></note><backup><duration>1</duration>
+</backup><forward><duration>1</duration></forward><note><rest/><duration>2</duration></note>
+<barline location="right"><repeat direction="backward" times="2"/></barline></measure></part>
+</score-partwise>"""
+_VALUES = ("", "0", "-1", "0.5", "3", "1e9", "1e-9", "1e999", "nan", "x", "1,2", "3+2", "²", "stop")
 
 
 def _speak(model):
@@ -147,6 +165,28 @@ def score(data):
     read_song(data, Request())
 
 
+def score_edits(data):
+    """Each three bytes edit an element of a score, since few changes to XML's bytes still parse."""
+    root = ElementTree.fromstring(_SCORE)
+    pairs = [(parent, child) for parent in root.iter() for child in parent]
+    for place, kind, choice in zip(data[:90:3], data[1::3], data[2::3], strict=False):
+        (parent, element), value = pairs[place % len(pairs)], _VALUES[choice % len(_VALUES)]
+        if kind % 4 == 0:
+            element.text = value
+        elif kind % 4 == 1 and element.keys():
+            element.set(element.keys()[kind // 4 % len(element.keys())], value)
+        elif kind % 4 == 2 and element in parent:
+            parent.remove(element)
+        elif sum(1 for _ in root.iter()) < 1000:
+            parent.insert(kind // 4, copy.deepcopy(pairs[choice % len(pairs)][1]))
+    score(ElementTree.tostring(root))
+
+
+def midi_track(data):
+    """The header is built around the input, or its length would stop every mutation."""
+    score(_MIDI[:18] + len(data).to_bytes(4) + data)
+
+
 @functools.cache
 def _singer():
     return sonorant.load(ROOT / "tests/stored/format-2-singer.voice")
@@ -208,8 +248,10 @@ def seeds():
         json_lines: [b'{"audio_filepath": "u.wav", "text": "Go.", "offset": 0, "duration": 1}\n'],
         kaldi_folder: [b"u0 Go on.\n\fr0 a.wav\nr1 cat a |\n\fu0 ann\n\fu0 r0 0 -1\n"],
         score: [musicxml("tempo=90 r:1 C4:1:Row D4:.5:gen- E4:.5:-tly").encode(), _MIDI],
+        score_edits: [b"", b"\x40\3\x20"],
+        midi_track: [_MIDI[22:]],
         notes: [
-            b'{"notes":[[0.5,1,60,"la",true,0,""],[1,2,62,"",false,0,""]],"phones":[]}',
+            b'{"notes":[[0.5,1,60,"\\u3055",true,0,""],[1,2,62,"",false,0,""]],"phones":[]}',
             "さみしい".encode(),
         ],
         book: [

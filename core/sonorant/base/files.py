@@ -121,6 +121,8 @@ def decode(data: bytes) -> str:
                 if encoding == "cp1252":
                     _check_western(data, text)
                 return _NULS.sub(" ", text.strip("\0")).replace("\r\n", "\n").replace("\r", "\n")
+            if encoding == "utf-8":
+                break
     raise SonorantError("this is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8")
 
 
