@@ -82,6 +82,11 @@ def cli(capsys):
     return run
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not os.environ.get("SONORANT_TEST_SLOW"):
+        pytest.skip("SONORANT_TEST_SLOW is not set")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     """Where all that the tests need is provided, a skip is a fault."""

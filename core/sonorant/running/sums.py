@@ -11,7 +11,7 @@ FAN_IN = 16
 """So many partial sums are merged at a time."""
 
 # Each lane writes a sum as large as the model, so a large corpus has several items in a lane.
-_USUAL_LANES, _ITEMS_A_LANE, _MOST_LANES = 64, 4, 512
+_USUAL_LANES, _ITEMS_A_LANE, MOST_LANES = 64, 4, 512
 
 
 def add(first: Any, second: Any) -> Any:
@@ -29,7 +29,7 @@ def added(values: Iterable[Any]) -> Any:
 
 def lanes(items: Sequence[T]) -> list[Sequence[T]]:
     """Runs of the items, of about one length. A task adds up one run."""
-    count = min(len(items), max(_USUAL_LANES, len(items) // _ITEMS_A_LANE), _MOST_LANES)
+    count = min(len(items), max(_USUAL_LANES, len(items) // _ITEMS_A_LANE), MOST_LANES)
     edges = (index * len(items) // count for index in range(count + 1))
     return [items[start:end] for start, end in itertools.pairwise(edges)]
 
