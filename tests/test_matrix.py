@@ -24,7 +24,11 @@ def _is_operated_on(cell):
     return cell.get("vocoder") != "learned" or cell in firsts.values()
 
 
-@pytest.mark.parametrize("cell", ROWS, ids=name)
+@pytest.mark.parametrize(
+    "cell",
+    [pytest.param(row, marks=[pytest.mark.slow] * bool(i % 20)) for i, row in enumerate(ROWS)],
+    ids=name,
+)
 def test_each_part_does_what_it_claims(cell):
     voice = cells.trained(cell)
     for kind, own in cell.items():

@@ -43,6 +43,7 @@ def speaks(voice):
     return np.isfinite(samples).all() and samples.std() > 1e-4
 
 
+@pytest.mark.slow
 def test_with_all_parts_each_combination_speaks(full):
     # Only one acoustic model at a time can have been trained for `gv-trained`.
     free = [chosen for chosen in COMBINATIONS if chosen["generator"] != "gv-trained"]

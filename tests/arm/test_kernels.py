@@ -12,7 +12,7 @@ import pytest
 
 from support import ROOT, peer
 
-pytestmark = pytest.mark.xdist_group("arm")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("arm")]
 
 SOURCES = sorted([*ROOT.glob("core/**/_*.c"), *ROOT.glob("plugins/**/_*.c")])
 # The first has the flags of setup.py. The second has no vector unit.

@@ -106,6 +106,7 @@ def test_a_crash_in_a_component_a_command_or_a_format_names_the_package(site, tm
         assert f"({tmp_path / 'shaky.py'}, line " in done.stderr
 
 
+@pytest.mark.slow
 def test_check_exits_with_the_result(site):
     assert site({"fine": plugin()}, "check", "steps").returncode == 0
     done = site({"loud": plugin("loud", 2)}, "check", "generator.loud")
@@ -113,6 +114,7 @@ def test_check_exits_with_the_result(site):
     assert "generator.loud breaks shifting_means_shifts_the_trajectory" in done.stdout
 
 
+@pytest.mark.slow
 def test_a_script_registers_a_component_that_workers_can_run(site, corpus):
     script = GENERATOR.format(name="steps", gain=1) + (
         "import sonorant\nsonorant.register(Steps)\nsonorant.register(Steps)\n"

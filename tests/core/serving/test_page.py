@@ -6,7 +6,7 @@ from support import browser_page
 
 SPACE = "<i>&space"
 
-pytestmark = pytest.mark.xdist_group("page")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("page")]
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ from sonorant.testing.subject import Subject
 from sonorant.testing.tiny import LAYOUTS, blank_model
 from wrong import WRONG
 
-test_sound_components_pass = conformance_tests(*SOUND)
+test_sound_components_pass = pytest.mark.slow(conformance_tests(*SOUND))
 
 
 def test_every_law_has_a_component_that_breaks_it():

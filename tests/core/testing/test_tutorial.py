@@ -2,9 +2,12 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 from support import ROOT
 
 
+@pytest.mark.slow
 def test_the_tutorials_test_file_passes(tmp_path):
     tutorial = (ROOT / "docs/plugins.md").read_text(encoding="utf-8").split("\n## ")[1]
     for code, name in re.findall(r"```python\n(# (\S+)\n.*?)```", tutorial, re.DOTALL):

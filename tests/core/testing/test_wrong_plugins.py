@@ -9,6 +9,8 @@ from sonorant.testing.subject import Subject
 from unusual import UNUSUAL
 from wrong import WRONG
 
+pytestmark = pytest.mark.slow
+
 test_unusual_components_pass = conformance_tests(*UNUSUAL)
 
 

@@ -76,6 +76,7 @@ def unbroken(corpus, tmp_path_factory):
 
 
 @pytest.mark.xdist_group("unbroken")
+@pytest.mark.slow
 class TestAgainstAnUnbrokenRun:
     def test_killed_at_every_stage_it_resumes(self, unbroken, corpus, tmp_path):
         resumed = "going on from the passes"
@@ -108,6 +109,7 @@ class TestAgainstAnUnbrokenRun:
 
 
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+@pytest.mark.slow
 def test_ctrl_c_and_termination(corpus, tmp_path, number, status):
     def as_in_a_terminal():
         signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -118,6 +120,7 @@ def test_ctrl_c_and_termination(corpus, tmp_path, number, status):
     assert run.leftovers() == []
 
 
+@pytest.mark.slow
 def test_a_dead_worker(corpus, tmp_path):
     run = Run(corpus, tmp_path).until("flat start")
     next(child for child in run.family if "popen_loky" in " ".join(child.cmdline())).kill()
@@ -182,6 +185,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_dead_scheduler_is_one_line(cluster, two_takes, tmp_path):
     address, (scheduler, *_) = cluster
     run = Run(two_takes, tmp_path, "--scheduler", address).until("flat start")
@@ -193,6 +197,7 @@ def test_a_dead_scheduler_is_one_line(cluster, two_takes, tmp_path):
     assert message.endswith("finished passes are kept.")
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_voice(cluster, corpus, tmp_path):
     address, (_, *workers) = cluster
     chain = (

@@ -33,6 +33,7 @@ def test_texts_in_another_language_are_not_silently_read_as_english(dutch, corpu
     assert any("--language" in str(warning.message) for warning in caught)
 
 
+@pytest.mark.slow
 def test_the_language_picks_a_front_end_that_reads_it(dutch, cli, tmp_path):
     peer("espeak-ng")
     assert "--language" not in advice(dutch, language="nl")

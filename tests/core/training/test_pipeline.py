@@ -50,6 +50,7 @@ def test_two_workers_and_a_cold_cache_give_the_same_voice(trained, corpus, tmp_p
             np.testing.assert_allclose(voice.model.parts[key].arrays[name], array, 1e-4, 1e-6)
 
 
+@pytest.mark.slow
 def test_stages_are_reused_until_a_file_changes(corpus, tmp_path, caplog):
     caplog.set_level(logging.INFO, "sonorant")
     folder = tmp_path / "few"

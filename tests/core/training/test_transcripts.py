@@ -51,6 +51,7 @@ def test_turkish_capitals_keep_their_dots():
     assert words(turkish, "KIZ İÇİN") == words(turkish, "kız için")
 
 
+@pytest.mark.slow
 def test_a_voice_from_capitals_pauses_at_commas(voice, tmp_path):
     for index in range(0, len(SENTENCES), 2):
         text = f"{SENTENCES[index][:-1]}, {SENTENCES[index + 1]}"
@@ -69,6 +70,7 @@ def test_a_voice_from_capitals_pauses_at_commas(voice, tmp_path):
     assert np.median(np.abs(quiet)) < 0.1 * speech.samples.std()
 
 
+@pytest.mark.slow
 def test_two_swapped_transcripts_among_sixteen_are_both_found(data, tmp_path):
     listing = first_of(data / "corpora/train/bdl", tmp_path, 16) / "etc/txt.done.data"
     rows = [line.split(maxsplit=2) for line in listing.read_text().splitlines()]

@@ -33,6 +33,7 @@ def read(text, language):
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
+@pytest.mark.slow
 def test_train_and_say(cli, tmp_path, language):
     speaker, space, words, unseen = LANGUAGES[language]
     rng = np.random.default_rng(0)

@@ -120,6 +120,7 @@ def pitch(voice, **controls):
     return float(np.nanmedian(f0)) * 12 / np.log(2), speech.seconds
 
 
+@pytest.mark.slow
 def test_folders_as_styles_from_the_command_line(cli, voice, tmp_path):
     styles = {"low": {"pitch": -6, "speed": 0.8}, "high": {"pitch": 4, "speed": 1.2}}
     for name, controls in {**styles, "../new": {"pitch": -3}}.items():

@@ -70,6 +70,7 @@ def trained():
 
 
 @pytest.mark.parametrize("kind", ["accent", "break"])
+@pytest.mark.slow
 def test_planted_marks_are_recovered_from_the_audio(kind):
     _, data, made = trained()
     rows = np.array(

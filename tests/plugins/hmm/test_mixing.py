@@ -43,6 +43,7 @@ def test_pitch_and_length_move_steadily_with_the_weight_and_beyond(voice, low):
     assert (np.diff(list(map(len, tracks))) > 0).all()
 
 
+@pytest.mark.slow
 def test_a_morph_from_the_command_line(cli, voice, low, tmp_path):
     low.save(tmp_path / "a:b@c.voice")
     assert (

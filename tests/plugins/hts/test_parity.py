@@ -35,6 +35,7 @@ def written(path, lines):
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("name", ["slt", "ona"])
+@pytest.mark.slow
 def test_debians_voices(data, tmp_path, name, seed):
     lines = (data / f"hts/alice-labels/alice{seed + 1:02}.lab").read_text().splitlines()[:60]
     labels = written(tmp_path / "a.lab", lines)

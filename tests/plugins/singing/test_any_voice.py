@@ -131,6 +131,7 @@ def test_the_command_sings_the_example(cli, tmp_path):
     assert (status, "no verse 2" in errors, (tmp_path / "none.wav").exists()) == (1, True, False)
 
 
+@pytest.mark.slow
 def test_the_page_draws_the_sung_pitch_over_the_notes(tmp_path):
     colours = """canvas => {
         const data = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;

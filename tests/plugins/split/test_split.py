@@ -59,6 +59,7 @@ def reading(tmp_path_factory, takes, voice):
     return folder
 
 
+@pytest.mark.slow
 def test_a_careless_reading_of_part_of_a_book_becomes_a_corpus(tmp_path, takes, voice, cli):
     slips = {
         SENTENCES[3]: "Please pass the garbage to my father.",

@@ -99,6 +99,7 @@ def high_share(samples, rate):
     return 10 * np.log10(power[(hertz > 9000) & (hertz < 11_000)].sum() / power.sum())
 
 
+@pytest.mark.slow
 def test_the_base_takes_the_band_of_the_recordings(wideband, tmp_path):
     settings = ["mlp.epochs=4", "vocoder=mlsa"]
     sonorant.adapt("base", wideband, tmp_path / "wide.voice", overrides=settings, jobs=1)

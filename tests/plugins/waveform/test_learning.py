@@ -125,6 +125,7 @@ def weights_of(voice):
     return np.concatenate([a.ravel() for a in voice.model.parts[KEY].arrays.values()])
 
 
+@pytest.mark.slow
 def test_a_killed_training_goes_on_and_ends_the_same(two_takes, tmp_path, monkeypatch, caplog):
     def train(work):
         overrides = {**QUICK, **BRIEF}

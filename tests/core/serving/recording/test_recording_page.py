@@ -13,6 +13,8 @@ from sonorant.audio.reading import read_audio
 from sonorant.corpus.readers import read_corpus
 from support import QUICK, browser_page
 
+pytestmark = pytest.mark.slow
+
 RATE = 48_000
 
 # It notes any change, while the microphone is in use, that a screen reader would speak.
