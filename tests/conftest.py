@@ -1,7 +1,13 @@
 import os
+import sys
 
 # Before NumPy loads: with a test process on each core, more threads only get in the way.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# With no bytecode, every process that a test starts would compile NumPy and SciPy anew.
+if os.environ.pop("PYTHONDONTWRITEBYTECODE", None):
+    _kept = os.path.join(os.path.dirname(os.path.dirname(__file__)), ".pytest_cache", "bytecode")
+    sys.dont_write_bytecode, sys.pycache_prefix = False, _kept
+    os.environ["PYTHONPYCACHEPREFIX"] = _kept
 
 import warnings
 from pathlib import Path

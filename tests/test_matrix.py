@@ -26,7 +26,7 @@ def _is_operated_on(cell):
 
 @pytest.mark.parametrize(
     "cell",
-    [pytest.param(row, marks=[pytest.mark.slow] * bool(i % 20)) for i, row in enumerate(ROWS)],
+    [pytest.param(row, marks=[pytest.mark.slow] * (i % 25 != 1)) for i, row in enumerate(ROWS)],
     ids=name,
 )
 def test_each_part_does_what_it_claims(cell):

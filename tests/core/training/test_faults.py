@@ -129,6 +129,7 @@ def test_a_dead_worker(corpus, tmp_path):
 
 
 @pytest.mark.parametrize("room", [20_000, 150_000])
+@pytest.mark.slow
 def test_a_disk_that_takes_no_more(corpus, tmp_path, room):
     """The kernel refuses the writes: first of features, then of statistics."""
     run = Run(

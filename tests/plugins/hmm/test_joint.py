@@ -88,6 +88,7 @@ def test_planted_marks_are_recovered_from_the_audio(kind):
     assert np.mean(found != true) < np.mean(usual != true) / 4
 
 
+@pytest.mark.slow
 def test_the_voice_keeps_the_habits_and_speaks_with_them(tmp_path):
     trained()[0].save(tmp_path / "own.voice")
     voice = sonorant.load(tmp_path / "own.voice")

@@ -102,6 +102,7 @@ def test_a_vocoder_that_is_swapped_in_analyses_as_the_first_did(speech):
     np.testing.assert_equal(ours, theirs)
 
 
+@pytest.mark.slow
 def test_the_kit_passes():
     outcomes = check(Mlsa, options={"envelope": "ml", "bands": 20, "order": 24})
     assert [outcome.failure for outcome in outcomes if outcome.failure] == []

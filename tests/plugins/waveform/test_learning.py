@@ -150,6 +150,7 @@ def test_a_killed_training_goes_on_and_ends_the_same(two_takes, tmp_path, monkey
     assert not list(tmp_path.rglob("*.checkpoint"))
 
 
+@pytest.mark.slow
 def test_it_shares_the_analysis_and_the_other_stages_with_mlsa(two_takes, tmp_path, caplog):
     usual = {"config": "hmm", "jobs": 1, "work": tmp_path}
     sonorant.train(two_takes, overrides=QUICK, **usual)
