@@ -15,7 +15,9 @@ class AacWriter:
         try:
             import av
         except ImportError:
-            remedy = "in Sonorant's folder, run pip install '.[media]'"
+            remedy = (
+                "in Sonorant's folder, run pip install '.[media]' (a wheel can replace the dot)"
+            )
             raise SonorantError(f"AAC needs the package av: {remedy}") from None
         outlet: Any = types.SimpleNamespace(write=write)
         self._container = av.open(outlet, "w", "adts", container_options={"flush_packets": "1"})

@@ -39,7 +39,7 @@ def decode_media(path: Path, kind: str, most_seconds: float) -> Decoded:
     try:
         import av
     except ImportError:
-        remedy = "in Sonorant's folder, run pip install '.[media]'"
+        remedy = "in Sonorant's folder, run pip install '.[media]' (a wheel can replace the dot)"
         raise SonorantError(f"{kind} audio needs the package av: {remedy}") from None
     blocks, count, rate = [], 0, 0
     try:

@@ -37,7 +37,7 @@ def announced(host: str, port: int) -> Iterator[None]:
     try:
         import zeroconf
     except ImportError:
-        remedy = "in Sonorant's folder, run pip install '.[zeroconf]'"
+        remedy = "in Sonorant's folder, run pip install '.[zeroconf]' (a wheel can replace the dot)"
         raise SonorantError(f"announcing needs the package zeroconf: {remedy}") from None
     if not (addresses := _addresses(host)):
         raise SonorantError("cannot announce by zeroconf: this computer has no network address")

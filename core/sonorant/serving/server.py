@@ -49,7 +49,7 @@ def listen(host: str, port: int, scheme: str, timeout: float) -> socket.socket:
 
 def missing_extra(error: ImportError) -> SonorantError:
     """The error for a package of the extra `serve` that is not installed."""
-    remedy = "in Sonorant's folder, run pip install '.[serve]'"
+    remedy = "in Sonorant's folder, run pip install '.[serve]' (a wheel can replace the dot)"
     return SonorantError(f"the server needs the package {error.name}: {remedy}")
 
 

@@ -57,7 +57,7 @@ def _av_frames(path: Path, stack: contextlib.ExitStack) -> Iterator[Any]:
     except ImportError:
         raise SonorantError(
             "this is not WAV, FLAC, AIFF, Ogg or MP3. M4A, AAC and WebM need the package av: in "
-            "Sonorant's folder, run pip install '.[media]'"
+            "Sonorant's folder, run pip install '.[media]' (a wheel can replace the dot)"
         ) from None
     try:
         file = stack.enter_context(path.open("rb"))

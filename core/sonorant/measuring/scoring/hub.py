@@ -17,7 +17,7 @@ _PACKAGES = (
 
 
 def missing_extra(cause: object) -> SonorantError:
-    remedy = "in Sonorant's folder, run pip install '.[score]'"
+    remedy = "in Sonorant's folder, run pip install '.[score]' (a wheel can replace the dot)"
     return SonorantError(f"scoring needs the extra `score` ({cause}): {remedy}")
 
 

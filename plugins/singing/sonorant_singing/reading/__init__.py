@@ -16,7 +16,8 @@ _LIBRARIES = ("defusedxml", "mido", "music21")
 def read_song(data: bytes, request: Request) -> Song:
     """The kind of file is told from its content."""
     if not all(map(importlib.util.find_spec, _LIBRARIES)):
-        raise SonorantError("reading a score needs the extra `sing`: pip install 'sonorant[sing]'")
+        remedy = "in Sonorant's folder, run pip install '.[sing]' (a wheel can replace the dot)"
+        raise SonorantError(f"reading a score needs the extra `sing`: {remedy}")
     if request.tempo is not None and not 0 < request.tempo < math.inf:
         raise SonorantError(f"the tempo must be a positive number, not {request.tempo:g}")
     if not math.isfinite(request.transpose):
