@@ -11,6 +11,7 @@ from pathlib import Path
 import attrs
 import numpy as np
 
+from sonorant.base.arrays import Array
 from sonorant.base.errors import SonorantError
 from sonorant.base.files import prefix_errors, write_bytes
 from sonorant.interfaces import ALIGNMENT, Alignment, Trained
@@ -26,6 +27,12 @@ from sonorant.training.stages import Following, Stage, absorb
 log = logging.getLogger("sonorant")
 
 
+def _narrowed(values: Array) -> Array:
+    """Whole numbers in the smallest type that holds them all."""
+    ends = values.min(initial=0), values.max(initial=0)
+    return values.astype(np.result_type(*(np.min_scalar_type(int(end)) for end in ends)))
+
+
 def _packed(alignments: Mapping[str, Alignment]) -> Part:
     """All in arrays of the smallest type, so that thousands of hours are within a file's limits."""
     rows = alignments.values()
@@ -36,8 +43,7 @@ def _packed(alignments: Mapping[str, Alignment]) -> Part:
         "durations": np.concatenate([a.durations for a in rows]),
         "marks": np.fromiter((mark for a in rows for mark in a.marks), np.uint8),
     }
-    small = {k: a.astype(np.uint8) for k, a in arrays.items() if a.max(initial=0) < 256}
-    return Part(arrays | small)
+    return Part({name: _narrowed(array) for name, array in arrays.items()})
 
 
 def _unpacked(part: Part) -> dict[str, Alignment]:
