@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from sonorant.base.arrays import Array
-from sonorant.base.errors import SonorantError
+from sonorant.base.errors import SonorantError, install_advice
 
 
 class AacWriter:
@@ -15,9 +15,7 @@ class AacWriter:
         try:
             import av
         except ImportError:
-            remedy = (
-                "in Sonorant's folder, run pip install '.[media]' (a wheel can replace the dot)"
-            )
+            remedy = install_advice("media")
             raise SonorantError(f"AAC needs the package av: {remedy}") from None
         outlet: Any = types.SimpleNamespace(write=write)
         self._container = av.open(outlet, "w", "adts", container_options={"flush_packets": "1"})

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from sonorant.base.arrays import Floats
-from sonorant.base.errors import SonorantError
+from sonorant.base.errors import SonorantError, install_advice
 
 _DEMUXERS = {"M4A": "mov", "AAC": "aac", "WebM": "matroska"}
 
@@ -39,7 +39,7 @@ def decode_media(path: Path, kind: str, most_seconds: float) -> Decoded:
     try:
         import av
     except ImportError:
-        remedy = "in Sonorant's folder, run pip install '.[media]' (a wheel can replace the dot)"
+        remedy = install_advice("media")
         raise SonorantError(f"{kind} audio needs the package av: {remedy}") from None
     blocks, count, rate = [], 0, 0
     try:

@@ -24,3 +24,8 @@ def unknown_name_error(what: str, name: str, choices: Iterable[str]) -> Sonorant
     hint = f" Did you mean {close[0]!r}?" if close else ""
     listing = f"Choices: {', '.join(valid)}." if valid else "There are none."
     return SonorantError(f"unknown {what} {name!r}.{hint} {listing}")
+
+
+def install_advice(extra: str) -> str:
+    """How to install one of Sonorant's extras."""
+    return f"in Sonorant's folder, run pip install '.[{extra}]' (a wheel can replace the dot)"

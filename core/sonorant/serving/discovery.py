@@ -7,7 +7,7 @@ import re
 import socket
 from collections.abc import Iterator
 
-from sonorant.base.errors import SonorantError
+from sonorant.base.errors import SonorantError, install_advice
 from sonorant.base.files import prefix_errors
 
 log = logging.getLogger("sonorant")
@@ -37,7 +37,7 @@ def announced(host: str, port: int) -> Iterator[None]:
     try:
         import zeroconf
     except ImportError:
-        remedy = "in Sonorant's folder, run pip install '.[zeroconf]' (a wheel can replace the dot)"
+        remedy = install_advice("zeroconf")
         raise SonorantError(f"announcing needs the package zeroconf: {remedy}") from None
     if not (addresses := _addresses(host)):
         raise SonorantError("cannot announce by zeroconf: this computer has no network address")

@@ -8,7 +8,7 @@ import socket
 import warnings
 from typing import TYPE_CHECKING
 
-from sonorant.base.errors import SonorantError, SonorantWarning
+from sonorant.base.errors import SonorantError, SonorantWarning, install_advice
 from sonorant.base.files import prefix_errors
 from sonorant.model.config import Overrides
 from sonorant.serving.catalogue import Catalogue, Voices
@@ -49,7 +49,7 @@ def listen(host: str, port: int, scheme: str, timeout: float) -> socket.socket:
 
 def missing_extra(error: ImportError) -> SonorantError:
     """The error for a package of the extra `serve` that is not installed."""
-    remedy = "in Sonorant's folder, run pip install '.[serve]' (a wheel can replace the dot)"
+    remedy = install_advice("serve")
     return SonorantError(f"the server needs the package {error.name}: {remedy}")
 
 

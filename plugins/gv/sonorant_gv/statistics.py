@@ -72,9 +72,8 @@ def fit_distribution(data: TrainingSet, shards: Sequence[Shard], sums: Floats) -
     overall = TiedGaussians(Forest.leaf(), means[None], variances[None])
     by_context = space.fit(forest, leaves[0], floor, overall) if forest.leaves > 1 else overall
     # As if `dims` uncorrelated utterances were added, which keeps it positive definite.
-    scatter = scatter / np.sqrt(np.outer(variances + floor, variances + floor)) + dims * np.eye(
-        dims
-    )
+    spreads = variances + floor
+    scatter = scatter / np.sqrt(np.outer(spreads, spreads)) + dims * np.eye(dims)
     deviations = np.sqrt(np.diag(scatter))
     return GvDistribution(overall, by_context, scatter / np.outer(deviations, deviations))
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import attrs
 
-from sonorant.base.errors import SonorantError
+from sonorant.base.errors import SonorantError, install_advice
 
 log = logging.getLogger("sonorant")
 
@@ -17,7 +17,7 @@ _PACKAGES = (
 
 
 def missing_extra(cause: object) -> SonorantError:
-    remedy = "in Sonorant's folder, run pip install '.[score]' (a wheel can replace the dot)"
+    remedy = install_advice("score")
     return SonorantError(f"scoring needs the extra `score` ({cause}): {remedy}")
 
 
