@@ -54,7 +54,7 @@ def refinement(bench: Bench) -> None:
         for last in ("", "trajectory", "mge", "gv-trajectory"):
             chain = f"--set=trainers=hsmm,{first},{last}", "--set=generator=ml"
             voice = bench.make(f"{preset}-{last}", "train", *flags, "--config", preset, *chain)
-            voice = voice.as_speaker(speaker if voice.acoustic.speakers() else None)
+            voice = voice.as_speaker(speaker if voice.speakers() else None)
             show(f"{preset} {last}", **_measures(attrs.evolve(bench, speaker=speaker), voice))
 
 

@@ -31,7 +31,7 @@ def _ascent(bench: Bench) -> None:
 def _spaces(bench: Bench) -> None:
     for method in ("pca-stc", "pca-stc-speakers", "fa-daem", "fa-daem-first"):
         voice = kazumi.train(bench, method)
-        speakers, arrays = voice.acoustic.speakers(), voice.acoustic.part.arrays
+        speakers, arrays = voice.speakers(), voice.acoustic.part.arrays
         errors = [kazumi.distortion(voice, name, bench.corpus("dev", name)) for name in speakers]
         leaves = len(voice.model.parts["acoustic.hmm"].arrays["mgc.means"])
         bound = {"bound": f"{arrays['bound'][0]:.2f}"} if "bound" in arrays else {}

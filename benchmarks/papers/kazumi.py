@@ -35,7 +35,7 @@ def train(bench: Bench, method: str, seed: int = 0) -> sonorant.Voice:
 
 def _speak_as_each(bench: Bench, name: str, voice: sonorant.Voice) -> None:
     """As in the paper, the average voice and the speakers share the sentences."""
-    folder, voices = bench.folder(name), [voice, *map(voice.as_speaker, voice.acoustic.speakers())]
+    folder, voices = bench.folder(name), [voice, *map(voice.as_speaker, voice.speakers())]
     for index, line in enumerate(bench.sentences):
         voices[index % len(voices)].say(line).save(folder / f"{index + 1:04}.wav")
     bench.score(folder)
@@ -43,7 +43,7 @@ def _speak_as_each(bench: Bench, name: str, voice: sonorant.Voice) -> None:
 
 def run(bench: Bench) -> None:
     voices = {method: train(bench, method) for method in METHODS}
-    dev = {name: bench.corpus("dev", name) for name in voices["pca"].acoustic.speakers()}
+    dev = {name: bench.corpus("dev", name) for name in voices["pca"].speakers()}
     for method, voice in voices.items():
         errors = {name: distortion(voice, name, corpus) for name, corpus in dev.items()}
         show(method, mcd_db=np.mean(list(errors.values())), **errors)

@@ -3,7 +3,13 @@
 from sonorant.audio.encoding import wav_header
 from sonorant.audio.writing import write_audio
 from sonorant.base.arrays import Array, Bools, Floats, Ints
-from sonorant.base.errors import PluginError, SonorantError, SonorantWarning, unknown_name_error
+from sonorant.base.errors import (
+    PluginError,
+    SonorantError,
+    SonorantWarning,
+    install_advice,
+    unknown_name_error,
+)
 from sonorant.base.files import check_writable, prefix_errors, read_bytes, read_text, write_bytes
 from sonorant.base.native import kernel
 from sonorant.base.options import option
@@ -56,10 +62,6 @@ from sonorant.plugging.hooks import (
     hookimpl,
 )
 from sonorant.speaking.loading import load_frontend
-
-# Earlier spellings, which stay public.
-naming = prefix_errors
-unknown = unknown_name_error
 
 __all__ = [
     "ALIGNER",
@@ -114,15 +116,14 @@ __all__ = [
     "component_class",
     "follow_change",
     "hookimpl",
+    "install_advice",
     "kernel",
     "load_frontend",
-    "naming",
     "option",
     "prefix_errors",
     "progress",
     "read_bytes",
     "read_text",
-    "unknown",
     "unknown_name_error",
     "wav_header",
     "write_audio",

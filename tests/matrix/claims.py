@@ -23,7 +23,7 @@ SEMITONE = np.log(2) / 12
 def _each(voice, data):
     """Each example, its phones, and the voice as its speaker if it knows them."""
     for name, own in data.by_speaker().items():
-        speaker = voice.as_speaker(name if name in voice.acoustic.speakers() else None)
+        speaker = voice.as_speaker(name if name in voice.speakers() else None)
         for example in own.examples:
             yield example, Phones.ask(voice.model.questions, example.utterance), speaker
 
@@ -183,7 +183,7 @@ def _improves(trainer, loss):
     def claim(voice, cell):
         before, after = _before_and_after(cell, trainer)
         assert loss(after) < loss(before)
-        for speaker in (None, *voice.acoustic.speakers()):
+        for speaker in (None, *voice.speakers()):
             old, new = (features(own, speaker=speaker)["mgc"] for own in (before, after))
             assert old.shape != new.shape or not np.allclose(old, new, atol=1e-4)
 

@@ -67,6 +67,10 @@ class Example:
         return self.span[1] - self.span[0]
 
     @property
+    def is_aligned(self) -> bool:
+        return self._aligned is not None
+
+    @property
     def aligned(self) -> tuple[Utterance, Alignment] | None:
         return self._aligned and (self.utterance, self._aligned[1])
 

@@ -29,7 +29,7 @@ def inspect(voice: Voice | StrPath | None = None) -> dict[str, Any]:
     speakers, problem = {}, None
     try:
         with reporting_damage():
-            speakers = dict(Voice(model).acoustic.speakers())
+            speakers = dict(Voice(model).speakers())
     except SonorantError as error:
         problem = str(error)
     return {
@@ -70,7 +70,7 @@ def _summary(name: str) -> dict[str, Any]:
             voice = Voice(model)
         row |= {
             "language": voice.frontend.language,
-            "speakers": len(voice.acoustic.speakers()) or 1,
+            "speakers": len(voice.speakers()) or 1,
         }
         check_reads_text(voice)
     except SonorantError as error:

@@ -33,6 +33,10 @@ class Stream:
 
     `kind` says what the numbers mean. `msd` marks a multi-space stream, which has no value in
     unvoiced frames. `settings` holds what a vocoder needs to read it, such as `alpha`.
+
+    It has two roles. With `scored`, its likelihood counts when speech is aligned. With `has_gv`,
+    generators and trainers attend to its trajectory and its global variance. By default every
+    stream has both but aperiodicity, whose measurement is mostly noise.
     """
 
     name: str
@@ -40,6 +44,13 @@ class Stream:
     dims: int
     msd: bool = False
     settings: Mapping[str, float] = attrs.field(factory=dict, hash=False)
+    scored: bool = attrs.field(kw_only=True, validator=attrs.validators.instance_of(bool))
+    has_gv: bool = attrs.field(kw_only=True, validator=attrs.validators.instance_of(bool))
+
+    @scored.default
+    @has_gv.default
+    def _usual_role(self) -> bool:
+        return self.kind != APERIODICITY
 
     def __attrs_post_init__(self) -> None:
         _require(f"the size of stream {self.name}", self.dims, 1, 1024)

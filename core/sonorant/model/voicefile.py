@@ -27,7 +27,7 @@ from sonorant.model.part import Origin, Part
 from sonorant.model.questions import QuestionSet
 from sonorant.model.streams import Layout, Stream
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_VOICE_BYTES = 1 << 30
 MAX_MANIFEST_BYTES = 16 << 20
 
@@ -164,6 +164,7 @@ def decode(data: bytes) -> Model:
             named = {name: arrays[member] for name, member in part["arrays"].items()}
             # Format 1 recorded no origins.
             parts[key] = Part(named, dict(part["meta"]), Origin(**part.get("origin", {})))
+        # Formats 1 and 2 recorded no roles, so their streams have the usual ones.
         streams = tuple(Stream(**stream) for stream in manifest["layout"]["streams"])
         return Model(
             Config().updated(manifest["config"]),

@@ -83,7 +83,7 @@ class Catalogue:
         """For each voice, what a request may choose."""
         described = {}
         for name, voice in self.voices.items():
-            speakers = voice.acoustic.speakers()
+            speakers = voice.speakers()
             uses = {kind: choice.name for kind, choice in voice.model.config.choices.items()}
             choices = {k: sorted({uses[k], *choices_that_fit(k, voice.model)}) for k in SWAPPED}
             described[name] = {

@@ -72,13 +72,17 @@ class Voice:
         """This voice with other components or options, such as `{"generator": "ml"}`."""
         return Voice(reconfigured(self.model, overrides))
 
+    def speakers(self) -> Mapping[str, Sequence[float]]:
+        """Return the named points of the voice's speaker space. A single speaker has none."""
+        return self.acoustic.speakers()
+
     def as_speaker(self, speaker: Speaker) -> "Voice":
         """This voice at one point of its speaker space."""
         if speaker is None:
             return self
         with blaming_plugins(type(self.acoustic)):
             if isinstance(speaker, str):
-                speaker = factors_of(speaker, self.acoustic.speakers())
+                speaker = factors_of(speaker, self.speakers())
             model = with_same_origins(self.model, self.acoustic.for_speaker(speaker))
         return in_company(Voice(model), self._company)
 

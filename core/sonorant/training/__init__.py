@@ -2,8 +2,19 @@
 
 from sonorant.interfaces.example import Example
 from sonorant.interfaces.training_set import TrainingSet
-from sonorant.running.stored import Stored
+from sonorant.running.stored import Stored, new_file
+from sonorant.training.ordering import in_content_order, in_runs
 from sonorant.training.shards import Shard
 from sonorant.training.trees import TreeRule, grow_trees
 
-__all__ = ["Example", "Shard", "Stored", "TrainingSet", "TreeRule", "grow_trees"]
+__all__ = [
+    "Example",
+    "Shard",
+    "Stored",
+    "TrainingSet",
+    "TreeRule",
+    "grow_trees",
+    "in_content_order",
+    "in_runs",
+    "new_file",
+]

@@ -7,7 +7,7 @@ is the one that `grow_tree` would give for all the contexts at once.
 """
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import attrs
@@ -19,6 +19,7 @@ from sonorant.context.trees import Forest
 from sonorant.interfaces.training_set import TrainingSet
 from sonorant.running.stored import Stored
 from sonorant.running.sums import added
+from sonorant.training.ordering import in_runs
 from sonorant.training.shards import Block, Shard, append, blocks, unpacked
 
 MOST_IN_MEMORY = 16_384
@@ -88,12 +89,8 @@ def _shards(pieces: Sequence[_Piece]) -> list[Shard]:
     return [shard for piece in pieces for shard in piece.shards]
 
 
-def _runs(pieces: Sequence[_Piece]) -> Iterator[list[_Piece]]:
-    """The pieces in order, gathered into tasks."""
-    starts = itertools.accumulate((piece.contexts for piece in pieces), initial=0)
-    pairs = zip(starts, pieces, strict=False)
-    for _, run in itertools.groupby(pairs, lambda pair: pair[0] // PIECE_CONTEXTS):
-        yield [piece for _, piece in run]
+def _runs(pieces: Sequence[_Piece]) -> list[list[_Piece]]:
+    return in_runs(pieces, lambda piece: piece.contexts, PIECE_CONTEXTS)
 
 
 def _table(block: Block, questions: int, rule: TreeRule) -> Floats:
@@ -160,7 +157,7 @@ def _finish(
 def _split_level(data: TrainingSet, level: Sequence[_Node], rules: Sequence[TreeRule]) -> None:
     for node, question in zip(level, list(data.each(_choose, level, rules)), strict=True):
         node.question = question
-    asking = [(node, list(_runs(node.pieces))) for node in level if node.question is not None]
+    asking = [(node, _runs(node.pieces)) for node in level if node.question is not None]
     jobs = [(node.tree, run, node.question) for node, runs in asking for run in runs]
     parted = iter(list(data.each(_part, jobs, rules, data.scratch, label="splitting")))
     for node, runs in asking:

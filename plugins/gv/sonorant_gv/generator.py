@@ -8,7 +8,6 @@ import attrs
 import numpy as np
 
 from sonorant.api import (
-    APERIODICITY,
     MEL_CEPSTRUM,
     Change,
     Floats,
@@ -58,7 +57,7 @@ class GlobalVariance(Generator):
         super().__init__(options, model)
         self._models, distributions = {}, read_variances(model, self.key())
         for stream in model.layout.streams:
-            factor = options.streams.get(stream.name, stream.kind != APERIODICITY)
+            factor = options.streams.get(stream.name, stream.has_gv)
             distribution = distributions.get(stream.name)
             if distribution and options.weight * factor:
                 self._models[stream.name] = distribution, options.weight * factor

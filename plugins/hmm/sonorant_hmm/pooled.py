@@ -1,7 +1,6 @@
 """An average voice of many speakers, and an alignment that suits each of them."""
 
 import logging
-import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import attrs
 import numpy as np
 
 from sonorant.api import Alignment, Floats, Trained, option
-from sonorant.training import Example, TrainingSet
+from sonorant.training import Example, TrainingSet, in_content_order
 from sonorant_hmm.hsmm.recipe import HsmmOptions
 from sonorant_hmm.hsmm.trainer import HsmmTrainer
 from sonorant_hmm.mllr.trainer import Mllr, MllrOptions
@@ -26,7 +25,7 @@ class PooledOptions(HsmmOptions):
 
 def _sample(examples: Sequence[Example], frames: float) -> list[Example]:
     """About so many frames of the examples, chosen by their content."""
-    ranked = sorted(examples, key=lambda e: zlib.crc32(e.transcript.text.encode(errors="replace")))
+    ranked = in_content_order(examples)
     return ranked[: np.searchsorted(np.cumsum([e.frames for e in ranked]), frames) + 1]
 
 

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from sonorant.api import APERIODICITY, Bools, Floats, Gaussian, Generator, Model, Scene, kernel
+from sonorant.api import Bools, Floats, Gaussian, Generator, Model, Scene, kernel
 from sonorant.maths import normal_equations
 from sonorant_hmm.parts import VARIANCES_PART, read_variances
 
@@ -43,7 +43,7 @@ class HtsGenerator(Generator):
 
     def __init__(self, options: Any, model: Model) -> None:
         super().__init__(options, model)
-        names = {stream.name for stream in model.layout.streams if stream.kind != APERIODICITY}
+        names = {stream.name for stream in model.layout.streams if stream.has_gv}
         variances = read_variances(model).items()
         self._variances = {name: gv.by_context for name, gv in variances if name in names}
 

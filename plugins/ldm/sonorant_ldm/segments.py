@@ -1,6 +1,5 @@
 """A stream cut into segments, and kept on disk by state so that a leaf's segments are together."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,10 +8,7 @@ import numpy as np
 
 from sonorant.api import Array, Bools, Floats, Ints, prefix_errors
 from sonorant.context import QuestionSet
-from sonorant.training import Example
-
-# A leaf's segments are smoothed together, so larger runs are quicker.
-_RUN_PHONES = 40_000
+from sonorant.training import Example, new_file
 
 
 def bridged(track: Floats) -> Floats:
@@ -56,20 +52,10 @@ def cut(
             pieces.setdefault(name, []).append(array)
     if not sums:
         return [], 0.0
-    path = scratch / f"{os.urandom(8).hex()}.npz"
+    path = new_file(scratch, ".npz")
     with prefix_errors(path):
-        np.savez(path, allow_pickle=False, **{k: np.concatenate(v) for k, v in pieces.items()})
+        np.savez(path, **{k: np.concatenate(v) for k, v in pieces.items()})
     return [(path, sum(map(len, pieces["answers"])))], np.sum(sums, axis=0)
-
-
-def in_runs(files: Sequence[tuple[Path, int]]) -> list[list[Path]]:
-    """The files of `cut`, gathered into as many as one task holds."""
-    runs: dict[int, list[Path]] = {}
-    phones = 0
-    for path, count in files:
-        runs.setdefault(phones // _RUN_PHONES, []).append(path)
-        phones += count
-    return list(runs.values())
 
 
 @attrs.frozen(eq=False)

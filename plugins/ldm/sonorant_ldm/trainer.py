@@ -23,18 +23,21 @@ from sonorant.api import (
     option,
 )
 from sonorant.context import Forest
-from sonorant.training import TrainingSet
+from sonorant.training import TrainingSet, in_runs
 from sonorant_hmm.parts import STATES_PART, read_states
 from sonorant_ldm.acoustic import PART, SLACK
 from sonorant_ldm.estimation import Dynamics, OutputStatistics
 from sonorant_ldm.passes import Passes
 from sonorant_ldm.refinement import refine
-from sonorant_ldm.segments import cut, in_runs
+from sonorant_ldm.segments import cut
 from sonorant_ldm.system import Output, Step, System
 
 log = logging.getLogger("sonorant")
 
 _OWN_OUTPUTS = "each leaf's own outputs"
+
+# A leaf's segments are smoothed together, so larger runs are quicker.
+_RUN_PHONES = 40_000
 
 
 @attrs.frozen
@@ -134,7 +137,9 @@ class LdmTrainer(Trainer):
             files, sums = data.sum(cut, name, model.questions, data.scratch)
             if not files:
                 continue
-            passes = Passes(data, in_runs(files), len(model.questions.binary))
+            runs = in_runs(files, operator.itemgetter(1), _RUN_PHONES)
+            paths = [[path for path, _ in run] for run in runs]
+            passes = Passes(data, paths, len(model.questions.binary))
             system = self._fit(name, passes, np.asarray(sums), states[name][0].forest, history)
             if self.options.refinements and self.options.outputs == "shared":
                 system = refine(system, data, name, model.questions, self.options.refinements)

@@ -1,6 +1,5 @@
 """Fitting a mixture to the aligned frames of each tied state."""
 
-import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from sonorant.api import Array, Floats, Model, Part, prefix_errors
 from sonorant.maths import apply_windows
-from sonorant.training import Example, TrainingSet
+from sonorant.training import Example, TrainingSet, new_file
 from sonorant_hmm.parts import read_states
 from sonorant_mixture.estimation import Sample, fit_mixture
 from sonorant_mixture.options import MixtureOptions
@@ -32,8 +31,8 @@ def _write_frames(examples: Sequence[Example], model: Model, name: str, scratch:
             own = (owners % leaves.shape[1] == state) & masks[:, 0]
             columns.setdefault(f"values{state}", []).append(values[own].astype(np.float32))
             columns.setdefault(f"leaves{state}", []).append(leaves.ravel()[owners[own]])
-    with prefix_errors(path := scratch / f"{os.urandom(8).hex()}.npz"):
-        np.savez(path, allow_pickle=False, **{k: np.concatenate(v) for k, v in columns.items()})
+    with prefix_errors(path := new_file(scratch, ".npz")):
+        np.savez(path, **{k: np.concatenate(v) for k, v in columns.items()})
     return path
 
 

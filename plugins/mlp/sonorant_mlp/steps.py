@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import attrs
 import numpy as np
 
-from sonorant.api import APERIODICITY, Array, Floats, Layout, Model, Phones
+from sonorant.api import Array, Floats, Layout, Model, Phones
 from sonorant.context import QuestionSet
 from sonorant.maths import DELTAS, apply_windows
 from sonorant.training import Example
@@ -107,7 +107,7 @@ class Loss:
     criteria: Mapping[str, Criterion] = attrs.field(factory=dict)
 
     def through_trajectories(self, examples: Sequence[Example], gv: float) -> "Loss":
-        """With Toda's criteria 41 and 45 for every stream but aperiodicity. `gv` is ω."""
+        """With Toda's criteria 41 and 45 for each stream that has a GV. `gv` is ω."""
         measured, criteria = [global_variances(example) for example in _some(examples)], {}
         for stream in self.layout.streams:
             samples = np.array([own[stream.name] for own in measured if stream.name in own])
@@ -115,7 +115,7 @@ class Loss:
             if gv and len(samples) > 1:
                 spread = np.maximum(samples.var(axis=0, ddof=1), 1e-30)
                 penalties.append(GvPenalty(gv, np.diag(1 / spread)))
-            if stream.kind != APERIODICITY:
+            if stream.has_gv:
                 criteria[stream.name] = Criterion(True, tuple(penalties))
         return attrs.evolve(self, criteria=criteria)
 

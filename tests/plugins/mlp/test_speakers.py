@@ -69,7 +69,7 @@ def test_speakers_differ_as_their_recordings_do_and_mix(two):
 
 
 def test_factors_are_checked_and_the_last_may_be_left_out(base):
-    count = len(base.acoustic.speakers()) - 1
+    count = len(base.speakers()) - 1
     short, whole = (features(base, speaker=[1.5, *[0] * more]) for more in (0, count - 1))
     np.testing.assert_array_equal(short["mgc"], whole["mgc"])
     with pytest.raises(SonorantError, match=f"has {count} factors, not {count + 1}"):
@@ -89,7 +89,7 @@ def test_the_vector_of_a_known_speaker_is_found_again(two):
 
 
 def test_an_adapted_voice_has_one_speaker(two):
-    assert cells.adapted(two).acoustic.speakers() == {}
+    assert cells.adapted(two).speakers() == {}
 
 
 @pytest.mark.parametrize("rate", [22_050, 24_000])

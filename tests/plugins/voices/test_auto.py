@@ -74,7 +74,7 @@ def test_english_adapts_the_base_and_says_so_with_a_preview_on_the_way(
         )
     assert "auto: chose `adapt base" in caplog.text and "should take about" in caplog.text
     assert "LibriSpeech" in voice.model.licence and voice.model.config.settings.seed == 7
-    assert "vocoder.learned" in voice.model.parts and voice.acoustic.speakers() == {}
+    assert "vocoder.learned" in voice.model.parts and voice.speakers() == {}
     assert heard[str(tmp_path / "me.preview.voice")] > 0.4
     assert sorted(path.name for path in tmp_path.glob("*.voice")) == ["me.voice"]
 

@@ -27,7 +27,7 @@ def voice_names(catalogue: Catalogue) -> dict[str, Variant]:
     variants = {}
     for name, voice in catalogue.voices.items():
         variants[name] = Variant(name)
-        variants |= {f"{name}/{who}": Variant(name, who) for who in voice.acoustic.speakers()}
+        variants |= {f"{name}/{who}": Variant(name, who) for who in voice.speakers()}
     # The protocol keeps tabs and line ends for itself, and Speech Dispatcher lowers the case.
     return {"_".join(name.lower().split()): variant for name, variant in variants.items()}
 

@@ -75,7 +75,7 @@ class Cast:
             others = {n: functools.partial(_opened, path, voice) for n, path in paths.items()}
         else:
             others = {name: functools.partial(company.get, name) for name in company}
-        speakers = {n: functools.partial(voice.as_speaker, n) for n in voice.acoustic.speakers()}
+        speakers = {n: functools.partial(voice.as_speaker, n) for n in voice.speakers()}
         self._openers: dict[str, Callable[[], Any]] = speakers | {
             name: opener for name, opener in others.items() if name not in speakers
         }
@@ -99,8 +99,8 @@ class Cast:
         """The current voice first, and the average voices of many speakers last."""
         voices = dict.fromkeys(filter(None, map(self._voice, self._openers)))
         others = [v for v in voices if any_language or _language(v) == _language(current)]
-        named = {self._voice(name) for name in self._given.acoustic.speakers()}
-        others.sort(key=lambda voice: voice not in named and bool(voice.acoustic.speakers()))
+        named = {self._voice(name) for name in self._given.speakers()}
+        others.sort(key=lambda voice: voice not in named and bool(voice.speakers()))
         return list(dict.fromkeys((current, *others)))
 
     def _having(

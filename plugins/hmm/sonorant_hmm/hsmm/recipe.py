@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
-from sonorant.api import APERIODICITY, Floats, Model, option
+from sonorant.api import Floats, Model, option
 from sonorant.context import TiedGaussians
 from sonorant.maths import DELTAS
 from sonorant.training import TrainingSet
@@ -55,7 +55,7 @@ class Run:
     def spaces(self) -> tuple[Space, ...]:
         windows = DELTAS[: self.options.windows]
         return tuple(
-            Space(s.name, s.dims, s.msd, windows, scored=s.kind != APERIODICITY)
+            Space(s.name, s.dims, s.msd, windows, scored=s.scored)
             for s in self.model.layout.streams
         )
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from sonorant.api import ALIGNER, ALIGNMENT, APERIODICITY, Aligner, Floats, Trained, Trainer, option
+from sonorant.api import ALIGNER, ALIGNMENT, Aligner, Floats, Trained, Trainer, option
 from sonorant.context import QuestionSet
 from sonorant.training import Example, TrainingSet
 from sonorant_hmm.aligner_part import DURATIONS, same_trees
@@ -126,7 +126,7 @@ class Mllr(Trainer):
         adapt = Adapter(options.prior, options.least_frames, options.own_prior)
         measured, aligner = data.examples[0].features(), self._aligner()
         spaces = [space for space in spoken.spaces if space.name in measured]
-        steering = {s.name for s in self.model.layout.streams if s.kind != APERIODICITY}
+        steering = {s.name for s in self.model.layout.streams if s.scored}
         tied = aligner.tied.only(steering.intersection(measured))
         if chooser := aligner.chooser:
             written = functools.partial(as_written, inventory=chooser.inventory)

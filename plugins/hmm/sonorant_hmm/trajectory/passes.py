@@ -1,6 +1,5 @@
 """Passes of trajectory training. The alignment is fixed, so each batch is laid out once on disk."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from scipy.sparse import csc_array
 from sonorant.api import Floats, prefix_errors
 from sonorant.context import Forest, QuestionSet
 from sonorant.maths import Windows, window_masks
-from sonorant.training import Example
+from sonorant.training import Example, new_file
 from sonorant_hmm.trajectory.criteria import Criterion
 
 
@@ -39,7 +38,7 @@ class Layer:
             columns.append(tuple(values[kept] for values in frames))
         natural, leaves, inside, speech = map(np.concatenate, zip(*columns, strict=True))
         ends = np.cumsum([len(column[0]) for column in columns])
-        path = self.scratch / f"{os.urandom(8).hex()}.npz"
+        path = new_file(self.scratch, ".npz")
         with prefix_errors(path):
             np.savez(path, natural, leaves, inside, speech, ends)
         counts = np.zeros(self.shape[:2])

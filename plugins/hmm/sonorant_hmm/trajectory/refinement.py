@@ -1,13 +1,12 @@
 """What a trajectory trainer asks of an acoustic model."""
 
-import zlib
 from collections.abc import Mapping
 from typing import ClassVar, Protocol
 
 import attrs
 
 from sonorant.api import Trained, option
-from sonorant.training import Example, TrainingSet
+from sonorant.training import TrainingSet, in_content_order
 from sonorant_hmm.trajectory.criteria import Criterion
 
 
@@ -18,13 +17,6 @@ class TrajectoryOptions:
     )
     held_out: float = option(0.05, "Share of utterances that only judge.", least=0, most=0.5)
     patience: int = option(3, "Stop after this many iterations that they find no better.", least=1)
-
-
-def _fingerprint(example: Example) -> int:
-    """By content, so that names and order do not decide what is held out."""
-    return zlib.crc32(
-        example.transcript.text.encode(errors="replace") + example.durations.tobytes()
-    )
 
 
 @attrs.frozen(eq=False)
@@ -51,7 +43,7 @@ class Refinement:
         options: TrajectoryOptions,
     ) -> "Refinement":
         """With the share `options.held_out` of the examples set aside."""
-        ranked = sorted(data.examples, key=_fingerprint)
+        ranked = in_content_order(data.examples)
         judges = round(options.held_out * len(ranked))
         return cls(name, criteria, data.only(ranked[judges:]), data.only(ranked[:judges]), options)
 

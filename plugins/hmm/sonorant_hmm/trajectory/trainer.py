@@ -6,7 +6,6 @@ from typing import Any, ClassVar
 
 from sonorant.api import (
     ALIGNMENT,
-    APERIODICITY,
     Contract,
     Outline,
     SonorantError,
@@ -70,6 +69,6 @@ class Trajectory(Trainer):
         return [Criterion() for _ in streams]
 
     def train(self, data: TrainingSet) -> Trained:
-        streams = [stream for stream in self.model.layout.streams if stream.kind != APERIODICITY]
+        streams = [stream for stream in self.model.layout.streams if stream.has_gv]
         criteria = dict(zip((s.name for s in streams), self.criteria(data, streams), strict=True))
         return self.acoustic().refine(Refinement.of(self.name, criteria, data, self.options))

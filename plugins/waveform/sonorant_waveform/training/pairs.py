@@ -50,6 +50,6 @@ class Pairing:
 
 def streams_for(voice: Voice, example: Example) -> Features:
     """What the voice generates for the example's phones, at the recording's durations."""
-    if example.speaker in voice.acoustic.speakers():
+    if example.speaker in voice.speakers():
         voice = voice.as_speaker(example.speaker)
     return voice.generate(Phones.ask(voice.model.questions, example.utterance), example.durations)
