@@ -3,8 +3,9 @@
 import difflib
 import functools
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import attrs
 
@@ -84,6 +85,11 @@ class Espeak(Phonetic):
     def check(cls, options: EspeakOptions, layout: Layout) -> None:
         if library.installed():
             library.voice_for(options.language)
+
+    @classmethod
+    def options_for_language(cls, language: str) -> Mapping[str, Any] | None:
+        """Offer to read any language. `check` refuses one that eSpeak NG lacks."""
+        return {"language": language}
 
     @classmethod
     def trial_options(cls, folder: Path) -> list[dict[str, str]]:
