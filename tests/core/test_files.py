@@ -9,22 +9,47 @@ from sonorant import SonorantError
 from sonorant.base.files import atomic_write, decode, read_bytes, write_bytes
 
 
+TEXT = "It’s a café.\r\nYes.\r"
+
+
+@pytest.mark.parametrize("flag", [None, "cp1251"])
+@pytest.mark.parametrize("codec", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+def test_a_byte_order_mark_wins_over_the_flag(codec, flag):
+    assert decode(f"\ufeff{TEXT}".encode(codec), flag) == "It’s a café.\nYes.\n"
+
+
 @pytest.mark.parametrize(
-    "encoding",
+    ("text", "codec", "line"),
     [
-        "utf-8",
-        "utf-8-sig",
-        "utf-16",
-        "utf-16-le",
-        "utf-16-be",
-        "utf-32",
-        "utf-32-le",
-        "utf-32-be",
-        "cp1252",
+        ("One\nTwo\nmałe", "cp1250", 3),
+        ("One\rışık", "cp1254", 2),
+        ("One\r\nПривет", "cp1251", 2),
+        ("café", "cp1252", 1),
+        ("テスト", "cp932", 1),
+        ("Hi", "utf-16-le", 1),
+        ("Hi", "utf-16-be", 1),
+        ("Hi", "utf-32-le", 1),
+        ("Привет", "utf-16-le", 1),
     ],
 )
-def test_text_reads_the_same_however_it_was_saved(encoding):
-    assert decode("It’s a café.\r\nYes.\r".encode(encoding)) == "It’s a café.\nYes.\n"
+def test_another_encoding_is_refused_until_it_is_named(text, codec, line):
+    with pytest.raises(SonorantError, match=f"line {line} is not text in UTF-8.*--encoding"):
+        decode(text.encode(codec), None)
+    assert decode(text.encode(codec), codec).split() == text.split()
+
+
+def test_the_flag_is_advised_only_where_it_would_work():
+    with pytest.raises(SonorantError, match=r"Save it as UTF-8$"):
+        decode(b"caf\xe9")
+    with pytest.raises(SonorantError, match=r"line 2 .*Save it as UTF-8$"):
+        decode(b"\xef\xbb\xbfa\n\xe9", "cp1252")
+
+
+@pytest.mark.parametrize("name", ["klingon", "rot13", "hex", "undefined", "", "a\0"])
+@pytest.mark.parametrize("data", [b"", b"\xef\xbb\xbfHi"])
+def test_a_name_that_is_no_text_encoding(name, data):
+    with pytest.raises(SonorantError, match="is not a text encoding"):
+        decode(data, name)
 
 
 def test_a_failed_write_keeps_the_old_file(tmp_path):
@@ -59,7 +84,7 @@ def test_a_file_over_the_limit_is_refused(tmp_path):
     ids=["within", "at the end", "padding", "a hole"],
 )
 def test_a_stray_nul_is_passed_over(encoding, saved, read):
-    assert decode(saved.encode(encoding)) == read
+    assert decode(saved.encode(encoding), encoding) == read
 
 
 @pytest.mark.parametrize(

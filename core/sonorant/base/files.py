@@ -1,4 +1,4 @@
-"""Reading text however it was saved, and writing files whole or not at all."""
+"""Reading text in a stated encoding, and writing files whole or not at all."""
 
 import codecs
 import contextlib
@@ -17,21 +17,18 @@ MAX_TEXT_BYTES = 256 << 20
 MAX_SPOKEN_BYTES = 16 << 20
 
 # UTF-32 comes first, since its little-endian mark starts with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
 _NULS = re.compile("\0+")
-_CONTROL_CODE = re.compile("[\x01-\x08\x0e-\x1a\x1c-\x1f]")
-_UTF8_LETTER = re.compile(rb"[\xc2-\xd7][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
-# A run of accented letters and signs, or a sign or an accented capital within a lower-case word.
-_NOT_WESTERN = (
-    "[¡-ª¬-º¼-ÿŠŽŸŒšžœˆ˜‡†‰ƒ]{5}|[¤¦¨¬¯´¶¸ˆ˜‡ƒ][¡-ÿ]|ƒ.ƒ|[¡-ÿ][¤¦¨¬¯¶¸ˆ˜‡ƒ]"
-    "|[a-z][À-ÖØ-ÞŠŽŸŒˆ‡†‰ƒ]|[a-z][¡-¬®-³µ¶¸-¿˜›‹][a-z]"
-)
+# UTF-16 and UTF-32 can be valid UTF-8, with the same low byte on each side of a letter.
+_WIDE = re.compile("([\0-\x06])[^\0]\\1")
+_CONTROL_CODE = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1f]")
+_LINE_END = re.compile("\r\n?")
 
 
 @contextlib.contextmanager
@@ -49,7 +46,7 @@ def prefix_errors(source: object) -> Iterator[None]:
 
 
 def read_stream(file: BinaryIO, limit: int, size: int = 0) -> bytes:
-    """All that is left of a file or pipe, if that and its known `size` are within `limit`."""
+    """Read the rest of a file or pipe, if that and its known `size` are within `limit`."""
     chunks, total = [], 0
     while max(size, total) <= limit and (chunk := file.read(max(size - total, 1 << 16))):
         chunks.append(chunk)
@@ -60,85 +57,60 @@ def read_stream(file: BinaryIO, limit: int, size: int = 0) -> bytes:
 
 
 def read_bytes(path: StrPath, limit: int) -> bytes:
-    """The content of a file of at most `limit` bytes."""
+    """Read a file of at most `limit` bytes."""
     with prefix_errors(path), open(path, "rb") as file:
         return read_stream(file, limit, os.fstat(file.fileno()).st_size)
 
 
-def _encodings(data: bytes) -> tuple[str, ...]:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return (encoding,)
-    head = data[:4096]
-    if len(head) >= 8 and all(head[::4]) and not any(head[2::4] + head[3::4]):
-        return ("utf-32-le",)
-    if len(head) >= 8 and all(head[3::4]) and not any(head[::4] + head[1::4]):
-        return ("utf-32-be",)
-    # Padding, at the end or in a long run, says nothing of the encoding.
-    head = head.rstrip(b"\0").replace(bytes(4), b"")
-    if head.count(0) > len(head) // 4:
-        order = "le" if head[1::2].count(0) > head[::2].count(0) else "be"
-        return (f"utf-16-{order}", "utf-8")
-    return ("utf-8", "cp1252")
-
-
-def is_wide(head: bytes) -> bool:
-    """Whether text that starts so is in UTF-16 or UTF-32."""
-    return not _encodings(head)[0].startswith("utf-8")
-
-
-def _check_western(data: bytes, text: str) -> None:
-    """Any bytes read as Windows-1252, so what is plainly in another encoding is refused."""
-    lenient = data.decode(errors="replace")
-    if len(_UTF8_LETTER.findall(data)) >= lenient.count("\ufffd"):
-        line = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
-        raise SonorantError(f"line {line} is not in UTF-8, as the rest is. Save it as UTF-8")
-    if odd := re.search(_NOT_WESTERN, text):
-        line = text.count("\n", 0, odd.start()) + 1
+def choose_codec(data: bytes, encoding: str | None) -> str:
+    """Return the codec that the byte-order mark names, or else `encoding`, or else UTF-8."""
+    codec = "utf-8" if encoding is None else encoding
+    try:
+        "a".encode(codec)
+    except (LookupError, ValueError):
         raise SonorantError(
-            f"line {line} is not UTF-8, and as Windows-1252 it has {odd[0]!r}, so its encoding is "
-            "not known. Save it as UTF-8"
-        )
+            f"{encoding!r} is not a text encoding. Some are utf-8, cp1252, cp1251 and shift_jis"
+        ) from None
+    return next((name for mark, name in _MARKS.items() if data.startswith(mark)), codec)
 
 
-def _is_binary(text: str) -> bool:
-    """Whether NULs show that this is not text: there are many, or other control codes too."""
-    if "\0" not in text:
-        return False
-    return len(_NULS.findall(text)) > max(len(text) // 4, 1) or bool(_CONTROL_CODE.search(text))
+def decode(data: bytes, encoding: str | None = "utf-8", first_line: int = 1) -> str:
+    """Decode text as its byte-order mark or else `encoding` says, and end its lines with LF.
 
-
-def decode(data: bytes) -> str:
-    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with LF line ends.
-
-    A stray NUL is read as a space, or as nothing at the start or the end.
+    Pass the value of `--encoding`, which is None for UTF-8, and a refusal names that flag. Leave
+    it out for a file that no flag covers. A stray NUL is a space, or nothing at either end.
     """
-    for encoding in _encodings(data):
-        with contextlib.suppress(UnicodeDecodeError):
+    codec, example = choose_codec(data, encoding), "cp1252"
+    try:
+        text = data.decode(codec)
+    except UnicodeError as error:
+        before = data[: getattr(error, "start", 0)].decode(codec, "replace")
+    else:
+        if not (odd := _WIDE.search(text) or ("\0" in text and _CONTROL_CODE.search(text))):
             # Joined files carry a mark each, and DOS ends a file with Ctrl-Z.
-            text = data.decode(encoding).replace("\ufeff", "").removesuffix("\x1a")
-            if not _is_binary(text):
-                if encoding == "cp1252":
-                    _check_western(data, text)
-                return _NULS.sub(" ", text.strip("\0")).replace("\r\n", "\n").replace("\r", "\n")
-            if encoding == "utf-8":
-                break
-    raise SonorantError("this is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8")
+            text = text.replace("\ufeff", "").removesuffix("\x1a").strip("\0")
+            return _LINE_END.sub("\n", _NULS.sub(" ", text))
+        before, example = text[: odd.start()], "utf-16-le"
+    line = first_line + _LINE_END.sub("\n", before).count("\n")
+    advice = "Save it as UTF-8"
+    if encoding != "utf-8" and not data.startswith(tuple(_MARKS)):
+        advice += f", or name its encoding with --encoding, such as --encoding {example}"
+    raise SonorantError(f"line {line} is not text in {codec.upper()}. {advice}")
 
 
-def decode_argument(text: str) -> str:
-    """A command's argument as text. If the locale could not decode it, it is read as a file is."""
+def decode_argument(text: str, encoding: str | None = "utf-8") -> str:
+    """Return a command's argument, decoded as a file is if the locale could not decode it."""
     if not any("\udc80" <= character <= "\udcff" for character in text):
         return text
     with prefix_errors("the command line"):
-        return decode(text.encode(errors="surrogateescape"))
+        return decode(text.encode(errors="surrogateescape"), encoding)
 
 
-def read_text(path: StrPath, limit: int = MAX_TEXT_BYTES) -> str:
-    """The text of a file, in any encoding that `decode` knows."""
+def read_text(path: StrPath, limit: int = MAX_TEXT_BYTES, encoding: str | None = "utf-8") -> str:
+    """Read a file of at most `limit` bytes, and `decode` it."""
     data = read_bytes(path, limit)
     with prefix_errors(path):
-        return decode(data)
+        return decode(data, encoding)
 
 
 def check_writable(path: StrPath) -> None:
@@ -154,7 +126,7 @@ def check_writable(path: StrPath) -> None:
 
 @contextlib.contextmanager
 def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` only once it is complete."""
+    """Open a file that takes the place of `path` only once it is complete."""
     check_writable(path)
     with prefix_errors(path):
         descriptor = os.fspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/"))

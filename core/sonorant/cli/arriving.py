@@ -1,5 +1,6 @@
 """Standard input as it arrives."""
 
+import codecs
 import io
 import itertools
 import os
@@ -9,7 +10,7 @@ import threading
 from collections.abc import Iterator
 
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import MAX_SPOKEN_BYTES, decode, is_wide, prefix_errors, read_stream
+from sonorant.base.files import MAX_SPOKEN_BYTES, choose_codec, decode, prefix_errors, read_stream
 
 _IDLE_SECONDS = 0.1
 _BLOCK = 1 << 16
@@ -17,7 +18,7 @@ PAUSED = "\n\n"
 
 
 def _blocks(descriptor: int) -> Iterator[bytes]:
-    """Until the end. An empty block says that the writer has paused."""
+    """Yield blocks of bytes until the end. An empty block says that the writer has paused."""
     blocks: queue.Queue[bytes | OSError] = queue.Queue(4)
 
     def read() -> None:
@@ -41,33 +42,35 @@ def _blocks(descriptor: int) -> Iterator[bytes]:
             block = blocks.get()
 
 
-def _lines(blocks: Iterator[bytes]) -> Iterator[str]:
-    """Whole lines. One that the writer pauses after is spoken without waiting for more."""
-    held = b""
+def _lines(blocks: Iterator[bytes], encoding: str | None) -> Iterator[str]:
+    """Yield whole lines. One that the writer pauses after is spoken without waiting for more."""
+    pending, line = b"", 1
     with prefix_errors("standard input"):
         for block in blocks:
-            held += block
-            end = held.rfind(b"\n") + 1 or (held.rfind(b" ") + 1) * (len(held) > _BLOCK)
-            if len(held) > MAX_SPOKEN_BYTES:
+            pending += block
+            end = pending.rfind(b"\n") + 1 or (pending.rfind(b" ") + 1) * (len(pending) > _BLOCK)
+            if len(pending) > MAX_SPOKEN_BYTES:
                 raise SonorantError(f"a word is over the limit of {MAX_SPOKEN_BYTES >> 20} MiB")
-            yield decode(held[:end]) if held else PAUSED
-            held = held[end:]
-        yield decode(held)
+            yield decode(pending[:end], encoding, line) if pending else PAUSED
+            pending, line = pending[end:], line + pending.count(b"\n")
+        yield decode(pending, encoding, line)
 
 
-def standard_input() -> str | Iterator[str]:
-    """The text if all of it is there already, and otherwise its pieces."""
+def standard_input(encoding: str | None = None) -> str | Iterator[str]:
+    """Return the text if all of it is there already, and otherwise its pieces."""
     with prefix_errors("standard input"):
         try:
             blocks = _blocks(sys.stdin.fileno())
         except io.UnsupportedOperation:
-            return decode(read_stream(sys.stdin.buffer, MAX_SPOKEN_BYTES))
+            return decode(read_stream(sys.stdin.buffer, MAX_SPOKEN_BYTES), encoding)
         head = bytearray()
         for block in blocks:
             head += block
             if len(head) > MAX_SPOKEN_BYTES:
                 raise SonorantError(f"it is over the limit of {MAX_SPOKEN_BYTES >> 20} MiB")
             # UTF-16 and UTF-32 come from files, and cannot be cut at a byte that is a line feed.
-            if not (is_wide(bytes(head[:4096])) or 0 < len(block) <= len(head) < _BLOCK):
-                return _lines(itertools.chain([bytes(head)], [b""] * (not block), blocks))
-        return decode(bytes(head))
+            wide = "\n".encode(choose_codec(bytes(head[:4]), encoding)) != b"\n"
+            if not (wide or 0 < len(block) <= len(head) < _BLOCK):
+                pieces = itertools.chain([bytes(head)], [b""] * (not block), blocks)
+                return _lines(pieces, "utf-8" if head.startswith(codecs.BOM_UTF8) else encoding)
+        return decode(bytes(head), encoding)

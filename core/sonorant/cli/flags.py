@@ -11,6 +11,7 @@ import click
 
 from sonorant.base.files import (
     MAX_SPOKEN_BYTES,
+    choose_codec,
     decode,
     decode_argument,
     prefix_errors,
@@ -32,11 +33,32 @@ def overrides(command: Callable[..., Any]) -> Callable[..., Any]:
     return merged
 
 
-words = click.argument(
-    "words",
-    nargs=-1,
-    metavar="[TEXT]...",
-    callback=lambda _, __, given: tuple(map(decode_argument, given)),
+def _checked_encoding(_: click.Context, __: click.Parameter, name: str | None) -> str | None:
+    choose_codec(b"", name)
+    return name
+
+
+def _decoded_words(context: click.Context, _: click.Parameter, words: Iterable[str]) -> Any:
+    return tuple(decode_argument(word, context.params.get("encoding", "utf-8")) for word in words)
+
+
+words = click.argument("words", nargs=-1, metavar="[TEXT]...", callback=_decoded_words)
+encoding = click.option(
+    "--encoding",
+    metavar="NAME",
+    help="Of text with no byte-order mark, such as cp1250. Default: UTF-8.",
+    callback=_checked_encoding,
+    is_eager=True,
+)
+columns = click.option(
+    "--columns",
+    metavar="id,text,speaker",
+    help="What each column of a table holds, in order. A - skips one.",
+)
+speakers = click.option(
+    "--speakers",
+    metavar="one|folders|PATTERN",
+    help="Who speaks: one person, one for each folder, or as in the path '{speaker}_*'.",
 )
 config = click.option("--config", metavar="PRESET|FILE", help="A preset or a TOML file.")
 language = click.option(
@@ -80,9 +102,9 @@ def print_lines(lines: Iterable[str]) -> None:
         click.echo("".join(c for c in line if c.isprintable() or c == "\t"))
 
 
-def read_input(path: str) -> str:
-    """The text of a file, or of standard input for `-`."""
+def read_input(path: str, encoding: str | None = "utf-8") -> str:
+    """Read the text of a file, or of standard input for `-`."""
     if path != "-":
-        return read_text(path, MAX_SPOKEN_BYTES)
+        return read_text(path, MAX_SPOKEN_BYTES, encoding)
     with prefix_errors("standard input"):
-        return decode(read_stream(sys.stdin.buffer, MAX_SPOKEN_BYTES))
+        return decode(read_stream(sys.stdin.buffer, MAX_SPOKEN_BYTES), encoding)

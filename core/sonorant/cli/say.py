@@ -49,12 +49,14 @@ def _samples(chunks: Iterable[Speech], source: str, kept: list[Timings] | None) 
         raise SonorantError(f"there is nothing to say in {source}")
 
 
-def _text(words: tuple[str, ...], path: str, whole: bool) -> str | Iterable[str]:
+def _text(
+    words: tuple[str, ...], path: str, encoding: str | None, whole: bool
+) -> str | Iterable[str]:
     if words or whole or path != "-":
-        return " ".join(words) if words else flags.read_input(path)
+        return " ".join(words) if words else flags.read_input(path, encoding)
     from sonorant.cli.arriving import standard_input
 
-    return standard_input()
+    return standard_input(encoding)
 
 
 @click.command()
@@ -62,6 +64,7 @@ def _text(words: tuple[str, ...], path: str, whole: bool) -> str | Iterable[str]
 @click.option("-v", "--voice", "source", metavar="VOICE", help="A voice file or a bundled voice.")
 @click.option("-o", "--output", metavar="OUT", help="A file, or - for a pipe. Default: play it.")
 @click.option("-f", "--file", metavar="FILE", help="Read the text from a file.")
+@flags.encoding
 @click.option("--ssml", is_flag=True, help="The text is SSML.")
 @click.option("--labels", metavar="FILE", help="Speak an HTS label file instead of text.")
 @click.option("--speed", type=float, metavar="X", help="Times the normal rate.")
@@ -79,6 +82,7 @@ def command(
     source: str | None,
     output: str | None,
     file: str | None,
+    encoding: str | None,
     ssml: bool,
     labels: str | None,
     speaker: str | None,
@@ -102,7 +106,7 @@ def command(
         check_writable(path)
 
     voice, format = load(source, overrides).as_speaker(speaker), format or "wav"
-    text = _text(words, labels or file or "-", whole=bool(labels or each_line))
+    text = _text(words, labels or file or "-", encoding, whole=bool(labels or each_line))
     if each_line:
         _say_each_line(
             voice, str(text), Path(output or ""), format, rate, controls | {"ssml": ssml}

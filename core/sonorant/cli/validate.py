@@ -48,6 +48,9 @@ def _lines(report: dict[str, Any]) -> list[str]:
 @flags.language
 @flags.config
 @flags.overrides
+@flags.columns
+@flags.speakers
+@flags.encoding
 @flags.max_utterances
 @flags.as_json
 @flags.jobs

@@ -139,11 +139,19 @@ def _own_name(folder: Path, alone: bool) -> str:
     return next((part for part in parts if alone or not names_no_speaker(part)), parts[0])
 
 
-def read_corpus(corpora: StrPath | Sequence[StrPath], most: int | None = None) -> Corpus:
+def read_corpus(
+    corpora: StrPath | Sequence[StrPath],
+    max_utterances: int | None = None,
+    *,
+    columns: str | Sequence[str] | None = None,
+    speakers: str | None = None,
+    encoding: str | None = None,
+) -> Corpus:
     """The recordings under one or more folders, and at most `most` of each speaker's.
 
     Where a layout names no speaker, a folder's name is its speaker's.
     """
+    most = max_utterances
     if most is not None and most < 1:
         raise SonorantError(f"the limit on utterances must be at least 1, not {most}")
     folders, source = as_paths(corpora), ", ".join(map(str, as_paths(corpora)))

@@ -22,10 +22,9 @@ from sonorant.model.config import Overrides
 from sonorant.model.streams import Layout
 from sonorant.plugging.assembly import ConfigSource, read_config
 from sonorant.plugging.faults import blaming_plugins
-from sonorant.plugging.untrained import build_untrained
 from sonorant.running.workers import batches, local_workers
 from sonorant.training.fitness import averaged_speakers, explain_rate
-from sonorant.training.languages import for_language, foreign_texts
+from sonorant.training.languages import for_language, foreign_texts, frontend_of
 from sonorant.training.plan import Plan
 
 _CLIPPED_SHARE = 1e-3
@@ -107,13 +106,19 @@ def validate(
     max_utterances: int | None = None,
     jobs: int | None = None,
     language: str | None = None,
+    columns: str | Sequence[str] | None = None,
+    speakers: str | None = None,
+    encoding: str | None = None,
 ) -> dict[str, Any]:
     """What `train` would use and leave out, and what deserves a look, as JSON-ready data."""
-    plan = Plan.of(for_language(read_config(config, overrides), language))
-    corpus = read_corpus(corpora, max_utterances)
+    chosen = for_language(read_config(config, overrides), language)
+    plan = Plan.of(chosen)
+    corpus = read_corpus(
+        corpora, max_utterances, columns=columns, speakers=speakers, encoding=encoding
+    )
     true = TrueRate.of(corpus)
     model = plan.blank_model(true.rate)
-    frontend = build_untrained(plan.speaking["frontend"], model)
+    frontend = frontend_of(chosen)
     with local_workers(jobs) as workers:
         check_texts(corpus, frontend, workers)
         shared = batches(corpus.recordings), frontend, model.layout

@@ -3,7 +3,6 @@ import itertools
 import pytest
 
 from sonorant import SonorantError
-from sonorant.base.files import decode
 from sonorant.context import parse_labels
 from sonorant.corpus.listings import parse_listing
 
@@ -175,24 +174,3 @@ def test_labels_read_the_same_however_they_were_saved(top, separator):
 def test_english_labels_in_capitals(voice):
     labels = "\n".join(span.text for span in voice.say("Is it far, Al?").timings.labels)
     assert voice.frontend.labels(labels.upper()) == voice.frontend.labels(labels)
-
-
-@pytest.mark.parametrize(
-    ("data", "cause"),
-    [
-        ("One\nПривет".encode("cp1251"), "line 2 is not UTF-8"),
-        ("café au lait".encode("mac_roman"), "encoding is not known"),
-        ("你好世界".encode("gbk"), "encoding is not known"),
-        ("テスト".encode("cp932"), "encoding is not known"),
-        ("małe".encode("cp1250"), "encoding is not known"),
-        ("é à\n".encode() + b"caf\xe9", "line 2 is not in UTF-8, as the rest is"),
-    ],
-)
-def test_an_ambiguous_encoding_is_named_and_not_guessed(data, cause):
-    with pytest.raises(SonorantError, match=cause):
-        decode(data)
-
-
-def test_western_text_is_not_taken_for_another_encoding():
-    text = "“Größe” – l’été, ¿qué? 5 m² ÉCOLE João’s…naïve"
-    assert decode(text.encode("cp1252")) == text
