@@ -28,8 +28,8 @@ from sonorant_mlp import inputs
 from sonorant_mlp.network import Pass, blocks_of
 from sonorant_mlp.outputs import DURATIONS, PART, Head
 from sonorant_mlp.space import Space, without_space
-from sonorant_mlp.sparse import SparseLayer
 from sonorant_mlp.storage import read_network
+from sonorant_nn import Dense
 
 if TYPE_CHECKING:
     from sonorant_hmm.trajectory import Refinement
@@ -45,7 +45,7 @@ def _shared_network(model: Model) -> tuple[Pass, dict[str, Head]]:
         space = Space.of(model.parts[PART])
         weights, heads = read_network(model, copy=space is not None)
         weights = space.folded(weights) if space else weights
-        sparse = {name: SparseLayer(own) for name, own in weights.items()}
+        sparse = {name: Dense(own) for name, own in weights.items()}
         _NETWORKS[model] = Pass(dict.fromkeys(weights, np.zeros(0)), sparse=sparse), heads
     return _NETWORKS[model]
 

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from sonorant.api import Floats, Ints
-from sonorant_mlp.sparse import SparseLayer
+from sonorant_nn import Dense
 
 LEVELS = ("phones", "states", "frames")
 
@@ -68,13 +68,13 @@ class Pass:
     weights: Weights
     mask: Callable[[tuple[int, ...]], Floats] | None = None
     gradients: dict[str, Floats] = attrs.field(factory=dict)
-    sparse: dict[str, SparseLayer] = attrs.field(factory=dict, kw_only=True)
+    sparse: dict[str, Dense] = attrs.field(factory=dict, kw_only=True)
     _seen: dict[str, tuple[Floats, Floats]] = attrs.field(factory=dict, init=False)
 
     def _affine(self, name: str, inputs: Floats) -> Floats:
         if not self.mask:
             if name not in self.sparse:
-                self.sparse[name] = SparseLayer(self.weights[name])
+                self.sparse[name] = Dense(self.weights[name])
             return self.sparse[name](inputs)
         outputs = inputs @ self.weights[name][:-1]
         outputs += self.weights[name][-1]

@@ -9,7 +9,7 @@ import functools
 import numpy as np
 
 from sonorant.api import Floats
-from sonorant_waveform.layers import noise
+from sonorant_nn import noise
 from sonorant_waveform.weights import DATA
 
 LENGTH = 1 << 16

@@ -16,7 +16,7 @@ m = (1 + a cos θ + b sin θ) / √(1 + (a² + b²)/2), and the network gives a 
 import numpy as np
 
 from sonorant.api import Floats, kernel
-from sonorant_waveform.layers import TILE_FRAMES, Layer
+from sonorant_nn import TILE_FRAMES, Convolution
 from sonorant_waveform.network import Controls
 from sonorant_waveform.shapes import KNOTS, MOST_GAIN, PULSE_REACH, Grid
 
@@ -32,7 +32,7 @@ class Filters:
 
     def __init__(self, grid: Grid) -> None:
         self._hop, self._size = grid.hop, grid.size
-        self._response = Layer(grid.response_basis().T)
+        self._response = Convolution(grid.response_basis().T)
         order = np.zeros(1, np.int32)
         while len(order) < grid.size:
             order = np.concatenate([2 * order, 2 * order + 1])

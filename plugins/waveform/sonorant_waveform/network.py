@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from sonorant.api import Floats
-from sonorant_waveform.layers import Layer, noise, whole_tiles
+from sonorant_nn import Convolution, noise, whole_tiles
 from sonorant_waveform.shapes import (
     BALANCE_HZ,
     CONTEXT,
@@ -48,14 +48,16 @@ class Network:
     """Residual convolutions, at one step for each pair of frames."""
 
     def __init__(self, weights: Weights, grid: Grid) -> None:
-        def layer(name: str, taps: int = 1, dilation: int = 1) -> Layer:
-            return Layer(weights[f"{name}.weight"], weights[f"{name}.bias"], taps, dilation)
+        def layer(name: str, taps: int = 1, dilation: int = 1) -> Convolution:
+            return Convolution(weights[f"{name}.weight"], weights[f"{name}.bias"], taps, dilation)
 
-        self._envelope = Layer(grid.input_basis().T, input_offsets())
+        self._envelope = Convolution(grid.input_basis().T, input_offsets())
         self._first, self._last = layer("first"), layer("last")
         self._convs = [layer(f"convs.{i}", TAPS, dilation) for i, dilation in enumerate(DILATIONS)]
         gain, balance, phase = curve_bases()
-        self._curves = [Layer(b.T) for b in (gain, np.vstack([balance, balance_basis()]), phase)]
+        self._curves = [
+            Convolution(b.T) for b in (gain, np.vstack([balance, balance_basis()]), phase)
+        ]
 
     def _outputs(self, inputs: Floats, random: Floats) -> Floats:
         """`(FRAME_OUTPUTS, frames)` for `inputs` `(FRAME_INPUTS, frames + 2 · CONTEXT)`."""

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from sonorant.api import Floats
+from sonorant_nn import TILE_FRAMES
 from sonorant_waveform.breath import breath
 from sonorant_waveform.filters import Filters
 from sonorant_waveform.frames import Frames
-from sonorant_waveform.layers import TILE_FRAMES
 from sonorant_waveform.network import Network, latents
 from sonorant_waveform.shapes import CONTEXT, LEAD, Grid, room_response
 from sonorant_waveform.weights import Weights

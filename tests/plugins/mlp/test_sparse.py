@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sonorant_mlp.network import Pass, Rows
-from sonorant_mlp.sparse import SparseLayer
+from sonorant_nn import Dense
 
 
 @pytest.mark.parametrize("density", [0, 0.1, 1])
@@ -14,12 +14,12 @@ def test_it_equals_the_dense_product(shape, density):
     inputs = random.standard_normal((rows, features)) * (random.random((rows, features)) < density)
     weights = random.standard_normal((columns, features + 1)).T
     expected = inputs @ weights[:-1] + weights[-1]
-    np.testing.assert_allclose(SparseLayer(weights)(inputs), expected, atol=1e-4)
+    np.testing.assert_allclose(Dense(weights)(inputs), expected, atol=1e-4)
 
 
 def test_weights_of_another_shape_are_refused():
     with pytest.raises(ValueError, match="a row for each input"):
-        SparseLayer(np.ones((3, 4)))(np.ones((2, 3)))
+        Dense(np.ones((3, 4)))(np.ones((2, 3)))
 
 
 def test_speaking_runs_the_network_that_was_trained():

@@ -11,9 +11,9 @@ import torch
 import sonorant
 from sonorant.api import Part
 from sonorant.maths import log_amplitude
+from sonorant_nn import Convolution, noise
 from sonorant_vocoders.libraries import library
 from sonorant_waveform import breath
-from sonorant_waveform.layers import Layer, noise
 from sonorant_waveform.network import latents
 from sonorant_waveform.options import LearnedOptions
 from sonorant_waveform.shapes import CONTEXT
@@ -46,7 +46,7 @@ def test_a_layer_is_a_convolution(outputs, taps, dilation):
     rng = np.random.default_rng(0)
     weights, bias, values = (rng.normal(size=s) for s in ((outputs, taps, 5), outputs, (5, 43)))
     expected = sum(weights[:, k] @ values[:, k * dilation :][:, :32] for k in range(taps))
-    layer = Layer(weights.reshape(outputs, -1), bias, taps, dilation)
+    layer = Convolution(weights.reshape(outputs, -1), bias, taps, dilation)
     np.testing.assert_allclose(layer(values, 32), expected + bias[:, None], atol=1e-5)
     with pytest.raises(ValueError):
         layer(values, 48)

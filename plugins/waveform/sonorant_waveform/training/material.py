@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from sonorant.api import Floats, Ints
-from sonorant_waveform import layers
+from sonorant_nn import noise
 from sonorant_waveform.breath import LENGTH, breath
 from sonorant_waveform.frames import Frames
 from sonorant_waveform.shapes import CONTEXT, LATENTS, Grid
@@ -103,9 +103,11 @@ class Material:
         latents = random.uniform(-(3**0.5), 3**0.5, (len(starts), SPAN // 2, LATENTS)).astype("f4")
         # Trained on plain noise, the network learns to smooth a measured envelope's own ups and
         # downs. Trained on the even noise, it adds some.
-        kind = layers.noise if varied and self.target is self.recorded else breath
-        noise = [kind(0, at, (PIECE + 1) * hop) for at in random.integers(LENGTH, size=len(starts))]
-        inputs = cepstra, hints, source, latents, np.array(noise)
+        kind = noise if varied and self.target is self.recorded else breath
+        sounds = [
+            kind(0, at, (PIECE + 1) * hop) for at in random.integers(LENGTH, size=len(starts))
+        ]
+        inputs = cepstra, hints, source, latents, np.array(sounds)
         places = (starts + CONTEXT) * hop, (PIECE - 1) * hop
         scale = np.float32(USUAL_LEVEL / self.level)
         recorded = scale * self.recorded.runs(*places)
