@@ -7,23 +7,24 @@ from typing import Any
 import numpy as np
 
 from sonorant.api import DurationModel, Floats, Ints, Model, Phones, SonorantError
+from sonorant.maths import total_frames
 from sonorant_hmm.parts import DURATIONS_PART, read_durations
 
 _LONGEST = 1e12
 
 
 def nearest(durations: Floats) -> Ints:
-    """max(1, ⌊d + ½⌋), with no remainder carried."""
+    """Round each duration to max(1, ⌊d + ½⌋), carrying no remainder."""
     return np.clip(np.floor(durations + 0.5), 1, _LONGEST).astype(np.int64)
 
 
 def total(values: Floats) -> float:
-    """Summed one after another, as the reference does, so that near ties fall the same way."""
+    """Sum the values in order, as the reference does, so that near ties fall the same way."""
     return float(np.cumsum(values)[-1])
 
 
 def fitted(means: Floats, variances: Floats, length: float) -> Ints:
-    """Durations that sum to `length` rounded, or one a state if that is more.
+    """Return durations that sum to `length` rounded, or to one a state if that is more.
 
     They start as μ + ρσ² rounded (Lu, equations 5 and 6). Then single frames go to, or come from,
     the state that this leaves nearest to ρ.
@@ -38,11 +39,8 @@ def fitted(means: Floats, variances: Floats, length: float) -> Ints:
     if abs(missing) > 100 * (means.size + 10_000):
         raise SonorantError("the duration model's means are out of all proportion")
     step = 1 if missing > 0 else -1
-    counts, centres, spreads = (
-        durations.tolist(),
-        means.ravel().tolist(),
-        variances.ravel().tolist(),
-    )
+    counts = durations.tolist()
+    centres, spreads = means.ravel().tolist(), variances.ravel().tolist()
 
     def offer(state: int) -> tuple[float, int]:
         after = counts[state] + step
@@ -71,9 +69,7 @@ class HtsDurations(DurationModel):
         leaves = self._tied.forest.find(phones.answers)[:, 0]
         means, variances = self._tied.means[leaves], self._tied.variances[leaves]
         if frames is not None:
-            if frames < means.size:
-                raise SonorantError(f"{frames} frames are too few for {means.size} states")
-            return fitted(means, variances, frames)
+            return fitted(means, variances, total_frames(means, speed, frames))
         plain = nearest(means)
         if speed == 1:
             return plain

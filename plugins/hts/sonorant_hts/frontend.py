@@ -42,22 +42,19 @@ class Labels(Frontend):
         return parse_labels(text, self.options.pauses)
 
     def passages(self, pieces: Iterable[str]) -> Iterator[str]:
-        """Labels are one utterance, whatever their lines look like."""
+        """Join all the pieces: labels are one utterance, whatever their lines look like."""
         yield "".join(pieces)
 
     def utterances(self, text: str) -> Iterator[Utterance]:
         try:
             utterance, questions = self.labels(text), self.model.questions
-            if (
-                utterance.contexts
-                and questions.binary
-                and not questions.answers(utterance.labels).any()
-            ):
+            if not utterance.contexts:
+                return
+            if questions.binary and not questions.answers(utterance.labels).any():
                 raise SonorantError("none of the voice's questions applies to this")
         except SonorantError as error:
             raise SonorantError(f"this voice takes HTS labels, not text: {error}") from None
-        if utterance.contexts:
-            yield utterance
+        yield utterance
 
     def questions(self) -> QuestionSet:
         path = self.options.questions

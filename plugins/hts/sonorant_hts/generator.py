@@ -22,7 +22,7 @@ _adjust = kernel("sonorant_hts._variance", "adjust", "int int int int f8 f8 ? f8
 
 
 def generate(gaussian: Gaussian, counted: Bools, gv: tuple[Floats, Floats] | None) -> Floats:
-    """`(frames, dims)`. `gv` is m and p, each `(dims,)`. Only `counted` frames count and move."""
+    """Generate `(frames, dims)`. `gv` is m and p, each `(dims,)`, over the `counted` frames."""
     matrix, vector = normal_equations(gaussian.means, gaussian.precisions, gaussian.windows)
     trajectory = matrix.factor().solve(vector)
     if gv is not None and counted.any():

@@ -28,6 +28,8 @@ def to_number(text: str, what: str) -> float:
 
 
 class Header:
+    """The fields of a voice's header, and the blocks of data that they point to."""
+
     def __init__(self, content: bytes) -> None:
         if not content.startswith(b"[GLOBAL]"):
             raise SonorantError("this is not an HTS voice" if content else "the file is empty")
@@ -50,14 +52,14 @@ class Header:
         return value
 
     def number(self, key: str, default: str | None = None) -> int:
-        """Some voices write whole numbers as `16000.0`."""
+        """Read a field as a whole number, which some voices write as `16000.0`."""
         return int(to_number(self.text(key, default), key))
 
     def items(self, key: str) -> list[str]:
         return [item.strip().strip('"') for item in self.text(key, "").split(",") if item.strip()]
 
     def blocks(self, key: str) -> list[bytes]:
-        """The bytes of each inclusive range that the key lists."""
+        """Return the bytes of each inclusive range that the key lists."""
         blocks = []
         for item in self.items(key):
             match = _RANGE.fullmatch(item)

@@ -22,7 +22,7 @@ from sonorant.context import QuestionSet, TiedGaussians
 from sonorant.maths import Windows, as_windows
 from sonorant_hmm.parts import GvDistribution, write_durations, write_states, write_variances
 from sonorant_hts.header import HEADER_PART, LOG_FULL_SCALE, Header, to_number
-from sonorant_hts.tree_text import QuestionPool, parse_trees
+from sonorant_hts.tree_text import QuestionPool, add_question, parse_trees
 
 MAX_BYTES = 256 << 20
 
@@ -33,11 +33,7 @@ _ENGLISH_PHONES = {"*-ax+*", "*-iy+*", "*-dh+*", "*-ae+*"}
 
 def _spectrum(header: Header, name: str) -> Stream:
     pairs = (item.partition("=") for item in header.items(f"OPTION[{name}]"))
-    options = {
-        key: to_number(value, key)
-        for key, _, value in pairs
-        if key in ("ALPHA", "GAMMA", "LN_GAIN")
-    }
+    options = {k: to_number(text, k) for k, _, text in pairs if k in ("ALPHA", "GAMMA", "LN_GAIN")}
     settings = {"alpha": options.get("ALPHA", 0.0), "log_scale": LOG_FULL_SCALE}
     stage, dims = int(options.get("GAMMA", 0)), header.number(f"VECTOR_LENGTH[{name}]")
     if not 0 <= stage <= _MOST_STAGES or not abs(settings["alpha"]) < 1:
@@ -59,8 +55,7 @@ def _layout(header: Header, names: list[str]) -> Layout:
         found = header.number(f"VECTOR_LENGTH[{name}]"), header.number(f"IS_MSD[{name}]")
         if found != (stream.dims, stream.msd):
             raise SonorantError(f"stream {name} does not have the shape of a {stream.kind} stream")
-    numbers = map(header.number, ("SAMPLING_FREQUENCY", "FRAME_PERIOD", "NUM_STATES"))
-    rate, shift, states = numbers
+    rate, shift, states = map(header.number, ("SAMPLING_FREQUENCY", "FRAME_PERIOD", "NUM_STATES"))
     return Layout(rate, shift, tuple(streams), states)
 
 
@@ -80,7 +75,7 @@ def _windows(header: Header, name: str) -> Windows:
 def _tied(
     header: Header, key: str, pool: QuestionPool, shape: tuple[int, ...], trees: int, msd: bool
 ) -> TiedGaussians:
-    """`key` has a place for `PDF` or `TREE`."""
+    """Read `trees` trees with leaves of this shape. `key` has a place for `PDF` or `TREE`."""
     block, size = header.block(key.format("PDF")), int(np.prod(shape))
     width = 2 * size + msd
     with prefix_errors(key.format("PDF")):
@@ -90,9 +85,8 @@ def _tied(
         with np.errstate(invalid="ignore"):
             values = np.frombuffer(block, "<f4", sum(counts) * width, 4 * trees).astype(float)
     with prefix_errors(key.format("TREE")):
-        forest = parse_trees(
-            header.block(key.format("TREE")).decode(errors="replace"), counts, pool
-        )
+        text = header.block(key.format("TREE")).decode(errors="replace")
+        forest = parse_trees(text, counts, pool)
     rows = values.reshape(-1, width)
     means, variances = (rows[:, i : i + size].reshape(-1, *shape) for i in (0, size))
     with prefix_errors(key.format("PDF")):
@@ -125,7 +119,7 @@ def parse_voice(content: bytes) -> Model:
                 raise SonorantError(f"a global variance of stream {name} is negative")
             gv[stream.name] = GvDistribution.of_tree(tied)
     no_gv = header.items("GV_OFF_CONTEXT")
-    meta = {"gv_off": no_gv, "gv_off_question": pool.add("GV-Off", no_gv)}
+    meta = {"gv_off": no_gv, "gv_off_question": add_question(pool, "GV-Off", no_gv)}
     meta |= {key: header.text(key, "") for key in ("FULLCONTEXT_FORMAT", "FULLCONTEXT_VERSION")}
     parts = {
         **write_states(streams),
@@ -133,7 +127,7 @@ def parse_voice(content: bytes) -> Model:
         **write_variances(gv),
         HEADER_PART: Part(meta=meta),
     }
-    questions = pool.questions()
+    questions = QuestionSet(tuple(question for _, question in pool.values()))
     questions.answers([])  # Its limits are met now, and not in mid-speech.
     components = {"duration": "hts", "acoustic": "hmm", "generator": "hts", "vocoder": "mlsa"}
     config = Config().updated({"frontend": _frontend(header, questions), **components})

@@ -28,22 +28,14 @@ _NODE = re.compile(r"-?\d{1,9}", re.ASCII)
 _SAFE_NAME = re.compile(r"[^\s,\"']{1,200}")
 
 
-class QuestionPool:
-    """Gives each distinct set of patterns one position, across all the trees of a voice."""
+QuestionPool = dict[tuple[str, ...], tuple[int, Question]]
+"""For each distinct set of patterns in all the trees of a voice, its position and its question."""
 
-    def __init__(self) -> None:
-        self._positions: dict[tuple[str, ...], int] = {}
-        self._questions: list[Question] = []
 
-    def add(self, name: str, patterns: Sequence[str]) -> int:
-        question = Question(name, tuple(patterns))
-        if question.patterns not in self._positions:
-            self._positions[question.patterns] = len(self._questions)
-            self._questions.append(question)
-        return self._positions[question.patterns]
-
-    def questions(self) -> QuestionSet:
-        return QuestionSet(tuple(self._questions))
+def add_question(pool: QuestionPool, name: str, patterns: Sequence[str]) -> int:
+    """Return the position of the question with these patterns, adding it if it is new."""
+    question = Question(name, tuple(patterns))
+    return pool.setdefault(question.patterns, (len(pool), question))[0]
 
 
 def _until_brace(tokens: Iterator[str]) -> list[str]:
@@ -63,7 +55,7 @@ def _leaf(name: str, count: int) -> int:
 
 
 def _tree(fields: list[str], asked: dict[str, int], count: int) -> Forest:
-    """Nodes are numbered again from the root down, which also finds any cycle."""
+    """Build a tree from its rows. Numbering the nodes anew from the root finds any cycle."""
     if len(fields) % 4 or not all(map(_NODE.fullmatch, fields[::4])):
         raise SonorantError("a row of a tree is not: node, question, no, yes")
     rows = {int(fields[i]): fields[i + 1 : i + 4] for i in range(0, len(fields), 4)}
@@ -88,18 +80,16 @@ def _tree(fields: list[str], asked: dict[str, int], count: int) -> Forest:
 
 
 def parse_trees(text: str, counts: Sequence[int], pool: QuestionPool) -> Forest:
-    """A tree for each state, whose distributions number `counts`, in the order of the file."""
+    """Parse a tree for each state. `counts` are their numbers of leaves, in the file's order."""
     tokens = (match[0] for match in _TOKEN.finditer(text))
     asked: dict[str, int] = {}
     trees: dict[int, Forest] = {}
-    offsets = [0, *itertools.accumulate(counts)]
-    starts = []
     for token in tokens:
         if token == "QS":
             name, brace = next(tokens, "").strip('"'), next(tokens, "")
             if brace != "{":
                 raise SonorantError(f"the question {name[:40]!r} has no patterns")
-            asked.setdefault(name, pool.add(name, _until_brace(tokens)))
+            asked.setdefault(name, add_question(pool, name, _until_brace(tokens)))
             continue
         head = _HEAD.fullmatch(token)
         if not head or (head[1] or "*").strip('"()') != "*":
@@ -108,7 +98,6 @@ def parse_trees(text: str, counts: Sequence[int], pool: QuestionPool) -> Forest:
         if state in trees or not 0 <= state < len(counts):
             raise SonorantError(f"there is a tree too many, for state {head[2]}")
         count, body = counts[len(trees)], next(tokens, "")
-        starts.append((state, offsets[len(trees)]))
         if body == "{":
             trees[state] = _tree(_until_brace(tokens), asked, count)
         else:
@@ -117,8 +106,9 @@ def parse_trees(text: str, counts: Sequence[int], pool: QuestionPool) -> Forest:
         return Forest.leaf()
     if len(trees) != len(counts):
         raise SonorantError(f"there are {len(trees)} trees for {len(counts)} states")
-    starts.sort()
-    return Forest.join([trees[state] for state, _ in starts], [first for _, first in starts])
+    # The distributions are stored in the order of the file's trees, which may not be the states'.
+    firsts = dict(zip(trees, itertools.accumulate(counts, initial=0), strict=False))
+    return Forest.join([trees[s] for s in sorted(trees)], [firsts[s] for s in sorted(trees)])
 
 
 def _format_tree(
@@ -143,7 +133,7 @@ def _format_tree(
 
 
 def format_trees(forest: Forest, questions: QuestionSet, name: str) -> tuple[str, list[list[int]]]:
-    """The text, and for each tree the leaves whose distributions it numbers from 1."""
+    """Return the text, and for each tree the leaves whose distributions it numbers from 1."""
     titles: dict[int, str] = {}
     for index in sorted(set(forest.nodes[:, 0].tolist())):
         title = questions.binary[index].name
@@ -152,9 +142,9 @@ def format_trees(forest: Forest, questions: QuestionSet, name: str) -> tuple[str
     lines = [f"QS {t} {{ {quoted(questions.binary[i].patterns)} }}" for i, t in titles.items()]
     leaves = []
     for state, root in enumerate(forest.roots.tolist(), FIRST_STATE):
-        rows, own = _format_tree(forest.nodes.tolist(), root, titles, f"{name}_s{state}")
+        rows, tree_leaves = _format_tree(forest.nodes.tolist(), root, titles, f"{name}_s{state}")
         lines += ["", f"{{*}}[{state}]", *rows]
-        leaves.append(own)
+        leaves.append(tree_leaves)
     return "\n".join([*lines, ""]), leaves
 
 

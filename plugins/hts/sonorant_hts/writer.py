@@ -34,6 +34,8 @@ _WITHOUT_GV = ("ml", "gv-trained")
 
 @attrs.frozen
 class _Written:
+    """A stream as the file will hold it."""
+
     name: str
     tied: TiedGaussians
     windows: Windows
@@ -42,7 +44,7 @@ class _Written:
 
 
 def _low_pass(tied: TiedGaussians, stream: Stream, layout: Layout) -> TiedGaussians:
-    """For each leaf, the filter L whose pulses L and noise 1 − L are in the leaf's proportion."""
+    """Design each leaf's filter L, so that pulses L and noise 1 − L have its aperiodicity."""
     hertz = np.linspace(0, layout.rate / 2, 257)
     noise = aperiodicity_at(tied.means[:, 0], stream.bands, hertz, layout.rate)
     pulses = np.sqrt(1 - noise**2)
@@ -136,7 +138,7 @@ def _label_fields(model: Model) -> dict[str, str]:
 
 
 def format_voice(model: Model, notes: list[str]) -> bytes:
-    """The file. What it cannot hold is added to `notes`."""
+    """Return the bytes of the file, and add to `notes` whatever it cannot hold."""
     layout, streams, data = model.layout, _streams(model, notes), _Data(model.questions)
     fields = {
         "HTS_VOICE_VERSION": "1.0",

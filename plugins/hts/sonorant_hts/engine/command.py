@@ -107,9 +107,7 @@ def _parse(arguments: Sequence[str]) -> _Request:
     return request
 
 
-def _content(
-    flag: str, engine: "Engine", utterance: "Utterance", result: "Synthesis", buffer: int
-) -> bytes:
+def _content(flag: str, engine: "Engine", utterance: "Utterance", result: "Synthesis") -> bytes:
     import numpy as np
 
     from sonorant.api import wav_header
@@ -120,7 +118,7 @@ def _content(
         rows = zip(ticks[:-1], ticks[1:], utterance.labels, strict=True)
         return "".join(f"{int(start)} {int(end)} {label}\n" for start, end, label in rows).encode()
     if flag == "-ot":
-        return trace(engine, utterance, result, buffer).encode()
+        return trace(engine, utterance, result).encode()
     if flag in ("-or", "-ow"):
         header = wav_header(len(result.samples), engine.rate) if flag == "-ow" else b""
         return header + result.samples.tobytes()
@@ -145,14 +143,13 @@ def hts_engine(arguments: Sequence[str]) -> None:
                 f"{path} cannot be mixed with {request.voices[0]}: "
                 "their rates, states, streams, windows or use of GV differ"
             )
-    buffer = request.controls.pop("buffer", 0)
     engine = Engine(models, Controls(**request.controls))
     text = read_text(request.labels)
     with prefix_errors(request.labels):
         utterance = parse_labels(text)
         result = engine.synthesize(utterance)
     for flag, path in request.outputs.items():
-        write_bytes(path, _content(flag, engine, utterance, result, buffer))
+        write_bytes(path, _content(flag, engine, utterance, result))
 
 
 @click.command()
@@ -165,7 +162,7 @@ def _command(arguments: tuple[str, ...]) -> None:
 
 
 def _keep_freed_memory() -> None:
-    """Getting fresh pages for each large array takes a third of a long label file's time."""
+    """Make malloc reuse its memory: fresh pages take a third of a long label file's time."""
     if sys.platform == "linux" and (tune := getattr(ctypes.CDLL(None), "mallopt", None)):
         tune(_M_MMAP_MAX, 0)
         tune(_M_TRIM_THRESHOLD, 2**31 - 1)
@@ -174,6 +171,5 @@ def _keep_freed_memory() -> None:
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     if arguments is None:
         _keep_freed_memory()
-    run(
-        _command, "sonorant-hts-engine", ["--", *(sys.argv[1:] if arguments is None else arguments)]
-    )
+        arguments = sys.argv[1:]
+    run(_command, "sonorant-hts-engine", ["--", *arguments])

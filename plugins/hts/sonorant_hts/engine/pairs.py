@@ -15,7 +15,7 @@ _REPAIRS = 4
 
 
 def _separated(lines: Floats) -> Floats:
-    """Lines that are too near each other, or an end, pushed apart, which keeps A stable."""
+    """Push apart lines that are too near each other or an end, which keeps A stable."""
     lines = lines.copy()
     least = 0.25 * np.pi / lines.shape[1]
     for _ in range(_REPAIRS):
@@ -30,7 +30,7 @@ def _separated(lines: Floats) -> Floats:
 
 @attrs.frozen
 class Pairs:
-    """Rows are `(frames, 1 + order)`: the gain or its log, then the lines in radians."""
+    """The filter for rows `(frames, 1 + order)`: the gain or its log, then lines in radians."""
 
     alpha: float
     stage: int
@@ -52,7 +52,7 @@ class Pairs:
         return samples
 
     def _energy(self, rows: Floats) -> Floats:
-        """As the reference has it: of the impulse response less a unit impulse."""
+        """Return each impulse response's energy, less a unit impulse as in the reference."""
         energies = []
         for block in np.array_split(rows, 1 + len(rows) // 1000):
             impulses = np.tile(np.eye(1, RESPONSE_LENGTH), (len(block), 1))
@@ -60,7 +60,7 @@ class Pairs:
         return np.concatenate(energies)
 
     def sharpened(self, rows: Floats, beta: float) -> Floats:
-        """The post-filter: each inner line moves towards its nearer neighbour."""
+        """Apply the post-filter: move each inner line towards its nearer neighbour."""
         if beta <= 0 or rows.shape[1] < 3:
             return rows
         result, gaps = rows.copy(), beta * np.diff(rows[:, 1:], axis=1)
@@ -72,7 +72,7 @@ class Pairs:
         return result
 
     def filter(self, excitation: Floats, rows: Floats, beta: float) -> tuple[Floats, Floats]:
-        """The samples, and the rows that were used."""
+        """Filter the excitation. Return the samples, and the rows after the post-filter."""
         used = _separated(self.sharpened(rows, beta))
         path = np.vstack([used[:1], used])
         return self._run(path, excitation.reshape(len(rows), -1), False).ravel(), used

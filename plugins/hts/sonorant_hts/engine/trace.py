@@ -19,7 +19,7 @@ def _shares(indent: int, name: str, shares: Sequence[float]) -> Iterator[str]:
         yield _row(indent, f"{name} weight[{voice:2}]", f"{100 * share:.0f}", "%")
 
 
-def _settings(engine: Engine, buffer: int) -> Iterator[str]:
+def _settings(engine: Engine) -> Iterator[str]:
     controls, settings = engine.controls, engine.layout.streams[0].settings
     stage = settings.get("stage", 0)
     yield "[Global parameter]"
@@ -31,7 +31,7 @@ def _settings(engine: Engine, buffer: int) -> Iterator[str]:
     if stage:
         yield _row(0, "Log gain flag", bool(settings["log_gain"]))
     yield _row(0, "Postfiltering coefficient", controls.beta)
-    yield _row(0, "Audio buffer size", buffer, "sample")
+    yield _row(0, "Audio buffer size", controls.buffer, "sample")
     yield "\n[Duration parameter]"
     yield _row(0, "Number of states", engine.layout.states)
     yield from _shares(9, "Interpolation", engine.shares())
@@ -50,24 +50,24 @@ def _settings(engine: Engine, buffer: int) -> Iterator[str]:
 
 
 def _numbers(tied: Sequence[TiedGaussians], answers: Sequence[Bools]) -> list[Ints]:
-    """For each voice `(phones, trees)`: each leaf's number within its tree, from 1."""
+    """Return for each voice `(phones, trees)`: each leaf's number within its tree, from 1."""
     numbers = []
-    for forest, own in zip((t.forest for t in tied), answers, strict=True):
+    for forest, voice_answers in zip((t.forest for t in tied), answers, strict=True):
         firsts = []
         for root in forest.roots.tolist():
             reached = [root]
             for node in reached:
                 reached += forest.nodes[node, 1:].tolist() if node >= 0 else []
             firsts.append(min(~node for node in reached if node < 0))
-        numbers.append(forest.find(own) - firsts + 1)
+        numbers.append(forest.find(voice_answers) - firsts + 1)
     return numbers
 
 
 def _leaves(indent: int, numbers: list[Ints], phone: int, state: int) -> Iterator[str]:
-    for voice, own in enumerate(numbers):
+    for voice, leaves in enumerate(numbers):
         yield f"{' ' * indent}Interpolation[{voice:2}]"
         yield _row(indent + 2, "Tree index", state + FIRST_STATE)
-        yield _row(indent + 2, "PDF index", own[phone, state])
+        yield _row(indent + 2, "PDF index", leaves[phone, state])
 
 
 def _sequence(engine: Engine, utterance: Utterance, result: Synthesis) -> Iterator[str]:
@@ -92,5 +92,5 @@ def _sequence(engine: Engine, utterance: Utterance, result: Synthesis) -> Iterat
                 yield from _leaves(6, streams[index], phone, state)
 
 
-def trace(engine: Engine, utterance: Utterance, result: Synthesis, buffer: int) -> str:
-    return "\n".join([*_settings(engine, buffer), *_sequence(engine, utterance, result), ""])
+def trace(engine: Engine, utterance: Utterance, result: Synthesis) -> str:
+    return "\n".join([*_settings(engine), *_sequence(engine, utterance, result), ""])
