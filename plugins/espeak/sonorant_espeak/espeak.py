@@ -28,11 +28,10 @@ _DOTLESS_I = ("az", "tr")
 
 
 def _mended(symbol: str, name: str) -> str:
-    """The IPA output keeps only a tone's first digit, and writes 3 as ɜ. The name has it all."""
+    """Mend an IPA symbol from eSpeak's name for it: IPA cuts a tone short, and writes 3 as ɜ."""
     if "??" in symbol:
-        return symbol.replace(
-            "??", _WITHOUT_IPA.get(bare := name.lstrip("',"), bare.lower()) or "ə"
-        )
+        bare = name.lstrip("',")
+        return symbol.replace("??", _WITHOUT_IPA.get(bare, bare.lower()) or "ə")
     if tonal := _TONE.fullmatch(symbol):
         first, digits = tonal[2].replace("ɜ", "3"), name[len(name.rstrip("0123456789")) :]
         return tonal[1] + (digits[digits.index(first) :] if first in digits else first)
@@ -46,14 +45,13 @@ def _read(text: str, language: str) -> tuple[Sound, ...]:
     if any("??" in symbol or _TONE.fullmatch(symbol) for symbol in symbols):
         names = _BETWEEN.split(library.phonemes(text, language, ipa=False))
         names = [name for name in names if name[:1] not in "_;"]
-        symbols = list(
-            map(_mended, symbols, names if len(names) == len(symbols) else [""] * len(symbols))
-        )
+        names = names if len(names) == len(symbols) else [""] * len(symbols)
+        symbols = list(map(_mended, symbols, names))
     return sounds(re.sub(r'[-"^#]', "", symbol) for symbol in symbols)
 
 
 def share_out(whole: Sequence[Sound], alone: Sequence[Sequence[Sound]]) -> list[Sequence[Sound]]:
-    """A phrase's sounds by word, from how each word sounds alone.
+    """Divide a phrase's sounds among its words, by matching how each word sounds alone.
 
     eSpeak joins some words and splits others, so its own spaces do not say which is which.
     """
@@ -100,7 +98,7 @@ class Espeak(Phonetic):
         return self.options.language
 
     def transcript(self, text: str, name: str) -> Transcript:
-        """One that is all in capitals is read in small letters, or "US" and "IT" would be spelt."""
+        """Lower a text that is all in capitals first, or "US" and "IT" would be spelt."""
         if text.isupper():
             dotless = self.language.partition("-")[0] in _DOTLESS_I
             text = text.replace("I", "ı" if dotless else "I").replace("İ", "i").lower()

@@ -82,7 +82,7 @@ def _having(table: dict[str, str], letter: str) -> set[str]:
 
 
 def _as_ipa(letter: str) -> str:
-    """A letter of another script is taken to sound as its Unicode name does: BE as b."""
+    """Guess the IPA for a letter of another script from its Unicode name: BE is b."""
     if _having(_VOWELS, letter) or _having(_CONSONANTS, letter):
         return letter
     name = unicodedata.name(letter, "").partition(" WITH ")[0].rpartition(" ")[2].lower()
@@ -96,7 +96,7 @@ def _as_ipa(letter: str) -> str:
 
 @functools.lru_cache(maxsize=4096)
 def features(phone: str) -> frozenset[str]:
-    """Of a phone of any length. The first letter leads, and the last says how a vowel ends."""
+    """Return a phone's features: its first letter's, and from its last how a vowel ends."""
     if phone == PAUSE:
         return frozenset({"pause", "voiceless"})
     parts = unicodedata.normalize("NFD", phone.lower()).replace("c\u0327", "ç")
@@ -107,20 +107,20 @@ def features(phone: str) -> frozenset[str]:
     if not letters:
         return frozenset(marked)
     first, last = letters[0], letters[-1]
-    if own := _having(_VOWELS, first):
+    if found := _having(_VOWELS, first):
         ending = _having(_VOWELS, last) or _having(_CONSONANTS, last)
-        own |= {"vowel", *(f"ends_{feature}" for feature in ending)}
-        own |= {"long", "diphthong"} if last != first else set()
+        found |= {"vowel", *(f"ends_{feature}" for feature in ending)}
+        found |= {"long", "diphthong"} if last != first else set()
     else:
-        own, ending = _having(_CONSONANTS, first), _having(_CONSONANTS, last)
+        found, ending = _having(_CONSONANTS, first), _having(_CONSONANTS, last)
         if len(letters) > 1 and last == "h":
-            own.add("aspirated")
-        elif "stop" in own and "fricative" in ending:
-            own = ending - {"fricative", "voiceless"} | own & {"voiceless"} | {"affricate"}
-        own |= {"consonant", *["long"] * (len(letters) > 1 and first == last)}
-    own |= marked | {f"like_{first}"}
-    own |= set() if "voiceless" in own else {"voiced"}
-    return frozenset(own | {wide for wide, narrow in _WIDER.items() if own & narrow})
+            found.add("aspirated")
+        elif "stop" in found and "fricative" in ending:
+            found = ending - {"fricative", "voiceless"} | found & {"voiceless"} | {"affricate"}
+        found |= {"consonant", *["long"] * (len(letters) > 1 and first == last)}
+    found |= marked | {f"like_{first}"}
+    found |= set() if "voiceless" in found else {"voiced"}
+    return frozenset(found | {wide for wide, narrow in _WIDER.items() if found & narrow})
 
 
 def sonority(phone: str) -> int:
@@ -128,6 +128,6 @@ def sonority(phone: str) -> int:
 
 
 def nearest(phone: str, known: Iterable[str]) -> str:
-    """The known phone that differs in the fewest features."""
+    """Return the known phone that differs from this one in the fewest features."""
     candidates = sorted(other for other in known if other != PAUSE)
     return min(candidates, key=lambda other: len(features(phone) ^ features(other)), default=phone)

@@ -70,35 +70,34 @@ def _around(describe: Callable[..., str], items: Sequence[object], index: int) -
 
 
 def _rhythm(stressed: Sequence[int], index: int) -> str:
-    before, after = (
-        [index - i for i in stressed if i < index],
-        [i - index for i in stressed if i > index],
-    )
+    before = [index - i for i in stressed if i < index]
+    after = [i - index for i in stressed if i > index]
     distances = {"if": min(before, default=0), "ib": min(after, default=0)}
     return _fields(hf=len(before), hb=len(after), **distances)
 
 
 def contexts(stretches: Sequence[Stretch], known: Callable[[str], str]) -> tuple[Context, ...]:
-    """One utterance, which starts with a pause. `known` gives the phone that a label names."""
+    """Label an utterance, which starts with a pause. `known` gives the phone that a label names."""
     parted = [[syllables(word) for word in stretch.words] for stretch in stretches]
     total = _fields(us=sum(len(word) for words in parted for word in words))
     rows: list[tuple[str, str, int | None]] = [(PAUSE, total, None)]
     numbers = itertools.count()
     for p, (stretch, words) in enumerate(zip(stretches, parted, strict=True)):
         flat, s = [syllable for word in words for syllable in word], 0
-        stressed = [i for i, own in enumerate(flat) if any(sound.stress > 1 for sound in own)]
+        stressed = [i for i, sounds in enumerate(flat) if any(x.stress > 1 for x in sounds)]
         ending = f"/end:{stretch.ending}{_place('g', p, len(stretches))}{total}"
         for w, (word, number) in enumerate(zip(words, numbers, strict=False)):
             outer = _around(_word, words, w) + _place("f", w, len(words)) + _fields(ps=len(flat))
             in_word = iter(range(length := sum(map(len, word))))
-            for i, own in enumerate(word):
-                peak = next((k for k, x in enumerate(own) if "nucleus" in features(x.phone)), 0)
-                inner = _around(_syllable, flat, s) + _place("d", i, len(word))
-                inner += (
-                    f"{_place('e', s, len(flat))}{_rhythm(stressed, s)}/v:{known(own[peak].phone)}"
+            for i, syllable in enumerate(word):
+                peak = next(
+                    (k for k, x in enumerate(syllable) if "nucleus" in features(x.phone)), 0
                 )
-                for k, sound in enumerate(own):
-                    places = _place("a", k, len(own)) + _place("b", next(in_word), length)
+                inner = _around(_syllable, flat, s) + _place("d", i, len(word))
+                inner += _place("e", s, len(flat)) + _rhythm(stressed, s)
+                inner += f"/v:{known(syllable[peak].phone)}"
+                for k, sound in enumerate(syllable):
+                    places = _place("a", k, len(syllable)) + _place("b", next(in_word), length)
                     part = _fields(pp=(k >= peak) + (k > peak))
                     rows.append((sound.phone, places + part + inner + outer + ending, number))
                 s += 1

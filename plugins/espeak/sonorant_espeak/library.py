@@ -4,10 +4,11 @@ import ctypes
 import ctypes.util
 import functools
 import importlib
+import itertools
 import os
 import threading
 
-from sonorant.api import SonorantError, unknown_name_error
+from sonorant.api import SonorantError, install_advice, unknown_name_error
 
 SEPARATOR = "\u00b7"
 
@@ -37,7 +38,7 @@ def _locate() -> tuple[str | None, bytes | None]:
 
 
 def _short_path(folder: bytes) -> bytes:
-    """A name for the folder that is short enough for eSpeak NG, for as long as the process runs."""
+    """Return a path to the folder that is short enough for eSpeak NG, and lasts until exit."""
     if len(folder) <= _LONGEST_PATH:
         return folder
     if not os.path.isdir("/proc/self/fd"):
@@ -50,7 +51,7 @@ def _short_path(folder: bytes) -> bytes:
 
 @functools.cache
 def _load() -> ctypes.CDLL | None:
-    """The library, or None if it is not installed. One that cannot start raises the cause."""
+    """Load the library, or return None if it is not installed. Raise if it cannot start."""
     try:
         path, data = _locate()
         if path is None:
@@ -68,7 +69,7 @@ def _load() -> ctypes.CDLL | None:
 
 
 def installed() -> bool:
-    """Whether the library is there and starts."""
+    """Return whether the library is there and starts."""
     with _LOCK:
         try:
             return _load() is not None
@@ -78,19 +79,17 @@ def installed() -> bool:
 
 def _library() -> ctypes.CDLL:
     if (library := _load()) is None:
-        raise SonorantError(
-            "eSpeak NG is not installed. Run `pip install espeakng-loader`, which is the extra "
-            "`espeak`, or `apt-get install espeak-ng`"
-        )
+        remedy = f"Run `apt-get install espeak-ng`, or, {install_advice('espeak')}"
+        raise SonorantError(f"eSpeak NG is not installed. {remedy}")
     return library
 
 
 @functools.cache
 def _voices() -> dict[str, bytes]:
-    """Each language's voice. A voice lists its languages as a priority byte and a string each."""
-    offers, voices, index = [], _library().espeak_ListVoices(None), 0
-    while voices[index]:
-        voice, index = voices[index].contents, index + 1
+    """Map each language to its voice, which lists languages as a priority byte and a string."""
+    offers = []
+    for pointer in itertools.takewhile(bool, _library().espeak_ListVoices(None)):
+        voice = pointer.contents
         at = voice.languages
         while priority := ctypes.string_at(at, 1)[0]:
             language = ctypes.string_at(at + 1)
@@ -100,21 +99,19 @@ def _voices() -> dict[str, bytes]:
 
 
 def voice_for(language: str) -> bytes:
-    """Only a listed name reaches the library, which would take any other as a path."""
+    """Find a language's listed voice. The library would take any other name as a path."""
     name = language.lower().replace("_", "-")
     with _LOCK:
         voices = _voices()
     for candidate in (_PREFERRED.get(name), name, name.partition("-")[0]):
         if candidate in voices:
             return voices[candidate]
-    advice = "For another language, use frontend = 'letters'."
-    raise SonorantError(
-        f"{unknown_name_error('language of eSpeak NG:', language, voices)} {advice}"
-    )
+    error = unknown_name_error("language of eSpeak NG:", language, voices)
+    raise SonorantError(f"{error} For another language, use frontend = 'letters'.")
 
 
 def phonemes(text: str, language: str, ipa: bool) -> str:
-    """In IPA or in eSpeak's own names, with `SEPARATOR` between them and spaces between words."""
+    """Pronounce a text in IPA or in eSpeak's names, with `SEPARATOR` between a word's phones."""
     with _LOCK:
         library, voice = _library(), voice_for(language)
         if _selected[0] != voice:

@@ -23,7 +23,7 @@ _NAMED = 10
 
 
 class Word(NamedTuple):
-    """`ending` is its phrase's if it is the last word, and otherwise empty."""
+    """A word and its pronunciations. The last of a phrase has its `ending`, and others none."""
 
     text: str
     variants: Sequence[Sequence[Sound]]
@@ -31,12 +31,12 @@ class Word(NamedTuple):
 
 
 class Phonetic(Frontend):
-    """Its part is the phones of the training corpus. Any other is spoken as the nearest."""
+    """A front end over IPA. It learns the corpus's phones, and says any other as the nearest."""
 
     def __init__(self, options: Any, model: Model) -> None:
         super().__init__(options, model)
-        own = model.parts.get(self.key())
-        self._heard = frozenset(map(str, own.meta["phones"])) if own else frozenset()
+        part = model.parts.get(self.key())
+        self._heard = frozenset(map(str, part.meta["phones"])) if part else frozenset()
 
     @classmethod
     def fit(cls, options: Any, model: Model, data: "TrainingSet") -> Part:
@@ -49,7 +49,7 @@ class Phonetic(Frontend):
 
     @abc.abstractmethod
     def sounds(self, phrase: Phrase) -> list[Sequence[Sound]]:
-        """For each word. One that cannot be spoken has none."""
+        """Return the sounds of each word of the phrase. One that cannot be spoken has none."""
 
     def _known(self, phone: str) -> str:
         return phone if phone in self._heard or phone == PAUSE else ipa.nearest(phone, self._heard)
@@ -59,9 +59,8 @@ class Phonetic(Frontend):
         for phrase in phrases(text):
             words = []
             for spelling, sounds in zip(phrase.words, self.sounds(phrase), strict=True):
-                given = [
-                    *filter(None, map(from_lexicon, self.lexicon.get(spelling.casefold(), ())))
-                ]
+                entries = self.lexicon.get(spelling.casefold(), ())
+                given = list(filter(None, map(from_lexicon, entries)))
                 if given or sounds:
                     words.append(Word(spelling, given or [sounds], ""))
                 elif len(left_out) < _NAMED:
@@ -75,26 +74,29 @@ class Phonetic(Frontend):
     def _utterance(
         self, words: Sequence[Word], chosen: Iterable[int], pauses: Iterable[bool]
     ) -> Utterance:
-        stretches, held = [], []
+        stretches, stretch = [], []
         for word, variant, pause in zip(words, chosen, pauses, strict=True):
-            held.append(word.variants[variant])
+            stretch.append(word.variants[variant])
             if pause or word.ending:
-                stretches.append(labels.Stretch(held, word.ending or GOES_ON, pause))
-                held = []
+                stretches.append(labels.Stretch(stretch, word.ending or GOES_ON, pause))
+                stretch = []
         return Utterance(labels.contexts(stretches, self._known), tuple(w.text for w in words))
 
     def _as_written(self, words: Sequence[Word]) -> Utterance:
         return self._utterance(words, [0] * len(words), [bool(word.ending) for word in words])
 
     def utterances(self, text: str) -> Iterator[Utterance]:
-        held: list[Word] = []
+        sentence: list[Word] = []
         for words in self._phrases(text):
-            held += words
-            if held[-1].ending != GOES_ON or sum(len(w.variants[0]) for w in held) > MAX_PHONES:
-                yield self._as_written(held)
-                held = []
-        if held:
-            yield self._as_written(held)
+            sentence += words
+            if (
+                sentence[-1].ending != GOES_ON
+                or sum(len(w.variants[0]) for w in sentence) > MAX_PHONES
+            ):
+                yield self._as_written(sentence)
+                sentence = []
+        if sentence:
+            yield self._as_written(sentence)
 
     def pronounce(self, text: str) -> Iterator[tuple[str, str]]:
         return ((w.text, written(w.variants[0])) for words in self._phrases(text) for w in words)

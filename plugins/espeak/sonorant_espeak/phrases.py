@@ -29,7 +29,7 @@ _SHORT_FORM = re.compile(r"[A-Z][b-df-hj-np-tv-xz]{1,2}|[^\W\d]\.[^\W\d]|\d{1,2}
 
 
 class Phrase(NamedTuple):
-    """`text` is the words as they were spaced."""
+    """The words up to a mark of punctuation. `text` is those words as they were spaced."""
 
     words: tuple[str, ...]
     text: str
@@ -43,7 +43,7 @@ def _silent(character: str) -> bool:
 
 
 def _pieces(text: str) -> Iterator[tuple[str, str, str]]:
-    """Each word, the space before it, and the punctuation after it. The word may be empty."""
+    """Yield each word, which may be empty, the space before it and the punctuation after it."""
     end = 0
     for match in _PIECE.finditer(text):
         piece = "".join(c for c in match[0] if c == "\n" or unicodedata.category(c)[0] != "C")
@@ -63,7 +63,7 @@ def _pieces(text: str) -> Iterator[tuple[str, str, str]]:
 
 
 def _with_greek_questions(pieces: Iterator[tuple[str, str, str]]) -> Iterator[tuple[str, str, str]]:
-    """The pieces, with `?` for `;` in a sentence in which at least half of the words are Greek."""
+    """Turn `;` into `?` in a sentence in which at least half of the words are Greek."""
     greek = other = 0
     for word, space, marks in pieces:
         if _GREEK_WORD.search(word):
@@ -78,13 +78,13 @@ def _with_greek_questions(pieces: Iterator[tuple[str, str, str]]) -> Iterator[tu
 
 
 def phrases(text: str) -> Iterator[Phrase]:
-    """Lazily. A phrase has at most `MAX_WORDS`, and the last ends a sentence."""
+    """Cut a text into phrases of at most `MAX_WORDS`, lazily. The last ends a sentence."""
     words: list[str] = []
     spaced = marks = ""
     # Normalising would turn the Greek question mark into a semicolon.
     text = unicodedata.normalize("NFC", text.replace("\u037e", "?"))
     for word, space, after in _with_greek_questions(_pieces(text)):
-        ending = next((name for name, own in _MARKS.items() if set(own) & set(marks)), None)
+        ending = next((name for name, signs in _MARKS.items() if set(signs) & set(marks)), None)
         if word and words and (ending or len(words) == MAX_WORDS):
             yield Phrase(tuple(words), spaced, ending or GOES_ON)
             words, spaced = [], ""

@@ -20,7 +20,7 @@ _CROSSED = (
 
 
 def _classes(phones: Collection[str]) -> dict[tuple[str, ...], str]:
-    """Each distinct class of these phones, with its first name."""
+    """Map each distinct class of these phones to the first name found for it."""
     classes: dict[tuple[str, ...], str] = {(phone,): phone for phone in sorted(phones)}
     single = sorted({(feature,) for phone in phones for feature in features(phone)})
     for wanted in (*single, *(pair for lists in _CROSSED for pair in itertools.product(*lists))):

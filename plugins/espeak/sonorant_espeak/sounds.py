@@ -14,7 +14,7 @@ _SAFE = {ord(mark): ord(mark) + 0xFEE0 for mark in "*?^-+=@/,\"'{}[]\\"} | {ord(
 
 
 class Sound(NamedTuple):
-    """`stress` is 2 for primary and 1 for secondary. `tone` is digits, or empty."""
+    """A phone with its `stress` (2 primary, 1 secondary) and its `tone`, as digits or empty."""
 
     phone: str
     stress: int = 0
@@ -22,7 +22,7 @@ class Sound(NamedTuple):
 
 
 def sounds(symbols: Iterable[str]) -> tuple[Sound, ...]:
-    """From IPA symbols such as `ˈaɪ` or `a51`. A stress mark goes to the next nucleus."""
+    """Parse IPA symbols such as `ˈaɪ` or `a51`. A stress mark goes to the next nucleus."""
     found, stress = [], 0
     for symbol in symbols:
         stress = max([stress, *(level for mark, level in _STRESS.items() if mark in symbol)])
@@ -36,12 +36,12 @@ def sounds(symbols: Iterable[str]) -> tuple[Sound, ...]:
 
 
 def written(word: Sequence[Sound]) -> str:
-    """As a lexicon gives them."""
+    """Write a word's sounds as a lexicon gives them."""
     return " ".join(("", "ˌ", "ˈ")[sound.stress] + sound.phone + sound.tone for sound in word)
 
 
 def from_lexicon(pronunciation: str) -> tuple[Sound, ...]:
-    """Phones with spaces between them, or a word of IPA with none."""
+    """Parse an entry: phones with spaces between them, or a word of IPA with none."""
     symbols = pronunciation.split()
     letters = "".join(
         "L" if unicodedata.category(c) in ("Ll", "Lu", "Lo") else c for c in symbols[0]
@@ -53,12 +53,12 @@ def from_lexicon(pronunciation: str) -> tuple[Sound, ...]:
 
 
 def syllables(word: Sequence[Sound]) -> list[Sequence[Sound]]:
-    """A syllable's onset is the consonants before it, for as long as their sonority rises."""
+    """Cut a word into syllables. An onset takes consonants for as long as their sonority rises."""
     nuclei = [i for i, sound in enumerate(word) if "nucleus" in features(sound.phone)]
     starts = [0]
     for before, start in itertools.pairwise(nuclei):
         level = 99
-        while start - 1 > before and (own := sonority(word[start - 1].phone)) < level:
-            start, level = start - 1, own - 1
+        while start - 1 > before and (earlier := sonority(word[start - 1].phone)) < level:
+            start, level = start - 1, earlier - 1
         starts.append(start)
     return [word[start:end] for start, end in itertools.pairwise([*starts, len(word)])]
