@@ -8,7 +8,7 @@ from pathlib import Path
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_py import build_py
 
-ROOTS = [Path("core"), *sorted(path for path in Path("plugins").iterdir() if path.is_dir())]
+ROOTS = [Path("core"), *sorted(Path().glob("plugins/*/")), *sorted(Path().glob("apps/*/"))]
 LEXICON = Path("plugins/english/sonorant_english/data")
 FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
 
@@ -37,7 +37,7 @@ packages = {
 setup(
     packages=list(packages),
     package_dir={name: folder for name, folder in packages.items() if "." not in name},
-    package_data={"": ["py.typed", "*.h", "*.html", "*.css", "*.js", "data/*"]},
+    package_data={"": ["py.typed", "*.pyi", "*.h", "*.html", "*.css", "*.js", "data/*"]},
     include_package_data=False,
     ext_modules=[
         Extension(

@@ -18,12 +18,12 @@ from scipy.signal import lfilter, resample_poly
 from sonorant.audio.reading import read_audio
 from sonorant.corpus.readers import read_corpus
 from sonorant.plugging.assembly import read_config
-from sonorant.serving.recording.cepstra import cepstra
-from sonorant.serving.recording.checks import faults
-from sonorant.serving.recording.levels import FRAME, measure
-from sonorant.serving.recording.matching import Matcher
-from sonorant.serving.recording.prompts import Prompt
 from sonorant.training.languages import for_language, frontend_of
+from sonorant_studio.cepstra import cepstra
+from sonorant_studio.checks import faults
+from sonorant_studio.levels import FRAME, measure
+from sonorant_studio.matching import Matcher
+from sonorant_studio.prompts import Prompt
 
 LEARNT = (0, 5, 50)
 TEST_SENTENCE = re.compile(r"arctic_b0(40[89]|4[1-9]\d|5\d\d)")

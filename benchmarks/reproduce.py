@@ -15,8 +15,8 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import click
 from papers.bench import Bench
 
-from sonorant.measuring.scoring.hub import check_extra
-from sonorant.measuring.scoring.sentences import read_sentences
+from sonorant_lab.scoring.hub import check_extra
+from sonorant_lab.scoring.sentences import read_sentences
 
 PAPERS = (
     "vocoders", "presets", "toda", "lu", "tsiaras", "kazumi", "flexibility", "chains", "inputs",

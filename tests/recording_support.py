@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from serving_support import eventually
-from sonorant.serving.recording.folder import Folder
-from sonorant.serving.recording.material import Material
-from sonorant.serving.recording.studio import Studio
+from sonorant_studio.folder import Folder
+from sonorant_studio.material import Material
+from sonorant_studio.studio import Studio
 from support import SONORANT
 
 

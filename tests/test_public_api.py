@@ -13,8 +13,8 @@ import click
 
 from sonorant.cli import _sonorant
 from sonorant.plugging.registry import installed
-from sonorant.serving.catalogue import Catalogue
-from sonorant.serving.http import application
+from sonorant_serve.catalogue import Catalogue
+from sonorant_serve.http import application
 from support import ROOT
 
 MODULES = (
@@ -22,7 +22,8 @@ MODULES = (
     "sonorant.testing", "sonorant.training", "sonorant_hmm.acoustic", "sonorant_hmm.generator",
     "sonorant_hmm.hsmm", "sonorant_hmm.mixing", "sonorant_hmm.mllr", "sonorant_hmm.parts",
     "sonorant_hmm.trajectory", "sonorant_singing", "sonorant_split",
-    "sonorant_vocoders.source_filter",
+    "sonorant_vocoders.source_filter", "sonorant.audio", "sonorant.configs", "sonorant.corpus",
+    "sonorant.measuring", "sonorant.speaking", "sonorant_pages", "sonorant_pages.web",
 )  # fmt: skip
 
 
@@ -73,13 +74,16 @@ def test_the_api_is_the_stored_one():
     ).read_text().splitlines()
 
 
-def test_the_bundled_plugins_import_only_public_names():
+def test_the_bundled_plugins_and_apps_import_only_public_names():
     checked = 0
-    for path in ROOT.glob("plugins/*/sonorant_*/**/*.py"):
-        own = path.relative_to(ROOT).parts[2]
+    for path in [
+        *ROOT.glob("plugins/*/sonorant_*/**/*.py"),
+        *ROOT.glob("apps/*/sonorant_*/**/*.py"),
+    ]:
+        folder = ROOT.joinpath(*path.relative_to(ROOT).parts[:2])
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             package = (getattr(node, "module", None) or "").partition(".")[0]
-            if package.startswith("sonorant") and package != own:
+            if package.startswith("sonorant") and not (folder / package).is_dir():
                 assert node.module in MODULES, path
                 public = importlib.import_module(node.module).__all__
                 assert {alias.name for alias in node.names} <= set(public), path

@@ -6,8 +6,8 @@ import numpy as np
 
 import sonorant
 from papers.bench import Bench, show
-from sonorant.measuring.scoring.models import at_model_rate, transcribe
-from sonorant.measuring.scoring.words import error_rates
+from sonorant_lab.scoring.models import at_model_rate, transcribe
+from sonorant_lab.scoring.words import error_rates
 
 CASES = (("slt-mlp", 1.5), ("slt-mlp", 2), ("slt-mlp", 3), ("slt", 2), ("bdl", 2), ("kathleen", 2))
 

@@ -2,97 +2,36 @@
 
     speech = sonorant.load().say("Hello.")
 
-Names load on first use, so that speaking imports no training code.
+Core's names are listed in `__init__.pyi`, and other packages add theirs with the hook
+`sonorant_calls`. Each loads on first use, so that speaking imports no training code.
 """
 
-import importlib
-from typing import TYPE_CHECKING, Any
+import importlib.util
+import pkgutil
+from typing import Any
 
-if TYPE_CHECKING:
-    from sonorant.base.errors import SonorantError, SonorantWarning
-    from sonorant.measuring.comparison import compare
-    from sonorant.measuring.evaluation import evaluate
-    from sonorant.measuring.reports import inspect, plugins, pronounce, voices
-    from sonorant.measuring.resynthesis import resynthesize
-    from sonorant.measuring.scoring import score
-    from sonorant.measuring.validation import validate
-    from sonorant.plugging.registry import register
-    from sonorant.running.pruning import cache
-    from sonorant.serving.recording.server import record
-    from sonorant.serving.server import serve
-    from sonorant.speaking.draft import Draft
-    from sonorant.speaking.loading import export, load
-    from sonorant.speaking.speech import Span, Speech, Timings
-    from sonorant.speaking.voice import Voice
-    from sonorant.training.adaptation import adapt
-    from sonorant.training.alignment import align
-    from sonorant.training.pipeline import train
+import lazy_loader
 
-__all__ = [
-    "Draft",
-    "SonorantError",
-    "SonorantWarning",
-    "Span",
-    "Speech",
-    "Timings",
-    "Voice",
-    "adapt",
-    "align",
-    "cache",
-    "compare",
-    "evaluate",
-    "export",
-    "inspect",
-    "load",
-    "plugins",
-    "pronounce",
-    "record",
-    "register",
-    "resynthesize",
-    "score",
-    "serve",
-    "train",
-    "validate",
-    "voices",
-]
-
-_HOMES = {
-    "Draft": "speaking.draft",
-    "SonorantError": "base.errors",
-    "SonorantWarning": "base.errors",
-    "Span": "speaking.speech",
-    "Speech": "speaking.speech",
-    "Timings": "speaking.speech",
-    "Voice": "speaking.voice",
-    "adapt": "training.adaptation",
-    "align": "training.alignment",
-    "cache": "running.pruning",
-    "compare": "measuring.comparison",
-    "evaluate": "measuring.evaluation",
-    "export": "speaking.loading",
-    "inspect": "measuring.reports",
-    "load": "speaking.loading",
-    "plugins": "measuring.reports",
-    "pronounce": "measuring.reports",
-    "record": "serving.recording.server",
-    "register": "plugging.registry",
-    "resynthesize": "measuring.resynthesis",
-    "score": "measuring.scoring",
-    "serve": "serving.server",
-    "train": "training.pipeline",
-    "validate": "measuring.validation",
-    "voices": "measuring.reports",
-}
-_PUBLIC_MODULES = ("api", "cli", "context", "maths", "testing", "training")
+_from_core, _, _CORE_NAMES = lazy_loader.attach_stub(__name__, __file__)
 
 
 def __getattr__(name: str) -> Any:
-    if name in _PUBLIC_MODULES:
+    if name in _CORE_NAMES:
+        return _from_core(name)
+    if name == "__all__":
+        return __dir__()
+    # Tools probe modules for names such as `__wrapped__`, which must not load the plugins.
+    public = name.isidentifier() and not name.startswith("_")
+    if public and importlib.util.find_spec(f"sonorant.{name}"):
         return importlib.import_module(f"sonorant.{name}")
-    if name not in _HOMES:
+    if not (public and name in __dir__()):
         raise AttributeError(f"module 'sonorant' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"sonorant.{_HOMES[name]}"), name)
+    from sonorant.plugging.registry import installed
+
+    return pkgutil.resolve_name(installed().find("call", name).value)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    from sonorant.plugging.registry import installed
+
+    return sorted({*_CORE_NAMES, *installed().names("call")})

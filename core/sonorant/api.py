@@ -10,7 +10,16 @@ from sonorant.base.errors import (
     install_advice,
     unknown_name_error,
 )
-from sonorant.base.files import check_writable, prefix_errors, read_bytes, read_text, write_bytes
+from sonorant.base.files import (
+    MAX_SPOKEN_BYTES,
+    StrPath,
+    check_writable,
+    decode_argument,
+    prefix_errors,
+    read_bytes,
+    read_text,
+    write_bytes,
+)
 from sonorant.base.native import kernel
 from sonorant.base.options import option
 from sonorant.base.progress import progress
@@ -35,7 +44,7 @@ from sonorant.interfaces import (
     Trainer,
     Vocoder,
 )
-from sonorant.model.config import Choice, Config
+from sonorant.model.config import Choice, Config, Overrides, override_pairs
 from sonorant.model.gaussian import Gaussian, Mixture
 from sonorant.model.model import Model
 from sonorant.model.part import Origin, Part
@@ -49,7 +58,8 @@ from sonorant.model.streams import (
     Layout,
     Stream,
 )
-from sonorant.plugging.assembly import component_class
+from sonorant.plugging.assembly import choices_that_fit, component_class, select
+from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.following import follow_change
 from sonorant.plugging.hooks import (
     API_VERSION,
@@ -61,6 +71,7 @@ from sonorant.plugging.hooks import (
     VoiceFormat,
     hookimpl,
 )
+from sonorant.plugging.registry import installed_names
 from sonorant.speaking.loading import load_frontend
 
 __all__ = [
@@ -71,6 +82,7 @@ __all__ = [
     "LINE_SPECTRAL_PAIRS",
     "LOG_F0",
     "LOW_PASS",
+    "MAX_SPOKEN_BYTES",
     "MEL_CEPSTRUM",
     "AcousticModel",
     "Aligner",
@@ -98,6 +110,7 @@ __all__ = [
     "Model",
     "Origin",
     "Outline",
+    "Overrides",
     "Part",
     "Performer",
     "Phones",
@@ -106,24 +119,31 @@ __all__ = [
     "Scene",
     "SonorantError",
     "SonorantWarning",
+    "StrPath",
     "Stream",
     "Survey",
     "Trained",
     "Trainer",
     "Vocoder",
     "VoiceFormat",
+    "blaming_plugins",
     "check_writable",
+    "choices_that_fit",
     "component_class",
+    "decode_argument",
     "follow_change",
     "hookimpl",
     "install_advice",
+    "installed_names",
     "kernel",
     "load_frontend",
     "option",
+    "override_pairs",
     "prefix_errors",
     "progress",
     "read_bytes",
     "read_text",
+    "select",
     "unknown_name_error",
     "wav_header",
     "write_audio",

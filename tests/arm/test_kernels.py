@@ -14,7 +14,9 @@ from support import ROOT, peer
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("arm")]
 
-SOURCES = sorted([*ROOT.glob("core/**/_*.c"), *ROOT.glob("plugins/**/_*.c")])
+SOURCES = sorted(
+    [*ROOT.glob("core/**/_*.c"), *ROOT.glob("plugins/**/_*.c"), *ROOT.glob("apps/**/_*.c")]
+)
 # The first has the flags of setup.py. The second has no vector unit.
 BUILDS = {
     "neon": ["-O3", "-fno-math-errno", "-fno-trapping-math"],

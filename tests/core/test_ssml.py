@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import sonorant
 from sonorant import SonorantError, SonorantWarning
-from sonorant.serving.catalogue import Catalogue, Variant
 from sonorant.speaking import steps
 from sonorant_hmm.parts import read_states, write_states
+from sonorant_serve.catalogue import Catalogue, Variant
 from support import ROOT
 
 

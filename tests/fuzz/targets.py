@@ -19,15 +19,15 @@ from sonorant.corpus.layouts import common_voice, kaldi, librispeech, manifests
 from sonorant.corpus.listings import parse_listing
 from sonorant.corpus.textgrids import parse_textgrid
 from sonorant.model import voicefile
-from sonorant.serving.recording.sentences import sentences
-from sonorant.serving.speechd import markup
 from sonorant.speaking.ssml.parser import parse as parse_ssml
 from sonorant_hts.engine.synthesis import Controls, Engine
 from sonorant_hts.reader import parse_voice
 from sonorant_hts.writer import format_voice
+from sonorant_serve.speechd import markup
 from sonorant_singing.reading import Request, read_song
 from sonorant_split.book import parse_book
 from sonorant_split.subtitles import is_subtitles, spoken_text
+from sonorant_studio.sentences import sentences
 from support import ROOT
 
 _LONGEST_SECONDS = 5

@@ -16,11 +16,11 @@ import click
 
 from sonorant.base.errors import SonorantError, SonorantWarning, unknown_name_error
 
-__all__ = ["run"]
+__all__ = ["flags", "run"]
 
 _BUILT_IN = (
-    "say", "voices", "phones", "record", "validate", "train", "adapt", "eval", "align", "compare",
-    "score", "vocode", "inspect", "export", "cache", "plugins", "check", "serve", "speechd",
+    "say", "voices", "phones", "validate", "train", "adapt", "eval", "align", "inspect", "export",
+    "cache", "plugins", "check",
 )  # fmt: skip
 _MOST_WARNINGS = 20
 

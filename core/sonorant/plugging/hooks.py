@@ -120,6 +120,12 @@ def sonorant_commands() -> Mapping[str, str]:
 
 
 @_hookspec
+def sonorant_calls() -> Mapping[str, str]:
+    """Functions to offer as `sonorant.NAME`, each a `module:function`."""
+    raise NotImplementedError
+
+
+@_hookspec
 def sonorant_voices() -> Mapping[str, Path]:
     """Voice files that can be loaded by name."""
     raise NotImplementedError

@@ -18,7 +18,7 @@ from sonorant.plugging.hooks import API_VERSION, Lazy, VoiceFormat
 
 C = TypeVar("C", bound=type[Component])
 
-_NAMED = ("preset", "command", "voice", "layout", "performer")
+_NAMED = ("preset", "command", "call", "voice", "layout", "performer")
 
 SCRIPT = "(registered in Python)"
 """The package of a component that came through `register`."""
@@ -33,7 +33,7 @@ class Supplied:
 
 
 class Registry:
-    """Components, presets, commands, voices, formats, layouts and performers, each under a name."""
+    """Holds what the hooks supply: a table for each kind of thing, and in it each thing by name."""
 
     def __init__(self, entry_points: Iterable[importlib.metadata.EntryPoint] = ()) -> None:
         self.failures: list[str] = []
@@ -135,6 +135,11 @@ def installed() -> Registry:
     for failure in registry.failures:
         warnings.warn(failure, SonorantWarning, stacklevel=2)
     return registry
+
+
+def installed_names(kind: str) -> list[str]:
+    """List what is installed of a kind, such as "voice", "preset" or "generator"."""
+    return installed().names(kind)
 
 
 def register(component: C) -> C:

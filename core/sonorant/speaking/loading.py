@@ -1,5 +1,6 @@
 """Opening a voice by name or from a file, and the other formats that plugins add."""
 
+import logging
 import os
 import pkgutil
 import warnings
@@ -71,6 +72,21 @@ def check_reads_text(voice: Voice) -> None:
     """Raise if the front end cannot read text here, as when its library is not installed."""
     with warnings.catch_warnings(action="ignore"), blaming_plugins(type(voice.frontend)):
         list(voice.frontend.utterances("a"))
+
+
+def bundled_voices(overrides: Overrides = ()) -> dict[str, Voice]:
+    """Open the default voice, and then each other one that can speak here with these settings."""
+    names = (name for name in installed().names("voice") if name != DEFAULT)
+    voices: dict[str, Voice] = {}
+    for name in sorted(names, key=lambda name: locate(name) != locate(None)):
+        try:
+            check_reads_text(voice := load(name, overrides))
+            voices[name] = voice
+        except SonorantError as error:
+            if not voices:
+                raise
+            logging.getLogger("sonorant").info("the voice %s is not offered: %s", name, error)
+    return voices
 
 
 def load_frontend(voice: Voice | StrPath | None = None, overrides: Overrides = ()) -> Frontend:

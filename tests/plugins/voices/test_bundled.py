@@ -5,8 +5,8 @@ import pytest
 
 import sonorant
 from sonorant.plugging.registry import installed
-from sonorant.serving.catalogue import Catalogue
 from sonorant_espeak import library
+from sonorant_serve.catalogue import Catalogue
 
 # The language, the rate, a sentence, and the least and most that its median F0 may be.
 VOICES = {

@@ -1,0 +1,158 @@
+"""Recordings through a voice's vocoder: analysed into its streams, and spoken again."""
+
+import collections
+import contextlib
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from sonorant import Speech, Voice
+from sonorant.api import (
+    LOW_PASS,
+    Features,
+    Floats,
+    Overrides,
+    Phones,
+    SonorantError,
+    SonorantWarning,
+    StrPath,
+    blaming_plugins,
+    check_writable,
+    override_pairs,
+    prefix_errors,
+    progress,
+)
+from sonorant.audio import amplified, format_of, probe, read_audio
+from sonorant.speaking import as_voice
+from sonorant_lab.folders import audio_files
+
+_CALIBRATION_RECORDINGS = 24
+_KEYS_WITH_EFFECT = ("vocoder", "seed")
+
+
+def _read(path: Path, rate: int) -> Floats:
+    with prefix_errors(path):
+        probe(path)
+        return read_audio(path, rate)
+
+
+def _calibrate(voice: Voice, files: Sequence[Path]) -> Mapping[str, float]:
+    """From files spread evenly over one speaker's, as in training."""
+    takes = []
+    for path in files[:: -(-len(files) // _CALIBRATION_RECORDINGS)]:
+        with contextlib.suppress(SonorantError):
+            takes.append(_read(path, voice.rate))
+    with blaming_plugins(type(voice.vocoder)):
+        return voice.vocoder.calibrate(takes)
+
+
+def _with_low_pass(voice: Voice, features: Features) -> Features:
+    """No analysis measures an imported voice's low-pass filter, so the voice's own is used."""
+    stream = voice.model.layout.find(LOW_PASS)
+    if stream is None or stream.name in features:
+        return features
+    phones = Phones.ask(voice.model.questions, voice.frontend.labels("a"))
+    taps = voice.generate(phones, voice.duration.durations(phones))[stream.name].mean(axis=0)
+    return {**features, stream.name: np.tile(taps, (len(next(iter(features.values()))), 1))}
+
+
+def _at_level(samples: Floats, level: float, rate: int) -> Floats:
+    """`samples` with the standard deviation `level`, and any peak past full scale limited."""
+    if not samples.std():
+        return samples
+    # From half of full scale, so that the limiter sees a gain well over 1 wherever it must act.
+    samples = samples / (2 * np.abs(samples).max())
+    with warnings.catch_warnings(action="ignore", category=SonorantWarning):
+        return amplified(samples, np.full(len(samples), level / samples.std()), rate)
+
+
+def _spoken_again(
+    voice: Voice, path: Path, samples: Floats, calibration: Mapping[str, float]
+) -> Speech:
+    with prefix_errors(path), blaming_plugins(type(voice.vocoder)):
+        features = _with_low_pass(voice, voice.vocoder.analyze(samples, calibration))
+        made = voice.vocode(features).samples[: len(samples)].astype(float)
+    made = _at_level(np.pad(made, (0, len(samples) - len(made))), samples.std(), voice.rate)
+    if made.std() < samples.std() * 10 ** (-1 / 20):
+        message = f"{path}: the result is over 1 dB quieter than the recording"
+        warnings.warn(message, SonorantWarning, stacklevel=2)
+    return Speech(made.astype(np.float32), voice.rate)
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """What two names of one file have in common, whether by a link or by letter case."""
+    with contextlib.suppress(OSError):
+        status = path.stat()
+        return status.st_dev, status.st_ino
+    return None
+
+
+def _targets(source: Path, output: Path) -> dict[Path, Path]:
+    """The file to write for each recording. None of them is a recording."""
+    if not source.exists():
+        raise SonorantError(f"{source}: no such file or folder")
+    if source.is_dir():
+        if output.exists() and not output.is_dir():
+            raise SonorantError(f"{output}: this is a file, and a folder of audio needs a folder")
+        files = audio_files(source)
+        folders = {parent for path in files for parent in path.parents} - set(source.parents)
+        if Path(os.path.realpath(output)) in {folder.resolve() for folder in folders}:
+            raise SonorantError(f"{output}: the input is in this folder. Give another")
+        targets = {path: (output / path.relative_to(source)).with_suffix(".wav") for path in files}
+    else:
+        check_writable(output)
+        format_of(output)
+        targets = {source: output}
+    inputs = set(map(_identity, targets)) - {None}
+    for target in targets.values():
+        if _identity(target) in inputs:
+            raise SonorantError(f"{target}: this is the input, which is never overwritten")
+    return targets
+
+
+def resynthesize(
+    source: StrPath,
+    output: StrPath,
+    *,
+    voice: Voice | StrPath | None = None,
+    overrides: Overrides = (),
+) -> list[Path]:
+    """Analyse recordings with a voice's vocoder, speak them again, and return the files written.
+
+    Each is as long and as loud as its recording, in mono at the voice's rate. If `source` is a
+    folder then so is `output`, which gets a WAV file under each recording's name. The files of one
+    folder are calibrated together as one speaker's, and one that cannot be read is left out with
+    a warning.
+    """
+    source, output = Path(source), Path(output)
+    targets = _targets(source, output)
+    voice = as_voice(voice, overrides)
+    for key, _ in override_pairs(overrides):
+        if key.partition(".")[0].lower() not in _KEYS_WITH_EFFECT:
+            raise SonorantError(f"setting {key} would do nothing: only the vocoder and seed count")
+    speakers = collections.defaultdict(list)
+    for path in targets:
+        speakers[path.parent].append(path)
+    calibrations: dict[Path, Mapping[str, float]] = {}
+    written = []
+    for path, target in progress(targets.items(), "vocoding", "file"):
+        try:
+            samples = _read(path, voice.rate)
+        except SonorantError as error:
+            if len(targets) == 1:
+                raise
+            warnings.warn(f"left out {error}", SonorantWarning, stacklevel=2)
+            continue
+        if path.parent not in calibrations:
+            calibrations[path.parent] = _calibrate(voice, speakers[path.parent])
+        speech = _spoken_again(voice, path, samples, calibrations[path.parent])
+        with prefix_errors(target.parent):
+            target.parent.mkdir(parents=True, exist_ok=True)
+        speech.save(target)
+        written.append(target)
+    if not written:
+        raise SonorantError(f"{source}: no recording can be used")
+    return written

@@ -1,0 +1,1 @@
+"""How clear speech is and how good it sounds, as public models predict it."""

@@ -1,0 +1,201 @@
+"""From a voice or a folder to its scores. All that can be checked is, before a model loads."""
+
+import math
+import os
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from sonorant import Voice
+from sonorant.api import (
+    Overrides,
+    SonorantError,
+    SonorantWarning,
+    StrPath,
+    installed_names,
+    prefix_errors,
+    progress,
+)
+from sonorant.audio import SUFFIXES
+from sonorant.speaking import Speaker, as_voice
+from sonorant_lab.scoring import hub, models
+from sonorant_lab.scoring.clips import (
+    Clip,
+    corpus_clips,
+    paired_clips,
+    sound_clips,
+    voice_clips,
+)
+from sonorant_lab.scoring.languages import speaks_english, whisper_code, whisper_code_of
+from sonorant_lab.scoring.sentences import ENGLISH, Text, read_sentences
+from sonorant_lab.scoring.words import error_rates, is_latin, plain_words
+
+PREDICTED = ("predicted_mos", "predicted_pq", "predicted_ce")
+NOTE = "These figures are predictions by models, not a listening test."
+
+_SUSPICIOUS_WER = 70
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, SonorantWarning, stacklevel=3)
+
+
+def _audio_source(source: Voice | StrPath | None) -> Path | None:
+    """The folder or audio file that `source` names, or None for a voice."""
+    if source is None or isinstance(source, Voice):
+        return None
+    bundled = installed_names("voice")
+    if source in bundled:
+        if os.path.isdir(source):
+            _warn(f"scoring the bundled voice {source}. For the folder, write ./{source}")
+        return None
+    if not os.path.exists(source):
+        raise SonorantError(
+            f"{source}: no such folder or file. The bundled voices are: {', '.join(bundled)}."
+        )
+    path = Path(source)
+    return path if path.is_dir() or path.suffix.lower() in SUFFIXES else None
+
+
+def _without_text(clips: Sequence[Clip]) -> list[Clip]:
+    return [attrs.evolve(clip, text=None) for clip in clips]
+
+
+def _spoken_by(
+    voice: Voice, lines: Sequence[str] | None, language: str | None, sound_only: bool
+) -> tuple[list[Clip], str | None]:
+    """A voice's clips, and the language in which Whisper hears them, if it does."""
+    english, tag = speaks_english(voice), voice.frontend.language
+    if lines is None and not (language == "en" if language else english):
+        raise SonorantError(
+            f"the built-in sentences are English, and the language is {language or tag!r}: "
+            "give sentences with --text"
+        )
+    clips = voice_clips(voice, lines or ENGLISH)
+    if sound_only:
+        return _without_text(clips), None
+    if language or english:
+        return clips, language
+    if own := whisper_code_of(voice):
+        return clips, own
+    _warn(
+        f"only the sound is scored, since no recogniser is known for the voice's language, {tag!r}."
+        " --language names one"
+    )
+    return _without_text(clips), None
+
+
+def _check_texts(clips: Sequence[Clip], language: str | None) -> None:
+    texts = [clip.text for clip in clips if clip.text is not None]
+    for clip in clips:
+        if clip.text is not None and not plain_words(clip.text):
+            raise SonorantError(f"{clip.name}: its text, {clip.text!r}, has no words")
+    if not language and not is_latin(" ".join(texts)):
+        raise SonorantError("the text is not English: give --language, or --sound-only")
+    if count := sum(any(map(str.isdigit, text)) for text in texts):
+        _warn(
+            f"there are digits in {count} of the {len(texts)} sentences. A number counts as an "
+            "error unless it is written as the recogniser writes it"
+        )
+
+
+def _check_audio(clips: Sequence[Clip], language: str | None) -> None:
+    """Bad audio is refused and not left out, since leaving it out would flatter the rest."""
+    for clip in progress(clips, "checking"):
+        with prefix_errors(clip.name):
+            samples, rate = clip.load()
+            if language and len(samples) > models.WHISPER_SECONDS * rate:
+                raise SonorantError(
+                    f"it lasts {len(samples) / rate:.1f} s, and Whisper hears only "
+                    f"{models.WHISPER_SECONDS} s: cut it into sentences, or give --sound-only"
+                )
+
+
+def _score_clip(clip: Clip, language: str | None) -> dict[str, Any]:
+    with prefix_errors(clip.name):
+        samples = models.at_model_rate(*clip.load())
+    heard = None if clip.text is None else models.transcribe(samples, language, clip.text)
+    return {"name": clip.name, "text": clip.text, "heard": heard, **models.predict_quality(samples)}
+
+
+def _summary(rows: list[dict[str, Any]], language: str | None) -> dict[str, Any]:
+    wer = cer = None
+    if recognised := rows[0]["text"] is not None:
+        wer, cer = error_rates([row["text"] for row in rows], [row["heard"] for row in rows])
+        # In a script with no spaces, only the rate of characters means anything.
+        if wer > _SUSPICIOUS_WER and (cer > _SUSPICIOUS_WER / 2 or not language):
+            _warn(
+                "most words were missed. If the speech is clear, check that the text matches it "
+                f"and that its language is {language or 'en'!r}: --language names another"
+            )
+    columns = {key: np.array([row[key] for row in rows]) for key in PREDICTED}
+    return {
+        "utterances": len(rows),
+        "wer_pct": wer,
+        "cer_pct": cer if language else None,
+        **{key: float(column.mean()) for key, column in columns.items()},
+        "margins": {
+            key: 1.96 * float(column.std()) / math.sqrt(len(rows)) if len(rows) > 1 else None
+            for key, column in columns.items()
+        },
+        "recogniser": models.recogniser(language).name if recognised else None,
+        "language": (language or "en") if recognised else None,
+        "note": NOTE,
+        "each": rows,
+    }
+
+
+def score(
+    source: Voice | StrPath | None,
+    text: Text | None = None,
+    *,
+    language: str | None = None,
+    sound_only: bool = False,
+    first: int | None = None,
+    overrides: Overrides = (),
+    speaker: Speaker = None,
+) -> dict[str, Any]:
+    """Predict how clear and how good speech is, with the public models of the extra `score`.
+
+    `source` is a voice, a folder of audio or one audio file. `text` is a file with a sentence a
+    line, or a list of sentences: a voice speaks them, and a folder's files say them in name order.
+    Without it, an English voice speaks 20 built-in sentences, a corpus has its own transcripts,
+    and other audio is scored on its sound alone. `first` scores only so many utterances.
+
+    `wer_pct` is the word error rate of an English recogniser. It is Whisper's, with `cer_pct` for
+    characters, given a `language` or a voice that is not English. Both are None where there is no
+    text, or with `sound_only`. `predicted_mos` (1 to 5), `predicted_pq` and `predicted_ce` (1 to
+    10) are means over utterances, and `margins` has 1.96 standard errors of each. `each` has every
+    utterance's scores, and what was heard.
+    """
+    language = whisper_code(language)
+    if first is not None and first < 1:
+        raise SonorantError(f"the number of utterances must be at least 1, not {first}")
+    if sound_only and language:
+        raise SonorantError("--language chooses a recogniser, and --sound-only uses none")
+    lines = None if text is None else read_sentences(text)
+    if (path := _audio_source(source)) is None:
+        voice = as_voice(source, overrides).as_speaker(speaker)
+        clips, language = _spoken_by(voice, lines, language, sound_only)
+    elif overrides or speaker is not None:
+        raise SonorantError(f"{source} is audio, and settings and speakers are for a voice")
+    elif lines and sound_only:
+        raise SonorantError("--sound-only has no use for the text of recordings")
+    elif lines:
+        clips = paired_clips(path, lines, first)
+    else:
+        clips = sound_clips(path) if sound_only else corpus_clips(path)
+    clips = clips[:first]
+    recognise = clips[0].text is not None
+    if language and not recognise:
+        raise SonorantError(f"{source} has no transcripts, so --language needs --text")
+    _check_texts(clips, language)
+    hub.check_extra()
+    _check_audio(clips, language)
+    models.fetch(language, recognise)
+    rows = [_score_clip(clip, language) for clip in progress(clips, "scoring")]
+    return _summary(rows, language)

@@ -1,0 +1,95 @@
+"""uvicorn, with a deadline on every connection. By itself it waits for a request for ever."""
+
+import asyncio
+import socket
+from typing import Any
+
+import uvicorn
+from starlette.requests import ClientDisconnect, Request
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from uvicorn.protocols.http.h11_impl import H11Protocol
+
+from sonorant_pages.connections import Connections
+from sonorant_pages.refusals import Refused
+
+__all__ = ["ACCEPTED_AT_ONCE", "BACKLOG", "WebServer", "read_body"]
+
+BACKLOG = 1024
+"""The connections that the system holds until they are accepted."""
+
+ACCEPTED_AT_ONCE = 32
+"""Few, so that a client's request is read before a flood behind it can push it out.
+
+asyncio takes this number as its `backlog`, so a socket must be told `BACKLOG` again afterwards.
+"""
+
+
+def _protocol_with_deadlines(connections: Connections) -> type[asyncio.Protocol]:
+    class Protocol(H11Protocol):
+        def connection_made(self, transport: Any) -> None:
+            super().connection_made(transport)
+            self._routes, self.app = self.app, self._answer
+            self._requests = 0
+            connections.add(transport)
+
+        def connection_lost(self, exc: Exception | None) -> None:
+            connections.remove(self.transport)
+            super().connection_lost(exc)
+
+        async def _answer(self, scope: Scope, receive: Receive, send: Send) -> None:
+            async def receive_body() -> Message:
+                message = await receive()
+                if message["type"] == "http.request" and not message.get("more_body"):
+                    connections.clear_deadline(self.transport)
+                return message
+
+            # Twice the timeout, so that a route can first answer a late body with 408.
+            connections.set_deadline(self.transport, 2 * connections.timeout)
+            self._requests += 1
+            try:
+                await self._routes(scope, receive_body, send)
+            finally:
+                self._requests -= 1
+                # A pipelined request may have begun already.
+                if not self._requests:
+                    connections.set_deadline(self.transport, connections.timeout)
+
+    return Protocol
+
+
+class WebServer(uvicorn.Server):
+    """Serves `app` on the sockets that `serve` is given."""
+
+    def __init__(self, app: ASGIApp, connections: Connections) -> None:
+        config = uvicorn.Config(
+            app,
+            http=_protocol_with_deadlines(connections),
+            ws="none",
+            log_level="warning",
+            lifespan="off",
+            backlog=ACCEPTED_AT_ONCE,
+            timeout_graceful_shutdown=2,
+        )
+        super().__init__(config)
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        for listener in sockets or ():
+            listener.listen(BACKLOG)
+
+
+async def read_body(request: Request, limit: int, timeout: float) -> bytes:
+    """A request's body, if it is within `limit` bytes and comes within `timeout` seconds."""
+    body = bytearray()
+    too_large = Refused(413, f"the body is over the limit of {limit:,} bytes")
+    if int(request.headers.get("content-length", 0)) > limit:
+        raise too_large
+    try:
+        async with asyncio.timeout(timeout):
+            async for piece in request.stream():
+                body += piece
+                if len(body) > limit:
+                    raise too_large
+    except (TimeoutError, ClientDisconnect):
+        raise Refused(408, f"the body did not come within {timeout:g} s") from None
+    return bytes(body)

@@ -1,0 +1,150 @@
+"""The HTTP routes."""
+
+import asyncio
+import contextlib
+import functools
+import hmac
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+from starlette.types import Message, Receive, Scope, Send
+
+from sonorant.api import SonorantError
+from sonorant.speaking import performers
+from sonorant_pages import STYLE_SHEET, Refused, error_body, log_refusal, status_of
+from sonorant_pages.web import read_body
+from sonorant_serve.catalogue import Catalogue
+from sonorant_serve.orders import Order
+from sonorant_serve.performances import MAX_BYTES, Performance
+from sonorant_serve.work import Workshop
+
+_PAGE = {
+    "/": ("index.html", "text/html"),
+    "/page.css": (STYLE_SHEET, "text/css"),
+    "/page.js": ("page.js", "text/javascript"),
+    "/figure.js": ("figure.js", "text/javascript"),
+}
+_POLICY = "default-src 'self'; media-src blob:; img-src data:; frame-ancestors 'none'"
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}}
+_MODEL = {"id": "sonorant", "object": "model", "created": 0, "owned_by": "sonorant"}
+_BLOCK = 1 << 16
+
+
+def _refusal(error: Exception) -> Response:
+    if isinstance(error, SonorantError):
+        log_refusal("HTTP", error)
+    status = status_of(error)
+    return JSONResponse(error_body(error), status, _HEADERS.get(status))
+
+
+class _Spoken(Response):
+    """Streams an order. The status waits for the first bytes, so that a fault can still be told."""
+
+    def __init__(
+        self, order: Order | Performance, catalogue: Catalogue, workshop: Workshop
+    ) -> None:
+        self.order, self.catalogue, self.workshop = order, catalogue, workshop
+
+    async def _stream(self, send: Send) -> None:
+        started, pieces = False, self.workshop.each(self.order.answer(self.catalogue))
+
+        async def timed(message: Message) -> None:
+            # Not wait_for, which in Python 3.11 can swallow the cancelling of this task.
+            async with asyncio.timeout(self.workshop.limits.timeout):
+                await send(message)
+
+        try:
+            async for piece in pieces:
+                if piece and not started:
+                    headers = [(b"content-type", self.order.media_type.encode())]
+                    await timed({"type": "http.response.start", "status": 200, "headers": headers})
+                    started = True
+                for at in range(0, len(piece), _BLOCK):
+                    body = piece[at : at + _BLOCK]
+                    await timed({"type": "http.response.body", "body": body, "more_body": True})
+        except SonorantError as error:
+            if not started:
+                raise
+            log_refusal("HTTP", error)
+            if not (last := self.order.error_event(error)):
+                # Plain audio has no place for a message. Cut off, the answer shows as a fault.
+                return
+            await timed({"type": "http.response.body", "body": last, "more_body": True})
+        await timed({"type": "http.response.body"})
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        with self.workshop.place(), contextlib.suppress(TimeoutError, OSError):
+            # The body has been read, so the next message says that the client has left.
+            tasks = asyncio.ensure_future(self._stream(send)), asyncio.ensure_future(receive())
+            try:
+                await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+                if tasks[0].done():
+                    tasks[0].result()
+            finally:
+                for task in tasks:
+                    task.cancel()
+
+
+def application(catalogue: Catalogue, workshop: Workshop, token: str | None) -> Starlette:
+    """The token guards all but the page's own files, which are the same on every server."""
+    Endpoint = Callable[[Request], Awaitable[Response]]
+    secret = (token or "").encode(errors="surrogateescape")
+
+    def guarded(endpoint: Endpoint) -> Endpoint:
+        async def checked(request: Request) -> Response:
+            scheme, _, given = request.headers.get("authorization", "").partition(" ")
+            right = hmac.compare_digest(given.strip().encode("latin-1"), secret)
+            if token and not (right and scheme.lower() == "bearer"):
+                raise Refused(401, "this server needs its token, as Authorization: Bearer TOKEN")
+            return await endpoint(request)
+
+        return checked
+
+    async def speech(request: Request) -> Response:
+        body = await read_body(request, workshop.limits.body, workshop.limits.timeout)
+        order = Order.parse(body, catalogue)
+        workshop.limits.check_text(len(order.text))
+        return _Spoken(order, catalogue, workshop)
+
+    async def perform(request: Request) -> Response:
+        body, options = (
+            await read_body(request, MAX_BYTES, workshop.limits.timeout),
+            request.query_params,
+        )
+        return _Spoken(Performance(options.get("kind", ""), body, options), catalogue, workshop)
+
+    async def voices(_: Request) -> Response:
+        described = list(catalogue.descriptions.values())
+        limit = workshop.limits.characters
+        return JSONResponse({"voices": described, "max_characters": limit, "files": performers()})
+
+    async def models(_: Request) -> Response:
+        return JSONResponse({"object": "list", "data": [_MODEL]})
+
+    async def audio_models(_: Request) -> Response:
+        """As Open WebUI asks for them."""
+        return JSONResponse({"models": [_MODEL]})
+
+    async def page(name: str | Path, media: str, _: Request) -> Response:
+        content = (Path(__file__).parent / name).read_bytes()
+        return Response(content, media_type=media, headers={"Content-Security-Policy": _POLICY})
+
+    async def refuse(_: Request, error: Exception) -> Response:
+        return _refusal(error)
+
+    routes = [
+        Route("/v1/audio/speech", guarded(speech), methods=["POST"]),
+        Route("/v1/audio/perform", guarded(perform), methods=["POST"]),
+        Route("/v1/audio/voices", guarded(voices)),
+        Route("/v1/audio/models", guarded(audio_models)),
+        Route("/v1/models", guarded(models)),
+        *(Route(path, functools.partial(page, *file)) for path, file in _PAGE.items()),
+    ]
+    return Starlette(
+        routes=routes, exception_handlers={SonorantError: refuse, HTTPException: refuse}
+    )

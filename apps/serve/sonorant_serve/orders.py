@@ -1,0 +1,173 @@
+"""What an HTTP request asks for, and the bytes of each kind of answer."""
+
+import base64
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import attrs
+
+from sonorant import Speech, Voice
+from sonorant.api import SonorantError, unknown_name_error
+from sonorant.audio import Encoder
+from sonorant.speaking import USUAL_SECONDS, read_ssml
+from sonorant_pages import error_body
+from sonorant_serve.catalogue import SWAPPED, Catalogue, Variant
+from sonorant_serve.silence import short_silence
+
+_MEDIA = {
+    "mp3": "audio/mpeg", "opus": "audio/ogg", "ogg": "audio/ogg", "flac": "audio/flac",
+    "wav": "audio/wav", "pcm": "audio/pcm", "aac": "audio/aac", "ulaw": "audio/PCMU",
+    "alaw": "audio/PCMA",
+}  # fmt: skip
+_STREAMS = {"audio": None, "sse": "text/event-stream", "timed": "application/x-ndjson"}
+# Clients have these built in. Each stands for the default voice.
+_OPENAI_VOICES = (
+    "alloy", "ash", "ballad", "cedar", "coral", "echo", "fable", "marin", "nova", "onyx", "sage",
+    "shimmer", "verse",
+)  # fmt: skip
+_OPENAI_PCM_RATE = 24_000
+# Speech up to this long is held back, so that its header can have the true length. FLAC waits
+# longer, since some readers cannot open it at all without one.
+_HELD_SECONDS = {"wav": 20, "flac": 60}
+_KINDS = {str: "text", float: "a number", int: "a whole number", bool: "true or false"}
+
+
+def _field(body: Mapping[str, Any], name: str, kind: type, default: Any = None) -> Any:
+    if (value := body.get(name)) is None:
+        return default
+    if kind is float and type(value) is int and abs(value) < 1e9:
+        return float(value)
+    if type(value) is not kind:
+        raise SonorantError(f"{name} must be {_KINDS[kind]}")
+    return value
+
+
+def _choice(body: Mapping[str, Any], name: str, choices: Mapping[str, Any]) -> str:
+    if (value := _field(body, name, str, next(iter(choices)))) not in choices:
+        raise unknown_name_error(name, value[:80], choices)
+    return value
+
+
+def _variant(body: Mapping[str, Any], catalogue: Catalogue) -> Variant:
+    named = body["voice"] if isinstance(body.get("voice"), dict) else {"id": body.get("voice")}
+    name = _field({"voice": named.get("id")}, "voice", str) or catalogue.default
+    if name not in catalogue.voices and name in (*_OPENAI_VOICES, "default"):
+        name = catalogue.default
+    if isinstance(factors := body.get("speaker"), list):
+        speaker = tuple(_field({"a factor": x}, "a factor", float, 0.0) for x in factors)
+    else:
+        speaker = _field(body, "speaker", str)
+    swaps = tuple((kind, _field(body, kind, str)) for kind in SWAPPED if body.get(kind))
+    return Variant(name, speaker, swaps, _field(body, "weight", float))
+
+
+@attrs.frozen
+class Order:
+    text: str
+    variant: Variant
+    controls: Mapping[str, Any]
+    format: str
+    rate: int | None
+    stream: str
+
+    @classmethod
+    def parse(cls, data: bytes, catalogue: Catalogue) -> "Order":
+        """Fields that are not known, such as `model` and `instructions`, are passed over."""
+        try:
+            body = json.loads(data)
+        except (ValueError, RecursionError) as error:
+            raise SonorantError(f"the body is not JSON: {error}") from None
+        if not isinstance(body, dict) or body.get("input") is None:
+            raise SonorantError("the body must be an object, with the text as input")
+        controls = {
+            "speed": _field(body, "speed", float),
+            "pitch": _field(body, "pitch", float, 0.0),
+            "ssml": _field(body, "ssml", bool, False),
+        }
+        format = _choice(body, "response_format", _MEDIA)
+        rate = _field(body, "sample_rate", int, _OPENAI_PCM_RATE if format == "pcm" else None)
+        stream = _choice(body, "stream_format", _STREAMS)
+        return cls(
+            _field(body, "input", str), _variant(body, catalogue), controls, format, rate, stream
+        )
+
+    @property
+    def media_type(self) -> str:
+        return _STREAMS[self.stream] or _MEDIA[self.format]
+
+    def answer(self, catalogue: Catalogue) -> Iterator[bytes]:
+        """A piece for each block or sentence, which may be empty."""
+        voice, hold = catalogue.voice(self.variant), _HELD_SECONDS.get(self.format, 0)
+        # Blocks gain nothing where the audio is held back, and a timed line is a sentence.
+        chunk = None if hold or self.stream == "timed" else USUAL_SECONDS
+        chunks = _or_silence(voice.stream(self.text, chunk=chunk, **self.controls), voice)
+        if self.controls["ssml"]:
+            # Read through once, so that a fault late in the text gets a status and a message.
+            yield from (b"" for _ in read_ssml(voice, self.text))
+        if self.stream == "timed":
+            yield from map(timed_line, chunks)
+            return
+        encoder = Encoder(self.format.replace("pcm", "raw"), voice.rate, self.rate, hold)
+        wrap, frames = _audio_event if self.stream == "sse" else bytes, 0
+        for speech in chunks:
+            frames += len(speech.samples) // voice.model.layout.shift
+            yield wrap(encoder.add(speech.samples))
+        yield wrap(encoder.finish())
+        if self.stream == "sse":
+            yield _event({"type": "speech.audio.done", "usage": _usage(len(self.text), frames)})
+
+    def error_event(self, error: SonorantError) -> bytes:
+        """The last piece of an answer that fails after it has begun. Plain audio has none."""
+        if self.stream == "sse":
+            return _event({"type": "error", **error_body(error)})
+        return error_line(error) if self.stream == "timed" else b""
+
+
+def _or_silence(chunks: Iterator[Speech], voice: Voice) -> Iterator[Speech]:
+    """The chunks, and then a short silence if none of them had any samples."""
+    heard = False
+    for chunk in chunks:
+        heard = heard or len(chunk.samples) > 0
+        yield chunk
+    if not heard:
+        yield short_silence(voice)
+
+
+def _usage(characters: int, frames: int) -> dict[str, int]:
+    """OpenAI's clients require counts of tokens. Characters and frames stand for them."""
+    return {
+        "input_tokens": characters,
+        "output_tokens": frames,
+        "total_tokens": characters + frames,
+    }
+
+
+def _event(value: Mapping[str, Any]) -> bytes:
+    return f"data: {json.dumps(value)}\n\n".encode()
+
+
+def _audio_event(data: bytes) -> bytes:
+    audio = base64.b64encode(data).decode()
+    return _event({"type": "speech.audio.delta", "audio": audio}) if data else b""
+
+
+def error_line(error: SonorantError) -> bytes:
+    return json.dumps(error_body(error)).encode() + b"\n"
+
+
+def timed_line(chunk: Speech) -> bytes:
+    """The chunk as a line of JSON. Only a song's has notes and syllables."""
+    tiers = (
+        "words",
+        "phones",
+        "marks",
+        *(t for t in ("notes", "syllables") if getattr(chunk.timings, t)),
+    )
+    line = {
+        "rate": chunk.rate,
+        "audio": base64.b64encode(chunk.pcm()).decode(),
+        "f0": chunk.f0.astype(float).round(1).tolist(),
+        **{tier: [attrs.asdict(span) for span in getattr(chunk.timings, tier)] for tier in tiers},
+    }
+    return json.dumps(line).encode() + b"\n"

@@ -1,0 +1,155 @@
+"""The recording page's files and HTTP routes, and the guard against other sites."""
+
+import asyncio
+import contextlib
+import functools
+import json
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+from starlette.applications import Starlette
+from starlette.datastructures import Headers
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from sonorant.api import SonorantError
+from sonorant_pages import STYLE_SHEET, Refused, error_body, log_refusal, status_of
+from sonorant_pages.web import read_body
+from sonorant_studio.studio import MAX_SECONDS, RATES, Studio
+
+T = TypeVar("T")
+
+TIMEOUT = 30.0
+
+_FILES = {
+    "/": ("index.html", "text/html"),
+    "/page.css": (STYLE_SHEET, "text/css"),
+    "/record.css": ("record.css", "text/css"),
+    "/record.js": ("record.js", "text/javascript"),
+    "/microphone.js": ("microphone.js", "text/javascript"),
+    "/capture.js": ("capture.js", "text/javascript"),
+}
+_POLICY = "default-src 'self'; img-src data:; media-src blob:; frame-ancestors 'none'"
+_HEADERS = [
+    (b"content-security-policy", _POLICY.encode()),
+    (b"cross-origin-resource-policy", b"same-origin"),
+    (b"x-content-type-options", b"nosniff"),
+    (b"cache-control", b"no-store"),
+]
+# Any port, since a tunnel from another computer may end on another.
+_LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?", re.IGNORECASE)
+_SMALL_BODY = 4096
+
+
+def _refusal(error: Exception) -> Response:
+    if isinstance(error, SonorantError):
+        log_refusal("HTTP", error)
+    return JSONResponse(error_body(error), status_of(error))
+
+
+def _is_own(scope: Scope) -> bool:
+    """Whether a request is from the page itself, or from a program on this computer.
+
+    The check of Host stops a site whose name has been pointed at this computer.
+    """
+    headers = Headers(scope=scope)
+    host, site = headers.get("host", ""), headers.get("sec-fetch-site", "none")
+    following_link = scope["path"] == "/" and headers.get("sec-fetch-dest") == "document"
+    return (
+        _LOOPBACK.fullmatch(host) is not None
+        and headers.get("origin", f"http://{host}") == f"http://{host}"
+        and (site in ("same-origin", "none") or following_link)
+    )
+
+
+def _guarded(routes: ASGIApp) -> ASGIApp:
+    async def guard(scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message["headers"], *_HEADERS]
+            await send(message)
+
+        if _is_own(scope):
+            await routes(scope, receive, send_with_headers)
+        else:
+            refusal = _refusal(Refused(403, "only this server's own page may use it"))
+            await refusal(scope, receive, send_with_headers)
+
+    return guard
+
+
+async def _object(request: Request) -> dict[str, Any]:
+    body = await read_body(request, _SMALL_BODY, TIMEOUT)
+    with contextlib.suppress(ValueError, RecursionError):
+        if isinstance(content := json.loads(body), dict):
+            return content
+    raise SonorantError("the body must be a JSON object")
+
+
+def application(studio: Studio) -> ASGIApp:
+    """Each route that changes something answers with the view of its prompt."""
+    turn = asyncio.Lock()
+
+    async def alone(work: Callable[[], T]) -> T:
+        async with turn:
+            return await asyncio.to_thread(work)
+
+    async def view(request: Request, **more: Any) -> Response:
+        shown = await alone(lambda: studio.view(request.path_params.get("key")))
+        return JSONResponse(shown | more)
+
+    async def consent(request: Request) -> Response:
+        given = await _object(request)
+        await alone(lambda: studio.consent(given.get("name"), given.get("agreed")))
+        return await view(request)
+
+    async def take(request: Request) -> Response:
+        """The body is one channel of little-endian 32-bit floats, at the query's `rate`."""
+        studio.check_consent()
+        given = request.query_params.get("rate", "")
+        if not re.fullmatch("[0-9]{1,6}", given) or (rate := int(given)) not in RATES:
+            raise SonorantError(f"the rate must be from {RATES[0]} to {RATES[-1]} Hz")
+        body = await read_body(request, 4 * rate * MAX_SECONDS, TIMEOUT)
+        if len(body) % 4:
+            raise SonorantError("a take is 32-bit samples, and this ends within one")
+        samples = np.frombuffer(body, "<f4")
+        result = await alone(lambda: studio.take(request.path_params["key"], samples, rate))
+        return await view(request, **result)
+
+    async def keep(request: Request) -> Response:
+        name = str((await _object(request)).get("take"))
+        await alone(lambda: studio.keep(request.path_params["key"], name))
+        return await view(request)
+
+    async def skip(request: Request) -> Response:
+        await alone(lambda: studio.skip(request.path_params["key"]))
+        return await view(request)
+
+    async def audio(request: Request) -> Response:
+        content = await alone(lambda: studio.audio(request.path_params["key"]))
+        return Response(content, media_type="audio/flac")
+
+    async def file(name: str | Path, media: str, _: Request) -> Response:
+        return Response((Path(__file__).parent / name).read_bytes(), media_type=media)
+
+    async def refuse(_: Request, error: Exception) -> Response:
+        return _refusal(error)
+
+    routes = [
+        Route("/current", view),
+        Route("/consent", consent, methods=["POST"]),
+        Route("/prompts/{key}", view),
+        Route("/prompts/{key}/audio", audio),
+        Route("/prompts/{key}/take", take, methods=["POST"]),
+        Route("/prompts/{key}/keep", keep, methods=["POST"]),
+        Route("/prompts/{key}/skip", skip, methods=["POST"]),
+        *(Route(path, functools.partial(file, *kind)) for path, kind in _FILES.items()),
+    ]
+    handlers: dict[Any, Any] = {SonorantError: refuse, HTTPException: refuse}
+    return _guarded(Starlette(routes=routes, exception_handlers=handlers))

@@ -1,0 +1,258 @@
+"""A sitting: the prompts in order, the takes so far, and what the corpus still lacks."""
+
+import collections
+import contextlib
+import datetime
+import itertools
+import json
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from sonorant.api import Floats, SonorantError, prefix_errors, progress
+from sonorant.audio import probe, read_audio
+from sonorant.configs import read_config
+from sonorant.corpus import Recording
+from sonorant_pages import Refused
+from sonorant_studio.cepstra import cepstra
+from sonorant_studio.checks import ADVICE, faults
+from sonorant_studio.folder import Folder, flac
+from sonorant_studio.levels import measure
+from sonorant_studio.matching import TAKES_ON_RESUMING, Matcher
+from sonorant_studio.material import Material
+from sonorant_studio.prompts import ENOUGH, Prompt, by_coverage, key_of
+from sonorant_studio.sentences import tidy
+
+STATEMENT = (
+    "I am the person who will speak. I agree that my speech is recorded and stored on this "
+    "computer, and that it may be used to make a synthetic voice, which can say things that I "
+    "never said."
+)
+MAX_SECONDS = 40
+RATES = range(8000, 192_001)
+
+_LONGEST_NAME = 200
+
+
+@attrs.frozen
+class _Held:
+    """A take with warnings. It waits outside the corpus until the speaker keeps it."""
+
+    path: Path
+    warnings: list[str]
+
+
+class Studio:
+    """Its methods are called one at a time. Prompts go by key, so several pages can share it."""
+
+    def __init__(
+        self, folder: Folder, material: Material, recordings: Sequence[Recording], minutes: float
+    ) -> None:
+        self._folder, self._material, self._minutes = folder, material, minutes
+        self._consent = folder.note("consent")
+        self._skipped = list(map(str, folder.note("skipped").get("keys", ())))
+        self._held: dict[str, _Held] = {}
+        # By audio file, since a corpus from elsewhere may have one sentence many times.
+        self._said: dict[Path, Prompt] = {}
+        self._speech: dict[Path, float] = {}
+        for recording in progress(recordings, "reading takes"):
+            text = tidy(recording.text)
+            self._said[recording.audio] = Prompt.of(text, material.frontend) or Prompt(text, ())
+            self._speech[recording.audio] = self._seconds_of(recording)
+
+        own = [p for path, p in self._said.items() if path == folder.audio(p.key) and p.words]
+        done = {key_of(recording.text) for recording in recordings}
+        left = {prompt.key: prompt for prompt in material.prompts if prompt.key not in done}
+        skipped = [left.pop(key) for key in self._skipped if key in left]
+        self._order = [*own, *by_coverage(list(left.values()), self._said.values()), *skipped]
+        self._places = {prompt.key: place for place, prompt in enumerate(self._order)}
+
+        everything = (*material.prompts, *self._said.values())
+        self._phones = {phone for prompt in everything for phone in prompt.phones}
+        self._phones |= set(material.frontend.inventory())
+        self._examples: dict[str, str] = {}
+        self._matcher = Matcher(material.frontend, self._phones)
+        for path, prompt in list(self._said.items())[-TAKES_ON_RESUMING:]:
+            with contextlib.suppress(SonorantError):
+                self._learn(path, prompt)
+
+    @staticmethod
+    def _seconds_of(recording: Recording) -> float:
+        with contextlib.suppress(SonorantError):
+            if levels := measure(read_audio(recording.audio, recording.rate), recording.rate):
+                return levels.speech
+        return 0.0
+
+    def _learn(self, path: Path, prompt: Prompt) -> None:
+        samples = read_audio(path, rate := probe(path)[0])
+        if prompt.words and (levels := measure(samples, rate)):
+            self._matcher.learn(cepstra(samples[levels.kept], rate), prompt.words)
+
+    def _prompt(self, key: str) -> Prompt:
+        if key not in self._places:
+            raise Refused(404, "there is no such prompt in this sitting. Load the page again")
+        return self._order[self._places[key]]
+
+    def _is_kept(self, key: str) -> bool:
+        return self._folder.audio(key) in self._said
+
+    def check_consent(self) -> None:
+        if not self._consent:
+            raise Refused(403, "the speaker has not given consent yet")
+
+    def consent(self, name: object, agreed: object) -> None:
+        """Store the speaker's agreement to `STATEMENT`. The first one stands."""
+        name = tidy(name.encode(errors="ignore").decode()) if isinstance(name, str) else ""
+        if agreed is not True or not 0 < len(name) <= _LONGEST_NAME:
+            raise SonorantError(f"consent needs a yes, and a name of 1 to {_LONGEST_NAME} letters")
+        if self._consent and name != self._consent.get("name"):
+            raise Refused(409, "this corpus is another speaker's. Record into a new folder")
+        if not self._consent:
+            now = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+            consent = {"name": name, "statement": STATEMENT, "time": now}
+            self._folder.write_note("consent", consent)
+            self._consent = consent
+
+    def take(self, key: str, samples: Floats, rate: int) -> dict[str, Any]:
+        """Check a take `(samples,)`. With no warning it joins the corpus, and otherwise is held."""
+        self.check_consent()
+        prompt = self._prompt(key)
+        if len(samples) > MAX_SECONDS * rate:
+            raise Refused(413, f"a take is over the limit of {MAX_SECONDS} s")
+        if not np.isfinite(samples).all():
+            raise SonorantError("the take has samples that are not numbers")
+        samples = samples.clip(-1, 1).astype(float)
+        if (levels := measure(samples, rate)) is None:
+            return {"outcome": "silent", "message": ADVICE["silent"]}
+        found = faults(samples, rate, levels, prompt.words, self._matcher)
+        audio = flac(samples[levels.kept], rate)
+        if warnings := [name for name, present in found.items() if present]:
+            self._held[key] = _Held(self._folder.set_aside(key, prompt.text, audio), warnings)
+        else:
+            self._keep(prompt, audio)
+        return {"outcome": "held" if warnings else "kept", "checked": found["mismatch"] is not None}
+
+    def keep(self, key: str, name: str) -> None:
+        """Put a held take into the corpus in spite of its warnings."""
+        self.check_consent()
+        prompt, held = self._prompt(key), self._held.get(key)
+        if held is None or held.path.name != name:
+            raise Refused(409, "this take is no longer the latest of its sentence")
+        with prefix_errors(held.path):
+            self._keep(prompt, held.path.read_bytes())
+            held.path.unlink()
+            held.path.with_suffix(".txt").unlink(missing_ok=True)
+
+    def _keep(self, prompt: Prompt, audio: bytes) -> None:
+        self._folder.keep(prompt.key, prompt.text, audio)
+        self._held.pop(prompt.key, None)
+        samples = read_audio(path := self._folder.audio(prompt.key), rate := probe(path)[0])
+        levels = measure(samples, rate)
+        self._said[path], self._speech[path] = prompt, levels.speech if levels else 0.0
+        self._matcher.learn(cepstra(samples, rate), prompt.words)
+
+    def skip(self, key: str) -> None:
+        """Note that a prompt was passed over, so that a later sitting offers it last."""
+        self.check_consent()
+        if not self._is_kept(self._prompt(key).key) and key not in self._skipped:
+            self._folder.write_note("skipped", {"keys": [*self._skipped, key]})
+            self._skipped.append(key)
+
+    def audio(self, key: str) -> bytes:
+        """The FLAC file of a prompt's latest take."""
+        held = self._held.get(self._prompt(key).key)
+        if not held and not self._is_kept(key):
+            raise Refused(404, "this sentence has no take")
+        with prefix_errors(path := held.path if held else self._folder.audio(key)):
+            return path.read_bytes()
+
+    def _open_place(self, start: int) -> int | None:
+        """The first place from `start` whose prompt is neither kept nor skipped."""
+        places = range(start, len(self._order))
+        waiting = (place for place in places if not self._is_kept(self._order[place].key))
+        skipped = set(self._skipped)
+        return next((place for place in waiting if self._order[place].key not in skipped), None)
+
+    def _example(self, phone: str) -> str:
+        """A short word of the prompts that has the phone, if there is one."""
+        if phone not in self._examples:
+            having = (prompt for prompt in self._order if phone in prompt.phones)
+            words = [
+                utterance.words[context.word]
+                for prompt in itertools.islice(having, 5)
+                for utterance in self._material.frontend.utterances(prompt.text)
+                for context in utterance.contexts
+                if context.word is not None and context.phone == phone
+            ]
+            self._examples[phone] = min(words, key=lambda word: abs(len(word) - 4), default="")
+        return self._examples[phone]
+
+    def progress(self) -> dict[str, Any]:
+        """The takes, their seconds of speech, and the phones with under `ENOUGH` examples."""
+        counts = collections.Counter(phone for p in self._said.values() for phone in p.phones)
+        rare = sorted((counts[phone], phone) for phone in self._phones if counts[phone] < ENOUGH)
+        return {
+            "takes": len(self._said),
+            "seconds": round(sum(self._speech.values()), 2),
+            "goal": 60 * self._minutes,
+            "phones": len(self._phones),
+            "enough": ENOUGH,
+            "missing": [{"phone": p, "count": n, "word": self._example(p)} for n, p in rare],
+        }
+
+    def training_command(self) -> str:
+        """The command that trains a voice on this corpus, with the same front end."""
+        path, settings = self._folder.path, self._material.settings
+        words = ["sonorant", "train", str(path), "-o", f"{path}.voice", "--config", "auto"]
+        if settings["frontend"] != read_config().choices["frontend"].to_json():
+            for option, value in settings["frontend"].items():
+                key = "frontend" if option == "name" else f"frontend.{option}"
+                words += [
+                    "--set",
+                    f"{key}={value if isinstance(value, str) else json.dumps(value)}",
+                ]
+        words += ["--lexicon", settings["lexicon"]] * bool(settings["lexicon"])
+        return shlex.join(words).encode(errors="replace").decode()
+
+    def view(self, key: str | None = None) -> dict[str, Any]:
+        """All that the page shows for a prompt, or else for the first that is still to read."""
+        place = self._open_place(0) if key is None else self._places[self._prompt(key).key]
+        finished = self._open_place(0) is None
+        view = {
+            "statement": STATEMENT,
+            "consent": self._consent or None,
+            "language": self._material.frontend.language,
+            "max_seconds": MAX_SECONDS,
+            "command": self.training_command(),
+            "finished": finished,
+            "progress": self.progress(),
+        }
+        if not self._order:
+            return {**view, "prompt": None}
+        if place is None:
+            unread = (i for i, p in enumerate(self._order) if not self._is_kept(p.key))
+            place = next(unread, len(self._order) - 1)
+        prompt, held = self._order[place], self._held.get(self._order[place].key)
+
+        def key_at(other: int | None) -> str | None:
+            return None if other is None or other not in range(count) else self._order[other].key
+
+        count = len(self._order)
+        return view | {
+            "prompt": {
+                "key": prompt.key,
+                "text": prompt.text,
+                "number": place + 1,
+                "count": count,
+                "kept": self._is_kept(prompt.key),
+                "held": held and held.path.name,
+                "warnings": {name: ADVICE[name] for name in held.warnings} if held else {},
+                "back": key_at(place - 1),
+                "next": key_at(place + 1),
+                "next_open": key_at(self._open_place(place + 1)) or key_at(self._open_place(0)),
+            }
+        }

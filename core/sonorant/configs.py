@@ -1,0 +1,21 @@
+"""Reads and checks a config as `train` would, for a tool that prepares a training."""
+
+from sonorant.model.config import Config
+from sonorant.plugging.assembly import ConfigSource, read_config, read_toml
+from sonorant.training.languages import for_language, frontend_of, primary_tag
+from sonorant.training.plan import Plan
+
+__all__ = [
+    "ConfigSource",
+    "check_trainable",
+    "for_language",
+    "frontend_of",
+    "primary_tag",
+    "read_config",
+    "read_toml",
+]
+
+
+def check_trainable(config: Config) -> None:
+    """Raise if the config's components and trainers do not fit together."""
+    Plan.of(config)

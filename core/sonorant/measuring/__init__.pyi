@@ -1,0 +1,3 @@
+from .evaluation import Measures as Measures
+from .evaluation import summarise as summarise
+from .utterances import measure_utterances as measure_utterances

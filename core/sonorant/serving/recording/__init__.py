@@ -1,1 +1,0 @@
-"""`sonorant record`: a local page on which a speaker records a corpus."""
