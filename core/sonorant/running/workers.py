@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import contextvars
 import functools
 import os
 import signal
@@ -28,11 +29,16 @@ R = TypeVar("R")
 # Batches depend on the corpus alone, so sums are taken in one order with any number of workers.
 _LEAST_BATCH, _USUAL_BATCHES, _LARGEST_BATCH = 16, 128, 256
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Without this variable a new Python imports from the current folder, which may be a corpus.
+_SAFE_PATH = "PYTHONSAFEPATH"
+_IN_TASK = contextvars.ContextVar("in_task", default=False)
 
 
-def _start_worker(parent: int) -> None:
-    """Ctrl-C is the parent's to handle, and a worker must not outlive a parent that is killed."""
+def _start_worker(parent: int, safe_path: str) -> None:
+    """Leave Ctrl-C to the parent, and exit when the parent has been killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A script that a plugin starts must still find the modules beside it.
+    os.environ[_SAFE_PATH] = safe_path
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -52,6 +58,13 @@ def batches(items: Sequence[T], least: int = _LEAST_BATCH) -> list[Sequence[T]]:
 def _stored_call(call: Stored) -> tuple[Callable[..., Any], tuple[Any, ...]]:
     """A worker reads a pass's model once, however many of its tasks it gets."""
     return call.load()
+
+
+def _run_task(function: Callable[..., R], *arguments: Any) -> R:
+    """Call a function on a worker, where `local_workers` must start no more processes."""
+    context = contextvars.copy_context()
+    context.run(_IN_TASK.set, True)
+    return context.run(function, *arguments)
 
 
 def _call_stored(item: Any, call: Stored) -> Any:
@@ -130,7 +143,7 @@ class Workers:
         pending: collections.deque[Future[R]] = collections.deque()
         try:
             for item in items:
-                pending.append(self.executor.submit(function, item, *shared))
+                pending.append(self.executor.submit(_run_task, function, item, *shared))
                 if len(pending) > 3 * self.jobs:
                     yield self._result(pending.popleft())
             while pending:
@@ -148,22 +161,40 @@ class Workers:
 
 
 @contextlib.contextmanager
+def _safe_path() -> Iterator[None]:
+    """Set the variable here for a moment, since loky gives its resource trackers no `env`."""
+    before = os.environ.get(_SAFE_PATH)
+    os.environ[_SAFE_PATH] = "1"
+    try:
+        yield
+    finally:
+        if before is None:
+            os.environ.pop(_SAFE_PATH, None)
+        else:
+            os.environ[_SAFE_PATH] = before
+
+
+@contextlib.contextmanager
 def local_workers(jobs: int | None, folder: Path | None = None) -> Iterator[Workers]:
-    """`jobs` processes, or one for each core.
+    """Start `jobs` processes, or one for each core. A worker starts none, and works alone.
 
     loky needs no `__main__` guard in the user's script, and can send a class from a notebook.
+    Once a worker has started, it imports from this process's `sys.path`.
     """
     import loky
 
     jobs = loky.cpu_count() if jobs is None else jobs
     if jobs < 1:
         raise SonorantError(f"the number of jobs must be at least 1, not {jobs}")
-    if jobs == 1:
+    if jobs == 1 or _IN_TASK.get():
         yield Workers(folder=folder)
         return
-    executor = loky.ProcessPoolExecutor(
-        jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
-    )
+    start = functools.partial(_start_worker, os.getpid(), os.environ.get(_SAFE_PATH, ""))
+    environment = _ONE_THREAD | {_SAFE_PATH: "1"}
+    with _safe_path():
+        executor = loky.ProcessPoolExecutor(jobs, initializer=start, env=environment)
+        # The first task starts the workers, and the last of the resource trackers.
+        executor.submit(int)
     try:
         yield Workers(executor, jobs, folder)
     except BaseException:

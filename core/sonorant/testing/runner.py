@@ -21,6 +21,7 @@ from sonorant.running.workers import local_workers
 from sonorant.testing.draws import smallest_failure
 from sonorant.testing.law import Broken, Case, Law, Listed, leaves
 from sonorant.testing.laws import laws_for
+from sonorant.testing.laws.trainer import workers_do_not_matter
 from sonorant.testing.subject import Subject
 
 _SHRINK_SECONDS = 10.0
@@ -116,8 +117,19 @@ def _subjects(
     return [Subject(cls, options) for cls in classes]
 
 
-def _run_laws(subjects: list[Subject], seed: int) -> list[Outcome]:
-    return [run_law(subject, law, seed) for subject in subjects for law in laws_for(subject.cls)]
+def _with_laws(subjects: list[Subject]) -> list[tuple[Subject, Law]]:
+    return [(subject, law) for subject in subjects for law in laws_for(subject.cls)]
+
+
+def _run_laws(subjects: list[Subject], seed: int) -> list[Outcome | None]:
+    """Run the laws on a worker, but for the one that starts workers, which gives None.
+
+    A worker starts no workers, so there that law would hold for any trainer.
+    """
+    return [
+        None if law.test is workers_do_not_matter else run_law(subject, law, seed)
+        for subject, law in _with_laws(subjects)
+    ]
 
 
 def _tasks(subjects: list[Subject]) -> list[list[Subject]]:
@@ -147,8 +159,9 @@ def outcomes(
                 yield Outcome(key, "load", str(error))
     tasks = _tasks(subjects)
     with local_workers(jobs if len(tasks) > 2 else 1) as workers:
-        for own in workers.map(_run_laws, tasks, seed):
-            yield from own
+        for task, results in zip(tasks, workers.map(_run_laws, tasks, seed), strict=True):
+            for (subject, law), outcome in zip(_with_laws(task), results, strict=True):
+                yield outcome or run_law(subject, law, seed)
 
 
 def check(
@@ -166,8 +179,7 @@ def conformance_tests(
 
     cases = [
         pytest.param(subject, law, id=f"{subject.cls.key()}-{law.name}")
-        for subject in _subjects(components, options)
-        for law in laws_for(subject.cls)
+        for subject, law in _with_laws(_subjects(components, options))
     ]
 
     def test(subject: Subject, law: Law) -> None:
