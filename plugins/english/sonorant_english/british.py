@@ -1,6 +1,5 @@
 """The American spellings that a British one may stand for."""
 
-import functools
 import re
 from collections.abc import Iterator
 
@@ -28,20 +27,14 @@ _IRREGULAR = """
     plough:plow practis:practic programme:program pyjama:pajama sceptic:skeptic smoulder:smolder
     storey:story sulph:sulf tyre:tire yoghurt:yogurt
 """
-
-
-@functools.cache
-def _changes() -> tuple[list[list[str]], list[tuple[re.Pattern[str], str]]]:
-    irregular = [pair.split(":") for pair in _IRREGULAR.split()]
-    return irregular, [(re.compile(pattern), new) for pattern, new in _REGULAR]
+_PAIRS = [pair.split(":") for pair in _IRREGULAR.split()]
 
 
 def american_spellings(word: str) -> Iterator[str]:
-    """Candidates to look up: each change alone, and with those before it, as `colourise` needs."""
-    irregular, regular = _changes()
-    yield from (word.replace(british, own) for british, own in irregular if british in word)
+    """Yield spellings to look up: each change alone, and with those before it (`colourise`)."""
+    yield from (word.replace(british, american) for british, american in _PAIRS if british in word)
     combined = word
-    for pattern, new in regular:
-        if pattern.search(word):
-            alone, combined = pattern.sub(new, word), pattern.sub(new, combined)
+    for pattern, new in _REGULAR:
+        if re.search(pattern, word):
+            alone, combined = re.sub(pattern, new, word), re.sub(pattern, new, combined)
             yield from dict.fromkeys((alone, combined))

@@ -16,7 +16,7 @@ def _lowered(match: re.Match[str]) -> str:
 
 
 def ordinary_case(text: str) -> str:
-    """A transcript in capitals as small letters, so that "US" and "IT" are words.
+    """Lower a transcript that is all in capitals, so that "US" and "IT" are words.
 
     Capitals tell an initialism from a word only among small letters. "I" is always a capital.
     """

@@ -18,7 +18,7 @@ _AS_LETTERS = str.maketrans("0123456789", "bcfjkmpqvz")
 
 
 def _pronunciation(word: str, phones: str) -> str:
-    """With no stress marked, the first full vowel takes it."""
+    """Write phones as the dictionary does. If no stress is marked, stress the first full vowel."""
     symbols, stressed = [], any(map(str.isdigit, phones))
     for phone in phones.lower().split():
         name, stress = (phone[:-1], phone[-1]) if phone[-1] in "012" else (phone, "")
@@ -33,7 +33,9 @@ def _pronunciation(word: str, phones: str) -> str:
 
 
 def checked(entries: Lexicon) -> Lexicon:
-    return {word: [_pronunciation(word, phones) for phones in own] for word, own in entries.items()}
+    return {
+        word: [_pronunciation(word, phones) for phones in given] for word, given in entries.items()
+    }
 
 
 @functools.lru_cache(maxsize=8192)
@@ -42,7 +44,7 @@ def _passes_whole(word: str) -> bool:
 
 
 def normalise_around(text: str, lexicon: Lexicon) -> tuple[Iterator[Token], list[str]]:
-    """As `normalise`, but a word of the lexicon, such as SQL or C++, stays one word."""
+    """Normalise a text, but keep whole each word of the lexicon, such as SQL or C++."""
     if not lexicon:
         return normalise(text)
     hidden: dict[str, str] = {}

@@ -63,7 +63,7 @@ class English(Frontend):
         return reading(unshield(text), kind, format) or text
 
     def literal(self, text: str) -> str:
-        """Text that is read as these characters, with none of them taken for markup."""
+        """Shield a text, so that none of its characters is taken for markup."""
         return shield(text)
 
     def from_ipa(self, ipa: str) -> str:
@@ -92,7 +92,7 @@ class English(Frontend):
         return (Path(__file__).parent / "data/prompts.txt").read_text("utf-8").splitlines()
 
     def labels(self, text: str) -> Utterance:
-        """In any letter case. Only the fields' markers and the end tones are capitals."""
+        """Parse labels in any letter case. Only fields' markers and end tones are capitals."""
         cased = re.sub(r"/[a-j]:|\|[lh]-[lh]%|\|none\b", lambda m: m[0].upper(), text.lower())
         return super().labels(cased)
 
@@ -119,7 +119,7 @@ class English(Frontend):
     def _as_read(self, transcript: Transcript, choices: Sequence[int]) -> Sentence:
         tokens = list(normalise_around(transcript.text, self.lexicon)[0])
         variants = pronunciations(tokens, self.lexicon)
-        spoken = [own[i] for own, i in zip(variants, choices[1::2], strict=True)]
+        spoken = [forms[i] for forms, i in zip(variants, choices[1::2], strict=True)]
         gaps = zip(transcript.slots[2::2], choices[2::2], strict=True)
         return Sentence(tokens, spoken, [bool(slot[i]) for slot, i in gaps])
 
@@ -131,7 +131,7 @@ class English(Frontend):
 
 
 def _tokens(text: str, lexicon: Lexicon) -> Iterator[Token]:
-    """The words of the text, after one warning of all that is left out."""
+    """Return the words of the text, after one warning of all that is left out."""
     tokens, left_out = normalise_around(text, lexicon)
     if left_out:
         named = ", ".join(repr(piece[:40]) for piece in left_out[:_NAMED])
@@ -142,24 +142,24 @@ def _tokens(text: str, lexicon: Lexicon) -> Iterator[Token]:
 
 
 def _sentences(tokens: Iterable[Token]) -> Iterator[list[Token]]:
-    held: list[Token] = []
+    pending: list[Token] = []
     letters = 0
     for token in tokens:
-        while held and (len(held) == MAX_WORDS or letters + len(token.text) > MAX_LETTERS):
-            cut = _best_cut(held)
-            last = held[cut - 1]
-            yield [*held[: cut - 1], last._replace(after=max(last.after, Break.COMMA))]
-            del held[:cut]
-            letters = sum(len(kept.text) for kept in held)
-        held.append(token)
+        while pending and (len(pending) == MAX_WORDS or letters + len(token.text) > MAX_LETTERS):
+            cut = _best_cut(pending)
+            last = pending[cut - 1]
+            yield [*pending[: cut - 1], last._replace(after=max(last.after, Break.COMMA))]
+            del pending[:cut]
+            letters = sum(len(kept.text) for kept in pending)
+        pending.append(token)
         letters += len(token.text)
-        if token.after >= (Break.STOP if len(held) < BREATH_WORDS else Break.COMMA):
-            yield held
-            held, letters = [], 0
+        if token.after >= (Break.STOP if len(pending) < BREATH_WORDS else Break.COMMA):
+            yield pending
+            pending, letters = [], 0
 
 
 def _best_cut(tokens: Sequence[Token]) -> int:
-    """How many words to keep: up to punctuation if possible, or else to a conjunction."""
+    """Choose how many words to keep: up to punctuation if possible, or else to a conjunction."""
 
     def merit(cut: int) -> tuple[int, bool, bool, int]:
         following = grammar.word_class(tokens[cut]) if cut < len(tokens) else None

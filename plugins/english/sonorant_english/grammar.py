@@ -31,12 +31,12 @@ _EMPHATIC = wordset("all both each every no many another neither cannot how what
 
 
 def word_class(token: Token) -> str:
-    """One of Festival's guessed parts of speech."""
+    """Return the word's class, which is one of Festival's guessed parts of speech."""
     return CONTENT if token.spelt else _CLASSES.get(token.text, CONTENT)
 
 
 def accents(phrase: Sequence[Token]) -> list[bool]:
-    """Which words of a phrase carry a pitch accent. At least one does."""
+    """Mark the words of a phrase that carry a pitch accent. At least one does."""
     marks = [
         word_class(token) == CONTENT or token.text in _EMPHATIC or token.text.endswith("n't")
         for token in phrase
@@ -48,7 +48,7 @@ def accents(phrase: Sequence[Token]) -> list[bool]:
 
 
 def end_tone(phrase: Sequence[Token], opening: Sequence[Token]) -> str:
-    """The boundary tone of a phrase, in the sentence whose first phrase is `opening`."""
+    """Choose the boundary tone of a phrase, in the sentence whose first phrase is `opening`."""
     after = phrase[-1].after
     if after <= Break.COMMA:
         return CONTINUATION

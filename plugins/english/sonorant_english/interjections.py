@@ -37,7 +37,7 @@ _MOST_RUNS = 4
 
 
 def sound(word: str, entries: Entries) -> str | None:
-    """The pronunciation of an interjection or a stretched word. None for any other word."""
+    """Pronounce an interjection or a stretched word. Return None for any other word."""
     runs = ["".join(run) for _, run in itertools.groupby(word)]
     single = "".join(run[0] for run in runs)
     # English spells no word with three of a letter, and few with a doubled h, w or y at the end.
@@ -54,7 +54,7 @@ def sound(word: str, entries: Entries) -> str | None:
 
 
 def _laugh(word: str) -> str | None:
-    """`hahaha` and `hehe`, with a syllable for each one written."""
+    """Pronounce `hahaha` or `hehe`, with a syllable for each one written."""
     if word.startswith(("hah", "heh")) and re.fullmatch("(?:ha){2,}h?|(?:he){2,}h?", word):
         return " ".join(["HH AA1" if word[1] == "a" else "HH EH1"] * (len(word) // 2))
     return None

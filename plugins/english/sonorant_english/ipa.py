@@ -20,7 +20,7 @@ _SYMBOL = re.compile("|".join(sorted(_PHONES, key=len, reverse=True)) + "|.")
 
 
 def arpabet(ipa: str) -> str:
-    """With no stress marked, the vowels are left without digits."""
+    """Convert IPA to the dictionary's phones. With no stress marked, vowels get no digits."""
     text = re.sub("([lmn])\u0329", r"ə\1", unicodedata.normalize("NFD", ipa))
     text = re.sub("[\u0300-\u036fːˑ:ʰ‿/\\[\\]]", "", text)
     unstressed = "0" * any(mark in text for mark in _STRESSES)

@@ -26,7 +26,7 @@ class Word(NamedTuple):
 
 
 class Phrase(NamedTuple):
-    """`pause` is whether one follows."""
+    """The words of an intonation phrase, its end tone, and whether a `pause` follows."""
 
     words: Sequence[Word]
     tone: str
@@ -34,7 +34,7 @@ class Phrase(NamedTuple):
 
 
 def _syllable_marks(word: Word) -> list[tuple[int, int, int]]:
-    """The stress, accent and length of each syllable. The accent is on the last main stress."""
+    """List each syllable's stress, accent and length. The accent is on the last main stress."""
     stresses = [syllable.stress for syllable in word.syllables]
     peak = -1
     if word.accented:
@@ -46,7 +46,7 @@ def _syllable_marks(word: Word) -> list[tuple[int, int, int]]:
 
 
 def _look_back(marks: Sequence[int]) -> list[tuple[int, int]]:
-    """For each item, how many earlier ones are marked, and how far the nearest is (0 if none)."""
+    """For each item, count the marked ones before it, and the steps to the nearest (0 if none)."""
     seen, count, last = [], 0, 0
     for i, mark in enumerate(marks):
         seen.append((count, i - last if count else 0))
@@ -56,13 +56,13 @@ def _look_back(marks: Sequence[int]) -> list[tuple[int, int]]:
 
 
 def _surroundings(marks: Sequence[int]) -> list[tuple[int, int, int, int]]:
-    """For each item: marked items before and after it, and the distances back and on to one."""
+    """For each item, count the marked ones before and after it, and the steps to each nearest."""
     pairs = zip(_look_back(marks), reversed(_look_back(marks[::-1])), strict=True)
     return [(before, after, back, on) for (before, back), (after, on) in pairs]
 
 
 def _syllable_counts(marks: Sequence[int]) -> list[tuple[str, str]]:
-    """Festival counts from 1, and misses the phrase's first syllable when it counts backwards."""
+    """Write those counts as Festival does: from 1, and missing the first syllable backwards."""
     return [
         (f"{before + 1 - (marks[0] if i else 0)}-{after + 1}", f"{back}-{on}")
         for i, (before, after, back, on) in enumerate(_surroundings(marks))
@@ -70,7 +70,7 @@ def _syllable_counts(marks: Sequence[int]) -> list[tuple[str, str]]:
 
 
 def _syllable_places(marks: Sequence[tuple[int, int, int]]) -> list[str]:
-    """Fields b6 to b15 for the syllables of one phrase."""
+    """Write the fields b6 to b15 for the syllables of one phrase."""
     stresses = _syllable_counts([mark[0] for mark in marks])
     accents = _syllable_counts([mark[1] for mark in marks])
     return [
@@ -80,7 +80,7 @@ def _syllable_places(marks: Sequence[tuple[int, int, int]]) -> list[str]:
 
 
 def _word_places(words: Sequence[Word]) -> list[str]:
-    """Fields e3 to e8 for the words of one phrase."""
+    """Write the fields e3 to e8 for the words of one phrase."""
     content = _surroundings([word.word_class == CONTENT for word in words])
     return [
         f"@{i + 1}+{len(words) - i}&{before}+{after}#{back}+{on}"
@@ -89,15 +89,12 @@ def _word_places(words: Sequence[Word]) -> list[str]:
 
 
 def contexts(phrases: Sequence[Phrase]) -> tuple[Context, ...]:
-    """The contexts of one utterance, which starts with a pause."""
+    """Label the phones of one utterance, which starts with a pause."""
     marks = [[m for word in phrase.words for m in _syllable_marks(word)] for phrase in phrases]
     # Each list is padded, so that the current item at index i has neighbours at i - 1 and i + 1.
     syllables = [(0, 0, 0), *itertools.chain(*marks), (0, 0, 0)]
-    words = [
-        "0_0",
-        *(f"{w.word_class}_{len(w.syllables)}" for p in phrases for w in p.words),
-        "0_0",
-    ]
+    described = (f"{w.word_class}_{len(w.syllables)}" for p in phrases for w in p.words)
+    words = ["0_0", *described, "0_0"]
     sizes = [(0, 0), *((len(m), len(p.words)) for m, p in zip(marks, phrases, strict=True)), (0, 0)]
     a = [f"/A:{stress}_{accent}_{size}" for stress, accent, size in syllables]
     c = [f"/C:{stress}+{accent}+{size}" for stress, accent, size in syllables]
@@ -106,7 +103,7 @@ def contexts(phrases: Sequence[Phrase]) -> tuple[Context, ...]:
     ij = [f"/I:{size[0]}={size[1]}{totals}" for size in sizes]
 
     def pause(s: int, w: int, p: int) -> tuple[str, str, None]:
-        """The pause after syllable `s`, word `w` and phrase `p`."""
+        """Describe the pause after syllable `s`, word `w` and phrase `p`."""
         rest = (
             f"x_x{a[s]}/B:x-x-x@x-x&x-x#x-x$x-x!x-x;x-x|x{c[s + 1]}/D:{words[w]}"
             f"/E:x+x@x+x&x+x#x+x/F:{words[w + 1]}{g[p]}/H:x=x@1={len(phrases)}|0{ij[p + 1]}"
@@ -143,13 +140,8 @@ def contexts(phrases: Sequence[Phrase]) -> tuple[Context, ...]:
             rows.append(pause(s, w, p))
 
     near = ["x", "x", *(row[0] for row in rows), "x", "x"]
-    return tuple(
-        Context(
-            f"{near[i]}^{near[i + 1]}-{phone}+{near[i + 3]}={near[i + 4]}@{rest}",
-            phone,
-            index is None,
-            index,
-            rise=rises.get(i, 0.0),
-        )
-        for i, (phone, rest, index) in enumerate(rows)
-    )
+    labelled = []
+    for i, (phone, rest, index) in enumerate(rows):
+        label = f"{near[i]}^{near[i + 1]}-{phone}+{near[i + 3]}={near[i + 4]}@{rest}"
+        labelled.append(Context(label, phone, index is None, index, rise=rises.get(i, 0.0)))
+    return tuple(labelled)

@@ -3,6 +3,7 @@
 The dictionary is sorted, and is searched in place.
 """
 
+import bisect
 import functools
 import mmap
 from pathlib import Path
@@ -31,7 +32,7 @@ def _supplement() -> dict[str, str]:
 
 @functools.lru_cache(maxsize=8192)
 def look_up(word: str) -> tuple[str, ...]:
-    """The pronunciations of a lower-case word. Empty if the lexicon lacks it."""
+    """Return the pronunciations of a lower-case word, or none if the lexicon lacks it."""
     if known := _search(word):
         return known
     added = _supplement().get(word)
@@ -40,16 +41,11 @@ def look_up(word: str) -> tuple[str, ...]:
 
 def _search(word: str) -> tuple[str, ...]:
     lines, key = _lines(), word.encode() + b"\t"
-    low, high = 0, len(lines)
-    while low < high:
+
+    def line_at(place: int) -> bytes:
         # With explicit bounds the map's file position is not used, so threads can share it.
-        start = lines.rfind(b"\n", 0, (low + high) // 2) + 1
-        end = lines.find(b"\n", start)
-        line = lines[start:end]
-        if line.startswith(key):
-            return tuple(line[len(key) :].decode().split("\t"))
-        if line < key:
-            low = max(end, start) + 1
-        else:
-            high = start
-    return ()
+        start = lines.rfind(b"\n", 0, place) + 1
+        return lines[start : lines.find(b"\n", start)]
+
+    line = line_at(bisect.bisect_left(range(len(lines)), key, key=line_at))
+    return tuple(line[len(key) :].decode().split("\t")) if line.startswith(key) else ()

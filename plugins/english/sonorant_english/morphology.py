@@ -59,7 +59,7 @@ _FORMS_OF_SHORTEST, _FORMS_OF_LONGER = 3, 1
 
 
 def plural(stem: str) -> str:
-    """A pronunciation with the ending that is written `s`, `es` or `'s`."""
+    """Add to a pronunciation the ending that is written `s`, `es` or `'s`."""
     last = stem.rpartition(" ")[2]
     return stem + (" IH0 Z" if last in _SIBILANTS else " S" if last in _VOICELESS else " Z")
 
@@ -70,14 +70,14 @@ def _past(stem: str) -> str:
 
 
 def _joined(head: str, tail: str) -> str:
-    """English has no long consonants: `full` and `ly` share one L."""
+    """Join two pronunciations. English has no long consonants, so `full` and `ly` share one L."""
     first, _, rest = tail.partition(" ")
     shared = head.endswith(f" {first}") and not first[-1].isdigit()
     return f"{head} {rest}".strip() if shared else f"{head} {tail}"
 
 
 def _stems(base: str, suffix: str) -> Iterator[str]:
-    """How the stem may have been spelt before it took the suffix, likeliest first."""
+    """Yield the ways that the stem may have been spelt before the suffix, likeliest first."""
     if base.endswith("i") and suffix[0] not in "is":
         yield base[:-1] + "y"
     if suffix == "ally":
@@ -98,14 +98,14 @@ def _stems(base: str, suffix: str) -> Iterator[str]:
 
 
 def _entry(word: str, entries: Entries) -> str | None:
-    """The first pronunciation of a word, or else of its American spelling."""
+    """Look up the first pronunciation of a word, or else of its American spelling."""
     if known := entries(word):
         return known[0]
     return next((known[0] for known in map(entries, american_spellings(word)) if known), None)
 
 
 def derived(word: str, entries: Entries, depth: int = 2) -> str | None:
-    """The word as a lexicon entry with up to `depth` affixes."""
+    """Pronounce the word as a lexicon entry with up to `depth` affixes."""
     if known := _entry(word, entries):
         return known
     if not depth:
@@ -128,7 +128,7 @@ def derived(word: str, entries: Entries, depth: int = 2) -> str | None:
 
 
 def _count_forms(word: str, entries: Entries) -> int:
-    """How many regular forms of the word are entries."""
+    """Count the regular forms of the word that are entries."""
     stem = word.removesuffix("e")
     forms = (f"{word}s", f"{word}es", f"{word}ly", f"{stem}ed", f"{stem}ing", f"{stem}er")
     doubled = (f"{word}{word[-1]}ed", f"{word}{word[-1]}ing", f"{word[:-1]}ies")
@@ -136,7 +136,7 @@ def _count_forms(word: str, entries: Entries) -> int:
 
 
 def _part(word: str, entries: Entries, needed: int) -> str | None:
-    """The pronunciation of an entry that has at least `needed` regular forms."""
+    """Pronounce an entry, if it has at least `needed` regular forms."""
     if not (known := entries(word)):
         return None
     forms = max(_count_forms(stem, entries) for stem in {word, word.removesuffix("s")})
@@ -144,7 +144,7 @@ def _part(word: str, entries: Entries, needed: int) -> str | None:
 
 
 def compound(word: str, entries: Entries) -> str | None:
-    """Two entries, as equal in length as possible. The first keeps the main stress."""
+    """Pronounce the word as two entries of the most equal length. The first keeps its stress."""
     cuts = range(_SHORTEST_PART, len(word) - _SHORTEST_PART + 1)
     for cut in sorted(cuts, key=lambda cut: abs(2 * cut - len(word))):
         needed = _FORMS_OF_SHORTEST if cut in (cuts[0], cuts[-1]) else _FORMS_OF_LONGER

@@ -71,7 +71,7 @@ _ONSETS = frozenset(
 
 
 class Syllable(NamedTuple):
-    """`stress` is 0 for none, 1 for primary and 2 for secondary."""
+    """A syllable's phones and vowel. `stress` is 0 for none, 1 for primary and 2 for secondary."""
 
     phones: tuple[str, ...]
     vowel: str
@@ -79,13 +79,13 @@ class Syllable(NamedTuple):
 
 
 def radio(pronunciation: str) -> tuple[str, ...]:
-    """The phones as labels name them."""
+    """Convert a pronunciation to its phones as labels name them."""
     return tuple("ax" if s == "AH0" else s.rstrip("012").lower() for s in pronunciation.split())
 
 
 @functools.lru_cache(maxsize=8192)
 def syllables(pronunciation: str) -> tuple[Syllable, ...]:
-    """Each syllable takes the longest onset with which an English word can begin."""
+    """Cut a pronunciation into syllables, each with the longest onset that can begin a word."""
     symbols, phones = pronunciation.split(), radio(pronunciation)
     nuclei = [i for i, phone in enumerate(phones) if phone in VOWELS]
     if not nuclei:

@@ -15,7 +15,7 @@ _LENGTHS = (1, 2, 3, 5, 8, 12, 18)
 
 
 def _spans(ends: Sequence[bool]) -> Iterator[tuple[int, int]]:
-    """The first word and the end of each phrase, given whether one ends after each word."""
+    """Yield each phrase's first word and end, given whether one ends after each word."""
     start = 0
     for end, last in enumerate(ends, 1):
         if last or end == len(ends):
@@ -32,7 +32,7 @@ class Sentence:
     heard: Sequence[bool] | None = None
 
     def _by_rule(self) -> tuple[list[bool], list[bool], list[bool]]:
-        """For each word: an accent on it, the end of a phrase after it, and a pause there."""
+        """Decide for each word if it has an accent, ends a phrase, and has a pause after it."""
         written = [bool(token.after) for token in self.tokens]
         pauses = list(self.heard or written)
         # A reader who runs through a comma still lengthens and inflects the word before it.
@@ -46,32 +46,32 @@ class Sentence:
         phrases = []
         opening: Sequence[Token] = ()
         for start, end in _spans(ends):
-            own = self.tokens[start:end]
-            opening = opening or own
-            rows = zip(own, self.spoken[start:end], accents[start:end], strict=True)
+            phrase = self.tokens[start:end]
+            opening = opening or phrase
+            rows = zip(phrase, self.spoken[start:end], accents[start:end], strict=True)
             words = [labels.Word(syllables(s), grammar.word_class(t), mark) for t, s, mark in rows]
-            phrases.append(labels.Phrase(words, grammar.end_tone(own, opening), pauses[end - 1]))
-            if own[-1].after >= Break.STOP:
+            phrases.append(labels.Phrase(words, grammar.end_tone(phrase, opening), pauses[end - 1]))
+            if phrase[-1].after >= Break.STOP:
                 opening = ()
         return Utterance(labels.contexts(phrases), tuple(token.text for token in self.tokens))
 
     def _features(self) -> Iterator[tuple[tuple[str, ...], tuple[str, ...]]]:
-        """What the text says of each word, and of the gap after it."""
+        """Yield the features that the text gives each word, and the gap after it."""
         tokens = self.tokens
         classes = ["", *map(grammar.word_class, tokens), "", ""]
-        counts = [len(syllables(own)) for own in self.spoken]
+        counts = [len(syllables(word)) for word in self.spoken]
         for start, end in _spans([bool(token.after) for token in tokens]):
             for i in range(start, end):
-                word, (before, own, after, later) = tokens[i].text, classes[i : i + 4]
+                word, (before, here, after, later) = tokens[i].text, classes[i : i + 4]
                 behind = bisect.bisect(_LENGTHS, sum(counts[start : i + 1]))
                 stop = next((k for k in range(i + 1, len(tokens)) if tokens[k].after), i)
                 ahead = bisect.bisect(_LENGTHS, sum(counts[i + 1 : stop + 1]))
                 mark, following = int(tokens[i].after), tokens[min(i + 1, len(tokens) - 1)].text
-                shared = "any", f"mark={mark}", f"word={word}", f"classes={own},{after}"
+                shared = "any", f"mark={mark}", f"word={word}", f"classes={here},{after}"
                 of_word = (
-                    f"class={own}", f"before={before},{own}", f"syllables={min(counts[i], 4)}",
-                    f"first={i == start}", f"last={i == end - 1},{own}",
-                    f"given={any(token.text == word for token in tokens[:i])},{own}",
+                    f"class={here}", f"before={before},{here}", f"syllables={min(counts[i], 4)}",
+                    f"first={i == start}", f"last={i == end - 1},{here}",
+                    f"given={any(token.text == word for token in tokens[:i])},{here}",
                 )  # fmt: skip
                 of_gap = (
                     f"next={following}", f"after={mark > 0},{after}", f"later={after},{later}",
@@ -81,7 +81,7 @@ class Sentence:
                 yield (*shared, *of_word), (*shared, *of_gap)
 
     def marking(self) -> Marking:
-        """A full stop always has its pause. A pause or any punctuation always ends a phrase."""
+        """List the open choices. A full stop always pauses; a pause or a mark ends a phrase."""
         tokens, marks = self.tokens, []
         usual = attrs.evolve(self, heard=None)._by_rule()[0]
         for i, (of_word, of_gap) in enumerate(self._features()):

@@ -63,13 +63,15 @@ _FINE = 8
 
 
 def _having(*features: str) -> set[str]:
-    """The phones with any of these features."""
+    """Return the phones with any of these features."""
     table = VOWELS | CONSONANTS
-    return {phone for phone, own in table.items() if not set(features).isdisjoint(own.split())}
+    return {
+        phone for phone, traits in table.items() if not set(features).isdisjoint(traits.split())
+    }
 
 
 def _vowel_classes() -> dict[str, set[str]]:
-    features = sorted({feature for own in VOWELS.values() for feature in own.split()})
+    features = sorted({feature for traits in VOWELS.values() for feature in traits.split()})
     classes = {f"{feature}_vowel": _having(feature) for feature in features}
     return classes | {
         "vowel": set(VOWELS),
@@ -91,7 +93,7 @@ def _vowel_classes() -> dict[str, set[str]]:
 
 
 def _other_classes() -> dict[str, set[str]]:
-    features = sorted({feature for own in CONSONANTS.values() for feature in own.split()})
+    features = sorted({feature for traits in CONSONANTS.values() for feature in traits.split()})
     classes = {feature: _having(feature) for feature in features}
     obstruent = _having("stop", "affricate", "fricative")
     sibilant = _having("alveolar", "postalveolar") & _having("fricative", "affricate")
@@ -108,7 +110,9 @@ def _other_classes() -> dict[str, set[str]]:
         "closure": _having("stop", "affricate"),
     }
     for voicing in ("voiced", "voiceless"):
-        classes |= {f"{voicing}_{name}": own & _having(voicing) for name, own in manners.items()}
+        classes |= {
+            f"{voicing}_{name}": group & _having(voicing) for name, group in manners.items()
+        }
     for place in ("bilabial", "alveolar", "velar"):
         classes[f"{place}_stop"] = _having(place) & _having("stop")
         classes[f"{place}_occlusive"] = _having(place) & _having("stop", "nasal")
@@ -134,13 +138,13 @@ def _other_classes() -> dict[str, set[str]]:
 
 
 def _delimiters() -> dict[str, tuple[str, str]]:
-    """The text on each side of every field. Only p5 and h2 share both, so nothing asks for x."""
+    """Find the text on each side of every field. Only p5 and h2 share both: nothing asks for x."""
     pieces = re.split(r"\{(\w+)\}", FORMAT)
     return {pieces[i]: (pieces[i - 1], pieces[i + 1]) for i in range(1, len(pieces), 2)}
 
 
 def _subjects() -> Iterator[tuple[str, str, Iterable[object]]]:
-    """Each question as its name, its field and the values for which the answer is yes."""
+    """Yield each question as its name, its field and the values for which the answer is yes."""
     vowel_classes = _vowel_classes()
     # Some classes coincide, such as the velars and the velar occlusives. The first name stays.
     classes: dict[tuple[str, ...], str] = {}
@@ -177,7 +181,7 @@ def _subjects() -> Iterator[tuple[str, str, Iterable[object]]]:
 
 
 def question_set() -> QuestionSet:
-    """Binary questions on every field, and a numeric question on each that is a number."""
+    """Build binary questions on every field, and a numeric question on each that is a number."""
     delimiters = _delimiters()
 
     def glob(field: str, value: object) -> str:
@@ -185,13 +189,6 @@ def question_set() -> QuestionSet:
         return f"{before and '*'}{before}{value}{after}{after and '*'}"
 
     numeric = _FLAGS | {field: count[0] for field, count in _COUNTS.items()}
-    return QuestionSet(
-        tuple(
-            Question(name, tuple(glob(field, value) for value in values))
-            for name, field, values in _subjects()
-        ),
-        tuple(
-            NumericQuestion(name, r"(\d+)".join(delimiters[field]))
-            for field, name in numeric.items()
-        ),
-    )
+    binary = (Question(name, tuple(glob(f, v) for v in values)) for name, f, values in _subjects())
+    numbers = (NumericQuestion(name, r"(\d+)".join(delimiters[f])) for f, name in numeric.items())
+    return QuestionSet(tuple(binary), tuple(numbers))

@@ -28,5 +28,5 @@ class Token(NamedTuple):
 
 
 def wordset(words: str) -> frozenset[str]:
-    """The words of a string, for tables that read better without quotes."""
+    """Split a string into a set of words, for tables that read better without quotes."""
     return frozenset(words.split())

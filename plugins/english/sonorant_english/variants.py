@@ -28,7 +28,7 @@ _BEFORE_VOWEL = {"the": "DH IY0", "to": "T UW0"}
 
 
 def pronunciations(tokens: Sequence[Token], lexicon: Lexicon) -> list[tuple[str, ...]]:
-    """For each word, the pronunciations that differ in their phones, likeliest first."""
+    """List for each word the pronunciations that differ in their phones, likeliest first."""
     chosen: list[tuple[str, ...]] = []
     # Backwards, because "the" and "to" depend on the next word's sound.
     for i in reversed(range(len(tokens))):
@@ -36,8 +36,8 @@ def pronunciations(tokens: Sequence[Token], lexicon: Lexicon) -> list[tuple[str,
         if spelt:
             chosen.append((letter_name(word),))
             continue
-        if own := lexicon.get(word) or [*map(plural, lexicon.get(word.removesuffix("'s"), ()))]:
-            chosen.append(tuple(own))
+        if given := lexicon.get(word) or [*map(plural, lexicon.get(word.removesuffix("'s"), ()))]:
+            chosen.append(tuple(given))
             continue
         if word in _WEAK_AND_STRONG:
             forms = _WEAK_AND_STRONG[word]
@@ -52,7 +52,7 @@ def pronunciations(tokens: Sequence[Token], lexicon: Lexicon) -> list[tuple[str,
 
 @functools.lru_cache(maxsize=8192)
 def _distinct(*variants: str) -> tuple[str, ...]:
-    """The variants, less those that differ from an earlier one only in stress."""
+    """Drop the variants that differ from an earlier one only in stress."""
     distinct: dict[tuple[str, ...], str] = {}
     for variant in variants:
         distinct.setdefault(radio(variant), variant)

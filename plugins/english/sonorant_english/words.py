@@ -33,7 +33,7 @@ _PREFERRED = {
 
 @functools.lru_cache(maxsize=8192)
 def pronounce(word: str) -> tuple[str, ...]:
-    """At least one pronunciation of a word of lower-case letters, apostrophes and a prefix."""
+    """Give at least one pronunciation of a word of lower-case letters, apostrophes and a prefix."""
     if word in _PREFERRED:
         return (_PREFERRED[word], *look_up(word))
     if known := look_up(word):
@@ -49,7 +49,7 @@ def pronounce(word: str) -> tuple[str, ...]:
 
 
 def guess(word: str, entries: Entries) -> str:
-    """The pronunciation of a word that `entries` lacks, by the first method that gives one."""
+    """Pronounce a word that `entries` lacks, by the first method that gives an answer."""
     return (
         interjections.sound(word, entries)
         or derived(word, entries)
@@ -59,7 +59,7 @@ def guess(word: str, entries: Entries) -> str:
 
 
 def letter_name(letter: str) -> str:
-    """The name of a letter such as `a`, or its plural for `a's`."""
+    """Pronounce the name of a letter such as `a`, or its plural for `a's`."""
     name = "EY1" if letter[0] == "a" else look_up(letter[0])[0]
     return plural(name) if len(letter) > 1 else name
 

@@ -32,7 +32,7 @@ _GROUPED = (
 
 
 def fold(text: str, left_out: dict[str, None]) -> str:
-    """The text in the characters that the kinds read. What has none is added to `left_out`."""
+    """Rewrite a text in the characters that the kinds read. Add what has none to `left_out`."""
     text = text.replace("\r\n", "\n")
     if not text.isascii():
         text = re.sub(_GROUPED, lambda match: ",".join(match[0].split()), text)
@@ -68,7 +68,7 @@ def _fold_run(run: str, left_out: dict[str, None]) -> str:
 
 
 def _greek_letter(run: str) -> str | None:
-    """The name of a Greek letter that stands alone, as in mathematics."""
+    """Name a Greek letter that stands alone, as in mathematics."""
     if len(run) == 1 and ("α" <= run <= "ω" or "Α" <= run <= "Ψ") and run != "μ":
         return unicodedata.name(run, "").rpartition(" ")[2].lower().replace("lamda", "lambda")
     return None
@@ -76,7 +76,7 @@ def _greek_letter(run: str) -> str | None:
 
 @functools.lru_cache(maxsize=4096)
 def _fold(character: str) -> str | None:
-    """What stands for the character: nothing if it is invisible, and None if it is unspeakable."""
+    """Return a character's stand-in: empty if it is invisible, and None if it is unspeakable."""
     if character in _FOLDED:
         return _FOLDED[character]
     if " " <= character <= "~" or character in SYMBOLS or character in CURRENCIES:

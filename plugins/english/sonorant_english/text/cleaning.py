@@ -20,7 +20,7 @@ _DECORATION = re.compile(r"\*+|(?!>\+<)[#=~^+<>@%&$\\]{3,}")
 
 
 def clean(text: str) -> tuple[list[str], list[str]]:
-    """The blocks of the text, single-spaced, and the distinct pieces left out of it."""
+    """Return the blocks of the text, single-spaced, and the distinct pieces left out of it."""
     left_out: dict[str, None] = {}
 
     def drop(match: re.Match[str]) -> str:

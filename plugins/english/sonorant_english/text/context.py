@@ -17,37 +17,37 @@ _VERBS_IN_S = wordset("""appears becomes begins brings comes continues equals fe
 
 
 def before(match: Match) -> str:
-    """A little of the text before the match."""
+    """Return a little of the text before the match."""
     return match.string[max(match.start() - REACH, 0) : match.start()]
 
 
 def after(match: Match) -> str:
-    """A little of the text after the match."""
+    """Return a little of the text after the match."""
     return match.string[match.end() : match.end() + REACH]
 
 
 def preceded_by(match: Match, pattern: str) -> Match | None:
-    """The match of a pattern that ends where the span starts."""
+    """Match a pattern that ends where the span starts."""
     return compiled(f"(?:{pattern})$").search(before(match))
 
 
 def followed_by(match: Match, pattern: str) -> Match | None:
-    """The match of a pattern that starts where the span ends."""
+    """Match a pattern that starts where the span ends."""
     return compiled(pattern).match(after(match))
 
 
 def any_of(words: str) -> str:
-    """A pattern for any one of these whole words, in any case."""
+    """Make a pattern for any one of these whole words, in any case."""
     return rf"\b(?i:{'|'.join(words.split())})\b"
 
 
 def word_before(match: Match) -> str:
-    """The previous word as written, with any punctuation that follows it."""
+    """Return the previous word as written, with any punctuation that follows it."""
     return ["", *before(match).split()][-1].lstrip("\"'(")
 
 
 def word_after(match: Match) -> str:
-    """The letters of the next word, if only space and quotes come between."""
+    """Return the letters of the next word, if only space and quotes come between."""
     found = followed_by(match, r"""["')]? ?["'(]?([A-Za-z]+)""")
     return found[1] if found else ""
 
@@ -62,14 +62,14 @@ def may_be_noun(word: str) -> bool:
 
 
 def is_plural_noun(word: str) -> bool:
-    """A guess from the spelling of a word in lower case."""
+    """Guess from its spelling whether a word in lower case is a plural noun."""
     regular = word.endswith("s") and not word.endswith(("ss", "us", "is", "'s")) and len(word) > 2
     plural = word in _IRREGULAR_PLURALS or (regular and word not in _VERBS_IN_S)
     return plural and word.islower() and may_be_noun(word)
 
 
 def counted_noun(match: Match) -> str:
-    """The plural noun that follows a number, perhaps after two adjectives, or else nothing."""
+    """Find the plural noun that follows a number, perhaps after two adjectives, or else ""."""
     found = followed_by(match, r"(?:(?:-| to | or )\d+)?\+?((?: [a-z']+){1,3})")
     for word in found[1].split() if found else ():
         if is_plural_noun(word):
@@ -91,6 +91,6 @@ def starts_sentence(word: str) -> bool:
 
 
 def full_stop(match: Match) -> str:
-    """A full stop, if the one that ends this abbreviation also ends the sentence."""
+    """Return a full stop if the one that ends this abbreviation also ends the sentence."""
     ends = match[0][-1] == "." and starts_sentence(word_after(match))
     return "." if ends and not followed_by(match, r" ?[A-Z]\.") else ""

@@ -49,7 +49,7 @@ def surely_ends(text: str, following: str) -> bool:
 
 
 def is_whole(text: str, following: str) -> bool:
-    """For `cut_passages`. A doubt leaves the text together, which only delays it."""
+    """Tell `cut_passages` whether it may cut after a text. A doubt only delays the text."""
     if _inside_markup(text, not following):
         return False
     if not following:

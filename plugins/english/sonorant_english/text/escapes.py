@@ -28,10 +28,10 @@ def unshield(text: str) -> str:
 
 
 def spelt(characters: str) -> str:
-    """Text that is read as the names of these characters, wherever it stands."""
+    """Escape characters so that they are read by their names, wherever they stand."""
     return " ".join(SPELT + f"{ord(c):06x}".translate(_TO_LETTERS) for c in characters)
 
 
 def spelt_character(escape: str) -> str:
-    """The character that a match of `SPELT_PATTERN` stands for."""
+    """Return the character that a match of `SPELT_PATTERN` stands for."""
     return chr(int(escape[1:].translate(_TO_HEX), 16))

@@ -6,19 +6,18 @@ from collections.abc import Iterator, Sequence
 from sonorant_english.lexicon import look_up
 from sonorant_english.text.context import is_function_word, starts_sentence
 from sonorant_english.text.escapes import spelt
-from sonorant_english.text.tables import BEFORE_NUMBER, MONTH_NAMES, SHORT_FORMS, WEEKDAY_NAMES
+from sonorant_english.text.tables import BEFORE_NUMBER, CALENDAR, SHORT_FORMS
 
 _MARKER = r"(?:(?P<sign>[-*]|#{1,6}|>(?: ?>){0,9})|(?P<count>\d\d?|[a-h])[.)]) (?=\S)"
 _LABEL = r"(?:[A-Z]\w{0,20}(?: \w{1,20}){0,2}|\w{1,30}): \S"
 _RECORD = rf"{_LABEL}|\[?\d{{4}}-\d\d-\d\d|\[?\d\d:\d\d:\d\d"
 BROKEN_WORD = r"(?<![A-Za-z])([A-Za-z]{1,30})-\n([A-Za-z]{1,30})|(?<=\d)-\n(?=\w)"
-_CALENDAR = MONTH_NAMES | WEEKDAY_NAMES
 _SHORT_LINE = 45
 _FEW_WORDS = 3
 
 
 def single_spaced(text: str) -> str:
-    """The text with no run of spaces, and no space at either end of a line."""
+    """Collapse each run of spaces, and remove those at either end of a line."""
     return "\n".join(" ".join(line.split()) for line in text.split("\n"))
 
 
@@ -43,17 +42,17 @@ def _is_wrapped(marker: re.Match[str], previous: str, following: str) -> bool:
     last, rest = previous.rpartition(" ")[2].lower(), marker.string[marker.end() :]
     if marker["count"]:
         word = last.rstrip(".?!")
-        leads_on = word in _CALENDAR or word in SHORT_FORMS or word in BEFORE_NUMBER
+        leads_on = word in CALENDAR or word in SHORT_FORMS or word in BEFORE_NUMBER
         return leads_on or is_function_word(last) or not word.isalpha() or rest[0].isdigit()
     first = rest.partition(" ")[0].rstrip(".,").lower()
-    if marker["sign"] == "-" and first in _CALENDAR:
-        return last.rstrip(".") in _CALENDAR or last.isdigit()
+    if marker["sign"] == "-" and first in CALENDAR:
+        return last.rstrip(".") in CALENDAR or last.isdigit()
     operand_ends = re.search(r"(?:[\d)%]|\b[A-Za-z]|\d ?[A-Za-z]{1,2})$", previous[-5:])
     return bool(operand_ends and re.match(r"[^\w\s]{0,2}[\d(]|-?[a-z]\b", rest))
 
 
 def _item(marker: re.Match[str]) -> str:
-    """The line with its marker made into what is said for it."""
+    """Replace a line's marker by what is said for it."""
     rest = marker.string[marker.end() :]
     if count := marker["count"]:
         return f"{count if count.isdigit() else spelt(count)} , {rest}"
@@ -94,7 +93,7 @@ def _joined(lines: Sequence[str]) -> str:
 
 
 def blocks(text: str) -> Iterator[str]:
-    """The paragraphs, headings, items and rows of a single-spaced text, without their markers.
+    """Yield the paragraphs, headings, items and rows of a single-spaced text, without markers.
 
     No span runs from one block into the next. Inside a block, a line break is left only where it
     asks for a pause.
@@ -102,7 +101,7 @@ def blocks(text: str) -> Iterator[str]:
     if "-\n" in text:
         text = re.sub(BROKEN_WORD, _rejoined, text)
     lines = ["", *text.split("\n"), ""]
-    held: list[str] = []
+    block: list[str] = []
     opening = ""
     for previous, line, following in zip(lines, lines[1:], [*lines[2:], ""], strict=False):
         may_mark = line[:1] in "-*#>" or "." in line[:3] or ")" in line[:3]
@@ -114,8 +113,8 @@ def blocks(text: str) -> Iterator[str]:
         record = ":" in line and _are_records(previous, line)
         quote_goes_on = sign == opening == ">"
         if not line or row or record or opening in ("#", "|") or (marker and not quote_goes_on):
-            if held:
-                yield _joined(held)
-            held, opening = [], "|" if row else sign
+            if block:
+                yield _joined(block)
+            block, opening = [], "|" if row else sign
         if line.strip("|:- " if row else ">"):
-            held.append(_item(marker) if marker else line)
+            block.append(_item(marker) if marker else line)

@@ -25,7 +25,7 @@ def _has_other_case(character: str) -> bool:
 
 
 def name_of(character: str) -> str:
-    """The reading of a character. Only the two cases of one letter share a name."""
+    """Return the reading of a character. Only the two cases of one letter share a name."""
     if character in _EVERYDAY:
         return _EVERYDAY[character]
     if character.isascii() and character.isalnum():

@@ -21,7 +21,7 @@ _LONGEST = 15
 
 
 def cardinal(number: int) -> str:
-    """A whole number that is not negative."""
+    """Say a whole number that is not negative."""
     if number < 20:
         return _SMALL[number]
     if number < 100:
@@ -39,12 +39,12 @@ def ordinal(number: int) -> str:
 
 
 def digits(written: str) -> str:
-    """Digit by digit. Other characters are skipped."""
+    """Say a number digit by digit, and skip other characters."""
     return " ".join(_SMALL[int(digit)] for digit in written if digit.isdigit())
 
 
 def two_digits(number: int) -> str:
-    """The end of a year or a time: 5 is "oh five"."""
+    """Say the end of a year or a time: 5 is "oh five"."""
     return "oh " * (number < 10) + cardinal(number)
 
 
@@ -56,14 +56,14 @@ def year(number: int) -> str:
 
 
 def written_year(written: str) -> str:
-    """The year of a date, which may be cut to two digits: "05" is "oh five"."""
+    """Say the year of a date, which may be cut to two digits: "05" is "oh five"."""
     if written == "00":
         return "oh oh"
     return two_digits(int(written)) if len(written) == 2 else year(int(written))
 
 
 def decimal(written: str) -> str:
-    """Digits, perhaps in groups and with a point. What looks like a code is read one by one."""
+    """Say digits, perhaps in groups and with a point. What looks like a code is read one by one."""
     whole, _, part = written.replace(" ", ",").partition(".")
     bare = whole.replace(",", "")
     code = len(whole) >= 10 and bare == whole and not whole.endswith("000")
@@ -75,15 +75,14 @@ def decimal(written: str) -> str:
 
 
 def fraction(above: int, below: int) -> str:
-    one, several = {2: ("half", "halves"), 4: ("quarter", "quarters")}.get(below) or (
-        ordinal(below).removeprefix("one "),
-        ordinal(below).removeprefix("one ") + "s",
-    )
+    regular = ordinal(below).removeprefix("one ")
+    irregular = {2: ("half", "halves"), 4: ("quarter", "quarters")}
+    one, several = irregular.get(below, (regular, regular + "s"))
     return f"{cardinal(above)} {one if above == 1 else several}"
 
 
 def mixed_fraction(whole: str | None, above: str, below: str) -> str | None:
-    """As in "two and a half". None unless it is a fraction that people commonly write."""
+    """Say a fraction such as "two and a half". Return None for one that people seldom write."""
     top, bottom = int(above), int(below)
     if top >= bottom or (bottom > 20 and bottom not in (32, 64, 100, 1000)):
         return None
@@ -94,7 +93,7 @@ def mixed_fraction(whole: str | None, above: str, below: str) -> str | None:
 
 
 def plural(reading: str) -> str:
-    """As in "the nineteen nineties"."""
+    """Make a reading plural, as in "the nineteen nineties"."""
     if reading.endswith("y"):
         return reading[:-1] + "ies"
     return reading + ("es" if reading.endswith("x") else "s")
@@ -107,12 +106,12 @@ def roman(numeral: str) -> int:
 
 
 def spelt(written: str) -> str:
-    """Letter by letter and digit by digit. Other characters are skipped."""
+    """Spell letter by letter and digit by digit, and skip other characters."""
     return " ".join(digits(c) if c.isdigit() else c.upper() for c in written if c.isalnum())
 
 
 def counted(amount: str, noun: str) -> str:
-    """An amount, which may have leading zeros, and a regular noun: "two hours"."""
+    """Say an amount, which may have leading zeros, and a regular noun: "two hours"."""
     amount = amount.lstrip("0")
     amount = "0" + amount if amount[:1] in ("", ".") else amount
     return f"{decimal(amount)} {noun}{'s' * (amount != '1')}"

@@ -15,7 +15,7 @@ _UNSEPARATED = {8: "yyyymmdd", 6: "yymmdd", 4: "yyyy"}
 
 
 def _spelling(text: str) -> str:
-    """White space is named only if there is nothing else."""
+    """Spell a text. White space is named only if there is nothing else."""
     composed = unicodedata.normalize("NFC", text) if len(text) > 1 else text
     return spelt("".join(composed.split()) or text)
 
@@ -38,7 +38,7 @@ def _ordinal(text: str) -> str | None:
 
 
 def _date_fields(text: str, format: str) -> dict[str, str]:
-    """The digits of the year, month and day under y, m and d. Empty if they miss the format."""
+    """Map y, m and d to the digits of a date. The map is empty if they miss the format."""
     if not re.fullmatch(r"[\d?]{1,8}([-/. ][\d?]{1,4}){0,2}", text, re.ASCII):
         return {}
     fields = re.split("[-/. ]", text)
@@ -71,7 +71,7 @@ def _date(text: str, format: str) -> str | None:
 
 
 def reading(text: str, kind: str, format: str) -> str | None:
-    """None where the usual reading will do, or the text is not of that kind."""
+    """Read a text as `say-as` asks. Return None if it is not of that kind, or needs no change."""
     if kind in _SPELLING or format == "digits":
         return _spelling(text)
     if kind == "ordinal" or (kind, format) == ("number", "ordinal"):

@@ -19,7 +19,7 @@ _VOWEL = re.compile("[aeiouy]")
 
 
 def normalise(text: str) -> tuple[Iterator[Token], list[str]]:
-    """The spoken words, lazily, and the pieces that cannot be spoken."""
+    """Return a text's spoken words, lazily, and the pieces that cannot be spoken."""
     blocks, left_out = clean(text)
     return _tokens(blocks), left_out
 
@@ -40,7 +40,7 @@ def _tokens(blocks: Iterable[str]) -> Iterator[Token]:
 
 
 def sentences(block: str) -> Iterator[str]:
-    """The block, cut wherever a sentence surely ends."""
+    """Cut the block wherever a sentence surely ends."""
     start = 0
     for match in _SENTENCE_END.finditer(block):
         if surely_ends(block[max(start, match.start() - 64) : match.end()], match[1]):
@@ -50,7 +50,7 @@ def sentences(block: str) -> Iterator[str]:
 
 
 def _readings(lines: str) -> Iterator[tuple[str, str]]:
-    """The reading of each span of a sentence, and the span's first character."""
+    """Yield the reading of each span of a sentence, and the span's first character."""
     # The kinds never see a line break, so it can add a pause but cannot change a word.
     sentence, characters = lines.replace("\n", " "), frozenset(lines)
     at = 0

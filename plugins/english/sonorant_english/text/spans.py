@@ -97,7 +97,7 @@ def _kinds_at(first: str, among_digits: bool) -> list[Kind]:
 
 
 def claims(sentence: str, start: int, characters: frozenset[str]) -> list[Span]:
-    """Each span that some kind recognises at `start`. `characters` are those of the sentence."""
+    """List the spans that the kinds recognise at `start`. `characters` are the sentence's."""
     found = []
     for kind in _kinds_at(sentence[start], not characters.isdisjoint(DIGITS)):
         if kind.needs and characters.isdisjoint(kind.needs):

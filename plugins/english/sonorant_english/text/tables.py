@@ -2,7 +2,7 @@
 
 
 def table(entries: str) -> dict[str, str]:
-    """From entries that are parted by commas, each a key and then its reading."""
+    """Parse entries that are parted by commas, each a key and then its reading."""
     pairs = (entry.split() for entry in entries.split(","))
     return {key: " ".join(reading) for key, *reading in pairs}
 
@@ -43,6 +43,7 @@ MONTH_NAMES["sept"] = "september"
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 WEEKDAY_NAMES = {name: day for day in _WEEKDAYS for name in (day, day[:3])}
 WEEKDAY_NAMES |= table("tues tuesday, weds wednesday, thur thursday, thurs thursday")
+CALENDAR = MONTH_NAMES | WEEKDAY_NAMES
 
 BEFORE_NAME = table("""Mr mister, Mrs missus, Ms ms, Messrs messrs, Dr doctor, Prof professor,
     St saint, Mt mount, Ft fort, Rev reverend, Fr father, Hon honorable, Pres president,
@@ -67,7 +68,7 @@ SHORT_FORMS = frozenset(
     (
         *map(str.lower, BEFORE_NAME),
         *ABBREVIATIONS,
-        *(name for name, full in (MONTH_NAMES | WEEKDAY_NAMES).items() if name != full),
+        *(name for name, full in CALENDAR.items() if name != full),
         *("al", "co"),
     )
 )

@@ -36,7 +36,7 @@ POWER = r"[²³]|\^?[23](?![\w]|[.,]\d)"
 
 
 def unit_name(symbol: str, single: bool, power: str | None = None) -> str:
-    """The reading of a unit, with any match of `POWER` that follows it."""
+    """Say a unit, with any match of `POWER` that follows it."""
     one, _, several = UNITS[symbol].partition("|")
     said = one if single else several or one + "s"
     if not power:

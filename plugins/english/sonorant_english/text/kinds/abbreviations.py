@@ -13,10 +13,10 @@ from sonorant_english.text.context import (
 )
 from sonorant_english.text.patterns import MONTH, WEEKDAY
 from sonorant_english.text.spans import CAPITALS, DIGITS, LETTERS, Evidence, Kinds, Match
+from sonorant_english.text.tables import CALENDAR
 
 KINDS = Kinds()
 
-_CALENDAR = tables.MONTH_NAMES | tables.WEEKDAY_NAMES
 _ALSO_WORDS = ("mar", "sat", "sun", "wed")
 _LINK = r"(?: ?[-/&] ?|,? (?:to|and|or|through|thru) |, )"
 _STOP = r"(\.(?!\.))?"
@@ -38,7 +38,7 @@ def _title(match: Match) -> str | None:
 
 @KINDS.add(r"([A-Za-z]{1,4})(?:\.(?= ?#?\d)|(?= #?\d))", LETTERS, Evidence.CONTEXT, DIGITS)
 def _label_of_number(match: Match) -> str | None:
-    """As in "No. 5" and "Ste 300", but not where "no" or "fig" ends a sentence."""
+    """Read the label in "No. 5" or "Ste 300", but not a "no" or "fig" that ends a sentence."""
     written = match[1]
     if written == match[0] and written.lower() not in ("apt", "ste", "ext", "pp", "pg", "bldg"):
         return None
@@ -92,7 +92,7 @@ def _versus(match: Match) -> str | None:
 @KINDS.add(rf"([A-Za-z]{{3,5}})(?![A-Za-z']){_STOP}", "ADFJMNOSTWadfjmnostw", Evidence.CONTEXT)
 def _month_or_weekday(match: Match) -> str | None:
     key = match[1].lower()
-    if _CALENDAR.get(key, key) == key:
+    if CALENDAR.get(key, key) == key:
         return None
     kin = MONTH if key in tables.MONTH_NAMES else WEEKDAY
     linked = followed_by(match, rf"{_LINK}{kin}\b") or preceded_by(match, rf"\b{kin}\.?{_LINK}")
@@ -104,8 +104,8 @@ def _month_or_weekday(match: Match) -> str | None:
     timed = preceded_by(match, any_of("on in by every next last until since") + " ")
     if not (linked or dated or inside or (timed and not may_be_name)):
         return None
-    ends = match[2] and word_after(match).istitle() and word_after(match).lower() not in _CALENDAR
-    return f"{_CALENDAR[key]} {'.' if ends else ''}"
+    ends = match[2] and word_after(match).istitle() and word_after(match).lower() not in CALENDAR
+    return f"{CALENDAR[key]} {'.' if ends else ''}"
 
 
 @KINDS.add(

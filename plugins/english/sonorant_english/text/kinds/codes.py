@@ -24,6 +24,7 @@ _CODE = (
     rf"(?: digits)?(?: are)?)){_IS}|{_RECORD} (?:#|ending |, )"
 )
 _IS_CODE = rf" is (?:your|the)(?: \w+){{0,3}} {_SECRET}"
+_ANSWERS = r" (?:call|operator|dispatcher)\b"
 _GROUP = r"(?:[-. ]?\(\d{1,4}\)[-. ]?|[-. ])\d{1,8}"
 _WITH_AREA = r"(?:1[-. ]?)?(?:\(\d{3}\)[-. ]?|\d{3}[-. ])\d{3}[-. ]\d{4}"
 _WITH_TRUNK = r"(?:\(0\d{1,4}\)|0\d{1,4}) \d{3,4} ?\d{3,4}|1[38]00 \d{3} \d{3}"
@@ -70,7 +71,7 @@ def _hyphenated(match: Match) -> str | None:
 
 @KINDS.add(rf"(?<!\w)\d{{2,12}}(?:[ -]\d{{2,6}}){{0,4}}{NUMBER_END}", DIGITS, Evidence.BOTH)
 def _named_as_code(match: Match) -> str | None:
-    """As in "call 911" and "your PIN is 5832", but not "call 300 people"."""
+    """Read the digits of "call 911" and "your PIN is 5832", but not of "call 300 people"."""
     if len(match[0]) < 3 or followed_by(match, " ?%| an? ") or in_arithmetic(match):
         return None
     if len(match[0]) > 4 and preceded_by(match, _RECORD + " ") and not counted_noun(match):
@@ -80,19 +81,14 @@ def _named_as_code(match: Match) -> str | None:
     if preceded_by(match, r"\b(?i:status|error|exit|response) code:? ") and len(match[0]) == 3:
         return None
     named = preceded_by(match, f"{_CODE}|{_DIALLED}") or followed_by(match, _IS_CODE)
-    emergency = match[0] in ("911", "999") and followed_by(
-        match, r" (?:call|operator|dispatcher)\b"
-    )
+    emergency = match[0] in ("911", "999") and followed_by(match, _ANSWERS)
     return _in_groups(match[0]) if emergency or (named and not counted_noun(match)) else None
 
 
 @KINDS.add(rf"(?<= )\d{{5}}(?:-\d{{4}})?{NUMBER_END}", DIGITS, Evidence.CONTEXT)
 def _zip_code(match: Match) -> str | None:
-    return (
-        _in_groups(match[0])
-        if preceded_by(match, r"[a-z],? [A-Z]{2},? ") and not counted_noun(match)
-        else None
-    )
+    after_state = preceded_by(match, r"[a-z],? [A-Z]{2},? ")
+    return _in_groups(match[0]) if after_state and not counted_noun(match) else None
 
 
 @KINDS.add(r"0x([\dA-Fa-f]{1,16})\b", "0")
@@ -107,9 +103,8 @@ def _hardware_address(match: Match) -> str:
 
 @KINDS.add(r"(?<!\w)[\dA-Fa-f]{6,64}(?:-[\dA-Fa-f]{4,12}){0,4}\b", _HEX, Evidence.BOTH)
 def _hash(match: Match) -> str | None:
-    mixed = (
-        len(re.findall(r"\d+|[A-Fa-f]+", match[0])) > 3 and not match[0].replace("-", "").isdigit()
-    )
+    runs = re.findall(r"\d+|[A-Fa-f]+", match[0])
+    mixed = len(runs) > 3 and not all(map(str.isdigit, runs))
     return " , ".join(map(numbers.spelt, match[0].split("-"))) if mixed else None
 
 

@@ -112,7 +112,7 @@ def _range_or_difference(match: Match) -> str | None:
 
 @KINDS.add(r"(?<=[\d%CF°])--(?=\d)", "-", Evidence.CONTEXT, DIGITS)
 def _double_dash_between_numbers(match: Match) -> str | None:
-    """As in "-8--3", or in "10--12" where the two stand for an en dash."""
+    """Read the dashes of "-8--3", or of "10--12" where the two stand for an en dash."""
     left, right = preceded_by(match, _LEFT), followed_by(match, _RIGHT)
     if not (left and right):
         return None
@@ -125,7 +125,7 @@ def _double_dash_between_numbers(match: Match) -> str | None:
 
 @KINDS.add(r"(?<= )--?(?=[A-Za-z])", "-", Evidence.SHAPE)
 def _option(match: Match) -> str | None:
-    """As in "ls -l" and "--force"."""
+    """Read the dashes of an option, as in "ls -l" and "--force"."""
     name = word_after(match)
     is_option = len(name) == 1 or (name.islower() and not is_function_word(name))
     is_option = is_option and name != "I" and (match[0] == "--" or len(name) < 4)

@@ -36,9 +36,8 @@ def _date(month: int, day: int, year: str = "") -> str | None:
 
 def _day_of_month(match: Match) -> str:
     article = "" if preceded_by(match, r"\b[Tt]he ") else "the"
-    return (
-        f"{article} {numbers.ordinal(int(match['day']))} of {MONTH_NAMES[match['month'].lower()]}"
-    )
+    month = MONTH_NAMES[match["month"].lower()]
+    return f"{article} {numbers.ordinal(int(match['day']))} of {month}"
 
 
 def _may_be_verb(month: str) -> bool:
@@ -65,7 +64,7 @@ def _year_last(match: Match) -> str | None:
 
 @KINDS.add(rf"(?<!/)(\d\d?)/(\d\d?){NUMBER_END}", DIGITS, Evidence.CONTEXT, needs="/")
 def _without_year(match: Match) -> str | None:
-    """As in "due on 3/4", but not "on 3/4 of the land" or "on 1/2 tank"."""
+    """Read the date in "due on 3/4", but not in "on 3/4 of the land" or "on 1/2 tank"."""
     if followed_by(match, r" (?:of|an?)\b") or in_equation(match):
         return None
     if match[0] == "9/11" and not preceded_by(match, any_of("due expires") + "(?: on)? "):
@@ -89,7 +88,7 @@ def _month_and_year(match: Match) -> str:
 
 @KINDS.add(rf"((?:19|20)\d\d)-(0[1-9]|1[0-2]){NUMBER_END}(?!-)", "12", Evidence.CONTEXT, needs="-")
 def _year_and_month(match: Match) -> str | None:
-    """As in "2024-03", but not "2001-02", which may be two years."""
+    """Read "2024-03" as a month, but not "2001-02", which may be two years."""
     year, month = int(match[1]), int(match[2])
     return f"{MONTHS[month - 1]} {numbers.year(year)}" if 12 <= year % 100 < 90 else None
 

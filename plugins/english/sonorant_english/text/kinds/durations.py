@@ -47,7 +47,7 @@ def _several_units(match: Match) -> str | None:
 
 @KINDS.add(rf"(?<![\w.'])({_AMOUNT}) ?([smdwy])(?![\w'/²³^])", DIGITS, Evidence.BOTH)
 def _one_letter_unit(match: Match) -> str | None:
-    """As in "retry in 30s", but not "in her 30s", and "5m ago", but not "turn in 5m"."""
+    """Read a duration in "retry in 30s" and "5m ago", but not in "her 30s" or "turn in 5m"."""
     amount, unit = match[1], match[2]
     if re.fullmatch(r"(1[5-9]|20)\d0s", match[0]) or followed_by(match, " (?:of|and [0-9]+s)"):
         return None

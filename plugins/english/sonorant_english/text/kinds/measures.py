@@ -49,7 +49,7 @@ def _is_inches(match: Match) -> bool:
 
 
 def _unit(match: Match, single: bool) -> str | None:
-    """The reading of a match of `_UNIT`, or None if it is no unit here."""
+    """Read a match of `_UNIT`, or return None if it is no unit here."""
     symbol = match["unit"].replace(" ", "").replace(".", "")
     if symbol not in UNITS or (symbol == "in" and not _is_inches(match)):
         return None
@@ -57,11 +57,8 @@ def _unit(match: Match, single: bool) -> str | None:
         return None
     if symbol == "W" and followed_by(match, rf"\.?{STREET_NAME}"):
         return None
-    if (
-        len(symbol) == 1
-        and symbol.isalpha()
-        and preceded_by(match, r"(?<![\dA-Za-z])[A-Za-z]+|\d[^x\W]")
-    ):
+    letter = len(symbol) == 1 and symbol.isalpha()
+    if letter and preceded_by(match, r"(?<![\dA-Za-z])[A-Za-z]+|\d[^x\W]"):
         return None  # It is part of a code.
     power = match["power"] or (match["shape"] and ("2" if match["shape"][0] == "s" else "3"))
     if power and power.isdigit() and symbol not in LENGTHS:
@@ -104,7 +101,7 @@ def _angle(match: Match) -> str:
 
 @KINDS.add(r'(\d{1,3}(?:\.\d{1,3})?)"', DIGITS, Evidence.CONTEXT, needs='"')
 def _inch_mark(match: Match) -> str | None:
-    """Only where the mark cannot close a quotation."""
+    """Read a double quote as inches, where it cannot close a quotation."""
     if preceded_by(match, r'(?<!\d)".*') or not followed_by(match, r" ?(?:[a-z×]|[A-Z]{2})"):
         return None
     return f"{numbers.decimal(match[1])} {unit_name('in', match[1] == '1' or modifies_noun(match))}"

@@ -86,7 +86,7 @@ def _amount_then_sign(match: Match) -> str:
     "".join(CURRENCIES),
 )
 def _range_with_one_scale(match: Match) -> str | None:
-    """As in "$5 to $10 million", where the first sum is in millions too."""
+    """Read a range such as "$5 to $10 million", where the first sum is in millions too."""
     lower, upper = (re.sub("[, ]", "", match[name]) for name in ("lower", "amount"))
     if upper.count(".") > 1 or float(lower) >= float(upper):
         return None

@@ -34,7 +34,7 @@ def _number(match: Match) -> str:
 
 @KINDS.add(r"(?<=\d)\d{1,64}", DIGITS)
 def _rest_of_digits(match: Match) -> str:
-    """What is left of a run that was too long for one span."""
+    """Read what is left of a run of digits that was too long for one span."""
     return numbers.digits(match[0])
 
 
@@ -84,7 +84,7 @@ def _fraction(match: Match) -> str | None:
 
 @KINDS.add(rf"(?<!/)(\d{{1,3}}(?:\.\d)?)/(\d{{1,3}}){NUMBER_END}", DIGITS, Evidence.BOTH, "/")
 def _part_of_whole(match: Match) -> str | None:
-    """As in "step 2/5" and "4/5 stars"."""
+    """Read the slash of "step 2/5" as "of", and that of "4/5 stars" as "out of"."""
     if float(match[1]) > int(match[2]):
         return None
     part, whole = numbers.decimal(match[1]), numbers.decimal(match[2])
@@ -92,11 +92,9 @@ def _part_of_whole(match: Match) -> str | None:
         return f"{part} of {whole}"
     rated = preceded_by(match, _RATED) and match[2] in ("5", "10", "20", "100")
     tallied = followed_by(match, " " + any_of("stars tests passed correct points"))
-    if match[2] == "10" and counted_noun(match) not in ("", "inches", "miles", *_MEASURES):
-        return f"{part} out of {whole}"
-    return (
-        f"{part} out of {whole}" if (rated and not followed_by(match, " of")) or tallied else None
-    )
+    of_ten = match[2] == "10" and counted_noun(match) not in ("", "inches", "miles", *_MEASURES)
+    is_score = of_ten or tallied or (rated and not followed_by(match, " of"))
+    return f"{part} out of {whole}" if is_score else None
 
 
 @KINDS.add(r"(?<!\d)\d{1,20}(?:\.\d{1,20}){2,20}", DIGITS, needs=".")

@@ -26,7 +26,7 @@ _TOWARDS = r"\b(?:from|to|in) the |\b(?:St|Ave|Street|Avenue|Rd)\.?,? "
 
 
 def _direction(point: str) -> str:
-    """For NNE, "north northeast"."""
+    """Say a point of the compass: NNE is "north northeast"."""
     names = [_POINTS[letter] for letter in point]
     return " ".join([*names[:-2], "".join(names[-2:])])
 

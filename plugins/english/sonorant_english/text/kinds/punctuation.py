@@ -29,7 +29,7 @@ def _shell_variable(match: Match) -> str:
 
 @KINDS.add(r"<(/?)([A-Za-z]{1,30}(?:[ _-][A-Za-z]{2,30})?\d{0,2})>(?![A-Za-z\d])", "<")
 def _name_in_angle_brackets(match: Match) -> str:
-    """A key, a tag or a placeholder, as in "press <Enter>"."""
+    """Read a key, a tag or a placeholder, as in "press <Enter>"."""
     name = match[2].rstrip("0123456789")
     words = name.replace("_", " ").replace("-", " ").split()
     number = numbers.decimal(match[2].removeprefix(name))

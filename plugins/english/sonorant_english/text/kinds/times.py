@@ -20,10 +20,8 @@ def _time(match: Match) -> str | None:
     opens_range = match["minute"] and followed_by(match, rf"(?: ?- ?| to )[\d.:]+ ?{HALF_DAY}")
     if not (match["half"] or opens_range or ":" in match[0]):
         return None
-    if not match["half"] and (
-        preceded_by(match, rf"{_PROPORTION}(?: of| is|:)? ")
-        or followed_by(match, f" {_PROPORTION}")
-    ):
+    cue = preceded_by(match, rf"{_PROPORTION}(?: of| is|:)? ")
+    if not match["half"] and (cue or followed_by(match, f" {_PROPORTION}")):
         return None
     hour, minute = int(match["hour"]), int(match["minute"] or 0)
     said = numbers.cardinal(hour)

@@ -49,7 +49,7 @@ def _is_shouted(match: Match) -> bool:
 
 
 def say_word(written: str, shouted: bool = False) -> str:
-    """The reading of letters and inner apostrophes: said, spelt or split."""
+    """Read a word of letters and inner apostrophes: say it, spell it or split it."""
     word = written.lower()
     if written in _PARTLY_SPELT:
         return _PARTLY_SPELT[written]
@@ -81,7 +81,7 @@ def _word(match: Match) -> str:
 
 @KINDS.add(r"[A-Za-z][a-z]{1,3}(?=\d)", LETTERS, needs="0123456789")
 def _letters_before_digits(match: Match) -> str | None:
-    """As in "ipv6" and "ec2", but not "win10"."""
+    """Spell the letters of "ipv6" and "ec2", but not of "win10"."""
     word = match[0].lower()
     is_word = len(word) > 2 and (look_up(word) or compiled(_SAYABLE).fullmatch(word))
     return None if is_word else numbers.spelt(word)
