@@ -5,7 +5,7 @@ import functools
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 
@@ -78,6 +78,7 @@ class Espeak(Phonetic):
 
     name = "espeak"
     Options = EspeakOptions
+    stands_in: ClassVar[bool] = True
 
     @classmethod
     def check(cls, options: EspeakOptions, layout: Layout) -> None:
