@@ -14,8 +14,8 @@ _BELOW, _ABOVE = 7, 19
 
 
 def speaking_range(voice: Voice, notes: Sequence[Note]) -> tuple[float, float] | None:
-    """MIDI numbers, from the pitch at which the voice would speak these notes' words."""
-    utterance, _ = pronounced(voice.frontend, notes, lambda own: [1.0] * len(own.contexts))
+    """Estimate the voice's range in MIDI numbers, from its pitch when it speaks these words."""
+    utterance, _ = pronounced(voice.frontend, notes, lambda spoken: [1.0] * len(spoken.contexts))
     phones, stream = Phones.ask(voice.model.questions, utterance), voice.model.layout.find(LOG_F0)
     assert stream
     track = voice.generate(phones, voice.duration.durations(phones))[stream.name]
@@ -26,7 +26,7 @@ def speaking_range(voice: Voice, notes: Sequence[Note]) -> tuple[float, float] |
 
 
 def out_of_range(notes: Sequence[Note], low: float, high: float, transposed: float) -> str | None:
-    """The warning, with the `--transpose` that fits best. An octave is best: it keeps the key."""
+    """Word a warning with the `--transpose` that fits best: if it can, an octave."""
     least, most = min(note.pitch for note in notes), max(note.pitch for note in notes)
     if not (outside := [note for note in notes if not low <= note.pitch <= high]):
         return None

@@ -19,21 +19,20 @@ _FADE_SECONDS = 0.03
 
 
 def _by_sample(gains: Floats, shift: int) -> Floats:
-    """From a gain at the middle of each frame."""
-    return np.interp(
-        (np.arange(len(gains) * shift) + 0.5) / shift - 0.5, np.arange(len(gains)), gains
-    )
+    """Interpolate a gain for each sample from a gain at the middle of each frame."""
+    places = (np.arange(len(gains) * shift) + 0.5) / shift - 0.5
+    return np.interp(places, np.arange(len(gains)), gains)
 
 
 def _level(power: Floats, layout: Layout, seconds: float) -> Floats:
-    """The RMS around each frame, under a window that reaches so many seconds each way."""
+    """Measure the RMS around each frame, under a window that reaches so many seconds each way."""
     window = np.hanning(2 * max(layout.frames(seconds), 1) + 1)
     smooth = np.convolve(power, window / window.sum())[len(window) // 2 :][: len(power)]
     return np.sqrt(smooth + 1e-12)
 
 
 def evened(samples: Floats, vowels: Sequence[tuple[int, int]], layout: Layout) -> Floats:
-    """With each vowel, given as its first frame and its end, at `LEVEL`.
+    """Bring each vowel, which is given as its first frame and its end, to `LEVEL`.
 
     Speech swallows its weak syllables, and a high note is much louder on a formant than off one.
     """
@@ -58,7 +57,7 @@ def evened(samples: Floats, vowels: Sequence[tuple[int, int]], layout: Layout) -
 
 
 def with_dynamics(samples: Floats, first: int, notes: Sequence[Note], layout: Layout) -> Floats:
-    """The samples from the song's frame `first`, at each note's level and faded at both ends.
+    """Scale samples that start at the frame `first` to each note's level, and fade both ends.
 
     A rest inside a word is silent, but for the consonants before the next note.
     """

@@ -29,14 +29,14 @@ class Syllable(NamedTuple):
 
 
 def _plain(text: str) -> str:
-    """Without a verse's number, or punctuation that would bring a pause."""
+    """Remove a verse's number, and any punctuation that would bring a pause."""
     text = unicodedata.normalize("NFKC", _VERSE_NUMBER.sub("", text)).replace("’", "'").lower()
     kept = (c if unicodedata.category(c)[0] in "LMN" or c == "'" else " " for c in text)
     return " ".join("".join(kept).split())
 
 
 def with_first_syllable(notes: Sequence[Note], language: str) -> list[Note]:
-    """The notes, starting with a word. If the first has no syllable, it is sung on `la`."""
+    """Make the notes start with a word. If the first has no syllable, it is sung on `la`."""
     notes = [note._replace(syllable="") if note.syllable == "ー" else note for note in notes]
     usual = "ら" if language.lower() == "ja" else "la"
     first = notes[0]._replace(syllable=notes[0].syllable or usual, joins=False)
@@ -44,7 +44,7 @@ def with_first_syllable(notes: Sequence[Note], language: str) -> list[Note]:
 
 
 def words_of(notes: Sequence[Note]) -> list[tuple[str, list[list[Note]]]]:
-    """Each word's text, and the notes of each of its syllables."""
+    """Group the notes into words: each word's text, and the notes of each of its syllables."""
     words: list[tuple[str, list[list[Note]]]] = []
     for note in notes:
         if note.starts_word:
@@ -62,13 +62,13 @@ def _spoken(frontend: Frontend, text: str) -> Utterance:
 
 
 def _word_count(frontend: Frontend, text: str, notes: Sequence[Sequence[Note]]) -> int:
-    """How many words the front end makes of one: it reads a number as several."""
+    """Count the words that the front end makes of one: it reads a number as several."""
     try:
         if not all((alone := _spoken(frontend, text)).contexts[i].pause for i in (0, -1, 1)):
             return len(alone.words)
     except (SonorantError, IndexError):
         pass
-    written = "".join(own[0].syllable for own in notes)[:40]
+    written = "".join(syllable[0].syllable for syllable in notes)[:40]
     cause = f"the voice's front end, {frontend.name!r}, cannot pronounce {written!r}"
     raise SonorantError(f"bar {notes[0][0].bar}: {cause}")
 
@@ -79,23 +79,26 @@ def share_out(
     weights: Sequence[float],
     syllables: Sequence[Sequence[Note]],
 ) -> list[Syllable]:
-    """One word's phones, at `places`, among its written syllables.
+    """Divide one word's phones, at `places`, among its written syllables.
 
     With too many vowels, as for "heaven" on one note, the lightest are not held. With too few, the
     last is held over the syllables that remain. A word with none holds its heaviest phone.
     """
     vowels = [i for i in places if is_vowel[i]] or [max(places, key=lambda i: weights[i])]
-    held = sorted(sorted(vowels, key=lambda i: -weights[i])[: len(syllables)])
-    groups = [*syllables[: len(held) - 1], [*itertools.chain(*syllables[len(held) - 1 :])]]
+    sustained = sorted(sorted(vowels, key=lambda i: -weights[i])[: len(syllables)])
+    groups = [
+        *syllables[: len(sustained) - 1],
+        [*itertools.chain(*syllables[len(sustained) - 1 :])],
+    ]
     # A singer keeps a vowel open, so consonants inside a word start the next syllable.
-    firsts = [places[0], *(max(v for v in vowels if v < vowel) + 1 for vowel in held[1:])]
-    return list(map(Syllable, firsts, held, [*firsts[1:], places[-1] + 1], groups))
+    firsts = [places[0], *(max(v for v in vowels if v < vowel) + 1 for vowel in sustained[1:])]
+    return list(map(Syllable, firsts, sustained, [*firsts[1:], places[-1] + 1], groups))
 
 
 def pronounced(
     frontend: Frontend, notes: Sequence[Note], weigh: Callable[[Utterance], Sequence[float]]
 ) -> tuple[Utterance, list[Syllable]]:
-    """A phrase as one utterance, and its syllables. `weigh` gives each phone's spoken length."""
+    """Pronounce a phrase, and find its syllables. `weigh` gives each phone's spoken length."""
     words = words_of(notes)
     counts = [_word_count(frontend, *word) for word in words]
     utterance = _spoken(frontend, " ".join(text for text, _ in words))
@@ -113,4 +116,6 @@ def pronounced(
         places = [[i for i, context in enumerate(contexts) if not context.pause]]
         groups = [[*itertools.chain(*groups)]]
     pairs = zip(places, groups, strict=True)
-    return utterance, [s for own, group in pairs for s in share_out(own, is_vowel, weights, group)]
+    return utterance, [
+        s for span, group in pairs for s in share_out(span, is_vowel, weights, group)
+    ]

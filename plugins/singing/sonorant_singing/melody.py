@@ -20,7 +20,7 @@ _EARLY_SHARE = 0.65
 
 
 def glides(times: Floats, starts: Sequence[float], pitches: Sequence[float]) -> Floats:
-    """`(times,)`: each of `pitches` from its start on. A glide takes under a third of a note."""
+    """Return each of `pitches` from its start on, `(times,)`, with glides of under ⅓ of a note."""
     curve, edges = np.full(len(times), pitches[0]), [*starts, math.inf]
     for i in range(1, len(pitches)):
         room = min(edges[i] - edges[i - 1], edges[i + 1] - edges[i]) / 3
@@ -31,13 +31,13 @@ def glides(times: Floats, starts: Sequence[float], pitches: Sequence[float]) -> 
 
 
 def vibrato_envelope(times: Floats, start: float, end: float) -> Floats:
-    """`(times,)` from 0 to 1: how much of its depth a note's vibrato has."""
+    """Return the share of its full depth that a note's vibrato has, `(times,)` from 0 to 1."""
     rising = (times - start - VIBRATO_DELAY) / _VIBRATO_RISE
     return np.minimum(rising, (end - times) / _GLIDE_SECONDS).clip(0, 1)
 
 
 def vibrato(times: Floats, start: float, end: float, depth: float, hertz: float) -> Floats:
-    """`(times,)` to add to log F0 for one note. `depth` is the swing each way, in log F0."""
+    """Return one note's wave `(times,)` to add to log F0. `depth` is the swing each way."""
     if end - start < VIBRATO_SECONDS:
         return np.zeros(len(times))
     wave = np.sin(2 * np.pi * hertz * (times - start - VIBRATO_DELAY))

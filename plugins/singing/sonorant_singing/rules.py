@@ -47,8 +47,8 @@ class Phrase(NamedTuple):
 
 
 def _generated_frames(generated: Ints, lengths: Ints, vowels: Sequence[int]) -> Floats:
-    """For each sung frame, its place among the generated ones. Both give frames `(phones,)`."""
-    sung, made = (list(np.cumsum([0, *own]).astype(float)) for own in (lengths, generated))
+    """Map each sung frame to its place among the generated ones, from the frames of each phone."""
+    sung, made = (list(np.cumsum([0, *frames]).astype(float)) for frames in (lengths, generated))
     for i in (i for i in vowels if lengths[i] > generated[i]):
         sung += [sung[i] + _HOLD[0] * generated[i], sung[i + 1] - (1 - _HOLD[1]) * generated[i]]
         made += [made[i] + share * generated[i] for share in _HOLD]
@@ -58,7 +58,7 @@ def _generated_frames(generated: Ints, lengths: Ints, vowels: Sequence[int]) -> 
 
 
 def _durations(layout: Layout, natural: Ints, lengths: Ints) -> Ints:
-    """The frames `(phones, states)` to generate: as spoken, but with long vowels drawn out."""
+    """Choose the frames `(phones, states)` to generate: as spoken, with long vowels drawn out."""
     longest = layout.frames(_LONGEST_VOWEL)
     spoken = natural.sum(axis=1)
     factors = np.maximum(np.minimum(lengths, longest) / spoken, 1)
@@ -75,14 +75,14 @@ def _at(track: Floats, places: Floats) -> Floats:
 def _tune(notes: Sequence[Note], times: Floats) -> Floats:
     curve = melody.glides(times, [n.start for n in notes], [log_hertz(n.pitch) for n in notes])
     for note in notes:
-        own = slice(*np.searchsorted(times, [note.start, note.end]))
+        span = slice(*np.searchsorted(times, [note.start, note.end]))
         depth = _VIBRATO_CENTS * melody.CENT
-        curve[own] += melody.vibrato(times[own], note.start, note.end, depth, _VIBRATO_HZ)
+        curve[span] += melody.vibrato(times[span], note.start, note.end, depth, _VIBRATO_HZ)
     return curve
 
 
-def _with_fundamental(cepstra: Floats, alpha: float, angles: Floats, held: Bools) -> Floats:
-    """The mel-cepstra, raised where F0 would fall in a valley. `angles` is F0 in radians a sample.
+def _with_fundamental(cepstra: Floats, alpha: float, angles: Floats, in_vowel: Bools) -> Floats:
+    """Raise the mel-cepstra where F0, as `angles` in radians a sample, would fall in a valley.
 
     Speech has no such notes, and without its first harmonic one sounds thin, and an octave high.
     """
@@ -91,39 +91,37 @@ def _with_fundamental(cepstra: Floats, alpha: float, angles: Floats, held: Bools
     cosines = np.cos(warp(harmonics, alpha)[..., None] * orders)
     levels = np.einsum("thm,tm->th", cosines, cepstra)
     lacking = np.maximum(levels.max(axis=1) - _WEAKEST_FUNDAMENTAL - levels[:, 0], 0)
-    lacking *= np.convolve(held, np.ones(5) / 5)[2:-2]
+    lacking *= np.convolve(in_vowel, np.ones(5) / 5)[2:-2]
     bumps = cosines[:, 0] * np.exp(-((orders / _BUMP_ORDERS) ** 2)) * np.where(orders, 1, 0.5)
     return cepstra + (lacking / (bumps * cosines[:, 0]).sum(axis=1))[:, None] * bumps
 
 
 def _sung_features(
-    layout: Layout, spoken: dict[str, Floats], places: Floats, held: Bools, tune: Floats
+    layout: Layout, spoken: dict[str, Floats], places: Floats, in_vowel: Bools, tune: Floats
 ) -> dict[str, Floats]:
-    """`held` `(frames,)` is true in the vowels, which are voiced even if speech whispers them."""
+    """Stretch the spoken features to the song. Vowels, which `in_vowel` marks, are all voiced."""
     features = {}
     for stream in layout.streams:
         track = spoken[stream.name]
         if stream.kind == LOG_F0:
-            voiced = held | ~np.isnan(track[np.rint(places).astype(int), 0])
+            voiced = in_vowel | ~np.isnan(track[np.rint(places).astype(int), 0])
             features[stream.name] = np.where(voiced, tune, np.nan)[:, None]
         elif stream.msd:
             features[stream.name] = track[np.rint(places).astype(int)]
         else:
-            features[stream.name] = own = _at(track, places)
+            features[stream.name] = sung = _at(track, places)
             if stream.kind == MEL_CEPSTRUM:
-                angles, alpha = (
-                    2 * np.pi * np.exp(tune) / layout.rate,
-                    stream.settings.get("alpha", 0),
-                )
-                features[stream.name] = _with_fundamental(own, alpha, angles, held)
+                angles = 2 * np.pi * np.exp(tune) / layout.rate
+                alpha = stream.settings.get("alpha", 0)
+                features[stream.name] = _with_fundamental(sung, alpha, angles, in_vowel)
             elif stream.kind == APERIODICITY:
-                lowest = np.array(stream.bands) <= 3000
-                own[np.ix_(held, lowest)] = own[np.ix_(held, lowest)].clip(max=_MOST_VOWEL_NOISE_DB)
+                low_bands = np.ix_(in_vowel, np.array(stream.bands) <= 3000)
+                sung[low_bands] = sung[low_bands].clip(max=_MOST_VOWEL_NOISE_DB)
     return features
 
 
 def sing_by_rule(voice: Voice, notes: Sequence[Note], room: float, after: float) -> Phrase:
-    """`room` and `after` are the seconds of rest before the phrase and after it."""
+    """Sing a phrase that has `room` seconds of rest before it, and `after` seconds after it."""
     layout, asked = voice.model.layout, []
 
     def weigh(utterance: Utterance) -> list[float]:
@@ -142,11 +140,10 @@ def sing_by_rule(voice: Voice, notes: Sequence[Note], room: float, after: float)
     places = _generated_frames(durations.sum(axis=1), lengths, vowels)
     # Of a pause, only the end that touches the phrase is heard.
     places[: lengths[0]] = np.maximum(durations[0].sum() - np.arange(lengths[0], 0, -1), 0)
-    held = np.isin(np.arange(len(lengths)), vowels).repeat(lengths)
+    in_vowel = np.isin(np.arange(len(lengths)), vowels).repeat(lengths)
     tune = _tune(notes, np.arange(edges[0], edges[-1]) * layout.seconds(1))
-    speech = voice.vocode(
-        _sung_features(layout, voice.generate(phones, durations), places, held, tune)
-    )
+    spoken = voice.generate(phones, durations)
+    speech = voice.vocode(_sung_features(layout, spoken, places, in_vowel, tune))
     spans = [(edges[i] - edges[0], edges[i + 1] - edges[0]) for i in vowels]
     samples = evened(speech.samples, spans, layout)
     return Phrase(int(edges[0]), samples, speech.f0, utterance, edges, syllables)

@@ -20,7 +20,7 @@ _PHRASE_SECONDS, _PHRASE_WORDS = 20, 40
 
 
 class Note(NamedTuple):
-    """`start` and `end` are in seconds, and `pitch` is a MIDI number.
+    """A note with its syllable. `start` and `end` are in seconds, and `pitch` is a MIDI number.
 
     With no `syllable` it goes on with the vowel before it. `joins` says that its syllable belongs
     to the same word as the one before. `level` is in dB over mezzo-forte.
@@ -48,29 +48,29 @@ class Song(NamedTuple):
 
 
 def log_hertz(pitch: float) -> float:
-    """The natural log of a MIDI number's frequency."""
+    """Convert a MIDI number to the natural log of its frequency."""
     return math.log(440) + (pitch - 69) * math.log(2) / 12
 
 
 def pitch_of(log_f0: float) -> float:
-    """The MIDI number of a log frequency."""
+    """Convert the natural log of a frequency to a MIDI number."""
     return 69 + (log_f0 - math.log(440)) * 12 / math.log(2)
 
 
 def note_name(pitch: float) -> str:
-    """Such as `C#4`, for the nearest semitone."""
+    """Name the nearest semitone, such as `C#4`."""
     return f"{_NAMES[round(pitch) % 12]}{round(pitch) // 12 - 1}"
 
 
 def one_line(notes: Iterable[Note]) -> list[Note]:
-    """The notes in order, each cut short where the next starts. Of a chord the highest stays."""
+    """Sort notes, and cut each short where the next starts. Of a chord, keep the highest."""
     line: list[Note] = []
     for note in sorted(notes, key=lambda note: (round(note.start, 4), -note.pitch)):
         if line and note.start - line[-1].start < 1e-3:
             if not line[-1].syllable:
                 line[-1] = line[-1]._replace(syllable=note.syllable, joins=note.joins)
         elif note.end - note.start >= 1e-3:
-            line[-1:] = [own._replace(end=min(own.end, note.start)) for own in line[-1:]]
+            line[-1:] = [last._replace(end=min(last.end, note.start)) for last in line[-1:]]
             line.append(note)
     return line
 
@@ -87,15 +87,15 @@ def check_song(song: Song) -> None:
 
 
 def phrases(notes: Sequence[Note]) -> Iterator[list[Note]]:
-    """The runs of notes that are sung in one breath. A word is never cut."""
-    held: list[Note] = []
+    """Cut the notes into runs that are sung in one breath. A word is never cut."""
+    run: list[Note] = []
     for note in notes:
-        if held and note.starts_word:
-            long = note.start - held[0].start > _PHRASE_SECONDS
-            wordy = sum(own.starts_word for own in held) >= _PHRASE_WORDS
-            if long or wordy or note.start - held[-1].end >= LEAST_REST:
-                yield held
-                held = []
-        held.append(note)
-    if held:
-        yield held
+        if run and note.starts_word:
+            long = note.start - run[0].start > _PHRASE_SECONDS
+            wordy = sum(earlier.starts_word for earlier in run) >= _PHRASE_WORDS
+            if long or wordy or note.start - run[-1].end >= LEAST_REST:
+                yield run
+                run = []
+        run.append(note)
+    if run:
+        yield run

@@ -59,11 +59,11 @@ class Sung(Hmm):
     def __init__(self, options: SungOptions, model: Model) -> None:
         super().__init__(options, model)
         layout, questions = model.layout, len(model.questions.binary)
-        self._pitch = layout.find(LOG_F0)
         # A trainer builds the model to refine its states, before the pitch is fitted.
-        if (part := model.parts.get(PART)) is None or self._pitch is None:
-            self._pitch = None
+        self._pitch = layout.find(LOG_F0) if PART in model.parts else None
+        if self._pitch is None:
             return
+        part = model.parts[PART]
         shape = len(DELTAS), self._pitch.dims
         self._residual = TiedGaussians.from_part(part, RESIDUAL, shape, layout.states, questions)
         self._curves = part.array(approaches.CURVES, *approaches.SHAPE).ravel()
@@ -88,10 +88,10 @@ class Sung(Hmm):
 
     @classmethod
     def follow(cls, options: HmmOptions, model: Model, change: Change) -> Mapping[str, Part]:
-        """A new singer's pitch is fitted anew."""
+        """Follow as the HMM does, and fit the pitch anew if there are recordings."""
         assert isinstance(options, SungOptions)
-        own = model.parts[PART] if change.data is None else cls.fit(options, model, change.data)
-        return {**super().follow(options, model, change), PART: own}
+        pitch = model.parts[PART] if change.data is None else cls.fit(options, model, change.data)
+        return {**super().follow(options, model, change), PART: pitch}
 
     def _tune(self, phones: Phones, durations: Ints) -> Floats:
         layout, labels = self.model.layout, phones.utterance.labels
@@ -108,9 +108,7 @@ class Sung(Hmm):
             return super().gaussian(stream, phones, durations)
         leaves = self._residual.forest.find(phones.answers).ravel().repeat(durations.ravel())
         # With W·tune added to the means, the most likely trajectory has the tune added.
-        means = (
-            self._residual.means[leaves]
-            + apply_windows(self._tune(phones, durations)[:, None], DELTAS)[0]
-        )
+        tune = apply_windows(self._tune(phones, durations)[:, None], DELTAS)[0]
+        means = self._residual.means[leaves] + tune
         voiced = self.voiced(stream, phones, durations)
         return Gaussian(means, self._residual.precisions()[leaves], DELTAS, voiced)

@@ -29,7 +29,7 @@ _RIDGE = 0.05
 
 
 def basis(labels: Sequence[str], durations: Ints, layout: Layout) -> Floats:
-    """`(frames, kinds · knots)`, whose product with the flattened curves is their sum."""
+    """Build the matrix `(frames, kinds · knots)` that maps the flattened curves to their sum."""
     rows, last = np.zeros((durations.sum(), *SHAPE)), None
     offsets = np.arange(-layout.frames(-_KNOTS[0]), layout.frames(_KNOTS[-1]))
     distances = np.abs(offsets[:, None] * layout.seconds(1) - _KNOTS[1:-1])
@@ -46,7 +46,7 @@ def basis(labels: Sequence[str], durations: Ints, layout: Layout) -> Floats:
 
 
 def sums(rows: Floats, track: Floats, curves: Floats) -> Floats:
-    """`(n + 1, n + 1)`: the weighted products of `rows` and `track` `(frames,)`, NaN if unvoiced.
+    """Return the weighted products `(n + 1, n + 1)` of `rows` and `track`, NaN if unvoiced.
 
     The weights come from the errors of the `curves` so far.
     """
@@ -56,6 +56,6 @@ def sums(rows: Floats, track: Floats, curves: Floats) -> Floats:
 
 
 def solved(total: Floats) -> Floats:
-    """The curves that fit the total of some `sums` best."""
+    """Solve for the curves that best fit the total of some `sums`."""
     products = total[:-1, :-1] + _RIDGE * np.eye(len(total) - 1)
     return np.linalg.solve(products, total[:-1, -1]).reshape(SHAPE)

@@ -2,7 +2,7 @@
 
 import difflib
 import itertools
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -41,25 +41,23 @@ class Reading(NamedTuple):
     syllables: Sequence[Syllable]
 
     def beats(self) -> dict[int, float]:
-        """The score's time for each sound that starts a note or a rest, by its place."""
+        """Map the place of each sound that starts a note or a rest to its time in the score."""
         found = {i: self.notes[s.note].start for i, s in enumerate(self.sounds) if s.part == 1}
-        rests = {
-            i: self.notes[s.note].end for i, s in enumerate(self.sounds) if i and s.part is None
-        }
+        pauses = (i for i, sound in enumerate(self.sounds) if i and sound.part is None)
+        rests = {i: self.notes[self.sounds[i].note].end for i in pauses}
         return dict(sorted((found | rests).items()))
 
     def timed(self, starts: dict[int, float]) -> Utterance:
-        """With the sounds at these places starting at these times."""
+        """Return the utterance, with the sounds at these places starting at these times."""
         contexts = enumerate(self.utterance.contexts, 1)
         timed = tuple(attrs.evolve(context, end=starts.get(i)) for i, context in contexts)
         return attrs.evolve(self.utterance, contexts=timed)
 
 
-def _labelled_starts(sounds: Sequence[Sound], script: Script) -> dict[int, float]:
-    """The start of each sound that the recording's own labels have too."""
-    places = [
-        i for i, s in enumerate(sounds) if not i or s.part != 1 or script.notes[s.note].syllable
-    ]
+def _labelled_starts(reading: Reading, script: Script) -> dict[int, float]:
+    """Find the start of each sound that the recording's own labels have too."""
+    sounds, notes = reading.sounds, reading.notes
+    places = [i for i, s in enumerate(sounds) if s.part != 1 or notes[s.note].syllable]
     ours = [sounds[i].phone.lower() for i in places]
     theirs = [PAUSE if n.lower().rstrip("0") in PAUSES else n.lower() for *_, n in script.phones]
     blocks = difflib.SequenceMatcher(None, ours, theirs, autojunk=False).get_matching_blocks()
@@ -78,17 +76,20 @@ class ScoreFrontend(Frontend):
         super().__init__(options, model)
         self._lyrics: Frontend = kana.Kana(None, model)
         if (language := options.language.lower()) != "ja":
-            cls = component_class(
-                "frontend", "english" if language in ("en", "en-us") else "espeak"
-            )
-            self._lyrics = cls(
-                cls.Options(**{"language": language} if cls.name == "espeak" else {}), model
-            )
+            name = "english" if language in ("en", "en-us") else "espeak"
+            cls = component_class("frontend", name)
+            chosen = cls.Options(language=language) if name == "espeak" else cls.Options()
+            self._lyrics = cls(chosen, model)
         self._trees, self.compass = list[TiedGaussians](), None
-        if own := model.parts.get(self.key()):
+        if part := model.parts.get(self.key()):
             shape = (1,), 1, len(model.questions.binary)
-            self._trees = [TiedGaussians.from_part(own, name, *shape) for name in (LAG, LENGTH)]
-            self.compass = tuple(own.array("compass", 2).tolist())
+            self._trees = [TiedGaussians.from_part(part, name, *shape) for name in (LAG, LENGTH)]
+            self.compass = tuple(part.array("compass", 2).tolist())
+
+    @classmethod
+    def options_for_language(cls, language: str) -> Mapping[str, Any] | None:
+        """Offer to read lyrics in any language."""
+        return {"language": language}
 
     @classmethod
     def trial_options(cls, folder: Path) -> list[dict[str, Any]]:
@@ -98,8 +99,8 @@ class ScoreFrontend(Frontend):
     def fit(cls, options: ScoreOptions, model: Model, data: "TrainingSet") -> Part:
         from sonorant_singing.singer.lags import fit_lags
 
-        own = cls(options, attrs.evolve(model, parts={}))
-        return fit_lags(model, data, lambda notes: own.read(notes).beats())
+        untrained = cls(options, attrs.evolve(model, parts={}))
+        return fit_lags(model, data, lambda notes: untrained.read(notes).beats())
 
     @property
     def language(self) -> str:
@@ -112,37 +113,38 @@ class ScoreFrontend(Frontend):
         yield "".join(pieces)
 
     def _chants(self, text: str) -> Iterator[list[Note]]:
-        """Plain text as a note for each vowel, in the middle of the voice's range."""
+        """Turn plain text into a note for each vowel, in the middle of the voice's range."""
         pitch = round(sum(self.compass) / 2) if self.compass else _USUAL_PITCH
         words = [w for utterance in self._lyrics.utterances(text) for w in utterance.words]
         for start in range(0, len(words), _CHANT_WORDS):
             notes: list[Note] = []
             for word in words[start : start + _CHANT_WORDS]:
-                phones = (
-                    c for u in self._lyrics.utterances(word) for c in u.contexts if not c.pause
-                )
-                for turn in range(max(sum(self.is_vowel(c.phone) for c in phones), 1)):
-                    at = _CHANT_START + _CHANT_SECONDS * len(notes)
-                    notes.append(
-                        Note(at, at + _CHANT_SECONDS, pitch, "'" if turn else word, turn > 0)
-                    )
+                phones = [c for u in self._lyrics.utterances(word) for c in u.contexts]
+                vowels = sum(not c.pause and self.is_vowel(c.phone) for c in phones)
+                for turn in range(max(vowels, 1)):
+                    at, syllable = _CHANT_START + _CHANT_SECONDS * len(notes), "'" if turn else word
+                    notes.append(Note(at, at + _CHANT_SECONDS, pitch, syllable, turn > 0))
             yield notes
 
     def read(self, notes: Sequence[Note]) -> Reading:
-        sounds, words, done, syllables = [Sound(PAUSE, 0)], list[str](), 0, list[Syllable]()
+        sounds, words, note_count, syllables = [Sound(PAUSE, 0)], list[str](), 0, list[Syllable]()
         for run in phrases(notes := with_first_syllable(notes, self.language)):
-            if done and run[0].start - notes[done - 1].end >= LEAST_REST:
-                sounds.append(Sound(PAUSE, done - 1))
-            spoken, own = pronounced(self._lyrics, run, lambda u: [1.0] * len(u.contexts))
-            sounds += labels.sounds_of(spoken.contexts, own, done, len(words))
-            words, done, syllables = words + list(spoken.words), done + len(run), syllables + own
-        sounds.append(Sound(PAUSE, done - 1))
+            if note_count and run[0].start - notes[note_count - 1].end >= LEAST_REST:
+                sounds.append(Sound(PAUSE, note_count - 1))
+            spoken, in_run = pronounced(self._lyrics, run, lambda u: [1.0] * len(u.contexts))
+            sounds += labels.sounds_of(spoken.contexts, in_run, note_count, len(words))
+            words, note_count, syllables = (
+                words + list(spoken.words),
+                note_count + len(run),
+                syllables + in_run,
+            )
+        sounds.append(Sound(PAUSE, note_count - 1))
         rows = zip(labels.labels_of(sounds, notes), sounds, strict=True)
         contexts = tuple(Context(label, s.phone, s.part is None, s.word) for label, s in rows)
         return Reading(sounds, Utterance(contexts, tuple(words)), notes, syllables)
 
     def as_sung(self, reading: Reading) -> Utterance:
-        """Timed as the singer would: each note with its lag, and its vowel filling what is left."""
+        """Time a song as the singer would: each note lags, and its vowel fills what is left."""
         beats = reading.beats()
         if not self._trees:
             return reading.timed(beats)
@@ -153,9 +155,9 @@ class ScoreFrontend(Frontend):
         sung = times + np.clip(lags[list(beats)], -gaps[:-1], gaps[1:])
         starts = dict(zip(beats, sung.tolist(), strict=True))
         for (first, start), (end, time) in itertools.pairwise([(0, 0.0), *starts.items()]):
-            own = lengths[first + 1 : end]
-            own = own * min(_MOST_CONSONANT_SHARE * (time - start) / max(own.sum(), 1e-9), 1)
-            starts |= zip(range(first + 1, end), time - own[::-1].cumsum()[::-1], strict=True)
+            spans = lengths[first + 1 : end]
+            spans = spans * min(_MOST_CONSONANT_SHARE * (time - start) / max(spans.sum(), 1e-9), 1)
+            starts |= zip(range(first + 1, end), time - spans[::-1].cumsum()[::-1], strict=True)
         return reading.timed(starts)
 
     def utterances(self, text: str) -> Iterator[Utterance]:
@@ -165,15 +167,12 @@ class ScoreFrontend(Frontend):
     def realise(self, transcript: Transcript, choices: Sequence[int]) -> Utterance:
         if not is_script(transcript.text):
             plain = super().realise(transcript, choices)
-            return attrs.evolve(
-                plain, contexts=tuple(attrs.evolve(c, end=None) for c in plain.contexts)
-            )
+            untimed = tuple(attrs.evolve(context, end=None) for context in plain.contexts)
+            return attrs.evolve(plain, contexts=untimed)
         script = parse_script(transcript.text)
         reading = self.read(script.notes)
-        script = script._replace(notes=reading.notes)
-        return reading.timed(
-            _labelled_starts(reading.sounds, script) if script.phones else reading.beats()
-        )
+        starts = _labelled_starts(reading, script) if script.phones else reading.beats()
+        return reading.timed(starts)
 
     def transcript(self, text: str, name: str) -> Transcript:
         # Labels that do not fit are found now, while the recording can still be named.
@@ -184,7 +183,7 @@ class ScoreFrontend(Frontend):
         return self.questions_for([PAUSE])
 
     def questions_for(self, phones: Collection[str]) -> QuestionSet:
-        classes = {name: own.split() for name, own in kana.CLASSES.items()}
+        classes = {name: members.split() for name, members in kana.CLASSES.items()}
         vowels = [phone for phone in phones if self.is_vowel(phone)]
         consonants = [phone for phone in phones if phone not in (*vowels, PAUSE)]
         return labels.question_set(phones, {"vowel": vowels, "consonant": consonants, **classes})

@@ -26,15 +26,13 @@ _ODD = {
 }
 _ODD |= {"を": "o", "ゐ": "i", "ゑ": "e", "ゔ": "v u", "ん": "N", "っ": "cl"}
 _MORAE = {
-    kana: _ODD.get(kana, f"{consonant} {vowel}").split()
+    kana: f"{consonant} {vowel}".split()
     for consonant, row in _ROWS.items()
     for kana, vowel in zip(row, "aiueo", strict=True)
     if kana.isalpha()
 } | {kana: phones.split() for kana, phones in _ODD.items()}
-_GLIDES, _SMALL = (
-    dict(zip("ゃゅょ", "auo", strict=True)),
-    dict(zip("ぁぃぅぇぉ", "aiueo", strict=True)),
-)
+_GLIDES = dict(zip("ゃゅょ", "auo", strict=True))
+_SMALL = dict(zip("ぁぃぅぇぉ", "aiueo", strict=True))
 _PALATAL = ("sh", "ch", "j", "y")
 _KATAKANA = {code: code - 0x60 for code in range(ord("ァ"), ord("ヴ") + 1)}
 

@@ -47,7 +47,7 @@ class Sound(NamedTuple):
 def sounds_of(
     contexts: Sequence[Context], syllables: Sequence[Syllable], first_note: int, first_word: int
 ) -> Iterator[Sound]:
-    """A phrase's phones. A vowel comes once for each of its notes, and a rest is a pause."""
+    """Yield a phrase's phones. A vowel comes once for each of its notes, and a rest is a pause."""
     index, before = first_note, None
     for syllable in syllables:
         for turn, note in enumerate(syllable.notes):
@@ -55,9 +55,9 @@ def sounds_of(
                 yield Sound(PAUSE, index - 1)
             end = syllable.end if turn == len(syllable.notes) - 1 else syllable.vowel + 1
             for place in range(syllable.vowel if turn else syllable.first, end):
-                if not (own := contexts[place]).pause:
+                if not (context := contexts[place]).pause:
                     part = (place >= syllable.vowel) + (place > syllable.vowel)
-                    yield Sound(own.phone, index, part, first_word + (own.word or 0))
+                    yield Sound(context.phone, index, part, first_word + (context.word or 0))
             index, before = index + 1, note
 
 
@@ -80,7 +80,7 @@ def _note_fields(notes: Sequence[Note]) -> list[dict[str, int]]:
 
 
 def labels_of(sounds: Sequence[Sound], notes: Sequence[Note]) -> list[str]:
-    """`hz` is the note's exact frequency. No question asks about it."""
+    """Label each sound. `hz` is the note's exact frequency, which no question asks about."""
     fields, near = _note_fields(notes), ["#", "#", *(sound.phone for sound in sounds), "#", "#"]
     labels = []
     for i, sound in enumerate(sounds):
@@ -94,7 +94,7 @@ def labels_of(sounds: Sequence[Sound], notes: Sequence[Note]) -> list[str]:
 
 
 def held_hertz(label: str) -> float | None:
-    """The frequency of the note whose vowel this is the label of, if it is one."""
+    """Return the note's frequency if this is the label of its vowel, or else None."""
     found = _HELD.search(label)
     try:
         return min(max(float(found[1]), 20), 4000) if found else None
@@ -103,7 +103,7 @@ def held_hertz(label: str) -> float | None:
 
 
 def question_set(phones: Collection[str], classes: Mapping[str, Collection[str]]) -> QuestionSet:
-    groups = {name: sorted(set(own) & set(phones)) for name, own in classes.items()}
+    groups = {name: sorted(set(listed) & set(phones)) for name, listed in classes.items()}
     groups |= {phone: [phone] for phone in sorted(phones)}
     binary = [
         Question(f"{side}-{name}", tuple(map(pattern.format, members)))

@@ -17,7 +17,7 @@ _SPARE_SEMITONES = 2
 
 
 def _compass(layout: Layout, data: TrainingSet) -> Floats:
-    """The lowest and the highest note, as MIDI numbers."""
+    """Estimate the singer's lowest and highest notes, as MIDI numbers."""
     names = [stream.name for stream in layout.streams if stream.kind == LOG_F0][:1]
     heard = np.concatenate([[], *(e.features()[n][::10, 0] for e in data.examples for n in names)])
     if np.isnan(heard).all():
@@ -29,15 +29,14 @@ def _compass(layout: Layout, data: TrainingSet) -> Floats:
 def fit_lags(
     model: Model, data: TrainingSet, beats: Callable[[Sequence[Note]], Mapping[int, float]]
 ) -> Part:
-    """The front end's part: trees of lags and of consonants' lengths in seconds, and the range.
+    """Fit the front end's part: trees of lags and consonants' lengths in seconds, and the range.
 
     `beats` gives the score's time for each phone that starts a note or a rest, by its place.
     """
     rows: dict[str, list[tuple[str, float]]] = {LAG: [], LENGTH: []}
     for example in (e for e in data.examples if is_script(e.transcript.text)):
-        times = np.cumsum([example.span[0], *example.durations.sum(axis=1)]) * model.layout.seconds(
-            1
-        )
+        edges = np.cumsum([example.span[0], *example.durations.sum(axis=1)])
+        times = edges * model.layout.seconds(1)
         written = beats(parse_script(example.transcript.text).notes)
         for place, label in list(enumerate(example.utterance.labels))[1:]:
             if place not in written:
@@ -45,8 +44,8 @@ def fit_lags(
             elif abs(lag := times[place] - written[place]) < _MOST_LAG:
                 rows[LAG].append((label, lag))
     arrays: dict[str, Array] = {"compass": _compass(model.layout, data)}
-    for name, own in rows.items():
-        answers = model.questions.answers([label for label, _ in own])
-        samples = np.array([[seconds] for _, seconds in own])
+    for name, measured in rows.items():
+        answers = model.questions.answers([label for label, _ in measured])
+        samples = np.array([[seconds] for _, seconds in measured])
         arrays |= fit_tree(answers, samples, np.array([_USUAL[name]])).to_arrays(name)
     return Part(arrays)

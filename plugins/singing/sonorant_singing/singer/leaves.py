@@ -12,7 +12,7 @@ _LEAST_NOTES = 20
 
 
 def fit_tree(answers: Bools, samples: Floats, usual: Floats) -> TiedGaussians:
-    """By MDL, from `(notes, questions)` and `(notes, dims)`. With no notes the mean is `usual`."""
+    """Grow a tree by MDL from `(notes, questions)` and `(notes, dims)`, or one leaf at `usual`."""
     if not len(samples):
         return TiedGaussians(Forest.leaf(), usual[None], np.ones((1, len(usual))))
     return grow_gaussians(answers, samples, 0.1 * samples.var(axis=0) + 1e-12, _LEAST_NOTES)

@@ -12,14 +12,14 @@ from sonorant_singing.singer.labels import held_hertz
 
 
 def held_notes(labels: Sequence[str], durations: Ints) -> list[tuple[int, int, int, float]]:
-    """For each note, the place of its vowel, that one's first frame and end, and its log F0."""
+    """List for each note the place of its vowel, that vowel's first frame and end, and log F0."""
     edges = itertools.pairwise(np.cumsum([0, *durations.sum(axis=1)]).tolist())
     rows = enumerate(zip(map(held_hertz, labels), edges, strict=True))
     return [(place, *span, math.log(hertz)) for place, (hertz, span) in rows if hertz]
 
 
 def melody_of(labels: Sequence[str], durations: Ints, layout: Layout) -> Floats:
-    """`(frames,)` in log F0. Labels that name no note give zeros."""
+    """Return the melody `(frames,)` in log F0. Labels that name no note give zeros."""
     times, notes = np.arange(durations.sum()) * layout.seconds(1), held_notes(labels, durations)
     starts = [layout.seconds(first) for _, first, _, _ in notes]
     return melody.glides(times, starts, [note[3] for note in notes]) if notes else 0 * times

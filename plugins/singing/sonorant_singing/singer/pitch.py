@@ -25,7 +25,7 @@ _REWEIGHTINGS = 4
 
 
 def fit_vibrato(track: Floats, step: float) -> tuple[float, float, Floats]:
-    """The depth, the rate in Hz and the wave `(frames,)` of the vibrato that best fits a track.
+    """Fit vibrato to a track. Return its depth, its rate in Hz and its wave `(frames,)`.
 
     The track starts where vibrato would, and `step` is the seconds of a frame.
     A slow drift is fitted too, and is not part of the wave.
@@ -34,19 +34,17 @@ def fit_vibrato(track: Floats, step: float) -> tuple[float, float, Floats]:
     fits, envelope = [], vibrato_envelope(times, -VIBRATO_DELAY, len(track) * step)
     for hertz in _RATES_HZ:
         angles = 2 * np.pi * hertz * times
-        basis = np.column_stack(
-            [envelope * np.cos(angles), envelope * np.sin(angles), times**0, times]
-        )
+        waves = envelope * np.cos(angles), envelope * np.sin(angles)
+        basis = np.column_stack([*waves, times**0, times])
         weights = np.linalg.lstsq(basis, track)[0]
         error = np.square(track - basis @ weights).sum()
-        fits.append(
-            (error, float(np.hypot(*weights[:2])), float(hertz), basis[:, :2] @ weights[:2])
-        )
+        depth = float(np.hypot(*weights[:2]))
+        fits.append((error, depth, float(hertz), basis[:, :2] @ weights[:2]))
     return min(fits, key=lambda fit: fit[0])[1:]
 
 
 def _off_melody(example: Example, model: Model, name: str) -> tuple[Floats, Floats]:
-    """Log F0 less the melody, `(frames, dims)`, and the basis of the approaches."""
+    """Return log F0 less the melody, `(frames, dims)`, and the basis of the approaches."""
     timed = example.utterance.labels, example.durations, model.layout
     residual = example.features()[name] - melody_of(*timed)[:, None]
     if held_notes(*timed[:2]) and not np.isnan(residual).all():
@@ -57,13 +55,15 @@ def _off_melody(example: Example, model: Model, name: str) -> tuple[Floats, Floa
 
 def _sums(examples: Sequence[Example], model: Model, name: str, curves: Floats) -> Floats:
     parts = (_off_melody(example, model, name) for example in examples)
-    return np.sum([approaches.sums(rows, own[:, 0], curves) for own, rows in parts], axis=0)
+    return np.sum(
+        [approaches.sums(rows, residual[:, 0], curves) for residual, rows in parts], axis=0
+    )
 
 
 def _apart(
     example: Example, model: Model, name: str, curves: Floats
 ) -> tuple[Floats, dict[str, list[float]], bool]:
-    """The residual `(frames, dims)`, each long note's vibrato by label, and if it is in tune."""
+    """Return the residual `(frames, dims)`, each long note's vibrato, and whether it is in tune."""
     layout, labels, durations = model.layout, example.utterance.labels, example.durations
     residual, rows = _off_melody(example, model, name)
     if not (notes := held_notes(labels, durations)) or np.isnan(residual).all():
@@ -73,12 +73,12 @@ def _apart(
     residual[np.abs(residual) > _FARTHEST] = np.nan
     vibratos = {}
     for place, first, end, _ in notes:
-        own = residual[first + layout.frames(VIBRATO_DELAY) : end, 0]
-        voiced = np.flatnonzero(~np.isnan(own))
-        if layout.seconds(end - first) >= VIBRATO_SECONDS and len(voiced) > 0.8 * len(own):
-            filled = np.interp(np.arange(len(own)), voiced, own[voiced])
+        track = residual[first + layout.frames(VIBRATO_DELAY) : end, 0]
+        voiced = np.flatnonzero(~np.isnan(track))
+        if layout.seconds(end - first) >= VIBRATO_SECONDS and len(voiced) > 0.8 * len(track):
+            filled = np.interp(np.arange(len(track)), voiced, track[voiced])
             depth, hertz, wave = fit_vibrato(filled, layout.seconds(1))
-            own -= wave
+            track -= wave
             vibratos[labels[place]] = [depth, hertz]
     return residual, vibratos, bool(np.mean(distances < _SEMITONE) >= _LEAST_IN_TUNE)
 
@@ -96,7 +96,7 @@ def _residuals(
 def fit_pitch(
     model: Model, data: TrainingSet, mdl: float
 ) -> tuple[Floats, TiedGaussians, TiedGaussians]:
-    """The approaches, the residual's tied states, and a tree of the vibrato's depth and rate."""
+    """Fit the approaches, the residual's tied states, and a tree of vibrato's depth and rate."""
     stream = model.layout.find(LOG_F0)
     assert stream
     curves = np.zeros(approaches.SHAPE)
@@ -107,23 +107,15 @@ def fit_pitch(
     found = [row for batch in batches for row in batch]
     if names := ", ".join(example.name for example, _, in_tune in found if not in_tune):
         message = f"these do not follow their scores, and teach nothing about pitch: {names}"
-        warnings.warn(
-            f"{message}. A recording and its score must start together",
-            SonorantWarning,
-            stacklevel=2,
-        )
+        message += ". A recording and its score must start together"
+        warnings.warn(message, SonorantWarning, stacklevel=2)
     found = [row for row in found if row[2]] or found
-    data, spaces = (
-        data.only([row[0] for row in found]),
-        (Space(stream.name, stream.dims, stream.msd, DELTAS),),
-    )
+    data = data.only([row[0] for row in found])
+    spaces = (Space(stream.name, stream.dims, stream.msd, DELTAS),)
     tying = Tying.of(TyingOptions(mdl=mdl), model, data, spaces)
     step = OnTheAlignment.in_context(Hsmm(spaces, tying.pooled), model.questions, np.inf)
     tied, _ = tying.estimate(data, step)
     rows = [row for _, vibratos, _ in found for row in vibratos.items()]
     answers = model.questions.answers([label for label, _ in rows])
-    return (
-        curves,
-        tied[stream.name],
-        fit_tree(answers, np.array([own for _, own in rows]), np.array([0, 5.5])),
-    )
+    vibrato = fit_tree(answers, np.array([values for _, values in rows]), np.array([0, 5.5]))
+    return curves, tied[stream.name], vibrato

@@ -16,10 +16,10 @@ _LEAD_SECONDS = 0.45
 
 
 def _syllables(reading: Reading, notes: Sequence[Note]) -> list[Syllable]:
-    """As the reading has them, but counted in its own sounds, and with these notes."""
+    """Locate the reading's syllables among its sounds, and give them these notes."""
     found, first = [], 0
-    for own in reading.syllables:
-        span = range(first, first := first + len(own.notes))
+    for syllable in reading.syllables:
+        span = range(first, first := first + len(syllable.notes))
         places = [i for i, s in enumerate(reading.sounds) if s.part is not None and s.note in span]
         vowel = next(i for i in places if reading.sounds[i].part == 1)
         found.append(Syllable(places[0], vowel, places[-1] + 1, notes[span.start : span.stop]))
@@ -27,7 +27,7 @@ def _syllables(reading: Reading, notes: Sequence[Note]) -> list[Syllable]:
 
 
 def sing_as_trained(voice: Voice, notes: Sequence[Note], room: float, after: float) -> Phrase:
-    """With the arguments of `sing_by_rule`. The singer decides how much of the rests to take."""
+    """Sing a phrase as `sing_by_rule` does, but let the singer decide how much rest to take."""
     layout, frontend = voice.model.layout, voice.frontend
     assert isinstance(frontend, ScoreFrontend)
     first = layout.frames(notes[0].start - _LEAD_SECONDS)
