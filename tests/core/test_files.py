@@ -115,12 +115,9 @@ def writer():
             process.kill()
 
 
-@pytest.mark.parametrize("written_before", [False, True])
-def test_the_next_write_clears_what_a_killed_one_left(tmp_path, writer, written_before):
-    """The first write in a folder clears any file's leftovers, and a later one clears its own."""
-    if written_before:
-        write_bytes(tmp_path / "a", b"old")
-    (process := writer(tmp_path / ("a" if written_before else "b"))).kill()
+@pytest.mark.parametrize("killed", ["a", "b"])
+def test_the_next_process_clears_what_a_killed_one_left(tmp_path, writer, killed):
+    (process := writer(tmp_path / killed)).kill()
     process.wait()
     assert len(list(tmp_path.glob("*.part"))) == 1
     write_bytes(tmp_path / "a", b"new")

@@ -1,12 +1,11 @@
 """The hidden file that a write fills before it takes its true name.
 
-Its writer holds a lock on it, which the system releases if the writer is killed. So a partial file
-that can be locked has been abandoned, and is removed.
+Its name holds the writer's computer and process id. So what a killed writer left can be known and
+removed with no lock, and `say -o` need not import `filelock`.
 """
 
 import contextlib
 import functools
-import itertools
 import os
 import platform
 import re
@@ -16,89 +15,68 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-_NAME = re.compile(r"\..*\.sonorant-([0-9a-f]{8})-\d+\.part", re.DOTALL)
-# A lock may not reach another computer, so its files must also have lain untouched for this long.
-_FOREIGN_SECONDS = 24 * 3600
+PARTIAL_NAME = re.compile(r"\..*\.sonorant-([0-9a-f]{8})-(\d{1,9})\.part", re.DOTALL)
+# A file whose writer cannot be looked up is abandoned once it has lain untouched for this long.
+_IDLE_SECONDS = 24 * 3600
 
 
 def _computer() -> str:
-    return f"{zlib.crc32(os.fsencode(platform.node())):08x}"
+    """Name this computer. A container counts as another, since it has process ids of its own."""
+    namespace = Path(os.path.realpath("/proc/self/ns/pid")).name
+    return f"{zlib.crc32(os.fsencode(platform.node() + namespace)):08x}"
 
 
-def _lock(descriptor: int) -> bool | None:
-    """Whether the lock was free and is now held, or None on a system that has no locks."""
+def _is_abandoned(path: Path, computer: str, process: int) -> bool:
+    # An earlier process may have had our own id. On Windows, signal 0 is Ctrl-C.
+    if computer != _computer() or process == os.getpid() or os.name == "nt":
+        return path.stat().st_mtime < time.time() - _IDLE_SECONDS
     try:
-        import fcntl
-
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    except (ImportError, OSError):
-        return None
-    return True
-
-
-def _is_named(descriptor: int, path: Path) -> bool:
-    """Whether `path` is still the open file, which another process may have renamed or removed."""
-    try:
-        return os.path.samestat(os.fstat(descriptor), os.lstat(path))
-    except FileNotFoundError:
-        return False
-
-
-def _remove_if_abandoned(path: Path) -> None:
-    with contextlib.suppress(OSError):
-        if path.is_file() and not path.is_symlink():
-            with open(path, "r+b") as file:
-                if _lock(file.fileno()) and _is_named(file.fileno(), path):
-                    path.unlink()
+        os.kill(process, 0)
+    except ProcessLookupError:
+        return True
+    return False
 
 
 @functools.lru_cache(maxsize=1024)
 def _sweep_once(folder: Path) -> None:
     """Remove a folder's abandoned files. It may be large, so a process lists it only once."""
     with contextlib.suppress(OSError):
-        for match in filter(None, map(_NAME.fullmatch, os.listdir(folder))):
-            path, stale = folder / match[0], time.time() - _FOREIGN_SECONDS
+        for match in filter(None, map(PARTIAL_NAME.fullmatch, os.listdir(folder))):
             with contextlib.suppress(OSError):
-                if match[1] == _computer() or path.stat().st_mtime < stale:
-                    _remove_if_abandoned(path)
+                if _is_abandoned(path := folder / match[0], match[1], int(match[2])):
+                    path.unlink()
 
 
-def _create(target: Path) -> tuple[Path, int]:
-    """A new partial file and its locked descriptor.
-
-    Names are tried in a fixed order, so what a killed write of `target` left is met with no search.
-    """
-    flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
-    numbers = itertools.count()
-    while True:
-        path = target.with_name(f".{target.name[:50]}.sonorant-{_computer()}-{next(numbers)}.part")
-        _remove_if_abandoned(path)
-        with contextlib.suppress(FileExistsError):
-            descriptor = os.open(path, flags, 0o666)
-            # Until it is locked, another process may take it for abandoned.
-            if _lock(descriptor) is not False and _is_named(descriptor, path):
-                return path, descriptor
-            os.close(descriptor)
+def _copy_access(old: os.stat_result, descriptor: int) -> None:
+    """Give an open file the group, owner and mode of an old one, as far as we may."""
+    for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
+        with contextlib.suppress(OSError):
+            os.fchown(descriptor, owner, group)
+    with contextlib.suppress(OSError):
+        os.fchmod(descriptor, old.st_mode & 0o777)
 
 
 @contextlib.contextmanager
-def replacing(target: Path) -> Iterator[BinaryIO]:
-    """A partial file that becomes `target` at the end, or is removed if there is an error."""
+def replacing(target: Path, sync: bool = True) -> Iterator[BinaryIO]:
+    """Open a partial file that becomes `target` at the end, or is removed if there is an error.
+
+    An existing `target` keeps its mode. With `sync`, a crash leaves the old file or the new.
+    """
     _sweep_once(target.parent)
-    path, descriptor = _create(target)
-    with contextlib.ExitStack() as held:
-        # A second descriptor keeps the lock until the file is renamed. Windows has no such lock,
-        # and cannot rename an open file.
-        if locked := os.name != "nt":
-            held.callback(os.close, keeper := os.dup(descriptor))
-        try:
-            with open(descriptor, "wb") as file:
-                yield file
-            os.replace(path, target)
-        except BaseException:
-            # After an interrupt, the name may already be another writer's.
-            if not locked or _is_named(keeper, path):
-                path.unlink(missing_ok=True)
-            raise
+    writer = f"sonorant-{_computer()}-{os.getpid()}"
+    path = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.{writer}.part")
+    old = target.stat() if os.name != "nt" and target.exists() else None
+    # Private until it has the old mode, since whoever opens it sooner could go on reading it.
+    opener = functools.partial(os.open, mode=0o600 if old else 0o666)
+    try:
+        with open(path, "xb", opener=opener) as file:
+            if old:
+                _copy_access(old, file.fileno())
+            yield file
+            if sync:
+                file.flush()
+                os.fsync(file.fileno())
+        os.replace(path, target)
+    except BaseException:
+        path.unlink(missing_ok=True)
+        raise
