@@ -16,7 +16,7 @@ _NO_MEMORY = -1
 
 
 def kernel(module: str, name: str, signature: str) -> Callable[..., int]:
-    """The C function `name` of an extension module.
+    """Wrap the C function `name` of an extension module.
 
     `signature` lists the arguments: `int`, `double`, or a NumPy type code such as `f8` for a
     C-ordered array of that type. The call releases the interpreter lock.
@@ -32,14 +32,22 @@ def kernel(module: str, name: str, signature: str) -> Callable[..., int]:
 
     def call(*arguments: Any) -> int:
         values = []
+        copies: dict[int, tuple[Any, Any]] = {}
         for value, dtype in zip(arguments, dtypes, strict=True):
             if dtype is None:
                 values.append(value.item() if isinstance(value, np.generic) else value)
-            elif value.dtype == dtype and value.flags.c_contiguous and value.flags.aligned:
+            elif value.dtype != dtype or not value.flags.c_contiguous:
+                raise TypeError(f"{name} needs a C-ordered {dtype} array")
+            elif value.flags.aligned:
                 values.append(value.ctypes.data)
             else:
-                raise TypeError(f"{name} needs a C-ordered {dtype} array")
+                # An array that came in a message, as Dask's do, may start at any byte.
+                _, copy = copies.setdefault(id(value), (value, value.copy()))
+                values.append(copy.ctypes.data)
         result: int = function(*values)
+        for value, copy in copies.values():
+            if value.flags.writeable:
+                value[...] = copy
         if result == _NO_MEMORY:
             raise MemoryError(name)
         return result

@@ -11,7 +11,7 @@ from typing import Any
 
 import attrs
 
-from sonorant.base.errors import SonorantError
+from sonorant.base.errors import SonorantError, install_advice
 from sonorant.running.workers import R, Workers
 
 _PATIENCE_SECONDS = 60
@@ -20,7 +20,7 @@ _CONNECT_SECONDS = 10
 
 @contextlib.contextmanager
 def _reporting_loss(client: Any) -> Iterator[None]:
-    """What Dask raises when its scheduler goes depends on the moment, so the client is asked."""
+    """Report a lost scheduler. What Dask raises depends on the moment, so the client is asked."""
     from distributed.comm.core import CommClosedError
 
     try:
@@ -44,13 +44,16 @@ class _Cluster(Workers):
         with _reporting_loss(self.client):
             yield from super()._results(function, items, shared)
 
+    def _threads(self) -> int:
+        return sum(self.client.nthreads().values())
+
     def _result(self, future: Future[Any]) -> Any:
-        """Dask runs a dead worker's tasks again elsewhere, but with none left it waits for ever."""
+        """Wait for a task, unless every worker has gone. Dask itself would then wait for ever."""
         from distributed import KilledWorker
 
         alive = time.monotonic()
         while not wait([future], timeout=5).done:
-            alive = time.monotonic() if self.client.nthreads() else alive
+            alive = time.monotonic() if self._threads() else alive
             if time.monotonic() - alive > _PATIENCE_SECONDS:
                 raise SonorantError("the cluster has no worker left. Finished passes are kept")
         try:
@@ -60,18 +63,17 @@ class _Cluster(Workers):
 
 
 def _sees(path: Path) -> bool:
-    """A worker that lacks Sonorant fails already as it unpickles this function."""
+    """Tell whether a worker can write there. One that lacks Sonorant fails to unpickle this."""
     return os.access(path, os.W_OK)
 
 
 @contextlib.contextmanager
 def cluster_workers(address: str, folder: Path) -> Iterator[Workers]:
-    """Every worker must see `folder`, a scratch folder, at the same path."""
+    """Connect to a scheduler. Every worker must see the scratch `folder` at the same path."""
     try:
         from distributed import Client
     except ImportError:
-        advice = "run `pip install distributed`, which is the extra `dask`"
-        raise SonorantError(f"--scheduler needs Dask: {advice}") from None
+        raise SonorantError(f"--scheduler needs Dask: {install_advice('dask')}") from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -82,9 +84,9 @@ def cluster_workers(address: str, folder: Path) -> Iterator[Workers]:
             with _reporting_loss(client):
                 client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
                 blind = [worker for worker, sees in client.run(_sees, folder).items() if not sees]
-                threads = sum(client.nthreads().values())
         except (TimeoutError, ImportError) as error:
             raise SonorantError(f"{address} has no worker with Sonorant: {error}") from None
         if blind:
-            raise SonorantError(f"the worker {blind[0]} cannot write {folder.parent}: share it")
-        yield _Cluster(client.get_executor(pure=False), threads, folder, client=client)
+            advice = "it must see that folder at the same path, and run as the same user as you"
+            raise SonorantError(f"the worker {blind[0]} cannot write {folder.parent}: {advice}")
+        yield _Cluster(client.get_executor(pure=False), folder=folder, client=client)

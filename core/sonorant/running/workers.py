@@ -28,6 +28,7 @@ R = TypeVar("R")
 
 # Batches depend on the corpus alone, so sums are taken in one order with any number of workers.
 _LEAST_BATCH, _USUAL_BATCHES, _LARGEST_BATCH = 16, 128, 256
+_TASKS_A_THREAD = 3
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Without this variable a new Python imports from the current folder, which may be a corpus.
 _SAFE_PATH = "PYTHONSAFEPATH"
@@ -141,10 +142,14 @@ class Workers:
             stored = Stored.of((function, shared), self.folder)
             function, shared = _call_stored, (stored,)
         pending: collections.deque[Future[R]] = collections.deque()
+        threads = 0
         try:
             for item in items:
                 pending.append(self.executor.submit(_run_task, function, item, *shared))
-                if len(pending) > 3 * self.jobs:
+                # Before waiting, see whether more workers have joined.
+                if len(pending) > _TASKS_A_THREAD * threads:
+                    threads = self._threads()
+                if len(pending) > _TASKS_A_THREAD * threads:
                     yield self._result(pending.popleft())
             while pending:
                 yield self._result(pending.popleft())
@@ -155,6 +160,9 @@ class Workers:
             ) from error
         if stored:
             stored.path.unlink()
+
+    def _threads(self) -> int:
+        return self.jobs
 
     def _result(self, future: Future[R]) -> R:
         return future.result()

@@ -2,10 +2,12 @@
 
 import concurrent.futures
 import pickle
+import types
 
 import numpy as np
 import pytest
 
+from sonorant.running.cluster import _Cluster
 from sonorant.running.journal import Journal
 from sonorant.running.workers import Workers
 
@@ -56,6 +58,19 @@ def test_the_model_is_not_sent_and_one_sum_comes_back(tmp_path):
         Workers(executor, 3, tmp_path).sum(statistics, range(300), model)
     assert max(executor.sent) < model.nbytes / 10
     assert model.nbytes < sum(executor.returned) < 1.2 * model.nbytes
+
+
+def test_workers_that_join_a_cluster_are_given_tasks():
+    threads = {"first": 1}
+    with Recording(1) as executor:
+        cluster = _Cluster(executor, client=types.SimpleNamespace(nthreads=lambda: threads))
+        next(results := cluster.map(abs, range(99)))
+        assert len(executor.sent) == 4
+        threads["second"] = 9
+        next(results)
+        assert len(executor.sent) == 32
+        next(cluster.map(abs, range(99)))
+        assert len(executor.sent) == 32 + 31
 
 
 def passes(folder, count, start=1.0):

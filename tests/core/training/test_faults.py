@@ -199,6 +199,12 @@ def test_a_dead_scheduler_is_one_line(cluster, two_takes, tmp_path):
 
 
 @pytest.mark.slow
+def test_a_cluster_trains_on_two_utterances(cluster, two_takes, tmp_path):
+    """With one batch the model travels in Dask's messages, whose arrays are not aligned."""
+    assert Run(two_takes, tmp_path, "--scheduler", cluster[0]).end()[0] == 0
+
+
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_voice(cluster, corpus, tmp_path):
     address, (_, *workers) = cluster
     chain = (
