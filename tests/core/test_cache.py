@@ -26,7 +26,8 @@ def train(corpus, work):
 
 
 def files(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    found = (path for path in folder.rglob("*") if path.name != ".sonorant.lock")
+    return {path: path.read_bytes() for path in found if path.is_file()}
 
 
 @pytest.fixture(scope="module")

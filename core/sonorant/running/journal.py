@@ -2,15 +2,20 @@
 
 A stage is deterministic. So when it runs again, each pass that it has finished is answered from a
 file, and the stage soon reaches the point at which it died.
+
+A pass may give any Python value, so it is pickled. Loading a pickle runs code, so each is signed
+with a secret from outside the work folder.
 """
 
 import contextlib
 import functools
 import hashlib
+import hmac
+import io
 import logging
+import os
 import pickle
 import types
-import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path, PurePath
 from typing import Any, TypeVar
@@ -18,13 +23,16 @@ from typing import Any, TypeVar
 import attrs
 import cloudpickle
 import numpy as np
+import platformdirs
 
-from sonorant.base.files import atomic_write
+from sonorant.base.files import prefix_errors
+from sonorant.base.partial import replacing
+from sonorant.running.cache import is_mine
 
 log = logging.getLogger("sonorant")
 
 R = TypeVar("R")
-_MEMBER = "result.pickle"
+_SIGNATURE_BYTES = _SECRET_BYTES = 32
 
 
 class _NamesFileError(Exception):
@@ -38,8 +46,33 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return super().reducer_override(value)
 
 
+@functools.cache
+def _secret() -> bytes:
+    """Read this user's secret, which the first run makes."""
+    path = platformdirs.user_state_path("sonorant", appauthor=False) / "secret"
+    try:
+        if not path.exists():
+            path.parent.mkdir(0o700, parents=True, exist_ok=True)
+            path.touch(0o600)
+        if not is_mine(path):
+            raise PermissionError(f"{path} belongs to another user")
+        if path.stat().st_size != _SECRET_BYTES:
+            with replacing(path) as file:
+                file.write(os.urandom(_SECRET_BYTES))
+        return path.read_bytes()
+    except OSError as error:
+        log.warning("a killed run will start its stage again, as no secret can be kept: %s", error)
+        return os.urandom(_SECRET_BYTES)
+
+
+def _sign(path: Path, pickled: memoryview) -> bytes:
+    """Sign a pickle together with its name, so that one pass cannot stand in for another."""
+    key = hmac.digest(_secret(), path.name.encode(), "sha256")
+    return hmac.digest(key, pickled, "sha256")
+
+
 def _arrays(value: Any) -> Iterator[np.ndarray[Any, Any]]:
-    """Those that a value holds. A class that compares by value holds none, and is passed over."""
+    """Yield the arrays within a value. A class that compares by value can hold none."""
     parts: Any = ()
     if isinstance(value, np.ndarray):
         yield value
@@ -58,7 +91,7 @@ def _arrays(value: Any) -> Iterator[np.ndarray[Any, Any]]:
 
 
 class Journal:
-    """Its files are named `prefix`, then the pass's number and a hash of the pass's model.
+    """Keeps each pass in a file named by `prefix`, the pass's number and a hash of its model.
 
     The hash keeps a stage that is not deterministic from being given another model's statistics.
     """
@@ -74,15 +107,16 @@ class Journal:
         return Path(f"{self._prefix}.{self._count}-{digest.hexdigest()[:8]}.pass")
 
     def once(self, compute: Callable[[], R], inputs: Any) -> R:
-        """What `compute` gives, now or in an earlier run. Passes within it are not kept apart."""
+        """Return what `compute` gives, or gave in an earlier run. Passes within it count as one."""
         if self._inside:
             return compute()
         path = self._path(inputs)
-        # An entry that is missing or damaged is made again.
-        with contextlib.suppress(Exception), zipfile.ZipFile(path) as archive:
-            if archive.testzip() is None:
-                with archive.open(_MEMBER) as member:
-                    result: R = pickle.load(member)
+        # An entry that is missing, damaged or not signed by this user is made again.
+        with contextlib.suppress(Exception):
+            content = memoryview(path.read_bytes())
+            signature, pickled = content[:_SIGNATURE_BYTES], content[_SIGNATURE_BYTES:]
+            if hmac.compare_digest(signature, _sign(path, pickled)):
+                result: R = pickle.loads(pickled)
                 if not self._resumed:
                     log.info("going on from the passes that an earlier run finished")
                 self._resumed = True
@@ -92,13 +126,10 @@ class Journal:
             result = compute()
         finally:
             self._inside = False
-        with (
-            contextlib.suppress(_NamesFileError),
-            atomic_write(path) as file,
-            zipfile.ZipFile(file, "w") as archive,
-            archive.open(_MEMBER, "w", force_zip64=True) as member,
-        ):
-            _Pickler(member).dump(result)
+        with contextlib.suppress(_NamesFileError):
+            _Pickler(buffer := io.BytesIO()).dump(result)
+            with prefix_errors(path), replacing(path, sync=False) as file:
+                file.writelines([_sign(path, buffer.getbuffer()), buffer.getbuffer()])
         return result
 
     def remove(self) -> None:

@@ -7,64 +7,51 @@ import re
 import shutil
 import time
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from sonorant.base.errors import SonorantError
 from sonorant.base.files import StrPath, prefix_errors
-from sonorant.running.cache import claim, scratch_prefix, work_path
+from sonorant.base.partial import PARTIAL_NAME
+from sonorant.running.cache import (
+    ENTRY_NAME,
+    check_owner,
+    has_ended,
+    lock,
+    scratch_folders,
+    scratch_prefix,
+    work_path,
+)
 
-_KEY = "[0-9a-f]{32}"
-_SCRATCH = re.compile(r"(scratch-[0-9a-f]{8}-)?new-[0-9a-f]{16}")
-_PROGRESS = r"checkpoint|\d+-[0-9a-f]{8}\.pass"
-_PARTIAL = re.compile(rf"\.{_KEY}\.(npz|zip|{_PROGRESS})\.sonorant-[0-9a-f]{{8}}-\d+\.part")
-_CHECKPOINT = re.compile(rf"{_KEY}\.({_PROGRESS})")
 _MOST_MANIFEST_BYTES = 16 << 20
 # With no lock to ask, a run is taken to be over once its folder has lain untouched for this long.
 _IDLE_SECONDS = 7 * 24 * 3600
 
 
-def _is_features(archive: zipfile.ZipFile) -> bool:
-    return ".span.npy" in archive.namelist()
-
-
-def _is_stage(archive: zipfile.ZipFile) -> bool:
-    with archive.open("manifest.json") as file:
-        return bool(json.loads(file.read(_MOST_MANIFEST_BYTES))["format"] == "sonorant-voice")
-
-
-_KINDS = {"features": (".npz", _is_features), "stages": (".zip", _is_stage)}
-
-
-def _holds(path: Path, is_ours: Callable[[zipfile.ZipFile], bool]) -> bool:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return is_ours(archive)
-    except Exception:
+def _is_entry(path: Path) -> bool:
+    """Tell whether Sonorant wrote a file. Others use hashes as names too, so look inside."""
+    if path.is_symlink() or not path.is_file():
         return False
+    if not re.fullmatch(ENTRY_NAME, path.name):
+        return bool(re.match(rf"\.{ENTRY_NAME}", path.name) and PARTIAL_NAME.fullmatch(path.name))
+    if path.suffix in (".checkpoint", ".pass"):
+        return True
+    with contextlib.suppress(Exception), zipfile.ZipFile(path) as archive:
+        if path.suffix == ".npz":
+            return ".span.npy" in archive.namelist()
+        with archive.open("manifest.json") as file:
+            return bool(json.loads(file.read(_MOST_MANIFEST_BYTES))["format"] == "sonorant-voice")
+    return False
 
 
-def _listed(folder: Path) -> list[Path]:
-    """What a folder holds, without links, which Sonorant never makes."""
+def _entries(folder: Path) -> list[Path]:
     with prefix_errors(folder):
-        return (
-            [p for p in sorted(folder.iterdir()) if not p.is_symlink()] if folder.is_dir() else []
-        )
-
-
-def _entries(work: Path, kind: str) -> Iterator[Path]:
-    """The files of one kind. Other programs name files by a hash too, so the content must fit."""
-    suffix, is_ours = _KINDS[kind]
-    for path in filter(Path.is_file, _listed(work / kind)):
-        named = path.suffix == suffix and re.fullmatch(_KEY, path.stem)
-        unfinished = kind == "stages" and _CHECKPOINT.fullmatch(path.name)
-        if unfinished or _PARTIAL.fullmatch(path.name) or (named and _holds(path, is_ours)):
-            yield path
+        return list(filter(_is_entry, folder.iterdir())) if folder.is_dir() else []
 
 
 def _stats(path: Path) -> Iterator[os.stat_result]:
-    """Of a file, or of the files under a folder. A run may remove them meanwhile."""
+    """Stat a file, or the files under a folder. A run may remove them meanwhile."""
     inside = (Path(folder, name) for folder, _, names in os.walk(path) for name in names)
     for file in inside if path.is_dir() else [path]:
         with contextlib.suppress(FileNotFoundError):
@@ -72,11 +59,9 @@ def _stats(path: Path) -> Iterator[os.stat_result]:
 
 
 def _is_running(scratch: Path) -> bool:
-    """Whether the run that owns a scratch folder may still be going."""
-    with contextlib.ExitStack() as held:
-        ours = scratch.name.startswith((scratch_prefix(), "new-"))
-        if ours and (free := claim(scratch, held)) is not None:
-            return not free
+    """Tell whether the run that owns a scratch folder may still be going."""
+    if scratch.name.startswith(scratch_prefix()):
+        return not has_ended(scratch)
     with contextlib.suppress(FileNotFoundError):
         touched = max(stat.st_mtime for stat in (scratch.stat(), *_stats(scratch)))
         return time.time() - touched < _IDLE_SECONDS
@@ -97,7 +82,7 @@ def _remove(path: Path) -> None:
 
 
 def cache(work: StrPath | None = None, *, prune: bool = False) -> dict[str, Any]:
-    """What the work folder holds, as JSON-ready data. With `prune`, what is left of it.
+    """Report what the work folder holds, as JSON-ready data. With `prune`, empty it first.
 
     `kinds` has the `files` and `bytes` of `features`, `stages` and `scratch`, and `removed` those
     of all that was pruned. Files that Sonorant did not write are neither counted nor removed.
@@ -109,12 +94,14 @@ def cache(work: StrPath | None = None, *, prune: bool = False) -> dict[str, Any]
         raise SonorantError(f"{folder}: this is a file, and a folder is needed")
     if work and not folder.exists():
         raise SonorantError(f"{folder}: no such folder")
-    with contextlib.ExitStack() as held:
-        if prune:
-            # A run that starts now waits for this lock before it makes its scratch folder.
-            claim(folder, held, wait=True)
-        found = {kind: list(_entries(folder, kind)) for kind in _KINDS}
-        scratch = [p for p in _listed(folder) if _SCRATCH.fullmatch(p.name) and p.is_dir()]
+    with contextlib.ExitStack() as stack:
+        if prune and folder.exists():
+            with prefix_errors(folder):
+                check_owner(folder)
+                # A run that starts now waits for this lock before it makes its scratch folder.
+                stack.enter_context(lock(folder))
+        found = {kind: _entries(folder / kind) for kind in ("features", "stages")}
+        scratch = list(scratch_folders(folder))
         runs = list(filter(_is_running, scratch))
         doomed = [path for path in scratch if prune and path not in runs]
         if prune and not runs:

@@ -1,5 +1,6 @@
 """Values that wait on disk, so that a process holds and sends only their addresses."""
 
+import hashlib
 import os
 import pickle
 from collections.abc import Iterable
@@ -8,20 +9,30 @@ from typing import Any
 
 import attrs
 
+from sonorant.base.errors import SonorantError
 from sonorant.base.files import prefix_errors
 
 
 def new_file(folder: Path, suffix: str) -> Path:
-    """A name that no other process picks, even one that repeats a dead worker's task."""
+    """Pick a name that no other process does, even one that repeats a dead worker's task."""
     return folder / f"{os.urandom(8).hex()}{suffix}"
+
+
+def _digest(content: bytes | memoryview) -> bytes:
+    return hashlib.blake2b(content, digest_size=16).digest()
 
 
 @attrs.frozen
 class Stored:
-    """A pickled value in a scratch folder. Any worker can load it until the run ends."""
+    """A pickled value in a scratch folder. Any worker can load it until the run ends.
+
+    The address holds the pickle's hash, so nothing that another writer puts there is ever run.
+    """
 
     path: Path
-    offset: int = 0
+    offset: int
+    size: int
+    digest: bytes
 
     @classmethod
     def all(cls, values: Iterable[Any], folder: Path) -> list["Stored"]:
@@ -34,8 +45,8 @@ class Stored:
         with file:
             # An error that is raised while a value is made is not this file's.
             for value in values:
-                stored.append(cls(path, file.tell()))
                 content = memoryview(cloudpickle.dumps(value))
+                stored.append(cls(path, file.tell(), len(content), _digest(content)))
                 with prefix_errors(path):
                     while content:
                         content = content[file.write(content) :]
@@ -48,4 +59,6 @@ class Stored:
     def load(self) -> Any:
         with prefix_errors(self.path), self.path.open("rb") as file:
             file.seek(self.offset)
-            return pickle.load(file)
+            if _digest(content := file.read(self.size)) != self.digest:
+                raise SonorantError("something else has changed this file. Run again.")
+        return pickle.loads(content)

@@ -1,6 +1,6 @@
 """Contexts on disk: what trees are grown from."""
 
-import pickle
+import io
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -30,9 +30,9 @@ class Shard:
         return cls(new_file(scratch, ".shard"))
 
     def add(self, answers: Bools, statistics: Floats, group: int = 0) -> None:
-        """Answers `(n, questions)`, and additive statistics `(n, columns)`, the occupancy first.
+        """Append contexts: answers `(n, questions)`, and additive statistics `(n, columns)`.
 
-        The leaves' sums are kept apart by `group`, which may stand for a speaker.
+        Column 0 is the occupancy. The leaves' sums are kept apart by `group`, such as a speaker.
         """
         if len(answers) != len(statistics):
             raise ValueError("every context needs its answers and its statistics")
@@ -43,8 +43,12 @@ class Shard:
 
 def append(shard: Shard, block: Block) -> None:
     if len(block[0]):
+        # Through memory, since NumPy's own writing does not say why a disk refused.
+        content = io.BytesIO()
+        for array in block:
+            np.save(content, array)
         with prefix_errors(shard.path), shard.path.open("ab") as file:
-            pickle.dump(block, file, pickle.HIGHEST_PROTOCOL)
+            file.write(content.getbuffer())
         shard.contexts += len(block[0])
 
 
@@ -52,19 +56,20 @@ def _written(shard: Shard) -> Iterator[Block]:
     left = shard.contexts
     with prefix_errors(shard.path), shard.path.open("rb") as file:
         while left:
-            yield (block := pickle.load(file))
-            left -= len(block[0])
+            bits, statistics, groups = (np.load(file) for _ in range(3))
+            yield bits, statistics, groups
+            left -= len(bits)
 
 
 def blocks(shards: Sequence[Shard], least: int = _BLOCK_CONTEXTS) -> Iterator[Block]:
-    """The contexts of all the shards in order, at least so many at a time until the last."""
-    held: list[Block] = []
+    """Read the shards' contexts in order, `least` or more at a time until the last block."""
+    gathered: list[Block] = []
     count, left = 0, sum(shard.contexts for shard in shards)
     for block in (block for shard in shards if shard.contexts for block in _written(shard)):
-        held.append(block)
+        gathered.append(block)
         if (count := count + len(block[0])) >= min(least, left):
-            bits, statistics, groups = map(np.concatenate, zip(*held, strict=True))
-            held, count, left = [], 0, left - count
+            bits, statistics, groups = map(np.concatenate, zip(*gathered, strict=True))
+            gathered, count, left = [], 0, left - count
             yield bits, statistics, groups
 
 
