@@ -8,7 +8,8 @@ import sonorant
 from papers.bench import Bench, show
 from sonorant.api import Phones
 from sonorant.context import Forest
-from sonorant_duration.clustering import cluster
+from sonorant.training import TrainingSet
+from sonorant_duration.full import Full
 from sonorant_duration.options import FullOptions
 
 SPEEDS = (0.67, 1.5, 2, 3)
@@ -49,11 +50,13 @@ def _chosen_prior(bench: Bench, voice: sonorant.Voice) -> float:
     """The prior that is best for every tenth training sentence, when the others grow the tree."""
     examples = bench.dev_examples(voice, bench.corpus("train"))
     kept = [example for index, example in enumerate(examples) if index % 10]
-    answers = voice.model.questions.answers([x for e in kept for x in e.utterance.labels])
-    durations, full = np.vstack([e.durations for e in kept]), voice.configured({"duration": "full"})
+    data, full = (
+        TrainingSet(kept, voice.frontend, bench.output),
+        voice.configured({"duration": "full"}),
+    )
     scores = {}
     for prior in PRIORS:
-        part = cluster(answers, durations, FullOptions(prior=prior))
+        part = Full.fit(FullOptions(prior=prior), voice.model, data)
         own = sonorant.Voice(full.model.with_parts({"duration.full": part}))
         scores[prior] = _fit(f"prior {prior:g}, on held-out training speech", own, examples[::10])
     return max(scores, key=scores.get)

@@ -1,40 +1,29 @@
 """Stretching the leaves of a duration tree to a new speaker's pace."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from sonorant.api import Change, Floats
-from sonorant.context import Forest, QuestionSet
-
-if TYPE_CHECKING:
-    from sonorant.training import TrainingSet
+from sonorant.context import Forest
 
 # As if each leaf had so many more phones that went at the speaker's average pace.
 _PRIOR_PHONES = 10
 
 
-def _towards_recordings(
-    forest: Forest, means: Floats, data: "TrainingSet", questions: QuestionSet
-) -> Floats:
-    """The factors `(leaves, states)` that take `means` towards the aligned durations.
+def leaf_factors(forest: Forest, means: Floats, change: Change) -> Floats | None:
+    """Return what multiplies `means` `(leaves, states)` for a new speaker, or None if unknown.
 
-    The average pace leaves the pauses out, since their length mostly tells how a take was trimmed.
+    With recordings, each leaf moves towards their aligned durations. The average pace leaves the
+    pauses out, since their length mostly tells how a take was trimmed.
     """
+    if change.data is None:
+        return None if change.pace is None else np.broadcast_to(change.pace, means.shape)
     counts, sums = np.zeros((len(means), 1)), np.zeros(means.shape)
     heard, expected = np.ones((2, means.shape[1]))
-    for example in data.examples:
-        leaves = forest.find(questions.answers(example.utterance.labels))[:, 0]
+    for example in change.data.examples:
+        leaves = forest.find(change.before.questions.answers(example.utterance.labels))[:, 0]
         np.add.at(counts, leaves, 1)
         np.add.at(sums, leaves, example.durations)
         spoken = np.array([not context.pause for context in example.utterance.contexts])
         heard += example.durations[spoken].sum(axis=0)
         expected += means[leaves[spoken]].sum(axis=0)
     return (sums / means + _PRIOR_PHONES * heard / expected) / (counts + _PRIOR_PHONES)
-
-
-def leaf_factors(forest: Forest, means: Floats, change: Change) -> Floats | None:
-    """What multiplies `means` `(leaves, states)` for the new speaker, if the change tells."""
-    if change.data is not None:
-        return _towards_recordings(forest, means, change.data, change.before.questions)
-    return None if change.pace is None else np.broadcast_to(change.pace, means.shape)

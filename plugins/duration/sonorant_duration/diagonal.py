@@ -24,7 +24,7 @@ class Diagonal(DurationModel):
 
     @classmethod
     def follow(cls, options: Any, model: Model, change: Change) -> Mapping[str, Part]:
-        """Each leaf is stretched: by the speaker's pace, or towards their recorded durations."""
+        """Stretch each leaf by the speaker's pace, or towards their recorded durations."""
         tied = read_durations(model)
         if (factors := leaf_factors(tied.forest, np.maximum(tied.means, 1), change)) is None:
             return {}

@@ -25,34 +25,35 @@ from sonorant_hmm.parts import STATES_PART
 if TYPE_CHECKING:
     from sonorant.training import TrainingSet
 
+# After so many rounds a state that is fixed at one frame stays so, which ends any cycle.
 _RELEASES = 20
 
 
 def stretch(means: Floats, precisions: Floats, total: int) -> Floats:
-    """d = μ + Σρ, with ρ = (T − 1ᵀμ)/(1ᵀΣ1) (equations 14 and 15), and no state under one frame.
+    """Find the most likely durations that add up to `total`, with none under one frame.
 
-    `means` is `(phones, states)` and `precisions` is Σ⁻¹ `(phones, states, states)`. A state that
-    would fall under one frame is held there, and the rest are solved again given that. A held
-    state is let go if the others have come to pull it up.
+    They are d = μ + Σρ, with ρ = (T − 1ᵀμ)/(1ᵀΣ1) (equations 14 and 15). `means` is `(phones,
+    states)` and `precisions` is Σ⁻¹ `(phones, states, states)`. A state that would fall under one
+    frame is fixed there and the rest are solved again. It is released if they come to pull it up.
     """
-    held = np.zeros(means.shape, bool)
+    fixed = np.zeros(means.shape, bool)
     durations = np.ones(means.shape)
     identity = np.eye(means.shape[1])
     for round_ in range(_RELEASES + means.size):
-        if held.all() or total <= means.size:
+        if fixed.all() or total <= means.size:
             return np.ones(means.shape)
-        # A free state's row says Σ⁻¹(d − μ) = ρ, and a held one's says d = 1.
-        system = np.where(held[:, :, None], identity, precisions)
-        sides = np.stack([held * (1 - means), ~held], axis=2)
+        # A free state's row says Σ⁻¹(d − μ) = ρ, and a fixed one's says d = 1.
+        system = np.where(fixed[:, :, None], identity, precisions)
+        sides = np.stack([fixed * (1 - means), ~fixed], axis=2)
         offset, direction = np.moveaxis(np.linalg.solve(system, sides), 2, 0)
         rho = (total - (means + offset).sum()) / direction.sum()
         durations = means + offset + rho * direction
-        under = ~held & (durations < 1 - 1e-9)
+        under = ~fixed & (durations < 1 - 1e-9)
         pushing = np.einsum("pij,pj->pi", precisions, durations - means) - rho
-        released = held & (pushing < -1e-9) & (round_ < _RELEASES)
+        released = fixed & (pushing < -1e-9) & (round_ < _RELEASES)
         if not (under.any() or released.any()):
             break
-        held = (held | under) & ~released
+        fixed = (fixed | under) & ~released
     return np.maximum(durations, 1)
 
 
@@ -81,21 +82,22 @@ class Full(DurationModel):
 
     @classmethod
     def fit(cls, options: FullOptions, model: Model, data: "TrainingSet") -> Part:
-        from sonorant_duration.clustering import fit_part
+        from sonorant_duration.clustering import cluster, write_phones
 
-        return fit_part(options, model, data)
+        shards = data.map(write_phones, model, options.samples, data.scratch, label="durations")
+        return cluster(data, list(shards), model.layout.states, options)
 
     @classmethod
     def follow(cls, options: FullOptions, model: Model, change: Change) -> Mapping[str, Part]:
-        """Each leaf is stretched: by the speaker's pace, or towards their recorded durations."""
-        own = cls(options, model)
-        if (factors := leaf_factors(own.forest, own.means, change)) is None:
+        """Stretch each leaf by the speaker's pace, or towards their recorded durations."""
+        old = cls(options, model)
+        if (factors := leaf_factors(old.forest, old.means, change)) is None:
             return {}
         arrays = {
-            "means": (own.means * factors).astype(np.float32),
-            "covariances": own.covariances * factors[:, :, None] * factors[:, None],
+            "means": (old.means * factors).astype(np.float32),
+            "covariances": old.covariances * factors[:, :, None] * factors[:, None],
         }
-        return {cls.key(): Part({**own.part.arrays, **arrays})}
+        return {cls.key(): Part({**old.part.arrays, **arrays})}
 
     def durations(self, phones: Phones, speed: float = 1.0, frames: int | None = None) -> Ints:
         leaves = self.forest.find(phones.answers)[:, 0]

@@ -1,16 +1,12 @@
 """Each state's duration from the HSMM's occupancies (Lu, equations 1 to 3)."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from sonorant.api import Floats, Model
-from sonorant.training import Example
-from sonorant_hmm.hsmm import state_occupancies
+from sonorant.api import Floats
 
 
 def duration_moments(occupancy: Floats) -> tuple[Floats, Floats]:
-    """The mean and the variance `(states,)` of the duration, from γ `(states, frames)`.
+    """Return the mean and the variance `(states,)` of each duration, from γ `(states, frames)`.
 
     A stay from t₀ to t₁ weighs Γ = (1 − γ(t₀ − 1)) · Π γ(t) · (1 − γ(t₁ + 1)). The sums of Γ, Γd
     and Γd² over the stays that reach a frame follow from those of the frame before.
@@ -24,9 +20,3 @@ def duration_moments(occupancy: Floats) -> tuple[Floats, Floats]:
     total, first, second = np.einsum("tks,ts->ks", running, 1 - padded[1:])
     means = first / total
     return means, np.maximum(second / total - means**2, 0)
-
-
-def soft_durations(examples: Sequence[Example], model: Model) -> Floats:
-    """The means and the variances `(phones, 2, states)` of all the examples' phones."""
-    moments = np.hstack([duration_moments(own) for own in state_occupancies(model, examples)])
-    return moments.reshape(2, -1, model.layout.states).swapaxes(0, 1)

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from sonorant.api import Change, Model, Part, Trained, follow_change
-from sonorant_favoice.space import DURATIONS, EIGENVOICE, FAVOICE, SPACE, SpeakerSpace
+from sonorant_favoice.space import DURATIONS, EIGENVOICE, FAVOICE, SPACE, SpeakerSpace, shifted
 from sonorant_hmm.acoustic import Hmm, HmmOptions
 from sonorant_hmm.parts import (
     DURATIONS_PART,
@@ -22,9 +22,9 @@ if TYPE_CHECKING:
 
 
 def moved(model: Model, space: SpeakerSpace, factors: Sequence[float]) -> dict[str, Part]:
-    """The parts that change when the voice moves to these factors, and those that follow them."""
+    """Move the voice to these factors, and return every part that changes."""
     point = space.point(factors)
-    tied = space.tied(point)
+    tied = shifted(space.centre, space.loadings, point)
     durations = attrs.evolve(tied[DURATIONS], means=np.maximum(tied[DURATIONS].means, 1))
     parts = {
         **write_states({n: (tied[n], windows) for n, (_, windows) in read_states(model).items()}),
@@ -53,7 +53,7 @@ class _InSpace(Hmm):
 
     @classmethod
     def follow(cls, options: HmmOptions, model: Model, change: Change) -> Mapping[str, Part]:
-        """The space holds other speakers than the one adapted to, so it stays right as it is."""
+        """Keep the space as it is: adapting to one speaker does not change the others."""
         return {key: model.parts[key] for key in cls.follows or ()}
 
     def refine(self, refinement: "Refinement") -> Trained:
@@ -72,7 +72,7 @@ class _InSpace(Hmm):
         centre = {n: (space.centre[n], windows) for n, (_, windows) in read_states(model).items()}
         points = {name: np.array(point) for name, point in space.speakers.items()}
         refined = refine_states(refinement, centre, model.questions, space.loadings, points)
-        tied = {**space.centre, **{name: own for name, (own, _) in refined.states.items()}}
+        tied = {**space.centre, **{name: states for name, (states, _) in refined.states.items()}}
         space = attrs.evolve(space, centre=tied, loadings=refined.loadings)
         parts = {**kept, SPACE: space.to_part(), **write_states(refined.states)}
         return Trained(parts, None, refined.objective)

@@ -8,7 +8,7 @@ W̃ is one loading for the whole stream. So a state that a speaker has hardly re
 speaker's other states do, where the paper's would fit a few frames exactly.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import attrs
 import numpy as np
@@ -24,24 +24,24 @@ _LEAST_COUNT = 1e-2
 
 @attrs.frozen(eq=False)
 class Posterior:
-    """Q(a): `means` `(speakers, factors)` and `covariances` `(speakers, factors, factors)`."""
+    """Each speaker's Gaussian Q(a): `(speakers, factors)` and `(speakers, factors, factors)`."""
 
     means: Floats
     covariances: Floats
 
     def moments(self) -> tuple[Floats, Floats]:
-        """⟨ā⟩ and ⟨āāᵀ⟩ of each speaker, with ā = [1, a] (23, 24)."""
+        """Return ⟨ā⟩ and ⟨āāᵀ⟩ of each speaker, with ā = [1, a] (23, 24)."""
         first = np.column_stack([np.ones(len(self.means)), self.means])
         second = first[:, :, None] * first[:, None]
         second[:, 1:, 1:] += self.covariances
         return first, second
 
     def scatter(self) -> Floats:
-        """Σ_r ⟨aaᵀ⟩."""
+        """Sum ⟨aaᵀ⟩ over the speakers."""
         return self.moments()[1][:, 1:, 1:].sum(axis=0)
 
     def free_energy(self, beta: float) -> float:
-        """⟨log P(a)⟩ + H(Q)/β, over all speakers."""
+        """Return the factors' part of the bound, ⟨log P(a)⟩ + H(Q)/β, over all speakers."""
         size = self.means.size
         entropy = np.linalg.slogdet(self.covariances)[1].sum() + size * (1 + LOG_TWO_PI)
         return float(entropy / beta - np.trace(self.scatter()) - size * LOG_TWO_PI) / 2
@@ -49,25 +49,25 @@ class Posterior:
 
 @attrs.frozen(eq=False)
 class FactorModel:
-    """μ and Σ as an HSMM, and W for each of its spaces, shaped as the means and then factors."""
+    """The parameters: μ and Σ as an HSMM, and each space's W, as its means by factors."""
 
     centre: Hsmm
     loadings: Mapping[str, Floats]
 
     def terms(self, space: Space) -> tuple[Floats, Floats, Floats]:
-        """μ and Σ⁻¹ `(leaves, windows, dims)`, and W `(leaves, windows, dims, factors)`."""
+        """Return μ and Σ⁻¹ `(leaves, windows, dims)`, and W `(leaves, windows, dims, factors)`."""
         tied, loading = self.centre.tied[space.name], self.loadings[space.name]
         means = space.shaped(tied.means)
         shape = (*means.shape, loading.shape[-1])
         return means, space.shaped(tied.precisions()), loading.reshape(shape)
 
     def shared(self, space: Space) -> Floats:
-        """The best W̃ `(windows, dims, factors)`."""
+        """Return the best W̃ `(windows, dims, factors)`: the leaves' W, weighted by precision."""
         _, precisions, loading = self.terms(space)
         return (precisions[..., None] * loading).sum(axis=0) / precisions.sum(axis=0)[..., None]
 
     def straying(self) -> Floats:
-        """Σ_k (W_k − W̃)ᵀ Σ_k⁻¹ (W_k − W̃) `(factors, factors)`."""
+        """Measure how far the leaves are from W̃: Σ_k (W_k − W̃)ᵀ Σ_k⁻¹ (W_k − W̃), by factors."""
         total = []
         for space in self.centre.modelled:
             _, precisions, loading = self.terms(space)
@@ -76,7 +76,7 @@ class FactorModel:
         return np.sum(total, axis=0)
 
     def posterior(self, sums: Mapping[str, Floats], beta: float = 1, prior: float = 0) -> Posterior:
-        """Equations 29 and 30, which at β = 1 are 15 and 16, from `(speakers, leaves, columns)`."""
+        """Update Q(a) from `(speakers, leaves, columns)` (29 and 30; at β = 1, 15 and 16)."""
         straying = self.straying()
         information, evidence = np.eye(len(straying)) + prior * straying, np.zeros(len(straying))
         for space in self.centre.modelled:
@@ -91,7 +91,7 @@ class FactorModel:
 
 
 def by_speaker(space: Space, sums: Floats) -> list[Floats]:
-    """N, U and V of equations 17 and 22, each `(speakers, leaves, windows, 1 or dims)`."""
+    """Split sums into N, U and V (17, 22), each `(speakers, leaves, windows, 1 or dims)`."""
     moments = space.split(sums.reshape(-1, sums.shape[2]))
     return [values.reshape(*sums.shape[:2], *values.shape[1:]) for values in moments]
 
@@ -107,14 +107,14 @@ class Regression:
     shared: Floats
 
     def rows(self, statistics: Floats, speakers: Ints) -> Floats:
-        """Additive statistics: the space's own, then Σγ⟨āāᵀ⟩, then Σγo⟨a⟩ᵀ."""
+        """Extend each row of the space's statistics by its speaker's Σγ⟨āāᵀ⟩ and Σγo⟨a⟩ᵀ."""
         count, first, _ = self.space.split(statistics)
         means, squares = (m.astype(statistics.dtype)[speakers] for m in self.posterior.moments())
         products = count[..., None] * squares[:, None], first[..., None] * means[:, None, None, 1:]
         return np.hstack([statistics, *(p.reshape(len(p), p[0].size) for p in products)])
 
     def _solve(self, rows: Floats) -> tuple[Floats, Floats, Floats]:
-        """N, then W̄ = [μ, W] of equation 20, and the variance of 21 before its floor."""
+        """Return N, W̄ = [μ, W] of equation 20, and the variance of 21 before its floor."""
         columns, size = self.space.columns, 1 + self.shared.shape[2]
         count, first, second = self.space.split(rows[:, :columns])
         end = columns + count.shape[1] * size**2
@@ -129,7 +129,7 @@ class Regression:
         return count, weights, left / np.maximum(count, 1e-10)
 
     def bound(self, rows: Floats) -> Floats:
-        """`(n,)`: what a leaf with these statistics adds to the bound (section 3.4)."""
+        """Return what a leaf with each of these `rows` adds to the bound (section 3.4)."""
         count, _, spread = self._solve(rows)
         variances = np.maximum(spread, self.floor)
         terms = count * (np.log(variances) + spread / variances + LOG_TWO_PI)
@@ -138,15 +138,12 @@ class Regression:
     def fit(
         self, forest: Forest, sums: Floats, fallback: TiedGaussians
     ) -> tuple[TiedGaussians, Floats]:
-        """μ and Σ, and W, from `(speakers, leaves, columns)`."""
+        """Fit μ and Σ, and W, to `(speakers, leaves, columns)`."""
         space = self.space
-        # The sum of `rows` over the speakers.
+        # This is the sum of `rows` over the speakers, without making each speaker's.
         (counts, firsts, _), whole = by_speaker(space, sums), sums.sum(axis=0)
-        points, squares = self.posterior.moments()
-        products = (
-            np.tensordot(counts, squares, (0, 0)),
-            np.tensordot(firsts, points[:, 1:], (0, 0)),
-        )
+        means, squares = self.posterior.means, self.posterior.moments()[1]
+        products = np.tensordot(counts, squares, (0, 0)), np.tensordot(firsts, means, (0, 0))
         rows = np.hstack([whole, *(p.reshape(len(p), p[0].size) for p in products)])
         count, weights, spread = self._solve(rows)
         pooled = space.fit(forest, whole, self.floor, fallback)
@@ -156,17 +153,3 @@ class Regression:
         loading = np.where(seen[..., None], weights[..., 1:], self.shared)
         tied = attrs.evolve(pooled, means=means.reshape(shape), variances=variances.reshape(shape))
         return tied, loading.reshape(*shape, loading.shape[3])
-
-
-@attrs.frozen(eq=False)
-class BoundSplitting:
-    """Grows trees on the bound. A leaf has μ, W and Σ."""
-
-    regressions: Mapping[str, Regression]
-
-    def __call__(
-        self, space: Space, floor: Floats, statistics: Floats, speakers: Ints
-    ) -> tuple[Floats, Callable[[Floats], Floats], int]:
-        regression = self.regressions[space.name]
-        size = regression.shared.size + 2 * len(space.windows) * space.dims + space.msd
-        return regression.rows(statistics, speakers), regression.bound, size

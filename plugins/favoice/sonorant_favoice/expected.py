@@ -7,39 +7,33 @@ At the temperature 1/β this, and the durations' density, are multiplied by β.
 
 import functools
 from collections.abc import Mapping
+from typing import Self
 
 import attrs
 import numpy as np
 
 from sonorant.api import Floats
 from sonorant.maths import LOG_TWO_PI
+from sonorant_favoice.estimation import FactorModel
+from sonorant_favoice.space import shifted
 from sonorant_hmm.hsmm import DURATIONS, Hsmm, Lattice, Sentence
 
 
 @attrs.frozen(eq=False, slots=False)
 class ExpectedHsmm(Hsmm):
-    """`traces` is `(leaves, windows)` for a stream, and `(leaves, states)` for the durations."""
+    """One speaker's HSMM. `traces` is `(leaves, windows)`, or `(leaves, states)` for durations."""
 
     traces: Mapping[str, Floats]
     beta: float
 
     @classmethod
-    def at(
-        cls,
-        centre: Hsmm,
-        loadings: Mapping[str, Floats],
-        mean: Floats,
-        covariance: Floats,
-        beta: float = 1.0,
-    ) -> "ExpectedHsmm":
-        """For Q(a) = N(`mean`, `covariance`)."""
-        tied, traces = {}, {}
-        for name, states in centre.tied.items():
-            loading = loadings[name]
-            tied[name] = attrs.evolve(states, means=states.means + loading @ mean)
-            trace = ((loading @ covariance) * loading).sum(axis=-1) * states.precisions()
+    def at(cls, model: FactorModel, mean: Floats, covariance: Floats, beta: float = 1) -> Self:
+        """Take the expectation under Q(a) = N(`mean`, `covariance`)."""
+        centre, traces = model.centre, {}
+        for name, loading in model.loadings.items():
+            trace = ((loading @ covariance) * loading).sum(axis=-1) * centre.tied[name].precisions()
             traces[name] = trace if name == DURATIONS else trace.sum(axis=2)
-        return cls(centre.spaces, tied, traces, beta)
+        return cls(centre.spaces, shifted(centre.tied, model.loadings, mean), traces, beta)
 
     @functools.cached_property
     def coefficients(self) -> dict[str, Floats]:

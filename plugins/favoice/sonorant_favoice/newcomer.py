@@ -34,8 +34,7 @@ class Factors(Trainer):
         size, history = len(space.at), []
         posterior = Posterior(np.zeros((1, size)), 1e-3 * np.eye(size)[None])
         for _ in range(self.options.passes):
-            point = posterior.means[0], posterior.covariances[0]
-            hsmm = ExpectedHsmm.at(model.centre, model.loadings, *point)
+            hsmm = ExpectedHsmm.at(model, posterior.means[0], posterior.covariances[0])
             step = Expectation.in_context(hsmm, self.model.questions, self.options.beam)
             sums, totals = expect_groups([(data, step)], "factors")
             history.append((totals.log_likelihood + posterior.free_energy(1)) / totals.frames)

@@ -6,16 +6,15 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from sonorant.api import Contract, Floats, Ints, Layout, Outline, Part, Trained, Trainer, option
+from sonorant.api import Floats, Ints, Outline, Part, Trained, option
 from sonorant.context import Forest, TiedGaussians
 from sonorant.training import TrainingSet
 from sonorant_favoice.estimation import FactorModel, by_speaker
-from sonorant_favoice.finish import space_contract, voice_parts
-from sonorant_favoice.space import EIGENVOICE
-from sonorant_favoice.trainer import SpaceOptions, unused_tying
+from sonorant_favoice.space import EIGENVOICE, SPACE
+from sonorant_favoice.space_trainer import HMM_PARTS, SpaceOptions, SpaceTrainer, unused_tying
 from sonorant_hmm.hsmm import Expectation, Hsmm, Space, Tying, expect_groups
 
-_CONTRACT = space_contract(EIGENVOICE)
+# A speaker has data in a node if their occupancy is at least this.
 _SOME_DATA = 0.5
 
 
@@ -32,8 +31,8 @@ class PcaOptions(SpaceOptions):
 def shared_tree(
     space: Space, floor: Floats, statistics: Floats, speakers: Ints
 ) -> tuple[Floats, Callable[[Floats], Floats], int]:
-    """One Gaussian for all speakers, and a split must leave each of them data on both sides."""
-    own = statistics[:, :1] * (speakers[:, None] == np.unique(speakers))
+    """Judge splits by one Gaussian for all speakers, each of whom needs data on both sides."""
+    counts = statistics[:, :1] * (speakers[:, None] == np.unique(speakers))
 
     def log_likelihood(sums: Floats) -> Floats:
         pooled, occupancies = np.split(sums, [space.columns], axis=1)
@@ -41,20 +40,20 @@ def shared_tree(
         return np.where(everybody, space.log_likelihood(pooled, floor), -np.inf)
 
     size = 2 * len(space.windows) * space.dims + space.msd
-    return np.hstack([statistics, own]), log_likelihood, size
+    return np.hstack([statistics, counts]), log_likelihood, size
 
 
 def speakers_tree(
     space: Space, floor: Floats, statistics: Floats, speakers: Ints
 ) -> tuple[Floats, Callable[[Floats], Floats], int]:
-    """STC (Yamagishi and others, 2002): each speaker has a Gaussian of their own in a leaf.
+    """Judge splits by a Gaussian for each speaker, as in STC (Yamagishi and others, 2002).
 
     The description length is the sum of the speakers', so a leaf costs K Σᵢ log Wᵢ, with Wᵢ the
     frames of speaker i. Every speaker must have data on both sides of a split.
     """
     owned = speakers[:, None] == np.unique(speakers)
     frames = np.maximum(statistics[:, 0].astype(float) @ owned, 2)
-    own = (owned[:, :, None] * statistics[:, None]).reshape(len(statistics), -1)
+    apart = (owned[:, :, None] * statistics[:, None]).reshape(len(statistics), -1)
 
     def log_likelihood(sums: Floats) -> Floats:
         rows, shape = sums[:, 1:].reshape(-1, space.columns), (len(sums), len(frames))
@@ -63,7 +62,7 @@ def speakers_tree(
 
     # The caller charges log ΣWᵢ for each parameter.
     size = (2 * len(space.windows) * space.dims + space.msd) * np.log(frames).sum()
-    return np.hstack([statistics[:, :1], own]), log_likelihood, round(size / np.log(frames.sum()))
+    return np.hstack([statistics[:, :1], apart]), log_likelihood, round(size / np.log(frames.sum()))
 
 
 _SPLITTINGS = {"stc": shared_tree, "stc-speakers": speakers_tree}
@@ -72,7 +71,7 @@ _SPLITTINGS = {"stc": shared_tree, "stc-speakers": speakers_tree}
 def speaker_models(
     space: Space, forest: Forest, sums: Floats, tying: Tying, prior: float
 ) -> tuple[TiedGaussians, Floats]:
-    """The pooled states with the variance within a speaker, and each speaker's means.
+    """Return the pooled states with the variance within a speaker, and each speaker's means.
 
     Where a speaker has few frames, the mean stays near the pooled one plus their average offset.
     """
@@ -84,47 +83,37 @@ def speaker_models(
     means = (first + weight * (centre + offsets[:, None])) / (count + weight)
     left = (second - 2 * means * first + count * means**2).sum(axis=0)
     variances = (left + space.shaped(pooled.variances)) / (count.sum(axis=0) + 1)
-    within = attrs.evolve(
-        pooled, variances=np.maximum(variances, floor).reshape(pooled.means.shape)
-    )
-    return within, means.reshape(len(sums), *pooled.means.shape)
+    variances = np.maximum(variances, floor).reshape(pooled.means.shape)
+    return attrs.evolve(pooled, variances=variances), means.reshape(len(sums), *pooled.means.shape)
 
 
 def principal_components(
     tied: Mapping[str, TiedGaussians], means: Mapping[str, Floats], size: int
 ) -> tuple[dict[str, Floats], Floats]:
-    """The eigenvoices by name, and each speaker's weights `(speakers, size)`.
+    """Return the eigenvoices by name, and each speaker's weights `(speakers, size)`.
 
     A supervector mixes units, so each kind of number is first divided by its usual deviation.
     """
-    gram = []
-    for name, own in means.items():
-        scaled = (own - own.mean(axis=0)) / np.sqrt(tied[name].variances.mean(axis=0))
-        gram.append((flat := scaled.reshape(len(own), -1)) @ flat.T)
+    centred, gram = {name: rows - rows.mean(axis=0) for name, rows in means.items()}, []
+    for name, rows in centred.items():
+        scaled = (rows / np.sqrt(tied[name].variances.mean(axis=0))).reshape(len(rows), -1)
+        gram.append(scaled @ scaled.T)
     axes = np.linalg.eigh(np.sum(gram, axis=0))[1][:, ::-1][:, :size]
     # An eigenvector's sign is arbitrary, and must not depend on rounding.
     axes = axes * np.where(np.arange(1, len(axes) + 1) ** 0.5 @ axes < 0, -1, 1)
-    return {n: np.tensordot(own - own.mean(axis=0), axes, (0, 0)) for n, own in means.items()}, axes
+    return {name: np.tensordot(rows, axes, (0, 0)) for name, rows in centred.items()}, axes
 
 
-class Pca(Trainer):
+class Pca(SpaceTrainer):
     """Eigenvoices, from a model for each speaker on the same trees (Kazumi, section 2)."""
 
     name = "pca"
     Options = PcaOptions
-    needs, provides = _CONTRACT.needs, _CONTRACT.provides
-
-    @classmethod
-    def contract(cls, options: PcaOptions, outline: Outline) -> Contract:
-        return _CONTRACT
+    provides = (EIGENVOICE, SPACE, *HMM_PARTS)
 
     @classmethod
     def unused_options(cls, options: PcaOptions, outline: Outline) -> Mapping[str, str]:
         return {} if options.trees in _SPLITTINGS else unused_tying("trees is independent")
-
-    @classmethod
-    def check(cls, options: PcaOptions, layout: Layout) -> None:
-        layout.check_names(options.stream_mdl)
 
     @classmethod
     def trial_options(cls, folder: Path) -> list[dict[str, object]]:
@@ -154,5 +143,4 @@ class Pca(Trainer):
         eigenvoices, weights = principal_components(tied, means, size)
         centre = {name: attrs.evolve(t, means=means[name].mean(axis=0)) for name, t in tied.items()}
         model = FactorModel(Hsmm(hsmm.spaces, centre), eigenvoices)
-        parts = voice_parts(self.model, model, weights, data)
-        return Trained({**parts, EIGENVOICE: Part()})
+        return Trained({**self.voice_parts(model, weights, data), EIGENVOICE: Part()})

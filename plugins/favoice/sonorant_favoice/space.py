@@ -10,7 +10,7 @@ from sonorant.context import TiedGaussians
 from sonorant_hmm.parts import read_states
 
 SPACE = "speaker-space"
-"""The part that holds one."""
+"""The part that holds a `SpeakerSpace`."""
 
 FAVOICE, EIGENVOICE = "acoustic.favoice", "acoustic.eigenvoice"
 """The parts that say which method made the space."""
@@ -20,9 +20,16 @@ DURATIONS = ".durations"
 _FARTHEST = 100
 
 
+def shifted(
+    centre: Mapping[str, TiedGaussians], loadings: Mapping[str, Floats], factors: Floats
+) -> dict[str, TiedGaussians]:
+    """Return the states of the speaker a = `factors`, whose means are μ + Wa."""
+    return {n: attrs.evolve(t, means=t.means + loadings[n] @ factors) for n, t in centre.items()}
+
+
 @attrs.frozen(eq=False)
 class SpeakerSpace:
-    """`centre` is the average voice, by stream name and for the durations.
+    """A space as it is stored. `centre` is the average voice, by stream and for the durations.
 
     `loadings` are W, shaped as the means with a last axis of factors. `spreads` is `(1 + factors,
     dims)` for each stream: the log of a speaker's mean GV is [1, a] times it.
@@ -36,44 +43,34 @@ class SpeakerSpace:
     at: Sequence[float]
 
     def point(self, factors: Sequence[float]) -> Floats:
-        """`(factors,)`, checked."""
+        """Check the number and the size of a user's factors, and return them as an array."""
         if len(factors) != len(self.at):
             raise SonorantError(f"this voice has {len(self.at)} factors, not {len(factors)}")
         if not all(abs(value) <= _FARTHEST for value in factors):
             raise SonorantError(f"a factor must be within ±{_FARTHEST}")
         return np.array(factors, float)
 
-    def tied(self, factors: Floats) -> dict[str, TiedGaussians]:
-        return {
-            name: attrs.evolve(tied, means=tied.means + self.loadings[name] @ factors)
-            for name, tied in self.centre.items()
-        }
-
     def to_part(self) -> Part:
         arrays: dict[str, Array] = {}
         for name, tied in self.centre.items():
             arrays |= tied.to_arrays(name)
             arrays[f"{name}.loadings"] = self.loadings[name].astype(np.float32)
-        arrays |= {
-            f"{name}.spreads": rows.astype(np.float32) for name, rows in self.spreads.items()
-        }
+        arrays |= {f"{name}.spreads": x.astype(np.float32) for name, x in self.spreads.items()}
         points = np.array([self.at, *self.speakers.values()], float)
         return Part({**arrays, "points": points}, {"speakers": list(self.speakers)})
 
     @classmethod
     def of(cls, model: Model) -> "SpeakerSpace":
-        part, layout = model.parts[SPACE], model.layout
+        part, streams, states = model.parts[SPACE], model.layout.streams, model.layout.states
         names = list(map(str, part.meta["speakers"]))
         at, *points = part.array("points", 1 + len(names), -1).tolist()
-        shapes: dict[str, tuple[tuple[int, ...], int]] = {DURATIONS: ((layout.states,), 1)}
-        shapes |= {
-            n: (t.means.shape[1:], layout.states) for n, (t, _) in read_states(model).items()
-        }
-        centre = {
-            name: TiedGaussians.from_part(part, name, shape, trees, len(model.questions.binary))
-            for name, (shape, trees) in shapes.items()
-        }
-        with_gv = (stream for stream in layout.streams if f"{stream.name}.spreads" in part.arrays)
+        questions = len(model.questions.binary)
+        centre = {DURATIONS: TiedGaussians.from_part(part, DURATIONS, (states,), 1, questions)}
+        for name, (tied, _) in read_states(model).items():
+            centre[name] = TiedGaussians.from_part(
+                part, name, tied.means.shape[1:], states, questions
+            )
+        with_gv = (stream for stream in streams if f"{stream.name}.spreads" in part.arrays)
         return cls(
             centre,
             {n: part.array(f"{n}.loadings", *t.means.shape, len(at)) for n, t in centre.items()},

@@ -1,40 +1,24 @@
 """Variational EM for the factor-analysed voice, plain and annealed (Kazumi, sections 3 and 4)."""
 
+import functools
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import ClassVar
 
 import attrs
 import numpy as np
 
-from sonorant.api import Contract, Floats, Layout, Model, Outline, Part, Trained, Trainer, option
+from sonorant.api import Floats, Ints, Model, Outline, Part, Trained, option
 from sonorant.context import Forest
 from sonorant.training import TrainingSet
-from sonorant_favoice.estimation import BoundSplitting, FactorModel, Posterior, Regression
+from sonorant_favoice.estimation import FactorModel, Posterior, Regression
 from sonorant_favoice.expected import ExpectedHsmm
-from sonorant_favoice.finish import space_contract, voice_parts
-from sonorant_favoice.space import FAVOICE
-from sonorant_hmm.hsmm import Expectation, Hsmm, Tying, TyingOptions, expect_groups
+from sonorant_favoice.space import FAVOICE, SPACE
+from sonorant_favoice.space_trainer import HMM_PARTS, SpaceOptions, SpaceTrainer, unused_tying
+from sonorant_hmm.hsmm import Expectation, Hsmm, Space, Tying, expect_groups
 
 log = logging.getLogger("sonorant")
-
-_CONTRACT = space_contract(FAVOICE)
-
-
-@attrs.frozen
-class SpaceOptions(TyingOptions):
-    factors: int = option(4, "The most factors. R speakers give at most R − 1.", least=0, most=64)
-    prior: float = option(
-        7.0, "Frames that pull a speaker's state to where their others are. 0 is the paper's.",
-        least=0,
-    )  # fmt: skip
-
-
-def unused_tying(cause: str) -> dict[str, str]:
-    """The options that only growing a tree reads, each with the reason why none is grown."""
-    names = "mdl", "stream_mdl", "duration_mdl", "ample_minutes", "least_frames", "least_phones"
-    return dict.fromkeys(names, f"{cause}, so the trees are kept")
 
 
 @attrs.frozen
@@ -56,61 +40,55 @@ class DaemOptions(EmOptions):
     )  # fmt: skip
 
 
-@attrs.define
+def _on_the_bound(
+    regressions: Mapping[str, Regression], space: Space, floor: Floats, rows: Floats, speakers: Ints
+) -> tuple[Floats, Callable[[Floats], Floats], int]:
+    """Judge the splits of a tree by the bound (section 3.4). A leaf has μ, W and Σ."""
+    regression = regressions[space.name]
+    size = regression.shared.size + 2 * len(space.windows) * space.dims + space.msd
+    return regression.rows(rows, speakers), regression.bound, size
+
+
 class Run:
     """The state of training. `sums` are Q(S)'s, and `history` is the bound per frame by phase."""
 
-    options: EmOptions
-    tying: Tying
-    speakers: Sequence[TrainingSet]
-    model: FactorModel
-    posterior: Posterior
-    sums: Mapping[str, Floats] = attrs.field(factory=dict)
-    history: dict[str, list[float]] = attrs.field(factory=dict)
-
-    @classmethod
-    def start(cls, options: EmOptions, voice: Model, data: TrainingSet, beta: float = 1) -> "Run":
-        """From the speaker-independent model. W = 0 is a fixed point, so ⟨a⟩ starts at random.
+    def __init__(self, options: EmOptions, voice: Model, data: TrainingSet, beta: float) -> None:
+        """Start from the speaker-independent model. W = 0 is a fixed point, so ⟨a⟩ is random.
 
         A start at β = 1 also settles Q(a) and W. A hotter one leaves that to the annealing.
         """
-        hsmm, speakers = Hsmm.of(voice), list(data.by_speaker().values())
-        size = min(options.factors, len(speakers) - 1)
+        self.options, self.speakers = options, list(data.by_speaker().values())
+        hsmm, count = Hsmm.of(voice), len(self.speakers)
+        size = min(options.factors, count - 1)
         loadings = {name: np.zeros((*tied.means.shape, size)) for name, tied in hsmm.tied.items()}
         rng = np.random.default_rng([voice.config.settings.seed, options.start])
-        means = rng.normal(size=(len(speakers), size))
-        posterior = Posterior(means, np.tile(0.01 * np.eye(size), (len(speakers), 1, 1)))
-        tying = Tying.of(options, voice, data, hsmm.spaces)
-        run = cls(options, tying, speakers, FactorModel(hsmm, loadings), posterior)
-        run.sums, _ = expect_groups(run._groups(beta), "starting")
-        run._maximise(run._regressions(run._overall()))
+        covariances = np.tile(0.01 * np.eye(size), (count, 1, 1))
+        self.posterior = Posterior(rng.normal(size=(count, size)), covariances)
+        self.model = FactorModel(hsmm, loadings)
+        self.tying = Tying.of(options, voice, data, hsmm.spaces)
+        self.history: dict[str, list[float]] = {}
+        self.sums, _ = expect_groups(self._groups(beta), "starting")
+        self._maximise(self._regressions(self._overall()))
         if beta == 1:
-            run._update(1.0, 2 * options.updates)
-        return run
+            self._update(1.0, 2 * options.updates)
 
     def _groups(self, beta: float) -> list[tuple[TrainingSet, Expectation]]:
-        model, questions, groups = self.model, self.tying.model.questions, []
-        points = zip(self.posterior.means, self.posterior.covariances, strict=True)
-        for data, point in zip(self.speakers, points, strict=True):
-            hsmm = ExpectedHsmm.at(model.centre, model.loadings, *point, beta)
-            beam = self.options.beam * beta**0.5
-            groups.append((data, Expectation.in_context(hsmm, questions, beam)))
-        return groups
+        """Pair each speaker's examples with the E step that gives their Q(S)."""
+        questions, beam = self.tying.model.questions, self.options.beam * beta**0.5
+        each = zip(self.speakers, self.posterior.means, self.posterior.covariances, strict=True)
+        models = ((data, ExpectedHsmm.at(self.model, mean, cov, beta)) for data, mean, cov in each)
+        return [(data, Expectation.in_context(hsmm, questions, beam)) for data, hsmm in models]
 
     def _regressions(self, shared: Mapping[str, Floats] = {}) -> dict[str, Regression]:
-        regressions = {}
+        """Set up each space's M step, with W̃ from `shared` or else from the model."""
+        regressions, floors, prior = {}, self.tying.floors, self.options.prior
         for space in self.tying.spaces:
-            own, floor = (
-                shared.get(space.name, self.model.shared(space)),
-                self.tying.floors[space.name],
-            )
-            regressions[space.name] = Regression(
-                space, floor, self.posterior, self.options.prior, own
-            )
+            name, pull = space.name, shared.get(space.name, self.model.shared(space))
+            regressions[name] = Regression(space, floors[name], self.posterior, prior, pull)
         return regressions
 
     def _overall(self) -> dict[str, Floats]:
-        """W̃ as if there were no trees.
+        """Estimate W̃ as if there were no trees.
 
         Trees that were grown on all speakers at once tell them apart by their sentences, and so
         hide a part of how they differ.
@@ -133,13 +111,13 @@ class Run:
         self.model = FactorModel(Hsmm(self.model.centre.spaces, tied), loadings)
 
     def _update(self, beta: float, times: int) -> None:
-        """With Q(S) fixed these cost next to nothing, so they are repeated."""
+        """Update Q(a) and the parameters in turn. With Q(S) fixed, that costs next to nothing."""
         for _ in range(times):
             self.posterior = self.model.posterior(self.sums, beta, self.options.prior)
             self._maximise(self._regressions())
 
     def step(self, phase: str, beta: float) -> None:
-        """Equations 25 and 26. The bound F_β (28) is recorded between them."""
+        """Make an E step and an M step (25, 26), and record the bound F_β (28) between them."""
         self.sums, totals = expect_groups(self._groups(beta), phase)
         straying = self.options.prior * np.vdot(self.model.straying(), self.posterior.scatter()) / 2
         bound = totals.log_likelihood / beta + self.posterior.free_energy(beta) - straying
@@ -148,8 +126,9 @@ class Run:
         self._update(beta, self.options.updates)
 
     def cluster(self) -> None:
+        """Grow every tree anew on the bound, and fit its leaves."""
         regressions = self._regressions(self._overall())
-        clustered, _ = self.tying(self._groups(1.0), BoundSplitting(regressions))
+        clustered, _ = self.tying(self._groups(1.0), functools.partial(_on_the_bound, regressions))
         self.sums = {name: rows for name, (_, rows) in clustered.items()}
         self._maximise(regressions, {name: forest for name, (forest, _) in clustered.items()})
         self._update(1.0, self.options.updates)
@@ -157,37 +136,29 @@ class Run:
         log.info("fa: the trees have leaves: %s", ", ".join(leaves))
 
 
-class FaEm(Trainer):
+class FaEm(SpaceTrainer):
     """States, speakers' factors and trees together, by variational EM (Kazumi, 13 to 26)."""
 
     name = "fa-em"
     Options: ClassVar[type] = EmOptions
-    needs, provides = _CONTRACT.needs, _CONTRACT.provides
+    provides = (FAVOICE, SPACE, *HMM_PARTS)
     capabilities = frozenset({"objective"})
-
-    @classmethod
-    def contract(cls, options: EmOptions, outline: Outline) -> Contract:
-        return _CONTRACT
 
     @classmethod
     def unused_options(cls, options: EmOptions, outline: Outline) -> Mapping[str, str]:
         return {} if options.clusterings else unused_tying("clusterings is 0")
 
     @classmethod
-    def check(cls, options: EmOptions, layout: Layout) -> None:
-        layout.check_names(options.stream_mdl)
-
-    @classmethod
     def trial_options(cls, folder: Path) -> list[dict[str, int]]:
         return [{"updates": 1}]
 
     def schedules(self) -> tuple[list[float], list[float]]:
-        """The values of β before the first clustering, and after each."""
+        """Return the values of β before the first clustering, and after each."""
         return [], [1.0]
 
     def train(self, data: TrainingSet) -> Trained:
         options, (first, later) = self.options, self.schedules()
-        run = Run.start(options, self.model, data, min(first, default=1))
+        run = Run(options, self.model, data, min(first, default=1))
         for number, betas in enumerate([first, *[later] * max(options.clusterings, 1)]):
             if number and options.clusterings:
                 run.cluster()
@@ -196,7 +167,7 @@ class FaEm(Trainer):
                     run.step(f"round {number} at β = {beta:.4g}", beta)
         # The last step's bound is kept, so that runs can be compared.
         mark = Part({"bound": np.array([run.history[next(reversed(run.history))][-1]])})
-        parts = voice_parts(self.model, run.model, run.posterior.means, data)
+        parts = self.voice_parts(run.model, run.posterior.means, data)
         return Trained({**parts, FAVOICE: mark}, None, run.history)
 
 

@@ -19,7 +19,7 @@ METHODS = ("steepest", "newton")
 
 @attrs.frozen(eq=False)
 class Objective:
-    """R, r and `counted` are by frame. `target` is μᵥ `(dims,)`, and `precision` is ωUᵥ⁻¹."""
+    """The terms of L: R, r, the frames of speech `(frames,)`, μᵥ `(dims,)` and ωUᵥ⁻¹."""
 
     matrix: Banded
     vector: Floats
@@ -28,7 +28,7 @@ class Objective:
     precision: Floats
 
     def __call__(self, trajectory: Floats) -> float:
-        """L of `(frames, dims)`."""
+        """Return L for a trajectory `(frames, dims)`."""
         value = np.sum(trajectory * (self.vector - self.matrix.times(trajectory) / 2))
         if self.counted.any():
             error = trajectory[self.counted].var(axis=0) - self.target
@@ -45,12 +45,8 @@ class Objective:
         frames, band, dims = self.matrix.rows.shape
         trajectory = np.array(most_likely, float, order="C")
         terms = [np.require(a, float, "C") for a in (self.counted, self.target, self.precision)]
-        if [a.shape for a in (trajectory, *terms)] != [
-            (frames, dims),
-            (frames,),
-            (dims,),
-            (dims, dims),
-        ]:
+        shapes = [(frames, dims), (frames,), (dims,), (dims, dims)]
+        if [a.shape for a in (trajectory, *terms)] != shapes:
             raise ValueError("the terms of the objective disagree in shape")
         if terms[0].sum() > 1:
             coupled = np.count_nonzero(terms[2]) > np.count_nonzero(terms[2].diagonal())

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 class GvOptions:
     weight: float = option(1.0, "The GV weight ω. 0 gives the ML trajectory.", least=0, most=1e6)
     streams: dict[str, float] = option(
-        {}, "Factors on ω by stream name. Aperiodicity has 0 and the rest 1.", least=0, most=1e6
+        {}, "Factors on ω by stream name. By default 1 with `has_gv`, else 0.", least=0, most=1e6
     )
     method: str = option("newton", "The direction of each step.", choices=METHODS)
     start: str = option("better", "The ML trajectory, or that scaled to the GV.", choices=STARTS)
@@ -55,12 +55,12 @@ class GlobalVariance(Generator):
 
     def __init__(self, options: GvOptions, model: Model) -> None:
         super().__init__(options, model)
-        self._models, distributions = {}, read_variances(model, self.key())
+        self._weighted, distributions = {}, read_variances(model, self.key())
         for stream in model.layout.streams:
             factor = options.streams.get(stream.name, stream.has_gv)
             distribution = distributions.get(stream.name)
             if distribution and options.weight * factor:
-                self._models[stream.name] = distribution, options.weight * factor
+                self._weighted[stream.name] = distribution, options.weight * factor
 
     @classmethod
     def check(cls, options: GvOptions, layout: Layout) -> None:
@@ -85,7 +85,7 @@ class GlobalVariance(Generator):
 
     @classmethod
     def follow(cls, options: GvOptions, model: Model, change: Change) -> Mapping[str, Part]:
-        """Each distribution is scaled to the new speaker's mean GV, and keeps its tree."""
+        """Scale each distribution to the new speaker's mean GV, and keep its tree."""
         variances, trust = change.variances, 1.0
         if change.data is not None:
             from sonorant_hmm.hsmm import mean_global_variance
@@ -99,16 +99,16 @@ class GlobalVariance(Generator):
         }
         return write_variances(scaled, cls.key())
 
-    def _pose(self, gaussian: Gaussian, scene: Scene) -> tuple[Objective, Floats]:
-        """The objective, and the ML trajectory."""
+    def _problem(self, gaussian: Gaussian, scene: Scene) -> tuple[Objective, Floats]:
+        """Return the objective of one stream, and its ML trajectory."""
         options, dims = self.options, scene.stream.dims
         matrix, vector = normal_equations(gaussian.means, gaussian.precisions, gaussian.windows)
         most_likely = matrix.factor().solve(vector)
         seconds = self.model.layout.seconds(int(np.count_nonzero(scene.speech)))
-        if scene.stream.name not in self._models or not seconds:
+        if scene.stream.name not in self._weighted or not seconds:
             nowhere = np.zeros(len(vector), bool)
             return Objective(matrix, vector, nowhere, np.zeros(dims), np.eye(dims)), most_likely
-        distribution, weight = self._models[scene.stream.name]
+        distribution, weight = self._weighted[scene.stream.name]
         phones = scene.phones if options.context else None
         target, precision = distribution.parameters(phones, options.covariance == "full")
         if scene.stream.kind == MEL_CEPSTRUM:
@@ -120,13 +120,13 @@ class GlobalVariance(Generator):
         return Objective(matrix, vector, scene.speech, target, weight * precision), most_likely
 
     def generate(self, gaussian: Gaussian, scene: Scene) -> Floats:
-        objective, most_likely = self._pose(gaussian, scene)
+        objective, most_likely = self._problem(gaussian, scene)
         options = self.options
         return objective.ascend(most_likely, options.start, options.method, options.steps)
 
     def start(self, gaussian: Gaussian, scene: Scene) -> Floats:
-        objective, most_likely = self._pose(gaussian, scene)
+        objective, most_likely = self._problem(gaussian, scene)
         return objective.ascend(most_likely, self.options.start, self.options.method, 0)
 
     def objective(self, gaussian: Gaussian, scene: Scene, trajectory: Floats) -> float:
-        return self._pose(gaussian, scene)[0](trajectory)
+        return self._problem(gaussian, scene)[0](trajectory)

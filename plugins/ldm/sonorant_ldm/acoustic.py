@@ -42,15 +42,15 @@ class Ldm(Hmm):
 
     @classmethod
     def follow(cls, options: HmmOptions, model: Model, change: Change) -> Mapping[str, Part]:
-        """Each mean path goes through a transform [A, b] that is fitted to the recordings."""
+        """Fit a transform [A, b] of each mean path to the new speaker's recordings."""
         if change.data is None:
             return {}
         from sonorant_hmm.mllr import Affine, fit_transforms
 
-        own = cls(options, model)
+        acoustic = cls(options, model)
         arrays = dict(model.parts[PART].arrays)
-        for name, affine in fit_transforms(own, change.data, tuple(own.systems)).items():
-            if (earlier := own._transforms.get(name)) is not None:
+        for name, affine in fit_transforms(acoustic, change.data, tuple(acoustic.systems)).items():
+            if (earlier := acoustic._transforms.get(name)) is not None:
                 affine = affine.after(Affine(earlier[:, :-1], earlier[:, -1]))
             arrays[f"{name}.transform"] = np.column_stack([affine.matrix, affine.offset])
         return {PART: attrs.evolve(model.parts[PART], arrays=arrays)}
@@ -59,12 +59,12 @@ class Ldm(Hmm):
         if stream not in self.systems:
             return super().gaussian(stream, phones, durations)
         system = self.systems[stream]
-        leaves = system.forest.find(phones.answers)
-        segments = zip(leaves.ravel().tolist(), durations.ravel().tolist(), strict=True)
+        leaves, lengths = system.forest.find(phones.answers).ravel(), durations.ravel()
+        segments = zip(leaves.tolist(), lengths.tolist(), strict=True)
         path = np.concatenate(list(system.mean_path(segments)))
         if (transform := self._transforms.get(stream)) is not None:
             path = path @ transform[:, :-1].T + transform[:, -1]
         noise = system.output.noise
-        noise = noise[leaves.ravel().repeat(durations.ravel())] if noise.ndim == 2 else noise
+        noise = noise[leaves.repeat(lengths)] if noise.ndim == 2 else noise
         precisions = np.ones((len(path), 1, 1)) / (self._slack * noise[..., None, :])
         return Gaussian(path[:, None], precisions, voiced=self.voiced(stream, phones, durations))

@@ -15,7 +15,7 @@ from sonorant_ldm.system import Output, Step
 
 
 def segment_statistics(smoothed: Smoothed, lengths: Ints, inputs: Floats) -> Floats:
-    """`(segments, 2 + 10·size)`."""
+    """Return the row of each segment, `(segments, 2 + 10·size)`. `inputs` is u."""
     starts = np.cumsum(lengths) - lengths
     after, squares = smoothed.means, smoothed.means**2 + smoothed.variances
     before, squares_before = np.roll(after, 1, axis=0), np.roll(squares, 1, axis=0)
@@ -27,43 +27,34 @@ def segment_statistics(smoothed: Smoothed, lengths: Ints, inputs: Floats) -> Flo
     return np.hstack([entries, np.add.reduceat(rows, starts)])
 
 
-@attrs.frozen(eq=False)
-class OutputStatistics:
-    """With z = [x, 1]: Σzzᵀ `(size + 1, size + 1)`, Σyzᵀ `(dims, size + 1)` and Σy² `(dims,)`."""
+def output_statistics(smoothed: Smoothed, frames: Floats) -> Floats:
+    """Return [[Σzzᵀ, 0], [Σyzᵀ, Σy²]] for z = [x, 1], `(size + 1 + dims, size + 2)`."""
+    states = np.column_stack([smoothed.means, np.ones(len(frames))])
+    gram = states.T @ states + np.pad(smoothed.covariance, (0, 1))
+    squares = np.square(frames).sum(axis=0)[:, None]
+    return np.block([[gram, np.zeros((len(gram), 1))], [frames.T @ states, squares]])
 
-    gram: Floats
-    cross: Floats
-    squares: Floats
 
-    @classmethod
-    def of(cls, smoothed: Smoothed, frames: Floats) -> "OutputStatistics":
-        states = np.column_stack([smoothed.means, np.ones(len(frames))])
-        gram = states.T @ states
-        gram[:-1, :-1] += smoothed.covariance
-        return cls(gram, frames.T @ states, np.square(frames).sum(axis=0))
+def _unpacked(statistics: Floats) -> tuple[Floats, Floats, Floats]:
+    upper, lower = np.split(statistics, [statistics.shape[1] - 1])
+    return upper[:, :-1], lower[:, :-1], lower[:, -1]
 
-    def __add__(self, other: "OutputStatistics") -> "OutputStatistics":
-        return OutputStatistics(
-            self.gram + other.gram, self.cross + other.cross, self.squares + other.squares
-        )
 
-    def scaled(self, frames: float) -> "OutputStatistics":
-        """As if they came from so many frames."""
-        share = frames / self.gram[-1, -1]
-        return OutputStatistics(share * self.gram, share * self.cross, share * self.squares)
+def output_log_likelihood(statistics: Floats, output: Output) -> float:
+    """Return Σ⟨log N(y; Hx + μ, R)⟩, from `output_statistics`."""
+    gram, cross, squares = _unpacked(statistics)
+    weights = np.column_stack([output.matrix, output.offset])
+    errors = squares + (weights * (weights @ gram - 2 * cross)).sum(axis=1)
+    constants = gram[-1, -1] * (np.log(output.noise) + LOG_TWO_PI)
+    return -float(np.sum(constants + errors / output.noise)) / 2
 
-    def log_likelihood(self, output: Output) -> float:
-        """Σ⟨log N(y; Hx + μ, R)⟩."""
-        weights = np.column_stack([output.matrix, output.offset])
-        errors = self.squares + (weights * (weights @ self.gram - 2 * self.cross)).sum(axis=1)
-        constants = self.gram[-1, -1] * (np.log(output.noise) + LOG_TWO_PI)
-        return -float(np.sum(constants + errors / output.noise)) / 2
 
-    def fit(self, floor: Floats) -> Output:
-        """[H μ] = Σyzᵀ (Σzzᵀ)⁻¹, and R is what that leaves."""
-        weights = np.linalg.solve(self.gram, self.cross.T).T
-        noise = (self.squares - (weights * self.cross).sum(axis=1)) / self.gram[-1, -1]
-        return Output(weights[:, :-1], weights[:, -1], np.maximum(noise, floor))
+def fit_output(statistics: Floats, floor: Floats) -> Output:
+    """Solve for [H μ] = Σyzᵀ (Σzzᵀ)⁻¹. R is the variance that is left, and at least `floor`."""
+    gram, cross, squares = _unpacked(statistics)
+    weights = np.linalg.solve(gram, cross.T).T
+    noise = (squares - (weights * cross).sum(axis=1)) / gram[-1, -1]
+    return Output(weights[:, :-1], weights[:, -1], np.maximum(noise, floor))
 
 
 @attrs.frozen
@@ -74,7 +65,7 @@ class Dynamics:
     floor: float
 
     def _regress(self, rows: Floats) -> tuple[Step, Floats]:
-        """The best step, and the mean squared residual `(n, size)`."""
+        """Return the best step, and the mean squared residual `(n, size)`."""
         averages = rows[:, 1:] / np.maximum(rows[:, :1], 1e-10)
         a, x, aa, ax, xx = np.split(averages, 5, axis=1)
         spread, together = aa - a * a, ax - a * x
@@ -84,13 +75,14 @@ class Dynamics:
         return Step(gain, x - gain * a, np.maximum(residual, self.floor)), residual
 
     def fit(self, rows: Floats) -> tuple[Step, Step]:
-        """From `(leaves, columns)`. A leaf whose segments never move on moves as it enters."""
+        """Fit the entry and the transition to summed `segment_statistics` `(leaves, columns)`."""
         entries, transitions = np.split(rows, 2, axis=1)
+        # A leaf whose segments all have one frame takes its entry as its transition.
         transitions = np.where(transitions[:, :1] > 0.5, transitions, entries)
         return self._regress(entries)[0], self._regress(transitions)[0]
 
     def log_likelihood(self, rows: Floats) -> Floats:
-        """`(n,)`: the states' expected log likelihood under `fit`, which is EM's criterion."""
+        """Return EM's criterion `(leaves,)`: the states' expected log likelihood under `fit`."""
         total = np.zeros(len(rows))
         for half in np.split(rows, 2, axis=1):
             step, residual = self._regress(half)

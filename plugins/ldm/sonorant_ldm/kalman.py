@@ -30,7 +30,10 @@ class Smoothed:
 def smooth(
     frames: Floats, lengths: Ints, inputs: Floats, entry: Step, transition: Step, output: Output
 ) -> Smoothed:
-    """`frames` `(frames, dims)` holds the segments end to end. `inputs` is u `(segments, size)`."""
+    """Infer the states of segments that lie end to end in `frames` `(frames, dims)`.
+
+    `inputs` is u `(segments, size)`. The model's equations are at the top of `system.py`.
+    """
     size = output.matrix.shape[1]
     # Longest first, so that the segments still running at any step are a prefix.
     order = np.argsort(-lengths, kind="stable")
@@ -39,6 +42,7 @@ def smooth(
     weighted = output.matrix / output.noise[:, None]
     information = output.matrix.T @ weighted
 
+    # Forwards: `predicted[t]` is Cov(xₜ | y before t), and `filtered[t]` is Cov(xₜ | y up to t).
     means = np.empty((len(frames), size))
     predicted, filtered = [np.diag(entry.noise)], []
     expected = entry.offset + entry.gain * inputs[order]
@@ -57,6 +61,7 @@ def smooth(
         spread = np.outer(transition.gain, transition.gain) * filtered[-1]
         predicted.append(spread + np.diag(transition.noise))
 
+    # Backwards: what the frames after t add to xₜ comes through the gain J = PₜFᵀ(Pₜ₊₁|ₜ)⁻¹.
     variances, lagged = np.empty_like(means), np.zeros_like(means)
     distinct, kinds, counts = np.unique(-lengths, return_inverse=True, return_counts=True)
     later, covariance = np.zeros((0, size, size)), np.zeros((size, size))

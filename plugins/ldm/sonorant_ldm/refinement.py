@@ -27,13 +27,15 @@ CHANGES = 6
 def error(
     system: System, offsets: Floats, leaves: Ints, lengths: Ints, states: Floats
 ) -> tuple[float, Floats]:
-    """½(|e|² + w|Δe|²) for the path's error e from `states` `(frames, size)`, and its gradient.
+    """Return ½(|e|² + w|Δe|²) and its gradient, for e = the mean states less `states`.
 
-    `offsets` is g₁ and τ, `(2, leaves, size)`. The gradient is by segment, `(2, segments, size)`.
+    `states` is `(frames, size)`, and `offsets` is g₁ and τ, `(2, leaves, size)`. The gradient is by
+    segment, `(2, segments, size)`.
     """
     entries, targets = offsets[:, leaves]
     carried, decay = system.entry.gain[leaves], system.transition.gain[leaves]
     starts, owners = np.cumsum(lengths) - lengths, np.repeat(np.arange(len(leaves)), lengths)
+    # In frame t of a segment the mean state is τ + Fᵗ(x₁ − τ), and `kept` is Fᵗ.
     kept = decay[owners] ** (np.arange(len(owners)) - starts[owners])[:, None]
     last, onward = kept[starts + lengths - 1], system.carry @ system.output.matrix
     settled, shift = (1 - last) * targets, system.carry @ system.output.offset
@@ -42,6 +44,7 @@ def error(
         firsts[s] = entries[s] + carried[s] * given
         given = onward @ (settled[s] + last[s] * firsts[s]) + shift
     gaps = targets[owners] + kept * (firsts - targets)[owners] - states
+    # The gradient by each frame's state, then by x₁ and τ, then back through the boundaries.
     pulls = gaps - CHANGES * np.diff(np.pad(gaps, ((1, 1), (0, 0)), "edge"), 2, axis=0)
     for_firsts = np.add.reduceat(kept * pulls, starts)
     for_targets, for_ends = np.add.reduceat(pulls, starts) - for_firsts, np.zeros_like(firsts)
@@ -58,17 +61,15 @@ def _pass(
     system: System,
     offsets: Floats,
 ) -> tuple[float, Floats, Floats]:
-    """The error, its gradient, and each leaf's segments and frames `(2, leaves)`."""
+    """Sum the error, its gradient, and each leaf's segments and frames `(2, leaves)`."""
     total, gradient, counts = 0.0, np.zeros_like(offsets), np.zeros(offsets.shape[:2])
     inverse = np.linalg.pinv(system.output.matrix)
     for example in examples:
         if np.isnan(track := example.features()[stream]).all():
             continue
         leaves = system.forest.find(questions.answers(example.utterance.labels)).ravel()
-        lengths, states = (
-            example.durations.ravel(),
-            (bridged(track) - system.output.offset) @ inverse.T,
-        )
+        lengths = example.durations.ravel()
+        states = (bridged(track) - system.output.offset) @ inverse.T
         value, by_segment = error(system, offsets, leaves, lengths, states)
         total += value
         for side, weights in enumerate((None, lengths)):
@@ -80,6 +81,7 @@ def _pass(
 def refine(
     system: System, data: TrainingSet, stream: str, questions: QuestionSet, iterations: int
 ) -> System:
+    """Move g₁ and g by so many steps of L-BFGS on the corpus's `error`."""
     entry, transition = system.entry, system.transition
     start = np.stack([entry.offset, transition.offset / (1 - transition.gain)])
 
@@ -87,17 +89,17 @@ def refine(
         return data.sum(_pass, stream, questions, system, offsets, label="refining")
 
     segments, frames = summed(start)[2]
+    # The search is scaled by the frames that each offset moves.
     # An entry's offset lasts for about 1/(1 − F²) frames, and τ counts in a part of each frame.
     reach = np.stack([1 / (1 - transition.gain**2), np.full_like(entry.gain, 0.3)])
     weights = np.stack([segments, frames])[..., None] * reach + _PRIOR_FRAMES
     scales = np.sqrt(frames.sum() / weights)
 
     def loss(x: Floats) -> tuple[float, Floats]:
-        value, gradient, _ = summed(start + (step := scales * x.reshape(start.shape)))
-        value, gradient = (
-            value + _PRIOR_FRAMES * np.vdot(step, step) / 2,
-            gradient + _PRIOR_FRAMES * step,
-        )
+        step = scales * x.reshape(start.shape)
+        value, gradient, _ = summed(start + step)
+        value += _PRIOR_FRAMES * np.vdot(step, step) / 2
+        gradient = gradient + _PRIOR_FRAMES * step
         return float(value / frames.sum()), (gradient * scales).ravel() / frames.sum()
 
     found = minimize(

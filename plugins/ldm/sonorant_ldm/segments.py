@@ -2,83 +2,73 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-import attrs
 import numpy as np
 
-from sonorant.api import Array, Bools, Floats, Ints, prefix_errors
+from sonorant.api import Array, Floats, Ints
 from sonorant.context import QuestionSet
-from sonorant.training import Example, new_file
+from sonorant.training import Example, Stored
 
 
-def bridged(track: Floats) -> Floats:
-    """Unvoiced frames take a straight line between their voiced neighbours."""
-    known = np.flatnonzero(~np.isnan(track[:, 0]))
-    if len(known) == len(track):
-        return track
-    return np.column_stack(
-        [np.interp(range(len(track)), known, column[known]) for column in track.T]
-    )
+class Segments(NamedTuple):
+    """One state of many phones: their answers as packed bits, and their frames end to end.
 
-
-def cut(
-    examples: Sequence[Example], stream: str, questions: QuestionSet, scratch: Path
-) -> tuple[list[tuple[Path, int]], Floats | float]:
-    """A batch's file with its number of phones, and sums `(3, dims + 1, dims + 1)` of zzᵀ.
-
-    There z is [y, 1]. They are over the frames, their changes, and the first frames of utterances.
+    `before` `(segments, dims)` is the frame before each, or NaN where an utterance starts.
     """
-    pieces: dict[str, list[Floats]] = {}
-    sums = []
-    for example in examples:
-        track = example.features()[stream]
-        if np.isnan(track).all():
-            continue
-        track, durations = bridged(track), example.durations
-        groups = (
-            np.column_stack([y, np.ones(len(y))])
-            for y in (track, np.diff(track, axis=0), track[:1])
-        )
-        sums.append([z.T @ z for z in groups])
-        states = np.repeat(np.arange(durations.size) % durations.shape[1], durations.ravel())
-        starts = (durations.cumsum() - durations.ravel()).reshape(durations.shape)
-        previous = np.vstack([np.full(track.shape[1], np.nan), track]).astype(np.float32)
-        answers = questions.answers(example.utterance.labels)
-        arrays: dict[str, Array] = {"answers": np.packbits(answers, axis=1)}
-        for k in range(durations.shape[1]):
-            arrays[f"frames{k}"] = previous[1:][states == k]
-            arrays[f"lengths{k}"], arrays[f"before{k}"] = durations[:, k], previous[starts[:, k]]
-        for name, array in arrays.items():
-            pieces.setdefault(name, []).append(array)
-    if not sums:
-        return [], 0.0
-    path = new_file(scratch, ".npz")
-    with prefix_errors(path):
-        np.savez(path, **{k: np.concatenate(v) for k, v in pieces.items()})
-    return [(path, sum(map(len, pieces["answers"])))], np.sum(sums, axis=0)
 
-
-@attrs.frozen(eq=False)
-class Segments:
-    """One state of every phone. `before` `(segments, dims)` is NaN where an utterance starts."""
-
-    answers: Bools
+    bits: Array
     frames: Floats
     lengths: Ints
     before: Floats
 
-    @classmethod
-    def load(cls, paths: Sequence[Path], state: int, questions: int) -> "Segments":
-        names = "answers", f"frames{state}", f"lengths{state}", f"before{state}"
-        loaded = []
-        for path in paths:
-            with np.load(path) as archive:
-                loaded.append([archive[name] for name in names])
-        packed, *rest = map(np.concatenate, zip(*loaded, strict=True))
-        return cls(np.unpackbits(packed, axis=1, count=questions).view(bool), *rest)
-
     def frames_of(self, members: Ints) -> Floats:
-        """The frames of these segments, end to end."""
+        """Return the frames of the segments with these indices, end to end."""
         lengths = self.lengths[members]
         shifts = np.cumsum(self.lengths)[members] - np.cumsum(lengths)
         return self.frames[np.arange(lengths.sum()) + np.repeat(shifts, lengths)].astype(float)
+
+
+def joined(pieces: Sequence[Segments]) -> Segments:
+    return Segments(*map(np.concatenate, zip(*pieces, strict=True)))
+
+
+def bridged(track: Floats) -> Floats:
+    """Fill unvoiced frames with a straight line between their voiced neighbours."""
+    voiced = np.flatnonzero(~np.isnan(track[:, 0]))
+    if len(voiced) == len(track):
+        return track
+    return np.transpose([np.interp(range(len(track)), voiced, dim[voiced]) for dim in track.T])
+
+
+def _scatter(values: Floats) -> Floats:
+    rows = np.column_stack([values, np.ones(len(values))])
+    return rows.T @ rows
+
+
+def cut(
+    examples: Sequence[Example], stream: str, questions: QuestionSet, scratch: Path
+) -> tuple[list[tuple[list[Stored], int]], Floats | float]:
+    """Store a batch's `Segments` for each state, and return them with the number of phones.
+
+    Also return Σzzᵀ `(3, dims + 1, dims + 1)` for z = [y, 1], where y is a frame, a change between
+    frames, and the first frame of an utterance.
+    """
+    by_state: dict[int, list[Segments]] = {}
+    sums, phones = [], 0
+    for example in examples:
+        if np.isnan(track := example.features()[stream]).all():
+            continue
+        track, durations = bridged(track), example.durations
+        sums.append([_scatter(y) for y in (track, np.diff(track, axis=0), track[:1])])
+        phones += len(durations)
+        states = np.repeat(np.arange(durations.size) % durations.shape[1], durations.ravel())
+        starts = durations.cumsum().reshape(durations.shape) - durations
+        delayed = np.vstack([np.full(track.shape[1], np.nan), track]).astype(np.float32)
+        bits = np.packbits(questions.answers(example.utterance.labels), axis=1)
+        for k, lengths in enumerate(durations.T):
+            segments = Segments(bits, delayed[1:][states == k], lengths, delayed[starts[:, k]])
+            by_state.setdefault(k, []).append(segments)
+    if not sums:
+        return [], 0.0
+    return [(Stored.all(map(joined, by_state.values()), scratch), phones)], np.sum(sums, axis=0)

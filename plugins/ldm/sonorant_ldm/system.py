@@ -20,7 +20,7 @@ from sonorant.context import Forest
 
 @attrs.frozen(eq=False)
 class Step:
-    """x ~ N(gain ∘ previous + offset, noise). Each is `(leaves, size)`, or one leaf's row."""
+    """A move of the state, x ~ N(gain ∘ previous + offset, noise). Each is `([leaves,] size)`."""
 
     gain: Floats
     offset: Floats
@@ -32,7 +32,7 @@ class Step:
 
 @attrs.frozen(eq=False)
 class Output:
-    """H `(dims, size)`, and μ and R `(dims,)`. If each leaf has its own, the leaves come first."""
+    """The output's H `(dims, size)`, μ and R `(dims,)`, after an axis of leaves if not shared."""
 
     matrix: Floats
     offset: Floats
@@ -46,7 +46,7 @@ class Output:
 
 @attrs.frozen(eq=False)
 class System:
-    """`entry` is G, g₁ and Q₁, and `transition` is F, g and Q.
+    """One stream's parameters. `entry` is G, g₁ and Q₁, and `transition` is F, g and Q.
 
     `carry` is C `(size, dims)`. `rest` `(dims,)` stands for the frame before an utterance.
     """
@@ -59,7 +59,7 @@ class System:
     rest: Floats
 
     def mean_path(self, segments: Iterable[tuple[int, int]]) -> Iterator[Floats]:
-        """ŷ `(frames, dims)` of each (leaf, frames) in turn. It never looks ahead."""
+        """Yield the mean ŷ `(frames, dims)` of each (leaf, frames) in turn, with no look ahead."""
         entry, transition = self.entry, self.transition
         # x̂ₜ = F x̂ₜ₋₁ + g closes in on its fixed point by F a frame.
         previous = self.rest
@@ -78,11 +78,12 @@ class System:
         for group in ("entry", "transition", "output"):
             fields = attrs.asdict(getattr(self, group))
             values |= {f"{group}.{name}": array for name, array in fields.items()}
-        arrays: dict[str, Array] = {
-            name: array.astype(np.float32) for name, array in values.items()
+        arrays = {f"{prefix}.{name}": array.astype(np.float32) for name, array in values.items()}
+        return {
+            **arrays,
+            f"{prefix}.nodes": self.forest.nodes,
+            f"{prefix}.roots": self.forest.roots,
         }
-        arrays |= {"nodes": self.forest.nodes, "roots": self.forest.roots}
-        return {f"{prefix}.{name}": array for name, array in arrays.items()}
 
     @classmethod
     def from_part(cls, part: Part, prefix: str, dims: int, states: int) -> "System":

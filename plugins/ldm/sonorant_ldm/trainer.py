@@ -1,9 +1,7 @@
 """EM for the LDM: first on the HMM's trees, then on trees grown by the LDM's own likelihood."""
 
-import functools
 import logging
-import operator
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import attrs
@@ -23,18 +21,16 @@ from sonorant.api import (
     option,
 )
 from sonorant.context import Forest
-from sonorant.training import TrainingSet, in_runs
+from sonorant.training import TrainingSet, TreeRule, in_runs
 from sonorant_hmm.parts import STATES_PART, read_states
 from sonorant_ldm.acoustic import PART, SLACK
-from sonorant_ldm.estimation import Dynamics, OutputStatistics
-from sonorant_ldm.passes import Passes
+from sonorant_ldm.estimation import Dynamics, fit_output, output_log_likelihood
+from sonorant_ldm.passes import Job, expect, regrow
 from sonorant_ldm.refinement import refine
 from sonorant_ldm.segments import cut
 from sonorant_ldm.system import Output, Step, System
 
 log = logging.getLogger("sonorant")
-
-_OWN_OUTPUTS = "each leaf's own outputs"
 
 # A leaf's segments are smoothed together, so larger runs are quicker.
 _RUN_PHONES = 40_000
@@ -62,7 +58,7 @@ class LdmOptions:
 
 
 def _first_system(forest: Forest, sums: Floats, options: LdmOptions) -> tuple[System, Floats]:
-    """A system with no dynamics yet, and the floor of R.
+    """Return a system with no dynamics yet, and the floor of R, from the sums of `cut`.
 
     The state is the principal subspace, whitened and then turned so that its changes from frame
     to frame are uncorrelated too. That is the basis in which diagonal dynamics lose least.
@@ -84,13 +80,47 @@ def _first_system(forest: Forest, sums: Floats, options: LdmOptions) -> tuple[Sy
     return System(forest, step, step, output, carry, firsts[-1, :-1]), floor
 
 
-def _own_outputs(
-    outputs: Mapping[int, OutputStatistics], prior: OutputStatistics, forest: Forest, floor: Floats
-) -> Output:
-    """The MAP H, μ and R of each leaf. Most leaves have too few frames for a whole matrix."""
-    each = (outputs[leaf] + prior if leaf in outputs else prior for leaf in range(forest.leaves))
-    fitted = (attrs.astuple(statistics.fit(floor)) for statistics in each)
-    return Output(*map(np.array, zip(*fitted, strict=True)))
+def _fit(
+    name: str,
+    data: TrainingSet,
+    jobs: Sequence[Job],
+    sums: Floats,
+    hmm: Forest,
+    options: LdmOptions,
+) -> tuple[System, dict[str, list[float]]]:
+    """Run EM on one stream. Also return each pass's log likelihood per frame, by phase."""
+    system, floor = _first_system(hmm, sums, options)
+    dynamics, frames = Dynamics(options.radius, options.state_floor), sums[0, -1, -1]
+    # MDL charges for half of the six numbers that a leaf has for each element of the state.
+    penalty = options.mdl * 3 * len(system.carry)
+    rule = TreeRule(dynamics.log_likelihood, penalty, options.least_segments)
+    phases = ["the HMM's trees", *(f"its own trees {n + 1}" for n in range(options.clusterings))]
+    phases += ["each leaf's own outputs"] * (options.outputs == "leaf")
+    history: dict[str, list[float]] = {f"{name} on {phase}": [] for phase in phases}
+    for tying, phase in enumerate(history):
+        by_leaf = tying > options.clusterings
+        for number in range(1, options.passes + 1):
+            if number == options.passes and tying < options.clusterings:
+                rows, outputs, total, forest = data.once(regrow, data, jobs, system, rule, phase)
+                log.info("ldm: %s has %d leaves", name, forest.leaves)
+            else:
+                rows, outputs, total, _ = data.sum_each(expect, jobs, system, by_leaf, label=phase)
+                forest = system.forest
+            if not by_leaf:
+                output = fit_output(outputs[0], floor)
+                prior = outputs[0] * options.output_prior / frames
+            else:
+                # Most leaves have too few frames for a whole H, so the shared one is their prior.
+                leaves = range(forest.leaves)
+                total += sum(output_log_likelihood(prior, system.output[leaf]) for leaf in leaves)
+                fitted = (fit_output(outputs.get(leaf, 0) + prior, floor) for leaf in leaves)
+                output = Output(*map(np.array, zip(*map(attrs.astuple, fitted), strict=True)))
+            # A leaf of the HMM's that no aligned segment reaches takes the average.
+            entry, transition = dynamics.fit(np.where(rows[:, :1] > 0, rows, rows.mean(axis=0)))
+            system = System(forest, entry, transition, output, system.carry, system.rest)
+            history[phase].append(value := float(total / frames))
+            log.info("ldm: %s, pass %d: log likelihood %.3f per frame", phase, number, value)
+    return system, history
 
 
 class LdmTrainer(Trainer):
@@ -127,66 +157,25 @@ class LdmTrainer(Trainer):
         ]
 
     def train(self, data: TrainingSet) -> Trained:
-        model = self.model
+        model, options = self.model, self.options
         spectra = [stream.name for stream in model.layout.streams if stream.kind == MEL_CEPSTRUM]
-        states = read_states(model)
         arrays: dict[str, Array] = {}
         history: dict[str, list[float]] = {}
         names = []
-        for name in self.options.streams or spectra:
-            files, sums = data.sum(cut, name, model.questions, data.scratch)
-            if not files:
+        for name in options.streams or spectra:
+            batches, sums = data.sum(cut, name, model.questions, data.scratch)
+            if not batches:
                 continue
-            runs = in_runs(files, operator.itemgetter(1), _RUN_PHONES)
-            paths = [[path for path, _ in run] for run in runs]
-            passes = Passes(data, paths, len(model.questions.binary))
-            system = self._fit(name, passes, np.asarray(sums), states[name][0].forest, history)
-            if self.options.refinements and self.options.outputs == "shared":
-                system = refine(system, data, name, model.questions, self.options.refinements)
+            runs = in_runs(batches, lambda batch: batch[1], _RUN_PHONES)
+            states = range(model.layout.states)
+            jobs = [(k, [stored[k] for stored, _ in run]) for k in states for run in runs]
+            hmm = read_states(model)[name][0].forest
+            system, likelihoods = _fit(name, data, jobs, np.asarray(sums), hmm, options)
+            history |= likelihoods
+            if options.refinements and options.outputs == "shared":
+                system = refine(system, data, name, model.questions, options.refinements)
             arrays |= system.to_arrays(name)
             names.append(name)
-            for path, _ in files:
-                path.unlink()
+            for stored, _ in batches:
+                stored[0].path.unlink()
         return Trained({PART: Part(arrays, {"streams": names, "slack": SLACK})}, None, history)
-
-    def _fit(
-        self,
-        name: str,
-        passes: Passes,
-        sums: Floats,
-        forest: Forest,
-        history: dict[str, list[float]],
-    ) -> System:
-        options = self.options
-        system, floor = _first_system(forest, sums, options)
-        dynamics = Dynamics(options.radius, options.state_floor)
-        own_trees = [f"its own trees {number + 1}" for number in range(options.clusterings)]
-        stages = ["the HMM's trees", *own_trees, *[_OWN_OUTPUTS] * (options.outputs == "leaf")]
-        shared = None
-        for tying, stage in enumerate(stages):
-            phase, prior = f"{name} on {stage}", None
-            if shared and stage == _OWN_OUTPUTS:
-                prior = shared.scaled(options.output_prior)
-            for number in range(1, options.passes + 1):
-                regrow = number == options.passes and tying < options.clusterings
-                if regrow:
-                    growing = dynamics, options.mdl, options.least_segments
-                    found = passes.data.once(passes.regrow, system, phase, *growing)
-                else:
-                    found = passes.expect(system, phase, prior is not None)
-                likelihood = found.log_likelihood
-                if prior:
-                    leaves = range(forest.leaves)
-                    likelihood += sum(prior.log_likelihood(system.output[i]) for i in leaves)
-                history.setdefault(phase, []).append(value := float(likelihood / sums[0, -1, -1]))
-                log.info("ldm: %s, pass %d: log likelihood %.3f per frame", phase, number, value)
-                forest, rows, outputs = found.forest, found.rows, found.outputs
-                if regrow:
-                    log.info("ldm: %s has %d leaves", name, forest.leaves)
-                # A leaf of the HMM's that no aligned segment reaches takes the average.
-                rows = np.where(rows[:, :1] > 0, rows, rows.mean(axis=0))
-                shared = functools.reduce(operator.add, outputs.values())
-                output = _own_outputs(outputs, prior, forest, floor) if prior else shared.fit(floor)
-                entry, transition = dynamics.fit(rows)
-                system = System(forest, entry, transition, output, system.carry, system.rest)
-        return system

@@ -81,7 +81,7 @@ class MixtureModel(Hmm):
 
     @classmethod
     def follow(cls, options: HmmOptions, model: Model, change: Change) -> Mapping[str, Part]:
-        """The components keep their places in their states. New trees need new components."""
+        """Keep the components' places in their states, or fit them again if the trees are new."""
         assert isinstance(options, MixtureOptions)
         parts, old = dict(super().follow(options, model, change)), change.before.parts[STATES_PART]
         new = model.parts[STATES_PART].arrays

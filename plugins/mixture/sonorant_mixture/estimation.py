@@ -14,7 +14,7 @@ _LEAST_COUNT = 1e-6
 
 @attrs.frozen(eq=False)
 class Components:
-    """`weights` is `(components,)`. `means` and `variances` are `(components, values)`."""
+    """A mixture: `weights` `(components,)`, and `means` and `variances` `(components, values)`."""
 
     weights: Floats
     means: Floats
@@ -28,16 +28,17 @@ class Sample:
     values: Floats
     known: Bools
 
-    def expect(self, own: Components) -> tuple[Floats, float]:
-        """The posteriors γ `(frames, components)`, and the log likelihood."""
-        precisions = 1 / own.variances
-        constants = np.log(precisions) - LOG_TWO_PI - own.means**2 * precisions
+    def expect(self, mixture: Components) -> tuple[Floats, float]:
+        """Return the posteriors γ `(frames, components)`, and the log likelihood."""
+        precisions = 1 / mixture.variances
+        constants = np.log(precisions) - LOG_TWO_PI - mixture.means**2 * precisions
         terms = self.known @ constants.T - self.values**2 @ precisions.T
-        joint = np.log(own.weights) + terms / 2 + self.values @ (own.means * precisions).T
+        joint = np.log(mixture.weights) + terms / 2 + self.values @ (mixture.means * precisions).T
         totals = logsumexp(joint, axis=1, keepdims=True)
         return np.exp(joint - totals), float(totals.sum())
 
     def maximise(self, posteriors: Floats, floor: float) -> Components:
+        """Fit the components to frames that they share by γ. An unseen value gets N(0, 1)."""
         counts = posteriors.T @ self.known
         seen, counts = counts > _LEAST_COUNT, np.maximum(counts, _LEAST_COUNT)
         means = seen * (posteriors.T @ self.values) / counts
@@ -45,32 +46,17 @@ class Sample:
         weights = np.maximum(posteriors.mean(axis=0), 1e-30)
         return Components(weights, means, np.maximum(variances, floor))
 
-    def split(self, own: Components) -> Components:
-        """With the heaviest component in two, along the direction in which its frames vary most."""
-        heaviest = int(own.weights.argmax())
-        shares = self.expect(own)[0][:, heaviest]
-        errors = self.known * (self.values - own.means[heaviest])
+    def split(self, mixture: Components) -> Components:
+        """Split the heaviest component along the direction in which its frames vary most."""
+        heaviest = int(mixture.weights.argmax())
+        shares = self.expect(mixture)[0][:, heaviest]
+        errors = self.known * (self.values - mixture.means[heaviest])
         spreads, axes = np.linalg.eigh((errors.T * shares) @ errors / shares.sum())
         step = _SPLIT * np.sqrt(max(spreads[-1], 0)) * axes[:, -1]
         # An eigenvector's sign is arbitrary, and must not depend on rounding.
         step *= np.sign(step[np.abs(step).argmax()])
-        rows = np.append(np.arange(len(own.weights)), heaviest)
-        weights, means = own.weights[rows], own.means[rows]
+        rows = np.append(np.arange(len(mixture.weights)), heaviest)
+        weights, means = mixture.weights[rows], mixture.means[rows]
         weights[[heaviest, -1]] /= 2
         means[[heaviest, -1]] += step, -step
-        return Components(weights, means, own.variances[rows])
-
-    def improved(self, own: Components, passes: int, floor: float) -> Components:
-        """After so many passes of EM. None lowers the likelihood."""
-        for _ in range(passes):
-            own = self.maximise(self.expect(own)[0], floor)
-        return own
-
-
-def fit_mixture(sample: Sample, size: int, passes: int, floor: float) -> Components:
-    """`size` components for a sample whose values have mean 0 and variance 1."""
-    width = sample.values.shape[1]
-    own = Components(np.ones(1), np.zeros((1, width)), np.ones((1, width)))
-    while len(own.weights) < size:
-        own = sample.improved(sample.split(own), passes, floor)
-    return own
+        return Components(weights, means, mixture.variances[rows])

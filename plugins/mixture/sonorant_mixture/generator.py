@@ -76,7 +76,7 @@ class ExpectationMaximisation(Generator):
         return most_likely(gaussian.means, gaussian.precisions, gaussian.windows)
 
     def _expect(self, gaussian: Gaussian, scene: Scene, trajectory: Floats) -> tuple[Floats, float]:
-        """γ `(frames, components)`, and L."""
+        """Return the posteriors γ `(frames, components)`, and L."""
         posteriors, value = gaussian.posteriors(trajectory)
         if self._gv:
             # The objective of `gv` is its own term, and the likelihood under the one Gaussian.
@@ -89,15 +89,15 @@ class ExpectationMaximisation(Generator):
         return self._expect(gaussian, scene, trajectory)[1]
 
     def start(self, gaussian: Gaussian, scene: Scene) -> Floats:
-        """The better of two: from the one Gaussian, and from posteriors that are the weights."""
+        """Solve for the heaviest components, and for γ = the weights, and take the better."""
         plain = self._solve(gaussian, scene)
         if (mixture := gaussian.mixture) is None:
             return plain
         blended = self._solve(gaussian.weighted(mixture.weights[mixture.rows]), scene)
-        return max((plain, blended), key=lambda own: self.objective(gaussian, scene, own))
+        return max((plain, blended), key=lambda c: self.objective(gaussian, scene, c))
 
     def iterates(self, gaussian: Gaussian, scene: Scene) -> Iterator[Floats]:
-        """The start, and the trajectory `(frames, dims)` after each iteration."""
+        """Yield the start, and the trajectory `(frames, dims)` after each iteration."""
         yield (trajectory := self.start(gaussian, scene))
         if gaussian.mixture is None:
             return

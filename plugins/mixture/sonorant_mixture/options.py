@@ -21,5 +21,5 @@ class MixtureOptions(HmmOptions):
     )
 
     def modelled(self, layout: Layout) -> list[str]:
-        """The names of the streams that get mixtures."""
+        """Return the names of the streams that get mixtures."""
         return list(self.streams) or [s.name for s in layout.streams if s.kind == MEL_CEPSTRUM]

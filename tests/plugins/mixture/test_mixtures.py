@@ -90,7 +90,8 @@ def test_the_likelihood_of_the_frames_never_falls():
     sample = Sample(known * rng.standard_t(3, (300, 4)), known)
     own, values = Components(np.full(3, 1 / 3), rng.normal(size=(3, 4)), np.ones((3, 4))), []
     for _ in range(30):
-        values.append(sample.expect(own := sample.improved(own, 1, 0.3))[1])
+        own = sample.maximise(sample.expect(own)[0], 0.3)
+        values.append(sample.expect(own)[1])
     assert np.diff(values).min() > -1e-9
     assert values[-1] > values[0] + 10
 
