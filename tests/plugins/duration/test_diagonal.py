@@ -1,20 +1,24 @@
 import numpy as np
-import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 from sonorant.maths.durations import stretch, whole_frames
 
+states = st.tuples(st.floats(1, 20), st.floats(0.5, 20))
 
-@pytest.mark.parametrize("total", [12, 13, 20, 45, 200])
-def test_equals_a_general_constrained_solver(total):
-    rng = np.random.default_rng(total)
-    means, variances = rng.uniform(1, 7, 12), rng.uniform(0.5, 20, 12)
+
+@given(st.lists(states, min_size=1, max_size=12), st.floats(0, 3))
+def test_equals_a_general_constrained_solver(gaussians, share):
+    means, variances = np.transpose(gaussians)
+    total = max(round(share * means.sum()), len(means))
     solved = minimize(
-        lambda d: ((d - means) ** 2 / variances).sum(),
-        np.full(12, total / 12),
-        bounds=[(1, None)] * 12,
-        constraints={"type": "eq", "fun": lambda d: d.sum() - total},
-        tol=1e-12,
+        lambda d: ((d - means) ** 2 / variances).sum() / total,
+        np.full(len(means), total / len(means)),
+        jac=lambda d: 2 * (d - means) / variances / total,
+        bounds=[(1, None)] * len(means),
+        constraints={"type": "eq", "fun": lambda d: d.sum() - total, "jac": np.ones_like},
+        options={"ftol": 1e-15, "maxiter": 1000},
     )
     durations = stretch(means, variances, total)
     np.testing.assert_allclose(durations, solved.x, atol=1e-3)

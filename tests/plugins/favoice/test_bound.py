@@ -5,6 +5,8 @@ import itertools
 import attrs
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.special import logsumexp
 from scipy.stats import multivariate_normal, norm
 
@@ -15,112 +17,151 @@ from sonorant_favoice.expected import ExpectedHsmm
 from sonorant_hmm.hsmm import DURATIONS, Hsmm, Sentence, Space
 from sonorant_hmm.hsmm.lattice import Graph
 
-FRAMES, STATES, FACTORS = 7, 3, 2
-SPACE = Space("x", 2, False, STATIC)
-SENTENCE = Sentence(
-    Graph.chain(["a"], STATES), np.zeros((1, 0), bool), np.ones(1, bool), np.zeros(1)
-)
-PATHS = [d for d in itertools.product(range(1, FRAMES), repeat=STATES) if sum(d) == FRAMES]
+rngs = st.builds(np.random.default_rng, st.integers(0, 2**32))
+betas = st.just(1.0) | st.floats(0.05, 1)
+priors = st.just(0.0) | st.floats(0.1, 10)
 
 
-def tiny(seed):
-    rng = np.random.default_rng(seed)
-    forest = Forest.join([Forest.leaf()] * STATES)
-    x = TiedGaussians(forest, rng.normal(size=(3, 1, 2)), rng.uniform(0.5, 2, (3, 1, 2)))
-    d = TiedGaussians(Forest.leaf(), rng.uniform(1, 4, (1, 3)), rng.uniform(1, 3, (1, 3)))
-    loadings = {
-        n: rng.normal(size=(*t.means.shape, FACTORS)) for n, t in (("x", x), (DURATIONS, d))
-    }
-    return FactorModel(Hsmm((SPACE,), {"x": x, DURATIONS: d}), loadings), rng.normal(size=(7, 2))
+@st.composite
+def phones(draw, most_speakers=1):
+    """Draw the model of one phone, and each speaker's frames `(frames, dims)` of it."""
+    states, dims, factors = (draw(st.integers(1, 3)) for _ in range(3))
+    rng, scale = draw(rngs), draw(st.floats(0.1, 1.5))
+    forest, shape = Forest.join([Forest.leaf()] * states), (states, 1, dims)
+    x = TiedGaussians(forest, rng.normal(size=shape), rng.uniform(0.5, 2, shape))
+    tied = {"x": x, DURATIONS: TiedGaussians(Forest.leaf(), *rng.uniform(1, 3, (2, 1, states)))}
+    loadings = {n: rng.normal(0, scale, (*t.means.shape, factors)) for n, t in tied.items()}
+    lengths = draw(st.lists(st.integers(states, 7), min_size=1, max_size=most_speakers))
+    model = FactorModel(Hsmm((Space("x", dims, False, STATIC),), tied), loadings)
+    return model, [rng.normal(size=(frames, dims)) for frames in lengths]
+
+
+def any_posterior(rng, speakers, factors):
+    roots = rng.normal(0, 0.4, (speakers, factors, factors))
+    covariances = roots @ roots.swapaxes(1, 2) + 0.05 * np.eye(factors)
+    return Posterior(rng.normal(size=(speakers, factors)), covariances)
+
+
+def paths(model, frames):
+    every = itertools.product(range(1, len(frames) + 1), repeat=model.centre.states)
+    return [durations for durations in every if sum(durations) == len(frames)]
 
 
 def stacked(model, frames, path):
-    """All that is observed on a path as one vector, with its μ, W and diagonal Σ."""
+    """All that is observed on a path as one vector, with its μ, diagonal Σ and W."""
     x, d = model.centre.tied["x"], model.centre.tied[DURATIONS]
-    states = np.repeat(range(STATES), path)
+    states = np.repeat(range(len(path)), path)
     pairs = (frames, path), (x.means[states], d.means), (x.variances[states], d.variances)
     loading = [model.loadings["x"][states], model.loadings[DURATIONS]]
     return (
         *(np.concatenate([np.ravel(values) for values in pair]) for pair in pairs),
-        np.vstack([w.reshape(-1, FACTORS) for w in loading]),
+        np.vstack([w.reshape(-1, w.shape[-1]) for w in loading]),
     )
 
 
-def expect(model, frames, posterior, beta):
-    point = posterior.means[0], posterior.covariances[0]
-    hsmm = ExpectedHsmm.at(model.centre, model.loadings, *point, beta)
-    value, sums = hsmm.expect(SENTENCE, {"x": frames}, np.inf)
-    return value / beta + posterior.free_energy(beta), {n: rows[None] for n, rows in sums.items()}
+def expect(model, takes, posterior, beta, prior=0):
+    """Return the bound, and the sums `(speakers, leaves, columns)` of Q(S)."""
+    graph = Graph.chain(["a"], model.centre.states)
+    sentence = Sentence(graph, np.zeros((1, 0), bool), np.ones(1, bool), np.zeros(1))
+    each = [
+        ExpectedHsmm.at(model, mean, covariance, beta).expect(sentence, {"x": frames}, np.inf)
+        for frames, mean, covariance in zip(takes, *attrs.astuple(posterior), strict=True)
+    ]
+    bound = sum(value for value, _ in each) / beta + posterior.free_energy(beta)
+    bound -= prior * np.vdot(model.straying(), posterior.scatter()) / 2
+    return bound, {name: np.array([sums[name] for _, sums in each]) for name in model.loadings}
 
 
-@pytest.mark.parametrize("beta", [1, 0.3])
-def test_state_posteriors_use_the_expectation_with_its_trace(beta):
-    model, frames = tiny(0)
-    mean, covariance = np.array([0.4, -0.7]), np.array([[0.5, 0.2], [0.2, 0.3]])
-    # Three Gauss-Hermite points a factor integrate a quadratic exactly.
-    nodes, weights = np.polynomial.hermite_e.hermegauss(3)
-    points = mean + np.array([*itertools.product(nodes, nodes)]) @ np.linalg.cholesky(covariance).T
-    weights, scores = np.outer(weights, weights).ravel() / (2 * np.pi), []
-    for path in PATHS:
+@given(phones(), betas, rngs)
+def test_state_posteriors_use_the_expectation_with_its_trace(phone, beta, rng):
+    model, (frames,) = phone
+    factors = model.loadings["x"].shape[-1]
+    posterior = any_posterior(rng, 1, factors)
+    # The ends of the ellipsoid's axes have the mean and covariance, so they integrate a quadratic.
+    axes = np.sqrt(factors) * np.linalg.cholesky(posterior.covariances[0]).T
+    points, scores = posterior.means + np.vstack([axes, -axes]), []
+    for path in paths(model, frames):
         observed, means, variances, loading = stacked(model, frames, path)
         densities = norm.logpdf(observed, means + points @ loading.T, np.sqrt(variances))
-        scores.append(beta * weights @ densities.sum(axis=1))
-    hsmm = ExpectedHsmm.at(model.centre, model.loadings, mean, covariance, beta)
-    value, sums = hsmm.expect(SENTENCE, {"x": frames}, np.inf)
-    assert value == pytest.approx(logsumexp(scores))
-    np.testing.assert_allclose(sums["x"][:, 0], np.exp(scores - logsumexp(scores)) @ PATHS)
+        scores.append(beta * densities.sum(axis=1).mean())
+    entropy = multivariate_normal(cov=posterior.covariances[0]).entropy()
+    free_energy = norm.logpdf(points).sum(axis=1).mean() + entropy / beta
+    bound, sums = expect(model, [frames], posterior, beta)
+    assert bound == pytest.approx(logsumexp(scores) / beta + free_energy)
+    shares = np.exp(scores - logsumexp(scores))
+    assert sums["x"][0, :, 0] == pytest.approx(shares @ paths(model, frames), abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_the_bound_rises_towards_the_exact_likelihood_and_never_passes_it(seed):
-    model, frames = tiny(seed)
-    exact = logsumexp(
-        [
-            multivariate_normal(means, np.diag(variances) + loading @ loading.T).logpdf(observed)
-            for observed, means, variances, loading in (stacked(model, frames, p) for p in PATHS)
-        ]
-    )
-    posterior, bounds = Posterior(np.zeros((1, FACTORS)), np.eye(FACTORS)[None]), []
-    for _ in range(10):
-        bound, sums = expect(model, frames, posterior, 1)
+@given(phones(), rngs)
+def test_the_bound_rises_towards_the_exact_likelihood_and_meets_it_on_one_path(phone, rng):
+    model, (frames,) = phone
+    every = (stacked(model, frames, path) for path in paths(model, frames))
+    exact = [multivariate_normal(m, np.diag(v) + w @ w.T).logpdf(o) for o, m, v, w in every]
+    posterior, bounds = any_posterior(rng, 1, model.loadings["x"].shape[-1]), []
+    for _ in range(6):
+        bound, sums = expect(model, [frames], posterior, 1)
         bounds.append(bound)
         posterior = model.posterior(sums)
-    assert np.diff(bounds).min() > -1e-9
-    assert exact - 1.5 < bounds[-1] <= exact
+    assert np.diff([*bounds, logsumexp(exact)]).min() > -1e-6
+    if len(exact) == 1:
+        assert bounds[1] == pytest.approx(exact[0])
 
 
-@pytest.mark.parametrize("beta", [1, 0.3])
-def test_the_update_of_the_factors_maximises_the_bound(beta):
-    model, frames = tiny(1)
-    posterior = Posterior(np.zeros((1, FACTORS)), np.eye(FACTORS)[None])
-    for _ in range(100):
-        posterior = model.posterior(expect(model, frames, posterior, beta)[1], beta)
-    best = expect(model, frames, posterior, beta)[0]
-    for scale in (0.97, 1.03):
-        for field, value in attrs.asdict(posterior).items():
-            nearby = attrs.evolve(posterior, **{field: scale * value})
-            assert expect(model, frames, nearby, beta)[0] < best
+@settings(max_examples=12)
+@given(phones(), betas, priors, rngs)
+def test_the_update_of_the_factors_maximises_the_bound(phone, beta, prior, rng):
+    model, takes = phone
+    posterior = any_posterior(rng, 1, model.loadings["x"].shape[-1])
+    for _ in range(40):
+        posterior = model.posterior(expect(model, takes, posterior, beta)[1], beta, prior)
+    best = expect(model, takes, posterior, beta, prior)[0]
+    (means, covariances), step = attrs.astuple(posterior), rng.normal(size=posterior.means.shape)
+    for size in (-0.03, 0.03):
+        for nearby in ((means + size * step, covariances), (means, (1 + size) * covariances)):
+            assert expect(model, takes, Posterior(*nearby), beta, prior)[0] < best
 
 
-@pytest.mark.parametrize("prior", [0, 3])
-def test_a_leafs_score_in_a_tree_is_its_part_of_the_bound(prior):
-    rng = np.random.default_rng(0)
-    frames, speakers = rng.normal(size=(40, 2)), np.arange(40) % 4
-    posterior = Posterior(rng.normal(size=(4, FACTORS)), np.tile(0.2 * np.eye(FACTORS), (4, 1, 1)))
-    shared, rows = rng.normal(size=(1, 2, FACTORS)), SPACE.rows({"x": frames})
-    regression = Regression(SPACE, np.array(1e-6), posterior, prior, shared)
-    sums = np.array([rows[speakers == r].sum(axis=0, keepdims=True) for r in range(4)])
-    tied, loading = regression.fit(Forest.leaf(), sums, SPACE.pooled(rows.sum(axis=0)))
+@settings(max_examples=30)
+@given(phones(most_speakers=4), betas, priors, rngs)
+def test_em_over_speakers_and_parameters_never_lowers_the_bound(phone, beta, prior, rng):
+    (model, takes), bounds = phone, []
+    posterior = any_posterior(rng, len(takes), model.loadings["x"].shape[-1])
+    for _ in range(5):
+        bound, sums = expect(model, takes, posterior, beta, prior)
+        bounds.append(bound)
+        posterior, tied, loadings = model.posterior(sums, beta, prior), {}, {}
+        for space in model.centre.modelled:
+            name, old = space.name, model.centre.tied[space.name]
+            regression = Regression(space, np.array(0.3), posterior, prior, model.shared(space))
+            tied[name], loadings[name] = regression.fit(old.forest, sums[name], old)
+        model = FactorModel(Hsmm(model.centre.spaces, tied), loadings)
+    assert np.diff(bounds).min() > -1e-4
+    assert bounds[-1] > bounds[0]
+
+
+@given(
+    st.lists(st.integers(1, 9), min_size=1, max_size=4), st.integers(1, 3), st.integers(1, 3),
+    priors, rngs,
+)  # fmt: skip
+def test_a_leafs_score_in_a_tree_is_its_part_of_the_bound(counts, dims, factors, prior, rng):
+    space, speakers = Space("x", dims, False, STATIC), np.repeat(range(len(counts)), counts)
+    frames = rng.normal(size=(len(speakers), dims))
+    posterior, floor = any_posterior(rng, len(counts), factors), 0.05
+    shared, rows = rng.normal(size=(1, dims, factors)), space.rows({"x": frames})
+    regression = Regression(space, np.array(floor), posterior, prior, shared)
+    sums = np.array([rows[speakers == r].sum(axis=0, keepdims=True) for r in range(len(counts))])
+    tied, loading = regression.fit(Forest.leaf(), sums, space.pooled(rows.sum(axis=0)))
+    scatter = posterior.means.T @ posterior.means + posterior.covariances.sum(axis=0)
 
     def bound(mean, variance, w):
         centres, stray = mean + posterior.means[speakers] @ w.T, w - shared[0]
-        traces = 40 * 0.2 * (w**2).sum(axis=1) + prior * np.diag(
-            stray @ posterior.scatter() @ stray.T
-        )
+        unsure = w @ posterior.covariances[speakers].sum(axis=0) @ w.T
+        traces = np.diag(unsure + prior * stray @ scatter @ stray.T)
         return norm.logpdf(frames, centres, np.sqrt(variance)).sum() - (traces / variance).sum() / 2
 
     fitted = [tied.means[0, 0], tied.variances[0, 0], loading[0, 0]]
     score = regression.bound(regression.rows(rows, speakers).sum(axis=0, keepdims=True))[0]
-    assert score == pytest.approx(bound(*fitted), abs=1e-3)
+    assert score == pytest.approx(best := bound(*fitted), abs=1e-3)
     for index, step in itertools.product(range(3), (-0.02, 0.02)):
-        assert bound(*(x + step * (i == index) for i, x in enumerate(fitted))) < bound(*fitted)
+        mean, variance, w = (x + step * (i == index) for i, x in enumerate(fitted))
+        assert bound(mean, np.maximum(variance, floor), w) <= best

@@ -4,17 +4,20 @@ import json
 import attrs
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.stats import norm
 
 import sonorant
 from sonorant import SonorantError
 from sonorant.api import Choice
+from sonorant.context import Forest, TiedGaussians
 from sonorant.interfaces.example import write_features
 from sonorant.maths import STATIC
 from sonorant.plugging.assembly import select
 from sonorant.testing import TinyCorpus
 from sonorant.testing.tiny import LAYOUTS, new_folder, supplied
-from sonorant_favoice.pca import speakers_tree
+from sonorant_favoice.pca import principal_components, speakers_tree
 from sonorant_favoice.space import SpeakerSpace
 from sonorant_hmm.hsmm import Expectation, Hsmm, Space, Tying, TyingOptions, expect_groups
 from support import QUICK, SENTENCES
@@ -78,15 +81,34 @@ def test_annealing_first_takes_no_step_at_full_cold_before_the_others(planted):
     assert list(phases) == ["round 0 at β = 0.25", "round 0 at β = 1", "round 1 at β = 1"]
 
 
-def test_the_sources_shared_tree_sums_the_speakers_description_lengths():
-    rng, space = np.random.default_rng(0), Space("f", 3, False, STATIC)
-    speakers = np.repeat([0, 1], [30, 70])
-    values = rng.normal(size=(100, 3)) + 5 * speakers[:, None]
+@given(st.lists(st.integers(3, 70), min_size=1, max_size=4), st.integers(1, 4), st.integers(0))
+def test_the_sources_shared_tree_sums_the_speakers_description_lengths(counts, dims, seed):
+    space, speakers = Space("f", dims, False, STATIC), np.repeat(range(len(counts)), counts)
+    values = np.random.default_rng(seed).normal(size=(len(speakers), dims)) + 5 * speakers[:, None]
     rows, likelihood, size = speakers_tree(space, 1e-9, space.rows({"f": values}), speakers)
-    each = (norm.logpdf(own, own.mean(axis=0), own.std(axis=0)) for own in np.split(values, [30]))
-    found = likelihood(np.array([rows.sum(axis=0), rows[30:].sum(axis=0)]))
-    assert found == pytest.approx([sum(own.sum() for own in each), -np.inf])
-    assert size / 2 * np.log(100) == pytest.approx(3 * (np.log(30) + np.log(70)), rel=0.02)
+    each = (norm.logpdf(x, x.mean(0), x.std(0)) for x in np.split(values, np.cumsum(counts)[:-1]))
+    found = likelihood(np.array([rows.sum(axis=0), rows[counts[0] :].sum(axis=0)]))
+    assert found == pytest.approx([sum(x.sum() for x in each), -np.inf])
+    assert size == pytest.approx(2 * dims * np.log(counts).sum() / np.log(sum(counts)), abs=0.5)
+
+
+@given(st.integers(2, 6), st.integers(1, 5), st.integers(1, 3), st.integers(1, 5), st.integers(0))
+def test_eigenvoices_are_the_best_approximation_of_their_rank(speakers, leaves, dims, size, seed):
+    rng, size = np.random.default_rng(seed), min(size, speakers - 1)
+    units = {"a": rng.uniform(0.1, 10, dims), "b": rng.uniform(0.1, 10, 1)}
+    means = {name: x * rng.normal(3, 1, (speakers, leaves, len(x))) for name, x in units.items()}
+    tied = {name: TiedGaussians(Forest.leaf(), x[None], x[None] ** 2) for name, x in units.items()}
+    eigenvoices, weights = principal_components(tied, means, size)
+
+    def supervectors(by_name):
+        return np.hstack([(x / units[name]).reshape(speakers, -1) for name, x in by_name.items()])
+
+    u, s, vt = np.linalg.svd(supervectors({name: x - x.mean(axis=0) for name, x in means.items()}))
+    found = supervectors(
+        {name: np.moveaxis(w @ weights.T, -1, 0) for name, w in eigenvoices.items()}
+    )
+    rank = min(size, len(s))
+    np.testing.assert_allclose(found, u[:, :rank] * s[:rank] @ vt[:rank], atol=1e-6)
 
 
 def test_with_no_factors_it_is_the_plain_hsmm(planted):

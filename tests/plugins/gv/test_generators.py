@@ -1,8 +1,13 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from sonorant.api import Phones
 from sonorant.maths import mlsa_filter
+from sonorant.testing import TinyCorpus
+from sonorant.testing.tiny import LAYOUTS, blank_model, new_folder
+from sonorant_gv.statistics import fit_distributions
 from support import gv_of
 
 SENTENCE = "A sudden shower kept the children indoors all morning."
@@ -45,20 +50,41 @@ def test_the_postfilter_sharpens_and_keeps_the_filters_energy(voice):
         assert np.divide(*(np.square(r).sum() for r in responses)) == pytest.approx(1, abs=0.1)
 
 
-def test_the_distribution_is_recovered_by_context_with_its_correlation(tmp_path):
-    rng = np.random.default_rng(0)
-    answers = rng.random((2000, 5)) < 0.5
-    samples = rng.multivariate_normal([9, 5], [[1, 0.6], [0.6, 1]], 2000)
-    flat = gv_of(tmp_path, samples, answers)
-    assert flat.by_context.forest.leaves == 1
-    np.testing.assert_allclose(
-        np.linalg.inv(flat.parameters(None, True)[1]), np.cov(samples.T), 0.01
-    )
+@settings(max_examples=15)
+@given(st.integers(1, 4), st.floats(-0.3, 0.9), st.integers(0, 4), st.integers(0, 2**32))
+def test_the_distribution_is_recovered_by_context_with_its_correlation(dims, rho, asked, seed):
+    rng = np.random.default_rng(seed)
+    answers, means = rng.random((2000, 5)) < 0.5, rng.uniform(6, 9, dims)
+    samples = rng.multivariate_normal(means, rho + (1 - rho) * np.eye(dims), 2000)
+    covariance = np.linalg.inv(gv_of(new_folder(), samples, answers).parameters(None, True)[1])
+    np.testing.assert_allclose(covariance, np.atleast_2d(np.cov(samples.T)), atol=0.02)
 
-    split = gv_of(tmp_path, samples + answers[:, 3:4] * [4, 0], answers)
-    for yes, mean in ((False, 9), (True, 13)):
-        phones = Phones(None, np.array([[0, 0, 0, yes, 0]], bool))
-        assert split.parameters(phones, False)[0] == pytest.approx([mean, 5], abs=0.1)
+    split = gv_of(new_folder(), samples + 4 * answers[:, [asked]], answers)
+    assert split.by_context.forest.leaves <= 3
+    for row in (np.arange(5) == asked, np.arange(5) != asked):
+        found = split.parameters(Phones(None, row[None]), False)[0]
+        assert found == pytest.approx(means + 4 * row[asked], abs=0.2)
+
+
+@pytest.fixture(scope="module")
+def corpus_of_three():
+    model = blank_model(LAYOUTS[0])
+    return model, TinyCorpus(9, speakers=3).training_set(model)
+
+
+@settings(max_examples=20)
+@given(st.sets(st.integers(0, 8), min_size=1), st.booleans())
+def test_the_gv_is_that_of_the_speech_in_each_utterance(corpus_of_three, chosen, within_speakers):
+    model, data = corpus_of_three
+    examples = [data.examples[index] for index in chosen]
+    speakers = np.array([example.speaker for example in examples])
+    gvs = np.array([e.features()["mgc"][e.utterance.speech(e.durations)].var(0) for e in examples])
+    if within_speakers:
+        gvs *= gvs.mean(axis=0) / [gvs[speakers == name].mean(axis=0) for name in speakers]
+    fitted = fit_distributions(model, data.only(examples), within_speakers)["mgc"].overall
+    np.testing.assert_allclose(fitted.means[0], gvs.mean(axis=0))
+    spread = gvs.var(axis=0, ddof=1) if len(gvs) > 1 else gvs[0] ** 2
+    np.testing.assert_allclose(fitted.variances[0], spread, atol=1e-10)
 
 
 def test_sharpness_scales_the_variance_of_the_formants_alone(voice):

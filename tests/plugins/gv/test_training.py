@@ -3,6 +3,8 @@ import re
 import attrs
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.stats import multivariate_normal
 
 import sonorant
@@ -10,56 +12,59 @@ from matrix import cells, claims
 from sonorant import SonorantError
 from sonorant.api import Phones
 from sonorant.context import tied_streams
-from sonorant.maths import DELTAS
+from sonorant.maths import DELTAS, STATIC
 from sonorant.testing import TinyCorpus, tiny_voice
 from sonorant_gv.training import GvTrajectory, GvTrajectoryOptions, SquaredError
 from sonorant_hmm.trajectory import Criterion, GvPenalty, Trajectory, TrajectoryOptions
 from sonorant_hmm.trajectory.passes import Layer, evaluate
 from support import QUICK, ROOT, dense_system
 
-GV = GvPenalty(0.125, np.array([[9.0, 2.0], [2.0, 4.0]]))
-ERROR = SquaredError(np.array([0.5, 2.0]))
-CRITERIA = {
-    "trajectory": Criterion(),
-    "gv-trajectory": Criterion(True, (GV,)),
-    "mge": Criterion(False, (ERROR,)),
-    "mge with gv": Criterion(False, (ERROR, GV)),
-}
+WIDE = ((1.0,), (-0.2, -0.1, 0.0, 0.1, 0.2))
 
 
-def finite_differences(function, point):
+@st.composite
+def utterances(draw):
+    """Draw a criterion's arguments, a term for the GV, and a term for the error."""
+    speech = np.array(draw(st.lists(st.booleans(), min_size=1, max_size=8)))
+    frames, dims = len(speech), draw(st.integers(1, 2))
+    windows = draw(st.sampled_from([DELTAS, STATIC, WIDE]))
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    means, logs = rng.normal(size=(2, frames, len(windows), dims))
+    root, natural = rng.normal(size=(dims, dims)), rng.normal(size=(frames, dims))
+    gv = GvPenalty(draw(st.floats(0.01, 2)), root @ root.T + np.eye(dims))
+    error = SquaredError(rng.uniform(0.5, 2, dims))
+    return (means, np.exp(logs), windows, natural, speech), gv, error
+
+
+@settings(max_examples=30)
+@given(utterances(), st.booleans(), st.booleans())
+def test_gradients_equal_finite_differences(utterance, by_likelihood, with_gv):
+    (means, precisions, *rest), gv, error = utterance
+    criterion = Criterion(by_likelihood, (error,) * (not by_likelihood) + (gv,) * with_gv)
+    point = np.stack([means, np.log(precisions)])
     steps = 1e-6 * np.eye(point.size).reshape(-1, *point.shape)
-    return np.reshape(
-        [(function(point + h) - function(point - h)) / 2e-6 for h in steps], point.shape
-    )
+    up, down = ([criterion(x, np.exp(y), *rest)[0] for x, y in point + s] for s in (steps, -steps))
+    expected = (np.subtract(up, down) / 2e-6).reshape(point.shape)
+    np.testing.assert_allclose(criterion(means, precisions, *rest)[1:], expected, 1e-5, 1e-5)
 
 
-@pytest.mark.parametrize("windows", [DELTAS, ((1.0,), (-0.2, -0.1, 0.0, 0.1, 0.2))])
-@pytest.mark.parametrize("frames", [1, 3, 11])
-@pytest.mark.parametrize("name", CRITERIA)
-def test_gradients_equal_finite_differences(name, frames, windows):
-    rng = np.random.default_rng(frames)
-    point, natural = rng.normal(size=(2, frames, len(windows), 2)), rng.normal(size=(frames, 2))
-
-    def criterion(x):
-        return CRITERIA[name](x[0], np.exp(x[1]), windows, natural, np.arange(frames) != 4)
-
-    expected = finite_differences(lambda x: criterion(x)[0], point)
-    np.testing.assert_allclose(criterion(point)[1:], expected, atol=1e-6)
-
-
-def test_equation_45_equals_dense_gaussians():
-    rng = np.random.default_rng(0)
-    means, precisions = rng.normal(size=(9, 3, 2)), rng.uniform(0.5, 2, (9, 3, 2))
-    natural, expected, variances = rng.normal(size=(9, 2)), 0, []
-    for d in range(2):
-        matrix, vector = dense_system(means[..., d], precisions[..., d], DELTAS)
-        generated = np.linalg.solve(matrix, vector)
-        expected += multivariate_normal.logpdf(natural[:, d], generated, np.linalg.inv(matrix))
-        variances.append(generated.var())
-    gv = multivariate_normal.logpdf(natural.var(axis=0), variances, np.linalg.inv(GV.precision))
-    value = CRITERIA["gv-trajectory"](means, precisions, DELTAS, natural, np.ones(9, bool))[0]
-    assert value == pytest.approx(expected + 0.125 * 9 * gv)
+@given(utterances())
+def test_equation_45_and_the_generation_error_equal_dense_gaussians(utterance):
+    arguments, gv, error = utterance
+    means, precisions, windows, natural, speech = arguments
+    likelihood, generated = 0, np.empty_like(natural)
+    for d, track in enumerate(natural.T):
+        matrix, vector = dense_system(means[..., d], precisions[..., d], windows)
+        generated[:, d] = np.linalg.solve(matrix, vector)
+        likelihood += multivariate_normal.logpdf(track, generated[:, d], np.linalg.inv(matrix))
+    assert Criterion()(*arguments)[0] == pytest.approx(likelihood)
+    squares = (np.square(generated - natural) / error.variances).sum()
+    assert Criterion(False, (error,))(*arguments)[0] == pytest.approx(-squares / 2)
+    if speech.sum() > 1:
+        variances = (track[speech].var(axis=0) for track in (natural, generated))
+        term = multivariate_normal.logpdf(*variances, np.linalg.inv(gv.precision))
+        likelihood += gv.weight * speech.sum() * term
+    assert Criterion(True, (gv,))(*arguments)[0] == pytest.approx(likelihood)
 
 
 @pytest.fixture(scope="module")

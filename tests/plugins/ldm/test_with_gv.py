@@ -1,11 +1,16 @@
 """`gv` on an LDM is the method of the poster, though the generator knows nothing of LDMs."""
 
+import functools
+
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 
 from sonorant.api import Phones, Scene
 from sonorant.testing import tiny_voice
+from sonorant.testing.tiny import WORDS
 from sonorant_hmm.parts import read_variances
 from sonorant_ldm.acoustic import SLACK
 from support import gv_of
@@ -18,43 +23,58 @@ def test_the_posters_worked_example(tmp_path):
     assert 1 / precision[0, 0] == pytest.approx(0.007745, abs=1e-6)
 
 
-@pytest.fixture(scope="module")
-def case():
-    voice = tiny_voice({"acoustic": "ldm", "generator.short": 0, "generator.context": False})
-    phones = Phones.ask(voice.model.questions, next(voice.frontend.utterances("Sam saw")))
-    durations, stream = np.full((len(phones), 5), 2), voice.model.layout.streams[0]
+@functools.cache
+def ldm_voice():
+    return tiny_voice({"acoustic": "ldm", "generator.short": 0, "generator.context": False})
+
+
+@st.composite
+def cases(draw):
+    """Draw a voice with some GV weight, the Gaussian and the scene of a word, and L."""
+    weight, rng = draw(st.floats(0.05, 3)), np.random.default_rng(draw(st.integers(0, 2**32)))
+    voice = ldm_voice().configured({"generator.weight": weight})
+    utterance = next(voice.frontend.utterances(draw(st.sampled_from(WORDS))))
+    phones, stream = Phones.ask(voice.model.questions, utterance), voice.model.layout.streams[0]
+    durations = rng.integers(1, draw(st.integers(1, 3)) + 1, (len(phones), 5))
     gaussian = voice.acoustic.gaussians(phones, durations)["mgc"]
     mean, precision = read_variances(voice.model)["mgc"].parameters(None, False)
     path, noise = gaussian.means[:, 0], voice.acoustic.systems["mgc"].output.noise
 
     def poster(flat):
-        """L with ω = SLACK, over SLACK."""
+        """L with ω = SLACK times the weight, over SLACK."""
         y = flat.reshape(path.shape)
         error = y.var(axis=0) - mean
-        gv = SLACK * len(y) / 2 * error @ precision @ error
+        gv = SLACK * weight * len(y) / 2 * error @ precision @ error
         return (-((y - path) ** 2 / noise).sum() / 2 - gv) / SLACK
 
     return voice, gaussian, Scene(stream, phones, np.ones(len(path), bool)), poster
 
 
-def test_the_objective_is_the_posters_less_a_constant(case):
+@settings(max_examples=15)
+@given(cases(), st.floats(0.01, 1))
+def test_the_objective_is_the_posters_less_a_constant(case, deviation):
     voice, gaussian, scene, poster = case
-    points = gaussian.means[:, 0] + np.random.default_rng(0).normal(0, 0.1, (3, 70, 4))
+    path = gaussian.means[:, 0]
+    points = np.random.default_rng(0).normal(path, deviation, (3, *path.shape))
     gaps = [voice.generator.objective(gaussian, scene, y) - poster(y) for y in points]
     assert gaps == pytest.approx([gaps[0]] * 3)
 
 
+@settings(max_examples=10)
+@given(cases())
 def test_steepest_ascent_follows_the_gradient_by_finite_differences(case):
     voice, gaussian, scene, poster = case
-    options = {"name": "gv", "method": "steepest", "start": "ml", "steps": 1}
+    options = {"generator.method": "steepest", "generator.start": "ml", "generator.steps": 1}
     start = gaussian.means[:, 0]
-    step = voice.configured({"generator": options}).generator.generate(gaussian, scene) - start
+    step = voice.configured(options).generator.generate(gaussian, scene) - start
     gradient = approx_fprime(start.ravel(), poster, 1e-7).reshape(start.shape)
     # Each dimension has a step size of its own.
     unit = [x / np.linalg.norm(x, axis=0) for x in (step, gradient)]
     np.testing.assert_allclose(*unit, atol=1e-3)
 
 
+@settings(max_examples=10)
+@given(cases())
 def test_generation_ends_where_the_gradient_vanishes(case):
     voice, gaussian, scene, poster = case
     best = voice.configured({"generator.steps": 200}).generator.generate(gaussian, scene)
