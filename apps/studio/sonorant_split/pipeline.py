@@ -18,8 +18,8 @@ from sonorant.api import (
     read_text,
     write_bytes,
 )
+from sonorant.audio import SUFFIXES, open_audio
 from sonorant_split import subtitles
-from sonorant_split.audio import SUFFIXES, open_stream
 from sonorant_split.book import parse_book
 from sonorant_split.checking import Standard
 from sonorant_split.cutting import Cutter, Stretch, is_tight
@@ -39,6 +39,9 @@ REPORT = "split-report.json"
 MAX_TEXT_BYTES = 16 << 20
 
 _LANGUAGE_WINDOWS = 3
+_RATES = range(8000, 384_001)
+# What is taken for audio in a folder. A file that is named may have any suffix.
+_SUFFIXES = (*SUFFIXES, ".m4b", ".mka", ".mkv", ".oga", ".wma")
 
 
 def _recordings(audio: StrPath | Sequence[StrPath]) -> list[Path]:
@@ -47,15 +50,17 @@ def _recordings(audio: StrPath | Sequence[StrPath]) -> list[Path]:
     for given in map(Path, [audio] if isinstance(audio, str | os.PathLike) else audio):
         with prefix_errors(given):
             inside = sorted(given.glob("[!.]*")) if given.is_dir() else None
-            paths = [p for p in inside if p.suffix.lower() in SUFFIXES] if inside else [given]
+            paths = [p for p in inside if p.suffix.lower() in _SUFFIXES] if inside else [given]
             if inside == [] or not paths:
                 raise SonorantError("this folder has no audio files")
         for path in paths:
             with prefix_errors(path):
                 if not path.is_file():
                     raise SonorantError("not an ordinary file" if path.exists() else "no such file")
-                with open_stream(path):
-                    found.setdefault(os.path.realpath(path), path)
+                with open_audio(path) as stream:
+                    if stream.rate not in _RATES:
+                        raise SonorantError(f"a rate of {stream.rate} Hz is outside 8 to 384 kHz")
+            found.setdefault(os.path.realpath(path), path)
     if not found:
         raise SonorantError("no recording was given")
     return list(found.values())

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from sonorant.api import Floats, SonorantError, prefix_errors
-from sonorant_split.audio import open_stream
+from sonorant.audio import open_audio
 from sonorant_split.features import BANDS, FRAME_RATE, band_powers, decibels
 
 _SHORTEST, _LONGEST = 15 * FRAME_RATE, 30 * FRAME_RATE
@@ -50,7 +50,7 @@ class Store:
     def add(self, path: Path) -> Iterator[Window]:
         """Analyse a recording, and give each window once it is stored."""
         start, loudest = 0, -np.inf
-        with prefix_errors(path), open_stream(path) as stream:
+        with prefix_errors(path), open_audio(path) as stream:
             for powers in _cut_in_pauses(band_powers(stream.blocks, stream.rate)):
                 offset = self._file.seek(0, 2)
                 self._file.write(powers.tobytes())

@@ -14,11 +14,12 @@ import numpy as np
 import soundfile
 
 from sonorant.api import Floats, SonorantError, prefix_errors, write_bytes
-from sonorant_split.audio import open_stream
+from sonorant.audio import open_audio
 from sonorant_split.cutting import Stretch
 from sonorant_split.features import FRAME_RATE
 
 _LONGEST_STEM = 40
+_FIT_16_BITS = ("PCM_16", "PCM_S8", "PCM_U8", "ULAW", "ALAW")
 
 
 def _check_free(output: Path) -> None:
@@ -85,13 +86,14 @@ def write_pieces(
     source: Path, pieces: Iterable[Stretch], names: Sequence[str], folder: Path
 ) -> None:
     """As WAV files, at the source's rate and with its channels."""
-    with prefix_errors(source), open_stream(source) as stream:
-        rate, full = stream.rate, 1 << (stream.bits - 1)
+    with prefix_errors(source), open_audio(source) as stream:
+        bits = 16 if stream.codec in _FIT_16_BITS else 24
+        rate, full = stream.rate, 1 << (bits - 1)
         spans = ((p.start * rate // FRAME_RATE, p.stop * rate // FRAME_RATE) for p in pieces)
         for name, samples in zip(names, _excerpts(stream.blocks, spans), strict=True):
             # A lossy file may decode to over full scale, and is turned down and not clipped.
             scaled = np.rint(samples * (full / max(np.abs(samples).max(), 1)))
-            whole = scaled.clip(-full, full - 1).astype(np.int32) << (32 - stream.bits)
+            whole = scaled.clip(-full, full - 1).astype(np.int32) << (32 - bits)
             content = io.BytesIO()
-            soundfile.write(content, whole, rate, f"PCM_{stream.bits}", format="WAV")
+            soundfile.write(content, whole, rate, f"PCM_{bits}", format="WAV")
             write_bytes(folder / f"{name}.wav", content.getvalue())

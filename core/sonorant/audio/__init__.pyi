@@ -1,6 +1,7 @@
 from .encoding import Encoder as Encoder
 from .encoding import format_of as format_of
 from .limiting import amplified as amplified
+from .media import open_audio as open_audio
 from .reading import MAX_SECONDS as MAX_SECONDS
 from .reading import MIN_SECONDS as MIN_SECONDS
 from .reading import SUFFIXES as SUFFIXES

@@ -11,8 +11,8 @@ import soundfile
 
 import sonorant
 from sonorant import SonorantError, SonorantWarning
+from sonorant.audio import open_audio
 from sonorant_split import split
-from sonorant_split.audio import open_stream
 from support import QUICK, SENTENCES, peer
 
 UNREAD = (
@@ -139,7 +139,7 @@ def test_files_of_any_kind_and_order_with_subtitles_whose_times_are_wrong(tmp_pa
 
 def test_an_mp3_read_in_blocks_is_whole_and_quiet(tmp_path, reading, capfd):
     soundfile.write(tmp_path / "a.mp3", *soundfile.read(reading / "a.wav"))
-    with open_stream(tmp_path / "a.mp3") as stream:
+    with open_audio(tmp_path / "a.mp3") as stream:
         blocks = list(stream.blocks)
     assert len(blocks) > 1
     assert np.allclose(np.vstack(blocks)[:, 0], soundfile.read(tmp_path / "a.mp3")[0], atol=1e-6)
