@@ -8,7 +8,6 @@ import pytest
 from sonorant import SonorantError
 from sonorant.base.files import atomic_write, decode, read_bytes, write_bytes
 
-
 TEXT = "It’s a café.\r\nYes.\r"
 
 
@@ -45,7 +44,7 @@ def test_the_flag_is_advised_only_where_it_would_work():
         decode(b"\xef\xbb\xbfa\n\xe9", "cp1252")
 
 
-@pytest.mark.parametrize("name", ["klingon", "rot13", "hex", "undefined", "", "a\0"])
+@pytest.mark.parametrize("name", ["klingon", "rot13", "hex", "punycode", "undefined", "", "a\0"])
 @pytest.mark.parametrize("data", [b"", b"\xef\xbb\xbfHi"])
 def test_a_name_that_is_no_text_encoding(name, data):
     with pytest.raises(SonorantError, match="is not a text encoding"):

@@ -57,7 +57,7 @@ def test_each_speakers_noise_and_bandwidth_and_the_advice(cli, voice, tmp_path):
 
 def test_the_layouts_are_shown(cli, two_takes, monkeypatch):
     corpus = attrs.evolve(validation.read_corpus(two_takes), layouts=("text from column 2",))
-    monkeypatch.setattr(validation, "read_corpus", lambda *_: corpus)
+    monkeypatch.setattr(validation, "read_corpus", lambda *_, **__: corpus)
     assert "read as:\n  text from column 2\n" in cli("validate", two_takes, "-j1")[1]
 
 

@@ -67,6 +67,8 @@ def choose_codec(data: bytes, encoding: str | None) -> str:
     codec = "utf-8" if encoding is None else encoding
     try:
         "a".encode(codec)
+        if codecs.lookup(codec).name.endswith(("idna", "punycode", "escape")):
+            raise LookupError  # These turn text into other text, and are no character sets.
     except (LookupError, ValueError):
         raise SonorantError(
             f"{encoding!r} is not a text encoding. Some are utf-8, cp1252, cp1251 and shift_jis"

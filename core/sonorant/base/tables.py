@@ -1,30 +1,37 @@
 """Rows and cells, however an editor or a spreadsheet saved them."""
 
 import collections
+import contextlib
+import csv
 import re
 from collections.abc import Collection
 
 import attrs
 
 _SEPARATOR = re.compile(r"[|\t;,]")
-_OPENS, _CLOSES = r'(?:\A|{0})"(?:[^"]|"")+\Z', r'(?:[^"]|"")*"(?:{0}|\s*\Z)'
+_QUOTED = re.compile(r'\s*"((?:[^"]|"")*+)"[\s,;]*')
 _MOST_BREAKS = 8
 
 
 def column_key(name: str) -> str:
-    """A column's name without case, spaces or signs: `File name` and `file_name` are one."""
+    """Drop a name's case, spaces and signs, so that `File name` and `file_name` are one."""
     return re.sub(r"[\W_]", "", name.casefold())
 
 
 @attrs.frozen
 class Table:
-    """Each row that is not blank, with its line number. `separator` is empty if there is none."""
+    """Each row that is not blank, with its line number, and without empty cells at its end.
+
+    `separator` is empty if there is none. A table is `even` if all its rows were saved with the
+    same number of cells, as a spreadsheet's are.
+    """
 
     rows: list[tuple[int, list[str]]]
     separator: str
+    even: bool = True
 
     def header(self, *columns: Collection[str]) -> tuple[int, list[int]] | None:
-        """The first row that names all these columns, and where they are. A title may precede it.
+        """Find the row that names all these columns, and their places. It may follow a title.
 
         Each of `columns` lists the names that it goes by, the best first.
         """
@@ -37,6 +44,7 @@ class Table:
 
 
 def _separator(lines: list[str]) -> str:
+    """Return the mark that most lines have. `csv.Sniffer` takes a sentence's commas for it."""
     for mark in "|\t":
         if 2 * sum(mark in line.strip() for line in lines) >= len(lines) > 0:
             return mark
@@ -44,50 +52,55 @@ def _separator(lines: list[str]) -> str:
     return next((mark for mark, count in firsts.most_common(1) if 2 * count >= len(lines)), "")
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    """A quote that does not enclose a whole cell is text, as in LJSpeech."""
-    mark = re.escape(separator)
-    inside = '[^"|]' if separator == "|" else '[^"]'
-    cell = rf'(?:\A|{mark})(?: *"((?:{inside}|"")*)" *(?={mark}|\Z)|([^{mark}]*))'
-    cells = [quoted.replace('""', '"').strip() or bare for quoted, bare in re.findall(cell, line)]
-    while cells and not cells[-1].strip():
-        cells.pop()
-    return cells
+def _unquoted(cell: str) -> str:
+    return quoted[1].replace('""', '"') if (quoted := _QUOTED.fullmatch(cell)) else cell
 
 
-def _rejoined(lines: list[tuple[int, str]], separator: str) -> list[tuple[int, str]]:
-    """A spreadsheet quotes a cell that has a line break in it."""
-    opens, closes = (re.compile(p.format(re.escape(separator))) for p in (_OPENS, _CLOSES))
-    rows, index = [], 0
-    while index < len(lines):
-        (number, line), index = lines[index], index + 1
-        if line.count('"') % 2 and opens.search(line):
-            rest = [text for _, text in lines[index : index + _MOST_BREAKS]]
-            last = next((i for i, text in enumerate(rest) if '"' in text.replace('""', "")), None)
-            if last is not None and closes.match(rest[last]) and not opens.search(rest[last]):
-                joined = " ".join([line, *rest[: last + 1]])
-                after = " ".join(rest[: last + 1]).replace('""', "").partition('"')[0]
-                quoted = line.replace('""', "").rpartition('"')[2] + after
-                # With pipes or tabs, a quote that stays open across cells is the text's own.
-                if separator in ",;" or separator not in quoted:
-                    line, index = joined, index + last + 1
-        rows.append((number, line))
-    return rows
+def _for_csv(line: str, separator: str) -> str:
+    """Undo the quotes round a whole row, and put a NUL for each comma that is a sentence's."""
+    if separator in _unquoted(line):
+        line = _unquoted(line)
+    # Beside separators that have no space after them, one that has is punctuation.
+    tight = rf"{separator}[^\s\d]|\D{separator}\d"
+    if separator in ",;" and re.search(tight, re.sub('"[^"]*"', '""', line)):
+        return line.replace(f"{separator} ", "\0")
+    return line
+
+
+def _first_row(lines: list[str], separator: str) -> tuple[list[str], int]:
+    """Return the cells of the first row, and the number of lines that it takes."""
+    opening = re.compile(f'{re.escape(separator)} +"')
+    trimmed = (opening.sub(f'{separator}"', line) + "\n" for line in lines)
+    reader = csv.reader(trimmed, delimiter=separator, strict=True)
+    with contextlib.suppress(csv.Error):
+        cells = next(reader)
+        # With pipes or tabs, a quote that stays open across cells is the text's own.
+        if separator in ",;" or not any(separator in cell for cell in cells):
+            return [cell.replace("\n", " ") for cell in cells], reader.line_num
+    # So is one that does not enclose a whole cell, as in LJSpeech.
+    return [_unquoted(cell) for cell in lines[0].split(separator)], 1
 
 
 def parse_table(text: str, comments: tuple[str, ...] = (), indents: bool = True) -> Table:
-    """Lines that start with one of `comments` are left out. Unquoted cells keep their spaces.
+    """Split text into cells, without the lines that start with one of `comments`.
 
-    A tab at the start of a line is an indent or, without `indents`, the end of an empty cell.
+    Unquoted cells keep their spaces. A tab at the start of a line is an indent or, without
+    `indents`, the end of an empty cell.
     """
-    numbered = [
-        (number, line)
-        for number, line in enumerate(text.split("\n"), 1)
-        if line.strip(' \t|;,"\xa0') and not line.lstrip().startswith((*comments, "sep="))
-    ]
-    separator = _separator([line for _, line in numbered])
-    if separator:
-        numbered = _rejoined(numbered, separator)
+    skipped = (*comments, "sep=", '"sep=')
+    lines = ["" if line.lstrip().startswith(skipped) else line for line in text.split("\n")]
+    filled = {index for index, line in enumerate(lines) if line.strip(' \t|;,"\xa0')}
+    if not (separator := _separator([lines[index] for index in sorted(filled)])):
+        return Table([(index + 1, [lines[index]]) for index in sorted(filled)], "")
     edges = " " if separator == "\t" and not indents else None
-    rows = [(n, _cells(s.strip(edges), separator) if separator else [s]) for n, s in numbered]
-    return Table([row for row in rows if row[1]], separator)
+    lines = [_for_csv(line.strip(edges), separator) for line in lines]
+    rows, widths, index = [], set(), 0
+    while index < len(lines):
+        cells, taken = _first_row(lines[index : index + _MOST_BREAKS + 1], separator)
+        if index in filled and "".join(cells).strip():
+            widths.add(len(cells))
+            while not cells[-1].strip():
+                cells.pop()
+            rows.append((index + 1, [cell.replace("\0", f"{separator} ") for cell in cells]))
+        index += taken
+    return Table(rows, separator, len(widths) == 1)

@@ -19,9 +19,22 @@ from sonorant.base.files import (
     read_text,
 )
 
+__all__ = [
+    "as_json",
+    "config",
+    "encoding",
+    "jobs",
+    "language",
+    "overrides",
+    "print_json",
+    "speaker",
+    "voice",
+    "work",
+]
+
 
 def overrides(command: Callable[..., Any]) -> Callable[..., Any]:
-    """`--set`, and `--lexicon` as a short way to set that key."""
+    """Add `--set`, and `--lexicon` as a short way to set that key."""
 
     @click.option("--set", "pairs", multiple=True, metavar="KEY=VALUE", help="Set a config key.")
     @click.option("--lexicon", metavar="FILE", help="Pronunciations: a word and its phones a line.")
@@ -58,8 +71,9 @@ columns = click.option(
 speakers = click.option(
     "--speakers",
     metavar="one|folders|PATTERN",
-    help="Who speaks: one person, one for each folder, or as in the path '{speaker}_*'.",
+    help="Who speaks: one person, one for each folder, or a regular expression's first group.",
 )
+voice = click.option("-v", "--voice", metavar="VOICE", help="A voice file or a bundled voice.")
 config = click.option("--config", metavar="PRESET|FILE", help="A preset or a TOML file.")
 language = click.option(
     "--language", metavar="TAG", help="The speaker's language, such as de. Default: en."
@@ -88,7 +102,14 @@ licence = click.option(
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
+def corpora(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the corpus folders, and the flags that say how to read them."""
+    folders = click.argument("corpora", nargs=-1, required=True, metavar="CORPUS...")
+    return folders(columns(speakers(encoding(command))))
+
+
 def print_json(value: Any) -> None:
+    """Print a value as indented JSON."""
     click.echo(json.dumps(value, indent=2))
 
 
@@ -97,7 +118,7 @@ def report_written(path: str) -> None:
 
 
 def print_lines(lines: Iterable[str]) -> None:
-    """A name or a voice from elsewhere must not send control codes to the terminal."""
+    """Print lines without control codes, which a name or a voice from elsewhere may hold."""
     for line in lines:
         click.echo("".join(c for c in line if c.isprintable() or c == "\t"))
 

@@ -37,7 +37,7 @@ def _say_each_line(
 
 
 def _samples(chunks: Iterable[Speech], source: str, kept: list[Timings] | None) -> Iterator[Floats]:
-    """Adds each chunk's timings to `kept`, and refuses a text with nothing to say."""
+    """Yield the samples, add the timings to `kept`, and refuse a text with nothing to say."""
     spoken = False
     for chunk in chunks:
         if kept is not None:
@@ -61,7 +61,7 @@ def _text(
 
 @click.command()
 @flags.words
-@click.option("-v", "--voice", "source", metavar="VOICE", help="A voice file or a bundled voice.")
+@flags.voice
 @click.option("-o", "--output", metavar="OUT", help="A file, or - for a pipe. Default: play it.")
 @click.option("-f", "--file", metavar="FILE", help="Read the text from a file.")
 @flags.encoding
@@ -79,7 +79,7 @@ def _text(
 @flags.overrides
 def command(
     words: tuple[str, ...],
-    source: str | None,
+    voice: str | None,
     output: str | None,
     file: str | None,
     encoding: str | None,
@@ -105,28 +105,28 @@ def command(
     for path in filter(None, (timings, write_labels)):
         check_writable(path)
 
-    voice, format = load(source, overrides).as_speaker(speaker), format or "wav"
+    loaded, format = load(voice, overrides).as_speaker(speaker), format or "wav"
     text = _text(words, labels or file or "-", encoding, whole=bool(labels or each_line))
     if each_line:
         _say_each_line(
-            voice, str(text), Path(output or ""), format, rate, controls | {"ssml": ssml}
+            loaded, str(text), Path(output or ""), format, rate, controls | {"ssml": ssml}
         )
         return
     hold = _HELD_SECONDS * (isinstance(text, str) and format not in _HEADERLESS)
     if labels:
         with prefix_errors(labels):
-            chunks: Iterable[Speech] = [voice.say_labels(str(text), **controls)]
+            chunks: Iterable[Speech] = [loaded.say_labels(str(text), **controls)]
     else:
         live = output is None or (output == "-" and not hold)
-        chunks = voice.stream(text, ssml=ssml, chunk=USUAL_SECONDS if live else None, **controls)
+        chunks = loaded.stream(text, ssml=ssml, chunk=USUAL_SECONDS if live else None, **controls)
     spans: list[Timings] | None = [] if timings or write_labels else None
     samples = _samples(chunks, labels or file or "the text", spans)
     if output is None:
         from sonorant.audio.playback import play
 
-        play(samples, voice.rate)
+        play(samples, loaded.rate)
     else:
-        write_encoded(samples, Encoder(format, voice.rate, rate, hold), output)
+        write_encoded(samples, Encoder(format, loaded.rate, rate, hold), output)
     if timings:
         Timings.joined(spans or ()).save(timings)
     if write_labels:

@@ -44,13 +44,10 @@ def _lines(report: dict[str, Any]) -> list[str]:
 
 
 @click.command()
-@click.argument("corpora", nargs=-1, required=True, metavar="CORPUS...")
+@flags.corpora
 @flags.language
 @flags.config
 @flags.overrides
-@flags.columns
-@flags.speakers
-@flags.encoding
 @flags.max_utterances
 @flags.as_json
 @flags.jobs

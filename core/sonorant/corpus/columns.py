@@ -1,6 +1,5 @@
-"""Which column of a listing is the text and which the speaker, by its name or by its content."""
+"""What each column of a table holds: by its header, by `--columns`, or by a known layout."""
 
-import collections
 import re
 import statistics
 import unicodedata
@@ -8,7 +7,6 @@ from collections.abc import Sequence
 
 from sonorant.base.errors import SonorantError
 from sonorant.base.tables import column_key
-from sonorant.corpus.folders import SPLITS
 
 AUDIO_NAMES = (
     "audiofilepath", "filename", "audiofilename", "filepath", "file", "path", "audio", "audiofile",
@@ -25,39 +23,43 @@ SPEAKER_NAMES = (
     "speakername", "speaker", "speakerid", "clientid", "spk", "spkid", "spkname", "sid", "reader",
     "readerid", "talker", "narrator", "voice", "voicename", "voiceid", "actor", "character", "user",
     "userid", "sprecher", "spreker", "locuteur", "locutor", "hablante", "speakerlabel",
-    "speakeridx", "speakerno", "person", "who", "gender", "sex",
+    "speakeridx", "speakerno", "person", "who",
 )  # fmt: skip
-_STATES = {
-    *SPLITS, "checked", "unchecked", "ok", "good", "bad", "done", "todo", "redo", "yes", "no",
-    "true", "false", "verified", "unverified", "validated", "approved", "rejected", "clean",
-    "noisy", "neutral", "happy", "sad", "angry", "surprised",
-}  # fmt: skip
+STOPS = tuple(".!?。！？।")
 
-_NUMBER = re.compile(r"[-+]?[\d.,:]*\d(e[-+]?\d+)?( ?m?s)?")
+_NUMBERS = re.compile(r"(?:[-+]?[\d.,:]*\d(?:e[-+]?\d+)?(?: ?m?s)?\s*)++")
 # Thai, Lao, Burmese, Khmer, Japanese and Chinese put no spaces between words.
 _UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff"
 _WORD = re.compile(rf"[{_UNSPACED}]|[^\s{_UNSPACED}]+")
-_IPA_LETTER = re.compile("[\u0250-\u02afæðθŋ]")
-_IPA_MARK = re.compile("[ˈˌː]")
-_PHONE = re.compile(r"[A-Za-z@]{1,2}[012]?|pau|sil|\W+")
 _SAMPLE = 500
 
-Column = list[str]
-"""A column's cells, one for each row. A cell may be empty."""
+
+def parse_columns(columns: str | Sequence[str]) -> list[str]:
+    """Check the value of `--columns`, and return it as a header."""
+    cells = columns.split(",") if isinstance(columns, str) else columns
+    header = [cell.strip().lower() or "-" for cell in cells]
+    if sorted(c for c in header if c != "-") not in (["id", "text"], ["id", "speaker", "text"]):
+        raise SonorantError(
+            "--columns takes id, text and perhaps speaker, once each, and - for a column to skip, "
+            f"such as id,text,-,speaker. It cannot be {','.join(cells)!r}"
+        )
+    return header
 
 
 def named(header: Sequence[str], names: Sequence[str]) -> list[int]:
-    """The columns that have one of these names, the best first."""
+    """Find the columns that have one of these names, the best first."""
     keys = [column_key(cell) for cell in header]
     return [keys.index(name) for name in names if name in keys]
 
 
-def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell.strip()))
+def column_title(place: int, example: str) -> str:
+    """Describe a column for a message, by its number and one of its cells."""
+    shown = example if len(example) <= 40 else f"{example[:39]}…"
+    return f"column {place + 1} ({shown!r})"
 
 
 def count_words(cell: str) -> int:
-    """The number of words. In a script with no spaces, each character counts as one."""
+    """Count the words. In a script with no spaces, each character is one."""
     return len(_WORD.findall(cell))
 
 
@@ -66,114 +68,98 @@ def _bare_words(cell: str) -> list[str]:
     return [bare for word in words if (bare := "".join(filter(str.isalpha, word)))]
 
 
-def _kept_share(raw: str, normalised: str) -> float:
-    """The share of a text's words that its normalised form still has. Numbers do not count."""
+def kept_share(raw: str, normalised: str) -> float:
+    """Return the share of a text's words that its normalised form still has, numbers aside."""
     words, kept = _bare_words(raw), set(_bare_words(normalised))
     return sum(word in kept for word in words) / len(words) if words else 1.0
 
 
-def same_sentences(first: Column, second: Column, least: float = 0.5) -> bool:
-    """Whether two columns have the same words, as LJSpeech's raw and normalised texts do."""
-    pairs = [(a, b) for a, b in zip(first, second, strict=True) if a and b][:_SAMPLE]
-    return bool(pairs) and statistics.fmean(_kept_share(a, b) for a, b in pairs) >= least
+class Column:
+    """A column that has some text, and the few facts that tell the known layouts apart."""
+
+    def __init__(self, place: int, cells: list[str]) -> None:
+        self.place, self.cells = place, cells
+        filled = list(filter(None, cells))
+        values, sample = set(filled), filled[:: len(filled) // _SAMPLE + 1]
+        self.sparse = 2 * len(filled) < len(cells)
+        self.recurs = 2 * len(values) <= len(filled)
+        self.few = self.recurs or len(values) <= 4
+        self.numbers = 2 * sum(bool(_NUMBERS.fullmatch(c[:80])) for c in sample) > len(sample)
+        self.stops = 2 * sum(cell.endswith(STOPS) for cell in sample) > len(sample)
+        self.words = statistics.fmean(map(count_words, sample))
+        whole = not self.numbers or all(map(str.isdecimal, values))
+        self.could_be_speakers = len(values) > 1 and self.few and whole and not self.stops
+        self.title = column_title(place, filled[0])
+
+    def is_tag_of(self, text: "Column") -> bool:
+        """Say whether this holds names or notes beside `text`, and no sentences of its own."""
+        repeats = self.recurs and not text.recurs and (text.stops or self.words <= text.words)
+        short = self.words < 3 and (text.stops or self.words < 2 <= text.words)
+        return (repeats or short) and not self.stops
+
+    def normalises(self, raw: "Column") -> bool:
+        """Say whether this has the words of `raw`, as LJSpeech's third column has its second's."""
+        pairs = [pair for pair in zip(raw.cells, self.cells, strict=True) if all(pair)][:_SAMPLE]
+        return bool(pairs) and statistics.fmean(kept_share(*pair) for pair in pairs) >= 0.5
 
 
-class _Profile:
-    """What a sample of a column's cells is like."""
-
-    def __init__(self, column: Column) -> None:
-        cells = [cell for cell in column if cell]
-        self.distinct = len(set(cells))
-        self.recurs = 2 * self.distinct <= len(cells)
-        cells = cells[:: len(cells) // _SAMPLE + 1]
-        self.words = statistics.fmean(map(count_words, cells))
-        self.numbers = 2 * sum(all(map(is_number, c.split())) for c in cells) > len(cells)
-        self.stops = 2 * sum(cell[-1] in ".!?。！？।" for cell in cells) > len(cells)
-        joined = " ".join(cells)
-        tokens = joined.split()
-        # Many alphabets have letters of the IPA too, but they also have capitals.
-        ipa = len(_IPA_MARK.findall(joined)) >= len(cells) or (
-            joined == joined.lower() and len(_IPA_LETTER.findall(joined)) > 0.08 * len(joined)
-        )
-        symbols = sum(bool(_PHONE.fullmatch(token)) for token in tokens)
-        self.phones = ipa or (self.words > 4 and symbols > 0.9 * len(tokens))
-
-    def labels(self, other: "_Profile") -> bool:
-        """Whether this is a tag, such as a name or a note, beside the sentences of `other`."""
-        if self.stops and not other.stops:
-            return self.distinct == 1 and other.distinct > 2 and other.words >= 2
-        repeats = self.recurs and 2 * self.distinct <= other.distinct
-        short = self.words < 1.5 and (other.words >= 2 or (other.stops and not self.stops))
-        name = self.words <= 3 and other.stops and not self.stops and other.words > self.words
-        return short or name or (repeats and (self.words <= other.words or other.words >= 2))
+def _flag(columns: Sequence[Column], roles: dict[int, str]) -> str:
+    width = max(columns[-1].place, *roles) + 1
+    return "--columns " + ",".join(roles.get(place, "-") for place in range(width))
 
 
-def text_columns(columns: dict[int, Column], sentences_only: bool) -> list[int]:
-    """The column of the text, and then any that stands in where its cell is empty.
+def _unsettled(doubt: str, *flags: str) -> SonorantError:
+    return SonorantError(
+        f"{doubt}. Add a first line that names the columns, with `file`, `text` and any `speaker`, "
+        f"or give {' or '.join(flags)}"
+    )
 
-    With `sentences_only`, a column of numbers or single words is never the text.
+
+def find_texts(columns: Sequence[Column], name: int, sentences_only: bool) -> list[Column]:
+    """Return the one column that can be the text, after its normalised form if it has one.
+
+    `name` is the place of the recordings' column, which is not among these. With `sentences_only`,
+    numbers or single words are never the text.
     """
-    filled = {i: c for i, c in columns.items() if 2 * sum(map(bool, c)) >= len(c) > 0}
-    profiles = {i: _Profile(column) for i, column in filled.items()}
-    if sentences_only:
-        profiles = {
-            i: p for i, p in profiles.items() if (p.words >= 2 or p.stops) and not p.numbers
-        }
-    profiles = {i: p for i, p in profiles.items() if not p.numbers} or profiles
-    profiles = {
-        i: p
-        for i, p in profiles.items()
-        if not any(p.labels(o) for o in profiles.values() if not o.phones)
-    } or profiles
-    written = {i: p for i, p in profiles.items() if not p.phones}
-    if any(p.phones for p in profiles.values()):
-        # What is left beside phones may be only a speaker's name.
-        written = {
-            i: p
-            for i, p in written.items()
-            if p.distinct * 2 > max(o.distinct for o in profiles.values())
-        }
-    if not (places := list(written or profiles)):
+    filled = [column for column in columns if not column.sparse]
+    wordy = [column for column in filled if not column.numbers]
+    if sentences_only and not any(column.stops or column.words >= 2 for column in wordy):
         return []
-    for other in places[1:]:
-        if not same_sentences(columns[places[0]], columns[other]):
-            first, second = (next(filter(None, columns[i]))[:40] for i in (places[0], other))
-            raise SonorantError(
-                f"column {places[0] + 1} ({first!r}) and column {other + 1} ({second!r}) could "
-                "both be the text. Add a first line that names the columns, with `file` for the "
-                "recording, `text` for what is said, and `speaker` if there is one"
-            )
-    return places[::-1]
+    if not (wordy := wordy or filled):
+        return []
+    text, *later = wordy
+    while (text.few or text.place < name) and any(map(text.is_tag_of, later)):
+        text, *later = later
+    texts = [text]
+    for column in later:
+        if column.normalises(text):
+            texts.insert(0, column)
+        elif not column.is_tag_of(text):
+            flags = (_flag(columns, {name: "id", c.place: "text"}) for c in (text, column))
+            raise _unsettled(f"{text.title} and {column.title} could both be the text", *flags)
+    return texts
 
 
-def _measures_the_text(column: Column, texts: Column) -> bool:
-    """Whether these numbers follow the lengths of the texts, as counts and durations do."""
-    pairs = [(int(c), t) for c, t in zip(column, texts, strict=True) if c.isdecimal() and not c[9:]]
-    letters = sum(n > 9 and abs(n - len(text)) <= 2 for n, text in pairs)
-    words = sum(n == len(text.split()) for n, text in pairs)
-    if max(letters, words) > 0.8 * len(column):
-        return True
-    numbers, lengths = [n for n, _ in pairs], [len(text) for _, text in pairs]
-    varied = len(set(numbers)) > 4 and len(set(lengths)) > 1
-    return varied and statistics.correlation(numbers, lengths) > 0.7
+def known_layout(
+    columns: Sequence[Column], name: int, texts: list[Column], pipes: bool
+) -> tuple[str, list[int], str]:
+    """Return the layout of a table with no header, its speakers' column if any, and a remark.
 
-
-def speaker_column(columns: dict[int, Column], text: int, texts: Column) -> int | None:
-    """The first column of short names or whole numbers that recur, if there is one."""
-    for place, column in columns.items():
-        values = collections.Counter(cell.casefold() for cell in column if cell)
-        numbers = [value for value in values if is_number(value)]
-        recurring = sum(count for count in values.values() if count > 1)
-        # Piper puts the speaker before the text. A number after it may be anything.
-        few = 4 if place < text else 0 if numbers else 2
-        if (
-            len(values) > 1
-            and (len(values) <= few or 3 * recurring > len(column) * (2 if numbers else 1))
-            and 2 * values.total() > len(column)
-            and all(value.isdecimal() for value in numbers)
-            and all(len(value.split()) <= 4 and not _IPA_MARK.search(value) for value in values)
-            and 2 * sum(values[state] for state in _STATES) < values.total()
-            and not _measures_the_text(column, texts)
-        ):
-            return place
-    return None
+    Only Piper's `id|speaker|text` has speakers. A column after the text may as well hold ratings.
+    """
+    text, roles = texts[-1], {name: "id", texts[0].place: "text"}
+    tags = [column for column in columns if column.could_be_speakers and column not in texts]
+    if pipes and name == 0 and tags and tags[0].place == 1 < text.place:
+        return "Piper", [1], ""
+    layout = "a table with no header"
+    if pipes and name == 0 and text.place == 1 and len(texts) == 2:
+        last = columns[-1]
+        timed = last.place == 3 and last.numbers and "." in "".join(last.cells)
+        layout = "CSS10" if timed else "LJSpeech"
+    for tag in tags:
+        flag = _flag(columns, roles | {tag.place: "speaker"})
+        if tag.place > text.place:
+            return layout, [], f"{tag.title} is not read: if it names speakers, give {flag}"
+        if len(set(tag.cells)) < len(tag.cells) or tag.place > name:
+            raise _unsettled(f"{tag.title} may name speakers", flag, _flag(columns, roles))
+    return layout, [], ""

@@ -1,35 +1,49 @@
 """The files under a corpus's folder, and what the names of folders say."""
 
 import collections
+import contextlib
 import os
 import re
 import unicodedata
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from sonorant.audio.reading import SUFFIXES
+from sonorant.base.errors import SonorantError, SonorantWarning
+from sonorant.base.files import MAX_TEXT_BYTES, decode, prefix_errors, read_bytes
 
 _AUDIO_FOLDER = re.compile(r"wavs?(\d.*|[_-](\d.*|files))?|flac|mp3|audios?|audio_files|clips")
+# Numbered sittings, dates, and Piper Recording Studio's groups of prompts.
+_SITTING = re.compile(
+    r"(day|week|session|sitting|take|part|batch|book|chapter|disc|cd)[ _-]?\d+"
+    r"|\d{4}[_.-]\d\d[_.-]\d\d|\d{10}_\d{10}_.+"
+)
 SPLITS = ("train", "training", "dev", "val", "valid", "validation", "eval", "test")
 
 
 def key(name: str) -> str:
-    """A file's name as it is compared, since listings cross systems that differ in case."""
+    """Fold a file's name for comparison, since listings cross systems that differ in case."""
     return unicodedata.normalize("NFC", name).casefold()
 
 
 def is_audio_folder(name: str) -> bool:
-    """Whether this is a usual name for the folder of a corpus's audio."""
+    """Say whether this is a usual name for the folder of a corpus's audio."""
     return bool(_AUDIO_FOLDER.fullmatch(key(name)))
 
 
 def names_no_speaker(name: str) -> bool:
-    """Whether a folder of this name is a part of a corpus, and not a speaker."""
+    """Say whether a folder of this name is a part of a corpus, and not a speaker."""
     return is_audio_folder(name) or key(name) in ("data", "manifests", "filelists", *SPLITS)
 
 
+def is_part(name: str) -> bool:
+    """Say whether a folder inside a corpus is a part of it or a sitting, and not a speaker."""
+    return names_no_speaker(name) or bool(_SITTING.fullmatch(key(name)))
+
+
 def by_stem(paths: Iterable[Path], suffixes: Sequence[str]) -> dict[str, Path]:
-    """For the `key` of each stem, the file that has the first of these endings."""
+    """Map the `key` of each stem to the file that has the first of these endings."""
     names = [(key(path.name), path) for path in paths]
     return {
         name.removesuffix(suffix): path
@@ -40,10 +54,13 @@ def by_stem(paths: Iterable[Path], suffixes: Sequence[str]) -> dict[str, Path]:
 
 
 class Tree:
-    """The folders under `root`, each listed once and in order. Hidden ones are passed over."""
+    """The folders under `root`, each listed once and in order. Hidden ones are passed over.
 
-    def __init__(self, root: Path) -> None:
-        self.root = root
+    `encoding` and `columns` are what the user says of the text files and the tables in them.
+    """
+
+    def __init__(self, root: Path, encoding: str | None, columns: Sequence[str]) -> None:
+        self.root, self.encoding, self.columns = root, encoding, columns
         self.unreadable: list[str] = []
         self._listed: dict[Path, tuple[list[Path], list[Path]]] = {}
         self._audio: dict[Path, dict[str, Path]] = {}
@@ -75,17 +92,37 @@ class Tree:
         return self._list(folder)[1]
 
     def file(self, folder: Path, name: str) -> Path | None:
-        """The file of this lower-case name, in any case."""
+        """Find the file of this lower-case name, in any case."""
         return next((path for path in self.files(folder) if path.name.lower() == name), None)
 
     def audio(self, folder: Path) -> dict[str, Path]:
-        """The recordings in a folder by the `key` of their stem, each in its best format."""
+        """List the recordings in a folder by the `key` of their stem, each in its best format."""
         if folder not in self._audio:
             self._audio[folder] = dict(sorted(by_stem(self.files(folder), SUFFIXES).items()))
         return self._audio[folder]
 
+    def unpaired(self, folder: Path) -> list[Path]:
+        """List a folder's files, without the recordings and those that are named after one."""
+        return [path for path in self.files(folder) if key(path.stem) not in self.audio(folder)]
+
+    def decode(self, path: Path, data: bytes) -> str:
+        """Decode a file's content. One flag covers all files, so warn of one that it may garble."""
+        with prefix_errors(path):
+            text = decode(data, self.encoding)
+        if self.encoding and not data.isascii():
+            with contextlib.suppress(SonorantError):
+                if decode(data) != text:
+                    cause = f"{path} is valid UTF-8, and --encoding reads it as {self.encoding}"
+                    advice = "If the files are in two encodings, save them all as UTF-8"
+                    warnings.warn(f"{cause}. {advice}", SonorantWarning, stacklevel=2)
+        return text
+
+    def text(self, path: Path) -> str:
+        """Read a text file."""
+        return self.decode(path, read_bytes(path, MAX_TEXT_BYTES))
+
     def walk(self, folder: Path) -> Iterator[Path]:
-        """A folder and all those under it. One that links lead to again comes only once."""
+        """Yield a folder and all those under it. One that links lead to again comes only once."""
         seen, waiting = set(), [folder]
         while waiting:
             if (real := os.path.realpath(current := waiting.pop())) not in seen:
@@ -96,7 +133,7 @@ class Tree:
                 waiting += reversed(inner)
 
     def index(self, folder: Path) -> dict[str, list[Path]]:
-        """The recordings at any depth under a folder, by the `key` of their stem."""
+        """List the recordings at any depth under a folder, by the `key` of their stem."""
         if folder not in self._indexes:
             index = collections.defaultdict(list)
             for inner in self.walk(folder):
@@ -107,6 +144,6 @@ class Tree:
 
 
 def leads_up(folder: Path) -> bool:
-    """Whether this is a link to a folder that holds it."""
+    """Say whether this is a link to a folder that holds it."""
     real = os.path.realpath
     return folder.is_symlink() and Path(real(folder.parent)).is_relative_to(real(folder))

@@ -1,22 +1,35 @@
 """A file that lists the text of each recording: Festvox's, LJSpeech's, or a spreadsheet's."""
 
+import functools
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import attrs
 
 from sonorant.base.errors import SonorantError
-from sonorant.base.tables import parse_table
-from sonorant.corpus import columns
-from sonorant.corpus.columns import AUDIO_NAMES, SPEAKER_NAMES, TEXT_NAMES, named
+from sonorant.base.tables import Table, parse_table
+from sonorant.corpus.columns import (
+    AUDIO_NAMES,
+    SPEAKER_NAMES,
+    STOPS,
+    TEXT_NAMES,
+    Column,
+    column_title,
+    count_words,
+    find_texts,
+    kept_share,
+    known_layout,
+    named,
+)
 
 NO_TEXT = "expected a name and a text"
+BY_FLAG = "a table, by --columns"
 
 _PROMPT = re.compile(r'\(\s*([^\s"“][^"“]*)\s["“](.*)["”]\s*\)')
+_TIME_NAMES = ("offset", "start", "starttime", "begin"), ("end", "endtime"), ("duration",)
 _MOST_COLUMNS = 64
 _TITLE_LINES = 5
-_STOPS = (".", "?", "!")
 
 Cells = list[tuple[int, list[str]]]
 """Each line's number and cells."""
@@ -40,26 +53,27 @@ class Row:
 
 @attrs.frozen
 class Listing:
-    """The rows, the name of their layout, and in words where the text and the speaker are."""
+    """A file's rows, and how it was read, in the words that a `Reading` has."""
 
     rows: list[Row]
     layout: str
-    text: str
+    text: str = ""
     speaker: str | None = None
+    remark: str = ""
 
 
-def parse_span(start: object, end: object, duration: object) -> tuple[float, float] | None:
-    """From the times in seconds that a listing gives, or None if it gives none."""
+def parse_span(start: str, end: str, duration: str = "") -> tuple[float, float] | None:
+    """Return the start and end in seconds of the part that a listing gives, if it gives one."""
 
-    def seconds(value: object) -> float | None:
+    def seconds(value: str) -> float | None:
         try:
-            return None if value in (None, "") else float(str(value).replace(",", "."))
+            return float(value.replace(",", ".")) if value else None
         except ValueError:
-            raise SonorantError(f"{str(value)[:40]!r} is not a time in seconds") from None
+            raise SonorantError(f"{value[:40]!r} is not a time in seconds") from None
 
-    first, last, length = seconds(start), seconds(end), seconds(duration)
-    if first is None and last is None and length is None:
-        return None
+    if not (start or end):
+        return None  # A duration with no start is a remark, and in any unit.
+    first, last, length = seconds(start), seconds(end), seconds(start and duration)
     if last is None or last < 0:
         last = (first or 0.0) + length if length else math.inf
     return first or 0.0, last
@@ -78,192 +92,155 @@ def _festvox(text: str) -> Listing | None:
     return Listing(rows[title:], "Festvox", "the quotes")
 
 
-def _cell(cells: Sequence[str], place: int | None) -> str:
-    return cells[place].strip() if place is not None and place < len(cells) else ""
+def split_ids(text: str) -> Iterator[tuple[int, str, str]]:
+    """Yield each line's number, its first word, and the rest."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if cells := line.split(maxsplit=1):
+            yield number, cells[0], "".join(cells[1:]).strip()
 
 
-def _names_in(lines: Cells, place: int, is_name: IsName) -> int:
-    return sum(map(is_name, {_cell(cells, place) for _, cells in lines} - {""}))
+def _cell(cells: Sequence[str], *places: int) -> str:
+    """Return the first cell at these places that is not empty."""
+    return next(filter(None, (cells[p].strip() for p in places if p < len(cells))), "")
+
+
+@attrs.frozen
+class Places:
+    """The columns that each field is read from, the best first."""
+
+    name: list[int]
+    text: list[int]
+    speaker: list[int]
+    times: list[list[int]]
+
+    def row(self, number: int, cells: Sequence[str]) -> Row:
+        """Read one line's fields."""
+        name, text = _cell(cells, *self.name), _cell(cells, *self.text)
+        if not (name and text):
+            return Row(number, name, fault=NO_TEXT)
+        try:
+            span = parse_span(*(_cell(cells, *places) for places in self.times))
+        except SonorantError as error:
+            return Row(number, name, fault=str(error))
+        return Row(number, name, text, _cell(cells, *self.speaker) or None, span)
+
+
+@functools.lru_cache
+def places_in(header: tuple[str, ...], name: int | None = None) -> Places:
+    """Find the fields that a header names. `name` is the recordings' column, if it is known."""
+    text, speaker = (
+        [p for p in named(header, n) if p != name] for n in (TEXT_NAMES, SPEAKER_NAMES)
+    )
+    names = named(header, AUDIO_NAMES) if name is None else [name]
+    return Places(names[:1], text, speaker[:1], [named(header, n) for n in _TIME_NAMES])
 
 
 def _name_column(lines: Cells, header: Sequence[str], is_name: IsName) -> int | None:
-    """The column that names the most recordings."""
-    width = min(max((len(cells) for _, cells in lines), default=0), _MOST_COLUMNS)
-    places = dict.fromkeys([*named(header, AUDIO_NAMES), *range(width)])
+    """Find the column that the header gives the recordings, or else the one that names most."""
+
+    def count(place: int) -> int:
+        return sum(map(is_name, {_cell(cells, place) for _, cells in lines} - {""}))
+
     # Ids that count the rows may match other files than the paths beside them do.
-    for place in named(header, AUDIO_NAMES)[:1]:
-        if _names_in(lines, place, is_name):
-            return place
-    counts = {place: _names_in(lines, place, is_name) for place in places}
+    if (headed := named(header, AUDIO_NAMES)) and count(headed[0]):
+        return headed[0]
+    width = min(max((len(cells) for _, cells in lines), default=0), _MOST_COLUMNS)
+    counts = {place: count(place) for place in dict.fromkeys([*headed, *range(width)])}
     return max(counts, key=counts.__getitem__) if any(counts.values()) else None
 
 
 def _split_header(lines: Cells, is_name: IsName) -> tuple[list[str], Cells]:
-    """The names of the columns, if they have any, and the lines below them and any title."""
+    """Return the names of the columns, if they have any, and the lines below them and any title."""
     top = lines[:_TITLE_LINES]
     first = next((i for i, (_, cells) in enumerate(top) if any(map(is_name, cells))), len(top))
     for index, (_, cells) in enumerate(top[:first]):
         if cells[1:] and named(cells, (*AUDIO_NAMES, *TEXT_NAMES, *SPEAKER_NAMES)):
-            prose = any(cell.rstrip().endswith(_STOPS) for cell in cells)
+            prose = any(cell.rstrip().endswith(STOPS) for cell in cells)
             if named(cells, TEXT_NAMES) or (index == first - 1 and not prose):
                 return cells, lines[index + 1 :]
     return [], lines[next((i for i, (_, cells) in enumerate(top[:3]) if cells[1:]), 0) :]
 
 
-def _mend_under_header(cells: list[str], header: list[str], text: int, separator: str) -> list[str]:
-    """Join the cells of a text whose own commas were not quoted."""
-    end = text + 1 + max(len(cells) - len(header), 0)
-    # Empty cells at the end are gone, so a row may have too many and not look it.
-    if not header[1].startswith(" "):
-        while end < len(cells) and cells[end][:1] == " " and not cells[end - 1].endswith(_STOPS):
-            end += 1
-    return [*cells[:text], separator.join(cells[text:end]), *cells[end:]]
-
-
-def _mend_without_header(lines: Cells, separator: str, is_name: IsName) -> Cells:
-    """As `_mend_under_header`. The text is what lies between the columns of names and tags."""
-    rows = [cells for _, cells in lines if cells[1:] and any(map(is_name, cells))]
-    if not rows:
-        return lines
-    narrowest, name_last = min(map(len, rows)), not any(is_name(cells[0]) for cells in rows)
-    padded = any(cells[-1 if name_last else 1].startswith(" ") for cells in rows)
-
-    def is_tag(place: int) -> bool:
-        """Whether a column, counted from either end, is plainly no part of a sentence."""
-        cells = [row[place] for row in rows]
-        left, right = (place, place + 1) if place >= 0 else (place - 1, place)
-        if any(map(is_name, cells)) and place in (0, -1):
-            return True
-        if not padded and any(row[right].startswith(" ") for row in rows):
-            return False
-        if all(map(columns.is_number, cells)):
-            return place >= 0 or not all(row[left][-1:].isdigit() for row in rows)
-        recurs = 3 * len(set(cells)) <= 2 * len(cells) or not padded
-        return recurs and all(
-            columns.count_words(c) == 1 and c.strip()[-1].isalnum() for c in cells
-        )
-
-    lead = trail = 0
-    while lead + 1 < narrowest and (is_tag(lead) or (lead == 0 and not name_last)):
-        lead += 1
-    while lead + trail + 1 < narrowest and is_tag(-trail - 1):
-        trail += 1
-    even = len(rows) > 1 and all(len(cells) == narrowest for cells in rows)
-    # Where a space follows every separator, only a sentence's end on each row shows a column's.
-    stops = padded and len(rows) > 1 and all(any(c.endswith(_STOPS) for c in r[:-1]) for r in rows)
-
-    def mend(cells: list[str]) -> list[str]:
-        end = max(len(cells) - trail, lead + 1)
-        mended = cells[: lead + 1]
-        for cell in cells[lead + 1 : end]:
-            in_number = mended[-1][-1:].isdigit() and cell[:1].isdigit()
-            stopped = mended[-1].endswith(_STOPS)
-            ended = stops and stopped if cell.startswith(" ") else even or stopped
-            if in_number or not ended:
-                mended[-1] += separator + cell
-            else:
-                mended.append(cell)
-        return mended + cells[end:]
-
-    return [(number, mend(cells)) for number, cells in lines]
-
-
-def _table(text: str, is_name: IsName) -> tuple[list[str], Cells]:
-    """The header, if there is one, and the rows, with each text in one cell."""
+def _table(text: str, is_name: IsName) -> Table:
+    """Split the lines into cells, or else at their first space if only that finds recordings."""
     table = parse_table(text, indents=False)
-    spaced = [(n, line.split(maxsplit=1)) for n, line in enumerate(text.split("\n"), 1)]
-    spaced = [(number, cells) for number, cells in spaced if cells]
-    if not table.separator:
-        return _split_header(spaced, is_name)
-    header, lines = _split_header(table.rows, is_name)
-    if table.separator not in ",;":
-        return header, lines
-    if _name_column(lines, header, is_name) is None and _names_in(spaced, 0, is_name):
-        return _split_header(spaced, is_name)  # Every comma is the text's own.
-    if said := named(header, TEXT_NAMES):
-        shape = header, min(said), table.separator
-        return header, [(number, _mend_under_header(cells, *shape)) for number, cells in lines]
-    return header, _mend_without_header(lines, table.separator, is_name)
+    if table.separator and any(is_name(cell) for _, cells in table.rows for cell in cells):
+        return table
+    spaced = [(number, [name, rest][: 1 + bool(rest)]) for number, name, rest in split_ids(text)]
+    found = any(is_name(cells[0]) for _, cells in spaced)
+    return Table(spaced, " ") if found or not table.separator else table
 
 
-@attrs.frozen
-class _Places:
-    """The columns that are read. `width` is how many a row may fill, if no header says."""
-
-    name: int
-    texts: list[int]
-    speaker: int | None
-    times: list[int | None]
-    width: int | None
-
-    def row(self, number: int, cells: list[str]) -> Row:
-        name = _cell(cells, self.name)
-        text = next(filter(None, (_cell(cells, place) for place in self.texts)), "")
-        if not (name and text):
-            return Row(number, name, fault=NO_TEXT)
-        if self.width and columns.count_words(extra := " ".join(cells[self.width :]).strip()) > 1:
-            if not columns.same_sentences([text], [extra], least=0.75):
-                return Row(number, name, fault="it has more columns than the other lines")
-            text = extra
-        start, end, duration = (_cell(cells, place) for place in self.times)
-        try:
-            # A duration with no start is a remark, and in any unit.
-            span = parse_span(start, end, duration if start else None)
-        except SonorantError as error:
-            return Row(number, name, fault=str(error))
-        return Row(number, name, text, _cell(cells, self.speaker) or None, span)
+def _fitted_row(number: int, cells: list[str], places: Places, width: int, comma: str) -> Row:
+    """Read a line that may have more than `width` cells. They are the text's if `comma` cut it."""
+    text = min(places.text)
+    end = text + 1 + len(cells) - width
+    if len(cells) <= width:
+        return places.row(number, cells)
+    if comma and not any(c.endswith(STOPS) for c in cells[text : end - 1]):
+        return places.row(number, [*cells[:text], comma.join(cells[text:end]), *cells[end:]])
+    if not comma and places.text[0] == width - 1:
+        row, extra = places.row(number, cells), " ".join(cells[width:]).strip()
+        if count_words(extra) <= 1 or row.fault:
+            return row
+        if kept_share(row.text, extra) >= 0.75:
+            return attrs.evolve(row, text=extra)
+    fault = "it has more columns than the other lines. Name them in a first line, or quote its text"
+    return Row(number, _cell(cells, *places.name), fault=fault)
 
 
-def _places(header: list[str], lines: Cells, name: int, sentences_only: bool) -> _Places:
-    widths = sorted(len(cells) for _, cells in lines)
-    width = min(widths[len(widths) // 2], _MOST_COLUMNS)
-    speaker = next((place for place in named(header, SPEAKER_NAMES) if place != name), None)
-    others = {
-        place: [_cell(cells, place) for _, cells in lines]
-        for place in range(max(width, 2))
-        if place not in (name, speaker)
-    }
-    texts = [place for place in named(header, TEXT_NAMES) if place != name]
-    if not (by_name := bool(texts)):
-        texts = columns.text_columns(others, sentences_only or bool(header))
-    if texts and not by_name and speaker is None:
-        rest = {place: column for place, column in others.items() if place not in texts}
-        speaker = columns.speaker_column(rest, texts[0], others[texts[0]])
-    times = [
-        next(iter(named(header, names)), None)
-        for names in (("start", "starttime", "begin", "offset"), ("end", "endtime"), ("duration",))
-    ]
-    last = not header and texts[:1] == [width - 1]
-    return _Places(name, texts, speaker, times, width if last else None)
+def parse_listing(
+    text: str, is_name: IsName, sentences_only: bool = False, columns: Sequence[str] = ()
+) -> Listing:
+    """Read a listing's rows. `is_name` says whether a cell names a recording that is there.
 
-
-def parse_listing(text: str, is_name: IsName, sentences_only: bool = False) -> Listing:
-    """The rows of a listing. `is_name` says whether a cell names a recording that is there.
-
-    With `sentences_only`, a column of numbers or single words is never taken as the text.
+    `columns` takes the place of any header. With `sentences_only`, the file may be no listing at
+    all, so numbers are never its text, and single words only if they are named as that.
     """
     if festvox := _festvox(text):
         return festvox
-    header, lines = _table(text, is_name)
-    if (name := _name_column(lines, header, is_name)) is None:
-        name, known = next(iter(named(header, AUDIO_NAMES)), 0), []
-    else:
-        known = [(number, cells) for number, cells in lines if is_name(_cell(cells, name))]
-    if not known:
+    table = _table(text, is_name)
+    header, lines = _split_header(table.rows, is_name)
+    name = columns.index("id") if columns else _name_column(lines, header, is_name)
+    name = next(iter(named(header, AUDIO_NAMES)), 0) if name is None else name
+    if not (known := [cells for _, cells in lines if cells[1:] and is_name(_cell(cells, name))]):
         # With none of its recordings there, it does not matter which column is the text.
         rows = [Row(n, _cell(c, name), fault=None if c[1:] else NO_TEXT) for n, c in lines]
-        return Listing(rows, "a table", "no column")
-    places = _places(header, known, name, sentences_only)
-    if not places.texts:
-        return Listing(
-            [Row(known[0][0], "", fault="no column has the text")], "a table", "no column"
-        )
+        return Listing(rows, "a table")
+
+    # Where commas in the texts are not quoted, only the narrowest rows show the true width.
+    comma = table.separator if table.separator in ",;" and not table.even else ""
+    widths = sorted(min(len(cells), _MOST_COLUMNS) for cells in known)
+    usual = widths[len(widths) // 2]
+    width = widths[len(widths) // 10] if comma else usual
+    sample = [cells for cells in known if not comma or len(cells) <= max(width, len(header))]
+    cells_at = {place: [_cell(cells, place) for cells in sample] for place in range(width)}
+    others = [Column(p, cells) for p, cells in cells_at.items() if p != name and any(cells)]
+    places = places_in(tuple(columns or header), name)
+    layout, remark = BY_FLAG if columns else "a table, by its header", ""
+    if columns:
+        numbers = any(column.numbers for column in others if column.place in places.text)
+        too_few = usual <= max(places.text + places.speaker)
+        if width > len(columns) or too_few or (numbers and sentences_only):
+            fault = f"--columns {','.join(columns)} does not fit its {width} columns. A - skips one"
+            return Listing([Row(lines[0][0], "", fault=fault)], layout)
+        width = len(columns)
+    elif not places.text:
+        others = [column for column in others if column.place not in places.speaker]
+        if not (texts := find_texts(others, name, sentences_only or bool(header))):
+            fault = "no column has the text. Name it `text` in a first line, or give --columns"
+            return Listing([Row(lines[0][0], "", fault=fault)], layout)
+        places = attrs.evolve(places, text=[column.place for column in texts])
+        if not header:
+            layout, speaker, remark = known_layout(others, name, texts, table.separator == "|")
+            places = attrs.evolve(places, speaker=speaker)
+    if header and not columns:
+        width = len(header) if comma else max(len(header), width)
+    rows = [_fitted_row(number, cells, places, width, comma) for number, cells in lines]
 
     def describe(place: int) -> str:
-        example = next(filter(None, (_cell(cells, place) for _, cells in known)), "")
-        example = example if len(example) <= 40 else f"{example[:39]}…"
-        return f"column {place + 1} ({_cell(header, place) or example!r})"
+        example = next(filter(None, (_cell(cells, place) for cells in sample)), "")
+        return column_title(place, _cell(header, place) or example)
 
-    rows = [places.row(number, cells) for number, cells in lines]
-    speaker = None if places.speaker is None else describe(places.speaker)
-    return Listing(rows, "a table", describe(places.texts[0]), speaker)
+    speaker_title = describe(places.speaker[0]) if any(row.speaker for row in rows) else None
+    return Listing(rows, layout, describe(places.text[0]), speaker_title, remark)

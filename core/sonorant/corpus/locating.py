@@ -16,14 +16,14 @@ _LEVELS_UP = 3
 
 
 def _split(written: str) -> tuple[list[str], str]:
-    """The keys of the folders and of the stem in a path from any system."""
+    """Return the keys of the folders and of the stem in a path from any system."""
     *folders, name = re.split(r"[/\\]", key(written.strip()))
     stem, dot, suffix = name.rpartition(".")
     return [f for f in folders if f not in ("", ".")], stem if dot + suffix in SUFFIXES else name
 
 
 def _telling(folders: Iterable[str]) -> list[str]:
-    """The folders that tell one recording from another, which `wavs` does not."""
+    """Keep the folders that tell one recording from another, which `wavs` does not."""
     return [folder for folder in folders if not is_audio_folder(folder)]
 
 
@@ -53,7 +53,7 @@ class Locator:
         self._matches = functools.cache(self._best_fits)
 
     def knows(self, written: str) -> bool:
-        """Whether this cell of a table could be the name of a recording."""
+        """Say whether this cell of a table could be the name of a recording."""
         return _split(written)[1] in self._index or self._exact(written) is not None
 
     def _exact(self, written: str) -> Path | None:
@@ -73,7 +73,7 @@ class Locator:
         return groups
 
     def _fit(self, written: str, path: Path, anywhere: bool) -> tuple[int, ...] | None:
-        """How well a file of the right stem fits, the more the better. None if it is another.
+        """Score how well a file of the right stem fits, or return None if it is another.
 
         It fits if the written path ends with its whole place in the corpus, or is absolute and
         ends in its folder, or is the end of the file's own path.
@@ -91,10 +91,18 @@ class Locator:
         plain = -sum(map(len, actual)) if whole else 0
         return shared, whole, _shared_tail(given, actual), plain
 
+    def _twins(self, written: str, stem: str) -> list[Path]:
+        """Find the files that a bare name fits, if one is beside the listing and one in `wavs`."""
+        paths = [] if re.search(r"[/\\]", written) else self._namesakes(stem).get("", [])
+        paths = [path for path in paths if key(path.name) == key(written)] or paths
+        return paths if paths[1:] and paths[0].parent == self._folder else []
+
     def _best_fits(self, written: str, anywhere: bool) -> list[Path]:
+        folders, stem = _split(written)
+        if twins := self._twins(written, stem):
+            return twins
         if exact := self._exact(written):
             return [exact]
-        folders, stem = _split(written)
         paths, wanted = self._index.get(stem, []), _telling(folders)
         if wanted:
             paths = self._namesakes(stem)[wanted[-1]] + self._namesakes(stem)[""]
@@ -103,7 +111,7 @@ class Locator:
         return [path for path, fit in fits.items() if fit == best]
 
     def find_all(self, names: Sequence[tuple[str, str | None]]) -> list[Path | SonorantError]:
-        """For each name and its speaker, the recording or why there is none.
+        """Find the recording of each name and its speaker, or say why there is none.
 
         Folders of any name are searched only if the usual ones hold none of the recordings. So a
         lost take is never replaced from `old/`, or from Festvox's synthetic `prompt-wav/`.
@@ -122,9 +130,10 @@ class Locator:
     ) -> Path | SonorantError:
         if speaker and not _split(name)[0]:
             # Where speakers have folders, a bare name is never another speaker's file.
-            own = [path for path in paths if speaker in self._place(path)]
-            paths = own or [path for path in paths if speakers.isdisjoint(self._place(path))]
-        if len(paths) > 1 and len({tuple(_telling(self._place(path))) for path in paths}) > 1:
+            theirs = [path for path in paths if speaker in self._place(path)]
+            paths = theirs or [path for path in paths if speakers.isdisjoint(self._place(path))]
+        places = {(path.parent == self._folder, *_telling(self._place(path))) for path in paths}
+        if len(places) > 1:
             return AmbiguousName(f"{name} could be {paths[0]} or {paths[1]}: give its path")
         if not paths:
             return SonorantError(f"there is no audio for {name}")

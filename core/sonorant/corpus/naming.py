@@ -1,13 +1,14 @@
 """Names that keep speakers apart, and names of recordings that are safe in a path."""
 
 import collections
+import os
 import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from sonorant.corpus.folders import key
-from sonorant.corpus.layouts.reading import Entry
-from sonorant.corpus.walking import Found
+from sonorant.base.errors import SonorantError
+from sonorant.corpus.folders import key, names_no_speaker
+from sonorant.corpus.layouts.reading import Entry, Reading
 
 _NUMBERED = re.compile(r"(?i)(speaker|spk|s)?[ _-]?\d+|speaker|default|unknown")
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f/\\:*?"<>|]|\A\.|[. ]\Z')
@@ -15,8 +16,32 @@ _CONTROL = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 _MOST_CHARACTERS = 60
 
 
+def check_speakers(rule: str) -> None:
+    """Refuse a value of `--speakers` that is not `one`, `folders` or a pattern with a group."""
+    try:
+        cause = "" if rule in ("one", "folders") or re.compile(rule).groups else "it has no group"
+    except (re.error, OverflowError) as error:
+        cause = str(error)
+    if cause:
+        raise SonorantError(
+            "--speakers takes one, folders, or a regular expression whose first group is the "
+            f"speaker, such as '^([^_]+)_'. It cannot be {rule!r}: {cause}"
+        )
+
+
+def speaker_by_rule(rule: str, audio: Path, root: Path) -> str | None:
+    """Return the speaker that `folders` or a pattern gives, or None for the one of `root`."""
+    path = Path(os.path.relpath(audio, root))
+    if rule == "folders":
+        return next((f for f in path.parent.parts if f != ".." and not names_no_speaker(f)), None)
+    match = re.search(rule, path.name) or re.search(rule, path.as_posix())
+    if not (match and match[1]):
+        raise SonorantError(f"{audio}: --speakers {rule!r} finds no speaker in {path.as_posix()!r}")
+    return match[1]
+
+
 def _folder_speakers(chains: Collection[tuple[str, ...]]) -> dict[tuple[str, ...], str]:
-    """The last folder's name, or for `ann/happy` and `bob/happy`, `ann-happy` and `bob-happy`."""
+    """Name each by its last folder, or `ann/happy` and `bob/happy` `ann-happy` and `bob-happy`."""
     groups = collections.defaultdict(list)
     for chain in chains:
         groups[chain[-1]].append(chain)
@@ -29,24 +54,24 @@ def _folder_speakers(chains: Collection[tuple[str, ...]]) -> dict[tuple[str, ...
     return names
 
 
-def speaker_names(found: Sequence[Found]) -> list[tuple[str, Entry]]:
-    """Each entry after its speaker. Speaker 0 of one folder is not speaker 0 of another."""
-    owners = _folder_speakers({one.folders for one in found})
+def speaker_names(readings: Sequence[Reading]) -> list[tuple[str, Entry]]:
+    """Pair each entry with its speaker. Speaker 0 of one folder is not speaker 0 of another."""
+    owners = _folder_speakers({reading.folders for reading in readings})
     places = collections.defaultdict(set)
-    for one in found:
-        for entry in () if one.reading.shared_ids else one.reading.entries:
+    for reading in readings:
+        for entry in () if reading.shared_ids else reading.entries:
             if entry.speaker and _NUMBERED.fullmatch(entry.speaker):
-                places[entry.speaker].add(owners[one.folders])
+                places[entry.speaker].add(owners[reading.folders])
     pairs = []
-    for one in found:
-        owner = owners[one.folders]
+    for reading in readings:
+        owner = owners[reading.folders]
         spellings: dict[str, str] = {}
-        for entry in one.reading.entries:
+        for entry in reading.entries:
             speaker = _CONTROL.sub(" ", entry.speaker or "").strip() or owner
             # A name that was typed on each row may vary in case, unlike an id.
             if (typed := key(speaker)).replace(" ", "").isalpha():
                 speaker = spellings.setdefault(typed, speaker)
-            if len(places.get(entry.speaker or "", ())) > 1 and not one.reading.shared_ids:
+            if len(places.get(entry.speaker or "", ())) > 1 and not reading.shared_ids:
                 speaker = f"{owner}-{speaker}"
             pairs.append((speaker, entry))
     return pairs
@@ -57,7 +82,7 @@ def _as_folder(name: str) -> str:
 
 
 def recording_names(recordings: Sequence[tuple[str, Path]]) -> list[str]:
-    """For each speaker and file, a name that differs from the others in more than letter case."""
+    """Name each speaker and file, so that the names differ in more than letter case."""
     several = len({speaker for speaker, _ in recordings}) > 1
     stems = collections.Counter((speaker, key(audio.stem)) for speaker, audio in recordings)
     copies: collections.Counter[str] = collections.Counter()

@@ -12,11 +12,13 @@ import attrs
 
 from sonorant.audio.reading import probe
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import StrPath
-from sonorant.corpus.folders import names_no_speaker
-from sonorant.corpus.layouts.reading import Entry
-from sonorant.corpus.naming import recording_names, speaker_names
-from sonorant.corpus.walking import PART_OF_A_FILE, Found, Seen, Walk, nothing_usable
+from sonorant.base.files import StrPath, choose_codec
+from sonorant.corpus.columns import parse_columns
+from sonorant.corpus.folders import Tree, names_no_speaker
+from sonorant.corpus.layouts.reading import Entry, Reading
+from sonorant.corpus.listings import BY_FLAG
+from sonorant.corpus.naming import check_speakers, recording_names, speaker_by_rule, speaker_names
+from sonorant.corpus.walking import PART_OF_A_FILE, Seen, Walk, nothing_usable
 
 log = logging.getLogger("sonorant")
 
@@ -29,10 +31,11 @@ _STRESS_MARK = re.compile(r"(?<![\d+])\+(?=[аеёиоуыэюяіїє])", re.IG
 
 @attrs.frozen
 class Recording:
-    """`name` is unique in its corpus: the file's stem, after the speaker if there are several.
+    """An audio file, with its text and its speaker.
 
-    It is a relative path that stays inside any folder that it is joined to. `text_file` is its
-    own transcript, unless its text is from a listing.
+    `name` is unique in its corpus: the file's stem, after the speaker if there are several. It is
+    a relative path that stays inside any folder that it is joined to. `text_file` is its own
+    transcript, unless its text is from a listing.
     """
 
     name: str
@@ -71,19 +74,19 @@ def as_paths(corpora: StrPath | Sequence[StrPath]) -> list[Path]:
 
 
 def _limited(recordings: Sequence[Recording], most: int) -> list[Recording]:
-    """At most so many of each speaker's, and as far as can be, sentences that no other has."""
+    """Keep at most so many of each speaker's, and prefer sentences that no other has."""
     by_speaker = collections.defaultdict(list)
     for recording in recordings:
         by_speaker[recording.speaker].append(recording)
     kept: list[Recording] = []
-    for own in sorted(by_speaker.values(), key=len):
+    for theirs in sorted(by_speaker.values(), key=len):
         taken = {recording.text for recording in kept}
-        kept += sorted(own, key=lambda recording: recording.text in taken)[:most]
+        kept += sorted(theirs, key=lambda recording: recording.text in taken)[:most]
     return kept
 
 
 def _measure(entry: Entry) -> tuple[int, float]:
-    """The rate and the length of a recording, if its text is for the whole of it."""
+    """Return the rate and the length of a recording, if its text is for the whole of it."""
     start, end = entry.span or (0, float("inf"))
     if start <= _SPAN_SLACK:
         rate, seconds = probe(entry.audio)
@@ -93,9 +96,12 @@ def _measure(entry: Entry) -> tuple[int, float]:
 
 
 def _recordings(pairs: Sequence[tuple[str, Entry]], left_out: list[str]) -> Iterator[Recording]:
-    """The recording of each speaker and entry. Those that cannot be used go to `left_out`."""
+    """Yield the recording of each speaker and entry. Those that cannot be used go to `left_out`."""
     from tqdm import tqdm
 
+    blank = "its speaker is blank. Fill it in, or give --speakers"
+    left_out += [f"{entry.where}: {blank}" for _, entry in pairs if entry.speaker == ""]
+    pairs = [(speaker, entry) for speaker, entry in pairs if entry.speaker != ""]
     names = recording_names([(speaker, entry.audio) for speaker, entry in pairs])
     hidden = None if log.isEnabledFor(logging.INFO) else True
     shown = tqdm(pairs, "opening", leave=False, disable=hidden, unit="file", delay=2)
@@ -107,12 +113,15 @@ def _recordings(pairs: Sequence[tuple[str, Entry]], left_out: list[str]) -> Iter
             left_out.append(f"{entry.audio}: {error}")
 
 
-def _layout_lines(root: Path, found: Sequence[Found]) -> Iterator[str]:
-    """How each source was read. Many that were read alike, as chapters are, share a line."""
+def _layout_lines(root: Path, readings: Sequence[Reading]) -> Iterator[str]:
+    """Say how each source was read. Many that were read alike, as chapters are, share a line."""
     alike = collections.defaultdict(list)
-    for reading in (one.reading for one in found):
+    for reading in readings:
         speaker = reading.speaker or "the folder's name"
         how = f"{reading.layout}; text from {reading.text}; speaker from {speaker}"
+        if reading.remark:
+            how += f"; {reading.remark}"
+            log.info("%s: %s", reading.source, reading.remark)
         if any(_STRESS_MARK.search(entry.text) for entry in reading.entries):
             how += "; + before a Cyrillic vowel is taken for a stress mark, and dropped"
         alike[how].append(reading.source)
@@ -123,20 +132,27 @@ def _layout_lines(root: Path, found: Sequence[Found]) -> Iterator[str]:
             yield from (f"{source}: {how}" for source in sources)
 
 
-def _walk(folder: Path, seen: Seen) -> Walk:
-    if not os.path.isdir(folder):
-        cause = "a corpus is a folder, and this is a file" if os.path.exists(folder) else ""
-        raise SonorantError(f"{folder}: {cause or 'no such folder'}")
-    walk = Walk(folder, seen)
-    if not (walk.repeats or any(found.reading.entries for found in walk.found)):
+def _walk(tree: Tree, seen: Seen) -> Walk:
+    if not os.path.isdir(tree.root):
+        cause = "a corpus is a folder, and this is a file" if os.path.exists(tree.root) else ""
+        raise SonorantError(f"{tree.root}: {cause or 'no such folder'}")
+    walk = Walk(tree, seen)
+    if not (walk.repeats or any(reading.entries for reading in walk.found)):
         raise walk.failure()
     return walk
 
 
-def _own_name(folder: Path, alone: bool) -> str:
-    """The speaker of a folder that was given. `ann/data` and `bob/data` are two."""
+def _folder_speaker(folder: Path, alone: bool) -> str:
+    """Name the speaker of a folder that was given. `ann/data` and `bob/data` are two."""
     parts = Path(os.path.abspath(folder)).parts[::-1]
     return next((part for part in parts if alone or not names_no_speaker(part)), parts[0])
+
+
+def _overrule(reading: Reading, rule: str, root: Path, default: str) -> None:
+    """Replace a reading's speakers with those of `--speakers`."""
+    names = [rule != "one" and speaker_by_rule(rule, e.audio, root) for e in reading.entries]
+    reading.set_speakers([name or default for name in names], f"--speakers {rule}")
+    reading.remark, reading.shared_ids = "", True
 
 
 def read_corpus(
@@ -147,25 +163,35 @@ def read_corpus(
     speakers: str | None = None,
     encoding: str | None = None,
 ) -> Corpus:
-    """The recordings under one or more folders, and at most `most` of each speaker's.
+    """Read the recordings under one or more folders, and at most so many of each speaker's.
 
-    Where a layout names no speaker, a folder's name is its speaker's.
+    `columns` says what a table's columns hold, such as `id,text,-,speaker`. `speakers` overrules
+    the layout with `one`, `folders`, or a regular expression whose first group is the speaker in a
+    file's name or else its path. `encoding` is that of text files with no byte-order mark.
     """
-    most = max_utterances
-    if most is not None and most < 1:
-        raise SonorantError(f"the limit on utterances must be at least 1, not {most}")
+    if max_utterances is not None and max_utterances < 1:
+        raise SonorantError(f"the limit on utterances must be at least 1, not {max_utterances}")
+    header = [] if columns is None else parse_columns(columns)
+    choose_codec(b"", encoding)
+    if speakers is not None:
+        check_speakers(speakers)
     folders, source = as_paths(corpora), ", ".join(map(str, as_paths(corpora)))
-    seen = Seen()
-    found: list[Found] = []
-    left_out: list[str] = []
+    seen, readings, left_out = Seen(), [], []
     layouts: list[str] = []
     for folder in folders:
-        walk, own = _walk(folder, seen), _own_name(folder, alone=len(folders) == 1)
-        found += [attrs.evolve(one, folders=one.folders or (own,)) for one in walk.found]
+        walk = _walk(Tree(folder, encoding, header), seen)
+        default = _folder_speaker(folders[0] if speakers == "one" else folder, len(folders) == 1)
+        for reading in walk.found:
+            reading.folders = reading.folders or (default,)
+            if speakers:
+                _overrule(reading, speakers, folder, default)
+        readings += walk.found
         left_out += walk.left_out
         layouts += _layout_lines(folder, walk.found)
-    recordings = sorted(_recordings(speaker_names(found), left_out), key=_name)
+    if header and not any(BY_FLAG in reading.layout for reading in readings):
+        raise SonorantError(f"{source}: --columns is for a table, and this is {layouts[0]}")
+    recordings = sorted(_recordings(speaker_names(readings), left_out), key=_name)
     if not recordings:
         raise nothing_usable(source, left_out)
-    kept = sorted(_limited(recordings, most), key=_name) if most else recordings
-    return Corpus(tuple(kept), tuple(left_out), source, tuple(layouts))
+    kept = _limited(recordings, max_utterances) if max_utterances else recordings
+    return Corpus(tuple(sorted(kept, key=_name)), tuple(left_out), source, tuple(layouts))

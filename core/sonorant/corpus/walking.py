@@ -1,22 +1,20 @@
 """Offering each folder of a corpus to the layouts, and accounting for every recording."""
 
 import collections
-import contextlib
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import attrs
 
 from sonorant.audio.reading import probe
 from sonorant.base.errors import SonorantError
-from sonorant.corpus.folders import Tree, key, leads_up, names_no_speaker
+from sonorant.corpus.folders import Tree, is_part, key, leads_up, names_no_speaker
 from sonorant.corpus.layouts import (
     beside,
     common_voice,
     kaldi,
     librispeech,
-    libritts,
     listed,
     manifests,
     parallel,
@@ -24,18 +22,10 @@ from sonorant.corpus.layouts import (
 )
 from sonorant.corpus.layouts.reading import Entry, Reading
 
-Reader = Callable[[Path, Tree], list[Reading]]
-
 # The first of these to find a recording has the folder and all that is under it.
-_WHOLE: tuple[Reader, ...] = (
-    common_voice.read,
-    kaldi.read,
-    listed.read,
-    manifests.read,
-    parallel.read,
-)
+_WHOLE = (common_voice.read, kaldi.read, listed.read, manifests.read, parallel.read)
 # These read one folder, and leave those under it to the walk.
-_FLAT: tuple[Reader, ...] = (librispeech.read, libritts.read, beside.read)
+_FLAT = (librispeech.read, librispeech.read_libritts, beside.read)
 _NAMED_ONE_BY_ONE = 10
 _LEVELS_UP = 2
 _KNOWN = (
@@ -49,14 +39,6 @@ PART_OF_A_FILE = (
 
 
 @attrs.frozen
-class Found:
-    """A reading, and the folders on the way to it whose names may be a speaker's."""
-
-    reading: Reading
-    folders: tuple[str, ...]
-
-
-@attrs.frozen
 class Seen:
     """What earlier walks have read: the real paths of folders, and the recordings."""
 
@@ -65,12 +47,12 @@ class Seen:
 
 
 def _identity(audio: Path) -> tuple[str, str]:
-    """What the copies of one recording in several formats share."""
+    """Return what the copies of one recording in several formats share."""
     return os.path.abspath(audio.parent), key(audio.stem)
 
 
 def _kinds(paths: Iterable[Path]) -> str:
-    """Files in a few words: each by its name, or where there are many, by their suffix."""
+    """Describe files in a few words: each by its name, or where there are many, by their suffix."""
     groups = collections.defaultdict(list)
     for path in paths:
         groups[path.suffix.lower()].append(path.name)
@@ -84,11 +66,13 @@ def _kinds(paths: Iterable[Path]) -> str:
 class Walk:
     """All that is found under one folder. `repeats` says whether any of it was `seen` before."""
 
-    def __init__(self, root: Path, seen: Seen) -> None:
-        self.found: list[Found] = []
+    def __init__(self, tree: Tree, seen: Seen) -> None:
+        root = tree.root
+        self.found: list[Reading] = []
         self.left_out: list[str] = []
-        self._tree, self._seen, self._earlier = Tree(root), seen, frozenset(seen.folders)
+        self._tree, self._seen, self._earlier = tree, seen, frozenset(seen.folders)
         self._accounted: set[tuple[str, str]] = set()
+        self._faults_above: list[str] = []
         self.repeats = False
         name = Path(os.path.abspath(root)).name
         names = () if names_no_speaker(name) else (name,)
@@ -105,7 +89,7 @@ class Walk:
         if not any(reading.entries for reading in readings):
             failed += readings
             return False
-        self.found += [Found(reading, names) for reading in readings if reading.entries]
+        self.found += [attrs.evolve(r, folders=names) for r in readings if r.entries]
         self._account(readings)
         return True
 
@@ -127,7 +111,7 @@ class Walk:
         any(self._take(read(folder, tree), names, failed) for read in _FLAT)
         for inner in tree.folders(folder):
             if not leads_up(inner):
-                self._visit(inner, names if names_no_speaker(inner.name) else (*names, inner.name))
+                self._visit(inner, names if is_part(inner.name) else (*names, inner.name))
         # A file with a listing's name that names no recording matters only if nothing else does.
         if len(self.found) == before and not self._take(
             listed.read_others(folder, tree), names, failed
@@ -138,12 +122,14 @@ class Walk:
         """Read a folder such as `wavs` or `wav48/p225` by the texts of the corpus that holds it."""
         root = Path(os.path.abspath(self._tree.root))
         for above in root.parents[:_LEVELS_UP]:
-            tree = Tree(above)
+            tree = Tree(above, self._tree.encoding, self._tree.columns)
             for read in _WHOLE:
-                readings = []
-                # What lies above was not asked for, so its faults are not the user's to mend.
-                with contextlib.suppress(SonorantError):
+                try:
                     readings = read(above, tree)
+                except SonorantError as error:
+                    # What lies above was not asked for, so this matters only if nothing is found.
+                    self._faults_above.append(str(error))
+                    continue
                 for reading in readings:
                     reading.entries = [e for e in reading.entries if e.audio.is_relative_to(root)]
                     reading.unused, reading.left_out = [], []
@@ -153,15 +139,15 @@ class Walk:
     def _drop_repeats(self) -> None:
         """Keep one entry of a recording that is listed again, and none if the two disagree."""
         groups: dict[tuple[str, str], list[Entry]] = collections.defaultdict(list)
-        for found in self.found:
-            for entry in found.reading.entries:
+        for reading in self.found:
+            for entry in reading.entries:
                 groups[_identity(entry.audio)].append(entry)
         new = [group for audio, group in groups.items() if audio not in self._seen.audio]
         self.repeats |= len(new) < len(groups)
         self._seen.audio.update(groups)
         kept = {id(agreed) for group in new if (agreed := self._agreed(group))}
-        for found in self.found:
-            found.reading.entries = [entry for entry in found.reading.entries if id(entry) in kept]
+        for reading in self.found:
+            reading.entries = [entry for entry in reading.entries if id(entry) in kept]
 
     def _agreed(self, entries: list[Entry]) -> Entry | None:
         first = next((entry for entry in entries if entry.speaker), entries[0])
@@ -170,7 +156,7 @@ class Walk:
             if first.span and other.span and first.span[0] != other.span[0]:
                 self.left_out.append(f"{first.where}: {first.audio.name} {PART_OF_A_FILE}")
                 return None
-            if words != others or other.speaker not in (None, first.speaker):
+            if words != others or other.speaker not in (None, "", first.speaker):
                 self.left_out.append(
                     f"{other.where}: {other.audio.name} is listed twice, and {first.where} gives "
                     f"another {'text' if words != others else 'speaker'}"
@@ -194,13 +180,13 @@ class Walk:
                 self.left_out += [f"{path}: it has no text" for path in untold]
 
     def failure(self) -> SonorantError:
-        """The error for a folder in which nothing can be used. It says what is there."""
+        """Make the error for a folder in which nothing can be used. It says what is there."""
         tree, root = self._tree, self._tree.root
         audio = [path for paths in tree.index(root).values() for path in paths]
         files = [path for folder in tree.walk(root) for path in tree.files(folder)]
         others = _kinds(sorted(set(files) - set(audio)))
-        if self.left_out:
-            message = str(nothing_usable(root, self.left_out))
+        if causes := self.left_out or self._faults_above:
+            message = str(nothing_usable(root, causes))
         elif audio:
             message = (
                 f"{root}: the audio has no text in a known layout. There is audio "
@@ -218,7 +204,7 @@ class Walk:
 
 
 def nothing_usable(corpus: object, left_out: Sequence[str]) -> SonorantError:
-    """The error for a corpus of which every recording is left out."""
+    """Make the error for a corpus of which every recording is left out."""
     first = f". {left_out[0]}" if left_out else ""
     more = f" (and {len(left_out) - 1} more)" if len(left_out) > 1 else ""
     return SonorantError(f"{corpus}: no recording can be used{first}{more}")

@@ -83,10 +83,11 @@ def test_with_no_device_it_says_what_to_do(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
 def test_arguments_are_read_whatever_the_locale(voice, tmp_path, encoding):
     plain = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    flag = [] if encoding == "utf-8" else ["--encoding", encoding]
     path, text = tmp_path / "Zoë.raw", "Zoë’s café"
-    subprocess.run([*SAY, text.encode(encoding), "-o", path], env=plain, check=True)
+    subprocess.run([*SAY, text.encode(encoding), "-o", path, *flag], env=plain, check=True)
     assert path.read_bytes() == voice.say(text).pcm()
     rows = subprocess.check_output(
-        [*SONORANT, "phones", "--set=frontend=letters", "Zoë".encode(encoding)], env=plain
+        [*SONORANT, "phones", "--set=frontend=letters", "Zoë".encode(encoding), *flag], env=plain
     )
     assert rows.decode() == "Zoë\tz o ë\n"

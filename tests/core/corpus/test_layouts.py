@@ -6,29 +6,15 @@ import os
 import re
 import subprocess
 
-import numpy as np
 import pytest
-import soundfile
 from praatio import textgrid
 
 import sonorant
+from corpus_files import ONE, THREE, TWO, build, lines
 from sonorant.api import PluginError, SonorantError
 from sonorant.corpus.readers import read_corpus
 from sonorant.plugging.registry import Registry
 from support import ROOT, SONORANT
-
-ONE, TWO, THREE = "You have the advantage.", '"Well," he said, "go on."', "Then we went home."
-
-
-def build(root, files):
-    """Text for a string, and for a number, audio of so many tenths of a second."""
-    for name, content in files.items():
-        (path := root / name).parent.mkdir(parents=True, exist_ok=True)
-        if isinstance(content, int):
-            soundfile.write(path, 0.3 * np.sin(np.arange(1600 * content) / 5), 16_000)
-        else:
-            path.write_text(content, "utf-8")
-    return root
 
 
 @pytest.fixture
@@ -43,10 +29,6 @@ def found(*folders):
 
 def left_out(folder):
     return "\n".join(read_corpus(folder).left_out)
-
-
-def lines(*objects):
-    return "".join(json.dumps(one) + "\n" for one in objects)
 
 
 @pytest.mark.parametrize(
@@ -118,7 +100,7 @@ def test_a_russian_stress_mark_is_not_a_plus(make):
 
 def test_the_line_says_which_columns_were_taken(make):
     root = make({"metadata.csv": f"a|ann|{ONE}\nb|bob|{TWO}", "wav/a.wav": 2, "wav/b.wav": 3})
-    how = f"a table; text from column 3 ({ONE!r}); speaker from column 2 ('ann')"
+    how = f"Piper; text from column 3 ({ONE!r}); speaker from column 2 ('ann')"
     assert read_corpus(root).layouts == (f"{root / 'metadata.csv'}: {how}",)
 
 

@@ -4,14 +4,16 @@ import pytest
 
 from sonorant import SonorantError
 from sonorant.context import parse_labels
+from sonorant.corpus.columns import parse_columns
 from sonorant.corpus.listings import parse_listing
 
 EXPECTED = [("a", 'He said "go", 1,000 times; twice.'), ("b", "Bye.")]
 RAW, QUOTED = EXPECTED[0][1], '"He said ""go"", 1,000 times; twice."'
 
 
-def parse(text):
-    return parse_listing(text, lambda cell: cell.strip() in ("a", "b", *NAMES))
+def parse(text, columns=None):
+    header = parse_columns(columns) if columns else ()
+    return parse_listing(text, lambda cell: cell.strip() in ("a", "b", *NAMES), columns=header)
 
 
 @pytest.mark.parametrize(
@@ -21,6 +23,9 @@ def parse(text):
         f"a|He said go.|{RAW}\n\n\nb|Bye.|\n",
         f"a|{QUOTED}\nb|Bye.",
         f"a,{RAW}\nb,Bye.",
+        f'"a|{QUOTED[1:]}\nb|Bye.',
+        f'"a|{QUOTED[1:]};;\n"b|Bye.";;',
+        f'file,text,\na,{QUOTED},a note\nb,"Bye.\n",',
         f"a;{RAW}\nb;Bye.",
         f"a {RAW}\nb Bye.",
         f"Datei;Satz\na;{QUOTED}\nb;Bye.",
@@ -52,7 +57,13 @@ NO_SPEAKERS = {
     "the length": [str(len(text)) for text in SAID],
     "seconds": ["2.5", "2.5", "3.25", "3.25"],
     "a state": ["checked", "checked", "redo", "checked"],
+    "ratings": ["5", "4", "5", "4"],
+    "moods": ["calm", "excited", "calm", "excited"],
+    "names": ["anna", "bob", "anna", "bob"],
     "one note": ["recorded in the kitchen with the door shut"] * 4,
+}
+OTHER_TEXTS = {
+    "German": ["Du bist im Vorteil.", "Wir zahlten viel.", "Sie sind fort.", "Nur weiter!"],
     "IPA": ["wˈɛl juː hæv ðɪ ɐdvˈæntɪdʒ", "wiː pˈeɪd", "jˈɛs ðeɪ lˈɛft", "ɡˌoʊ ˈɑːn"],
     "plain IPA": ["wɛl ju hæv ði ədvæntɪdʒ", "wi peɪd", "jɛs ðeɪ lɛft", "ɡoʊ ɑn"],
     "ARPAbet": ["W EH1 L Y UW1 HH AE1 V", "W IY1 P EY1 D", "Y EH1 S DH EY1", "G OW1 AA1 N"],
@@ -64,8 +75,8 @@ def table(*columns, separator="|"):
     return "\n".join(map(separator.join, zip(*columns, strict=True)))
 
 
-def read(text):
-    return [(row.name, row.text, row.speaker) for row in parse(text).rows]
+def read(text, columns=None):
+    return [(row.name, row.text, row.speaker) for row in parse(text, columns).rows]
 
 
 @pytest.mark.parametrize("extra", NO_SPEAKERS)
@@ -80,14 +91,55 @@ def test_a_third_column_is_neither_the_text_nor_a_speaker(extra, separator):
 @pytest.mark.parametrize("separator", [",", ", "])
 def test_a_third_column_after_commas_that_were_not_quoted(extra, separator):
     text = table(NAMES, SAID, NO_SPEAKERS[extra], separator=separator)
-    assert [row.text for row in parse(text).rows] == SAID
+    assert [row.text for row in parse(text, "id,text,-").rows] == SAID
+    if (extra, separator) != ("one note", ", "):
+        assert [row.text for row in parse(text).rows] == SAID
 
 
 @pytest.mark.parametrize("speakers", [SPEAKERS, ["0", "1", "0", "1"]])
 @pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
-def test_columns_are_found_in_any_order(order, speakers):
-    columns = [[NAMES, SAID, speakers][place] for place in order]
-    assert read(table(*columns)) == list(zip(NAMES, SAID, speakers, strict=True))
+@pytest.mark.parametrize("separator", "|,")
+def test_speakers_are_pipers_or_else_the_flag_that_gives_them_is_named(order, speakers, separator):
+    text = table(*([NAMES, SAID, speakers][place] for place in order), separator=separator)
+    flag = ",".join(["id", "text", "speaker"][place] for place in order)
+    expected = list(zip(NAMES, SAID, speakers, strict=True))
+    assert read(text, flag) == expected
+    if (flag, separator) == ("id,speaker,text", "|"):
+        assert read(text) == expected
+    elif flag.index("speaker") < flag.index("text"):
+        with pytest.raises(SonorantError, match=f"may name speakers.*--columns {flag} or"):
+            parse(text)
+    else:
+        assert read(text) == [(name, said, None) for name, said, _ in expected]
+        assert parse(text).remark.endswith(f"--columns {flag}")
+
+
+def test_the_flag_overrules_a_header_and_skips_columns():
+    text = "file|text|speaker|note\n" + table(NAMES, SPEAKERS, NO_SPEAKERS["moods"], SAID)
+    assert read(text, "id,speaker,-,text") == list(zip(NAMES, SAID, SPEAKERS, strict=True))
+
+
+@pytest.mark.parametrize("flag", ["id,text", "id,text,-,speaker"])
+@pytest.mark.parametrize("separator", "|,")
+def test_a_flag_that_does_not_fit_the_table(flag, separator):
+    (row,) = parse(table(NAMES, SAID, SPEAKERS, separator=separator), flag).rows
+    assert f"--columns {flag} does not fit its 3 columns" in row.fault
+
+
+@pytest.mark.parametrize("flag", ["", "text", "id,id,text", "id,text,gender"])
+def test_a_flag_that_makes_no_sense(flag):
+    with pytest.raises(SonorantError, match="--columns takes id, text"):
+        parse_columns(flag)
+
+
+def test_a_gender_is_not_a_speaker():
+    assert parse("file,text,gender\nu0,Go on.,f\nu1,No.,m").speaker is None
+
+
+def test_a_note_after_an_unquoted_comma_is_never_spoken():
+    rows = parse("u0,Go on.,redo\nu1,No.\nu2,Yes,sir.").rows
+    assert [row.text for row in rows] == ["", "No.", "Yes,sir."]
+    assert "more columns" in rows[0].fault
 
 
 @pytest.mark.parametrize("separator", "|,\t")
@@ -114,8 +166,8 @@ def test_the_text_may_come_before_the_name(separator):
 )
 def test_texts_of_any_kind_are_told_from_speakers(said):
     speakers = ["anna", "bob", "anna", "bob"]
-    for columns in ((said, speakers), (speakers, said)):
-        assert read(table(NAMES, *columns)) == list(zip(NAMES, said, speakers, strict=True))
+    assert read(table(NAMES, speakers, said)) == list(zip(NAMES, said, speakers, strict=True))
+    assert read(table(NAMES, said, speakers)) == list(zip(NAMES, said, [None] * 4, strict=True))
 
 
 def test_the_normalised_text_is_preferred_and_never_stood_in_for_by_a_name():
@@ -124,11 +176,14 @@ def test_the_normalised_text_is_preferred_and_never_stood_in_for_by_a_name():
     assert parse(text).rows[2].fault
 
 
-def test_two_columns_of_other_sentences_are_refused_until_a_header_chooses():
-    other = ["Du bist im Vorteil.", "Wir zahlten viel.", "Sie sind fort.", "Nur weiter!"]
-    with pytest.raises(SonorantError, match=r"column 2 .* column 3 \('Du bist.* first line"):
-        parse(table(NAMES, SAID, other))
-    assert [row.text for row in parse("file|en|text\n" + table(NAMES, SAID, other)).rows] == other
+@pytest.mark.parametrize("other", OTHER_TEXTS.values(), ids=OTHER_TEXTS)
+def test_two_columns_of_other_sentences_are_refused_until_a_header_or_the_flag_chooses(other):
+    text = table(NAMES, SAID, other)
+    doubt = r"column 2 .* column 3 .* first line.*--columns id,text,- or --columns id,-,text"
+    with pytest.raises(SonorantError, match=doubt):
+        parse(text)
+    assert [row.text for row in parse(f"file|en|text\n{text}").rows] == other
+    assert [row.text for row in parse(text, "id,text,-").rows] == SAID
 
 
 def test_a_separator_inside_one_text_does_not_cut_it_short():
@@ -142,7 +197,8 @@ def test_a_space_after_each_comma_with_some_texts_in_quotes(header):
     said = [f'"{text}"' if "," in text else text for text in SAID]
     speakers = ["anna", "bob", "anna", "bob"]
     text = header + table(NAMES, said, speakers, separator=", ")
-    assert read(text) == list(zip(NAMES, SAID, speakers, strict=True))
+    flag = None if header else "id,text,speaker"
+    assert read(text, flag) == list(zip(NAMES, SAID, speakers, strict=True))
 
 
 @pytest.mark.parametrize("separator", "|\t")

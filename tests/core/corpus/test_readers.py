@@ -41,7 +41,7 @@ def test_ljspeech(tmp_path, rows):
 
 def test_text_beside_audio_in_a_folder_for_each_speaker(tmp_path):
     tone(tmp_path / "ann/take é.ogg")
-    (tmp_path / "ann/take é.txt").write_text("Café.", "cp1252")
+    (tmp_path / "ann/take é.txt").write_text("Café.", "utf-8")
     tone(tmp_path / "bob/take.wav")
     (tmp_path / "bob/take.lab").write_text("Two.\n")
     expected = {"ann/take é": "Café.", "bob/take": "Two."}

@@ -2,11 +2,9 @@
 
 from pathlib import Path
 
-import attrs
-
 from sonorant.audio.reading import SUFFIXES
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import prefix_errors, read_text
+from sonorant.base.files import prefix_errors, read_bytes
 from sonorant.corpus.folders import Tree, by_stem
 from sonorant.corpus.layouts.reading import Entry, Reading
 from sonorant.corpus.textgrids import parse_textgrid
@@ -17,21 +15,26 @@ _ENDINGS = (".txt", ".lab", ".textgrid")
 
 
 def texts_in(folder: Path, tree: Tree) -> dict[str, Path]:
-    """The transcripts in a folder, by their recording's stem. `a.wav.txt` is one for `a`."""
+    """List the transcripts in a folder, by their recording's stem. `a.wav.txt` is one for `a`."""
     texts = {}
     for stem, path in sorted(by_stem(tree.files(folder), _ENDINGS).items(), reverse=True):
         texts[stem.rpartition(".")[0] if stem.endswith(SUFFIXES) else stem] = path
     return texts
 
 
-def add_pair(reading: Reading, audio: Path, source: Path, speaker: str | None) -> str | None:
-    """Add a recording with the text in `source`. Gives the name of a tier that may be a speaker."""
+def add_pair(
+    reading: Reading, audio: Path, source: Path, speaker: str | None, tree: Tree
+) -> str | None:
+    """Add a recording with the text in `source`. Return a tier's name that may be a speaker's."""
+    data = text = tier = None
     try:
-        text, tier = read_text(source, MAX_TRANSCRIPT_BYTES), None
+        text = tree.decode(source, data := read_bytes(source, MAX_TRANSCRIPT_BYTES))
         if source.suffix.lower() == ".textgrid":
             with prefix_errors(source):
                 text, tier = parse_textgrid(text)
     except SonorantError as error:
+        if data and text is None and not data.startswith(b"ooBinaryFile"):
+            raise  # Leaving out the wrongly encoded would leave only the texts with no accents.
         reading.left_out.append(str(error))
         reading.unused.append(audio)
         return None
@@ -49,10 +52,11 @@ def read(folder: Path, tree: Tree) -> list[Reading]:
     if not (paired := [stem for stem in audio if stem in texts]):
         return []
     reading = Reading(folder, "text beside audio", describe_sources([texts[s] for s in paired]))
-    tiers = {audio[stem]: add_pair(reading, audio[stem], texts[stem], None) for stem in paired}
+    tiers = {
+        audio[stem]: add_pair(reading, audio[stem], texts[stem], None, tree) for stem in paired
+    }
     reading.left_out += [f"{texts[s]}: it has no audio" for s in sorted(texts.keys() - audio)]
     # The Montreal Forced Aligner names a tier after its speaker.
     if 1 < len(set(tiers.values()) - {None}) <= max(len(tiers) // 2, 2):
-        reading.entries = [attrs.evolve(e, speaker=tiers[e.audio]) for e in reading.entries]
-        reading.speaker = "the tier's name"
+        reading.set_speakers([tiers[entry.audio] for entry in reading.entries], "the tier's name")
     return [reading]

@@ -1,29 +1,19 @@
 """A Kaldi data folder: `wav.scp` and `text`, with `utt2spk` and `segments` if it has them."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import attrs
 
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import read_text
 from sonorant.corpus.folders import Tree
 from sonorant.corpus.layouts.reading import Reading, locate
-from sonorant.corpus.listings import NO_TEXT, Listing, Row, parse_span
-from sonorant.corpus.locating import Locator
-
-
-def _pairs(text: str) -> Iterator[tuple[int, str, str]]:
-    """Each line's number, its id, and the rest."""
-    for number, line in enumerate(text.split("\n"), 1):
-        if cells := line.split(maxsplit=1):
-            yield number, cells[0], "".join(cells[1:]).strip()
+from sonorant.corpus.listings import NO_TEXT, Listing, Row, parse_span, split_ids
 
 
 def _table(text: str) -> dict[str, str | None]:
-    """The rest of each line by its id. It is None for an id that has two."""
+    """Map each id to the rest of its line, or to None for an id that has two."""
     table: dict[str, str | None] = {}
-    for _, name, value in _pairs(text):
+    for _, name, value in split_ids(text):
         table[name] = value if table.get(name, value) == value else None
     return table
 
@@ -35,20 +25,20 @@ def _look_up(table: dict[str, str | None], name: str, file: str) -> str:
 
 
 def parse(text: str, wav_scp: str, utt2spk: str = "", segments: str = "") -> Listing:
-    """A row for each line of `text`. A command in `wav.scp` is never run."""
+    """Make a row of each line of `text`. A command in `wav.scp` is never run."""
     paths, speakers, parts = _table(wav_scp), _table(utt2spk), _table(segments)
     # Where speakers are not known, Kaldi's advice is to make each utterance one.
     if all(utterance == speaker for utterance, speaker in speakers.items()):
         speakers = {}
     rows = []
-    for number, utterance, said in _pairs(text):
+    for number, utterance, said in split_ids(text):
         row, recording = Row(number, "", said), utterance
         try:
             if parts:
                 recording, *times = _look_up(parts, utterance, "segments").split()
                 if len(times) != 2:
                     raise SonorantError("its line in segments is not a recording and two times")
-                row = attrs.evolve(row, span=parse_span(times[0], times[1], None))
+                row = attrs.evolve(row, span=parse_span(times[0], times[1]))
             if (path := _look_up(paths, recording, "wav.scp")).endswith("|"):
                 raise SonorantError(
                     f"wav.scp has a command for {recording}, and commands are never run: "
@@ -67,9 +57,7 @@ def read(folder: Path, tree: Tree) -> list[Reading]:
     if not (wav_scp := tree.file(folder, "wav.scp")):
         return []
     if not (text := tree.file(folder, "text")):
-        return [
-            Reading(wav_scp, "Kaldi", "", left_out=[f"{wav_scp}: there is no `text` beside it"])
-        ]
+        return [Reading(wav_scp, "Kaldi", left_out=[f"{wav_scp}: there is no `text` beside it"])]
     optional = (tree.file(folder, name) for name in ("utt2spk", "segments"))
-    listing = parse(*(read_text(path) if path else "" for path in (text, wav_scp, *optional)))
-    return [locate(text, listing, folder, Locator(folder, tree))]
+    listing = parse(*(tree.text(path) if path else "" for path in (text, wav_scp, *optional)))
+    return [locate(text, listing, folder, tree)]

@@ -1,28 +1,42 @@
-"""LibriSpeech: a folder for each chapter, with `READER-CHAPTER.trans.txt`."""
+"""LibriSpeech and LibriTTS: a folder for each chapter, and ids that start with the reader's."""
 
+import re
 from pathlib import Path
 
-from sonorant.base.files import read_text
-from sonorant.corpus.folders import Tree
+from sonorant.corpus.folders import Tree, by_stem
+from sonorant.corpus.layouts.beside import add_pair
 from sonorant.corpus.layouts.reading import Reading, locate
-from sonorant.corpus.listings import NO_TEXT, Listing, Row
-from sonorant.corpus.locating import Locator
+from sonorant.corpus.listings import NO_TEXT, Listing, Row, split_ids
+
+_LIBRITTS_NAME = re.compile(r"(\d+)(_\d+){3}")
 
 
 def parse(text: str) -> Listing:
-    """Lines of `READER-CHAPTER-NUMBER TEXT`."""
+    """Read lines of `READER-CHAPTER-NUMBER TEXT`."""
     rows = []
-    for number, line in enumerate(text.split("\n"), 1):
-        if line.strip():
-            name, *said = line.strip().split(maxsplit=1)
-            reader = name.partition("-")[0] if "-" in name else None
-            rows.append(Row(number, name, "".join(said), reader, fault=None if said else NO_TEXT))
-    return Listing(rows, "LibriSpeech", "the words after each id", "the start of the id")
+    for number, name, said in split_ids(text):
+        reader = name.partition("-")[0] if "-" in name else None
+        rows.append(Row(number, name, said, reader, fault=None if said else NO_TEXT))
+    speaker = "the start of the id" if any(row.speaker for row in rows) else None
+    return Listing(rows, "LibriSpeech", "the words after each id", speaker)
 
 
 def read(folder: Path, tree: Tree) -> list[Reading]:
+    """Read a chapter of LibriSpeech by its `READER-CHAPTER.trans.txt`."""
     paths = [path for path in tree.files(folder) if path.name.lower().endswith(".trans.txt")]
-    readings = [locate(p, parse(read_text(p)), folder, Locator(folder, tree)) for p in paths]
+    readings = [locate(path, parse(tree.text(path)), folder, tree) for path in paths]
     for reading in readings:
         reading.shared_ids = True
     return readings
+
+
+def read_libritts(folder: Path, tree: Tree) -> list[Reading]:
+    """Read a chapter of LibriTTS by the normalised or original text beside each recording."""
+    texts = by_stem(tree.files(folder), (".normalized.txt", ".original.txt"))
+    reading = Reading(folder, "LibriTTS", ".normalized.txt, or else .original.txt", shared_ids=True)
+    for stem, audio in tree.audio(folder).items():
+        if stem in texts:
+            if match := _LIBRITTS_NAME.fullmatch(stem):
+                reading.speaker = "the start of the file's name"
+            add_pair(reading, audio, texts[stem], match[1] if match else None, tree)
+    return [reading]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from sonorant.corpus.folders import Tree, is_audio_folder, key, names_no_speaker
+from sonorant.corpus.folders import Tree, is_audio_folder, is_part, key
 from sonorant.corpus.layouts.beside import add_pair, describe_sources, texts_in
 from sonorant.corpus.layouts.reading import Reading
 
@@ -26,9 +26,9 @@ def _subfolders(top: Path, tree: Tree) -> Iterator[tuple[Path, str]]:
 def _pair(
     source: Path, home: Path, places: list[tuple[Path, str]], texts: _Texts, tree: Tree
 ) -> Reading:
-    reading, used = Reading(source, "text in a folder of its own", ""), {}
+    reading, used = Reading(source, "text in a folder of its own"), {}
     for folder, place in places:
-        names = [part for part in folder.relative_to(home).parts if not names_no_speaker(part)]
+        names = [part for part in folder.relative_to(home).parts if not is_part(part)]
         beside, taken = texts_in(folder, tree), set()
         # In this order mic1 comes before mic2, which is the same take.
         for stem, audio in tree.audio(folder).items():
@@ -38,23 +38,21 @@ def _pair(
             text = texts.get((place, take), flat)
             if take in taken:
                 reading.unused.append(audio)
-            elif text or stem in beside:
+            elif chosen := beside.get(stem, text):
                 taken.add(take)
-                add_pair(
-                    reading, audio, beside.get(stem) or text or audio, names[0] if names else None
-                )
+                add_pair(reading, audio, chosen, names[0] if names else None, tree)
                 used[text] = stem not in beside
                 reading.speaker = "the recording's folder" if names else reading.speaker
                 reading.layout = "VCTK, one microphone" if take != stem else reading.layout
     if not any(used.values()):
-        return Reading(source, reading.layout, "")
+        return Reading(source, reading.layout)
     reading.text = f"{describe_sources([text for text in used if text])}, for the audio in {home}"
     reading.left_out += [f"{path}: it has no audio" for path in texts.values() if path not in used]
     return reading
 
 
 def read(folder: Path, tree: Tree) -> list[Reading]:
-    """The first folders of text and of audio that match. Any others are taken for copies."""
+    """Read the first folders of text and of audio that match. Any others are taken for copies."""
     inner = {key(path.name): path for path in tree.folders(folder)}
     for source in filter(None, map(inner.get, _TEXT_FOLDERS)):
         texts = {

@@ -1,5 +1,6 @@
 """What a layout's reader gives back, and the step from a listing's rows to that."""
 
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,18 +8,26 @@ from pathlib import Path
 import attrs
 
 from sonorant.base.errors import SonorantError
-from sonorant.corpus.folders import SPLITS, is_audio_folder, names_no_speaker
+from sonorant.corpus.folders import SPLITS, Tree, is_audio_folder, is_part
 from sonorant.corpus.listings import Listing
 from sonorant.corpus.locating import AmbiguousName, Locator
 
-_SITTING = re.compile(r"(?i)(day|session|take|part|batch|chapter|disc|cd)[ _-]?\d+|\d{4}-\d\d-\d\d")
-_NO_PERSON = {*SPLITS, "manifest", "metadata", "filelist", "clean", "other", "all", "phonemes"}
+# Published corpora whose listings name no speaker, and whose paths do.
+_SPEAKER_IN_PATH = {
+    "OpenSLR": r"/([a-z]{2,3}_\d{4,5})_\d{10,11}\.\w+$",
+    "MLS": r"/(\d+)/(\d+)/\1_\2_\d+\.\w+$",
+    "AISHELL-3": r"/(SSB\d{4})\d{4}\.\w+$",
+    "M-AILABS": r"/by_book/(?:fe)?male/([^/]+)/[^/]+/wavs/",
+    "M-AILABS, one reader": r"/([^/]+)/([^/]+)/wavs/\2_\d+_f\d{6}\.\w+$",
+}
+_SPEAKERS_LISTING = re.compile(rf"(?i)(.+?)[_-](manifest.*|{'|'.join(SPLITS)})")
 
 
-@attrs.frozen
+@attrs.define
 class Entry:
     """A recording and its text. `where` is the line or file that pairs them.
 
+    `speaker` is None if the source names no speakers, and empty if it names only others'.
     `span` is the part of the recording that the text covers, in seconds, if the source says.
     """
 
@@ -34,45 +43,61 @@ class Entry:
 class Reading:
     """What one listing or folder holds.
 
-    `text` and `speaker` say in words where those were found. `unused` are recordings that the
-    reader has accounted for. With `shared_ids`, a speaker's number is the same in every folder.
+    `text` and `speaker` say in words where those were found, and `remark` what a flag could change.
+    `unused` are recordings that the reader has accounted for. `folders` are those on the way to it
+    that may be a speaker's. With `shared_ids`, a speaker's number is the same in every folder.
     """
 
     source: Path
     layout: str
-    text: str
+    text: str = ""
     speaker: str | None = None
+    remark: str = ""
     entries: list[Entry] = attrs.Factory(list)
     left_out: list[str] = attrs.Factory(list)
     unused: list[Path] = attrs.Factory(list)
+    folders: tuple[str, ...] = ()
     shared_ids: bool = False
+
+    def set_speakers(self, speakers: Sequence[str | None], origin: str) -> None:
+        """Give each entry its speaker. `origin` says in words where they are from."""
+        self.speaker = origin
+        for entry, speaker in zip(self.entries, speakers, strict=True):
+            entry.speaker = speaker
 
 
 def _subfolder(audio: Path, folder: Path) -> str | None:
-    """The folder under a listing's that could be the recording's speaker's."""
+    """Return the folder under a listing's that could be the recording's speaker's."""
     for part in audio.parent.relative_to(folder).parts if audio.is_relative_to(folder) else ():
         if is_audio_folder(part) or part == "..":
             break
-        if not (names_no_speaker(part) or _SITTING.fullmatch(part)):
+        if not is_part(part):
             return part
     return None
 
 
-def _name_speakers(reading: Reading, folder: Path) -> None:
-    """For a listing that names no speaker, take them from its subfolders if they differ."""
+def _speakers_from_paths(reading: Reading, folder: Path) -> None:
+    """Take speakers from a published corpus's paths, or from a folder for each."""
+    paths = [Path(os.path.abspath(entry.audio)).as_posix() for entry in reading.entries]
+    for layout, pattern in _SPEAKER_IN_PATH.items():
+        if all(re.search(pattern, path) for path in paths):
+            reading.layout, reading.shared_ids = f"{layout} ({reading.layout})", True
+            speakers = [match[1] for path in paths if (match := re.search(pattern, path))]
+            reading.set_speakers(speakers, "the recording's path")
+            return
     subfolders = [_subfolder(entry.audio, folder) for entry in reading.entries]
-    if len(set(subfolders) - {None}) > 1:
-        pairs = zip(reading.entries, subfolders, strict=True)
-        reading.entries = [attrs.evolve(entry, speaker=name) for entry, name in pairs]
-        reading.speaker = "the recording's folder"
+    # CSS10's folders are books.
+    if len(set(subfolders) - {None}) > 1 and reading.layout != "CSS10":
+        reading.set_speakers(subfolders, "the recording's folder")
     elif (count := len({entry.audio.parent for entry in reading.entries})) > 1:
-        reading.text += f"; its {count} folders of audio are taken as one speaker's"
+        remark = f"its {count} folders of audio are one speaker's, unless --speakers says otherwise"
+        reading.remark = reading.remark or remark
 
 
-def locate(source: Path, listing: Listing, folder: Path, locator: Locator) -> Reading:
+def locate(source: Path, listing: Listing, folder: Path, tree: Tree) -> Reading:
     """Pair the rows of the file `source` with the recordings under `folder`."""
-    reading = Reading(source, listing.layout, listing.text, listing.speaker)
-    found = locator.find_all([(row.name, row.speaker) for row in listing.rows])
+    reading = Reading(source, listing.layout, listing.text, listing.speaker, listing.remark)
+    found = Locator(folder, tree).find_all([(row.name, row.speaker) for row in listing.rows])
     unclear = [str(audio) for audio in found if isinstance(audio, AmbiguousName)]
     if 2 * len(unclear) > len(found):
         # These are prompts that several speakers share, and their folders may have the texts.
@@ -84,19 +109,20 @@ def locate(source: Path, listing: Listing, folder: Path, locator: Locator) -> Re
             reading.left_out.append(f"{where}: {row.fault or audio}")
             reading.unused += [audio] if isinstance(audio, Path) else []
         else:
-            reading.entries.append(Entry(audio, row.text, where, row.speaker, row.span))
-    if listing.speaker is None:
-        _name_speakers(reading, folder)
+            speaker = listing.speaker and (row.speaker or "")
+            reading.entries.append(Entry(audio, row.text, where, speaker, row.span))
+    if reading.entries and listing.speaker is None:
+        _speakers_from_paths(reading, folder)
     return reading
 
 
-def speakers_from_file_names(readings: Sequence[Reading]) -> None:
-    """Tell `ann.json` from `bob.json`, where neither names its speaker. Splits stay together."""
+def speakers_from_file_names(readings: list[Reading]) -> list[Reading]:
+    """Tell `ann_train.json` from `bob_train.json`, where neither names its speaker."""
     unnamed = [reading for reading in readings if reading.entries and reading.speaker is None]
-    words = [re.split(r"[\s_.-]+", reading.source.stem) for reading in unnamed]
-    names = ["_".join(word for word in own if word.lower() not in _NO_PERSON) for own in words]
-    if len(set(names) - {""}) > 1:
-        for reading, name in zip(unnamed, names, strict=True):
-            if name:
-                reading.entries = [attrs.evolve(entry, speaker=name) for entry in reading.entries]
-                reading.speaker = "the listing's name"
+    named = [(r, m[1]) for r in unnamed if (m := _SPEAKERS_LISTING.fullmatch(r.source.stem))]
+    if len({name for _, name in named}) > 1:
+        for reading, name in named:
+            reading.set_speakers([name] * len(reading.entries), "the listing's name")
+    elif len(unnamed) > 1 and not unnamed[0].remark:
+        unnamed[0].remark = "the listings here are one speaker's, unless --speakers says otherwise"
+    return readings

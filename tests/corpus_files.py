@@ -1,0 +1,23 @@
+"""Small corpora on disk, in which a recording's length says which file it is."""
+
+import json
+
+import numpy as np
+import soundfile
+
+ONE, TWO, THREE = "You have the advantage.", '"Well," he said, "go on."', "Then we went home."
+
+
+def build(root, files):
+    """Text for a string, and for a number, audio of so many tenths of a second."""
+    for name, content in files.items():
+        (path := root / name).parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(content, int):
+            soundfile.write(path, 0.3 * np.sin(np.arange(1600 * content) / 5), 16_000)
+        else:
+            path.write_text(content, "utf-8")
+    return root
+
+
+def lines(*objects):
+    return "".join(json.dumps(one) + "\n" for one in objects)
