@@ -83,6 +83,22 @@ def test_each_format_reads_back_whole_or_streamed(voice, format, rate):
         assert snr(expected, samples) > (30 if format in ("wav", "flac") else 8)
 
 
+@pytest.mark.parametrize("rate", [8000, 44_100])
+def test_a_stream_at_another_rate_has_the_samples_of_the_whole(rate):
+    noise = np.random.default_rng(0).uniform(-0.5, 0.5, 16_000)
+    encoder = Encoder("raw", 16_000, rate)
+    pieces = [encoder.add(block) for block in np.split(noise, [0, 1, 3200, 3277, 9000])]
+    whole = sonorant.Speech(noise, 16_000).encode("raw", rate)
+    assert (b"".join(pieces) + encoder.finish(), len(whole)) == (whole, 2 * rate)
+
+
+def test_a_wav_stream_of_unknown_length_is_read_to_its_end():
+    encoder, ramp = Encoder("wav", 16_000), np.arange(100) / 32767
+    data = encoder.add(ramp) + encoder.add(ramp) + encoder.finish()
+    assert data[36:44] == b"data\x00\xf0\xff\x7f"
+    assert soundfile.read(io.BytesIO(data), dtype="int16")[0].tolist() == [*range(100)] * 2
+
+
 @pytest.mark.parametrize("rate", [8000, 22_050, 44_100])
 def test_a_rate_keeps_a_tone_and_drops_what_it_cannot_hold(rate):
     def tones(rate, *hertz):

@@ -2,13 +2,12 @@
 
 import io
 import os
-import struct
+import wave
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
-from sonorant.audio.resampling import check_rate, resample
 from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.base.files import StrPath
@@ -35,6 +34,7 @@ _LIBSNDFILE: dict[str, dict[str, Any]] = {
     "ulaw": {"format": "RAW", "subtype": "ULAW"},
     "alaw": {"format": "RAW", "subtype": "ALAW"},
 }
+_LEAST_RATE, _MOST_RATE = 4000, 192_000
 _MAX_WAV_BYTES = 2**32 - 64
 # The size that SoX gives a WAV stream whose end is not known.
 _ENDLESS_SAMPLES = 0x7FFF_F000 // 2
@@ -58,12 +58,28 @@ def pcm(samples: Floats) -> bytes:
 
 
 def wav_header(samples: int, rate: int) -> bytes:
-    """The 44 bytes before mono 16-bit samples."""
-    size = 2 * samples
-    if size > _MAX_WAV_BYTES:
+    """Return the 44 bytes that come before so many mono 16-bit samples."""
+    if 2 * samples > _MAX_WAV_BYTES:
         raise SonorantError("the speech is over the 4 GiB that a WAV file can hold")
-    fields = b"RIFF", size + 36, b"WAVEfmt ", 16, 1, 1, rate, 2 * rate, 2, 16, b"data", size
-    return struct.pack("<4sI8sIHHIIHH4sI", *fields)
+    with wave.open(header := io.BytesIO(), "wb") as file:
+        file.setparams((1, 2, rate, samples, "NONE", ""))
+        file.writeframesraw(b"")
+        # Closing would set the length to that of the frames written, which is none.
+        return header.getvalue()
+
+
+def _output_rate(format: str, source: int, asked: int | None) -> int:
+    """Check the rate asked for, or choose the least that the format has from `source` up."""
+    allowed = _RATES.get(format)
+    if asked is None and allowed:
+        return next((rate for rate in allowed if rate >= source), allowed[-1])
+    if asked is None:
+        return _DEFAULT_RATES.get(format, source)
+    if allowed and asked not in allowed:
+        raise SonorantError(f"{format} has the rates {', '.join(map(str, allowed))}, not {asked}")
+    if not _LEAST_RATE <= asked <= _MOST_RATE:
+        raise SonorantError(f"the rate must be from {_LEAST_RATE} to {_MOST_RATE} Hz, not {asked}")
+    return asked
 
 
 class _Outlet(io.RawIOBase):
@@ -106,21 +122,16 @@ class Encoder:
     def __init__(self, format: str, source: int, rate: int | None = None, hold: float = 0) -> None:
         if format not in FORMATS:
             raise unknown_name_error("format", format, FORMATS)
-        allowed = _RATES.get(format)
-        if rate is None and format in _DEFAULT_RATES:
-            rate = _DEFAULT_RATES[format]
-        elif rate is None:
-            rate = next((r for r in allowed if r >= source), allowed[-1]) if allowed else source
-        elif allowed and rate not in allowed:
-            raise SonorantError(
-                f"{format} has the rates {', '.join(map(str, allowed))}, not {rate}"
-            )
-        else:
-            check_rate(rate)
-        self.format, self.source, self.rate = format, source, rate
-        self._hold, self._read, self._written = hold * rate, 0, 0
+        rate = _output_rate(format, source, rate)
+        self.format, self.rate = format, rate
+        self._hold, self._written = hold * rate, 0
         self._outlet = _Outlet()
         self._file: Any = None
+        self._resampler: Any = None
+        if rate != source:
+            import soxr
+
+            self._resampler = soxr.ResampleStream(source, rate, 1)
         if format == "wav":
             self._outlet.write(wav_header(_ENDLESS_SAMPLES, rate))
         elif format == "aac":
@@ -132,12 +143,10 @@ class Encoder:
 
             self._file = soundfile.SoundFile(self._outlet, "w", rate, 1, **_LIBSNDFILE[format])
 
-    def add(self, samples: Floats) -> bytes:
-        """The bytes that are ready after these samples, which start and end in silence."""
-        self._read += len(samples)
-        if self.rate != self.source:
-            length = round(self._read * self.rate / self.source) - self._written
-            samples = resample(samples, self.source, self.rate, length)
+    def _write(self, samples: Floats, last: bool = False) -> None:
+        if self._resampler is not None:
+            samples = np.ascontiguousarray(samples, np.float32)
+            samples = self._resampler.resample_chunk(samples, last).clip(-1, 1)
         self._written += len(samples)
         if self._file is None:
             self._outlet.write(pcm(samples))
@@ -145,10 +154,15 @@ class Encoder:
             # libvorbis takes a whole write onto the stack.
             for start in range(0, len(samples), _BLOCK):
                 self._file.write(np.frombuffer(pcm(samples[start : start + _BLOCK]), "<i2"))
+
+    def add(self, samples: Floats) -> bytes:
+        """Encode the next samples `(samples,)`, and return the bytes that are ready."""
+        self._write(samples)
         return self._outlet.take() if self._written > self._hold else b""
 
     def finish(self) -> bytes:
-        """The last bytes."""
+        """End the audio, and return its last bytes."""
+        self._write(np.zeros(0, np.float32), last=True)
         if self._file is not None:
             self._file.close()
         elif self.format == "wav" and 2 * self._written <= _MAX_WAV_BYTES:

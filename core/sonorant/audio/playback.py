@@ -3,7 +3,7 @@
 import contextlib
 import shutil
 import subprocess
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from sonorant.audio.encoding import Encoder
@@ -43,19 +43,23 @@ def _player(rate: int) -> list[str]:
     raise SonorantError(_NO_DEVICE)
 
 
+def _raw(chunks: Iterable[Floats], source: int, rate: int | None = None) -> Iterator[bytes]:
+    encoder = Encoder("raw", source, rate)
+    yield from map(encoder.add, chunks)
+    yield encoder.finish()
+
+
 def play(chunks: Iterable[Floats], rate: int) -> None:
-    """Each chunk as it comes. Returns when the last has been heard."""
+    """Play each chunk as it comes, and return when the last has been heard."""
     if device := _open_device():
-        encoder = Encoder("raw", rate, round(device.samplerate))
         with device:
-            for data in map(encoder.add, chunks):
+            for data in _raw(chunks, rate, round(device.samplerate)):
                 # In short writes, so that Ctrl-C stops it at once.
                 for start in range(0, len(data), _BLOCK):
                     device.write(data[start : start + _BLOCK])
         return
-    encoder = Encoder("raw", rate)
     with subprocess.Popen(_player(rate), stdin=subprocess.PIPE) as player:
         assert player.stdin
-        for data in map(encoder.add, chunks):
+        for data in _raw(chunks, rate):
             player.stdin.write(data)
             player.stdin.flush()

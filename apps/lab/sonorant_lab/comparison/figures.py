@@ -1,11 +1,14 @@
-"""Line plots as SVG and spectrograms as PNG. They hold no text but numbers and our own titles."""
+"""Draws line plots as SVG and spectrograms as PNG. Their only text is numbers and our titles.
+
+Pillow writes no SVG, and `compare` must work without a plotting library, so the plots are ours.
+"""
 
 import base64
-import struct
-import zlib
+import io
 from collections.abc import Sequence
 
 import numpy as np
+from PIL import Image
 
 from sonorant import Speech
 from sonorant.api import Floats
@@ -51,18 +54,6 @@ def line_plot(lines: Sequence[tuple[str, Floats, Floats]], x_title: str, y_title
     return "".join([*parts, "</svg>"])
 
 
-def _png(grey: Floats) -> bytes:
-    def chunk(body: bytes) -> bytes:
-        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
-
-    height, width = grey.shape
-    rows = np.pad(grey.astype(np.uint8), [(0, 0), (1, 0)]).tobytes()
-    header = b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 0, 0, 0, 0)
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        map(chunk, (header, b"IDAT" + zlib.compress(rows), b"IEND"))
-    )
-
-
 def spectrogram(speech: Speech) -> str:
     """A data URI. Every picture has the same scales: 0 to 8 kHz, 5 ms a column, and 70 dB."""
     window = np.hanning(round(0.02 * speech.rate))
@@ -72,4 +63,5 @@ def spectrogram(speech: Speech) -> str:
     spectra = np.abs(np.fft.rfft(frames * window, speech.rate // 40)) / window.sum()
     decibels = 20 * np.log10(spectra[:, : _TOP_HZ // 40] * speech.rate / 16_000 + 1e-9)
     grey = 255 * np.clip((_LOUDEST_DB - decibels) / _RANGE_DB, 0, 1)
-    return "data:image/png;base64," + base64.b64encode(_png(grey.T[::-1])).decode()
+    Image.fromarray(grey.T[::-1].astype(np.uint8)).save(png := io.BytesIO(), "png")
+    return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()

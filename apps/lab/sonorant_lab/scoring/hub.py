@@ -10,10 +10,7 @@ from sonorant.api import SonorantError, install_advice
 
 log = logging.getLogger("sonorant")
 
-_PACKAGES = (
-    "torch", "transformers", "huggingface_hub", "distillmos", "audiobox_aesthetics", "jiwer",
-    "soxr",
-)  # fmt: skip
+_PACKAGES = "torch", "transformers", "huggingface_hub", "distillmos", "audiobox_aesthetics", "jiwer"
 
 
 def missing_extra(cause: object) -> SonorantError:

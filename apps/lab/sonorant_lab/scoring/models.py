@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import soxr
 
 from sonorant.api import Floats, SonorantError
 from sonorant_lab.scoring.hub import AESTHETICS, WAV2VEC2, WHISPER, Published, missing_extra
@@ -23,8 +24,6 @@ _MOST_TOKENS = 440
 
 def at_model_rate(samples: Floats, rate: int) -> Floats:
     """`(samples,)` of float32 at `RATE`."""
-    import soxr
-
     return soxr.resample(samples.astype(np.float32), rate, RATE)
 
 
