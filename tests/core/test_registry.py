@@ -88,6 +88,21 @@ def test_a_plugin_adds_a_command_and_a_preset(site):
     assert "unknown vocoder 'absent'" in site({}, "train", ".", "-o", "v", "--config", "odd").stderr
 
 
+def test_a_plugin_adds_a_python_call_which_loads_on_first_use(site, tmp_path):
+    code = "from sonorant.api import hookimpl\n"
+    code += "sonorant_calls = hookimpl(lambda: {'greet': 'greeter:greet'})\n"
+    script = (
+        "import sys, sonorant\n"
+        "assert not hasattr(sonorant, '__wrapped__') and 'extra' not in sys.modules\n"
+        "assert 'greet' in dir(sonorant) and not hasattr(sonorant, 'absent')\n"
+        "assert 'greeter' not in sys.modules\n"
+        "from sonorant import greet\n"
+        "print(greet())\n"
+    )
+    (tmp_path / "greeter.py").write_text("def greet(): return 'greetings'")
+    assert site({"extra": code}, "-c", script, program=[sys.executable]).stdout == "greetings\n"
+
+
 def test_a_crash_in_a_component_a_command_or_a_format_names_the_package(site, tmp_path):
     code = plugin(gain="None") + (
         "import click\ndef fail(*_): return 1 // 0\n"

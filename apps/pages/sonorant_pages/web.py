@@ -1,18 +1,30 @@
-"""uvicorn, with a deadline on every connection. By itself it waits for a request for ever."""
+"""Serves a page and its routes by uvicorn, with a deadline on every connection.
+
+By itself, uvicorn waits for a request for ever.
+"""
 
 import asyncio
+import functools
 import socket
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import uvicorn
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
+from sonorant.api import SonorantError
+from sonorant_pages import STYLE_SHEET
 from sonorant_pages.connections import Connections
-from sonorant_pages.refusals import Refused
+from sonorant_pages.refusals import Refused, error_body, log_refusal, status_of
 
-__all__ = ["ACCEPTED_AT_ONCE", "BACKLOG", "WebServer", "read_body"]
+__all__ = ["ACCEPTED_AT_ONCE", "BACKLOG", "WebServer", "read_body", "refusal", "with_page"]
 
 BACKLOG = 1024
 """The connections that the system holds until they are accepted."""
@@ -22,6 +34,10 @@ ACCEPTED_AT_ONCE = 32
 
 asyncio takes this number as its `backlog`, so a socket must be told `BACKLOG` again afterwards.
 """
+
+_MEDIA = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+_POLICY = "default-src 'self'; media-src blob:; img-src data:; frame-ancestors 'none'"
+_REFUSAL_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}}
 
 
 def _protocol_with_deadlines(connections: Connections) -> type[asyncio.Protocol]:
@@ -93,3 +109,28 @@ async def read_body(request: Request, limit: int, timeout: float) -> bytes:
     except (TimeoutError, ClientDisconnect):
         raise Refused(408, f"the body did not come within {timeout:g} s") from None
     return bytes(body)
+
+
+def refusal(error: Exception) -> Response:
+    """Log an error of ours, and make the answer that tells the client."""
+    if isinstance(error, SonorantError):
+        log_refusal("HTTP", error)
+    status = status_of(error)
+    return JSONResponse(error_body(error), status, _REFUSAL_HEADERS.get(status))
+
+
+def with_page(routes: Sequence[Route], folder: Path) -> Starlette:
+    """Make an application of routes, the shared style sheet, and the page's files in `folder`."""
+
+    async def send_file(path: Path, _: Request) -> Response:
+        headers = {"Content-Security-Policy": _POLICY}
+        return Response(path.read_bytes(), media_type=_MEDIA[path.suffix], headers=headers)
+
+    async def refuse(_: Request, error: Exception) -> Response:
+        return refusal(error)
+
+    assets = [STYLE_SHEET, *folder.glob("*.css"), *folder.glob("*.js")]
+    files = {"/": folder / "index.html", **{f"/{path.name}": path for path in assets}}
+    page = [Route(address, functools.partial(send_file, path)) for address, path in files.items()]
+    handlers: dict[Any, Any] = {SonorantError: refuse, HTTPException: refuse}
+    return Starlette(routes=[*routes, *page], exception_handlers=handlers)

@@ -9,16 +9,13 @@ import attrs
 
 from sonorant import Voice, load
 from sonorant.api import (
-    Choice,
     Overrides,
     SonorantError,
     StrPath,
-    choices_that_fit,
     decode_argument,
-    select,
     unknown_name_error,
 )
-from sonorant.speaking import bundled_voices, in_company
+from sonorant.speaking import alternatives, bundled_voices, in_company, primary_tag
 
 Voices = Sequence[StrPath] | Mapping[str, Voice]
 """Files and bundled names, or open voices by name. With none, every bundled voice."""
@@ -29,12 +26,15 @@ _KEPT_VARIANTS = 16
 
 @attrs.frozen
 class Variant:
-    """`swaps` pairs a kind with a component's name. `weight` is the generator's option."""
+    """A served voice as a request changes it.
+
+    `swaps` pairs a kind with a component's name, and `settings` a key of the config with a number.
+    """
 
     voice: str
     speaker: str | tuple[float, ...] | None = None
     swaps: tuple[tuple[str, str], ...] = ()
-    weight: float | None = None
+    settings: tuple[tuple[str, float], ...] = ()
 
 
 def _opened(sources: Sequence[StrPath], overrides: Overrides) -> dict[str, Voice]:
@@ -48,13 +48,22 @@ def _opened(sources: Sequence[StrPath], overrides: Overrides) -> dict[str, Voice
     return voices
 
 
-def _weight(voice: Voice, generator: str) -> float | None:
-    choice = voice.model.config.choices["generator"]
-    return getattr(
-        select("generator", choice if choice.name == generator else Choice(generator)).options,
-        "weight",
-        None,
-    )
+def _description(name: str, voice: Voice) -> dict[str, Any]:
+    """Describe a voice, and what a request may choose for it. Only numbers are among `options`."""
+    choices = {kind: alternatives(voice, kind) for kind in SWAPPED}
+    return {
+        "id": name,
+        "name": name,
+        "language": voice.frontend.language,
+        "rate": voice.rate,
+        "speakers": {who: list(map(float, point)) for who, point in voice.speakers().items()},
+        "uses": {kind: choice.name for kind, choice in voice.model.config.choices.items()},
+        "choices": {kind: list(names) for kind, names in choices.items()},
+        "options": {
+            generator: {key: value for key, value in options.items() if type(value) in (int, float)}
+            for generator, options in choices["generator"].items()
+        },
+    }
 
 
 class Catalogue:
@@ -70,38 +79,23 @@ class Catalogue:
 
     @functools.cached_property
     def descriptions(self) -> dict[str, dict[str, Any]]:
-        """For each voice, what a request may choose."""
-        described = {}
-        for name, voice in self.voices.items():
-            speakers = voice.speakers()
-            uses = {kind: choice.name for kind, choice in voice.model.config.choices.items()}
-            choices = {k: sorted({uses[k], *choices_that_fit(k, voice.model)}) for k in SWAPPED}
-            described[name] = {
-                "id": name,
-                "name": name,
-                "language": voice.frontend.language,
-                "rate": voice.rate,
-                "speakers": {who: list(map(float, point)) for who, point in speakers.items()},
-                "uses": uses,
-                "choices": choices,
-                "weights": {own: _weight(voice, own) for own in choices["generator"]},
-            }
-        return described
+        """Describe each voice, by name."""
+        return {name: _description(name, voice) for name, voice in self.voices.items()}
 
     def for_language(self, language: str) -> str:
-        """The first voice of this language in any region, or else the default."""
-        wanted = language.lower().replace("_", "-").partition("-")[0]
-        spoken = ((name, v.frontend.language.lower()) for name, v in self.voices.items())
-        return next((name for name, tag in spoken if tag.partition("-")[0] == wanted), self.default)
+        """Name the first voice of this language in any region, or else the default."""
+        tags = ((name, primary_tag(voice.frontend.language)) for name, voice in self.voices.items())
+        return next((name for name, tag in tags if tag == primary_tag(language)), self.default)
 
     def _build(self, variant: Variant) -> Voice:
         if variant.voice not in self.voices:
             raise unknown_name_error("voice", variant.voice[:80], self.voices)
-        voice, overrides = self.voices[variant.voice], dict[str, Any](variant.swaps)
+        voice, overrides = (
+            self.voices[variant.voice],
+            dict[str, Any](variant.swaps + variant.settings),
+        )
         for kind, name in variant.swaps:
             if name not in (choices := self.descriptions[variant.voice]["choices"][kind]):
                 raise unknown_name_error(kind, name[:80], choices)
-        if variant.weight is not None:
-            overrides["generator.weight"] = variant.weight
         voice = in_company(voice.configured(overrides) if overrides else voice, self.voices)
         return voice.as_speaker(variant.speaker)

@@ -2,13 +2,11 @@
 
 import asyncio
 import contextlib
-import functools
 import hmac
 from collections.abc import Awaitable, Callable
 from pathlib import Path
 
 from starlette.applications import Starlette
-from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
@@ -16,30 +14,15 @@ from starlette.types import Message, Receive, Scope, Send
 
 from sonorant.api import SonorantError
 from sonorant.speaking import performers
-from sonorant_pages import STYLE_SHEET, Refused, error_body, log_refusal, status_of
-from sonorant_pages.web import read_body
+from sonorant_pages import Refused, log_refusal
+from sonorant_pages.web import read_body, with_page
 from sonorant_serve.catalogue import Catalogue
 from sonorant_serve.orders import Order
 from sonorant_serve.performances import MAX_BYTES, Performance
 from sonorant_serve.work import Workshop
 
-_PAGE = {
-    "/": ("index.html", "text/html"),
-    "/page.css": (STYLE_SHEET, "text/css"),
-    "/page.js": ("page.js", "text/javascript"),
-    "/figure.js": ("figure.js", "text/javascript"),
-}
-_POLICY = "default-src 'self'; media-src blob:; img-src data:; frame-ancestors 'none'"
-_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}}
 _MODEL = {"id": "sonorant", "object": "model", "created": 0, "owned_by": "sonorant"}
 _BLOCK = 1 << 16
-
-
-def _refusal(error: Exception) -> Response:
-    if isinstance(error, SonorantError):
-        log_refusal("HTTP", error)
-    status = status_of(error)
-    return JSONResponse(error_body(error), status, _HEADERS.get(status))
 
 
 class _Spoken(Response):
@@ -130,21 +113,11 @@ def application(catalogue: Catalogue, workshop: Workshop, token: str | None) -> 
         """As Open WebUI asks for them."""
         return JSONResponse({"models": [_MODEL]})
 
-    async def page(name: str | Path, media: str, _: Request) -> Response:
-        content = (Path(__file__).parent / name).read_bytes()
-        return Response(content, media_type=media, headers={"Content-Security-Policy": _POLICY})
-
-    async def refuse(_: Request, error: Exception) -> Response:
-        return _refusal(error)
-
     routes = [
         Route("/v1/audio/speech", guarded(speech), methods=["POST"]),
         Route("/v1/audio/perform", guarded(perform), methods=["POST"]),
         Route("/v1/audio/voices", guarded(voices)),
         Route("/v1/audio/models", guarded(audio_models)),
         Route("/v1/models", guarded(models)),
-        *(Route(path, functools.partial(page, *file)) for path, file in _PAGE.items()),
     ]
-    return Starlette(
-        routes=routes, exception_handlers={SonorantError: refuse, HTTPException: refuse}
-    )
+    return with_page(routes, Path(__file__).parent)

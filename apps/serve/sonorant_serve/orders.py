@@ -10,7 +10,7 @@ import attrs
 from sonorant import Speech, Voice
 from sonorant.api import SonorantError, unknown_name_error
 from sonorant.audio import Encoder
-from sonorant.speaking import USUAL_SECONDS, read_ssml
+from sonorant.speaking import USUAL_SECONDS, rehearse_ssml
 from sonorant_pages import error_body
 from sonorant_serve.catalogue import SWAPPED, Catalogue, Variant
 from sonorant_serve.silence import short_silence
@@ -26,6 +26,8 @@ _OPENAI_VOICES = (
     "alloy", "ash", "ballad", "cedar", "coral", "echo", "fable", "marin", "nova", "onyx", "sage",
     "shimmer", "verse",
 )  # fmt: skip
+# The fields of a request that set a key of the config. Other keys could cost any amount of work.
+_SETTINGS = {"weight": "generator.weight"}
 _OPENAI_PCM_RATE = 24_000
 # Speech up to this long is held back, so that its header can have the true length. FLAC waits
 # longer, since some readers cannot open it at all without one.
@@ -59,7 +61,8 @@ def _variant(body: Mapping[str, Any], catalogue: Catalogue) -> Variant:
     else:
         speaker = _field(body, "speaker", str)
     swaps = tuple((kind, _field(body, kind, str)) for kind in SWAPPED if body.get(kind))
-    return Variant(name, speaker, swaps, _field(body, "weight", float))
+    numbers = ((key, _field(body, field, float)) for field, key in _SETTINGS.items())
+    return Variant(name, speaker, swaps, tuple(pair for pair in numbers if pair[1] is not None))
 
 
 @attrs.frozen
@@ -104,7 +107,7 @@ class Order:
         chunks = _or_silence(voice.stream(self.text, chunk=chunk, **self.controls), voice)
         if self.controls["ssml"]:
             # Read through once, so that a fault late in the text gets a status and a message.
-            yield from (b"" for _ in read_ssml(voice, self.text))
+            yield from (b"" for _ in rehearse_ssml(voice, self.text))
         if self.stream == "timed":
             yield from map(timed_line, chunks)
             return

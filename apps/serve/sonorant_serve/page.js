@@ -38,7 +38,7 @@ function fill(id, names, selected) {
 }
 
 function showGenerator() {
-  const usual = chosen().weights[byId("generator").value];
+  const usual = chosen().options[byId("generator").value].weight ?? null;
   weight.disabled = byId("plain").disabled = usual === null;
   weight.set(WEIGHTS.findLastIndex((step) => step <= (usual ?? 0)));
 }

@@ -1,9 +1,11 @@
 from .blocks import USUAL_SECONDS as USUAL_SECONDS
 from .checking import check_markup as check_markup
-from .checking import read_ssml as read_ssml
+from .checking import rehearse_ssml as rehearse_ssml
+from .frontends import primary_tag as primary_tag
 from .loading import as_voice as as_voice
 from .loading import bundled_voices as bundled_voices
-from .performing import perform as perform
-from .performing import performers as performers
+from .offers import alternatives as alternatives
+from .offers import perform as perform
+from .offers import performers as performers
 from .voice import Speaker as Speaker
 from .voice import in_company as in_company

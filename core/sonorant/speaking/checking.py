@@ -13,6 +13,6 @@ def check_markup(voice: Voice, text: str) -> None:
         pass
 
 
-def read_ssml(voice: Voice, text: str) -> Iterator[None]:
+def rehearse_ssml(voice: Voice, text: str) -> Iterator[None]:
     """Read the text as speaking would, an utterance at each step, and raise at its first fault."""
     return (None for _ in steps.read(voice, [text], ssml=True))

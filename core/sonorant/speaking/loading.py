@@ -1,56 +1,19 @@
-"""Opening a voice by name or from a file, and the other formats that plugins add."""
+"""Opens a voice by name or from a file, and exports one."""
 
 import logging
-import os
-import pkgutil
-import warnings
 from pathlib import Path
-from typing import Any
 
 from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.base.files import StrPath, check_writable, prefix_errors
 from sonorant.interfaces import Frontend
 from sonorant.model import voicefile
 from sonorant.model.config import Overrides
-from sonorant.model.model import Model
 from sonorant.plugging.assembly import DEFAULT, select
-from sonorant.plugging.faults import blaming, blaming_plugins
 from sonorant.plugging.registry import installed
+from sonorant.speaking.frontends import check_reads_text
 from sonorant.speaking.lexicon import reconfigured, with_overrides
+from sonorant.speaking.sources import call_format, locate, read_any
 from sonorant.speaking.voice import Speaker, Voice
-
-
-def locate(source: StrPath | None) -> Path:
-    """The file of a voice. A file in the current folder wins over a bundled voice's name."""
-    registry = installed()
-    if source is None:
-        return registry.voice(DEFAULT)
-    if not os.path.isfile(source) and source in registry.names("voice"):
-        return registry.voice(str(source))
-    if not os.path.exists(source):
-        bundled = ", ".join(registry.names("voice"))
-        raise SonorantError(f"{source}: no such voice file. The bundled voices are: {bundled}.")
-    return Path(source)
-
-
-def _call_format(suffix: str, target: str, *arguments: object) -> Any:
-    """Run a plugin's reader or writer."""
-    package = installed().find("format", suffix).package
-    with blaming(f"the format {suffix} of the package {package}", target):
-        return pkgutil.resolve_name(target)(*arguments)
-
-
-def read_any(path: Path) -> Model:
-    """The model in a voice file of any installed format."""
-    with prefix_errors(path), path.open("rb") as file:
-        head = file.read(64)
-    formats = installed().formats()
-    matching = [f for f in formats if head.startswith(f.magic)]
-    if not head.startswith(b"PK"):
-        matching += [f for f in formats if path.suffix.lower() == f.suffix]
-    if matching:
-        return _call_format(matching[0].suffix, matching[0].reader, path)
-    return voicefile.read_model(path)
 
 
 def load(voice: StrPath | None = None, overrides: Overrides = ()) -> Voice:
@@ -66,12 +29,6 @@ def as_voice(voice: Voice | StrPath | None, overrides: Overrides = ()) -> Voice:
     if isinstance(voice, Voice):
         return voice.configured(overrides) if overrides else voice
     return load(voice, overrides)
-
-
-def check_reads_text(voice: Voice) -> None:
-    """Raise if the front end cannot read text here, as when its library is not installed."""
-    with warnings.catch_warnings(action="ignore"), blaming_plugins(type(voice.frontend)):
-        list(voice.frontend.utterances("a"))
 
 
 def bundled_voices(overrides: Overrides = ()) -> dict[str, Voice]:
@@ -116,4 +73,4 @@ def export(
     if suffix == ".voice":
         voicefile.write_model(model, output)
     else:
-        _call_format(suffix, writers[suffix], model, Path(output))
+        call_format(suffix, writers[suffix], model, Path(output))

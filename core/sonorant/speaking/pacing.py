@@ -48,17 +48,15 @@ class Pace:
 
     @classmethod
     def joined(cls, parts: Sequence["Pace"]) -> "Pace":
-        return cls(
-            *map(np.concatenate, zip(*((p.durations, p.lengths) for p in parts), strict=True))
-        )
+        durations = np.concatenate([part.durations for part in parts])
+        return cls(durations, np.concatenate([part.lengths for part in parts]))
 
     def heard(self) -> Ints | slice:
         """Which of the generated frames are kept."""
         generated = self.durations.sum(axis=1)
         if np.array_equal(generated, self.lengths):
             return slice(None)
-        ends = (np.cumsum([0, *lengths]) for lengths in (self.lengths, generated))
-        heard_ends, generated_ends = ends
+        heard_ends, generated_ends = np.cumsum([0, *self.lengths]), np.cumsum([0, *generated])
         return np.interp(np.arange(heard_ends[-1]) + 0.5, heard_ends, generated_ends).astype(int)
 
 
@@ -112,8 +110,7 @@ class Pacer:
         if speed <= 1 or durations.sum() >= self._comfortable(phones):
             return Pace.of(durations)
         natural = int(self._durations(phones, 1.0).sum())
-        frames = max(round(natural / speed), 1)
-        return self._in_frames(phones, frames, min(natural, self._comfortable(phones)))
+        return self.in_frames(phones, max(round(natural / speed), 1))
 
     def _check_room(self, seconds: float, phones: int) -> int:
         if (frames := self.layout.frames(seconds)) < phones:
@@ -128,12 +125,7 @@ class Pacer:
         self.layout.check_frames(seconds / self.layout.seconds(len(utterances)))
         total = self._check_room(seconds, sum(map(len, utterances)))
         natural = np.array([self._durations(phones, 1.0).sum() for phones in utterances])
-        return [
-            self._in_frames(phones, int(frames), min(int(own), self._comfortable(phones)))
-            for phones, own, frames in zip(
-                utterances, natural, _shares(total, natural), strict=True
-            )
-        ]
+        return list(map(self.in_frames, utterances, _shares(total, natural).tolist()))
 
     def as_timed(self, phones: Phones) -> Pace:
         """Each phone ends when its context says. One with no time shares the next one's span."""

@@ -44,9 +44,6 @@ class Timings:
     notes: tuple[Span, ...] = ()
     syllables: tuple[Span, ...] = ()
 
-    def _tiers(self) -> tuple[tuple[Span, ...], ...]:
-        return self.words, self.phones, self.labels, self.marks, self.notes, self.syllables
-
     @classmethod
     def of(
         cls, spoken: Sequence[tuple[Utterance, Ints]], layout: Layout, frame: int = 0
@@ -75,12 +72,13 @@ class Timings:
 
     @classmethod
     def joined(cls, parts: Sequence["Timings"]) -> "Timings":
-        tiers = (part._tiers() for part in parts)
+        tiers = (attrs.astuple(part, recurse=False) for part in parts)
         return cls(*(tuple(itertools.chain(*tier)) for tier in zip(*tiers, strict=True)))
 
     def parted(self, seconds: float) -> tuple["Timings", "Timings"]:
         """The spans that start before this time, and the others."""
-        cuts = [(t, bisect.bisect_left(t, seconds, key=lambda s: s.start)) for t in self._tiers()]
+        tiers = attrs.astuple(self, recurse=False)
+        cuts = [(t, bisect.bisect_left(t, seconds, key=lambda span: span.start)) for t in tiers]
         return Timings(*(t[:cut] for t, cut in cuts)), Timings(*(t[cut:] for t, cut in cuts))
 
     def save_textgrid(self, path: StrPath) -> None:

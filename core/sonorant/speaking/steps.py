@@ -43,7 +43,7 @@ def read(voice: Components, pieces: Iterable[str], ssml: bool = False) -> Iterat
     frontend = voice.frontend
     with blaming_plugins(type(frontend)):
         if ssml:
-            from sonorant.speaking.ssml import read_ssml
+            from sonorant.speaking.ssml.reading import read_ssml
 
             script = read_ssml(from_caller(pieces), voice)
         else:

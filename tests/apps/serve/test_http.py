@@ -18,6 +18,7 @@ from serving_support import (
     serving,
     stalled,
 )
+from sonorant_serve.catalogue import Catalogue
 from support import SONORANT, in_blocks
 
 TEXT = "See the moon. It is far."
@@ -146,6 +147,13 @@ def test_a_refusal_is_logged_as_one_plain_line(server):
     post(server, {"input": "private words", "voice": "a\n\x1b[2J"})
     assert server.log()[-1].startswith(r"refused a request over HTTP: unknown voice 'a\n\x1b[2J'")
     assert "private" not in "".join(server.log())
+
+
+def test_a_voice_is_described_with_the_options_of_each_generator(voice):
+    described = Catalogue({"her": voice.configured({"generator.weight": 0.25})}).descriptions["her"]
+    assert list(described["options"]) == described["choices"]["generator"]
+    assert described["options"]["gv"]["weight"] == 0.25
+    assert "weight" not in described["options"]["ml"]
 
 
 def test_swaps_and_events_give_what_python_does(server, voice):

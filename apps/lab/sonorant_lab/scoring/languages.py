@@ -2,6 +2,7 @@
 
 from sonorant import Voice
 from sonorant.api import SonorantError, unknown_name_error
+from sonorant.speaking import primary_tag
 
 # Listed here so that a wrong code is refused without importing the models' libraries.
 WHISPER_LANGUAGES = frozenset(
@@ -17,7 +18,7 @@ _WHISPER_SPELLINGS = {"cmn": "zh", "fil": "tl", "jv": "jw", "nb": "no"}
 
 def _code(tag: str) -> str:
     """The language of a tag such as `nl-BE`, as Whisper spells it."""
-    code = tag.lower().replace("_", "-").partition("-")[0]
+    code = primary_tag(tag)
     return _WHISPER_SPELLINGS.get(code, code)
 
 

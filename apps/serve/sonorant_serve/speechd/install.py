@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from sonorant.api import prefix_errors, read_text, write_bytes
+from sonorant.api import prefix_errors, read_bytes, write_bytes
 
 _NAME = "sd_sonorant"
 
@@ -35,7 +35,9 @@ def missing_line(program: Path) -> tuple[Path, str] | None:
     own = _folder("XDG_CONFIG_HOME", ".config") / "speech-dispatcher/speechd.conf"
     for config in (own, Path("/etc/speech-dispatcher/speechd.conf")):
         if config.is_file():
-            listed = re.findall(r"(?m)^\s*AddModule\s.*", read_text(config))
+            # Its comments may be in any encoding, and the lines sought are ASCII.
+            text = read_bytes(config, 1 << 20).decode(errors="replace")
+            listed = re.findall(r"(?m)^\s*AddModule\s.*", text)
             if listed and not any(_NAME in line for line in listed):
                 return config, f'AddModule "sonorant" "{program}" ""'
             break

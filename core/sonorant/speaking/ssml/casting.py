@@ -3,8 +3,7 @@
 import contextlib
 import functools
 import warnings
-from collections.abc import Callable, Mapping
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,25 +11,18 @@ import numpy as np
 from sonorant.base.errors import SonorantError, SonorantWarning
 from sonorant.context.utterance import Context, Utterance
 from sonorant.interfaces import Phones
-from sonorant.model import voicefile
 from sonorant.model.model import Model
 from sonorant.model.streams import LOG_F0
 from sonorant.plugging.registry import installed
+from sonorant.speaking.frontends import check_reads_text, primary_tag
+from sonorant.speaking.sources import read_any
 
 FEATURES = ("languages", "name", "gender", "age", "variant")
 """In the order in which they narrow the choice, unless the element gives its own."""
 
 _HIGHEST_MALE_HZ = 155
 _PROBE = "Nine men are on my lane."
-
-
-@functools.lru_cache(maxsize=8)
-def _stored(path: Path) -> Model:
-    return voicefile.read_model(path)
-
-
-def _opened(path: Path, like: Any) -> Any:
-    return type(like)(_stored(path))
+_read_bundled = functools.lru_cache(maxsize=8)(read_any)
 
 
 def _same(first: Model, second: Model) -> bool:
@@ -46,7 +38,7 @@ def _same(first: Model, second: Model) -> bool:
 
 
 def _language(voice: Any) -> str:
-    return voice.frontend.language.lower().partition("-")[0]
+    return primary_tag(voice.frontend.language)
 
 
 def _gender(voice: Any) -> str:
@@ -69,25 +61,22 @@ class Cast:
 
     def __init__(self, voice: Any) -> None:
         self._given = voice
-        company = voice._company
-        if company is None:
-            paths = {name: installed().voice(name) for name in installed().names("voice")}
-            others = {n: functools.partial(_opened, path, voice) for n, path in paths.items()}
-        else:
-            others = {name: functools.partial(company.get, name) for name in company}
-        speakers = {n: functools.partial(voice.as_speaker, n) for n in voice.speakers()}
-        self._openers: dict[str, Callable[[], Any]] = speakers | {
-            name: opener for name, opener in others.items() if name not in speakers
-        }
-        self._voice = functools.cache(self._open)
+        others = installed().names("voice") if voice._company is None else voice._company
+        self._names = list(dict.fromkeys((*voice.speakers(), *others)))
+        self._voice = functools.cache(self._usable)
         self._gender = functools.cache(_gender)
 
     def _open(self, name: str) -> Any:
+        if name in self._given.speakers():
+            return self._given.as_speaker(name)
+        if self._given._company is not None:
+            return self._given._company[name]
+        return type(self._given)(_read_bundled(installed().voice(name)))
+
+    def _usable(self, name: str) -> Any:
+        """Return the voice of this name, or None if it would fail in the middle of a document."""
         try:
-            voice = self._openers[name]()
-            # A voice whose front end lacks its library would fail in the middle of the document.
-            with warnings.catch_warnings(action="ignore"):
-                list(voice.frontend.utterances("a"))
+            check_reads_text(voice := self._open(name))
         except SonorantError:
             return None
         ours, theirs = self._given.model.layout, voice.model.layout
@@ -97,7 +86,7 @@ class Cast:
 
     def _everyone(self, current: Any, any_language: bool) -> list[Any]:
         """The current voice first, and the average voices of many speakers last."""
-        voices = dict.fromkeys(filter(None, map(self._voice, self._openers)))
+        voices = dict.fromkeys(filter(None, map(self._voice, self._names)))
         others = [v for v in voices if any_language or _language(v) == _language(current)]
         named = {self._voice(name) for name in self._given.speakers()}
         others.sort(key=lambda voice: voice not in named and bool(voice.speakers()))
@@ -109,13 +98,13 @@ class Cast:
         """Those of the candidates that have a feature. None stands for every voice."""
         wanted = value.lower().split()
         if feature == "name":
-            names = [name for word in wanted for name in self._openers if name.lower() == word]
+            names = [name for word in wanted for name in self._names if name.lower() == word]
             named = filter(None, map(self._voice, names))
             return [voice for voice in named if candidates is None or voice in candidates][:1]
         if candidates is None:
             candidates = self._everyone(current, any_language=feature == "languages")
         if feature == "languages":
-            tags = {tag.partition(":")[0].partition("-")[0] for tag in wanted} - {"*"}
+            tags = {primary_tag(tag.partition(":")[0]) for tag in wanted} - {"*"}
             return [v for v in candidates if tags <= {_language(v)}]
         if feature == "gender":
             return [voice for voice in candidates if [self._gender(voice)] == wanted]

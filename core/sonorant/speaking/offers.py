@@ -1,12 +1,26 @@
-"""Performs a file, such as a score, through the plugin that reads its kind."""
+"""Lists what a server can offer with a voice: other components, and files to perform."""
 
 import pkgutil
 from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
+from sonorant.model.config import Choice
+from sonorant.plugging.assembly import choices_that_fit, select
 from sonorant.plugging.faults import blaming
 from sonorant.plugging.registry import installed
 from sonorant.speaking.speech import Speech
 from sonorant.speaking.voice import Voice
+
+
+def alternatives(voice: Voice, kind: str) -> dict[str, Mapping[str, Any]]:
+    """Return the options of each component of a kind that the voice can use, by name.
+
+    They are the defaults, but for the component that it uses now.
+    """
+    choices = {name: Choice(name) for name in choices_that_fit(kind, voice.model)}
+    current = voice.model.config.choices[kind]
+    choices[current.name] = current
+    return {name: select(kind, choices[name]).choice.options for name in sorted(choices)}
 
 
 def performers() -> dict[str, tuple[str, ...]]:

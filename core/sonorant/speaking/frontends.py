@@ -1,0 +1,17 @@
+"""Tells which language a voice's front end reads, and whether it can read on this computer."""
+
+import warnings
+
+from sonorant.plugging.faults import blaming_plugins
+from sonorant.speaking.take import Components
+
+
+def primary_tag(tag: str) -> str:
+    """Return a language tag without its region: `pt` for `pt_BR`."""
+    return tag.lower().replace("_", "-").partition("-")[0]
+
+
+def check_reads_text(voice: Components) -> None:
+    """Raise if the front end cannot read text here, as when its library is not installed."""
+    with warnings.catch_warnings(action="ignore"), blaming_plugins(type(voice.frontend)):
+        list(voice.frontend.utterances("a"))
