@@ -9,7 +9,7 @@ from collections.abc import Collection
 import attrs
 
 _SEPARATOR = re.compile(r"[|\t;,]")
-_QUOTED = re.compile(r'\s*"((?:[^"]|"")*+)"[\s,;]*')
+_QUOTED = re.compile(r'\s*"((?:[^"]|"")*+)"\s*')
 _MOST_BREAKS = 8
 
 
@@ -56,15 +56,18 @@ def _unquoted(cell: str) -> str:
     return quoted[1].replace('""', '"') if (quoted := _QUOTED.fullmatch(cell)) else cell
 
 
-def _for_csv(line: str, separator: str) -> str:
+def _is_tight(line: str, separator: str) -> bool:
+    """Say whether the line has a separator with no space after it, outside quotes and numbers."""
+    unquoted = re.sub('"[^"]*"', '""', line)
+    return bool(re.search(rf"{separator}[^\s\d]|\D{separator}\d", unquoted))
+
+
+def _for_csv(line: str, separator: str, tight: bool) -> str:
     """Undo the quotes round a whole row, and put a NUL for each comma that is a sentence's."""
-    if separator in _unquoted(line):
-        line = _unquoted(line)
+    if (row := _QUOTED.fullmatch(line.rstrip(",;"))) and separator in row[1]:
+        line = _unquoted(row[0])
     # Beside separators that have no space after them, one that has is punctuation.
-    tight = rf"{separator}[^\s\d]|\D{separator}\d"
-    if separator in ",;" and re.search(tight, re.sub('"[^"]*"', '""', line)):
-        return line.replace(f"{separator} ", "\0")
-    return line
+    return line.replace(f"{separator} ", "\0") if tight and _is_tight(line, separator) else line
 
 
 def _first_row(lines: list[str], separator: str) -> tuple[list[str], int]:
@@ -93,7 +96,8 @@ def parse_table(text: str, comments: tuple[str, ...] = (), indents: bool = True)
     if not (separator := _separator([lines[index] for index in sorted(filled)])):
         return Table([(index + 1, [lines[index]]) for index in sorted(filled)], "")
     edges = " " if separator == "\t" and not indents else None
-    lines = [_for_csv(line.strip(edges), separator) for line in lines]
+    tight = separator in ",;" and 2 * sum(_is_tight(x, separator) for x in lines) >= len(filled)
+    lines = [_for_csv(line.strip(edges), separator, tight) for line in lines]
     rows, widths, index = [], set(), 0
     while index < len(lines):
         cells, taken = _first_row(lines[index : index + _MOST_BREAKS + 1], separator)

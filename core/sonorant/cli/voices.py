@@ -13,10 +13,12 @@ def command(as_json: bool) -> None:
         flags.print_json(voices)
         return
     rows = [["name", "language", "rate", "speakers", "licence"]]
-    for own in voices:
-        name = own["name"] + " (default)" * own["default"]
-        figures = (str(own[key] or "") for key in ("language", "rate", "speakers"))
-        rows.append([name, *figures, own["licence"].strip().partition("\n")[0].partition(". ")[0]])
+    for voice in voices:
+        name = voice["name"] + " (default)" * voice["default"]
+        figures = (str(voice[key] or "") for key in ("language", "rate", "speakers"))
+        rows.append(
+            [name, *figures, voice["licence"].strip().partition("\n")[0].partition(". ")[0]]
+        )
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     flags.print_lines("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
     flags.print_lines(

@@ -20,13 +20,13 @@ _LEAST_STEP = 0.9
 
 
 def spread(recordings: Sequence[Recording], most: int) -> Sequence[Recording]:
-    """At most so many, taken evenly from first to last."""
+    """Take at most so many recordings, evenly from first to last."""
     count = min(most, len(recordings))
     return [recordings[index * len(recordings) // count] for index in range(count)]
 
 
 def rate_for(hertz: float, header: int) -> int:
-    """The lowest usual rate that holds sound up to `hertz`, and no more than `header`."""
+    """Choose the lowest usual rate that holds sound up to `hertz`, and no more than `header`."""
     fitting = (rate for rate, widest in _WIDEST_HZ.items() if hertz <= widest)
     rate = next(fitting, header)
     return rate if rate < _LEAST_STEP * header else header

@@ -51,7 +51,7 @@ def _is_dense(count: int, phones: int, limit: float) -> bool:
 
 
 def transcript_of(recording: Recording, frontend: Frontend, layout: Layout) -> Transcript:
-    """Or an error that says why its text cannot be trained on."""
+    """Transcribe a recording's text, or raise an error that says why it cannot be trained on."""
     transcript = frontend.transcript(recording.text, recording.audio.stem)
     if not (spoken := len(_spoken(transcript))):
         raise SonorantError("its text has nothing to say")
@@ -122,7 +122,7 @@ def _repeated(takes: Sequence[_Take]) -> str | None:
 
 
 def _unrelated(takes: Sequence[_Take]) -> str | None:
-    """Whether no measure of the takes' length follows that of their texts."""
+    """Give the evidence if no measure of the takes' length follows that of their texts."""
     if len(takes) < _LEAST_COMPARED or np.median([t.syllables for t in takes]) < _LEAST_SYLLABLES:
         return None
     rows = [(len(t.phones), t.syllables, t.seconds, t.recording.seconds) for t in takes]
@@ -155,7 +155,9 @@ def check_texts(corpus: Corpus, frontend: Frontend, workers: Workers, varied: bo
         # A cluster's workers have another current folder.
         absolute = attrs.evolve(recording, audio=recording.audio.absolute())
         by_speaker[recording.speaker].append(absolute)
-    sampled = [recording for own in by_speaker.values() for recording in spread(own, _SAMPLED)]
+    sampled = [
+        recording for theirs in by_speaker.values() for recording in spread(theirs, _SAMPLED)
+    ]
     groups: dict[str, list[_Take]] = collections.defaultdict(list)
     for takes in workers.map(_takes, batches(sampled), frontend, label="checking texts"):
         for take in takes:

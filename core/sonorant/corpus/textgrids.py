@@ -16,7 +16,7 @@ _TOKEN = re.compile(r'"((?:[^"]|"")*+)"|(?<!\S)([-+]?\d[\d.eE+-]*+)(?!\S)|!.*')
 
 
 def _tiers(text: str) -> list[tuple[str, list[str]]]:
-    """The name of each interval tier, and its labels that are not silence."""
+    """List the name of each interval tier, and its labels that are not silence."""
     tokens = (m[2] or m[1].replace('""', '"') for m in _TOKEN.finditer(text) if m.lastindex)
     tiers = []
     try:
@@ -38,7 +38,7 @@ def _tiers(text: str) -> list[tuple[str, list[str]]]:
 
 
 def parse_textgrid(text: str) -> tuple[str, str | None]:
-    """What is said, and the name of its tier if that may be the speaker's.
+    """Return what is said, and the name of its tier if that may be the speaker's.
 
     A tier of sentences is preferred to one of words. `ann - words` is a tier of Ann's words.
     """

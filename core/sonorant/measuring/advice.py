@@ -27,17 +27,17 @@ def _sound(speakers: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
         more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
         return f" of {', '.join(names[:_NAMED])}{more}" if len(speakers) > 1 else ""
 
-    if noisy := [name for name, own in speakers.items() if own["snr_db"] < _NOISY_DB]:
+    if noisy := [name for name, sound in speakers.items() if sound["snr_db"] < _NOISY_DB]:
         yield (
             f"The speech{whose(noisy)} is under {_NOISY_DB} dB above the noise, and a voice learns "
             "noise too. Record in a quieter room, or nearer to the microphone."
         )
-    if narrow := [name for name, own in speakers.items() if own["bandwidth_hz"] < _NARROW_HZ]:
+    if narrow := [name for name, sound in speakers.items() if sound["bandwidth_hz"] < _NARROW_HZ]:
         yield (
             f"The speech{whose(narrow)} has nothing above {_NARROW_HZ / 1000} kHz, so the voice "
             "will sound like a telephone. Use the original files, or another microphone."
         )
-    if mixed := [name for name, own in speakers.items() if own["narrower"]]:
+    if mixed := [name for name, sound in speakers.items() if sound["narrower"]]:
         first = speakers[mixed[0]]["narrower"][0]
         yield (
             f"Some takes{whose(mixed)} are much duller than the rest, such as {first}. "
@@ -46,7 +46,7 @@ def _sound(speakers: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
 
 
 def advise(report: Mapping[str, Any], *warnings: str | None) -> list[str]:
-    """Sentences about a report. `warnings` are those that `train` would give, or None."""
+    """Write sentences about a report. `warnings` are those that `train` would give, or None."""
     lines = [_amount(report["speech_minutes"])]
     lines += [f"{warning[0].upper()}{warning[1:]}." for warning in warnings if warning]
     if report["left_out"]:

@@ -26,7 +26,7 @@ Measures = dict[str, float | None]
 
 
 def _measure(example: Example, voice: Voice) -> Sums:
-    """One recording's sums. Pauses count only in the trajectory likelihood."""
+    """Sum one recording's errors. Pauses count only in the trajectory likelihood."""
     layout = voice.model.layout
     phones = Phones.ask(voice.model.questions, example.utterance)
     natural, generated = example.features(), voice.generate(phones, example.durations)
@@ -59,12 +59,16 @@ def _measure_batch(examples: Sequence[Example], voice: Voice) -> list[Sums]:
 
 
 def measure(voice: Voice, examples: Sequence[Example], workers: Workers) -> list[Sums]:
+    """Return the sums of each aligned example."""
     done = workers.map(_measure_batch, batches(examples), voice, label="measuring")
     return [sums for batch in done for sums in batch]
 
 
 def _gv_log_likelihood(rows: list[Sums]) -> float | None:
-    """Uᵥ is diagonal, and comes from these recordings, so that every voice meets the same one."""
+    """Score the generated variances under a Gaussian about the natural ones (Toda's 44).
+
+    Uᵥ is diagonal, and comes from these recordings, so that every voice meets the same one.
+    """
     if len(rows) < 2 or "our variance" not in rows[0]:
         return None
     ours, theirs, frames = (
@@ -77,6 +81,7 @@ def _gv_log_likelihood(rows: list[Sums]) -> float | None:
 
 
 def summarise(voice: Voice, rows: list[Sums]) -> Measures:
+    """Pool the sums of the recordings into the measures that `evaluate` describes."""
     total: Counter[str] = Counter()
     for sums in rows:
         total.update(sums)

@@ -37,6 +37,8 @@ _NARROWER, _NARROWER_SHARE, _LEAST_NARROWER = 0.6, 0.1, 3
 
 @attrs.frozen
 class _Finding:
+    """What is measured of one recording. `speech` is in seconds, and the levels are in dB."""
+
     recording: Recording
     format: str
     speech: float
@@ -85,7 +87,7 @@ def _counts(items: Any) -> dict[str, int]:
 
 
 def _sound(findings: Sequence[_Finding], rate: int) -> dict[str, Any]:
-    """One speaker's medians, and the takes that lack much of what a voice at `rate` would hold."""
+    """Give one speaker's medians, and the takes much duller than a voice at `rate` would be."""
     hertz = statistics.median_high(finding.hertz for finding in findings)
     widest = min(float(np.quantile([finding.hertz for finding in findings], 0.9)), rate / 2)
     narrower = [str(f.recording.audio) for f in findings if f.hertz < _NARROWER * widest]
@@ -110,7 +112,10 @@ def validate(
     speakers: str | None = None,
     encoding: str | None = None,
 ) -> dict[str, Any]:
-    """What `train` would use and leave out, and what deserves a look, as JSON-ready data."""
+    """Report what `train` would use and leave out, and what deserves a look, as JSON-ready data.
+
+    `columns`, `speakers` and `encoding` say how to read the corpus, as the flags of those names do.
+    """
     chosen = for_language(read_config(config, overrides), language)
     plan = Plan.of(chosen)
     corpus = read_corpus(
@@ -137,7 +142,7 @@ def validate(
         "minutes": round(sum(finding.recording.seconds for finding in found) / 60, 2),
         "speech_minutes": round(sum(finding.speech for finding in found) / 60, 2),
         "speakers": _counts(finding.recording.speaker for finding in found),
-        "sound": {speaker: _sound(own, rate) for speaker, own in by_speaker.items()},
+        "sound": {speaker: _sound(theirs, rate) for speaker, theirs in by_speaker.items()},
         "rate": rate,
         "rate_reason": explain_rate(plan, true, rate),
         "formats": _counts(finding.format for finding in found),

@@ -123,6 +123,7 @@ def speakers_from_file_names(readings: list[Reading]) -> list[Reading]:
     if len({name for _, name in named}) > 1:
         for reading, name in named:
             reading.set_speakers([name] * len(reading.entries), "the listing's name")
-    elif len(unnamed) > 1 and not unnamed[0].remark:
-        unnamed[0].remark = "the listings here are one speaker's, unless --speakers says otherwise"
+    elif unnamed[1:] and not any("train" in reading.source.name.lower() for reading in unnamed):
+        remark = "the listings here are one speaker's, unless --speakers says otherwise"
+        unnamed[0].remark = unnamed[0].remark or remark
     return readings
