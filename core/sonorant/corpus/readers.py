@@ -1,6 +1,7 @@
 """Reading a corpus: from folders in any layout to named recordings."""
 
 import collections
+import functools
 import logging
 import operator
 import os
@@ -18,7 +19,7 @@ from sonorant.corpus.folders import Tree, names_no_speaker
 from sonorant.corpus.layouts.reading import Entry, Reading
 from sonorant.corpus.listings import BY_FLAG
 from sonorant.corpus.naming import check_speakers, recording_names, speaker_by_rule, speaker_names
-from sonorant.corpus.walking import PART_OF_A_FILE, Seen, Walk, nothing_usable
+from sonorant.corpus.walking import PART_OF_A_FILE, Walk, nothing_usable
 
 log = logging.getLogger("sonorant")
 
@@ -132,20 +133,20 @@ def _layout_lines(root: Path, readings: Sequence[Reading]) -> Iterator[str]:
             yield from (f"{source}: {how}" for source in sources)
 
 
-def _walk(tree: Tree, seen: Seen) -> Walk:
-    if not os.path.isdir(tree.root):
-        cause = "a corpus is a folder, and this is a file" if os.path.exists(tree.root) else ""
-        raise SonorantError(f"{tree.root}: {cause or 'no such folder'}")
-    walk = Walk(tree, seen)
-    if not (walk.repeats or any(reading.entries for reading in walk.found)):
-        raise walk.failure()
-    return walk
-
-
 def _folder_speaker(folder: Path, alone: bool) -> str:
     """Name the speaker of a folder that was given. `ann/data` and `bob/data` are two."""
     parts = Path(os.path.abspath(folder)).parts[::-1]
     return next((part for part in parts if alone or not names_no_speaker(part)), parts[0])
+
+
+def _not_read_before(readings: list[Reading], earlier: set[str]) -> list[Reading]:
+    """Drop the recordings that an earlier folder led to, and add the others to `earlier`."""
+    real = functools.cache(os.path.realpath)
+    for reading in readings:
+        paths = {os.path.join(real(e.audio.parent), e.audio.stem): e for e in reading.entries}
+        reading.entries = [entry for path, entry in paths.items() if path not in earlier]
+        earlier.update(paths)
+    return [reading for reading in readings if reading.entries]
 
 
 def _overrule(reading: Reading, rule: str, root: Path, default: str) -> None:
@@ -176,22 +177,25 @@ def read_corpus(
     if speakers is not None:
         check_speakers(speakers)
     folders, source = as_paths(corpora), ", ".join(map(str, as_paths(corpora)))
-    seen, readings, left_out = Seen(), [], []
-    layouts: list[str] = []
+    readings, left_out, layouts = [], [], []
+    earlier: set[str] = set()
     for folder in folders:
-        walk = _walk(Tree(folder, encoding, header), seen)
+        walk = Walk(Tree(folder, encoding, header))
         default = _folder_speaker(folders[0] if speakers == "one" else folder, len(folders) == 1)
         for reading in walk.found:
             reading.folders = reading.folders or (default,)
             if speakers:
                 _overrule(reading, speakers, folder, default)
-        readings += walk.found
+        found = _not_read_before(walk.found, earlier) if folders[1:] else walk.found
+        readings += found
         left_out += walk.left_out
-        layouts += _layout_lines(folder, walk.found)
+        layouts += list(_layout_lines(folder, found))
     if header and not any(BY_FLAG in reading.layout for reading in readings):
         raise SonorantError(f"{source}: --columns is for a table, and this is {layouts[0]}")
     recordings = sorted(_recordings(speaker_names(readings), left_out), key=_name)
     if not recordings:
         raise nothing_usable(source, left_out)
     kept = _limited(recordings, max_utterances) if max_utterances else recordings
-    return Corpus(tuple(sorted(kept, key=_name)), tuple(left_out), source, tuple(layouts))
+    return Corpus(
+        tuple(sorted(kept, key=_name)), tuple(dict.fromkeys(left_out)), source, tuple(layouts)
+    )

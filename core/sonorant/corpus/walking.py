@@ -10,22 +10,14 @@ import attrs
 from sonorant.audio.reading import probe
 from sonorant.base.errors import SonorantError
 from sonorant.corpus.folders import Tree, is_part, key, leads_up, names_no_speaker
-from sonorant.corpus.layouts import (
-    beside,
-    common_voice,
-    kaldi,
-    librispeech,
-    listed,
-    manifests,
-    parallel,
-    plugged,
-)
+from sonorant.corpus.layouts import common_voice, kaldi, librispeech, listed, manifests, paired
+from sonorant.corpus.layouts.plugged import read_plugged
 from sonorant.corpus.layouts.reading import Entry, Reading
 
 # The first of these to find a recording has the folder and all that is under it.
-_WHOLE = (common_voice.read, kaldi.read, listed.read, manifests.read, parallel.read)
+_WHOLE = (common_voice.read, kaldi.read, listed.read, manifests.read, paired.read_parallel)
 # These read one folder, and leave those under it to the walk.
-_FLAT = (librispeech.read, librispeech.read_libritts, beside.read)
+_FLAT = (librispeech.read, paired.read_libritts, paired.read_beside)
 _NAMED_ONE_BY_ONE = 10
 _LEVELS_UP = 2
 _KNOWN = (
@@ -36,14 +28,6 @@ PART_OF_A_FILE = (
     "is listed by parts, and only whole files are read. Cut it at those times, or give it and its "
     "text to `sonorant split`"
 )
-
-
-@attrs.frozen
-class Seen:
-    """What earlier walks have read: the real paths of folders, and the recordings."""
-
-    folders: set[str] = attrs.Factory(set)
-    audio: set[tuple[str, str]] = attrs.Factory(set)
 
 
 def _identity(audio: Path) -> tuple[str, str]:
@@ -64,25 +48,29 @@ def _kinds(paths: Iterable[Path]) -> str:
 
 
 class Walk:
-    """All that is found under one folder. `repeats` says whether any of it was `seen` before."""
+    """The readings that are `found` under one folder, and a line for each file that is left out."""
 
-    def __init__(self, tree: Tree, seen: Seen) -> None:
-        root = tree.root
+    def __init__(self, tree: Tree) -> None:
+        if not os.path.isdir(root := tree.root):
+            cause = "a corpus is a folder, and this is a file" if os.path.exists(root) else ""
+            raise SonorantError(f"{root}: {cause or 'no such folder'}")
         self.found: list[Reading] = []
         self.left_out: list[str] = []
-        self._tree, self._seen, self._earlier = tree, seen, frozenset(seen.folders)
+        self._tree = tree
+        self._visited: set[str] = set()
         self._accounted: set[tuple[str, str]] = set()
         self._faults_above: list[str] = []
-        self.repeats = False
         name = Path(os.path.abspath(root)).name
         names = () if names_no_speaker(name) else (name,)
         self._visit(root, names)
-        if not (self.found or self.left_out or self.repeats) and self._tree.index(root):
+        if not (self.found or self.left_out) and tree.index(root):
             self._look_above(names)
         self._drop_repeats()
-        self.left_out[:0] = self._tree.unreadable
+        self.left_out[:0] = tree.unreadable
         if self.found or self.left_out:
             self._report_untold()
+        if not any(reading.entries for reading in self.found):
+            raise self._failure()
 
     def _take(self, readings: list[Reading], names: tuple[str, ...], failed: list[Reading]) -> bool:
         """Keep the readings if any has a recording, or else add them to `failed`."""
@@ -100,22 +88,21 @@ class Walk:
             self._accounted.update(map(_identity, reading.unused))
 
     def _visit(self, folder: Path, names: tuple[str, ...]) -> None:
-        if (real := os.path.realpath(folder)) in self._seen.folders:
-            self.repeats |= real in self._earlier
+        if (real := os.path.realpath(folder)) in self._visited:
             return
-        self._seen.folders.add(real)
+        self._visited.add(real)
         tree, before = self._tree, len(self.found)
         failed: list[Reading] = []
-        if any(self._take(read(folder, tree), names, failed) for read in (plugged.read, *_WHOLE)):
+        if any(self._take(read(folder, tree), names, failed) for read in (read_plugged, *_WHOLE)):
             return
         any(self._take(read(folder, tree), names, failed) for read in _FLAT)
         for inner in tree.folders(folder):
             if not leads_up(inner):
                 self._visit(inner, names if is_part(inner.name) else (*names, inner.name))
         # A file with a listing's name that names no recording matters only if nothing else does.
-        if len(self.found) == before and not self._take(
-            listed.read_others(folder, tree), names, failed
-        ):
+        if len(self.found) == before:
+            self._take(listed.read_others(folder, tree), names, failed)
+        if len(self.found) == before:
             self._account(failed)
 
     def _look_above(self, names: tuple[str, ...]) -> None:
@@ -142,10 +129,7 @@ class Walk:
         for reading in self.found:
             for entry in reading.entries:
                 groups[_identity(entry.audio)].append(entry)
-        new = [group for audio, group in groups.items() if audio not in self._seen.audio]
-        self.repeats |= len(new) < len(groups)
-        self._seen.audio.update(groups)
-        kept = {id(agreed) for group in new if (agreed := self._agreed(group))}
+        kept = {id(agreed) for group in groups.values() if (agreed := self._agreed(group))}
         for reading in self.found:
             reading.entries = [entry for entry in reading.entries if id(entry) in kept]
 
@@ -166,20 +150,15 @@ class Walk:
 
     def _report_untold(self) -> None:
         for folder in self._tree.walk(self._tree.root):
-            if os.path.realpath(folder) in self._earlier:
-                continue
-            untold = [
-                p for p in self._tree.audio(folder).values() if _identity(p) not in self._accounted
-            ]
+            audio = self._tree.audio(folder).values()
+            untold = [path for path in audio if _identity(path) not in self._accounted]
             if len(untold) > _NAMED_ONE_BY_ONE:
-                first = untold[0].name
-                self.left_out.append(
-                    f"{folder}: {len(untold)} recordings, such as {first}, have no text"
-                )
+                many = f"{len(untold)} recordings, such as {untold[0].name},"
+                self.left_out.append(f"{folder}: {many} have no text")
             else:
                 self.left_out += [f"{path}: it has no text" for path in untold]
 
-    def failure(self) -> SonorantError:
+    def _failure(self) -> SonorantError:
         """Make the error for a folder in which nothing can be used. It says what is there."""
         tree, root = self._tree, self._tree.root
         audio = [path for paths in tree.index(root).values() for path in paths]

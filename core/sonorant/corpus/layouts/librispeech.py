@@ -1,14 +1,10 @@
-"""LibriSpeech and LibriTTS: a folder for each chapter, and ids that start with the reader's."""
+"""LibriSpeech: a folder for each chapter, and ids that start with the reader's."""
 
-import re
 from pathlib import Path
 
-from sonorant.corpus.folders import Tree, by_stem
-from sonorant.corpus.layouts.beside import add_pair
+from sonorant.corpus.folders import Tree
 from sonorant.corpus.layouts.reading import Reading, locate
 from sonorant.corpus.listings import NO_TEXT, Listing, Row, split_ids
-
-_LIBRITTS_NAME = re.compile(r"(\d+)(_\d+){3}")
 
 
 def parse(text: str) -> Listing:
@@ -28,15 +24,3 @@ def read(folder: Path, tree: Tree) -> list[Reading]:
     for reading in readings:
         reading.shared_ids = True
     return readings
-
-
-def read_libritts(folder: Path, tree: Tree) -> list[Reading]:
-    """Read a chapter of LibriTTS by the normalised or original text beside each recording."""
-    texts = by_stem(tree.files(folder), (".normalized.txt", ".original.txt"))
-    reading = Reading(folder, "LibriTTS", ".normalized.txt, or else .original.txt", shared_ids=True)
-    for stem, audio in tree.audio(folder).items():
-        if stem in texts:
-            if match := _LIBRITTS_NAME.fullmatch(stem):
-                reading.speaker = "the start of the file's name"
-            add_pair(reading, audio, texts[stem], match[1] if match else None, tree)
-    return [reading]

@@ -34,7 +34,8 @@ def _read_one(name: str, folder: Path, encoding: str | None) -> Reading:
     return reading
 
 
-def read(folder: Path, tree: Tree) -> list[Reading]:
+def read_plugged(folder: Path, tree: Tree) -> list[Reading]:
+    """Offer a folder to every plugin's layout. At most one may read it."""
     offered = (_read_one(name, folder, tree.encoding) for name in installed().names("layout"))
     readings = [reading for reading in offered if reading.entries]
     if len(readings) > 1:
