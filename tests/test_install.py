@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 
 import pytest
 import soundfile
@@ -21,6 +22,32 @@ pytestmark = [
 ]
 
 QUICK_FLAGS = [word for key, value in QUICK.items() for word in ("--set", f"{key}={value}")]
+
+LIGHT_EXTRAS = "dask", "espeak", "media", "serve", "sing", "zeroconf"
+# Between them these use each library of core and of those extras.
+LIBRARY_TESTS = [
+    "tests/apps/serve/test_discovery.py",
+    "tests/apps/serve/test_wyoming.py::test_one_connection_speaks_twice",
+    "tests/apps/serve/test_connections.py::test_a_flood_spares_the_clients_that_are_being_served",
+    "tests/core/audio/test_formats.py",
+    "tests/core/corpus/test_media.py",
+    "tests/core/running/test_privacy.py",
+    "tests/core/running/test_workers.py::test_python_files_in_a_corpus_are_not_run",
+    "tests/core/test_cache.py",
+    "tests/core/training/test_faults.py::test_a_cluster_trains_on_two_utterances",
+    "tests/plugins/espeak/test_languages.py::test_phones_stress_and_tone",
+    "tests/plugins/singing/test_reading.py",
+    "tests/test_stored.py::test_a_stored_voice_opens_whole_and_speaks_the_same_samples",
+]
+
+
+def minimum_versions():
+    """Each requirement of core and of the light extras, pinned to the lowest that it allows."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    extras = [project["optional-dependencies"][extra] for extra in LIGHT_EXTRAS]
+    pins = [r.replace(">=", "==") for group in [project["dependencies"], *extras] for r in group]
+    assert [pin for pin in pins if "==" not in pin] == []
+    return pins
 
 
 class Environment:
@@ -56,15 +83,35 @@ def source(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def wheels(source, tmp_path_factory):
-    """The folder of wheels that docs/start.md describes. Ours is built from the sdist."""
-    folder = tmp_path_factory.mktemp("built")
+def from_git(source, tmp_path_factory):
+    """An environment with Sonorant from a git URL, and as yet none of its dependencies.
+
+    The repository holds the files of the sdist. So this one build, whose wheel pip keeps in the
+    folder `cache`, fails if either git or the sdist lacks a file.
+    """
+    environment = Environment(folder := tmp_path_factory.mktemp("git"))
     subprocess.run([sys.executable, "-m", "build", "--sdist", "-o", folder, source], check=True)
-    command = sys.executable, "-m", "pip", "wheel", "-w", "wheels", *folder.glob("*.tar.gz")
-    subprocess.run(command, cwd=folder, check=True)
-    (ours,) = folder.glob("wheels/sonorant-*.whl")
+    subprocess.run(["tar", "-xf", *folder.glob("*.tar.gz")], cwd=folder, check=True)
+    (repository,) = folder.glob("sonorant-*/")
+    git = "git", "-C", repository, "-c", "user.name=Test", "-c", "user.email=test@example.org"
+    generated = ":!PKG-INFO", ":!setup.cfg", ":!*.egg-info/*"
+    for arguments in (["init"], ["add", "--", ".", *generated], ["commit", "-m", "Add the sdist"]):
+        subprocess.run([*git, *arguments], check=True, capture_output=True)
+    commit = subprocess.check_output([*git, "rev-parse", "HEAD"], text=True).strip()
+    address = f"git+{repository.as_uri()}@{commit}"
+    environment.variables.pop("PIP_NO_CACHE_DIR", None)
+    environment.run("pip", "install", "--no-deps", "--cache-dir", folder / "cache", address)
+    return environment
+
+
+@pytest.fixture(scope="module")
+def wheels(from_git, tmp_path_factory):
+    """The folder of wheels that docs/start.md describes."""
+    folder = tmp_path_factory.mktemp("wheels")
+    (ours,) = (from_git.folder / "cache").rglob("sonorant-*.whl")
     assert ours.stat().st_size < 40e6
-    return folder / "wheels"
+    subprocess.run([sys.executable, "-m", "pip", "wheel", "-w", folder, ours], check=True)
+    return folder
 
 
 @pytest.fixture(scope="module")
@@ -88,6 +135,18 @@ def test_the_wheels_train_with_no_compiler(installed, two_takes):
     assert not any(shutil.which(name, path=installed.variables["PATH"]) for name in ("cc", "gcc"))
     installed.run("sonorant", "train", two_takes, "-o", "own.voice", *QUICK_FLAGS)
     installed.says("-v", "own.voice")
+
+
+def test_the_install_from_git_works_on_the_minimum_versions(from_git, wheels, source, two_takes):
+    from_git.run("pip", "install", "--find-links", wheels, *minimum_versions(), "psutil", "pytest")
+    from_git.run("pip", "check")
+    from_git.says()
+    from_git.run("sonorant", "train", two_takes, "-o", "own.voice", "-j", 2, *QUICK_FLAGS)
+    from_git.says("-v", "own.voice")
+    from_git.run("sonorant", "check", "generator.ml")
+    from_git.variables["SONORANT_TEST_SLOW"] = "1"
+    tests = [source / test for test in LIBRARY_TESTS]
+    from_git.run("pytest", "-o", "addopts=--import-mode=importlib", *tests)
 
 
 def test_a_third_partys_package(installed, source, corpus):
