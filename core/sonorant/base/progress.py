@@ -12,7 +12,7 @@ _DELAY_SECONDS = 0.5
 def progress(
     items: Iterable[T], label: str, unit: str = "item", total: int | None = None
 ) -> Iterable[T]:
-    """The items, with a bar on a terminal if it has a label and `sonorant` logs its progress."""
+    """Show a bar over the items on a terminal, if there is a label and `sonorant` logs INFO."""
     from tqdm import tqdm
 
     hidden = None if label and logging.getLogger("sonorant").isEnabledFor(logging.INFO) else True

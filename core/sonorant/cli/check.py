@@ -16,11 +16,11 @@ def command(components: tuple[str, ...], seed: int, jobs: int | None) -> int:
     passed = failed = 0
     results = outcomes(*components, seed=seed, jobs=jobs)
     for component, group in itertools.groupby(results, lambda outcome: outcome.component):
-        own = list(group)
-        failures = [outcome.failure for outcome in own if outcome.failure]
-        click.echo(f"{component}: {len(own) - len(failures)} of {len(own)} laws hold")
+        tried = list(group)
+        failures = [outcome.failure for outcome in tried if outcome.failure]
+        click.echo(f"{component}: {len(tried) - len(failures)} of {len(tried)} laws hold")
         for failure in failures:
             click.echo(f"\n{failure}\n")
-        passed, failed = passed + len(own) - len(failures), failed + len(failures)
+        passed, failed = passed + len(tried) - len(failures), failed + len(failures)
     click.echo(f"{passed} passed, {failed} failed")
     return int(failed > 0)

@@ -18,7 +18,7 @@ _add_yes = kernel("sonorant.context._yes", "add_yes", "int i8 int ? int f8 int i
 
 
 def yes_statistics(answers: Bools, statistics: Floats, members: Ints, asked: Ints) -> Floats:
-    """`(asked, columns)`: for each question, the sum over the members that answer yes."""
+    """Sum the statistics of the members that answer yes to each question, `(asked, columns)`."""
     answers, asked = np.ascontiguousarray(answers, bool), np.ascontiguousarray(asked, np.int64)
     if len(answers) != len(statistics):
         raise ValueError("every context needs its answers and its statistics")
@@ -32,12 +32,12 @@ def yes_statistics(answers: Bools, statistics: Floats, members: Ints, asked: Int
 
 
 def _first_best(scores: Floats) -> int:
-    """Of questions that differ only by rounding the first wins, on every machine."""
+    """Find the best score. Of those that differ by rounding, the first wins on every machine."""
     return int(np.argmax(scores >= scores.max() - _TIE * (1 + abs(scores.max()))))
 
 
 def usable(yes: Floats, total: Floats, least_occupancy: float) -> Bools:
-    """`(questions,)`: those that leave enough on both sides. No other can split a node below."""
+    """Mark the questions that leave enough on both sides. No other can split a node below."""
     least = max(least_occupancy, 1e-3) * (1 - 1e-6)
     return (yes[:, 0] >= least) & (total[0] - yes[:, 0] >= least)
 
@@ -49,7 +49,7 @@ def best_question(
     penalty: float,
     judge: Callable[[Floats], Floats] | None = None,
 ) -> int | None:
-    """The row of `yes` that splits the node best, if it gains more than `penalty`.
+    """Find the row of `yes` that splits the node best, if it gains more than `penalty`.
 
     `judge` turns the gains in log likelihood into those that count.
     """
@@ -68,7 +68,7 @@ def grow_tree(
     least_occupancy: float,
     judge: Callable[[Ints, Ints, Floats], Floats] | None = None,
 ) -> tuple[Forest, Floats]:
-    """A tree, and the summed statistics `(leaves, columns)` of its leaves.
+    """Grow a tree. Return it, and the summed statistics `(leaves, columns)` of its leaves.
 
     `answers` is `(contexts, questions)`. `statistics` is `(contexts, columns)`, additive, with
     the occupancy in column 0. `log_likelihood` maps `(n, columns)` to `(n,)`: how well one
@@ -80,16 +80,16 @@ def grow_tree(
     """
     nodes: list[list[int]] = []
     leaves: list[Floats] = []
-    holder = [0]
+    root = [0]
     members, asked = np.arange(len(answers)), np.arange(answers.shape[1])
-    pending = [(holder, 0, members, asked, yes_statistics(answers, statistics, members, asked))]
+    pending = [(root, 0, members, asked, yes_statistics(answers, statistics, members, asked))]
     while pending:
         parent, side, members, asked, yes = pending.pop()
         total = statistics[members].sum(axis=0, dtype=float)
         kept = usable(yes, total, least_occupancy)
         asked, yes = asked[kept], yes[kept]
-        own = functools.partial(judge, members, asked) if judge else None
-        best = best_question(yes, total, log_likelihood, penalty, own) if len(asked) else None
+        gains = functools.partial(judge, members, asked) if judge else None
+        best = best_question(yes, total, log_likelihood, penalty, gains) if len(asked) else None
         if best is None:
             parent[side] = -1 - len(leaves)
             leaves.append(total)
@@ -103,13 +103,13 @@ def grow_tree(
         of_few = yes_statistics(answers, statistics, few, asked)
         pending.append((node, 1 + (not small), many, asked, yes - of_few))
         pending.append((node, 1 + small, few, asked, of_few))
-    return Forest(np.array(nodes, int).reshape(-1, 3), np.array(holder)), np.array(leaves)
+    return Forest(np.array(nodes, int).reshape(-1, 3), np.array(root)), np.array(leaves)
 
 
 def grow_gaussians(
     answers: Bools, samples: Floats, floor: Floats, least_occupancy: float
 ) -> TiedGaussians:
-    """One tree by MDL, with a diagonal Gaussian in each leaf.
+    """Grow one tree by MDL, with a diagonal Gaussian in each leaf.
 
     `answers` is `(n, questions)` and `samples` `(n, dims)`. No variance is under `floor` `(dims,)`.
     """

@@ -22,7 +22,7 @@ _HEADINGS = 4
 
 
 def _lines(text: str) -> list[tuple[int, str]]:
-    """Without blank rows, an MLF's marks, or a title and a header above the labels."""
+    """Number the lines, and drop blank ones, an MLF's marks, and headings above the labels."""
     lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1)]
     lines = [
         (n, line)
@@ -50,7 +50,7 @@ def _split(line: str) -> tuple[float | None, float | None, str]:
 
 
 def parse_labels(text: str, pauses: Collection[str] = PAUSES) -> Utterance:
-    """The phones of a label file. State-level lines, `label[2]` and on, join into their phone."""
+    """Read the phones of a label file. Lines for states, `label[2]` and on, join their phone."""
     contexts: list[Context] = []
     last_state = None
     for number, line in _lines(text):
@@ -77,7 +77,7 @@ def parse_labels(text: str, pauses: Collection[str] = PAUSES) -> Utterance:
 
 
 def format_labels(rows: Iterable[tuple[float, float, str]]) -> str:
-    """A timed label file from rows of start, end (in seconds) and label."""
+    """Write a timed label file from rows of start, end (in seconds) and label."""
     return "".join(
         f"{round(start * TICKS_PER_SECOND)} {round(end * TICKS_PER_SECOND)} {label}\n"
         for start, end, label in rows

@@ -17,13 +17,13 @@ _CUT = re.compile(
 
 
 def last_word(text: str) -> tuple[str, str]:
-    """The word and the mark at the end of a sentence, without the quotes around them."""
+    """Return the word and the mark at the end of a sentence, without the quotes around them."""
     word = text[-_REACH:].split()[-1].rstrip("\"'”’»)").lstrip("\"'“‘«(")
     return word[:-1], word[-1:]
 
 
 def ends_sentence(text: str, following: str) -> bool:
-    """In any language: unless a small letter follows, or the full stop may be a short form's."""
+    """Tell whether a sentence has ended: not before a small letter, or after a short form."""
     if not following:
         return True
     word, mark = last_word(text)
@@ -43,17 +43,17 @@ def _first_cut(text: str, start: int, whole: Callable[[str, str], bool]) -> int:
 def cut_passages(
     pieces: Iterable[str], whole: Callable[[str, str], bool] = ends_sentence
 ) -> Iterator[str]:
-    """Passages that join to the text. The last is what remains at the end, and may be empty.
+    """Yield passages that join to make the text. The last is what remains, and may be empty.
 
     A cut follows a blank line or a sentence's mark, if `whole(passage, next letter)` allows it.
     At a blank line the next letter is empty.
     """
-    held = ""
+    pending = ""
     for piece in pieces:
         for first in range(0, len(piece), _STEP):
-            start = max(len(held) - _REACH, 0)
-            held += piece[first : first + _STEP]
-            while end := _first_cut(held, start, whole):
-                yield held[:end]
-                held, start = held[end:], 0
-    yield held
+            start = max(len(pending) - _REACH, 0)
+            pending += piece[first : first + _STEP]
+            while end := _first_cut(pending, start, whole):
+                yield pending[:end]
+                pending, start = pending[end:], 0
+    yield pending

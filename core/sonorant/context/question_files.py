@@ -9,14 +9,14 @@ _LINE = re.compile(r"""(C?QS)\s+("[^"]*"|'[^']*'|[^\s{]+)\s*\{(.*)\}""", re.IGNO
 
 
 def _glob(name: str, pattern: str) -> str:
-    """Merlin writes no stars: its patterns match anywhere, but `LL-` ones only at the start."""
+    """Add the stars that Merlin leaves out. Only its `LL-` patterns are tied to the start."""
     if "*" in pattern:
         return pattern
     return f"{pattern}*" if name.startswith("LL-") else f"*{pattern}*"
 
 
 def parse_questions(text: str) -> QuestionSet:
-    """The `QS` and `CQS` lines of an HTS or Merlin question file."""
+    """Read the `QS` and `CQS` lines of an HTS or Merlin question file."""
     binary, numeric = [], []
     for number, line in enumerate(map(str.strip, text.splitlines()), 1):
         if not line or line.startswith(("#", "//")):

@@ -17,7 +17,10 @@ _LEAST_VARIANCE = 1e-19
 
 @attrs.frozen(eq=False)
 class TiedGaussians:
-    """`means` and `variances` are `(leaves, ...)`. `weights` `(leaves,)` is P(voiced), if any."""
+    """Decision trees with a diagonal Gaussian in each leaf.
+
+    `means` and `variances` are `(leaves, ...)`. `weights` `(leaves,)` is P(voiced), if any.
+    """
 
     forest: Forest
     means: Floats
@@ -38,11 +41,11 @@ class TiedGaussians:
             raise SonorantError("a voiced weight is missing or not between 0 and 1")
 
     def precisions(self) -> Floats:
-        """1/variances. A variance of 0, which HTS gives a fixed value, counts as very small."""
+        """Invert the variances. One of 0, which HTS gives a fixed value, counts as very small."""
         return 1 / np.maximum(self.variances, _LEAST_VARIANCE)
 
     def to_arrays(self, prefix: str) -> dict[str, Array]:
-        """Arrays for a `Part`, with names that start with `prefix`."""
+        """Return arrays for a `Part`, with names that start with `prefix`."""
         values = {"means": self.means, "variances": self.variances, "weights": self.weights}
         arrays: dict[str, Array] = {"nodes": self.forest.nodes, "roots": self.forest.roots}
         arrays |= {name: v.astype(np.float32) for name, v in values.items() if v is not None}
@@ -70,13 +73,13 @@ TiedStreams = Mapping[str, tuple[TiedGaussians, Windows]]
 
 
 def streams_part(streams: TiedStreams) -> Part:
-    """Tied states as a part, in the form that `tied_streams` reads."""
+    """Store tied states as a part, in the form that `tied_streams` reads."""
     arrays = {k: a for name, (tied, _) in streams.items() for k, a in tied.to_arrays(name).items()}
     return Part(arrays, {"windows": {name: windows for name, (_, windows) in streams.items()}})
 
 
 def tied_streams(part: Part, model: Model) -> TiedStreams:
-    """The tied states in a part, checked against the model's layout and questions."""
+    """Read the tied states in a part, checked against the model's layout and questions."""
     streams = {}
     for stream in model.layout.streams:
         windows = as_windows(part.meta["windows"][stream.name])

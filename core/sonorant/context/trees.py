@@ -49,7 +49,7 @@ class Forest:
         object.__setattr__(self, "leaves", -int(targets.min()))
 
     def find(self, answers: Bools) -> Ints:
-        """The leaves `(contexts, trees)` for answers `(contexts, questions)`."""
+        """Find the leaves `(contexts, trees)` for answers `(contexts, questions)`."""
         contexts, questions = answers.shape
         if questions < self.questions_needed:
             raise SonorantError("a tree asks a question that does not exist")
@@ -60,12 +60,12 @@ class Forest:
 
     @classmethod
     def leaf(cls) -> "Forest":
-        """One tree that asks nothing."""
+        """Make one tree that asks nothing."""
         return cls(np.zeros((0, 3), int), np.array([-1]))
 
     @classmethod
     def join(cls, forests: Sequence["Forest"], firsts: Sequence[int] | None = None) -> "Forest":
-        """The trees of all the forests. Their leaves are numbered on in order, or from `firsts`."""
+        """Put forests together. Their leaves are numbered on in order, or from `firsts`."""
         nodes, roots = [], []
         node_count = 0
         firsts = firsts or np.cumsum([0, *(forest.leaves for forest in forests[:-1])]).tolist()

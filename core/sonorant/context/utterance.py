@@ -38,7 +38,7 @@ class Utterance:
         return [context.label for context in self.contexts]
 
     def speech(self, durations: Ints) -> Bools:
-        """`(frames,)`, false in the pauses, for durations `(phones, states)`."""
+        """Mark the frames that are speech, `(frames,)`, given durations `(phones, states)`."""
         spoken = np.array([not context.pause for context in self.contexts], bool)
         return np.repeat(spoken, durations.sum(axis=1))
 
@@ -57,5 +57,5 @@ class Transcript:
     pauses: tuple[str, ...] = ()
 
     def phones(self, choices: Sequence[int]) -> list[str]:
-        """The phones that result from one choice for each slot."""
+        """Return the phones that result from one choice for each slot."""
         return [p for slot, i in zip(self.slots, choices, strict=True) for p in slot[i]]

@@ -44,7 +44,7 @@ class Example:
     source: AudioFile | None = None
 
     def audio(self) -> Floats:
-        """`(frames · shift,)` at the voice's rate. Frame t of `features` is at sample t · shift."""
+        """Read the samples `(frames · shift,)` at the voice's rate. Frame t is at t · shift."""
         if self.source is None:
             raise SonorantError(f"the example {self.name} was made with no audio")
         with prefix_errors(self.source.path):
@@ -53,12 +53,12 @@ class Example:
         return np.pad(samples, (0, max(last - len(samples), 0)))[first:last]
 
     def features(self) -> Features:
-        """`(frames, dims)` by stream name."""
+        """Read each stream's features, `(frames, dims)`, by the stream's name."""
         arrays = _read_features(self.path).items()
         return {name: array[slice(*self.span)].astype(float) for name, array in arrays}
 
     def with_features(self, features: Features, folder: Path) -> "Example":
-        """The example with other features of the same length, kept in a new file of `folder`."""
+        """Copy the example with other features of the same length, in a new file of `folder`."""
         write_features(path := new_file(folder, ".npz"), features, (0, self.frames))
         return attrs.evolve(self, path=path, span=(0, self.frames), source=None)
 
@@ -74,20 +74,20 @@ class Example:
     def aligned(self) -> tuple[Utterance, Alignment] | None:
         return self._aligned and (self.utterance, self._aligned[1])
 
-    def _known(self) -> tuple[Utterance | Stored, Alignment]:
+    def _require_alignment(self) -> tuple[Utterance | Stored, Alignment]:
         if self._aligned is None:
             raise SonorantError("the examples are not aligned: put ALIGNMENT in `needs`")
         return self._aligned
 
     @property
     def utterance(self) -> Utterance:
-        own = self._known()[0]
-        return _read_utterance(own) if isinstance(own, Stored) else own
+        labels = self._require_alignment()[0]
+        return _read_utterance(labels) if isinstance(labels, Stored) else labels
 
     @property
     def durations(self) -> Ints:
-        """`(phones, states)`."""
-        return self._known()[1].durations
+        """The frames that the alignment gives each state, `(phones, states)`."""
+        return self._require_alignment()[1].durations
 
 
 SPAN = ".span"
@@ -101,7 +101,7 @@ def _read_utterance(stored: Stored) -> Utterance:
 
 @functools.lru_cache(maxsize=32)
 def _read_features(path: Path) -> Features:
-    """A path is named by its content, so what was read from it is never stale."""
+    """Read a file of features. It is named by its content, so what was read is never stale."""
     if (arrays := cache.read_arrays(path)) is None:
         raise SonorantError(f"{path}: the cached features are gone or damaged. Run again.")
     del arrays[SPAN]

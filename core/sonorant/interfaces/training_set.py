@@ -55,15 +55,15 @@ class TrainingSet:
 
     @property
     def batches(self) -> list[Sequence[Example]]:
-        """The same whatever the number of workers."""
+        """The examples in batches, which are the same whatever the number of workers."""
         return batches(self.examples)
 
     def by_speaker(self) -> dict[str, "TrainingSet"]:
-        """Each speaker's examples, in order of the speakers' names."""
-        own = collections.defaultdict(list)
+        """Split the examples by speaker, in order of the speakers' names."""
+        spoken = collections.defaultdict(list)
         for example in self.examples:
-            own[example.speaker].append(example)
-        return {name: self.only(own[name]) for name in sorted(own)}
+            spoken[example.speaker].append(example)
+        return {name: self.only(spoken[name]) for name in sorted(spoken)}
 
     @functools.cached_property
     def _tasks(self) -> Sequence[Sequence[Example] | Stored]:
@@ -72,11 +72,11 @@ class TrainingSet:
         return Stored.all(self.batches, folder) if folder else self.batches
 
     def map(self, function: Callable[..., R], *shared: Any, label: str = "") -> Iterator[R]:
-        """`function(batch of examples, *shared)` on the workers. Results come in order."""
+        """Call `function(batch of examples, *shared)` on the workers. Results come in order."""
         return self.workers.map(_on_batch, self._tasks, function, *shared, label=label)
 
     def sum(self, function: Callable[..., R], *shared: Any, label: str = "") -> R:
-        """The sum of what `map` would give, added up on the workers, and kept as by `once`.
+        """Add up what `map` would give, on the workers, and keep the sum as `once` does.
 
         Dicts are added key by key, tuples place by place, and anything else with `+`. The result
         is the same to the last bit with any number of workers.
@@ -86,17 +86,17 @@ class TrainingSet:
     def each(
         self, function: Callable[..., R], items: Sequence[Any], *shared: Any, label: str = ""
     ) -> Iterator[R]:
-        """`function(item, *shared)` on the workers, for work that is not by example."""
+        """Call `function(item, *shared)` on the workers, for work that is not by example."""
         return self.workers.map(function, items, *shared, label=label)
 
     def sum_each(
         self, function: Callable[..., R], items: Sequence[Any], *shared: Any, label: str = ""
     ) -> R:
-        """The sum of what `each` would give, as `sum` takes it."""
+        """Add up what `each` would give, as `sum` does."""
         return self.workers.sum(function, items, *shared, label=label)
 
     def once(self, function: Callable[..., R], *arguments: Any) -> R:
-        """`function(*arguments)` in this process, unless a killed run of the stage got that far.
+        """Call `function(*arguments)` here, unless a killed run of the stage got that far.
 
         The function must change nothing, and its result must pickle. A result that holds a `Path`
         is not kept, since scratch files do not outlive a run.
@@ -107,14 +107,14 @@ class TrainingSet:
         return attrs.evolve(self, examples=examples)
 
     def aligned(self, alignments: Mapping[str, Alignment]) -> "TrainingSet":
-        """The examples that have an alignment, with it."""
+        """Give the examples their alignments, and drop those that have none."""
         kept = [example for example in self.examples if alignments.get(example.name)]
         pairs = [(example.transcript, alignments[example.name]) for example in kept]
         utterances: Iterable[Utterance | Stored] = _utterances(pairs, self.frontend)
         if folder := self.workers.folder:
-            done = self.each(
+            labelled = self.each(
                 _stored_utterances, batches(pairs), self.frontend, folder, label="labelling"
             )
-            utterances = (stored for batch in done for stored in batch)
+            utterances = (stored for batch in labelled for stored in batch)
         rows = zip(kept, utterances, strict=True)
         return self.only([attrs.evolve(e, aligned=(u, alignments[e.name])) for e, u in rows])

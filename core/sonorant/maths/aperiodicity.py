@@ -12,13 +12,13 @@ PERIODIC_DB = -60.0
 
 @functools.lru_cache(maxsize=32)
 def _basis(knots: tuple[float, ...], hertz: bytes) -> Floats:
-    """`(knots, hertz)`: from dB at the knots to nepers at each frequency."""
+    """Build the matrix `(knots, hertz)` from dB at the knots to nepers at each frequency."""
     rows = [np.interp(np.frombuffer(hertz), knots, row) for row in np.eye(len(knots))]
     return np.array(rows) * (np.log(10) / 20)
 
 
 def aperiodicity_at(values: Floats, bands: Sequence[float], hertz: Floats, rate: int) -> Floats:
-    """The share `(frames, hertz)`, from dB `(frames, bands)`.
+    """Interpolate the noise's share `(frames, hertz)` from its dB `(frames, bands)`.
 
     It is linear in dB between the bands, −60 dB at 0 Hz, and 0 dB at half the rate.
     """

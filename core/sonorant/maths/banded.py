@@ -34,22 +34,22 @@ def _sizes(rows: Floats, vector: Floats | None = None) -> tuple[int, int, int]:
 
 @attrs.frozen(eq=False)
 class Factor:
-    """R = LDLᵀ. `rows[t, 0]` is 1/D[t] and `rows[t, k]` is L[t, t − k]."""
+    """The factors of R = LDLᵀ. `rows[t, 0]` is 1/D[t] and `rows[t, k]` is L[t, t − k]."""
 
     rows: Floats
 
     def solve(self, vector: Floats) -> Floats:
-        """R⁻¹ times `(frames, dims)`."""
+        """Multiply a vector `(frames, dims)` by R⁻¹."""
         solution = np.array(vector, float, order="C")
         _substitute(*_sizes(self.rows, solution), self.rows, solution)
         return solution
 
     def log_determinant(self) -> Floats:
-        """log|R| `(dims,)`."""
+        """Return log|R| for each dimension, `(dims,)`."""
         return -np.log(self.rows[:, 0]).sum(axis=0)
 
     def inverse_band(self) -> "Banded":
-        """The entries of R⁻¹ that lie within the band."""
+        """Compute the entries of R⁻¹ that lie within the band."""
         rows = np.zeros_like(self.rows)
         _invert(*_sizes(self.rows), self.rows, rows)
         return Banded(rows)
@@ -62,7 +62,7 @@ class Banded:
     rows: Floats = attrs.field(converter=_doubles)
 
     def times(self, vector: Floats) -> Floats:
-        """R times `(frames, dims)`."""
+        """Multiply a vector `(frames, dims)` by R."""
         product = np.empty(vector.shape)
         _multiply(*_sizes(self.rows, vector), self.rows, _doubles(vector), product)
         return product
@@ -75,7 +75,7 @@ class Banded:
 
 
 def normal_equations(means: Floats, precisions: Floats, windows: Windows) -> tuple[Banded, Floats]:
-    """R = WᵀU⁻¹W and r = WᵀU⁻¹μ `(frames, dims)`: Toda, equations 18 and 19.
+    """Build R = WᵀU⁻¹W and r = WᵀU⁻¹μ `(frames, dims)`: Toda, equations 18 and 19.
 
     `means` and `precisions` are `(frames, windows, dims)`. W has no row for a window that would
     reach past either end.
@@ -93,12 +93,12 @@ def normal_equations(means: Floats, precisions: Floats, windows: Windows) -> tup
 
 
 def most_likely(means: Floats, precisions: Floats, windows: Windows) -> Floats:
-    """The trajectory c̄ = R⁻¹r `(frames, dims)`: Toda, equation 20."""
+    """Solve for the most likely trajectory c̄ = R⁻¹r `(frames, dims)`: Toda, equation 20."""
     matrix, vector = normal_equations(means, precisions, windows)
     return matrix.factor().solve(vector)
 
 
 def trajectory_log_likelihood(matrix: Banded, factor: Factor, error: Floats) -> float:
-    """log N(c; c̄, R⁻¹) for `error` = c − c̄ `(frames, dims)`: Toda, equation 41."""
+    """Compute log N(c; c̄, R⁻¹) for `error` = c − c̄ `(frames, dims)`: Toda, equation 41."""
     quadratic = np.vdot(error, matrix.times(error))
     return float(factor.log_determinant().sum() - quadratic - error.size * LOG_TWO_PI) / 2

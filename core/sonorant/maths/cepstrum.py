@@ -8,19 +8,19 @@ from sonorant.base.arrays import Floats
 
 
 def warp(frequencies: Floats, alpha: float) -> Floats:
-    """The phase ω̃ of the all-pass z̃⁻¹ at angular frequencies ω."""
+    """Warp angular frequencies ω to the mel scale: the phase ω̃ of the all-pass z̃⁻¹."""
     shift = np.arctan2(alpha * np.sin(frequencies), 1 - alpha * np.cos(frequencies))
     return frequencies + 2 * shift
 
 
 def log_amplitude(cepstra: Floats, alpha: float, bins: int) -> Floats:
-    """log|H| `(frames, bins)` from 0 to half the rate, for `cepstra` `(frames, dims)`."""
+    """Compute log|H| `(frames, bins)`, from 0 to half the rate, of `cepstra` `(frames, dims)`."""
     warped = warp(np.linspace(0, np.pi, bins), alpha)
     return cepstra @ np.cos(np.arange(cepstra.shape[-1])[:, None] * warped)
 
 
 def log_energy(cepstra: Floats, alpha: float) -> Floats:
-    """`(frames,)`: log of the mean of |H|² over frequency, the impulse response's energy."""
+    """Compute the log of the impulse response's energy, the mean of |H|², `(frames,)`."""
     bins = 4 * cepstra.shape[1] + 33
     # Summed on the warped axis, where the peaks are no sharper than the order allows.
     warped = np.linspace(0, np.pi, bins)
@@ -32,7 +32,7 @@ def log_energy(cepstra: Floats, alpha: float) -> Floats:
 
 
 def sharpen(cepstra: Floats, beta: float, log_energy_of: Callable[[Floats], Floats]) -> Floats:
-    """The post-filter (Koishida 1995): c(2) and up grow by 1 + β, and c(0) restores the energy."""
+    """Sharpen formants: c(2) and up grow by 1 + β, and c(0) keeps the energy (Koishida 1995)."""
     sharper = np.array(cepstra, float)
     sharper[:, 2:] *= 1 + beta
     sharper[:, 0] = 0
@@ -42,9 +42,9 @@ def sharpen(cepstra: Floats, beta: float, log_energy_of: Callable[[Floats], Floa
 
 
 def lsp_polynomial(lines: Floats) -> Floats:
-    """A(z) = 1 + Σ a(m) z⁻ᵐ `(frames, 1 + order)` from its line spectral pairs `(frames, order)`.
+    """Convert line spectral pairs `(frames, order)` to coefficients `(frames, 1 + order)`.
 
-    A = (P + Q)/2, where the lines are in turn the angles of the zeros of P and of Q.
+    A(z) = 1 + Σ a(m) z⁻ᵐ = (P + Q)/2. The lines are in turn the angles of the zeros of P and of Q.
     """
     frames, order = lines.shape
     # Multiplied out on the unit circle, which does not lose precision as convolution does.

@@ -9,7 +9,7 @@ from sonorant.base.errors import SonorantError
 
 
 def total_frames(means: Floats, speed: float, frames: int | None) -> int:
-    """The length to meet: `frames`, or Σμ/speed (Lu, equation 16) but no less than one a state."""
+    """Choose the length: `frames`, or else Σμ/speed (Lu, equation 16), at least one a state."""
     if frames is None:
         return max(math.floor(min(means.sum() / speed, 1e15) + 0.5), means.size)
     if frames < means.size:
@@ -31,7 +31,7 @@ def whole_frames(durations: Floats, total: int) -> Ints:
 
 
 def stretch(means: Floats, variances: Floats, total: int) -> Floats:
-    """d = μ + ρσ², with ρ = (T − Σμ)/Σσ² (Lu, equations 5 and 6), for arrays of one shape.
+    """Share `total` frames among states: d = μ + ρσ², ρ = (T − Σμ)/Σσ² (Lu, equations 5 and 6).
 
     A state that would fall under one frame is held there, and ρ is found again for the rest.
     """
@@ -47,6 +47,6 @@ def stretch(means: Floats, variances: Floats, total: int) -> Floats:
 
 
 def state_durations(means: Floats, variances: Floats, speed: float, frames: int | None) -> Ints:
-    """What `DurationModel.durations` gives for independent Gaussians `(phones, states)`."""
+    """Turn independent Gaussians `(phones, states)` into whole frames, as a duration model must."""
     total = total_frames(means, speed, frames)
     return whole_frames(stretch(means, variances, total), total)

@@ -8,14 +8,14 @@ LOG_TWO_PI = float(np.log(2 * np.pi))
 
 
 def estimate(count: Floats, first: Floats, second: Floats, floor: Floats) -> tuple[Floats, Floats]:
-    """ML means and floored variances from Σγ, Σγx and Σγx², which broadcast together."""
+    """Estimate ML means and floored variances from Σγ, Σγx and Σγx², which broadcast."""
     scale = 1 / np.maximum(count, 1e-10)
     means = first * scale
     return means, np.maximum(second * scale - means**2, floor)
 
 
 def fitted_log_likelihood(count: Floats, first: Floats, second: Floats, floor: Floats) -> Floats:
-    """The data's log likelihood under `estimate`, for each dimension.
+    """Compute the data's log likelihood under `estimate`, for each dimension.
 
     −½ Σγ (log 2πσ² + s²/σ²), where s² is the sample variance and σ² the floored one.
     """

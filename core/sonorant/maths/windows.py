@@ -22,7 +22,7 @@ MAX_WIDTH = 31
 
 
 def as_windows(rows: Iterable[Iterable[float]]) -> Windows:
-    """Windows from a file or an option, checked."""
+    """Check rows of coefficients from a file or an option, and return them as windows."""
     windows = tuple(tuple(map(float, row)) for row in rows)
     if windows[:1] != STATIC or len(windows) > MAX_WINDOWS:
         raise SonorantError(f"there must be 1 to {MAX_WINDOWS} windows, and the first must be [1]")
@@ -33,7 +33,7 @@ def as_windows(rows: Iterable[Iterable[float]]) -> Windows:
 
 
 def window_masks(present: Bools, windows: Windows) -> Bools:
-    """`(frames, windows)`: where a window covers only frames that are `present` `(frames,)`."""
+    """Mark where a window covers only `present` frames: `(frames,)` to `(frames, windows)`."""
     frames = len(present)
     masks = np.zeros((frames, len(windows)), bool)
     count = np.concatenate([[0], np.cumsum(present)])
@@ -45,7 +45,7 @@ def window_masks(present: Bools, windows: Windows) -> Bools:
 
 
 def apply_windows(statics: Floats, windows: Windows) -> tuple[Floats, Bools]:
-    """o = Wc for `(frames, dims)`, which is NaN in unvoiced frames.
+    """Compute the observations o = Wc of statics `(frames, dims)`, which are NaN if unvoiced.
 
     Returns `(frames, windows, dims)`, and the mask `(frames, windows)` of the entries that are
     defined. The others are zero.

@@ -15,7 +15,7 @@ _USUAL_LANES, _ITEMS_A_LANE, MOST_LANES = 64, 4, 512
 
 
 def add(first: Any, second: Any) -> Any:
-    """Dicts are added key by key, tuples place by place, and anything else with `+`."""
+    """Add dicts key by key, tuples place by place, and anything else with `+`."""
     if isinstance(first, dict):
         return first | {k: add(first[k], v) if k in first else v for k, v in second.items()}
     if isinstance(first, tuple):
@@ -28,7 +28,7 @@ def added(values: Iterable[Any]) -> Any:
 
 
 def lanes(items: Sequence[T]) -> list[Sequence[T]]:
-    """Runs of the items, of about one length. A task adds up one run."""
+    """Cut the items into lanes: runs of about one length, each added up by one task."""
     count = min(len(items), max(_USUAL_LANES, len(items) // _ITEMS_A_LANE), MOST_LANES)
     edges = (index * len(items) // count for index in range(count + 1))
     return [items[start:end] for start, end in itertools.pairwise(edges)]
@@ -40,7 +40,7 @@ def _merged(sums: Iterator[Any]) -> Iterator[Any]:
 
 
 def added_in_levels(sums: Iterable[Any], count: int) -> Any:
-    """The total of `count` partial sums, to the last bit as workers would merge them."""
+    """Add up `count` partial sums, to the last bit as workers would merge them."""
     level = iter(sums)
     while count > 1:
         level, count = _merged(level), -(-count // FAN_IN)

@@ -50,14 +50,14 @@ def _start_worker(parent: int, safe_path: str) -> None:
 
 
 def batches(items: Sequence[T], least: int = _LEAST_BATCH) -> list[Sequence[T]]:
-    """Larger for a large corpus, since each batch returns statistics as large as the model."""
+    """Cut items into batches: larger for a large corpus, as each returns a model's statistics."""
     size = min(max(len(items) // _USUAL_BATCHES, least), _LARGEST_BATCH)
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
 @functools.lru_cache(maxsize=1)
 def _stored_call(call: Stored) -> tuple[Callable[..., Any], tuple[Any, ...]]:
-    """A worker reads a pass's model once, however many of its tasks it gets."""
+    """Read a pass's function and model, once for all the tasks that a worker gets."""
     return call.load()
 
 
@@ -83,7 +83,7 @@ def _stored_lane_sum(lane: Sequence[Any], folder: Path, *call: Any) -> Stored:
 
 @attrs.frozen
 class Workers:
-    """With no executor, the work is done in this process.
+    """Runs passes on an executor, or in this process if there is none.
 
     With a `folder` that they all see, what a pass's tasks share is written once and not sent, and
     their sums are merged there. With a `journal`, sums outlive a run that is killed.
@@ -95,13 +95,13 @@ class Workers:
     journal: "Journal | None" = None
 
     def once(self, compute: Callable[[], R], inputs: Any) -> R:
-        """What `compute` gives, or what it gave for these `inputs` before the run was killed."""
+        """Call `compute`, unless a run that was killed has kept its result for these `inputs`."""
         return self.journal.once(compute, inputs) if self.journal else compute()
 
     def sum(
         self, function: Callable[..., R], items: Sequence[Any], *shared: Any, label: str = ""
     ) -> R:
-        """The sum of `function(item, *shared)` over the items. Only the total comes here."""
+        """Add up `function(item, *shared)` over the items. Only the total comes here."""
         if not items:
             raise ValueError("a sum needs at least one item")
         call = function, *shared
@@ -119,7 +119,7 @@ class Workers:
     def _merged(
         self, function: Callable[..., R], runs: Sequence[Sequence[Stored]], *more: Any
     ) -> list[R]:
-        """The files go only afterwards, since a task that loses its worker is run again."""
+        """Add up each run of stored sums. Their files go last, as a lost task is run again."""
         merged = list(self.map(function, runs, *more, Stored.load))
         for stored in (stored for run in runs for stored in run):
             stored.path.unlink()
@@ -128,7 +128,7 @@ class Workers:
     def map(
         self, function: Callable[..., R], items: Sequence[Any], *shared: Any, label: str = ""
     ) -> Iterator[R]:
-        """`function(item, *shared)` for each item, in order, with few results held at once."""
+        """Yield `function(item, *shared)` for each item, in order, and hold few results at once."""
         yield from progress(self._results(function, items, shared), label, "batch", len(items))
 
     def _results(

@@ -29,7 +29,7 @@ _SHRINK_SECONDS = 10.0
 
 @attrs.frozen
 class Outcome:
-    """`failure` is None if the law held, and otherwise the report."""
+    """The result of one law on one component. `failure` is the report, or None if it held."""
 
     component: str
     law: str
@@ -61,7 +61,7 @@ def _report(subject: Subject, law: Law, given: str, error: Exception) -> str:
 
 
 def _failure(subject: Subject, law: Law, case: Case) -> str | None:
-    """The report, if the law is broken in this case."""
+    """Try one case, and return the report if it breaks the law."""
     setting, inputs = case
     # Copied first, since a broken component may write to them.
     before = pickle.dumps(inputs)
@@ -69,7 +69,7 @@ def _failure(subject: Subject, law: Law, case: Case) -> str | None:
         law.test(setting, **inputs)
     except Exception as error:
         values = [leaves(value, name) for name, value in pickle.loads(before).items()]
-        shown = (f"{p} = {x!r}" for own in values for p, x in own.items() if ".answers" not in p)
+        shown = (f"{p} = {x!r}" for tree in values for p, x in tree.items() if ".answers" not in p)
         return _report(subject, law, "\n".join([repr(setting), *shown]), error)
     return None
 
@@ -95,7 +95,7 @@ def run_law(subject: Subject, law: Law, seed: int, shrink: float = _SHRINK_SECON
 
 
 def resolve(component: str | type[Component]) -> list[type[Component]]:
-    """The classes that `KIND.NAME`, or a bare name, stands for."""
+    """Find the classes that `KIND.NAME`, or a bare name, stands for."""
     if not isinstance(component, str):
         return [component]
     registry = installed()
@@ -133,7 +133,7 @@ def _run_laws(subjects: list[Subject], seed: int) -> list[Outcome | None]:
 
 
 def _tasks(subjects: list[Subject]) -> list[list[Subject]]:
-    """Components of one interface go to one worker, where they share draws and trained parts.
+    """Group the components by interface, so that on a worker they share draws and parts.
 
     Trainers share little and take longest, so they go one by one, which evens out the load.
     """
@@ -147,7 +147,7 @@ def outcomes(
     seed: int = 0,
     jobs: int | None = 1,
 ) -> Iterator[Outcome]:
-    """As `check`, as they come. With several `jobs`, components are checked side by side."""
+    """Yield `check`'s outcomes as they come. Several `jobs` check components side by side."""
     subjects = _subjects(components, options)
     if not components:
         registry = installed()
@@ -174,7 +174,7 @@ def check(
 def conformance_tests(
     *components: str | type[Component], options: Mapping[str, Any] | None = None, seed: int = 0
 ) -> Callable[..., None]:
-    """A pytest test with one case for each law. Assign it to a name that starts with `test`."""
+    """Make a pytest test with a case for each law. Assign it to a name starting with `test`."""
     import pytest
 
     cases = [

@@ -46,7 +46,7 @@ class Session:
     work: Path
 
     def provenance(self, used: TrainingSet, layout: Layout) -> dict[str, Any]:
-        """What went into the voice. The examples that dropped out on the way are reported."""
+        """Describe what went into the voice, and warn of the examples that dropped out."""
         names = {example.name for example in used.examples}
         audio = {recording.name: recording.audio for recording in self.corpus.recordings}
         lost = [audio[example.name] for example in self.data.examples if example.name not in names]
@@ -66,7 +66,7 @@ def session(
     vocoder: Vocoder,
     running: Running,
 ) -> Iterator[Session]:
-    """The corpus analysed, with workers and a scratch folder for as long as this lasts."""
+    """Analyse the corpus, and keep workers and a scratch folder until the block ends."""
     folder = cache.work_folder(running.work)
     report_left_out(corpus.left_out)
     with (

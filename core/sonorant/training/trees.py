@@ -38,15 +38,15 @@ class TreeRule:
     least_occupancy: float
 
     def judged(self, statistics: Floats, groups: Ints) -> Floats:
-        """The additive rows `(contexts, any)` that splits are judged on, the occupancy first."""
+        """Return the additive rows `(contexts, any)` that judge a split, the occupancy first."""
         return statistics
 
     def question(self, yes: Floats, total: Floats) -> int | None:
-        """Which row of `yes` `(questions, any)` splits a large node with the sum `total`."""
+        """Choose the row of `yes` `(questions, any)` that splits a large node of sum `total`."""
         return best_question(yes, total, self.log_likelihood, self.penalty)
 
     def grow(self, answers: Bools, statistics: Floats, groups: Ints) -> Forest:
-        """The tree under a small node."""
+        """Grow the tree under a small node."""
         criterion = self.log_likelihood, self.penalty, self.least_occupancy
         return grow_tree(answers, self.judged(statistics, groups), *criterion)[0]
 
@@ -65,7 +65,7 @@ class _Piece:
 
 @attrs.define(eq=False)
 class _Node:
-    """It ends with a question and two `children`, or with a `subtree` and its leaves' sums."""
+    """A node on disk. It gets a question and two `children`, or a `subtree` and leaf sums."""
 
     tree: int
     pieces: Sequence[_Piece]
@@ -119,7 +119,7 @@ def _choose(node: _Node, rules: Sequence[TreeRule]) -> int | None:
 def _part(
     job: tuple[int, list[_Piece], int], rules: Sequence[TreeRule], scratch: Path
 ) -> list[_Piece]:
-    """The piece that says no and the one that says yes. Only the smaller is summed."""
+    """Part contexts into the piece that says no and the one that says yes. Sum the smaller."""
     tree, pieces, question = job
     shards, whole = _shards(pieces), _total(pieces)
     count, small = shards[0].questions, int(2 * whole[question, 0] <= whole[-1, 0])
@@ -142,7 +142,7 @@ def _part(
 def _finish(
     job: tuple[int, list[Shard], bool], rules: Sequence[TreeRule], groups: int
 ) -> tuple[Forest, Floats]:
-    """The subtree of a small node, or a large node as one leaf, and the sums of its leaves."""
+    """Grow a small node's subtree, or make a large node one leaf, and sum the leaves."""
     tree, shards, small = job
     forest, sums = Forest.leaf(), np.zeros(1)
     for bits, statistics, owners in blocks(shards, MOST_IN_MEMORY):
@@ -167,7 +167,7 @@ def _split_level(data: TrainingSet, level: Sequence[_Node], rules: Sequence[Tree
 
 
 def _assembled(root: _Node) -> tuple[Forest, Floats]:
-    """One tree from the nodes that were split in shards, and the subtrees under them."""
+    """Make one tree of the nodes that were split in shards, and the subtrees under them."""
     nodes = [root]
     for node in nodes:
         nodes += node.children
@@ -187,7 +187,7 @@ def _assembled(root: _Node) -> tuple[Forest, Floats]:
 def grow_trees(
     data: TrainingSet, trees: Sequence[tuple[Sequence[Shard], TreeRule]], groups: int = 1
 ) -> list[tuple[Forest, Floats]]:
-    """For each set of shards and its rule, a tree and its sums `(groups, leaves, columns)`.
+    """Grow a tree and its sums `(groups, leaves, columns)` for each set of shards and rule.
 
     The shards are used up. No process holds more than a fixed number of contexts.
     """
@@ -202,7 +202,7 @@ def grow_trees(
     jobs = [(root.tree, run) for root in level for run in _runs(root.pieces)]
     pieces = list(data.each(_measure, jobs, rules, data.scratch, label="measuring"))
     for root in level:
-        root.pieces = [own for own, job in zip(pieces, jobs, strict=True) if job[0] == root.tree]
+        root.pieces = [p for p, job in zip(pieces, jobs, strict=True) if job[0] == root.tree]
     nodes = list(roots)
     while level:
         _split_level(data, level, rules)
