@@ -55,17 +55,17 @@ WIDE KERNEL ascend(i64 frames, i64 dims, i64 band, const double *matrix, const d
                    i64 newton, i64 steps, double *restrict c)
 {
     Problem problem = {frames, dims, band, matrix, counted, target, precision, 0}, *p = &problem;
-    /* `direction` has `band` rows of zeros at each end. */
+    /* `direction` has `band` rows of zeros at each end. `p_dd` is the diagonal of P. */
     double *memory = malloc((3 * frames + 2 * band + 12) * dims * sizeof(double));
     if (!memory) return NO_MEMORY;
     double *restrict direction = memory + band * dims;
     double *restrict residual = direction + (frames + band) * dims;
     double *restrict bent = residual + frames * dims, *restrict mean = bent + frames * dims;
     double *restrict variance = mean + dims, *restrict pull = variance + dims;
-    double *restrict own = pull + dims, *restrict step = own + dims, *restrict slope = step + dims;
-    double *restrict curve = slope + dims, *restrict cross = curve + dims;
-    double *restrict spread = cross + dims, *restrict drift = spread + dims;
-    double *restrict flat = drift + dims;
+    double *restrict p_dd = pull + dims, *restrict step = p_dd + dims;
+    double *restrict slope = step + dims, *restrict curve = slope + dims;
+    double *restrict cross = curve + dims, *restrict spread = cross + dims;
+    double *restrict drift = spread + dims, *restrict flat = drift + dims;
     memset(memory, 0, band * dims * sizeof(double));
     memset(direction + frames * dims, 0, (frames + band) * dims * sizeof(double));
     memset(mean, 0, 12 * dims * sizeof(double));
@@ -75,7 +75,7 @@ WIDE KERNEL ascend(i64 frames, i64 dims, i64 band, const double *matrix, const d
         for (i64 d = 0; d < dims; d++) mean[d] += counted[t] * c[t * dims + d];
     }
     const double count = p->count, share = 1 / count;
-    for (i64 d = 0; d < dims; d++) mean[d] *= share, own[d] = precision[d * dims + d];
+    for (i64 d = 0; d < dims; d++) mean[d] *= share, p_dd[d] = precision[d * dims + d];
 
     for (i64 pass = 0; pass <= steps; pass++) {
         memset(slope, 0, 5 * dims * sizeof(double));
@@ -96,7 +96,7 @@ WIDE KERNEL ascend(i64 frames, i64 dims, i64 band, const double *matrix, const d
                 double e = in * (x[d] - mean[d]);
                 /* Equations 30 and 33, then 35 and 38 with the sign held so that it ascends. */
                 double gradient = g[d] - 2 * e * pull[d];
-                double stiff = 2 * share * (in * (count - 1) * pull[d] + 2 * e * e * own[d]);
+                double stiff = 2 * share * (in * (count - 1) * pull[d] + 2 * e * e * p_dd[d]);
                 u[d] = newton ? gradient / (diagonal[d] + MAX(stiff, 0)) : gradient;
                 slope[d] += u[d] * g[d], cross[d] += share * e * u[d];
                 drift[d] += share * in * u[d], spread[d] += share * in * u[d] * u[d];
@@ -131,7 +131,7 @@ WIDE KERNEL ascend(i64 frames, i64 dims, i64 band, const double *matrix, const d
         double total = 0;
         for (i64 d = 0; d < dims; d++) {
             Line line = {slope[d], curve[d], cross[d], spread[d] - drift[d] * drift[d],
-                         pull[d], own[d], count};
+                         pull[d], p_dd[d], count};
             if (pass > 0) {
                 step[d] = flat[d] ? 0 : best_step(&line);
             } else {
@@ -143,7 +143,7 @@ WIDE KERNEL ascend(i64 frames, i64 dims, i64 band, const double *matrix, const d
             }
             total += gain(&line, step[d]);
             double moved = change(&line, step[d]);
-            if (!coupled) pull[d] += own[d] * moved;
+            if (!coupled) pull[d] += p_dd[d] * moved;
             else for (i64 k = 0; k < dims; k++) pull[k] += precision[d * dims + k] * moved;
             mean[d] += step[d] * drift[d];
         }

@@ -1,6 +1,6 @@
 """Fitting g₁ and g to the path that is really generated.
 
-EM conditions each segment on the natural frame before it, and speaking can only on its own. With
+EM conditions a segment on the natural frame before it, but speaking has only a generated one. With
 the gains fixed, the mean path is linear in g₁ and in the fixed point τ = g/(1 − F). So its squared
 distance from the natural states H⁺(y − μ) is a quadratic, whose gradient is one pass backwards.
 The distance counts the changes from frame to frame too, or the path would zigzag at boundaries.

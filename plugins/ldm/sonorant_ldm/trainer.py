@@ -108,9 +108,9 @@ def _fit(
                 forest = system.forest
             if not by_leaf:
                 output = fit_output(outputs[0], floor)
+                # Most leaves have too few frames for a whole H, so the shared one is their prior.
                 prior = outputs[0] * options.output_prior / frames
             else:
-                # Most leaves have too few frames for a whole H, so the shared one is their prior.
                 leaves = range(forest.leaves)
                 total += sum(output_log_likelihood(prior, system.output[leaf]) for leaf in leaves)
                 fitted = (fit_output(outputs.get(leaf, 0) + prior, floor) for leaf in leaves)

@@ -8,8 +8,6 @@ solve, with U⁻¹ = Σₖ γₜₖ Uₜₖ⁻¹ and U⁻¹μ = Σₖ γₜₖ U
 """
 
 from collections.abc import Iterator, Mapping
-from pathlib import Path
-from typing import Any
 
 import attrs
 import numpy as np
@@ -65,10 +63,6 @@ class ExpectationMaximisation(Generator):
         if "mixture" in acoustic.capabilities:
             return {}
         return {"iterations": f"the acoustic model {acoustic.name!r} gives no mixture"}
-
-    @classmethod
-    def trial_options(cls, folder: Path) -> list[dict[str, Any]]:
-        return [{}]
 
     def _solve(self, gaussian: Gaussian, scene: Scene) -> Floats:
         if self._gv:

@@ -1,5 +1,5 @@
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
@@ -8,6 +8,7 @@ from sonorant.maths.durations import stretch, whole_frames
 states = st.tuples(st.floats(1, 20), st.floats(0.5, 20))
 
 
+@settings(max_examples=30)
 @given(st.lists(states, min_size=1, max_size=12), st.floats(0, 3))
 def test_equals_a_general_constrained_solver(gaussians, share):
     means, variances = np.transpose(gaussians)

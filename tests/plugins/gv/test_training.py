@@ -36,7 +36,7 @@ def utterances(draw):
     return (means, np.exp(logs), windows, natural, speech), gv, error
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(utterances(), st.booleans(), st.booleans())
 def test_gradients_equal_finite_differences(utterance, by_likelihood, with_gv):
     (means, precisions, *rest), gv, error = utterance

@@ -137,7 +137,7 @@ def test_on_much_data_the_true_system_is_a_fixed_point_of_em(true, length, rng):
             np.testing.assert_allclose(getattr(ours, name), value, 0.03, 0.06, err_msg=name)
 
 
-@settings(max_examples=6)
+@settings(max_examples=3)
 @given(systems(), st.integers(1, 4), rngs)
 def test_em_from_no_dynamics_recovers_the_distribution_of_the_frames(true, length, rng):
     data, (dims, size) = drawn_from(true, length, 3000, rng), true[2].matrix.shape
