@@ -30,7 +30,6 @@ from sonorant import Voice, load
 from sonorant.corpus.readers import read_corpus
 from sonorant.measuring.evaluation import measure, summarise
 from sonorant.plugging.assembly import read_config
-from sonorant.plugging.untrained import build_untrained
 from sonorant.running.workers import Workers
 from sonorant.training import Example, TrainingSet
 from sonorant.training.alignment import aligned_examples
@@ -111,11 +110,11 @@ def train_all(output: Path) -> None:
         for preset, trainer in METHODS.items():
             plans[f"{preset}-{count}"] = Plan.of(read_config(preset, {f"{trainer}.factors": count}))
     first, blank = plans["average"], plans["average"].blank_model(RATE)
-    frontend, vocoder = (build_untrained(first.speaking[k], blank) for k in ("frontend", "vocoder"))
+    frontend = first.speaking["frontend"].build(blank)
     corpus = read_corpus(output / "train")
     with (
         cluster() as address,
-        session(corpus, frontend, vocoder, Running(None, output / "work", address)) as run,
+        session(corpus, frontend, blank, Running(None, output / "work", address)) as run,
     ):
         for name, plan in plans.items():
             model = attrs.evolve(plan.blank_model(RATE), questions=frontend.questions())

@@ -32,6 +32,7 @@ def work(tmp_path_factory):
     """Keeps every test out of the user's cache."""
     folder = tmp_path_factory.mktemp("work")
     os.environ["SONORANT_WORK"] = str(folder)
+    os.environ["XDG_STATE_HOME"] = str(tmp_path_factory.mktemp("state"))
     return folder
 
 

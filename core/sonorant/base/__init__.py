@@ -1,1 +1,6 @@
 """What everything uses: errors, array types, kernels, files, tables and options."""
+
+import time
+
+STARTED = time.time()
+"""When this process first imported Sonorant. A file that is newer may not be the code that runs."""

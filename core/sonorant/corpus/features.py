@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,11 +16,14 @@ from sonorant.base.errors import PluginError, SonorantError
 from sonorant.base.files import prefix_errors
 from sonorant.corpus.readers import Recording
 from sonorant.corpus.screening import transcript_of
-from sonorant.interfaces import Frontend, Vocoder
+from sonorant.interfaces import Analyzer, Frontend, Vocoder
 from sonorant.interfaces.example import SPAN, AudioFile, Example, write_features
-from sonorant.model.streams import LOW_PASS, Features
+from sonorant.model.model import Model
+from sonorant.model.streams import LOW_PASS, Features, Layout
+from sonorant.plugging.assembly import Selected, select
 from sonorant.plugging.faults import blaming_plugins, check_shape, wrong_result
 from sonorant.running import cache
+from sonorant.running.keys import code_key, digest, file_digest
 from sonorant.running.workers import Workers, batches
 
 _CALIBRATION_RECORDINGS = 24
@@ -28,27 +32,36 @@ _SPEECH_DB = 30
 
 
 def speech_span(samples: Floats, shift: int, margin: int, frames: int) -> tuple[int, int]:
-    """The frames from a margin before the speech to a margin after it."""
+    """Find the frames from a margin before the speech to a margin after it."""
     blocks = samples[: len(samples) // shift * shift].reshape(-1, shift).var(axis=1)
     power = np.convolve(blocks, np.ones(4), "same")
     loud = np.flatnonzero(power >= power.max() * 10 ** (-_SPEECH_DB / 10))
     return max(int(loud[0]) - margin, 0), min(int(loud[-1]) + 1 + margin, frames)
 
 
-def _calibrate(recordings: Sequence[Recording], vocoder: Vocoder) -> Mapping[str, float]:
+def build_analyzer(vocoder: Selected, model: Model) -> Analyzer:
+    """Build the class from which a vocoder inherits its analysis, or else the vocoder itself."""
+    source = next(c for c in vocoder.cls.__mro__ if vars(c).keys() & {"analyze", "calibrate"})
+    is_apart = issubclass(source, Analyzer) and not issubclass(source, Vocoder)
+    with blaming_plugins(vocoder.cls):
+        return (source if is_apart else vocoder.cls)(vocoder.options, model)
+
+
+def _calibrate(
+    recordings: Sequence[Recording], analyzer: Analyzer, vocoder: type[Vocoder]
+) -> Mapping[str, float]:
     audio = []
     for recording in recordings:
         with contextlib.suppress(SonorantError):
-            audio.append(read_audio(recording.audio, vocoder.model.layout.rate))
-    with blaming_plugins(type(vocoder)):
-        return vocoder.calibrate(audio)
+            audio.append(read_audio(recording.audio, analyzer.model.layout.rate))
+    with blaming_plugins(vocoder):
+        return analyzer.calibrate(audio)
 
 
-def _checked_frames(vocoder: Vocoder, features: Features) -> int:
-    """The number of frames in what a vocoder measured, once that is held to its layout."""
-    streams = vocoder.model.layout.streams
+def _checked_frames(vocoder: type[Vocoder], layout: Layout, features: Features) -> int:
+    """Hold what a vocoder measured to its layout, and return the number of frames."""
     # An imported voice may have a stream that no analysis measures.
-    measured = [s for s in streams if s.kind != LOW_PASS or s.name in features]
+    measured = [s for s in layout.streams if s.kind != LOW_PASS or s.name in features]
     frames = len(features[measured[0].name]) if measured[0].name in features else 0
     for stream in measured:
         values = features.get(stream.name)
@@ -61,22 +74,23 @@ def _checked_frames(vocoder: Vocoder, features: Features) -> int:
 @attrs.frozen
 class _Analysis:
     frontend: Frontend
-    vocoder: Vocoder
+    analyzer: Analyzer
+    vocoder: type[Vocoder]
     calibrations: Mapping[str, Mapping[str, float]]
     work: Path
     key: str
     trim: bool
 
     def __call__(self, recordings: Sequence[Recording]) -> list[Example | str]:
-        """For each recording its example, or why it is left out."""
+        """Give each recording its example, or say why it is left out."""
         results: list[Example | str] = []
-        layout = self.vocoder.model.layout
+        layout = self.analyzer.model.layout
         for recording in recordings:
             calibration = self.calibrations[recording.speaker]
             try:
                 with prefix_errors(recording.audio), blaming_plugins():
                     transcript = transcript_of(recording, self.frontend, layout)
-                    key = cache.digest(self.key, calibration, cache.file_digest(recording.audio))
+                    key = digest(self.key, calibration, file_digest(recording.audio))
                     path = cache.entry_path(self.work, "features", key, ".npz")
                     arrays = cache.read_arrays(path)
                     fresh = None if arrays else self._analyse(recording, calibration)
@@ -101,16 +115,16 @@ class _Analysis:
     def _analyse(
         self, recording: Recording, calibration: Mapping[str, float]
     ) -> tuple[Features, tuple[int, int]]:
-        layout = self.vocoder.model.layout
+        layout = self.analyzer.model.layout
         samples = read_audio(recording.audio, layout.rate)
-        with blaming_plugins(type(self.vocoder)):
-            features = self.vocoder.analyze(samples, calibration)
-        frames = _checked_frames(self.vocoder, features)
+        with blaming_plugins(self.vocoder):
+            features = self.analyzer.analyze(samples, calibration)
+        frames = _checked_frames(self.vocoder, layout, features)
         return features, speech_span(samples, layout.shift, layout.frames(_MARGIN_SECONDS), frames)
 
 
 def _sharing(result: Example | str, known: dict[Any, Any]) -> Example | str:
-    """The example with the slots that others have too, so that a word's phones are held once."""
+    """Share an example's slots with the others, so that a word's phones are held once."""
     if isinstance(result, str):
         return result
     try:
@@ -124,12 +138,12 @@ def _sharing(result: Example | str, known: dict[Any, Any]) -> Example | str:
 def prepare_examples(
     recordings: Sequence[Recording],
     frontend: Frontend,
-    vocoder: Vocoder,
+    model: Model,
     workers: Workers,
     work: Path,
     trim: bool,
 ) -> tuple[list[Example], list[str]]:
-    """The examples, and a line for each recording that is left out.
+    """Analyse recordings for a voice. Return the examples, and a line for each that is left out.
 
     With `trim`, long silence at either end is cut, or the voice would learn to wait as long.
     """
@@ -138,14 +152,16 @@ def prepare_examples(
     by_speaker = collections.defaultdict(list)
     for recording in recordings:
         by_speaker[recording.speaker].append(recording)
-    samples = [own[:: -(-len(own) // _CALIBRATION_RECORDINGS)] for own in by_speaker.values()]
-    calibrations = dict(zip(by_speaker, workers.map(_calibrate, samples, vocoder), strict=True))
-    # Vocoders that inherit one analysis share its features.
-    analyser = next(cls for cls in type(vocoder).__mro__ if "analyze" in vars(cls))
-    layout = attrs.evolve(vocoder.model.layout, states=1)
-    options = vocoder.analysis_options()
-    key = cache.digest(analyser.__name__, cache.code_digest(analyser), options, layout)
-    analysis = _Analysis(frontend, vocoder, calibrations, work, key, trim)
+    samples = [every[:: -(-len(every) // _CALIBRATION_RECORDINGS)] for every in by_speaker.values()]
+    vocoder = select("vocoder", model.config.choices["vocoder"], model.packages)
+    analyzer = build_analyzer(vocoder, model)
+    calibrated = workers.map(_calibrate, samples, analyzer, vocoder.cls)
+    calibrations = dict(zip(by_speaker, calibrated, strict=True))
+    if (code := code_key(type(analyzer))) is None:
+        # Features from unknown code last only for this run, and match no earlier stage.
+        code, work = os.urandom(16).hex(), workers.folder or work
+    key = digest(code, analyzer.analysis_options(), attrs.evolve(model.layout, states=1))
+    analysis = _Analysis(frontend, analyzer, vocoder.cls, calibrations, work, key, trim)
     # Little comes back, so batches can be small enough to share a few recordings evenly.
     done = workers.map(analysis, batches(recordings, least=1), label="analysing")
     known: dict[Any, Any] = {}

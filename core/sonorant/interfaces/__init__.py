@@ -17,8 +17,8 @@ from sonorant.interfaces.generator import Generator, Scene
 from sonorant.interfaces.marking import Mark, Marking
 from sonorant.interfaces.outline import Contract, Outline
 from sonorant.interfaces.phones import Phones
-from sonorant.interfaces.trainer import Aligner, Trained, Trainer
-from sonorant.interfaces.vocoder import Vocoder
+from sonorant.interfaces.trainer import Aligner, Aligns, Trained, Trainer
+from sonorant.interfaces.vocoder import Analyzer, Vocoder
 
 __all__ = [
     "ALIGNER",
@@ -28,6 +28,8 @@ __all__ = [
     "AcousticModel",
     "Aligner",
     "Alignment",
+    "Aligns",
+    "Analyzer",
     "Change",
     "Component",
     "Contract",

@@ -16,7 +16,6 @@ from sonorant.context.labels import parse_labels
 from sonorant.context.passages import cut_passages
 from sonorant.context.utterance import Transcript, Utterance
 from sonorant.interfaces.component import Component
-from sonorant.interfaces.marking import Marking
 from sonorant.model.questions import QuestionSet
 
 LEXICON = "lexicon"
@@ -34,11 +33,11 @@ class _Required(Component, abc.ABC):
 
     @abc.abstractmethod
     def utterances(self, text: str) -> Iterator[Utterance]:
-        """The text as utterances of bounded length, lazily. None if nothing can be spoken."""
+        """Yield the text as utterances of bounded length, or none if nothing can be spoken."""
 
     @abc.abstractmethod
     def questions(self) -> QuestionSet:
-        """The questions for training. A voice keeps them, so speaking does not call this."""
+        """Return the questions for training. A voice keeps them, so speaking does not call this."""
 
 
 class _Streaming(_Required):
@@ -50,14 +49,14 @@ class _Streaming(_Required):
         return "und"
 
     def passages(self, pieces: Iterable[str]) -> Iterator[str]:
-        """A text that comes in pieces, lazily, as the passages that `utterances` is given.
+        """Cut a text that comes in pieces, lazily, into the passages that `utterances` is given.
 
         They join to the text, whatever its pieces were. The last is what remains, or empty.
         """
         return cut_passages(pieces)
 
     def say_as(self, text: str, kind: str, format: str) -> str:
-        """Text that is read as SSML's `say-as` asks. By default it can only spell."""
+        """Rewrite text to be read as SSML's `say-as` asks. By default it can only spell."""
         if kind not in ("characters", "spell-out", "verbatim", "digits") and format != "digits":
             return text
         characters = (c for c in text if not c.isspace())
@@ -66,11 +65,11 @@ class _Streaming(_Required):
         )
 
     def literal(self, text: str) -> str:
-        """A piece of SSML's text, changed so that none of its characters is read as markup."""
+        """Escape a piece of SSML's text, so that none of its characters is read as markup."""
         return text
 
     def from_ipa(self, ipa: str) -> str:
-        """A word in IPA as a lexicon would give it."""
+        """Convert a word in IPA to the phones of a lexicon."""
         return ipa
 
 
@@ -79,7 +78,7 @@ class _Pronouncing(_Required):
 
     @classmethod
     def check_lexicon(cls, entries: Lexicon) -> Lexicon:
-        """A user's entries as `lexicon` should give them, or an error that names a wrong one."""
+        """Return a user's entries as `lexicon` should give them, or raise at a wrong one."""
         raise SonorantError(f"the front end {cls.name!r} takes no lexicon")
 
     @property
@@ -88,25 +87,25 @@ class _Pronouncing(_Required):
         return self.model.parts[LEXICON].meta if LEXICON in self.model.parts else {}
 
     def pronounce(self, text: str) -> Iterator[tuple[str, str]]:
-        """Each spoken word, and its phones as a lexicon would give them."""
+        """Yield each spoken word, and its phones as a lexicon would give them."""
         for utterance in self.utterances(text):
             for index, word in enumerate(utterance.words):
                 yield word, " ".join(c.phone for c in utterance.contexts if c.word == index)
 
     def unknown_words(self, text: str) -> Sequence[str]:
-        """The words whose pronunciation is a guess."""
+        """List the words whose pronunciation is a guess."""
         return ()
 
     def is_vowel(self, phone: str) -> bool:
-        """Whether a singer can hold the phone. By default, if its first letter is a vowel."""
+        """Tell whether a singer can hold the phone. By default, if its first letter is a vowel."""
         return unicodedata.normalize("NFD", phone)[:1].lower() in _VOWEL_LETTERS
 
     def inventory(self) -> Collection[str]:
-        """All the phones that it can give, if they are known."""
+        """List all the phones that it can give, if they are known."""
         return ()
 
     def prompts(self) -> Sequence[str]:
-        """Sentences that cover its phones, for a speaker who brings no text to record."""
+        """List sentences that cover its phones, for a speaker who brings no text to record."""
         return ()
 
 
@@ -114,17 +113,17 @@ class _Transcribing(_Required):
     """For training and aligning: the ways in which a recording's text may have been spoken."""
 
     def labels(self, text: str) -> Utterance:
-        """The content of an HTS label file. Override this if other phones are pauses."""
+        """Parse the content of an HTS label file. Override this if other phones are pauses."""
         return parse_labels(text)
 
     def transcript(self, text: str, name: str) -> Transcript:
-        """The ways to speak the text of the recording `name`. By default there is one."""
+        """Return the ways to speak the text of the recording `name`. By default there is one."""
         contexts = [c for utterance in self.utterances(text) for c in utterance.contexts]
         pauses = sorted({context.phone for context in contexts if context.pause})
         return Transcript(text, tuple(((c.phone,),) for c in contexts), tuple(pauses))
 
     def realise(self, transcript: Transcript, choices: Sequence[int]) -> Utterance:
-        """One utterance whose phones are `transcript.phones(choices)`."""
+        """Return one utterance whose phones are `transcript.phones(choices)`."""
         contexts = []
         words: list[str] = []
         for utterance in self.utterances(transcript.text):
@@ -134,20 +133,17 @@ class _Transcribing(_Required):
             words += utterance.words
         return Utterance(tuple(contexts), tuple(words))
 
-    def marking(self, transcript: Transcript, choices: Sequence[int]) -> Marking:
-        """As `realise`, with the accents and breaks left open. It needs the capability `marks`."""
-        raise NotImplementedError
-
     def questions_for(self, phones: Collection[str]) -> QuestionSet:
-        """The questions for a corpus with these phones. Override this if they depend on it."""
+        """Return the questions for a corpus with these phones, if they depend on it."""
         return self.model.questions
 
 
 class Frontend(_Streaming, _Pronouncing, _Transcribing):
-    """Text to contexts, and the questions to ask of them.
+    """Turns text into contexts, and gives the questions to ask of them.
 
-    Capability: `marks` if it defines `marking`, and speaks with the weights in its own part.
+    It reads the corpus before anything is trained, so it must work without a part of its own.
+    Capability: `marks`, for the kit to try one that `HasMarks`.
     """
 
     kind = "frontend"
-    follows: ClassVar[tuple[str, ...] | None] = ()
+    follows: ClassVar[tuple[str, ...]] = ()

@@ -21,11 +21,12 @@ class Scene:
 
 
 class Generator(Component, abc.ABC):
-    """One stream's Gaussian to its trajectory.
+    """Turns one stream's Gaussian into its trajectory.
 
-    Capabilities: `ml` if the result is the maximum-likelihood trajectory; `objective` if
-    `objective` and `start` are defined; `filter` if it reshapes the spectrum, so that shifting a
-    mel-cepstrum's means shifts the result only for c(0); `mixture` if it reads a Gaussian's.
+    Capabilities: `ml` if the result is the maximum-likelihood trajectory; `filter` if it reshapes
+    the spectrum, so that shifting a mel-cepstrum's means shifts the result only for c(0); `mixture`
+    if it reads a Gaussian's mixture; `objective` if `generate` sets out from the trajectory
+    `start(gaussian, scene)`, and raises the value of `objective(gaussian, scene, trajectory)`.
     """
 
     kind = "generator"
@@ -37,12 +38,4 @@ class Generator(Component, abc.ABC):
 
     @abc.abstractmethod
     def generate(self, gaussian: Gaussian, scene: Scene) -> Floats:
-        """`(frames, dims)`. Of a multi-space stream, only the joined voiced frames are given."""
-
-    def objective(self, gaussian: Gaussian, scene: Scene, trajectory: Floats) -> float:
-        """What `generate` maximises."""
-        raise NotImplementedError
-
-    def start(self, gaussian: Gaussian, scene: Scene) -> Floats:
-        """The trajectory `(frames, dims)` from which `generate` sets out."""
-        raise NotImplementedError
+        """Return the trajectory `(frames, dims)`. A multi-space stream gives only voiced frames."""

@@ -24,7 +24,7 @@ class Outline:
 
     @classmethod
     def of(cls, model: Model) -> "Outline":
-        origins = {key: part.origin for key, part in model.parts.items()}
+        origins = {key: part.origin.under(model.config) for key, part in model.parts.items()}
         return cls(model.config, origins, model.questions)
 
 
@@ -36,7 +36,8 @@ class Contract:
     all that is needed. `sources` says otherwise for single parts: one with no sources is made anew,
     whatever the trainer started from. With `keeps_speech` the parts only change their form, so
     nothing that was derived from them goes stale. With `repeats`, `adapt` runs the trainer again on
-    the new recordings if the voice was trained with it.
+    the new recordings if the voice was trained with it. `needs` may name `acoustic` or `duration`,
+    as a component's may.
     """
 
     needs: tuple[str, ...]
@@ -46,6 +47,10 @@ class Contract:
     repeats: bool = False
 
     def sources_of(self, part: str) -> tuple[str, ...]:
-        """The stored parts that `part` is derived from. It is among them if it is refined."""
+        """Name what `part` is derived from. It is among them if it is refined."""
         usual = (part,) if part in self.needs else self.needs
         return tuple(name for name in self.sources.get(part, usual) if name != ALIGNMENT)
+
+    def refines(self, part: str) -> bool:
+        """Tell whether a part that is provided keeps the work that was in it."""
+        return part in self.sources_of(part)

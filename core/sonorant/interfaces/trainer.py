@@ -2,7 +2,7 @@
 
 import abc
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, runtime_checkable
 
 import attrs
 
@@ -19,8 +19,18 @@ if TYPE_CHECKING:
 
 
 class Aligner(Protocol):
+    """Finds the phones of a recording, and their times."""
+
     def __call__(self, frontend: Frontend, transcript: Transcript, features: Features) -> Alignment:
         """Align one recording, or raise `SonorantError`."""
+
+
+@runtime_checkable
+class Aligns(Protocol):
+    """A trainer that provides `ALIGNER`."""
+
+    def aligner(self) -> Aligner:
+        """Build the aligner of a finished voice."""
 
 
 @attrs.frozen(eq=False)
@@ -37,7 +47,7 @@ class Trained:
 
 
 class Trainer(Component, abc.ABC):
-    """A corpus and the voice so far to a better voice.
+    """Learns parts from a corpus, starting from the voice so far.
 
     Capability: `objective` if `Trained.objective` is filled in.
     """
@@ -48,7 +58,7 @@ class Trainer(Component, abc.ABC):
 
     @classmethod
     def contract(cls, options: Any, outline: Outline) -> Contract:
-        """What it needs and provides after the stages that made `outline`.
+        """Say what it needs and provides after the stages that made `outline`.
 
         Override this if that depends on the voice, and raise `SonorantError` if it cannot run.
         """
@@ -57,7 +67,3 @@ class Trainer(Component, abc.ABC):
     @abc.abstractmethod
     def train(self, data: "TrainingSet") -> Trained:
         """Train on `data`, starting from `self.model`."""
-
-    def aligner(self) -> Aligner:
-        """The aligner of a finished voice. Needed only of a trainer that provides `ALIGNER`."""
-        raise NotImplementedError

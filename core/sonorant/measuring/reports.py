@@ -9,6 +9,7 @@ from sonorant.base.errors import SonorantError
 from sonorant.base.files import StrPath
 from sonorant.base.options import describe_options
 from sonorant.interfaces import INTERFACES
+from sonorant.interfaces.abilities import Fits
 from sonorant.model.config import Overrides
 from sonorant.model.voicefile import reporting_damage
 from sonorant.plugging.assembly import DEFAULT
@@ -20,7 +21,7 @@ from sonorant.speaking.voice import Voice
 
 
 def inspect(voice: Voice | StrPath | None = None) -> dict[str, Any]:
-    """A voice's config, streams, parts with their origins, speakers, licence and provenance.
+    """Describe a voice: config, streams, parts and their origins, speakers and provenance.
 
     A voice that cannot speak here, as when a plugin is missing, is described too, and `problem`
     says why.
@@ -52,7 +53,7 @@ def inspect(voice: Voice | StrPath | None = None) -> dict[str, Any]:
 def pronounce(
     text: str, voice: Voice | StrPath | None = None, overrides: Overrides = ()
 ) -> list[tuple[str, str]]:
-    """Each word that the text becomes, and its phones as a lexicon would give them."""
+    """List each word that the text becomes, and its phones as a lexicon would give them."""
     frontend = load_frontend(voice, overrides)
     with blaming_plugins(type(frontend)):
         return list(frontend.pronounce(text))
@@ -64,8 +65,7 @@ def _summary(name: str) -> dict[str, Any]:
     row |= dict.fromkeys(("language", "rate", "speakers", "problem"))
     try:
         model = read_any(path)
-        language = model.config.choices["frontend"].options.get("language")
-        row |= {"language": language, "rate": model.layout.rate, "licence": model.licence}
+        row |= {"rate": model.layout.rate, "licence": model.licence}
         with reporting_damage():
             voice = Voice(model)
         row |= {
@@ -79,7 +79,7 @@ def _summary(name: str) -> dict[str, Any]:
 
 
 def voices() -> list[dict[str, Any]]:
-    """Each voice that loads by name: its language, rate, number of speakers and licence notice.
+    """List the voices that load by name, with language, rate, speakers and licence notice.
 
     The default comes first. `problem` says why a voice cannot speak here, as for lack of an extra.
     """
@@ -88,7 +88,7 @@ def voices() -> list[dict[str, Any]]:
 
 
 def plugins() -> dict[str, Any]:
-    """Every component with its options, the presets and voices, and what failed to load."""
+    """List every component with its options, the presets and voices, and what failed to load."""
     registry = installed()
     components, failures = [], list(registry.failures)
     for kind in INTERFACES:
@@ -105,7 +105,7 @@ def plugins() -> dict[str, Any]:
                     "package": registry.find(kind, name).package,
                     "summary": introspection.cleandoc(cls.__doc__ or "").partition("\n")[0],
                     "needs": list(cls.needs),
-                    "provides": list(getattr(cls, "provides", [cls.key()] * cls.fits_itself())),
+                    "provides": list(getattr(cls, "provides", [cls.key()] * isinstance(cls, Fits))),
                     "capabilities": sorted(cls.capabilities),
                     "options": describe_options(cls.Options),
                 }

@@ -9,6 +9,8 @@ from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.base.options import option, parse_options
 
 SPEAKING = ("frontend", "duration", "acoustic", "generator", "vocoder")
+MODELS = ("duration", "acoustic")
+"""The kinds that `needs` may name, in place of a part."""
 
 Overrides = Mapping[str, Any] | Iterable[str | tuple[str, Any]]
 """`{"generator.weight": 0.7}` or `["generator.weight=0.7"]`."""
@@ -23,7 +25,7 @@ class Choice:
 
     @classmethod
     def parse(cls, value: Any, where: str, current: "Choice | None" = None) -> "Choice":
-        """From a name or a table. Options carry over from `current` unless the name changes."""
+        """Read a name or a table. Options carry over from `current` unless the name changes."""
         table = _lowered(value) if isinstance(value, Mapping) else {"name": value}
         name = table.pop("name", current.name if current else None)
         if not isinstance(name, str):
@@ -37,7 +39,7 @@ class Choice:
 
 
 def _lowered(table: Mapping[str, Any]) -> dict[str, Any]:
-    """Keys may come in any letter case. One in mixed case, as a plugin's option may be, is kept."""
+    """Put keys in lower case. One in mixed case, as a plugin's option may be, is kept."""
     return {k.lower() if k.isupper() or k.istitle() else k: value for k, value in table.items()}
 
 
@@ -77,8 +79,12 @@ class Config:
     trainers: tuple[Choice, ...] = ()
     settings: Settings = attrs.field(factory=Settings)
 
+    def key(self, kind: str) -> str:
+        """Return the KIND.NAME of the component of this kind."""
+        return f"{kind}.{self.choices[kind].name}"
+
     def updated(self, table: Mapping[str, Any]) -> "Config":
-        """This config with the keys of a TOML or JSON table laid over it."""
+        """Lay the keys of a TOML or JSON table over a copy of this config."""
         choices, trainers = dict(self.choices), self.trainers
         settings = attrs.asdict(self.settings)
         for key, value in _lowered(table).items():
@@ -95,7 +101,7 @@ class Config:
         return Config(choices, trainers, parse_options(Settings, settings, "the config"))
 
     def overridden(self, overrides: Overrides) -> "Config":
-        """This config with dotted keys set, one after another."""
+        """Set dotted keys in a copy of this config, one after another."""
         config = self
         for path, value in override_pairs(overrides):
             first, *rest = path.split(".")
@@ -120,7 +126,7 @@ def _listed(value: Any) -> list[Any]:
 
 
 def _trainers(current: tuple[Choice, ...], value: Any) -> tuple[Choice, ...]:
-    """A list replaces the chain. A table keyed by trainer sets options within it."""
+    """Replace the chain by a list, or set its options by a table that is keyed by trainer."""
     by_name = {trainer.name: trainer for trainer in current}
     if isinstance(value, Mapping) and "name" not in value:
         for name in value.keys() - by_name.keys():
@@ -133,11 +139,11 @@ def _trainers(current: tuple[Choice, ...], value: Any) -> tuple[Choice, ...]:
 
 
 def override_pairs(overrides: Overrides) -> list[tuple[str, Any]]:
-    """Each dotted key with its value."""
+    """List each dotted key with its value."""
     if isinstance(overrides, Mapping):
         return list(overrides.items())
     given = [overrides] if isinstance(overrides, str) else overrides
-    return [_pair(own) if isinstance(own, str) else own for own in given]
+    return [_pair(setting) if isinstance(setting, str) else setting for setting in given]
 
 
 def _pair(assignment: str) -> tuple[str, Any]:

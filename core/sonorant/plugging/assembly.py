@@ -11,7 +11,8 @@ from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.base.files import StrPath, prefix_errors, read_text
 from sonorant.base.options import parse_options
 from sonorant.interfaces import ALIGNMENT, Component, Contract, Outline, Trainer
-from sonorant.model.config import SPEAKING, Choice, Config, Overrides
+from sonorant.interfaces.abilities import ChecksChain, ChoosesParts, Fits, FitsOptionally
+from sonorant.model.config import MODELS, SPEAKING, Choice, Config, Overrides
 from sonorant.model.model import Model
 from sonorant.model.streams import Layout
 from sonorant.plugging.faults import blaming_plugins
@@ -29,7 +30,7 @@ ConfigSource = StrPath | Mapping[str, Any] | None
 
 
 def _split(table: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
-    """The preset that a table starts from, or None, and its other keys."""
+    """Split a table into the preset that it starts from, or None, and its other keys."""
     base = next((value for key, value in table.items() if key.lower() == "preset"), None)
     return base, {key: value for key, value in table.items() if key.lower() != "preset"}
 
@@ -57,7 +58,7 @@ def _is_preset(source: StrPath) -> bool:
 
 
 def split_source(source: ConfigSource) -> tuple[str, dict[str, Any]]:
-    """The preset that a config starts from, and the table that it lays over that."""
+    """Split a config into the preset that it starts from, and the table that it lays over that."""
     if source is None or isinstance(source, Mapping):
         base, table = _split(source or {})
     elif _is_preset(source):
@@ -73,7 +74,7 @@ def split_source(source: ConfigSource) -> tuple[str, dict[str, Any]]:
 
 
 def read_config(source: ConfigSource = None, overrides: Overrides = ()) -> Config:
-    """A preset, a TOML file or a table. The last two start from the default preset."""
+    """Read a preset, a TOML file or a table. The last two start from the default preset."""
     preset, table = split_source(source)
     is_file = not (source is None or isinstance(source, Mapping) or _is_preset(source))
     with prefix_errors(str(source)) if is_file else contextlib.nullcontext():
@@ -91,7 +92,7 @@ class Selected:
 
     @property
     def choice(self) -> Choice:
-        """With every option written out, so that later defaults cannot change a stored voice."""
+        """The choice with every option written out, which later defaults cannot change."""
         return Choice(self.cls.name, attrs.asdict(self.options))
 
     @contextlib.contextmanager
@@ -104,31 +105,57 @@ class Selected:
         with self._checking():
             self.cls.check(self.options, layout)
 
+    def layout(self, rate: int, states: int) -> Layout:
+        """Ask a vocoder for the layout that suits recordings at this sample rate."""
+        with blaming_plugins(self.cls):
+            return attrs.evolve(self.cls.layout(self.options, rate), states=states)
+
     def check_chain(self, outline: Outline) -> None:
         """Raise if a part that it reads is stale, or it could not do its job in this voice."""
         with self._checking():
-            self.cls.check_chain(self.options, outline)
+            if isinstance(self.cls, ChecksChain):
+                self.cls.check_chain(self.options, outline)
             for key in parts_read(self.cls) if self.cls.kind in SPEAKING else ():
                 if reason := outline.parts[key].stale:
                     raise SonorantError(f"its part {key!r} is stale: {reason}")
 
     def contract(self, outline: Outline) -> Contract:
-        """What a trainer, or the `fit` of any other component, needs and provides."""
+        """Say what a trainer, or the `fit` of any other component, needs and provides."""
+        cls = self.cls
         with self._checking():
-            if self.cls.kind == "trainer":
-                return self.cls.contract(self.options, outline)
-            fitted = self.cls.fitted_parts(self.options, outline)
-        refined = (part for part in fitted if part not in (self.cls.key(), *self.cls.needs))
-        return Contract((*self.cls.needs, *refined, ALIGNMENT), fitted)
+            if cls.kind == "trainer":
+                contract = cls.contract(self.options, outline)
+            else:
+                fitted: tuple[str, ...] = (self.cls.key(),) if isinstance(cls, Fits) else ()
+                if isinstance(cls, ChoosesParts):
+                    fitted = cls.fitted_parts(self.options, outline)
+                refined = (part for part in fitted if part != self.cls.key())
+                contract = Contract((*self.cls.needs, *refined, ALIGNMENT), fitted)
+        needs = (*contract.needs, *parts_needed(contract.needs, outline.config))
+        return attrs.evolve(contract, needs=tuple(dict.fromkeys(needs)))
 
     def build(self, model: Model) -> Any:
         with blaming_plugins(self.cls):
             return self.cls(self.options, model)
 
 
+def has_optional_part(cls: type[Component]) -> bool:
+    """Tell whether a component fits a part that it can do without."""
+    return isinstance(cls, FitsOptionally) and cls.optional_part
+
+
 def parts_read(cls: type[Component]) -> tuple[str, ...]:
-    """The parts that a component needs, and its own if it cannot do without one."""
-    return (*cls.needs, *([cls.key()] if cls.fits_itself() and not cls.optional_part else []))
+    """Name the parts that a component speaks with: those that it needs, and one that it fits."""
+    needed = tuple(part for part in cls.needs if part not in MODELS)
+    return (*needed, cls.key()) if isinstance(cls, Fits) and not has_optional_part(cls) else needed
+
+
+def parts_needed(needs: Iterable[str], config: Config) -> list[str]:
+    """List `needs` as parts: a kind of model stands for the parts of the config's model."""
+    parts: list[str] = []
+    for need in needs:
+        parts += parts_read(select(need, config.choices[need]).cls) if need in MODELS else [need]
+    return parts
 
 
 def select(kind: str, choice: Choice, packages: Mapping[str, str] | None = None) -> Selected:
@@ -146,7 +173,7 @@ def select(kind: str, choice: Choice, packages: Mapping[str, str] | None = None)
 
 
 def component_class(kind: str, name: str) -> type[Any]:
-    """The installed component of this kind and name."""
+    """Find the installed component of this kind and name."""
     return installed().component(kind, name)
 
 
@@ -160,7 +187,7 @@ def select_speaking(
 
 
 def loadable(kind: str) -> list[type[Component]]:
-    """The installed components of a kind, without those that fail to load."""
+    """List the installed components of a kind, without those that fail to load."""
     classes = []
     for name in installed().names(kind):
         try:
@@ -171,9 +198,9 @@ def loadable(kind: str) -> list[type[Component]]:
 
 
 def providers(part: str) -> list[type[Component]]:
-    """The components that make a part from nothing: trainers, or the one that fits it."""
+    """List the components that make a part from nothing: trainers, or the one that fits it."""
     kind = part.partition(".")[0]
-    fitters = [c for c in loadable(kind) if c.fits_itself()] if kind in SPEAKING else []
+    fitters = [c for c in loadable(kind) if isinstance(c, Fits)] if kind in SPEAKING else []
     trainers = [c for c in loadable("trainer") if issubclass(c, Trainer) and part in c.provides]
     makers = [*(c for c in fitters if c.key() == part), *trainers]
     return sorted((c for c in makers if part not in c.needs), key=lambda c: len(c.needs))
@@ -202,7 +229,7 @@ def check_fit(selected: Selected, model: Model) -> None:
 
 
 def choices_that_fit(kind: str, model: Model) -> list[str]:
-    """The installed components of a kind that the voice can swap to."""
+    """Name the installed components of a kind that the voice can swap to."""
     names = []
     for cls in loadable(kind):
         try:
@@ -215,17 +242,21 @@ def choices_that_fit(kind: str, model: Model) -> list[str]:
 
 
 def misfit_error(fault: str, kind: str, model: Model) -> SonorantError:
-    """The error for a component that cannot speak this voice, with the choices that can."""
+    """Make the error for a component that cannot speak this voice, with the choices that can."""
     choices = ", ".join(choices_that_fit(kind, model)) or "none"
     return SonorantError(f"{fault.rstrip('.')}. Choices of {kind} that fit: {choices}.")
 
 
 def assemble(model: Model) -> dict[str, Any]:
-    """The speaking components of a voice, by kind."""
+    """Build the speaking components of a voice, by kind."""
     chosen = select_speaking(model.config, model.packages)
     for kind, selected in chosen.items():
         try:
             check_fit(selected, model)
         except SonorantError as error:
             raise misfit_error(str(error), kind, model) from None
+    # A component that can do without its part must see that a swap has made it stale.
+    for key, origin in Outline.of(model).parts.items():
+        if origin != model.parts[key].origin:
+            model = model.with_parts({key: attrs.evolve(model.parts[key], origin=origin)})
     return {kind: selected.build(model) for kind, selected in chosen.items()}

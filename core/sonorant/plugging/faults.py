@@ -26,24 +26,24 @@ def _package(cls: type[Component]) -> str:
 
 
 def describe(cls: type[Component]) -> str:
-    """A component as a message names it."""
+    """Name a component and its package, for a message."""
     package = _package(cls)
     source = package if package == SCRIPT else f"of the package {package}"
     return f"the {cls.kind} {cls.name!r} {source}"
 
 
 def _crash(culprit: str, error: Exception, module: str = "") -> PluginError:
-    """The error for an exception in a plugin, with the last line that it ran in `module`."""
+    """Make the error for an exception in a plugin, with the last line that it ran in `module`."""
     frames = list(traceback.walk_tb(error.__traceback__))
     package = module.partition(":")[0].partition(".")[0]
-    own = [f for f in frames if f[0].f_globals.get("__name__", "").partition(".")[0] == package]
-    frame, line = (own or frames)[-1]
+    inside = [f for f in frames if f[0].f_globals.get("__name__", "").partition(".")[0] == package]
+    frame, line = (inside or frames)[-1]
     where = f"{frame.f_code.co_filename}, line {line}"
     return PluginError(f"{culprit} failed: {type(error).__name__}: {error} ({where})")
 
 
 def _running_component(error: Exception) -> type[Component] | None:
-    """The innermost component whose method the error passed through."""
+    """Find the innermost component whose method the error passed through."""
     found = None
     for frame, _ in traceback.walk_tb(error.__traceback__):
         code = frame.f_code
@@ -79,7 +79,7 @@ def blaming_plugins(called: type[Component] | None = None) -> Iterator[None]:
 
 @contextlib.contextmanager
 def blaming(culprit: str, module: str, passing: tuple[type[Exception], ...] = ()) -> Iterator[None]:
-    """As `blaming_plugins`, for a plugin's function in `module`. `passing` errors are no fault."""
+    """Blame `culprit` for an exception from a function in `module`, unless it is `passing`."""
     try:
         yield
     except Exception as error:
@@ -89,7 +89,7 @@ def blaming(culprit: str, module: str, passing: tuple[type[Exception], ...] = ()
 
 
 def from_caller(items: Iterable[T]) -> Iterator[T]:
-    """The items. An exception in making one is the caller's, though a component asked for it."""
+    """Yield the items, and keep an exception in making one from being blamed on a component."""
     try:
         yield from items
     except Exception as error:
@@ -98,12 +98,14 @@ def from_caller(items: Iterable[T]) -> Iterator[T]:
 
 
 def wrong_result(component: Component | type[Component], result: str) -> PluginError:
-    """The error for a result that the interface does not allow."""
+    """Make the error for a result that the interface does not allow."""
     cls = component if isinstance(component, type) else type(component)
     return PluginError(f"{describe(cls)} gave {result}. `sonorant check {cls.key()}` may say more")
 
 
-def check_shape(component: Component, what: str, array: object, shape: tuple[int, ...]) -> None:
+def check_shape(
+    component: Component | type[Component], what: str, array: object, shape: tuple[int, ...]
+) -> None:
     """Raise unless a component's result is an array of this shape."""
     if not isinstance(array, np.ndarray) or array.shape != shape:
         found = f"shape {array.shape}" if isinstance(array, np.ndarray) else type(array).__name__

@@ -3,6 +3,7 @@
 from sonorant.base.errors import SonorantError
 from sonorant.base.options import describe_options
 from sonorant.interfaces import Outline
+from sonorant.interfaces.abilities import ChecksOptions
 from sonorant.model.config import Choice, Config
 from sonorant.model.model import Model
 from sonorant.plugging.assembly import (
@@ -30,8 +31,10 @@ def check_options(
     cls = selected.cls
     same = earlier and earlier.name.lower() == cls.name.lower()
     before = select(cls.kind, earlier).options if earlier and same else cls.Options()
-    with blaming_plugins(cls):
-        unused = dict(cls.unused_options(selected.options, outline))
+    unused: dict[str, str] = {}
+    if isinstance(selected.cls, ChecksOptions):
+        with blaming_plugins(cls):
+            unused |= selected.cls.unused_options(selected.options, outline)
     if not trains:
         options = (option for option in describe_options(cls.Options) if option["training"])
         names = (option["name"] for option in options if not (adapts and option["adapting"]))
@@ -51,7 +54,7 @@ def check_settings(old: Config, new: Config) -> None:
 
 
 def _fault(selected: Selected, model: Model) -> str | None:
-    """Why a component that has all its parts should not speak this voice, if it should not."""
+    """Say why a component that has all its parts should not speak this voice, or return None."""
     if not model.parts.keys() >= set(parts_read(selected.cls)):
         return None
     try:

@@ -19,6 +19,7 @@ from sonorant.interfaces import (
     Phones,
     Vocoder,
 )
+from sonorant.interfaces.abilities import HasSpeakers
 from sonorant.model import voicefile
 from sonorant.model.config import Overrides
 from sonorant.model.model import Model
@@ -69,20 +70,22 @@ class Voice:
         return self.model.layout.rate
 
     def configured(self, overrides: Overrides) -> "Voice":
-        """This voice with other components or options, such as `{"generator": "ml"}`."""
+        """Return this voice with other components or options, such as `{"generator": "ml"}`."""
         return Voice(reconfigured(self.model, overrides))
 
     def speakers(self) -> Mapping[str, Sequence[float]]:
         """Return the named points of the voice's speaker space. A single speaker has none."""
-        return self.acoustic.speakers()
+        return self.acoustic.speakers() if isinstance(self.acoustic, HasSpeakers) else {}
 
     def as_speaker(self, speaker: Speaker) -> "Voice":
-        """This voice at one point of its speaker space."""
+        """Return this voice at one point of its speaker space."""
         if speaker is None:
             return self
         with blaming_plugins(type(self.acoustic)):
             if isinstance(speaker, str):
                 speaker = factors_of(speaker, self.speakers())
+            if not isinstance(self.acoustic, HasSpeakers):
+                raise SonorantError("this voice has one speaker")
             model = with_same_origins(self.model, self.acoustic.for_speaker(speaker))
         return in_company(Voice(model), self._company)
 
@@ -120,7 +123,7 @@ class Voice:
         ssml: bool = False,
         chunk: float | None = None,
     ) -> collections.abc.Generator[Speech, None, None]:
-        """As `say`, a sentence at a time, or about `chunk` seconds at a time.
+        """Speak as `say` does, a sentence at a time, or about `chunk` seconds at a time.
 
         Timings count from the start of the first chunk. Pieces of text are read only as they are
         needed, and may be cut anywhere. All the work is done as chunks are asked for, so closing
@@ -160,7 +163,7 @@ class Voice:
         speaker: Speaker = None,
         ssml: bool = False,
     ) -> list[Draft]:
-        """As `say`, but stop before the vocoder, with the features of each utterance."""
+        """Do as `say`, but stop before the vocoder, and return the features of each utterance."""
         _check_controls(speed, length, pitch)
         voice = self.as_speaker(speaker)
         takes = voice._drafted(voice._read(text, length, ssml), speed, length, pitch)
@@ -178,7 +181,7 @@ class Voice:
         return self._joined(self._vocoded(take_of(draft, self) for draft in drafts))
 
     def generate(self, phones: Phones, durations: Ints) -> dict[str, Floats]:
-        """Each stream's trajectory `(frames, dims)`, for durations `(phones, states)`."""
+        """Generate each stream's trajectory `(frames, dims)`, for durations `(phones, states)`."""
         return trajectories(self.acoustic, self.generator, phones, durations)
 
     def _read(self, text: str | Iterable[str], length: float | None, ssml: bool) -> Iterator[Take]:
@@ -204,14 +207,14 @@ class Voice:
 
 
 def with_same_origins(model: Model, parts: Mapping[str, Part]) -> Model:
-    """The model with these parts, each with the origin of the one that it replaces."""
+    """Replace parts of a model, and give each the origin of the one that it replaces."""
     replaced = {key: model.parts[key].origin for key in parts.keys() & model.parts.keys()}
     stamped = {key: attrs.evolve(parts[key], origin=origin) for key, origin in replaced.items()}
     return model.with_parts({**parts, **stamped})
 
 
 def in_company(voice: Voice, others: Mapping[str, Voice] | None) -> Voice:
-    """The same voice, whose SSML can name these others and no bundled one."""
+    """Copy a voice, so that its SSML can name these others and no bundled one."""
     (joined := copy.copy(voice))._company = others
     return joined
 

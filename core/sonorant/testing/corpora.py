@@ -8,7 +8,7 @@ import numpy as np
 
 from sonorant.base.arrays import Floats, Ints
 from sonorant.context.utterance import Utterance
-from sonorant.interfaces import Vocoder
+from sonorant.interfaces import Analyzer
 from sonorant.interfaces.example import Example, write_features
 from sonorant.interfaces.training_set import TrainingSet
 from sonorant.model.model import Model
@@ -71,15 +71,15 @@ def raised(track: Floats) -> Floats:
     return 1.5 * track - 0.5 * known.mean(axis=0) + 0.5 if len(known) else track
 
 
-def analysed(data: TrainingSet, vocoder: Vocoder) -> TrainingSet:
-    """The examples, with this vocoder's analysis of their audio as their features."""
+def analysed(data: TrainingSet, analyzer: Analyzer) -> TrainingSet:
+    """Replace the examples' features with an analysis of their audio."""
     calibrations = {
-        speaker: vocoder.calibrate([example.audio() for example in own.examples])
+        speaker: analyzer.calibrate([example.audio() for example in own.examples])
         for speaker, own in data.by_speaker().items()
     }
 
     def analyse(example: Example) -> Features:
-        features = vocoder.analyze(example.audio(), calibrations[example.speaker])
+        features = analyzer.analyze(example.audio(), calibrations[example.speaker])
         # An analysis may be a frame longer or shorter than the alignment.
         return {n: x.take(range(example.frames), axis=0, mode="clip") for n, x in features.items()}
 

@@ -1,7 +1,6 @@
 """Taking a component the way that a user does: through `train`, a voice file and `say`."""
 
 import contextlib
-import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -12,7 +11,6 @@ from sonorant.interfaces import ALIGNMENT, Component
 from sonorant.model.streams import Layout
 from sonorant.plugging.assembly import providers
 from sonorant.plugging.registry import SCRIPT, Supplied, installed
-from sonorant.plugging.untrained import build_untrained
 from sonorant.speaking.loading import load
 from sonorant.speaking.voice import Voice
 from sonorant.testing.corpora import OTHER
@@ -20,7 +18,7 @@ from sonorant.testing.law import Broken, expect, expect_same, leaves
 from sonorant.testing.recipe import config_for, default_layout
 from sonorant.testing.recordings import english_recordings, record
 from sonorant.testing.subject import Setting, Subject
-from sonorant.testing.tiny import blank_model, new_folder, tiny_voice
+from sonorant.testing.tiny import blank_model, needs_of, new_folder, tiny_voice
 from sonorant.testing.vocabulary import ENGLISH, Vocabulary, vocabulary_of
 from sonorant.training.pipeline import train
 
@@ -47,21 +45,6 @@ def _registered(cls: type[Component]) -> Iterator[None]:
         table.update(before)
 
 
-def _work_folder(subject: Subject) -> Path:
-    """The shared folder, or a copy if the subject's entries could be taken for another's.
-
-    The cache knows a class by its name and file, and two that are not installed may share both.
-    """
-    cls = subject.cls
-    is_cached = cls.kind in ("trainer", "vocoder", "frontend") or cls.fits_itself()
-    if _is_installed(cls) or not is_cached:
-        return subject.work
-    # Another process may be writing there. An entry that is not copied is only made again.
-    with contextlib.suppress(shutil.Error):
-        shutil.copytree(subject.work, copy := new_folder(), dirs_exist_ok=True)
-    return copy
-
-
 @contextlib.contextmanager
 def _step(name: str) -> Iterator[None]:
     try:
@@ -80,7 +63,7 @@ def _accepts(setting: Setting, layout: Layout) -> bool:
 def _can_be_trained(setting: Setting) -> bool:
     """False if no trainer makes one of its parts, or it refuses the default vocoder's streams."""
     cls = setting.selected.cls
-    if any(part != ALIGNMENT and not providers(part) for part in cls.needs):
+    if any(part != ALIGNMENT and not providers(part) for part in needs_of(cls)):
         return False
     return cls.kind == "vocoder" or _accepts(setting, default_layout(setting.layout.states))
 
@@ -98,7 +81,7 @@ def _material(setting: Setting) -> tuple[Vocabulary, Path] | None:
     """Words that the voice will read, and recordings of them. None if the kit knows none."""
     if setting.selected.cls.kind != "frontend":
         return ENGLISH, english_recordings()
-    frontend = build_untrained(setting.selected, blank_model(setting.layout))
+    frontend = setting.selected.build(blank_model(setting.layout))
     if vocabulary := vocabulary_of(frontend):
         return vocabulary, record(frontend, vocabulary)
     return None
@@ -117,7 +100,7 @@ def trains_saves_and_speaks(subject: Subject) -> None:
         with _step("`train`"):
             if trainable:
                 config = config_for(setting.selected, setting.layout.states).to_json()
-                voice = train(corpus, config=config, jobs=1, work=_work_folder(subject))
+                voice = train(corpus, config=config, jobs=1, work=subject.work)
             else:
                 voice = _assembled(setting)
         with _step("saving and loading the voice"):

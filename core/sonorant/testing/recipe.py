@@ -10,17 +10,18 @@ from sonorant.model.config import SPEAKING, Config
 from sonorant.model.streams import Layout
 from sonorant.plugging.assembly import Selected, loadable, read_config
 from sonorant.testing.recordings import RATE
-from sonorant.testing.tiny import extended, trial
-from sonorant.training.plan import Plan
+from sonorant.testing.tiny import extended, needs_of, trial
+from sonorant.training.lineage import is_spare
+from sonorant.training.plan import Plan, parts_spoken
 
 
 def _chains(subject: Selected, speakers: Iterable[Selected]) -> Iterator[list[Selected]]:
     """A trainer goes last if it can, so that nothing replaces its work, and otherwise early."""
-    needs = [part for selected in speakers for part in selected.cls.needs]
+    needs = [part for selected in speakers for part in needs_of(selected.cls)]
     if subject.cls.kind != "trainer":
         yield extended([], needs)
         return
-    before = extended([], subject.cls.needs)
+    before = extended([], needs_of(subject.cls))
     yield [*extended(before, (p for p in needs if p not in subject.cls.provides)), subject]
     yield extended([*before, subject], needs)
 
@@ -45,12 +46,12 @@ def _swaps(subject: Selected) -> Iterator[list[Selected]]:
 def default_layout(states: int) -> Layout:
     """The layout that the default vocoder gives to the kit's recordings."""
     vocoder = trial("vocoder", read_config().choices["vocoder"].name)
-    return attrs.evolve(vocoder.cls.layout(vocoder.options, RATE), states=states)
+    return vocoder.layout(RATE, states)
 
 
 def config_for(subject: Selected, states: int) -> Config:
-    """A config with the subject, which must be registered, or else the first refusal is raised."""
-    default, refusals = read_config(), []
+    """Find a config that trains a registered component, and if possible speaks with it."""
+    default, refusals, unheard = read_config(), [], []
     usual = {kind: trial(kind, choice.name) for kind, choice in default.choices.items()}
     for swap in _swaps(subject):
         speaking = usual | {selected.cls.kind: selected for selected in swap}
@@ -60,9 +61,16 @@ def config_for(subject: Selected, states: int) -> Config:
             choices = {kind: selected.choice for kind, selected in speaking.items()}
             settings = attrs.evolve(default.settings, states=states, also=also)
             try:
-                return Plan.of(Config(choices, trainers, settings)).config
+                plan = Plan.of(Config(choices, trainers, settings))
             except PluginError:
                 raise
             except SonorantError as error:
                 refusals.append(error)
-    raise refusals[0]
+                continue
+            spoken = parts_spoken(speaking.values())
+            if not any(is_spare(s, spoken) for s in plan.stages if s.key == subject.cls.key()):
+                return plan.config
+            unheard.append(plan.config)
+    if not unheard:
+        raise refusals[0]
+    return unheard[0]

@@ -9,23 +9,26 @@ import attrs
 
 from sonorant.base.errors import SonorantError
 from sonorant.base.options import parse_options
+from sonorant.corpus.features import build_analyzer
 from sonorant.interfaces import ALIGNMENT, Component, Outline, Trained, Vocoder
+from sonorant.interfaces.abilities import Fits
 from sonorant.interfaces.training_set import TrainingSet
 from sonorant.model.model import Model
 from sonorant.model.part import Origin, Part
 from sonorant.model.streams import Layout
-from sonorant.plugging.assembly import Selected
-from sonorant.plugging.untrained import build_untrained
+from sonorant.plugging.assembly import Selected, parts_needed
 from sonorant.testing.corpora import OTHER, USUAL, analysed
 from sonorant.testing.tiny import (
     LAYOUTS,
     TinyCorpus,
     advance,
     blank_model,
+    needs_of,
     new_folder,
     supplied,
     supply,
 )
+from sonorant.testing.trials import trial_options, trial_parts
 
 T = TypeVar("T")
 
@@ -50,11 +53,11 @@ class Setting:
     def learns(self) -> bool:
         """Whether a part of the component is trained on the kit's corpus."""
         cls = self.selected.cls
-        return cls.fits_itself() or any(part not in self._trial_parts for part in cls.needs)
+        return isinstance(cls, Fits) or any(part not in self._trial_parts for part in needs_of(cls))
 
     @functools.cached_property
     def _trial_parts(self) -> Mapping[str, Part]:
-        return self.selected.cls.trial_parts(self.layout)
+        return trial_parts(self.selected.cls, self.layout)
 
     def supplied(self, needs: Iterable[str], corpus: TinyCorpus) -> tuple[Model, TrainingSet]:
         """A model with at least these parts, and the aligned corpus that they were trained on."""
@@ -70,7 +73,7 @@ class Setting:
         """For a vocoder, the examples with its own analysis of their audio, as `train` makes it."""
         if self.selected.cls.kind != "vocoder":
             return data
-        return analysed(data, build_untrained(self.selected, blank_model(self.layout)))
+        return analysed(data, build_analyzer(self.selected, blank_model(self.layout)))
 
     def only(self, needs: Collection[str], model: Model) -> Model:
         """A blank model with just these parts of `model`."""
@@ -79,8 +82,10 @@ class Setting:
 
     def fitted(self, model: Model, data: TrainingSet) -> Model:
         """With the parts that the component declares, and its own if it fits one."""
-        model = self.only(self.selected.cls.needs, model)
-        return advance(self.selected, model, data)[0] if self.selected.cls.fits_itself() else model
+        model = self.only(needs_of(self.selected.cls), model)
+        return (
+            advance(self.selected, model, data)[0] if isinstance(self.selected.cls, Fits) else model
+        )
 
     @property
     def corpus(self) -> TinyCorpus:
@@ -90,7 +95,7 @@ class Setting:
     @functools.cached_property
     def start(self) -> tuple[Model, TrainingSet]:
         """What `model` is fitted from: all that its needs were trained with, and the corpus."""
-        return self.supplied(self.selected.cls.needs, self.corpus)
+        return self.supplied(needs_of(self.selected.cls), self.corpus)
 
     @functools.cached_property
     def model(self) -> Model:
@@ -113,10 +118,9 @@ class Setting:
     @functools.cached_property
     def needs(self) -> tuple[str, ...]:
         """What a trainer's contract needs, in a voice with the parts that its class names."""
-        parts = dict.fromkeys(set(self.selected.cls.needs) - {ALIGNMENT}, Origin())
-        return self.selected.contract(
-            attrs.evolve(Outline.of(blank_model(self.layout)), parts=parts)
-        ).needs
+        parts = dict.fromkeys(set(needs_of(self.selected.cls)) - {ALIGNMENT}, Origin())
+        outline = attrs.evolve(Outline.of(blank_model(self.layout)), parts=parts)
+        return tuple(parts_needed(self.selected.contract(outline).needs, outline.config))
 
     def prepared(self, corpus: TinyCorpus) -> tuple[Model, TrainingSet]:
         """What a trainer starts from: exactly what it declares that it needs."""
@@ -151,7 +155,7 @@ class Subject:
         cls = self.cls
         found: list[Setting] = []
         refusal = None
-        for given in cls.trial_options(new_folder()) if self.options is None else [self.options]:
+        for given in trial_options(cls, new_folder()) if self.options is None else [self.options]:
             selected = Selected(cls, parse_options(cls.Options, given, cls.key()), "")
             for layout in LAYOUTS:
                 try:

@@ -16,7 +16,7 @@ from sonorant.audio.reading import MIN_SECONDS
 from sonorant.base.arrays import Floats, Ints
 from sonorant.base.errors import SonorantError
 from sonorant.context.utterance import Utterance
-from sonorant.interfaces import ALIGNMENT, Alignment, Frontend, Outline
+from sonorant.interfaces import ALIGNMENT, Alignment, Component, Frontend, Outline
 from sonorant.interfaces.example import AudioFile, Example, write_features
 from sonorant.interfaces.training_set import TrainingSet
 from sonorant.model.config import Choice, Overrides
@@ -24,6 +24,8 @@ from sonorant.model.model import Model
 from sonorant.model.streams import APERIODICITY, LOG_F0, MEL_CEPSTRUM, Features, Layout, Stream
 from sonorant.plugging.assembly import (
     Selected,
+    has_optional_part,
+    parts_needed,
     parts_read,
     providers,
     read_config,
@@ -32,6 +34,7 @@ from sonorant.plugging.assembly import (
 )
 from sonorant.speaking.voice import Voice
 from sonorant.testing.sounds import is_unvoiced, speech
+from sonorant.testing.trials import trial_options, trial_parts
 from sonorant.training.stages import Stage, absorb
 
 WORDS = ("see", "me", "saw", "mass", "seam", "moss", "Sam")
@@ -171,10 +174,15 @@ class TinyCorpus:
         return TrainingSet(examples, frontend, folder).aligned(alignments)
 
 
+def needs_of(cls: type[Component]) -> list[str]:
+    """List the parts that a component needs in a voice with the default preset's models."""
+    return parts_needed(cls.needs, _blank().config)
+
+
 def trial(kind: str, name: str) -> Selected:
     """An installed component, with the first options that it offers for trials."""
     cls = select(kind, Choice(name)).cls
-    return select(kind, Choice(name, cls.trial_options(new_folder())[0]))
+    return select(kind, Choice(name, trial_options(cls, new_folder())[0]))
 
 
 def provider(part: str, waiting: Sequence[str] = ()) -> Selected:
@@ -193,7 +201,7 @@ def supply(
         if part in model.parts or part == ALIGNMENT:
             continue
         source = provider(part, waiting)
-        model, data = supply(source.cls.needs, model, data, [*waiting, part])
+        model, data = supply(needs_of(source.cls), model, data, [*waiting, part])
         model, data = advance(source, model, data)
     return model, data
 
@@ -212,7 +220,7 @@ def extended(
     for part in parts:
         if not any(part in getattr(s.cls, "provides", (s.cls.key(),)) for s in chain):
             source = provider(part, waiting)
-            needs = [need for need in source.cls.needs if aligning or need != ALIGNMENT]
+            needs = [need for need in needs_of(source.cls) if aligning or need != ALIGNMENT]
             chain = [*extended(chain, needs, aligning, [*waiting, part]), source]
     return chain
 
@@ -239,7 +247,7 @@ def supplied(parts: Iterable[str], layout: Layout, corpus: TinyCorpus) -> tuple[
 def advance(stage: Selected, model: Model, data: TrainingSet) -> tuple[Model, TrainingSet]:
     """Run one trainer or `fit`, with no cache."""
     placed = Stage(stage, stage.contract(Outline.of(model)))
-    if stage.cls.optional_part and not placed.contract.provides:
+    if has_optional_part(stage.cls) and not placed.contract.provides:
         return model, data
     return absorb(placed, placed.run(model, data), model, data)
 
@@ -253,8 +261,8 @@ def tiny_voice(
     # A trainer may train whichever acoustic model the config names.
     model = attrs.evolve(model, config=(config := model.config.overridden(overrides)))
     for selected in select_speaking(config).values():
-        model = model.with_parts(selected.cls.trial_parts(layout))
-        model, data = supply(selected.cls.needs, model, data)
+        model = model.with_parts(trial_parts(selected.cls, layout))
+        model, data = supply(parts_needed(selected.cls.needs, config), model, data)
         if selected.cls.key() in set(parts_read(selected.cls)) - model.parts.keys():
             model, data = advance(selected, model, data)
     return Voice(model)

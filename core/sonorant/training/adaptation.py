@@ -1,6 +1,5 @@
 """From a voice and a few recordings to another speaker's voice."""
 
-import hashlib
 import logging
 import warnings
 from collections.abc import Sequence
@@ -11,7 +10,7 @@ from sonorant.base.errors import SonorantError, SonorantWarning
 from sonorant.base.files import StrPath, check_writable
 from sonorant.corpus.rates import TrueRate
 from sonorant.corpus.readers import Corpus, read_corpus
-from sonorant.model import voicefile
+from sonorant.interfaces.abilities import Widens
 from sonorant.model.config import Overrides
 from sonorant.model.model import Model
 from sonorant.model.streams import Layout
@@ -23,6 +22,7 @@ from sonorant.training.adaptation_plan import AdaptationPlan
 from sonorant.training.alignment import align_all, aligner_of
 from sonorant.training.chain import run_stages
 from sonorant.training.fitness import name_speakers
+from sonorant.training.plan import report_spares
 from sonorant.training.previews import previewing
 from sonorant.training.session import Running, session
 
@@ -30,24 +30,22 @@ log = logging.getLogger("sonorant")
 
 
 def _layout_for(model: Model, rate: int) -> Layout:
-    """What the voice's vocoder would make of recordings at this rate."""
-    vocoder = select("vocoder", model.config.choices["vocoder"])
-    with blaming_plugins(vocoder.cls):
-        return attrs.evolve(vocoder.cls.layout(vocoder.options, rate), states=model.layout.states)
+    """Ask the voice's vocoder for the layout of recordings at this rate."""
+    return select("vocoder", model.config.choices["vocoder"]).layout(rate, model.layout.states)
 
 
 def _widened(plan: AdaptationPlan, corpus: Corpus) -> Model:
-    """The voice at the recordings' rate, if that is higher and its acoustic model can go there."""
+    """Move the voice to the recordings' rate, if that is higher and its acoustic model can."""
     model, rate = plan.model, TrueRate.of(corpus).rate
     layout = _layout_for(model, rate)
     parts, acoustic = None, Voice(model).acoustic
-    if layout.rate > model.layout.rate:
+    if layout.rate > model.layout.rate and isinstance(acoustic, Widens):
         with blaming_plugins(type(acoustic)):
             parts = acoustic.for_layout(layout)
     if parts is not None:
         log.info("the new voice's rate is %d Hz, to keep the recordings' band", layout.rate)
         return with_same_origins(attrs.evolve(model, layout=layout), parts)
-    old, new = (own.config.choices["vocoder"] for own in (plan.original, model))
+    old, new = (voice.config.choices["vocoder"] for voice in (plan.original, model))
     asked = old.name == new.name and layout != _layout_for(plan.original, rate)
     if asked and layout.rate != model.layout.rate:
         raise SonorantError(f"this voice speaks at {model.layout.rate} Hz, and cannot change that")
@@ -57,8 +55,9 @@ def _widened(plan: AdaptationPlan, corpus: Corpus) -> Model:
 def run_adaptation(
     plan: AdaptationPlan, corpus: Corpus, output: StrPath | None, running: Running, licence: str
 ) -> Voice:
-    """`adapt`, once its plan is checked and its corpus is read."""
+    """Adapt a voice, once the plan is checked and the corpus is read."""
     start = Voice(_widened(plan, corpus))
+    report_spares(plan.stages, start.model.config)
     if len(speakers := {recording.speaker for recording in corpus.recordings}) > 1:
         message = f"the corpus has {name_speakers(speakers)}, and `adapt` makes one voice of them"
         advice = "If they are different people, adapt to each one's recordings in turn"
@@ -69,7 +68,7 @@ def run_adaptation(
         return attrs.evolve(plan.finished(model), licence=notices)
 
     with previewing(output) as preview:
-        with session(corpus, start.frontend, start.vocoder, running) as run:
+        with session(corpus, start.frontend, start.model, running) as run:
             data = run.data
             if plan.needs_aligner:
                 aligner = aligner_of(start.model)
@@ -77,9 +76,8 @@ def run_adaptation(
                 if not aligned:
                     raise corpus.nothing_usable(left_out)
                 data = data.only(aligned)
-            key = hashlib.sha256(voicefile.encode(start.model)).hexdigest()
             model, data = run_stages(
-                plan.stages, start.model, data, run.work, key, lambda own: preview(finished(own))
+                plan.stages, start.model, data, run.work, lambda early: preview(finished(early))
             )
         provenance = {**run.provenance(data, model.layout), "adapted from": model.provenance}
         adapted = Voice(attrs.evolve(finished(model), provenance=provenance))
@@ -100,12 +98,15 @@ def adapt(
     work: StrPath | None = None,
     scheduler: str | None = None,
     licence: str = "",
+    columns: str | Sequence[str] | None = None,
+    speakers: str | None = None,
+    encoding: str | None = None,
 ) -> Voice:
     """Adapt a voice to the recordings of one speaker, and write it to `output` if that is given.
 
     The voice's acoustic model names the trainers, and those of its own trainers that must run again
     come after them. `overrides` can set others, or their options. `speaker` is where to start from.
-    `licence` is added to the voice's own.
+    `licence` is added to the voice's own. The other arguments are as in `train`.
     """
     plan = AdaptationPlan.of(as_voice(voice).as_speaker(speaker).model, overrides)
     if plan.needs_aligner:
@@ -113,5 +114,7 @@ def adapt(
         aligner_of(plan.model)
     if output is not None:
         check_writable(output)
-    corpus = read_corpus(corpora, max_utterances)
+    corpus = read_corpus(
+        corpora, max_utterances, columns=columns, speakers=speakers, encoding=encoding
+    )
     return run_adaptation(plan, corpus, output, Running(jobs, work, scheduler), licence)

@@ -9,15 +9,15 @@ import attrs
 from sonorant.base.errors import PluginError, SonorantError
 from sonorant.base.files import StrPath, prefix_errors
 from sonorant.corpus.features import prepare_examples
-from sonorant.corpus.readers import read_corpus
+from sonorant.corpus.readers import Corpus, read_corpus
 from sonorant.corpus.screening import check_texts
-from sonorant.interfaces import ALIGNER, Aligner, Frontend
+from sonorant.interfaces import ALIGNER, Aligner, Aligns, Frontend
 from sonorant.interfaces.example import Example
 from sonorant.model.config import Choice, Overrides
 from sonorant.model.model import Model
 from sonorant.model.voicefile import reporting_damage
 from sonorant.plugging.assembly import select
-from sonorant.plugging.faults import blaming, blaming_plugins
+from sonorant.plugging.faults import blaming, blaming_plugins, wrong_result
 from sonorant.running import cache
 from sonorant.running.workers import Workers, batches, local_workers
 from sonorant.speaking.loading import as_voice
@@ -27,12 +27,15 @@ from sonorant.training.session import report_left_out
 
 
 def aligner_of(model: Model) -> Aligner:
-    """The aligner that a voice holds."""
+    """Build the aligner that a voice holds."""
     if ALIGNER not in model.parts:
         raise SonorantError("this voice holds no aligner: only one that was trained here does")
     with reporting_damage(), blaming_plugins():
         choice = Choice.parse(model.parts[ALIGNER].meta["trainer"], "the aligner")
-        return select("trainer", choice, model.packages).build(model).aligner()
+        trainer = select("trainer", choice, model.packages).build(model)
+        if not isinstance(trainer, Aligns):
+            raise wrong_result(trainer, "an aligner's part, and has no method `aligner`")
+        return trainer.aligner()
 
 
 def _align(
@@ -57,27 +60,28 @@ def _align(
 def align_all(
     examples: Sequence[Example], aligner: Aligner, frontend: Frontend, workers: Workers
 ) -> tuple[list[Example], list[str]]:
-    """The aligned examples, and a line for each of the others."""
+    """Align examples. Return those that align, and a line for each of the others."""
     done = workers.map(_align, batches(examples), aligner, frontend, label="aligning")
     results = [result for batch in done for result in batch]
-    return [r for r in results if isinstance(r, Example)], [
-        r for r in results if isinstance(r, str)
-    ]
+    aligned = [result for result in results if isinstance(result, Example)]
+    return aligned, [result for result in results if isinstance(result, str)]
 
 
 @contextlib.contextmanager
 def aligned_examples(
-    voice: Voice, corpora: StrPath | Sequence[StrPath], jobs: int | None, work: StrPath | None
+    voice: Voice,
+    corpora: StrPath | Sequence[StrPath] | Corpus,
+    jobs: int | None,
+    work: StrPath | None,
 ) -> Iterator[tuple[list[Example], Workers]]:
-    """The corpus's examples, whole and aligned, and the workers that did it."""
+    """Analyse and align a corpus. Yield its examples, whole, and the workers that did it."""
     aligner = aligner_of(voice.model)
-    corpus = read_corpus(corpora)
+    corpus = corpora if isinstance(corpora, Corpus) else read_corpus(corpora)
     folder = cache.work_folder(work)
-    # The scratch folder is unused, but it keeps the features from being pruned meanwhile.
-    with cache.scratch_folder(folder), local_workers(jobs) as workers:
+    with cache.scratch_folder(folder) as scratch, local_workers(jobs, scratch) as workers:
         check_texts(corpus, voice.frontend, workers, varied=False)
         examples, left_out = prepare_examples(
-            corpus.recordings, voice.frontend, voice.vocoder, workers, folder, trim=False
+            corpus.recordings, voice.frontend, voice.model, workers, folder, trim=False
         )
         aligned, unaligned = align_all(examples, aligner, voice.frontend, workers)
         if not aligned:
@@ -95,14 +99,19 @@ def align(
     speaker: Speaker = None,
     jobs: int | None = None,
     work: StrPath | None = None,
+    columns: str | Sequence[str] | None = None,
+    speakers: str | None = None,
+    encoding: str | None = None,
 ) -> dict[str, Timings]:
-    """The timings of each recording, by name. The folder `output` gets a `NAME.lab` and a
-    `NAME.TextGrid` for each.
+    """Align recordings with their texts, and return the timings of each by name.
+
+    The folder `output` gets a `NAME.lab` and a `NAME.TextGrid` for each.
     """
     voice = as_voice(voice, overrides).as_speaker(speaker)
+    corpus = read_corpus(corpora, columns=columns, speakers=speakers, encoding=encoding)
     if output is not None:
-        _check_output(Path(output), corpora)
-    with aligned_examples(voice, corpora, jobs, work) as (examples, _):
+        _check_output(Path(output), corpus)
+    with aligned_examples(voice, corpus, jobs, work) as (examples, _):
         layout = voice.model.layout
         timings = {
             e.name: Timings.of([(e.utterance, e.durations.sum(axis=1))], layout) for e in examples
@@ -117,11 +126,11 @@ def align(
     return timings
 
 
-def _check_output(output: Path, corpora: StrPath | Sequence[StrPath]) -> None:
+def _check_output(output: Path, corpus: Corpus) -> None:
     if output.exists() and not output.is_dir():
         raise SonorantError(f"{output}: this is a file, and a folder is needed")
-    for recording in read_corpus(corpora).recordings:
+    for recording in corpus.recordings:
         for target in (Path(output, recording.name + end) for end in (".lab", ".TextGrid")):
-            own = recording.audio, recording.text_file or recording.audio
-            if target.exists() and any(target.parent.samefile(path.parent) for path in own):
+            inputs = recording.audio, recording.text_file or recording.audio
+            if target.exists() and any(target.parent.samefile(path.parent) for path in inputs):
                 raise SonorantError(f"{target} is part of the corpus: choose another output folder")

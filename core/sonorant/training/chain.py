@@ -14,27 +14,31 @@ import numpy as np
 from sonorant.base.arrays import Array
 from sonorant.base.errors import SonorantError
 from sonorant.base.files import prefix_errors, write_bytes
-from sonorant.interfaces import ALIGNMENT, Alignment, Trained
+from sonorant.interfaces import ALIGNMENT, Alignment, Outline, Trained
 from sonorant.interfaces.training_set import TrainingSet
 from sonorant.model import voicefile
+from sonorant.model.config import Config
 from sonorant.model.model import Model
 from sonorant.model.part import Part
-from sonorant.plugging.assembly import assemble
+from sonorant.plugging.assembly import assemble, has_optional_part
+from sonorant.plugging.following import followers
 from sonorant.running import cache
 from sonorant.running.journal import Journal
+from sonorant.running.keys import code_key, digest
+from sonorant.running.stored import new_file
 from sonorant.training.stages import Following, Stage, absorb
 
 log = logging.getLogger("sonorant")
 
 
 def _narrowed(values: Array) -> Array:
-    """Whole numbers in the smallest type that holds them all."""
+    """Convert whole numbers to the smallest type that holds them all."""
     ends = values.min(initial=0), values.max(initial=0)
     return values.astype(np.result_type(*(np.min_scalar_type(int(end)) for end in ends)))
 
 
 def _packed(alignments: Mapping[str, Alignment]) -> Part:
-    """All in arrays of the smallest type, so that thousands of hours are within a file's limits."""
+    """Pack alignments in small arrays, so that thousands of hours are within a file's limits."""
     rows = alignments.values()
     arrays = {
         "names": np.frombuffer(json.dumps(list(alignments)).encode(), np.uint8),
@@ -60,7 +64,7 @@ def _unpacked(part: Part) -> dict[str, Alignment]:
 
 
 def _encode(trained: Trained, model: Model) -> bytes:
-    """A stage is a voice file of the parts that it made, with the alignments as one more."""
+    """Encode a stage as a voice file of the parts that it made, and the alignments as one more."""
     parts = dict(trained.parts)
     if trained.alignments:
         parts[ALIGNMENT] = _packed(trained.alignments)
@@ -73,11 +77,29 @@ def _restore(path: Path) -> Trained:
     return Trained(parts, None if packed is None else _unpacked(packed))
 
 
-def _examples_digest(data: TrainingSet) -> str:
-    digest = hashlib.sha256()
+def _start_key(model: Model, data: TrainingSet) -> str:
+    """Hash what the first stage is given: the examples, and the voice but for its choices."""
+    content = hashlib.sha256(voicefile.encode(Model(Config(), model.layout, parts=model.parts)))
     for e in data.examples:
-        digest.update(ascii((e.name, e.speaker, e.transcript, e.path.name, e.span)).encode())
-    return digest.hexdigest()
+        content.update(ascii((e.name, e.speaker, e.transcript, e.path.name, e.span)).encode())
+        if e.is_aligned:
+            content.update(ascii((e.utterance.labels, e.durations.tolist())).encode())
+    config = model.config
+    return digest(
+        content.hexdigest(), model.questions, config.choices["frontend"], config.settings.seed
+    )
+
+
+def _stage_key(
+    earlier: str | None, stage: Stage | Following, model: Model, data: TrainingSet
+) -> str | None:
+    """Hash all that decides a stage's result. Return None if some of its code cannot be known."""
+    components = stage.components(model.config)
+    # A trainer may ask those that own the voice's parts to follow a speaker.
+    owners = (s for s in followers(Outline.of(model)) if s.cls.kind != "vocoder")
+    code = code_key(type(data.frontend), *(selected.cls for selected in (*components, *owners)))
+    choices = [selected.choice for selected in components]
+    return earlier and code and digest(earlier, stage.key, stage.contract, choices, code)
 
 
 def _cached(stage: Stage | Following, model: Model, data: TrainingSet, path: Path) -> Trained:
@@ -106,29 +128,22 @@ def run_stages(
     model: Model,
     data: TrainingSet,
     work: Path,
-    start: str = "",
     preview: Callable[[Model], None] | None = None,
 ) -> tuple[Model, TrainingSet]:
-    """The trained model, and the examples that took part to the end.
+    """Run the stages. Return the trained model, and the examples that took part to the end.
 
-    `start` is a key for the parts that the model starts with. `preview` is given the model before
-    a stage that it can speak without.
+    `preview` is given the model before a stage that it can speak without.
     """
-    key = cache.digest(
-        _examples_digest(data),
-        cache.code_digest(type(data.frontend)),
-        model.config.choices["frontend"],
-        model.config.settings.seed,
-        model.layout,
-        model.questions,
-        *filter(None, [start, data.frontend.lexicon]),
-    )
+    key: str | None = _start_key(model, data)
     for stage in stages:
-        if preview and isinstance(stage, Stage) and stage.selected.cls.optional_part:
+        if preview and isinstance(stage, Stage) and has_optional_part(stage.selected.cls):
             with contextlib.suppress(SonorantError):
                 assemble(model)
                 preview(model)
-        key = cache.digest(key, *stage.identity(model.config))
-        trained = _cached(stage, model, data, cache.entry_path(work, "stages", key, ".zip"))
-        model, data = absorb(stage, trained, model, data)
+        if key := _stage_key(key, stage, model, data):
+            path = cache.entry_path(work, "stages", key, ".zip")
+        else:
+            log.info("%s: not cached, as it rests on code from a script or just edited", stage.key)
+            path = new_file(data.scratch, ".zip")
+        model, data = absorb(stage, _cached(stage, model, data, path), model, data)
     return model, data

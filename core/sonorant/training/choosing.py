@@ -1,4 +1,4 @@
-"""A preset that picks its recipe once it has seen the corpus, such as `auto`."""
+"""A preset that picks its recipe once it has seen the corpus."""
 
 import logging
 import pkgutil
@@ -19,26 +19,26 @@ log = logging.getLogger("sonorant")
 
 @attrs.frozen
 class Chooser:
-    """`table` is what the user's own config lays over the preset."""
+    """A preset with a chooser. `table` is what the user's own config lays over the preset."""
 
     preset: str
     table: Mapping[str, Any]
 
     @classmethod
     def of(cls, source: ConfigSource) -> "Chooser | None":
-        """None if the config starts from an ordinary preset."""
+        """Find a config's chooser. Return None if it starts from an ordinary preset."""
         preset, table = split_source(source)
         return cls(preset, table) if CHOOSER in installed().preset(preset) else None
 
     def settings(self, overrides: Overrides) -> list[tuple[str, Any]]:
-        """All that the user has set, in order."""
+        """List all that the user has set, in order."""
         return [*self.table.items(), *override_pairs(overrides)]
 
     def reading(self, overrides: Overrides) -> Config:
-        """The preset with the user's front end. Their other settings may suit only its recipe."""
+        """Give the preset the user's front end. Their other settings may suit only its recipe."""
         settings = self.settings(overrides)
-        own = [pair for pair in settings if pair[0].partition(".")[0].lower() == "frontend"]
-        return read_config(self.preset, own)
+        reading = [pair for pair in settings if pair[0].partition(".")[0].lower() == "frontend"]
+        return read_config(self.preset, reading)
 
     def recipe(self, config: Config, corpus: Corpus, rate: int, jobs: int | None) -> Recipe:
         """Ask the preset's plugin, and log its answer."""

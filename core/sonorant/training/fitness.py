@@ -3,9 +3,11 @@
 import contextlib
 from collections.abc import Collection
 
+import attrs
+
 from sonorant.base.errors import SonorantError
 from sonorant.corpus.rates import TrueRate
-from sonorant.interfaces import AcousticModel
+from sonorant.interfaces.abilities import HasSpeakers
 from sonorant.plugging.assembly import read_config
 from sonorant.plugging.registry import installed
 from sonorant.training.plan import Plan
@@ -14,16 +16,15 @@ _NAMED = 4
 
 
 def explain_rate(plan: Plan, true: TrueRate, rate: int) -> str:
-    """Why a voice of this plan has this rate."""
-    if getattr(plan.speaking["vocoder"].options, "rate", None) == rate:
-        return f"the voice's rate is {rate} Hz, as vocoder.rate asks; {true}"
+    """Say why a voice of this plan has this rate."""
+    vocoder, states = plan.speaking["vocoder"], plan.config.settings.states
+    for name, usual in attrs.asdict(vocoder.cls.Options(), recurse=False).items():
+        unset = attrs.evolve(vocoder, options=attrs.evolve(vocoder.options, **{name: usual}))
+        if unset != vocoder and unset.layout(true.rate, states).rate != rate:
+            return f"the voice's rate is {rate} Hz, as vocoder.{name} asks; {true}"
     if rate == true.rate:
         return f"the voice's rate is {rate} Hz: {true}"
     return f"the voice's rate is {rate} Hz, which is the vocoder's choice when {true}"
-
-
-def _has_speakers(cls: type) -> bool:
-    return getattr(cls, "speakers", None) is not AcousticModel.speakers
 
 
 def _presets_with_speakers() -> list[str]:
@@ -32,21 +33,21 @@ def _presets_with_speakers() -> list[str]:
         # A preset that cannot load here is no choice.
         with contextlib.suppress(SonorantError):
             acoustic = read_config(name).choices["acoustic"].name
-            if _has_speakers(registry.component("acoustic", acoustic)):
+            if isinstance(registry.component("acoustic", acoustic), HasSpeakers):
                 names.append(name)
     return names
 
 
 def name_speakers(speakers: Collection[str]) -> str:
-    """Such as "2 speakers (anna, ben)"."""
+    """Count and name speakers, as in "2 speakers (anna, ben)"."""
     names = [*sorted(speakers)[:_NAMED], *["..."] * (len(speakers) > _NAMED)]
     return f"{len(speakers)} speakers ({', '.join(names)})"
 
 
 def averaged_speakers(plan: Plan, speakers: Collection[str]) -> str | None:
-    """What to tell a user whose speakers this plan would make into one voice."""
+    """Word the warning for a plan that would make one voice of several speakers, if it would."""
     acoustic = plan.speaking["acoustic"].cls
-    if len(speakers) < 2 or _has_speakers(acoustic):
+    if len(speakers) < 2 or isinstance(acoustic, HasSpeakers):
         return None
     presets = " or ".join(f"`--config {name}`" for name in _presets_with_speakers())
     choices = [f"keep them apart with {presets}"] * bool(presets)

@@ -2,15 +2,12 @@
 
 from collections.abc import Sequence
 
-import attrs
-
 from sonorant.base.errors import SonorantError
 from sonorant.interfaces import Frontend
+from sonorant.interfaces.abilities import Multilingual, StandsIn
 from sonorant.model.config import Config
-from sonorant.plugging.assembly import read_config
+from sonorant.plugging.assembly import loadable, read_config, select
 from sonorant.plugging.faults import blaming_plugins
-from sonorant.plugging.registry import installed
-from sonorant.plugging.untrained import build_untrained
 from sonorant.training.plan import Plan
 
 _SAMPLED_TEXTS, _LEAST_WORDS = 100, 40
@@ -18,35 +15,45 @@ _FOREIGN_SHARE = 0.3
 
 
 def frontend_of(config: Config) -> Frontend:
-    """The front end that training with this config would use."""
+    """Build the front end that training with this config would use."""
     plan = Plan.of(config)
-    return build_untrained(plan.speaking["frontend"], plan.blank_model(16_000))
+    return plan.speaking["frontend"].build(plan.blank_model(16_000))
 
 
 def primary_tag(tag: str) -> str:
-    """The language without its region: `pt` for `pt_BR`."""
+    """Return a language's tag without its region: `pt` for `pt_BR`."""
     return tag.lower().replace("_", "-").partition("-")[0]
 
 
 def for_language(config: Config, language: str | None) -> Config:
-    """The config with its own front end if that reads the language, or else with one that does."""
+    """Set a config's front end to read a language, or swap the default one for one that does."""
     if language is None:
         return config
-    registry, own = installed(), config.choices["frontend"].name
-    for name in (own, *registry.names("frontend")):
-        if "language" in attrs.fields_dict(registry.component("frontend", name).Options):
-            return config.updated({"frontend": {"name": name, "language": language}})
-        if name == own:
-            tag = frontend_of(config).language.lower()
-            if language.lower().replace("_", "-") in (tag, primary_tag(tag)):
-                return config
-            if own != read_config().choices["frontend"].name:
-                raise SonorantError(f"the front end {own!r} takes no language")
-    raise SonorantError(f"no front end reads the language {language!r}")
+    chosen = select("frontend", config.choices["frontend"]).cls
+    candidates = [chosen]
+    if not isinstance(chosen, Multilingual):
+        tag = frontend_of(config).language.lower()
+        if language.lower().replace("_", "-") in (tag, primary_tag(tag)):
+            return config
+        if chosen.name != read_config().choices["frontend"].name:
+            raise SonorantError(f"the front end {chosen.name!r} takes no language")
+        candidates = [c for c in loadable("frontend") if isinstance(c, StandsIn) and c.stands_in]
+    offers = {}
+    for cls in candidates:
+        with blaming_plugins(cls):
+            if (options := cls.options_for_language(language)) is not None:
+                offers[cls.name] = options
+    if not offers:
+        raise SonorantError(f"no front end reads the language {language!r}")
+    if len(offers) > 1:
+        choices = " or ".join(f"--set frontend={name}" for name in offers)
+        raise SonorantError(f"several front ends read {language!r}: choose with {choices}")
+    name, options = offers.popitem()
+    return config.updated({"frontend": {"name": name, **options}})
 
 
 def foreign_texts(texts: Sequence[str], frontend: Frontend) -> str | None:
-    """A warning if the front end does not know a large share of the words, or else None."""
+    """Word a warning if the front end does not know a large share of the words."""
     some = texts[:: max(len(texts) // _SAMPLED_TEXTS, 1)]
     words, unknown = sum(len(text.split()) for text in some), 0
     for text in some:

@@ -17,7 +17,6 @@ from sonorant.model.questions import QuestionSet
 from sonorant.plugging.assembly import ConfigSource, read_config
 from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.registry import installed
-from sonorant.plugging.untrained import build_untrained
 from sonorant.speaking.loading import load
 from sonorant.speaking.voice import Voice
 from sonorant.training.adaptation import run_adaptation
@@ -26,7 +25,7 @@ from sonorant.training.chain import run_stages
 from sonorant.training.choosing import Chooser
 from sonorant.training.fitness import averaged_speakers, explain_rate
 from sonorant.training.languages import for_language, foreign_texts
-from sonorant.training.plan import Plan
+from sonorant.training.plan import Plan, report_spares
 from sonorant.training.previews import previewing
 from sonorant.training.session import Running, session
 
@@ -41,7 +40,7 @@ def _check_language(corpus: Corpus, frontend: Frontend) -> None:
 
 
 def _questions(frontend: Frontend, data: TrainingSet) -> QuestionSet:
-    """The questions about the corpus's phones, after a warning of those that it lacks."""
+    """Get the questions about the corpus's phones, and warn of the phones that it lacks."""
     slots = (slot for example in data.examples for slot in example.transcript.slots)
     phones = {phone for slot in slots for alternative in slot for phone in alternative}
     with blaming_plugins(type(frontend)):
@@ -58,18 +57,19 @@ def _trained(
     true = TrueRate.of(corpus)
     model = attrs.evolve(plan.blank_model(true.rate), licence=licence)
     log.info("%s", explain_rate(plan, true, model.layout.rate))
+    report_spares(plan.stages, plan.config)
     if message := averaged_speakers(plan, {r.speaker for r in corpus.recordings}):
         warnings.warn(message, SonorantWarning, stacklevel=3)
-    frontend, vocoder = (build_untrained(plan.speaking[k], model) for k in ("frontend", "vocoder"))
+    frontend = plan.speaking["frontend"].build(model)
     _check_language(corpus, frontend)
     with previewing(output) as preview:
-        with session(corpus, frontend, vocoder, running) as run:
+        with session(corpus, frontend, model, running) as run:
             model = attrs.evolve(model, questions=_questions(frontend, run.data))
             model, data = run_stages(plan.stages, model, run.data, run.work, preview=preview)
         provenance = run.provenance(data, model.layout)
         if (minutes := provenance["minutes"]) < _LITTLE_MINUTES:
             message = f"only {minutes:.1f} minutes of speech: the voice will speak, but not clearly"
-            advice = "`adapt` makes more of so little, as does `--config auto` in English"
+            advice = "`adapt` makes more of so little, from a voice in the same language"
             warnings.warn(f"{message}. {advice}", SonorantWarning, stacklevel=3)
         voice = Voice(attrs.evolve(model, provenance=provenance))
         if output is not None:
@@ -89,13 +89,17 @@ def train(
     scheduler: str | None = None,
     licence: str = "",
     language: str | None = None,
+    columns: str | Sequence[str] | None = None,
+    speakers: str | None = None,
+    encoding: str | None = None,
 ) -> Voice:
     """Train a voice, and write it to `output` if that is given.
 
     `config` is a preset, a TOML file or a table. `max_utterances` limits each speaker's. `work`
     is the folder for cached features and stages. `scheduler` is the address of a Dask cluster.
     `licence` is stored in the voice. `language` is a tag such as `de`, and picks a front end that
-    reads it. The preset `auto` picks a recipe for the corpus, which may be to adapt a voice.
+    reads it. A preset with a chooser picks a recipe for the corpus, which may be to adapt a voice.
+    `columns`, `speakers` and `encoding` say how the corpus is read, as their flags do.
     Progress goes to the `sonorant` logger.
     """
     chooser, overrides = Chooser.of(config), override_pairs(overrides)
@@ -104,7 +108,9 @@ def train(
     plan, running = None if chooser else Plan.of(usual), Running(jobs, work, scheduler)
     if output is not None:
         check_writable(output)
-    corpus = read_corpus(corpora, max_utterances)
+    corpus = read_corpus(
+        corpora, max_utterances, columns=columns, speakers=speakers, encoding=encoding
+    )
     if chooser:
         recipe = chooser.recipe(usual, corpus, TrueRate.of(corpus).rate, jobs)
         settings = [*recipe.settings.items(), *chooser.settings(overrides)]

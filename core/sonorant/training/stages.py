@@ -1,20 +1,16 @@
 """The stages of training and adapting, and how a voice takes in what each has made."""
 
-from typing import Any
-
 import attrs
 import numpy as np
 
 from sonorant.interfaces import ALIGNER, ALIGNMENT, Change, Contract, Outline, Trained
-from sonorant.interfaces.component import fit_parts
 from sonorant.interfaces.training_set import TrainingSet
-from sonorant.model.config import Config
+from sonorant.model.config import MODELS, Config
 from sonorant.model.model import Model
 from sonorant.model.part import Origin, Part
-from sonorant.plugging.assembly import Selected, require, select
+from sonorant.plugging.assembly import Selected, parts_needed, require, select
 from sonorant.plugging.faults import blaming_plugins, wrong_result
-from sonorant.plugging.following import ask_to_follow, followers
-from sonorant.running import cache
+from sonorant.plugging.following import ask_to_follow, fit_parts, followers
 from sonorant.training.lineage import after_stage
 
 
@@ -27,36 +23,30 @@ class Stage:
 
     @classmethod
     def after(cls, outline: Outline, selected: Selected) -> "Stage":
-        """Raise unless the stages that made `outline` leave it all that it needs."""
+        """Place a component after the stages that made `outline`, if they leave all it needs."""
         contract = selected.contract(outline)
-        require(selected.cls, contract.needs, outline.parts)
+        require(selected.cls, parts_needed(contract.needs, outline.config), outline.parts)
         return cls(selected, contract)
 
     @property
     def key(self) -> str:
         return self.selected.cls.key()
 
-    def identity(self, config: Config) -> list[Any]:
-        """All that decides its result, besides the corpus and the earlier stages."""
-        cls = self.selected.cls
-        # A trainer may run the code of the component that owns a part, and a vocoder may learn
-        # from what the other components generate.
-        choices = {f"{kind}.{c.name}": (kind, c) for kind, c in config.choices.items()}
-        used = [
-            [choice, cache.code_digest(select(kind, choice).cls)]
-            for key, (kind, choice) in choices.items()
-            if cls.kind == "vocoder" or (key in self.contract.needs and key not in cls.needs)
-        ]
-        return [cls.kind, self.selected.choice, cache.code_digest(cls), self.contract, used]
+    def components(self, config: Config) -> list[Selected]:
+        """List the components whose code and options decide its result."""
+        cls, needs = self.selected.cls, self.contract.needs
+        # A vocoder may learn from what all the other components generate.
+        kinds = config.choices if cls.kind == "vocoder" else (n for n in needs if n in MODELS)
+        return [self.selected, *(select(kind, config.choices[kind]) for kind in kinds)]
 
     def run(self, model: Model, data: TrainingSet) -> Trained:
-        """What the trainer or the `fit` made, once that is held to its contract."""
+        """Run the trainer or the `fit`, and hold what it made to its contract."""
         selected = self.selected
         with blaming_plugins(selected.cls):
             if selected.cls.kind == "trainer":
                 trained: Trained = selected.build(model).train(data)
             else:
-                trained = Trained(fit_parts(selected.cls, selected.options, model, data))
+                trained = Trained(fit_parts(selected, model, data))
             self._check(trained, model.layout.states, data)
         return trained
 
@@ -72,9 +62,9 @@ class Stage:
         if missing := sorted(set(self.contract.provides) - given):
             raise wrong_result(cls, f"no {missing[0]!r}, though it declares that it provides it")
         for example in data.examples:
-            if own := alignments.get(example.name):
-                shape = len(example.transcript.phones(own.choices)), states
-                if np.shape(own.durations) != shape or np.sum(own.durations) != example.frames:
+            if found := alignments.get(example.name):
+                shape = len(example.transcript.phones(found.choices)), states
+                if np.shape(found.durations) != shape or np.sum(found.durations) != example.frames:
                     raise wrong_result(cls, f"an alignment that does not fit {example.name}")
 
 
@@ -90,9 +80,9 @@ class Following:
     before: Model
     key: str = "adapt"
 
-    def identity(self, config: Config) -> list[Any]:
-        code = [cache.code_digest(s.cls) for s in followers(Outline.of(self.before))]
-        return [self.key, self.contract, code]
+    def components(self, config: Config) -> list[Selected]:
+        """List the components whose code and options decide its result."""
+        return followers(Outline.of(self.before))
 
     def run(self, model: Model, data: TrainingSet) -> Trained:
         return Trained(ask_to_follow(model, Change(self.before, data=data), self.kept))
@@ -101,7 +91,7 @@ class Following:
 def absorb(
     stage: Stage | Following, trained: Trained, model: Model, data: TrainingSet
 ) -> tuple[Model, TrainingSet]:
-    """The model and the examples with what a stage made. Each part gets its origin."""
+    """Add what a stage made to the model and the examples. Each part gets its origin."""
     parts = dict(trained.parts)
     if ALIGNER in parts and isinstance(stage, Stage):
         meta = {"trainer": stage.selected.choice.to_json(), **parts[ALIGNER].meta}

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from sonorant.api import Bools, Contract, Floats, Outline, Part, Phones, Stream, Trained, option
-from sonorant.training import TrainingSet
+from sonorant.training import TrainingSet, in_content_order
 from sonorant_gv.statistics import fit_distributions
 from sonorant_hmm.parts import GV_TRAINED_PART
 from sonorant_hmm.trajectory import Criterion, GvPenalty, Penalty, Trajectory, TrajectoryOptions
@@ -73,7 +73,8 @@ class GvTrajectory(_WithGvTerm):
     def contract(cls, options: GvTrajectoryOptions, outline: Outline) -> Contract:
         plain = super().contract(options, outline)
         marks = (GV_TRAINED_PART,) if options.weight else ()
-        return attrs.evolve(plain, provides=(*plain.provides, *marks))
+        sources = dict.fromkeys(marks, plain.provides)
+        return attrs.evolve(plain, provides=(*plain.provides, *marks), sources=sources)
 
     def criteria(self, data: TrainingSet, streams: Sequence[Stream]) -> list[Criterion]:
         return [Criterion(True, terms) for terms in self._gv_terms(data, streams)]
@@ -98,7 +99,7 @@ class GenerationError(_WithGvTerm):
 
     def criteria(self, data: TrainingSet, streams: Sequence[Stream]) -> list[Criterion]:
         acoustic, questions = self.acoustic(), self.model.questions
-        some = sorted(data.examples, key=lambda e: (e.transcript.text, e.frames))[:_SCALE_EXAMPLES]
+        some = in_content_order(data.examples)[:_SCALE_EXAMPLES]
         each = [acoustic.gaussians(Phones.ask(questions, e.utterance), e.durations) for e in some]
         precisions = (np.vstack([own[s.name].precisions[:, 0] for own in each]) for s in streams)
         scales = (1 / np.median(values, axis=0) for values in precisions)

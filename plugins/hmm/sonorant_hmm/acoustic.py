@@ -40,7 +40,7 @@ class Hmm(AcousticModel):
     Options = HmmOptions
     needs: ClassVar[tuple[str, ...]] = (STATES_PART,)
     adapters: ClassVar[tuple[str, ...]] = ("mllr",)
-    follows: ClassVar[tuple[str, ...] | None] = (ALIGNER,)
+    follows: ClassVar[tuple[str, ...]] = (ALIGNER,)
     refined_parts: ClassVar[tuple[str, ...]] = (STATES_PART,)
 
     def __init__(self, options: HmmOptions, model: Model) -> None:

@@ -4,11 +4,15 @@ Read and write them through these functions, and never by the names of their arr
 """
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
-from sonorant.api import AcousticModel, Model, Part
+from sonorant.api import AcousticModel, Model, Part, Trained
 from sonorant.context import TiedGaussians, streams_part, tied_streams
 from sonorant.maths import Windows
 from sonorant_hmm.variance import GvDistribution
+
+if TYPE_CHECKING:
+    from sonorant_hmm.trajectory import Refinement
 
 __all__ = [
     "DURATIONS_PART",
@@ -16,6 +20,7 @@ __all__ = [
     "STATES_PART",
     "VARIANCES_PART",
     "GvDistribution",
+    "Refinable",
     "read_durations",
     "read_states",
     "read_variances",
@@ -33,28 +38,28 @@ GV_TRAINED_PART = "gv-training"
 
 
 def read_states(model: Model) -> dict[str, tuple[TiedGaussians, Windows]]:
-    """For each stream's name, a tree a state with leaves `(windows, dims)`, and those windows."""
+    """Read each stream's tied states, with leaves `(windows, dims)`, and their windows."""
     return dict(tied_streams(model.parts[STATES_PART], model))
 
 
 def write_states(streams: Mapping[str, tuple[TiedGaussians, Windows]]) -> dict[str, Part]:
-    """The part that `read_states` reads, under its name."""
+    """Make the part that `read_states` reads, under its name."""
     return {STATES_PART: streams_part(streams)}
 
 
 def read_durations(model: Model) -> TiedGaussians:
-    """One tree, whose leaves are the mean and variance `(states,)` of a phone's frames."""
+    """Read the tree whose leaves are the mean and variance `(states,)` of a phone's frames."""
     shape = (model.layout.states,), 1, len(model.questions.binary)
     return TiedGaussians.from_part(model.parts[DURATIONS_PART], "states", *shape)
 
 
 def write_durations(tied: TiedGaussians) -> dict[str, Part]:
-    """The part that `read_durations` reads, under its name."""
+    """Make the part that `read_durations` reads, under its name."""
     return {DURATIONS_PART: Part(tied.to_arrays("states"))}
 
 
 def read_variances(model: Model, key: str = VARIANCES_PART) -> dict[str, GvDistribution]:
-    """The distribution of the global variance, for each stream that has one."""
+    """Read the distribution of the global variance, for each stream that has one."""
     part = model.parts.get(key, Part())
     found = ((s.name, GvDistribution.from_part(part, s, model)) for s in model.layout.streams)
     return {name: distribution for name, distribution in found if distribution}
@@ -63,14 +68,25 @@ def read_variances(model: Model, key: str = VARIANCES_PART) -> dict[str, GvDistr
 def write_variances(
     distributions: Mapping[str, GvDistribution], key: str = VARIANCES_PART
 ) -> dict[str, Part]:
-    """The part that `read_variances` reads, under its name."""
+    """Make the part that `read_variances` reads, under its name."""
     arrays = {k: a for name, gv in distributions.items() for k, a in gv.to_arrays(name).items()}
     return {key: Part(arrays)}
 
 
-def trajectory_parts(acoustic: type[AcousticModel]) -> tuple[str, ...]:
-    """The parts that training this acoustic model through its trajectory changes.
+@runtime_checkable
+class Refinable(Protocol):
+    """An acoustic model that the trajectory trainers can train, unless `refined_parts` is empty.
 
-    They are its `refined_parts`, or else the tied states if it needs them.
+    One that sets `refines_by_example` calls each criterion's `for_example`, in this process, so
+    that a criterion may learn as it goes.
     """
-    return getattr(acoustic, "refined_parts", (STATES_PART,) * (STATES_PART in acoustic.needs))
+
+    refined_parts: tuple[str, ...]
+
+    def refine(self, refinement: "Refinement") -> Trained:
+        """Return each of `refined_parts`, with the criteria of the model's trajectory raised."""
+
+
+def trajectory_parts(acoustic: type[AcousticModel]) -> tuple[str, ...]:
+    """Name the parts that training this acoustic model through its trajectory changes."""
+    return acoustic.refined_parts if isinstance(acoustic, Refinable) else ()

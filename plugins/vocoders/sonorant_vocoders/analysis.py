@@ -11,23 +11,21 @@ from sonorant.api import (
     LOG_F0,
     LOW_PASS,
     MEL_CEPSTRUM,
+    Analyzer,
     Features,
     Floats,
     Layout,
     Model,
     SonorantError,
-    Stream,
-    Vocoder,
     option,
 )
 from sonorant_vocoders import pitch
-from sonorant_vocoders.bands import band_aperiodicity, mel_bands
+from sonorant_vocoders.bands import band_aperiodicity
 from sonorant_vocoders.libraries import library
 from sonorant_vocoders.periodogram import most_likely_cepstra, periodograms
-from sonorant_vocoders.streams import BY_BAND, PERIODOGRAM, Streams, mel_alpha
+from sonorant_vocoders.streams import BY_BAND, PERIODOGRAM, Streams
 
-_LEAST_RATE, _MOST_DEFAULT_RATE = 16_000, 24_000
-_BAND_SPACING_HZ = 3000
+LEAST_RATE = 16_000
 _DYNAMIC_RANGE = 1e-9
 _SILENT_POWER = 1e-12
 _RUMBLE = 0.8
@@ -59,17 +57,17 @@ class AnalysisOptions:
 
 @functools.lru_cache(maxsize=32)
 def _to_mel_cepstrum(bins: int, dims: int, alpha: float) -> Floats:
-    """`(bins, dims)`. `sp2mc` is linear in the log power spectrum, so it is one matrix."""
+    """Return `sp2mc`, which is linear in the log power spectrum, as a matrix `(bins, dims)`."""
     return library("pysptk").sp2mc(np.exp(np.eye(bins)), dims - 1, alpha)
 
 
 def _with_floor(power: Floats) -> Floats:
-    """An empty band, as above an MP3's cut-off, would take up all of the cepstrum."""
+    """Raise empty bands, as above an MP3's cut-off, which would take up all of the cepstrum."""
     return power + (_DYNAMIC_RANGE * power.max(axis=1, keepdims=True) + _SILENT_POWER)
 
 
 def _d4c(samples: Floats, f0: Floats, layout: Layout, bands: Sequence[float], size: int) -> Floats:
-    """Aperiodicity in dB `(frames, bands)`, measured every 10 ms and at the edges of voicing.
+    """Measure aperiodicity in dB `(frames, bands)`, every 10 ms and at the edges of voicing.
 
     D4C is the slowest step of training, and its window is four periods long. So the frames between
     take a straight line.
@@ -85,45 +83,20 @@ def _d4c(samples: Floats, f0: Floats, layout: Layout, bands: Sequence[float], si
 
 
 def unvoiced_hertz(floor: float, ceiling: float) -> float:
-    """The F0 whose window measures unvoiced frames: the middle of the speaker's range."""
+    """Return the F0 whose window measures unvoiced frames: the middle of the speaker's range."""
     return (floor * ceiling) ** 0.5
 
 
-class SourceFilter(Vocoder):
-    """The analysis that `mlsa` and `world` share."""
-
-    Options = AnalysisOptions
+class Analysis(Analyzer):
+    """Measures F0 with our tracker, and the envelope and the aperiodicity with WORLD."""
 
     def __init__(self, options: AnalysisOptions, model: Model) -> None:
         super().__init__(options, model)
         self.streams = Streams.of(model.layout)
 
-    @classmethod
-    def check(cls, options: AnalysisOptions, layout: Layout) -> None:
-        Streams.of(layout)
-        if 0 < options.f0_ceiling < 1.5 * max(options.f0_floor, pitch.LOWEST_HZ):
-            raise SonorantError("f0_ceiling must be at least 1.5 times f0_floor and 68 Hz")
-
-    @classmethod
-    def layout(cls, options: AnalysisOptions, rate: int) -> Layout:
-        rate = options.rate or min(max(rate, _LEAST_RATE), _MOST_DEFAULT_RATE)
-        if rate < _LEAST_RATE:
-            raise SonorantError(f"the vocoder's rate must be at least {_LEAST_RATE} Hz")
-        # These are the points at which D4C measures.
-        top = min(15_000, rate // 2 - _BAND_SPACING_HZ)
-        bands = [float(hz) for hz in range(_BAND_SPACING_HZ, top + 1, _BAND_SPACING_HZ)]
-        bands = mel_bands(options.bands, rate) if options.bands else bands
-        alpha = options.alpha or (0.42 if rate == 16_000 else mel_alpha(rate))
-        spectrum = {"alpha": alpha} | ({PERIODOGRAM: 1.0} if options.envelope == "ml" else {})
-        noise = {f"hz{i}": hz for i, hz in enumerate(bands)} | (
-            {BY_BAND: 1.0} if options.bands else {}
-        )
-        streams = (
-            Stream("mgc", MEL_CEPSTRUM, options.order + 1, settings=spectrum),
-            Stream("lf0", LOG_F0, 1, msd=True),
-            Stream("bap", APERIODICITY, len(bands), settings=noise),
-        )
-        return Layout(rate, round(options.shift_ms * rate / 1000), streams)
+    def analysis_options(self) -> AnalysisOptions:
+        names = attrs.fields_dict(AnalysisOptions)
+        return AnalysisOptions(**{name: getattr(self.options, name) for name in names})
 
     def calibrate(self, recordings: Sequence[Floats]) -> Mapping[str, float]:
         floor, ceiling = pitch.find_range(recordings, self.streams.rate)
@@ -134,7 +107,7 @@ class SourceFilter(Vocoder):
     def analyze(self, samples: Floats, calibration: Mapping[str, float]) -> Features:
         world, streams, layout = library("pyworld"), self.streams, self.model.layout
         kinds = {stream.kind for stream in layout.streams}
-        if layout.rate < _LEAST_RATE or not kinds <= {MEL_CEPSTRUM, LOG_F0, APERIODICITY, LOW_PASS}:
+        if layout.rate < LEAST_RATE or not kinds <= {MEL_CEPSTRUM, LOG_F0, APERIODICITY, LOW_PASS}:
             raise SonorantError("this vocoder can speak this voice's streams, but not measure them")
         floor, ceiling = calibration["f0_floor"], calibration["f0_ceiling"]
         samples = np.asarray(samples, float) - np.mean(samples, dtype=float)

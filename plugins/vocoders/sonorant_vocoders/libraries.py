@@ -7,13 +7,18 @@ import importlib.resources
 import sys
 import threading
 import types
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    # The cache finds a plugin's libraries by its import statements.
+    import pysptk  # noqa: F401
+    import pyworld  # noqa: F401
 
 _LOCK = threading.Lock()
 
 
 def _stand_in() -> types.ModuleType:
-    """The two functions that those packages call."""
+    """Make a `pkg_resources` with the two functions that those packages call."""
     module = types.ModuleType("pkg_resources")
     vars(module).update(
         get_distribution=importlib.metadata.distribution,
@@ -26,7 +31,7 @@ def _stand_in() -> types.ModuleType:
 
 @functools.cache
 def library(name: str) -> Any:
-    """The module `name`. The stand-in is gone again when this returns."""
+    """Import the module `name`. The stand-in is gone again when this returns."""
     with _LOCK:
         if sys.modules.get("pkg_resources") is not None:
             return importlib.import_module(name)

@@ -8,8 +8,8 @@ import numpy as np
 
 from sonorant.api import APERIODICITY, Features, Floats, Model
 from sonorant.maths import mlsa_filter, warp
-from sonorant_vocoders.analysis import AnalysisOptions, SourceFilter
 from sonorant_vocoders.excitation import MixedExcitation
+from sonorant_vocoders.source_filter import AnalysisOptions, SourceFilter
 
 _LEAD_SECONDS = 0.04
 # The |F| up to which each order of Padé approximant is within 0.9 dB of exp F.

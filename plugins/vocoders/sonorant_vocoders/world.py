@@ -4,8 +4,8 @@ import numpy as np
 
 from sonorant.api import Features, Floats
 from sonorant.maths import log_amplitude
-from sonorant_vocoders.analysis import SourceFilter
 from sonorant_vocoders.libraries import library
+from sonorant_vocoders.source_filter import SourceFilter
 
 
 class World(SourceFilter):

@@ -9,14 +9,13 @@ import soundfile
 
 import sonorant
 from sonorant.plugging.assembly import read_config
-from sonorant.plugging.untrained import build_untrained
 from sonorant.training.plan import Plan
 from support import QUICK, SENTENCES, first_of, peer
 
 
 def frontend_of(**overrides):
     plan = Plan.of(read_config("hmm", overrides))
-    return build_untrained(plan.speaking["frontend"], plan.blank_model(16_000))
+    return plan.speaking["frontend"].build(plan.blank_model(16_000))
 
 
 def words(frontend, text):

@@ -27,7 +27,7 @@ from sonorant.testing.law import (
 )
 from sonorant.testing.laws.common import common_laws
 from sonorant.testing.subject import Setting
-from sonorant.testing.tiny import supplied
+from sonorant.testing.tiny import needs_of, supplied
 
 
 @functools.cache
@@ -182,7 +182,7 @@ def higher_features_give_higher_means(setting: Setting) -> None:
     """Trained on a corpus whose features are all higher, it gives higher means in some stream."""
     if not setting.learns:
         return
-    needs, phones = setting.selected.cls.needs, _sentences(setting)[0]
+    needs, phones = needs_of(setting.selected.cls), _sentences(setting)[0]
     durations = np.full((len(phones), setting.layout.states), 3)
     usual, higher = (
         fidelity.phone_means(

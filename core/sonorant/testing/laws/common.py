@@ -14,10 +14,12 @@ import numpy as np
 from sonorant.base.errors import SonorantError, SonorantWarning
 from sonorant.base.options import describe_options, parse_options
 from sonorant.interfaces import Change, Component, Trained
+from sonorant.interfaces.abilities import Fits
 from sonorant.model import voicefile
 from sonorant.model.model import Model
 from sonorant.model.part import Part
-from sonorant.plugging.following import followed_parts
+from sonorant.plugging.assembly import has_optional_part
+from sonorant.plugging.following import follow, followed_parts
 from sonorant.running.workers import Workers, local_workers
 from sonorant.testing.corpora import OTHER, raised, with_tracks
 from sonorant.testing.journey import trains_saves_and_speaks
@@ -33,7 +35,7 @@ from sonorant.testing.law import (
     leaves,
 )
 from sonorant.testing.subject import Setting, Subject
-from sonorant.testing.tiny import supplied
+from sonorant.testing.tiny import needs_of, supplied
 
 
 @functools.cache
@@ -94,7 +96,7 @@ def _followed(setting: Setting) -> list[Model]:
     declared = {part for base in named for part in followed_parts(base)}
     for change in _changes(setting, model):
         before = leaves(model.parts)
-        parts = cls.follow(setting.selected.options, model, change)
+        parts = follow(setting.selected, model, change)
         expect_same(before, leaves(model.parts))
         expect(parts.keys() <= declared, f"only parts in `follows`: {sorted(declared)}", [*parts])
         expect(all(isinstance(part, Part) for part in parts.values()), "a `Part` for each", parts)
@@ -106,10 +108,11 @@ def _followed(setting: Setting) -> list[Model]:
 def what_it_fits_depends_on_the_corpus(setting: Setting) -> None:
     """`fit` gives another part for other sentences, spoken more slowly and in another voice."""
     cls = setting.selected.cls
-    if not cls.fits_itself() or (cls.optional_part and cls.key() not in setting.model.parts):
+    unfitted = has_optional_part(cls) and cls.key() not in setting.model.parts
+    if unfitted or not isinstance(cls, Fits):
         return
     corpus = attrs.evolve(OTHER, seed=101, slower=3, speakers=3)
-    model, data = setting.supplied(setting.selected.cls.needs, corpus)
+    model, data = setting.supplied(needs_of(setting.selected.cls), corpus)
     if setting.selected.cls.kind != "vocoder":
         data = with_tracks(data, raised)
     key = setting.selected.cls.key()

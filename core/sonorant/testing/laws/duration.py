@@ -15,7 +15,7 @@ from sonorant.testing.corpora import OTHER, USUAL
 from sonorant.testing.law import EACH_SETTING, FIRST_SETTING, Broken, Inputs, Law, differ, expect
 from sonorant.testing.laws.common import common_laws
 from sonorant.testing.subject import Setting
-from sonorant.testing.tiny import supplied
+from sonorant.testing.tiny import needs_of, supplied
 
 _SPEEDS = st.sampled_from([1.0, 10.0, 0.1]) | st.floats(0.1, 10)
 
@@ -128,7 +128,7 @@ def fits_the_durations_it_learnt_from(setting: Setting) -> None:
 def slower_speech_gives_longer_durations(setting: Setting) -> None:
     """Trained on a corpus that is spoken more slowly, it gives more frames."""
     if setting.learns:
-        start = setting.supplied(setting.selected.cls.needs, OTHER)
+        start = setting.supplied(needs_of(setting.selected.cls), OTHER)
         models = setting.component, setting.selected.build(setting.fitted(*start))
         usual, slower = (_total(model, setting)[0] for model in models)
         expect(slower > usual, f"more than {usual} frames", slower)
@@ -147,7 +147,7 @@ def uses_what_it_learnt_of_the_phones(setting: Setting) -> None:
     )
     if _changes(setting).any() and max(spreads) > 1:
         return
-    start = setting.supplied(setting.selected.cls.needs, attrs.evolve(USUAL, shuffled=True))
+    start = setting.supplied(needs_of(setting.selected.cls), attrs.evolve(USUAL, shuffled=True))
     learnt = differ(setting.model.parts, setting.fitted(*start).parts, 1e-4)
     expect(not learnt, "durations that depend on the phones", "the same for all, to within a frame")
 

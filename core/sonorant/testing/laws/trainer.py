@@ -10,6 +10,7 @@ import numpy as np
 
 from sonorant.base.errors import SonorantError
 from sonorant.interfaces import ALIGNMENT, AcousticModel, Contract, Outline, Trained, Trainer
+from sonorant.interfaces.abilities import Fits
 from sonorant.interfaces.training_set import TrainingSet
 from sonorant.model.model import Model
 from sonorant.testing import fidelity
@@ -119,7 +120,7 @@ def _reader(setting: Setting, corpus: TinyCorpus, trained: Trained) -> AcousticM
     """An installed acoustic model that speaks with the trained parts, if there is one."""
     model = setting.supplied(setting.needs, corpus)[0].with_parts(trained.parts)
     for cls in readers("acoustic", trained.parts):
-        if model.parts.keys() >= set(cls.needs) and not cls.fits_itself():
+        if model.parts.keys() >= set(cls.needs) and not isinstance(cls, Fits):
             with contextlib.suppress(SonorantError):
                 (selected := trial(cls.kind, cls.name)).check(setting.layout)
                 return selected.build(model)

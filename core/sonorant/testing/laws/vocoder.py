@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from sonorant.base.arrays import Floats
-from sonorant.interfaces import Vocoder
+from sonorant.corpus.features import build_analyzer
+from sonorant.interfaces import Analyzer, Vocoder
 from sonorant.model.model import Model
 from sonorant.model.streams import LINE_SPECTRAL_PAIRS, MEL_CEPSTRUM, Features, Layout
-from sonorant.plugging.assembly import parts_read
-from sonorant.plugging.untrained import build_untrained
 from sonorant.testing.law import (
     EACH_SETTING,
     FIRST_SETTING,
@@ -68,7 +67,7 @@ def _few_pieces(subject: Subject, seed: int) -> list[Case]:
     return [pieces[0], pieces[-2]]
 
 
-def _analyze(vocoder: Vocoder, samples: Floats) -> Features:
+def _analyze(vocoder: Analyzer, samples: Floats) -> Features:
     return vocoder.analyze(samples, vocoder.calibrate([samples]))
 
 
@@ -275,13 +274,9 @@ def passes_the_seed_to_its_base(setting: Setting) -> None:
 
 def analysis_needs_no_weights(setting: Setting) -> None:
     """Analysis is the same before training as after, since `train` analyses the corpus first."""
-    if parts_read(setting.selected.cls):
-        untrained = build_untrained(setting.selected, blank_model(setting.layout))
-        before = _analyze(untrained, _VOWELS[0].samples(setting.layout.rate))
-        for name, track in before.items():
-            # Weights that do not exist yet are NaN.
-            expect(not np.isnan(track).all(), f"values of {name} before training", track)
-        expect_same(leaves(_features(setting, _VOWELS[0])), leaves(before))
+    untrained = build_analyzer(setting.selected, blank_model(setting.layout))
+    before = _analyze(untrained, _VOWELS[0].samples(setting.layout.rate))
+    expect_same(leaves(_features(setting, _VOWELS[0])), leaves(before))
 
 
 def blocks_join_into_the_whole(setting: Setting) -> None:

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from sonorant.api import Trained, option
-from sonorant.training import TrainingSet
+from sonorant.training import TrainingSet, in_content_order
 from sonorant_hmm.bayes.beliefs import Belief, Strengths
 from sonorant_hmm.bayes.expected import BayesianHsmm
 from sonorant_hmm.bayes.trees import BayesianTying, Hierarchy
@@ -34,7 +34,7 @@ class VbOptions(StartOptions):
 
 def _folds(data: TrainingSet, count: int) -> list[TrainingSet]:
     """The examples dealt out by their content, so that their names do not matter."""
-    ranked = sorted(data.examples, key=lambda e: (e.transcript.text, e.frames, e.path.name))
+    ranked = in_content_order(data.examples)
     return [data.only(ranked[start::count]) for start in range(min(count, len(ranked)))]
 
 

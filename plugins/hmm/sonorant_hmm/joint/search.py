@@ -13,7 +13,7 @@ import attrs
 import numpy as np
 from scipy.special import expit
 
-from sonorant.api import Floats, Frontend, Mark, Marking
+from sonorant.api import Floats, HasMarks, Mark, Marking
 from sonorant.context import QuestionSet, Utterance
 from sonorant.training import Example
 from sonorant_hmm.aligner_part import DURATIONS
@@ -37,7 +37,7 @@ class Search:
     hsmm: Hsmm
     weights: Mapping[str, Mapping[str, float]]
     questions: QuestionSet
-    frontend: Frontend
+    frontend: HasMarks
     scale: float
 
     def _turn(self, example: Example, marking: Marking, thetas: Mapping[str, Floats]) -> Found:

@@ -13,6 +13,7 @@ from sonorant.api import (
     ALIGNMENT,
     LOG_F0,
     Contract,
+    HasMarks,
     Layout,
     Marking,
     Outline,
@@ -54,7 +55,7 @@ class Joint(GivesHsmm):
     @classmethod
     def contract(cls, options: JointOptions, outline: Outline) -> Contract:
         frontend = component_class("frontend", outline.config.choices["frontend"].name)
-        if "marks" not in frontend.capabilities:
+        if not isinstance(frontend, HasMarks):
             raise SonorantError(
                 f"the front end {frontend.name!r} has no accents or breaks to learn"
             )

@@ -4,8 +4,9 @@ A new criterion is a subclass of `Trajectory` that overrides `criteria`. An acou
 trained by every criterion once it is `Refinable`.
 """
 
+from sonorant_hmm.parts import Refinable
 from sonorant_hmm.trajectory.criteria import Criterion, GvPenalty, Penalty
-from sonorant_hmm.trajectory.refinement import Refinable, Refinement, TrajectoryOptions
+from sonorant_hmm.trajectory.refinement import Refinement, TrajectoryOptions
 from sonorant_hmm.trajectory.states import RefinedStates, refine_states
 from sonorant_hmm.trajectory.trainer import Trajectory
 

@@ -1,11 +1,10 @@
 """What a trajectory trainer asks of an acoustic model."""
 
 from collections.abc import Mapping
-from typing import ClassVar, Protocol
 
 import attrs
 
-from sonorant.api import Trained, option
+from sonorant.api import option
 from sonorant.training import TrainingSet, in_content_order
 from sonorant_hmm.trajectory.criteria import Criterion
 
@@ -46,16 +45,3 @@ class Refinement:
         ranked = in_content_order(data.examples)
         judges = round(options.held_out * len(ranked))
         return cls(name, criteria, data.only(ranked[judges:]), data.only(ranked[:judges]), options)
-
-
-class Refinable(Protocol):
-    """An acoustic model that the trajectory trainers can train.
-
-    One whose `refined_parts` is empty refuses them. One that sets `refines_by_example` calls each
-    criterion's `for_example`, in this process, so that a criterion may learn as it goes.
-    """
-
-    refined_parts: ClassVar[tuple[str, ...]]
-
-    def refine(self, refinement: Refinement) -> Trained:
-        """Each of `refined_parts`, with the criteria of the model's trajectory raised."""

@@ -21,9 +21,9 @@ from sonorant_hmm.trajectory.refinement import Refinement, TrajectoryOptions
 
 
 def _trained_class(outline: Outline) -> type[Any]:
-    """The voice's acoustic model if it is trained by now and can be refined, and else the HMM."""
+    """Find the voice's acoustic model, or the HMM if that model is made by a later stage."""
     acoustic = component_class("acoustic", outline.config.choices["acoustic"].name)
-    if not hasattr(acoustic, "refined_parts") or not outline.parts.keys() >= {*acoustic.needs}:
+    if not outline.parts.keys() >= {*acoustic.needs}:
         return component_class("acoustic", "hmm")
     if not trajectory_parts(acoustic):
         raise SonorantError(
@@ -44,12 +44,13 @@ class Trajectory(Trainer):
 
     @classmethod
     def contract(cls, options: Any, outline: Outline) -> Contract:
-        parts = trajectory_parts(_trained_class(outline))
+        parts = trajectory_parts(trained := _trained_class(outline))
+        speaking = ["acoustic"] if trained.key() == outline.config.key("acoustic") else []
         for key in parts:
             if key in outline.parts and (reason := outline.parts[key].stale):
                 raise SonorantError(f"it only refines {key!r}, and that is stale: {reason}")
         # `mllr` keeps what this did to tied states, so only other models need it again.
-        return Contract((*parts, ALIGNMENT), parts, repeats=STATES_PART not in parts)
+        return Contract((*parts, *speaking, ALIGNMENT), parts, repeats=STATES_PART not in parts)
 
     @classmethod
     def unused_options(cls, options: Any, outline: Outline) -> Mapping[str, str]:
@@ -60,12 +61,12 @@ class Trajectory(Trainer):
         return [{"iterations": 4}]
 
     def acoustic(self) -> Any:
-        """The acoustic model that is trained. It is `Refinable`."""
+        """Build the acoustic model that is trained, which is `Refinable`."""
         cls, choice = _trained_class(Outline.of(self.model)), self.model.config.choices["acoustic"]
         return cls(cls.Options(**choice.options if choice.name == cls.name else {}), self.model)
 
     def criteria(self, data: TrainingSet, streams: Sequence[Stream]) -> list[Criterion]:
-        """What to maximise for each stream. A subclass changes this."""
+        """Say what to maximise for each stream. A subclass changes this."""
         return [Criterion() for _ in streams]
 
     def train(self, data: TrainingSet) -> Trained:
