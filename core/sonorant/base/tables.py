@@ -64,14 +64,22 @@ def _is_tight(line: str, separator: str) -> bool:
 
 def _for_csv(line: str, separator: str, tight: bool) -> str:
     """Undo the quotes round a whole row, and put a NUL for each comma that is a sentence's."""
-    if (row := _QUOTED.fullmatch(line.rstrip(",;"))) and separator in row[1]:
-        line = _unquoted(row[0])
-    # Beside separators that have no space after them, one that has is punctuation.
-    return line.replace(f"{separator} ", "\0") if tight and _is_tight(line, separator) else line
+    if line.startswith('"'):
+        # A spreadsheet that knows another separator saves a row as one cell, or cuts it at commas.
+        with contextlib.suppress(csv.Error):
+            first, *rest = next(csv.reader([line.rstrip(",;")], strict=True))
+            if separator in first and not (rest and separator == ","):
+                line = ",".join([first, *rest])
+    # Beside separators that have no space after them, one after a word and with one is punctuation.
+    if tight and _is_tight(line, separator):
+        return re.sub(f'(?<![.!?"]){separator} ', "\0", line)
+    return line
 
 
 def _first_row(lines: list[str], separator: str) -> tuple[list[str], int]:
     """Return the cells of the first row, and the number of lines that it takes."""
+    if '"' not in lines[0]:
+        return lines[0].split(separator), 1
     opening = re.compile(f'{re.escape(separator)} +"')
     trimmed = (opening.sub(f'{separator}"', line) + "\n" for line in lines)
     reader = csv.reader(trimmed, delimiter=separator, strict=True)

@@ -1,6 +1,7 @@
 """A file that lists the text of each recording: Festvox's, LJSpeech's, or a spreadsheet's."""
 
 import functools
+import itertools
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -173,13 +174,15 @@ def _table(text: str, is_name: IsName) -> Table:
 
 def _fitted_row(number: int, cells: list[str], places: Places, width: int, comma: str) -> Row:
     """Read a line that may have more than `width` cells. They are the text's if `comma` cut it."""
-    text = min(places.text)
-    end = text + 1 + len(cells) - width
     if len(cells) <= width:
         return places.row(number, cells)
-    if comma and not any(c.endswith(STOPS) for c in cells[text : end - 1]):
+    text = places.text[0]
+    end = text + 1 + len(cells) - width
+    pieces = itertools.pairwise(cells[text:end])
+    runs_on = all(right.startswith(" ") or not left.endswith(STOPS) for left, right in pieces)
+    if comma and runs_on and len(places.text) == 1:
         return places.row(number, [*cells[:text], comma.join(cells[text:end]), *cells[end:]])
-    if not comma and places.text[0] == width - 1:
+    if not comma and text == width - 1:
         row, extra = places.row(number, cells), " ".join(cells[width:]).strip()
         if count_words(extra) <= 1 or row.fault:
             return row

@@ -25,6 +25,8 @@ def parse(text, columns=None):
         f"a,{RAW}\nb,Bye.",
         f'"a|{QUOTED[1:]}\nb|Bye.',
         f'"a|{QUOTED[1:]};;\n"b|Bye.";;',
+        '"a|He said ""go""", 1,000 times; twice.\nb|Bye.',
+        f"file,text,speaker\na,{QUOTED}, me\nb,Bye., me",
         f'file,text,\na,{QUOTED},a note\nb,"Bye.\n",',
         f"a;{RAW}\nb;Bye.",
         f"a {RAW}\nb Bye.",

@@ -39,7 +39,8 @@ def _fields(item: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 def parse(text: str) -> Listing:
     """Read a manifest's rows. Its keys are named as a table's columns are."""
-    rows, layout, texts, speakers = [], "JSON lines", set(), set()
+    rows, layout, texts = [], "JSON lines", set()
+    speakers: set[str] = set()
     for number, item in _objects(text):
         if not isinstance(item, dict):
             rows.append(Row(number, "", fault="expected a JSON object"))
