@@ -4,7 +4,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from broken import Even, Letters, Tone
-from sonorant.api import Generator, Part
+from sonorant.api import Analyzer, Generator, Part
 from sonorant.context import Question, QuestionSet
 
 
@@ -50,7 +50,11 @@ class MeanPace(Even):
         return super().durations(phones, speed * 4 / self.part.meta["mean"], frames)
 
 
-class Weighted(Tone):
+class ToneAnalysis(Analyzer):
+    analyze = Tone.analyze
+
+
+class Weighted(ToneAnalysis, Tone):
     """Learns a gain from the corpus's audio, and reads it when it is built."""
 
     name = "weighted"

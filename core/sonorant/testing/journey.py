@@ -14,7 +14,7 @@ from sonorant.plugging.registry import SCRIPT, Supplied, installed
 from sonorant.speaking.loading import load
 from sonorant.speaking.voice import Voice
 from sonorant.testing.corpora import OTHER
-from sonorant.testing.law import Broken, expect, expect_same, leaves
+from sonorant.testing.law import expect, expect_same, leaves, working
 from sonorant.testing.recipe import config_for, default_layout
 from sonorant.testing.recordings import english_recordings, record
 from sonorant.testing.subject import Setting, Subject
@@ -43,14 +43,6 @@ def _registered(cls: type[Component]) -> Iterator[None]:
     finally:
         table.clear()
         table.update(before)
-
-
-@contextlib.contextmanager
-def _step(name: str) -> Iterator[None]:
-    try:
-        yield
-    except SonorantError as error:
-        raise Broken(f"{name} to work", error) from error
 
 
 def _accepts(setting: Setting, layout: Layout) -> bool:
@@ -97,16 +89,16 @@ def trains_saves_and_speaks(subject: Subject) -> None:
         return
     (vocabulary, corpus), trainable = material, _can_be_trained(setting)
     with _registered(subject.cls):
-        with _step("`train`"):
+        with working("`train`"):
             if trainable:
                 config = config_for(setting.selected, setting.layout.states).to_json()
                 voice = train(corpus, config=config, jobs=1, work=subject.work)
             else:
                 voice = _assembled(setting)
-        with _step("saving and loading the voice"):
+        with working("saving and loading the voice"):
             voice.save(path)
             loaded = load(path)
-        with _step("`say`"):
+        with working("`say`"):
             first, second = (v.say(vocabulary.text([1, 0])).samples for v in (voice, loaded))
     expect(len(first) and np.isfinite(first).all(), "some finite samples from `say`", first)
     expect_same(leaves(first, "samples"), leaves(second, "samples"))

@@ -1,13 +1,15 @@
 """What a law is, and how it says that it is broken."""
 
+import contextlib
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 from hypothesis import strategies as st
 
+from sonorant.base.errors import SonorantError
 from sonorant.model.model import Model
 from sonorant.testing.subject import Setting, Subject
 
@@ -62,6 +64,15 @@ class Law:
 def expect(holds: object, expected: object, got: object) -> None:
     if not holds:
         raise Broken(expected, got)
+
+
+@contextlib.contextmanager
+def working(step: str) -> Iterator[None]:
+    """Report a `SonorantError` in a step that must work as a broken law."""
+    try:
+        yield
+    except SonorantError as error:
+        raise Broken(f"{step} to work", error) from error
 
 
 def leaves(value: Any, path: str = "") -> dict[str, Any]:

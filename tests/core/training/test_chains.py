@@ -6,13 +6,25 @@ import pytest
 
 import sonorant
 from matrix import cells, claims
-from sonorant import SonorantError, SonorantWarning
-from sonorant.api import ALIGNMENT, DurationModel, Origin, Part, Trained, Trainer
+from sonorant import SonorantError
+from sonorant.api import (
+    ALIGNMENT,
+    MEL_CEPSTRUM,
+    DurationModel,
+    Generator,
+    Origin,
+    Part,
+    Phones,
+    Trained,
+    Trainer,
+    select,
+)
 from sonorant.model import voicefile
 from sonorant.plugging.assembly import read_config
+from sonorant.testing import check
 from sonorant.training.adaptation_plan import AdaptationPlan
 from sonorant.training.plan import Plan
-from support import ROOT
+from support import QUICK, ROOT
 
 
 def plan(preset, *settings):
@@ -22,12 +34,6 @@ def plan(preset, *settings):
 @pytest.mark.parametrize(
     ("preset", "settings", "reason"),
     [
-        (
-            "mlp",
-            "trainers=hsmm,trajectory,mlp",
-            "'trajectory' would have no effect.*'acoustic.hmm'",
-        ),
-        ("hmm", "trainers=hsmm,mlp", "'mlp' would have no effect.*set acoustic = 'mlp'"),
         ("hmm", "trainers=hsmm,hsmm", "'hsmm' would have no effect.*anew"),
         ("favoice", "trainers=hsmm,mge,fa-daem", "'mge' would have no effect.*fa-daem comes after"),
         ("favoice", "trainers=hsmm,fa-daem,mllr", "is stale.*trainer.mllr changed"),
@@ -52,9 +58,26 @@ def stages(own):
     return [stage.key.removeprefix("trainer.") for stage in own.stages]
 
 
-def test_a_spare_and_a_stream_that_the_hmm_speaks_count_as_effects():
-    assert "trajectory" in stages(plan("mlp", "trainers=hsmm,trajectory,mlp", "also=acoustic.hmm"))
-    assert "trajectory" in stages(plan("ldm", "trainers=hsmm,trajectory,ldm"))
+@pytest.mark.parametrize("chain", ["hsmm,trajectory,mlp", "hsmm,trajectory,ldm", "hsmm,mllr,fa-em"])
+def test_work_that_some_part_keeps_is_not_refused(chain):
+    assert stages(plan("hmm", f"trainers={chain}"))[:3] == chain.split(",")
+
+
+@pytest.mark.parametrize(
+    "model", ["ldm ldm.passes=1 ldm.refinements=0", "mlp mlp.epochs=20 mlp.width=16"]
+)
+def test_a_spare_model_is_trained_and_a_swap_speaks_it(two_takes, cli, tmp_path, caplog, model):
+    name, *options = model.split()
+    settings = [f"trainers=hsmm,{name}", *options, *(f"{k}={v}" for k, v in QUICK.items())]
+    flags = [f"--set={setting}" for setting in settings]
+    assert cli("train", two_takes, "-o", tmp_path / "x.voice", "-j1", *flags)[0] == 0
+    assert f"keeps acoustic.{name} for a swap" in caplog.text
+    plain, swapped = (
+        sonorant.load(tmp_path / "x.voice", {"acoustic": acoustic}).draft("Nine men.")[0]
+        for acoustic in ("hmm", name)
+    )
+    levels = [draft.features["mgc"][:, 0] for draft in (plain, swapped)]
+    assert 0.7 < np.corrcoef(levels)[0, 1] < 0.9999
 
 
 def test_one_line_swaps_a_model_that_the_default_recipe_does_not_train(registered):
@@ -62,7 +85,7 @@ def test_one_line_swaps_a_model_that_the_default_recipe_does_not_train(registere
 
     registered(Flat)
     assert stages(plan(None, "acoustic=flat"))[:2] == ["hsmm", "compact"]
-    with pytest.raises(SonorantError, match="'trajectory' would have no effect"):
+    with pytest.raises(SonorantError, match="'flat' cannot be trained through its trajectory"):
         plan(None, "acoustic=flat", "trajectory.iterations=3")
 
 
@@ -101,10 +124,51 @@ class Fitted(Measured):
         return self.part.meta["frames"]
 
 
-def test_a_part_that_nothing_declares_gives_a_warning(registered):
-    registered(Measure)
-    with pytest.warns(SonorantWarning, match="'measure' trains, so that may have no effect"):
-        plan("hmm", "trainers=hsmm,measure")
+class Offset(Generator):
+    """Learns the mean error of whichever acoustic model speaks."""
+
+    name, needs = "offset", ("acoustic",)
+
+    @classmethod
+    def fit(cls, options, model, data):
+        acoustic = select("acoustic", model.config.choices["acoustic"]).build(model)
+        errors, name = [], model.layout.find(MEL_CEPSTRUM).name
+        for e in data.examples:
+            gaussians = acoustic.gaussians(Phones.ask(model.questions, e.utterance), e.durations)
+            errors.append(np.mean(e.features()[name] - gaussians[name].means[:, 0]))
+        return Part(meta={"error": np.mean(errors)})
+
+    def generate(self, gaussian, scene):
+        return gaussian.means[:, 0] + self.part.meta["error"] * (scene.stream.kind == MEL_CEPSTRUM)
+
+
+class OptionalOffset(Offset):
+    name, optional_part = "optional-offset", True
+
+
+def test_a_part_that_is_learnt_from_the_acoustic_model_is_stale_after_a_swap(registered, tmp_path):
+    registered(Offset)
+    cells.trained({"acoustic": "mlp", "generator": "offset"}).save(tmp_path / "x.voice")
+    voice = sonorant.load(tmp_path / "x.voice")
+    origin = voice.model.parts["generator.offset"].origin
+    assert (origin.sources, origin.models) == (("acoustic.mlp",), ("acoustic.mlp",))
+    with pytest.raises(SonorantError, match=r"learnt from acoustic\.mlp, which was swapped"):
+        voice.configured({"acoustic": "hmm"})
+    away = voice.configured({"acoustic": "hmm", "generator": "ml"})
+    back = away.configured({"acoustic": "mlp", "generator": "offset"})
+    assert np.array_equal(back.say("See me.").samples, voice.say("See me.").samples)
+
+
+def test_an_optional_part_sees_that_a_swap_made_it_stale(registered):
+    registered(OptionalOffset)
+    voice = cells.trained({"acoustic": "mlp", "generator": "optional-offset"})
+    assert not voice.generator.part.origin.stale
+    assert "swapped" in voice.configured({"acoustic": "hmm"}).generator.part.origin.stale
+
+
+@pytest.mark.slow
+def test_the_kit_trains_the_model_that_a_component_names_by_kind():
+    assert [outcome.failure for outcome in check(Offset) if outcome.failure] == []
 
 
 @pytest.mark.parametrize("duration", ["measured", "fitted"])
@@ -157,7 +221,7 @@ def test_what_adapt_runs(voice, settings, expected):
     [
         ("slt", "trainers=trajectory", "only refines 'acoustic.hmm', and that is stale"),
         ("slt", "trainers=compact", "'acoustic.hmm' is stale"),
-        ("slt", "trainers=mllr,mlp", "'mlp' would have no effect"),
+        ("slt", "trainers=mllr,mge,fa-em", "'mge' would have no effect"),
         ("slt", "states=3", "`states` would have no effect"),
         ("slt", "vocoder.order=24", "option order of vocoder mlsa would have no effect"),
         ("slt-mlp", "mlp.width=64", "option width of trainer mlp would have no effect"),

@@ -21,6 +21,7 @@ from sonorant.testing.law import (
     expect,
     expect_same,
     leaves,
+    working,
 )
 from sonorant.testing.laws.common import common_laws
 from sonorant.testing.sounds import Sound
@@ -274,8 +275,9 @@ def passes_the_seed_to_its_base(setting: Setting) -> None:
 
 def analysis_needs_no_weights(setting: Setting) -> None:
     """Analysis is the same before training as after, since `train` analyses the corpus first."""
-    untrained = build_analyzer(setting.selected, blank_model(setting.layout))
-    before = _analyze(untrained, _VOWELS[0].samples(setting.layout.rate))
+    with working("analysis before training"):
+        untrained = build_analyzer(setting.selected, blank_model(setting.layout))
+        before = _analyze(untrained, _VOWELS[0].samples(setting.layout.rate))
     expect_same(leaves(_features(setting, _VOWELS[0])), leaves(before))
 
 
