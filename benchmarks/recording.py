@@ -15,12 +15,10 @@ import time
 import numpy as np
 from scipy.signal import lfilter, resample_poly
 
-from sonorant.audio.reading import read_audio
-from sonorant.corpus.readers import read_corpus
-from sonorant.plugging.assembly import read_config
-from sonorant.training.languages import for_language, frontend_of
-from sonorant_studio.cepstra import cepstra
-from sonorant_studio.checks import faults
+from sonorant.audio import read_audio
+from sonorant.configs import for_language, frontend_of, read_config
+from sonorant.corpus import read_corpus
+from sonorant_split.features import take_cepstra
 from sonorant_studio.levels import FRAME, measure
 from sonorant_studio.matching import Matcher
 from sonorant_studio.prompts import Prompt
@@ -56,10 +54,10 @@ def level_trials(samples, rate, noise):
     }
     plain = measure(samples, rate)
     for fault in ("clipped", "quiet", "noisy", "dropout", "cut_start", "cut_end"):
-        yield f"{fault}: false alarm", getattr(plain, fault)
+        yield f"{fault}: false alarm", fault in plain.faults
     for name, (fault, changed) in made.items():
         levels = measure(changed, rate)
-        yield name, levels is None or getattr(levels, fault)
+        yield name, levels is None or fault in levels.faults
 
     # A knock as loud as the speech, which decays in 5 ms, 0.3 s outside each end of the take.
     times = np.arange(rate // 25) / rate
@@ -68,7 +66,7 @@ def level_trials(samples, rate, noise):
     levels = measure(np.concatenate([knock, room, samples, room, knock]), rate)
     inside = range(len(knock) // 2, len(samples) + len(knock) + 2 * len(room) + 1)
     gone = levels.kept.start in inside and levels.kept.stop in inside
-    yield "key clicks: removed", gone and not (levels.cut_start or levels.cut_end)
+    yield "key clicks: removed", gone and not {"cut_start", "cut_end"} & set(levels.faults)
     yield "trimming: lost loud speech", plain.kept.start > first or plain.kept.stop < last
 
 
@@ -82,6 +80,8 @@ def wrong_texts(words, others):
         "another sentence": other,
         "second half differs": words[: len(words) // 2] + other[len(other) // 2 :],
         "one word differs": (*words[:longest], max(other, key=len), *words[longest + 1 :]),
+        "one word is skipped": (*words[:longest], max(other, key=len), *words[longest:]),
+        "one word is added": (*words[:longest], *words[longest + 1 :]) or other,
     }
 
 
@@ -102,10 +102,10 @@ def main():
     takes = []
     for recording in recordings[: 2 * (max(LEARNT) + given.takes)]:
         if prompt := Prompt.of(recording.text, frontend):
-            name = (lambda p: p.encode().hex("_").upper()) if given.hide_script else str
+            name = (lambda p: str(int.from_bytes(p.encode()))) if given.hide_script else str
             takes.append((recording, tuple(tuple(map(name, word)) for word in prompt.words)))
     others = [words for _, words in takes]
-    matcher = Matcher(frontend, {phone for words in others for word in words for phone in word})
+    matcher = Matcher(others)
 
     results, noise, tested = collections.defaultdict(list), np.random.default_rng(0), []
     seconds = []
@@ -114,9 +114,10 @@ def main():
         for name, result in level_trials(samples, rate, noise):
             results[name].append(result)
         started = time.process_time()
-        faults(samples, rate, levels := measure(samples, rate), words, matcher)
+        features = take_cepstra(samples[measure(samples, rate).kept], rate)
+        matcher.matches(features, words)
         seconds.append(time.process_time() - started)
-        tested.append((cepstra(samples[levels.kept], rate), words))
+        tested.append((features, words))
     for count in range(max(LEARNT) + 1):
         for features, words in tested if count in LEARNT else ():
             for name, text in wrong_texts(
@@ -128,7 +129,7 @@ def main():
         recording, words = takes[count]
         samples = read_audio(recording.audio, recording.rate)
         matcher.learn(
-            cepstra(samples[measure(samples, recording.rate).kept], recording.rate), words
+            take_cepstra(samples[measure(samples, recording.rate).kept], recording.rate), words
         )
 
     for name, outcomes in sorted(results.items()):

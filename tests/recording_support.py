@@ -26,15 +26,15 @@ def in_a_room(samples, rate, seconds=0.4):
 
 
 def take_of(voice, text):
-    """Slower and lower than the voice as the matcher hears it."""
+    """Slower and lower than the voice usually speaks."""
     return in_a_room(voice.say(text, speed=0.9, pitch=-3).samples, voice.rate)
 
 
 @contextlib.contextmanager
-def sitting(corpus, prompts=None, language=None, overrides=()):
+def sitting(corpus, prompts=None, language=None, overrides=(), encoding=None):
     """A studio as `record` opens it, with consent given."""
     (folder := Folder(corpus)).check_layout()
-    material = Material.of(folder.note("prompts"), prompts, language, None, overrides)
+    material = Material.of(folder.note("prompts"), prompts, language, None, overrides, encoding)
     with folder.opened():
         folder.write_note("prompts", material.note())
         (studio := Studio(folder, material, folder.recordings(), 15)).consent("A speaker", True)

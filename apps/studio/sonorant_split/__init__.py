@@ -1,6 +1,8 @@
 """Long recordings and their text, cut into a corpus of sentences."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+import lazy_loader
 
 from sonorant.api import hookimpl
 
@@ -9,16 +11,10 @@ if TYPE_CHECKING:
 
 __all__ = ["split"]
 
+# Every command imports this package, so `split` loads on first use.
+__getattr__, _, _ = lazy_loader.attach(__name__, submod_attrs={"pipeline": __all__})
+
 
 @hookimpl
 def sonorant_commands() -> dict[str, str]:
     return {"split": "sonorant_split.command:command"}
-
-
-def __getattr__(name: str) -> Any:
-    """`split` loads on first use, since every command imports this package."""
-    if name != "split":
-        raise AttributeError(f"module 'sonorant_split' has no attribute {name!r}")
-    from sonorant_split.pipeline import split
-
-    return split

@@ -83,3 +83,8 @@ def cepstra(powers: Floats) -> Floats:
     static = (static - static[loud].mean(axis=0)) / np.maximum(static[loud].std(axis=0), 0.3)
     slopes = _slopes(static)
     return np.hstack([static, 3 * slopes, 8 * _slopes(slopes)]).astype(np.float32)
+
+
+def take_cepstra(samples: Floats, rate: int) -> Floats:
+    """Return the cepstra `(frames, DIMS)` of a whole short recording `(samples,)`."""
+    return cepstra(np.vstack(list(band_powers([samples.astype(np.float32)[:, None]], rate))))

@@ -4,20 +4,25 @@ import contextlib
 import statistics
 import unicodedata
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-import sonorant
-from sonorant.api import Array, Floats, Frontend, SonorantError, SonorantWarning, load_frontend
+from sonorant.api import (
+    Array,
+    Floats,
+    Frontend,
+    Overrides,
+    SonorantError,
+    SonorantWarning,
+    override_pairs,
+)
+from sonorant.configs import for_language, frontend_of, primary_tag, read_config
 from sonorant_split.book import Book, bare
 from sonorant_split.listening import listen
 from sonorant_split.locating import GAP
 from sonorant_split.search import best_match
 from sonorant_split.seed import english_phones, first_models, likeness
-
-Overrides = Mapping[str, Any] | Iterable[str]
 
 # Common languages that share a script, and so may be taken for one another.
 _RIVALS = {
@@ -29,28 +34,14 @@ _SAMPLED_WORDS = 400
 _MOST_UNKNOWN = 0.35
 
 
-def _base(language: str) -> str:
-    return language.lower().replace("_", "-").partition("-")[0]
-
-
-def _espeak(language: str) -> dict[str, Any]:
-    return {"frontend": "espeak", "frontend.language": language}
-
-
 def choose_frontend(language: str | None, overrides: Overrides) -> Frontend:
-    """English has its own, and any other language has eSpeak NG's. `overrides` may name a third."""
-    keys = [overrides] if isinstance(overrides, str) else list(overrides)
-    for key in (key.partition("=")[0].strip() for key in keys):
+    """Build the front end that `train` would use for the language, or that `overrides` name."""
+    for key, _ in (pairs := override_pairs(overrides)):
         if key.partition(".")[0] not in ("frontend", "lexicon"):
             raise SonorantError(f"setting {key} would do nothing: only the front end is used")
         if language and key in ("frontend", "frontend.language"):
             raise SonorantError(f"give --language or set {key}, and not both")
-    overrides = overrides if isinstance(overrides, Mapping) else keys
-    if language is None or language.lower().replace("_", "-") in ("en", "en-us"):
-        return load_frontend("slt", overrides)
-    if isinstance(overrides, Mapping):
-        return load_frontend("slt", {**_espeak(language), **overrides})
-    return load_frontend("slt", ["frontend=espeak", f"frontend.language={language!r}", *keys])
+    return frontend_of(for_language(read_config(), language).overridden(pairs))
 
 
 def check_english(book: Book, frontend: Frontend) -> None:
@@ -94,13 +85,14 @@ def likelier_language(frontend: Frontend, samples: Sequence[tuple[Floats, str]])
         texts = (_as_english(speaker, text.lower()) for _, text in samples)
         return sum(best_match(p, text, GAP)[0] for p, text in zip(profiles, texts, strict=True))
 
-    voice, scores = sonorant.load("slt"), {}
+    scores = {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SonorantWarning)
-        own = score(frontend)
+        chosen = score(frontend)
         for language in _RIVALS.get(_script_of(samples[0][1]), "").split():
-            if _base(language) != _base(frontend.language):
+            if language != primary_tag(frontend.language):
                 with contextlib.suppress(SonorantError):
-                    scores[language] = score(load_frontend(voice, _espeak(language)))
+                    rival = {"frontend": "espeak", "frontend.language": language}
+                    scores[language] = score(choose_frontend(None, rival))
     best = max(scores, key=scores.__getitem__, default=None)
-    return best if best and scores[best] > _CLEARLY_BETTER * own else None
+    return best if best and scores[best] > _CLEARLY_BETTER * chosen else None

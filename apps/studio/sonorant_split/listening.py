@@ -50,12 +50,19 @@ def _profile(scores: Floats, path: Ints, shares: Floats) -> Array:
     return np.rint(UNITS_A_NAT * np.log(_DOUBT + (1 - _DOUBT) * odds).clip(max=4)).astype(np.int16)
 
 
-def listen(frames: Floats, models: Gaussians, shares: Floats) -> Hearing:
-    """Score cepstra `(frames, dims)`. `shares` is `(phones,)`: how common each is in the text."""
+def free_scores(frames: Floats, models: Gaussians) -> tuple[Floats, Ints, Ints | None]:
+    """Return a `Hearing`'s scores and pauses, and the states of the best free string of phones."""
     scores = models.log_densities(frames)
     pauses = merge_pauses(scores)
     scores = np.maximum(scores - scores.max(axis=1, keepdims=True), _WORST_FRAME)
-    if (path := _phone_loop(len(shares)).best_path(scores)) is None:
+    if (path := _phone_loop(len(models.means) // STATES).best_path(scores)) is not None:
+        scores -= np.take_along_axis(scores, path[:, None], axis=1)
+    return scores, pauses, path
+
+
+def listen(frames: Floats, models: Gaussians, shares: Floats) -> Hearing:
+    """Score cepstra `(frames, dims)`. `shares` is `(phones,)`: how common each is in the text."""
+    scores, pauses, path = free_scores(frames, models)
+    if path is None:
         return Hearing(scores, pauses, np.zeros((0, len(shares)), np.int16))
-    scores -= np.take_along_axis(scores, path[:, None], axis=1)
     return Hearing(scores, pauses, _profile(scores, path, shares))

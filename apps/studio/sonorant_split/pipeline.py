@@ -10,33 +10,33 @@ from pathlib import Path
 from typing import Any
 
 from sonorant.api import (
+    MAX_SPOKEN_BYTES,
     Frontend,
+    Overrides,
     SonorantError,
     SonorantWarning,
+    StrPath,
     prefix_errors,
     progress,
     read_text,
     write_bytes,
 )
 from sonorant.audio import SUFFIXES, open_audio
-from sonorant_split import subtitles
 from sonorant_split.book import parse_book
 from sonorant_split.checking import Standard
 from sonorant_split.cutting import Cutter, Stretch, is_tight
 from sonorant_split.features import cepstra
-from sonorant_split.language import Overrides, check_english, choose_frontend, likelier_language
+from sonorant_split.language import check_english, choose_frontend, likelier_language
 from sonorant_split.learning import learn, sample_readings, sure_windows
 from sonorant_split.report import kept_share, make_report
 from sonorant_split.script import Script
 from sonorant_split.seed import first_models
+from sonorant_split.subtitles import spoken_text
 from sonorant_split.transcribing import sounds
 from sonorant_split.windows import Store, Window
 from sonorant_split.writing import new_folder, stems, write_pieces
 
-StrPath = str | os.PathLike[str]
-
 REPORT = "split-report.json"
-MAX_TEXT_BYTES = 16 << 20
 
 _LANGUAGE_WINDOWS = 3
 _RATES = range(8000, 384_001)
@@ -66,10 +66,10 @@ def _recordings(audio: StrPath | Sequence[StrPath]) -> list[Path]:
     return list(found.values())
 
 
-def _script(path: StrPath, frontend: Frontend) -> Script:
-    text = read_text(path, MAX_TEXT_BYTES)
+def _script(path: StrPath, encoding: str | None, frontend: Frontend) -> Script:
+    text = read_text(path, MAX_SPOKEN_BYTES, encoding)
     with prefix_errors(path):
-        book = parse_book(subtitles.spoken_text(text) if subtitles.is_subtitles(text) else text)
+        book = parse_book(spoken_text(text))
         if not len(book):
             raise SonorantError("it has no words")
         check_english(book, frontend)
@@ -96,12 +96,13 @@ def _check_match(windows: list[Window], store: Store, script: Script, frontend: 
 def _cut(
     windows: dict[Path, list[Window]], store: Store, script: Script
 ) -> dict[Path, list[Stretch]]:
-    listener = learn([window for own in windows.values() for window in own], store, script)
+    listener = learn([window for of_file in windows.values() for window in of_file], store, script)
     readings = sample_readings(listener, store)
     standard, tight, cuts = Standard.of(readings), is_tight(readings, script.book), {}
-    for path, own in windows.items():
-        heard = sounds(progress(own, f"aligning {path.name}"), store, listener, standard)
-        cuts[path] = list(Cutter(script, own[-1].start + own[-1].frames, tight).stretches(heard))
+    for path, of_file in windows.items():
+        heard = sounds(progress(of_file, f"aligning {path.name}"), store, listener, standard)
+        frames = of_file[-1].start + of_file[-1].frames
+        cuts[path] = list(Cutter(script, frames, tight).stretches(heard))
     return cuts
 
 
@@ -132,19 +133,21 @@ def split(
     output: StrPath,
     *,
     language: str | None = None,
+    encoding: str | None = None,
     overrides: Overrides = (),
 ) -> dict[str, Any]:
     """Cut recordings into the sentences of the file `text`, and write them as a corpus.
 
     `output` is a new or empty folder. `language` is as eSpeak NG names it, and English by default.
-    `overrides` are as `--set`, for the front end and its lexicon. Returns the report of what was
-    kept and left out, which is also written into the corpus.
+    `encoding` is the text's, if it is not UTF-8 and has no byte-order mark. `overrides` are as
+    `--set`, for the front end and its lexicon. Returns the report of what was kept and left out,
+    which is also written into the corpus.
     """
     frontend, paths = choose_frontend(language, overrides), _recordings(audio)
     with new_folder(Path(output)) as folder, tempfile.TemporaryFile(dir=folder) as scratch:
-        script, store = _script(text, frontend), Store(scratch)
+        script, store = _script(text, encoding, frontend), Store(scratch)
         windows = {p: list(progress(store.add(p), f"reading {p.name}")) for p in paths}
-        every = [window for own in windows.values() for window in own]
+        every = [window for of_file in windows.values() for window in of_file]
         with prefix_errors(text):
             if better := _check_match(every, store, script, frontend):
                 doubt = f"the speech fits the language {better} far better than {frontend.language}"

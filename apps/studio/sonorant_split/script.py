@@ -10,7 +10,7 @@ import numpy as np
 
 from sonorant.api import Frontend, PluginError, SonorantError, SonorantWarning
 from sonorant_split.book import Book, Break, bare
-from sonorant_split.seed import likeness
+from sonorant_split.seed import PhoneSet
 
 Slot = tuple[tuple[str, ...], ...]
 """The ways to say one spoken word, as phones. A written word, such as 21, may have several."""
@@ -18,7 +18,6 @@ Slot = tuple[tuple[str, ...], ...]
 Ways = list[list[tuple[int, ...]]]
 """The slots of a written word, with the phones as numbers."""
 
-_MOST_PHONES = 96
 _MOST_PASSAGE_WORDS = 60
 _LONGEST_WORD = 100
 
@@ -54,12 +53,9 @@ class Script:
         said = [[phone for slot in slots for phone in slot[0]] for slots in self._alone]
         if not (counts := collections.Counter(phone for phones in said for phone in phones)):
             raise SonorantError("it has no word that can be spoken. Is --language right?")
-        self.phones = [*sorted(phone for phone, _ in counts.most_common(_MOST_PHONES)), ""]
-        self._numbers = {phone: number for number, phone in enumerate(self.phones, 1)}
-        self._alike = {
-            likeness(p): self._numbers[p] for p in sorted(self.phones, key=counts.__getitem__)
-        }
-        numbered = [bytes(map(self._number, phones)) for phones in said]
+        self._phone_set = PhoneSet(counts)
+        self.phones = self._phone_set.names
+        numbered = [bytes(map(self._phone_set.number, phones)) for phones in said]
         self.sounds = np.frombuffer(b"".join(numbered[s] for s in self._spellings), np.uint8)
         self.places = np.cumsum([0, *(len(numbered[s]) for s in self._spellings)])
         self.shares = np.bincount(self.sounds, minlength=len(self.phones) + 1) / self.places[-1]
@@ -68,9 +64,6 @@ class Script:
         firsts = [first for span in sentences for first in range(*span, _MOST_PASSAGE_WORDS)]
         self._passages = np.array([*firsts, len(book)])
         self._passage = functools.lru_cache(maxsize=512)(self._say_passage)
-
-    def _number(self, phone: str) -> int:
-        return self._numbers.get(phone) or self._alike.get(likeness(phone), len(self.phones))
 
     def _slots(self, text: str) -> list[Slot]:
         with warnings.catch_warnings():
@@ -94,7 +87,7 @@ class Script:
         alone = [self._alone[spelling] for spelling in self._spellings[first:stop]]
         words: list[Ways] = [[] for _ in alone]
         for owner, slot in zip(_owners(together, alone), together, strict=True):
-            words[owner].append([tuple(map(self._number, way)) for way in slot])
+            words[owner].append([tuple(map(self._phone_set.number, way)) for way in slot])
         return words
 
     def ways(self, word: int) -> Ways:

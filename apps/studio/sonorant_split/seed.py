@@ -1,15 +1,17 @@
 """First models for any language's phones, from the nearest of the bundled English ones."""
 
+import collections
 import functools
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from sonorant_split.acoustics import STATES, Gaussians
 
+_MOST_PHONES = 96
 # Each English phone, and the IPA symbols and plain letters that are nearest to it.
 _NEAREST = """
     aa:aɑɒɶ ae:æ ah:ʌɐ ao:ɔ ax:əɘɤ eh:ɛœ er:ɚɝɜɞ ey:e ih:ɪɨᵻʏøɵ iy:iy ow:o uh:ʊɯᵿ uw:uʉ b:bβɓ
@@ -60,10 +62,29 @@ def likeness(phone: str, english: bool = False) -> tuple[str, ...]:
     return (like[0], like[-1]) if like else ()
 
 
+class PhoneSet:
+    """A text's commonest phones, numbered from 1 as in `names`, whose last stands for any other."""
+
+    def __init__(self, counts: collections.Counter[str]) -> None:
+        self.names = [*sorted(phone for phone, _ in counts.most_common(_MOST_PHONES)), ""]
+        self._numbers = {phone: number for number, phone in enumerate(self.names, 1)}
+        rarest_first = sorted(self.names, key=counts.__getitem__)
+        self._alike = {likeness(phone): self._numbers[phone] for phone in rarest_first}
+
+    def number(self, phone: str) -> int:
+        """Return a phone's number, or else that of the commonest phone that is like it."""
+        return self._numbers.get(phone) or self._alike.get(likeness(phone), len(self.names))
+
+
+def is_english(phones: Iterable[str]) -> bool:
+    """Tell whether all these phones are named as the bundled ones are."""
+    return set(phones) <= {*_english()[0], ""}
+
+
 def first_models(phones: Sequence[str]) -> Gaussians:
     """For the pause and then these phones. One like no English phone starts as all speech."""
     names, english = _english()
-    native = set(phones) <= {*names, ""}
+    native = is_english(phones)
     speech = english.means[STATES:]
     broad = english.covariances[STATES:].mean(axis=0) + np.cov(speech.T)
     rows = list(range(STATES))

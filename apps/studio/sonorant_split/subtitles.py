@@ -1,4 +1,8 @@
-"""The spoken words of SRT and WebVTT subtitles. Their times are not used, so they may be wrong."""
+"""Finds the spoken words of SRT and WebVTT subtitles. Their times are not used, and may be wrong.
+
+pysubs2 1.8 gives wrong words for these. It takes WebVTT's notes and the names of cues for speech,
+drops a line that times two of its words as YouTube's do, and drops a last line such as "1984".
+"""
 
 import collections
 import html
@@ -6,16 +10,13 @@ import re
 
 _TIME = r"-?\d+(?::\d+){1,3}(?:[.,]\d+)?"
 _TIMING = re.compile(rf"^[^\S\n]*{_TIME}[^\S\n]*--?>[^\S\n]*{_TIME}.*$", re.MULTILINE)
-_TAG = re.compile(r"<rt>[^<>]*</rt>|</?[\w:.]+(?:\s[^<>]*)?/?>|\{\\[^{}]*\}")
+_TAG = re.compile(r"<rt>[^<>]*</rt>|</?\w[\w:.-]*(?:\s[^<>]*)?/?>|\{\\[^{}]*\}")
 _NOT_SPOKEN = re.compile(r"\[[^\[\]]*\]|[♪♫]")
 _ASIDE = re.compile(r"^\([^()]*\)|\([^()a-z]*[A-Z]{2}[^()a-z]*\)")
 _TURN = re.compile(r"^(?:>>+|[-–—](?!\d))\s*")
 _LABEL = re.compile(r"([^\W\d_][\w.'’-]*(?: [\w.'’#-]+){0,2}) ?:(?:\s+|$)")
 _LEAST_LABEL_USES = 3
-
-
-def is_subtitles(text: str) -> bool:
-    return text.lstrip().startswith("WEBVTT") or bool(_TIMING.search(text, 0, 2000))
+_LEAST_ROLLS, _LEAST_ROLLING_SHARE = 2, 0.25
 
 
 def _cues(text: str) -> list[list[str]]:
@@ -33,23 +34,40 @@ def _cues(text: str) -> list[list[str]]:
     return cues
 
 
+def _overlap(lines: list[str], cue: list[str]) -> int:
+    """Count the last lines that a cue repeats. It may add words to the last of them."""
+    for count in range(min(len(cue), len(lines)), 0, -1):
+        *whole, last = lines[-count:]
+        if cue[: count - 1] == whole and f"{cue[count - 1]} ".startswith(f"{last} "):
+            return count
+    return 0
+
+
 def _unrolled(cues: list[list[str]]) -> list[str]:
-    """Each line once, where a cue repeats the end of the last one or adds words to its line."""
+    """Return the cues' lines, without the repeats if the captions roll.
+
+    Rolling captions repeat themselves all the time. A rare repeat, as in "Go" and then "Go away.",
+    was spoken.
+    """
     lines: list[str] = []
-    for cue in filter(None, cues):
-        for shared in range(min(len(cue), len(lines)), 0, -1):
-            *whole, last = lines[-shared:]
-            if cue[: shared - 1] == whole and f"{cue[shared - 1]} ".startswith(f"{last} "):
-                del lines[-shared:]
-                break
-        lines += cue
-    return lines
+    rolls = 0
+    for cue in cues:
+        repeated = _overlap(lines, cue)
+        lines[len(lines) - repeated :] = cue
+        rolls += bool(repeated)
+    rolling = rolls >= max(_LEAST_ROLLS, _LEAST_ROLLING_SHARE * len(cues))
+    return lines if rolling else [line for cue in cues for line in cue]
 
 
 def spoken_text(text: str) -> str:
-    """A line for each line of the subtitles. A name before a colon is taken for a speaker's if it
-    is in capitals among small letters, or starts several lines."""
-    lines = _unrolled(_cues(text))
+    """Return the spoken lines of subtitles, or any other text as it is.
+
+    A name before a colon is taken for a speaker's if it is in capitals among small letters, or
+    starts several lines.
+    """
+    if not (text.lstrip().startswith("WEBVTT") or _TIMING.search(text, 0, 2000)):
+        return text
+    lines = _unrolled(list(filter(None, _cues(text))))
     labels = [match[1] for line in lines if (match := _LABEL.match(line))]
     cased = any(map(str.islower, "".join(lines)))
     speakers = {

@@ -10,6 +10,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
+import filelock
 import numpy as np
 import soundfile
 
@@ -18,27 +19,38 @@ from sonorant.audio import open_audio
 from sonorant_split.cutting import Stretch
 from sonorant_split.features import FRAME_RATE
 
+_HIDDEN = ".sonorant-split-"
 _LONGEST_STEM = 40
 _FIT_16_BITS = ("PCM_16", "PCM_S8", "PCM_U8", "ULAW", "ALAW")
 
 
-def _check_free(output: Path) -> None:
-    if os.path.lexists(output) and (not output.is_dir() or any(output.iterdir())):
-        raise SonorantError("this exists, and nothing is overwritten. Name a new or empty folder")
+def _remove_abandoned(home: Path) -> None:
+    """Remove the drafts that killed runs left. A live run locks its draft before it makes it."""
+    for draft in home.glob(f"{_HIDDEN}*.part/corpus"):
+        with contextlib.suppress(OSError):
+            with filelock.FileLock(draft.with_name("lock"), timeout=0):
+                shutil.rmtree(draft)
+            shutil.rmtree(draft.parent)
 
 
 @contextlib.contextmanager
 def new_folder(output: Path) -> Iterator[Path]:
-    """A hidden folder whose content becomes that of `output`, unless there is an error."""
+    """Make a hidden folder whose content becomes that of `output`, unless there is an error."""
     with prefix_errors(output):
-        _check_free(output)
         # An empty folder may be a mount point or someone's current folder, so it is filled.
-        home = output if (existed := output.exists()) else output.parent
+        home = output if (existed := output.is_dir()) else output.parent
         if not home.is_dir():
             raise SonorantError(f"the folder {home} does not exist")
-        hidden = Path(tempfile.mkdtemp(".part", ".sonorant-split-", home))
+        _remove_abandoned(home)
+        if any(output.iterdir()) if existed else os.path.lexists(output):
+            advice = "Name a new or empty folder"
+            raise SonorantError(f"this exists, and nothing is overwritten. {advice}")
+        hidden = Path(tempfile.mkdtemp(".part", _HIDDEN, home))
+    lock = filelock.FileLock(hidden / "lock")
     try:
-        (draft := hidden / "corpus").mkdir()
+        with prefix_errors(output):
+            lock.acquire()
+            (draft := hidden / "corpus").mkdir()
         yield draft
         with prefix_errors(output):
             entries = sorted(draft.iterdir(), reverse=True)
@@ -48,6 +60,7 @@ def new_folder(output: Path) -> Iterator[Path]:
             for source, target in moves:
                 source.rename(target)
     finally:
+        lock.release()
         shutil.rmtree(hidden, ignore_errors=True)
 
 

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import filelock
 import soundfile
 
 from sonorant.api import (
@@ -21,6 +22,7 @@ from sonorant.api import (
     read_text,
     write_bytes,
 )
+from sonorant.audio import SUFFIXES
 from sonorant.corpus import Recording, read_corpus
 
 _PROBE = "sonorant-probe"
@@ -31,13 +33,6 @@ def flac(samples: Floats, rate: int) -> bytes:
     """A 24-bit file of `(samples,)`."""
     soundfile.write(file := io.BytesIO(), samples.clip(-1, 1), rate, "PCM_24", format="FLAC")
     return file.getvalue()
-
-
-def _write_to_disk(path: Path, content: bytes) -> None:
-    """Write a file so that a power cut cannot leave it empty once it is renamed."""
-    write_bytes(path, content)
-    with prefix_errors(path), path.open("r+b") as file:
-        os.fsync(file.fileno())
 
 
 class Folder:
@@ -56,16 +51,11 @@ class Folder:
         with prefix_errors(self.path):
             self._spares.mkdir(parents=True, exist_ok=True)
             self._staged.mkdir(exist_ok=True)
-            lock = (self._hidden / "lock").open("wb")
-        with lock:
             try:
-                import fcntl
-
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise SonorantError(f"{self.path}: it is being recorded into already") from None
-            except (ImportError, OSError):
-                pass  # This system has no locks.
+                lock = filelock.FileLock(self._hidden / "lock").acquire(timeout=0)
+            except filelock.Timeout:
+                raise SonorantError("it is being recorded into already") from None
+        with lock:
             for audio in sorted(self._staged.glob("take-*.flac")):
                 self._publish(audio)
             yield
@@ -81,18 +71,21 @@ class Folder:
 
     def write_note(self, name: str, content: dict[str, Any]) -> None:
         text = json.dumps(content, indent=1, ensure_ascii=False)
-        _write_to_disk(
-            self._hidden / f"{name}.json", text.encode(errors="backslashreplace") + b"\n"
-        )
+        write_bytes(self._hidden / f"{name}.json", text.encode(errors="backslashreplace") + b"\n")
 
     def audio(self, key: str) -> Path:
         return self.path / f"take-{key}.flac"
 
     def recordings(self) -> list[Recording]:
         """Those that are there, oldest first."""
-        found: tuple[Recording, ...] = ()
-        with contextlib.suppress(SonorantError):
+        try:
             found = read_corpus(self.path).recordings
+        except SonorantError:
+            # Having no recordings is no fault, but one text that is not UTF-8 would hide them all.
+            for text in self.path.glob("[!.]*.txt"):
+                if any(text.with_suffix(suffix).exists() for suffix in SUFFIXES):
+                    read_text(text)
+            return []
         return sorted(found, key=lambda recording: recording.audio.stat().st_mtime_ns)
 
     def check_layout(self) -> None:
@@ -135,7 +128,7 @@ class Folder:
         names = (self._spares / f"take-{key}-{number}.flac" for number in itertools.count(1))
         path = next(name for name in names if not name.exists())
         write_bytes(path.with_suffix(".txt"), f"{text}\n".encode())
-        _write_to_disk(path, audio)
+        write_bytes(path, audio)
         return path
 
     def keep(self, key: str, text: str, audio: bytes) -> None:
@@ -147,8 +140,8 @@ class Folder:
             old = read_text(beside).strip() if beside.exists() else text
             self.set_aside(key, old, read_bytes(target, _MAX_BYTES))
         staged = self._staged / target.name
-        _write_to_disk(staged.with_suffix(".txt"), f"{text}\n".encode())
-        _write_to_disk(staged, audio)
+        write_bytes(staged.with_suffix(".txt"), f"{text}\n".encode())
+        write_bytes(staged, audio)
         self._publish(staged)
 
     def _publish(self, audio: Path) -> None:

@@ -9,9 +9,8 @@ from sonorant.api import Bools, Floats
 FRAME = 0.01
 """Seconds. Lengths below are in these frames, and levels in dB of full scale."""
 
-QUIET_DB = -36.0
-NOISY_DB = 30.0
-
+_QUIET_DB = -36.0
+_NOISY_DB = 30.0
 _RUMBLE_HZ = 100
 _DIGITAL_SILENCE = -110.0
 _LEAST_SPEECH = 15
@@ -24,28 +23,17 @@ _CUT_DB = 24.0
 
 @attrs.frozen
 class Levels:
-    """`kept` is the samples without the clicks and the long silence at the ends.
+    """The measurements of a take.
 
-    `speech` is the seconds from the first sound of speech to the last, `level` is that of the loud
-    vowels, and `noise` is that of the quietest moment.
+    `kept` is the samples without the clicks and the long silence at the ends. `speech` is the
+    seconds from the first sound of speech to the last, `noise` is the level of the quietest moment,
+    and `faults` names the warnings that the take earns.
     """
 
     kept: slice
     speech: float
-    level: float
     noise: float
-    clipped: bool
-    dropout: bool
-    cut_start: bool
-    cut_end: bool
-
-    @property
-    def quiet(self) -> bool:
-        return self.level < QUIET_DB
-
-    @property
-    def noisy(self) -> bool:
-        return self.level - self.noise < NOISY_DB
+    faults: list[str]
 
 
 def _decibels(power: Floats) -> Floats:
@@ -112,8 +100,8 @@ def measure(samples: Floats, rate: int) -> Levels | None:
 
     def is_click(start: int, end: int) -> bool:
         # A click dies away at once, so few of its frames are near its peak.
-        own = frames[start:end]
-        brief = np.count_nonzero(active[start:end] & (own > own.max() - 20)) < _LONGEST_CLICK
+        sound = frames[start:end]
+        brief = np.count_nonzero(active[start:end] & (sound > sound.max() - 20)) < _LONGEST_CLICK
         return bool(brief) and not _is_voiced(filtered[start * shift : end * shift], rate)
 
     spoken = [run for run in sounds if not is_click(*run) and loud[slice(*run)].any()]
@@ -131,13 +119,13 @@ def measure(samples: Floats, rate: int) -> Levels | None:
     kept = slice(start * shift, end * shift if end < count else len(samples))
 
     edge = max(level - _CUT_DB, noise + 12)
-    return Levels(
-        kept=kept,
-        speech=(last - first) * FRAME,
-        level=level,
-        noise=noise,
-        clipped=_is_clipped(samples[kept], rate),
-        dropout=_drops_out(samples[kept], rate, level),
-        cut_start=first < 2 and bool(frames[:3].max() > edge),
-        cut_end=last > count - 2 and bool(frames[-3:].max() > edge),
-    )
+    present = {
+        "clipped": _is_clipped(samples[kept], rate),
+        "quiet": level < _QUIET_DB,
+        "noisy": level - noise < _NOISY_DB,
+        "dropout": _drops_out(samples[kept], rate, level),
+        "cut_start": first < 2 and frames[:3].max() > edge,
+        "cut_end": last > count - 2 and frames[-3:].max() > edge,
+    }
+    faults = [fault for fault in present if present[fault]]
+    return Levels(kept, (last - first) * FRAME, noise, faults)

@@ -36,7 +36,7 @@ def _settings(config: Config) -> dict[str, Any]:
     return {"frontend": frontend, "lexicon": lexicon and os.path.abspath(lexicon)}
 
 
-def _own_prompts(frontend: Frontend) -> Sequence[str]:
+def _listed_prompts(frontend: Frontend) -> Sequence[str]:
     """The front end's list, or the default front end's if that is in the same language."""
     for source in (frontend, frontend_of(read_config())):
         with blaming_plugins(type(source)):
@@ -47,8 +47,8 @@ def _own_prompts(frontend: Frontend) -> Sequence[str]:
     )
 
 
-def _from_file(path: StrPath, frontend: Frontend) -> list[str]:
-    text = read_text(path, MAX_SPOKEN_BYTES)
+def _from_file(path: StrPath, encoding: str | None, frontend: Frontend) -> list[str]:
+    text = read_text(path, MAX_SPOKEN_BYTES, encoding)
     with blaming_plugins(type(frontend)):
         found = sentences(text, frontend)
     if len(found) > MOST_SENTENCES:
@@ -91,6 +91,7 @@ class Material:
         language: str | None,
         source: ConfigSource,
         overrides: Overrides,
+        encoding: str | None = None,
     ) -> "Material":
         """`last` is the `settings` and `texts` of the folder's last sitting, if it had one."""
         begun, stored = str(last.get("language", "")), last.get("settings")
@@ -103,8 +104,11 @@ class Material:
             if path is None and last.get("texts"):
                 raise SonorantError(f"{change}. To change it, give a text with --prompts FILE")
             warnings.warn(f"{change}. A voice speaks one language", SonorantWarning, stacklevel=2)
-        texts = [*map(str, last.get("texts") or ())] if path is None else _from_file(path, frontend)
-        offered = texts if texts or path is not None else _own_prompts(frontend)
+        if path is None:
+            texts = [*map(str, last.get("texts") or ())]
+            offered = texts or _listed_prompts(frontend)
+        else:
+            offered = texts = _from_file(path, encoding, frontend)
         name = config.choices["frontend"].name
         prompts = _readable(offered, frontend, name, path or "the prompts")
         return cls(frontend, prompts, settings, texts)

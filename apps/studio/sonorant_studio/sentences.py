@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 
 from sonorant.api import Frontend
+from sonorant_split.subtitles import spoken_text
 
 LONGEST_LINE = 250
 """Characters. A take of such a line fits the limit on its length."""
@@ -22,7 +23,6 @@ _OTHER_ENDS = re.compile("(?<=[۔።։॥]) ")
 # Thai and Lao mark a clause with a space.
 _CLAUSE = re.compile(r"(?<=[,;:،؛\u0e00-\u0eff])\s+|(?<=[，；：、])")
 _GUTENBERG = re.compile(r"(?m)^\*{3} ?(START|END) OF TH.*GUTENBERG.*$")
-_SUBTITLE_TIMES = re.compile(r"(?m)\AWEBVTT.*|^(\d+\n)?[\d:.,]+ --> .*")
 _NOT_PROSE = re.compile(r"[\[\]{}<>|\\/=#@*^~]")
 _DOUBLE_QUOTES = re.compile('["“”„«»「」『』]')
 _SINGLE_QUOTES = re.compile(r"(?<!\w)['‘’](?=\w)|(?<=[^\w\s])['‘’](?!\w)")
@@ -67,32 +67,32 @@ def _paragraphs(text: str) -> Iterator[str]:
     """A paragraph ends at a blank or a short line, unless a small letter comes next."""
     lines = [line.strip() for line in text.splitlines()]
     widths = sorted(len(line) for line in lines if line)
-    width, held, ended = widths[len(widths) * 3 // 4], "", False
+    width, joined, ended = widths[len(widths) * 3 // 4], "", False
     # Some books have a blank line after every line.
     if sum(bool(a and b) for a, b in itertools.pairwise(lines)) < len(lines) / 20:
         lines = list(filter(None, lines))
     for line in lines:
         goes_on = line[:1].islower()
         if ended and line and not goes_on:
-            yield held
-            held = ""
-        if held[-1:] == "-" and held[-2:-1].isalpha():
-            held = (held[:-1] if goes_on else held) + line
+            yield joined
+            joined = ""
+        if joined[-1:] == "-" and joined[-2:-1].isalpha():
+            joined = (joined[:-1] if goes_on else joined) + line
         elif line:
-            held += line if _UNSPACED.match(line) else f" {line}"
+            joined += line if _UNSPACED.match(line) else f" {line}"
         ended = len(line) < width / 2 or width > _LONGEST
-    yield held
+    yield joined
 
 
 def _clauses(sentence: str) -> Iterator[str]:
     """A sentence that is too long for one breath, cut at its punctuation."""
-    held = ""
+    joined = ""
     for clause in filter(None, _CLAUSE.split(sentence)):
-        if held and _length(held + clause) >= _LONGEST:
-            yield held
-            held = ""
-        held += clause if not held or _UNSPACED.match(clause) else f" {clause}"
-    yield held
+        if joined and _length(joined + clause) >= _LONGEST:
+            yield joined
+            joined = ""
+        joined += clause if not joined or _UNSPACED.match(clause) else f" {clause}"
+    yield joined
 
 
 def _of_prose(text: str, frontend: Frontend) -> Iterator[str]:
@@ -110,7 +110,7 @@ def sentences(text: str, frontend: Frontend) -> list[str]:
     """Each once, in order. A list's lines stay as written, and prose gives its easy sentences."""
     if len(parts := _GUTENBERG.split(text)) > 2 and parts[1] == "START":
         text = parts[2]
-    text = _SUBTITLE_TIMES.sub("", text)
+    text = spoken_text(text)
     if not (lines := [line.strip() for line in text.splitlines() if line.strip()]):
         return []
     if _is_list(unlabelled := _unlabelled(lines)):

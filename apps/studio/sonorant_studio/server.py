@@ -23,6 +23,7 @@ def record(
     prompts: StrPath | None = None,
     *,
     language: str | None = None,
+    encoding: str | None = None,
     config: ConfigSource = None,
     overrides: Overrides = (),
     minutes: float = 15.0,
@@ -31,8 +32,9 @@ def record(
     """Serve a page on this computer that records into the folder `corpus`, until interrupted.
 
     `prompts` is any text in the speaker's language. It and the language are remembered in the
-    folder. `minutes` is the speech that the page counts towards. Port 0 takes a free one, and the
-    `sonorant` logger says which.
+    folder. `encoding` is that text's, if it is not UTF-8 and has no byte-order mark. `minutes` is
+    the speech that the page counts towards. Port 0 takes a free one, and the `sonorant` logger
+    says which.
     """
     try:
         from sonorant_pages.web import WebServer
@@ -44,7 +46,7 @@ def record(
     folder = Folder(corpus)
     # These come first, so that a mistake leaves nothing on disk.
     folder.check_layout()
-    material = Material.of(folder.note("prompts"), prompts, language, config, overrides)
+    material = Material.of(folder.note("prompts"), prompts, language, config, overrides, encoding)
     with folder.opened():
         studio = Studio(folder, material, folder.recordings(), minutes)
         with (

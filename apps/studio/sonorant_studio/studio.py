@@ -13,13 +13,12 @@ from typing import Any
 import attrs
 import numpy as np
 
-from sonorant.api import Floats, SonorantError, prefix_errors, progress
+from sonorant.api import Floats, SonorantError, installed_names, prefix_errors, progress
 from sonorant.audio import probe, read_audio
 from sonorant.configs import read_config
 from sonorant.corpus import Recording
 from sonorant_pages import Refused
-from sonorant_studio.cepstra import cepstra
-from sonorant_studio.checks import ADVICE, faults
+from sonorant_split.features import take_cepstra
 from sonorant_studio.folder import Folder, flac
 from sonorant_studio.levels import measure
 from sonorant_studio.matching import TAKES_ON_RESUMING, Matcher
@@ -34,12 +33,23 @@ STATEMENT = (
 )
 MAX_SECONDS = 40
 RATES = range(8000, 192_001)
+ADVICE = {
+    "silent": "No speech was heard over the background. Check the microphone, and record again.",
+    "clipped": "Too loud: the sound is clipped. Turn the microphone down, or move back.",
+    "quiet": "Too quiet. Turn the microphone up, or move closer.",
+    "noisy": "There is much background noise. Move closer, or find a quieter place.",
+    "dropout": "The sound has a gap in it. Close other programs, and record again.",
+    "cut_start": "The first word is cut off. Wait for the signal before you speak.",
+    "cut_end": "The last word is cut off. Wait a moment before you stop.",
+    "mismatch": "This does not sound like the sentence shown. Read it exactly as it is written.",
+}
 
 _LONGEST_NAME = 200
+_PRESET = "auto"
 
 
 @attrs.frozen
-class _Held:
+class _DoubtfulTake:
     """A take with warnings. It waits outside the corpus until the speaker keeps it."""
 
     path: Path
@@ -55,42 +65,37 @@ class Studio:
         self._folder, self._material, self._minutes = folder, material, minutes
         self._consent = folder.note("consent")
         self._skipped = list(map(str, folder.note("skipped").get("keys", ())))
-        self._held: dict[str, _Held] = {}
+        self._doubtful: dict[str, _DoubtfulTake] = {}
         # By audio file, since a corpus from elsewhere may have one sentence many times.
         self._said: dict[Path, Prompt] = {}
         self._speech: dict[Path, float] = {}
-        for recording in progress(recordings, "reading takes"):
-            text = tidy(recording.text)
-            self._said[recording.audio] = Prompt.of(text, material.frontend) or Prompt(text, ())
-            self._speech[recording.audio] = self._seconds_of(recording)
+        texts = (tidy(recording.text) for recording in progress(recordings, "reading texts"))
+        said = [Prompt.of(text, material.frontend) or Prompt(text, ()) for text in texts]
+        everything = (*material.prompts, *said)
+        self._matcher = Matcher(prompt.words for prompt in everything)
+        for index, recording in enumerate(progress(recordings, "reading takes")):
+            self._add(recording.audio, said[index], len(said) - index <= TAKES_ON_RESUMING)
 
-        own = [p for path, p in self._said.items() if path == folder.audio(p.key) and p.words]
+        kept = [p for path, p in self._said.items() if path == folder.audio(p.key) and p.words]
         done = {key_of(recording.text) for recording in recordings}
         left = {prompt.key: prompt for prompt in material.prompts if prompt.key not in done}
         skipped = [left.pop(key) for key in self._skipped if key in left]
-        self._order = [*own, *by_coverage(list(left.values()), self._said.values()), *skipped]
+        self._order = [*kept, *by_coverage(list(left.values()), self._said.values()), *skipped]
         self._places = {prompt.key: place for place, prompt in enumerate(self._order)}
 
-        everything = (*material.prompts, *self._said.values())
         self._phones = {phone for prompt in everything for phone in prompt.phones}
         self._phones |= set(material.frontend.inventory())
         self._examples: dict[str, str] = {}
-        self._matcher = Matcher(material.frontend, self._phones)
-        for path, prompt in list(self._said.items())[-TAKES_ON_RESUMING:]:
-            with contextlib.suppress(SonorantError):
-                self._learn(path, prompt)
 
-    @staticmethod
-    def _seconds_of(recording: Recording) -> float:
+    def _add(self, path: Path, prompt: Prompt, learn: bool = True) -> None:
+        """Count a recording of the corpus, and let the matcher learn from it."""
+        self._said[path], self._speech[path] = prompt, 0.0
         with contextlib.suppress(SonorantError):
-            if levels := measure(read_audio(recording.audio, recording.rate), recording.rate):
-                return levels.speech
-        return 0.0
-
-    def _learn(self, path: Path, prompt: Prompt) -> None:
-        samples = read_audio(path, rate := probe(path)[0])
-        if prompt.words and (levels := measure(samples, rate)):
-            self._matcher.learn(cepstra(samples[levels.kept], rate), prompt.words)
+            samples = read_audio(path, rate := probe(path)[0])
+            if levels := measure(samples, rate):
+                self._speech[path] = levels.speech
+                if learn and prompt.words:
+                    self._matcher.learn(take_cepstra(samples[levels.kept], rate), prompt.words)
 
     def _prompt(self, key: str) -> Prompt:
         if key not in self._places:
@@ -128,18 +133,20 @@ class Studio:
         samples = samples.clip(-1, 1).astype(float)
         if (levels := measure(samples, rate)) is None:
             return {"outcome": "silent", "message": ADVICE["silent"]}
-        found = faults(samples, rate, levels, prompt.words, self._matcher)
+        matches = self._matcher.matches(take_cepstra(samples[levels.kept], rate), prompt.words)
         audio = flac(samples[levels.kept], rate)
-        if warnings := [name for name, present in found.items() if present]:
-            self._held[key] = _Held(self._folder.set_aside(key, prompt.text, audio), warnings)
+        if warnings := ["mismatch"] * (matches is False) + levels.faults:
+            self._doubtful[key] = _DoubtfulTake(
+                self._folder.set_aside(key, prompt.text, audio), warnings
+            )
         else:
             self._keep(prompt, audio)
-        return {"outcome": "held" if warnings else "kept", "checked": found["mismatch"] is not None}
+        return {"outcome": "held" if warnings else "kept", "checked": matches is not None}
 
     def keep(self, key: str, name: str) -> None:
         """Put a held take into the corpus in spite of its warnings."""
         self.check_consent()
-        prompt, held = self._prompt(key), self._held.get(key)
+        prompt, held = self._prompt(key), self._doubtful.get(key)
         if held is None or held.path.name != name:
             raise Refused(409, "this take is no longer the latest of its sentence")
         with prefix_errors(held.path):
@@ -149,11 +156,8 @@ class Studio:
 
     def _keep(self, prompt: Prompt, audio: bytes) -> None:
         self._folder.keep(prompt.key, prompt.text, audio)
-        self._held.pop(prompt.key, None)
-        samples = read_audio(path := self._folder.audio(prompt.key), rate := probe(path)[0])
-        levels = measure(samples, rate)
-        self._said[path], self._speech[path] = prompt, levels.speech if levels else 0.0
-        self._matcher.learn(cepstra(samples, rate), prompt.words)
+        self._doubtful.pop(prompt.key, None)
+        self._add(self._folder.audio(prompt.key), prompt)
 
     def skip(self, key: str) -> None:
         """Note that a prompt was passed over, so that a later sitting offers it last."""
@@ -164,7 +168,7 @@ class Studio:
 
     def audio(self, key: str) -> bytes:
         """The FLAC file of a prompt's latest take."""
-        held = self._held.get(self._prompt(key).key)
+        held = self._doubtful.get(self._prompt(key).key)
         if not held and not self._is_kept(key):
             raise Refused(404, "this sentence has no take")
         with prefix_errors(path := held.path if held else self._folder.audio(key)):
@@ -207,14 +211,14 @@ class Studio:
     def training_command(self) -> str:
         """The command that trains a voice on this corpus, with the same front end."""
         path, settings = self._folder.path, self._material.settings
-        words = ["sonorant", "train", str(path), "-o", f"{path}.voice", "--config", "auto"]
+        words = ["sonorant", "train", str(path), "-o", f"{path}.voice"]
+        if _PRESET in installed_names("preset"):
+            words += ["--config", _PRESET]
         if settings["frontend"] != read_config().choices["frontend"].to_json():
             for option, value in settings["frontend"].items():
                 key = "frontend" if option == "name" else f"frontend.{option}"
-                words += [
-                    "--set",
-                    f"{key}={value if isinstance(value, str) else json.dumps(value)}",
-                ]
+                written = value if isinstance(value, str) else json.dumps(value)
+                words += ["--set", f"{key}={written}"]
         words += ["--lexicon", settings["lexicon"]] * bool(settings["lexicon"])
         return shlex.join(words).encode(errors="replace").decode()
 
@@ -236,7 +240,7 @@ class Studio:
         if place is None:
             unread = (i for i, p in enumerate(self._order) if not self._is_kept(p.key))
             place = next(unread, len(self._order) - 1)
-        prompt, held = self._order[place], self._held.get(self._order[place].key)
+        prompt, held = self._order[place], self._doubtful.get(self._order[place].key)
 
         def key_at(other: int | None) -> str | None:
             return None if other is None or other not in range(count) else self._order[other].key

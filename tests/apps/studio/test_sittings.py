@@ -118,7 +118,7 @@ def test_recordings_from_elsewhere_count_and_are_left_alone(folder, prompts, voi
 
 def test_the_language_is_remembered(folder, prompts):
     prompts.write_text("Schöne Grüße aus München.\nDas ist gut.", "cp1252")
-    with sitting(folder, prompts, "de"):
+    with sitting(folder, prompts, "de", encoding="cp1252"):
         pass
     with sitting(folder) as studio:
         view = studio.view()
@@ -131,6 +131,7 @@ def test_the_language_is_remembered(folder, prompts):
         sitting(folder, None, "en"),
     ):
         pass
+    prompts.write_text("Dat is goed.")
     with pytest.warns(SonorantWarning, match="one language"), sitting(folder, prompts, "nl"):
         pass
 
@@ -163,6 +164,26 @@ def test_a_folder_in_which_takes_would_be_misread_is_refused(cli, tmp_path, two_
     for name, cause in (("group", "other speakers"), ("listed", "list of texts")):
         status, _, errors = cli("record", tmp_path / name)
         assert status == 1 and cause in errors and not (tmp_path / name / ".record").exists()
+
+
+def test_prompts_in_another_encoding_need_the_flag(cli, folder, prompts):
+    prompts.write_text("你好。\n谢谢你。", "gbk")
+    assert "--encoding" in cli("record", folder, "--prompts", prompts)[2]
+    assert "give --language" in cli("record", folder, "--prompts", prompts, "--encoding=gbk")[2]
+
+
+def test_a_transcript_that_cannot_be_decoded_is_named(cli, folder, two_takes):
+    shutil.copytree(two_takes, folder)
+    (folder / "take01.txt").write_text("A café.", "cp1252")
+    status, _, errors = cli("record", folder)
+    assert status == 1 and "take01.txt: line 1 is not text in UTF-8" in errors
+
+
+def test_a_preset_that_is_not_installed_is_not_suggested(folder, prompts, monkeypatch):
+    with sitting(folder, prompts) as studio:
+        assert studio.training_command().endswith("--config auto")
+        monkeypatch.setattr("sonorant_studio.studio.installed_names", lambda kind: [])
+        assert "--config" not in studio.training_command()
 
 
 def test_the_server_guards_its_routes(folder, voice):

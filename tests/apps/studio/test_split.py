@@ -13,6 +13,7 @@ import sonorant
 from sonorant import SonorantError, SonorantWarning
 from sonorant.audio import open_audio
 from sonorant_split import split
+from sonorant_split.writing import new_folder
 from support import QUICK, SENTENCES, peer
 
 UNREAD = (
@@ -153,11 +154,13 @@ def test_another_language_is_split_and_the_wrong_one_is_refused(tmp_path):
         parts.append(soundfile.read(audio)[0])
     soundfile.write(audio, joined(parts, 22050)[0], 22050)
     text.write_text("\n".join(GERMAN), "cp1252")
+    with pytest.raises(SonorantError, match=r"a\.txt: line 1 .*--encoding"):
+        split(audio, text, tmp_path / "corpus", language="de")
     with pytest.raises(SonorantError, match=r"a\.txt: .* not English.*--language"):
-        split(audio, text, tmp_path / "corpus")
+        split(audio, text, tmp_path / "corpus", encoding="cp1252")
     with pytest.raises(SonorantError, match="Try --language de"):
-        split(audio, text, tmp_path / "corpus", language="es")
-    kept = texts(split(audio, text, tmp_path / "corpus", language="de"))
+        split(audio, text, tmp_path / "corpus", language="es", encoding="cp1252")
+    kept = texts(split(audio, text, tmp_path / "corpus", language="de", encoding="cp1252"))
     assert len(kept) >= 7
     assert set(kept) <= set(GERMAN)
 
@@ -186,10 +189,11 @@ def test_the_same_input_gives_the_same_corpus(tmp_path, reading):
         (np.random.default_rng(0).normal(0, 0.1, 500), UNREAD, [], "no part of it was heard"),
         (None, UNREAD, ["missing.wav"], "missing.wav: no such file"),
         (None, UNREAD, ["--language", "klingon"], "klingon"),
+        (None, "é", ["--encoding", "ascii"], "line 1 is not text in ASCII"),
         (None, UNREAD, ["--set", "vocoder=world"], "would do nothing"),
         (None, UNREAD, ["--language", "de", "--set", "frontend=letters"], "not both"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_bad_input_gets_one_message_and_leaves_nothing(
     tmp_path, reading, cli, audio, text, more, message
@@ -215,6 +219,15 @@ def test_nothing_is_overwritten(reading):
         with pytest.raises(SonorantError, match="nothing is overwritten"):
             split(reading / "a.wav", reading / "a.txt", output)
     assert {path: path.read_bytes() for path in reading.iterdir()} == before
+
+
+def test_the_draft_of_a_killed_run_is_removed_and_that_of_a_live_one_is_not(tmp_path):
+    (tmp_path / ".sonorant-split-killed.part/corpus/wavs").mkdir(parents=True)
+    with new_folder(tmp_path) as draft:
+        (draft / "metadata.csv").touch()
+        with pytest.raises(SonorantError, match="nothing is overwritten"), new_folder(tmp_path):
+            pass
+    assert [path.name for path in tmp_path.iterdir()] == ["metadata.csv"]
 
 
 def test_without_pyav_the_extra_is_named(tmp_path, reading, monkeypatch):

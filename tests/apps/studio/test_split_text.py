@@ -6,7 +6,7 @@ from sonorant_split.book import Break, parse_book
 from sonorant_split.cutting import DIFFERS, HEADING, NO_PAUSE, NOT_IN_TEXT, Cutter
 from sonorant_split.following import OTHER
 from sonorant_split.script import Script
-from sonorant_split.subtitles import is_subtitles, spoken_text
+from sonorant_split.subtitles import spoken_text
 from sonorant_split.transcribing import Sound
 
 
@@ -57,8 +57,7 @@ def test_srt_loses_all_that_is_not_spoken():
         "2\n00:09:02,5 --> 0:00:01,000 X1:4\n♪ ♪\n(laughs) Note: it is 5 < 6\n"
         "3\n00:00:05,000 --> 00:00:06,000\n>> in\n1984\n"
     )
-    assert is_subtitles(srt)
-    assert not is_subtitles("At 10:30 he left.\n1 --> 2")
+    assert spoken_text(prose := "At 10:30 he [sic] left.\n1 --> 2") == prose
     assert spoken_text(srt).split("\n") == ["Tom & I", "left.", "Note: it is 5 < 6", "in", "1984"]
 
 
@@ -71,6 +70,14 @@ def test_rolling_captions_are_said_once():
         "last\n00:04.000 --> 00:05.000\nto the sea\nat noon\n"
     )
     assert spoken_text(vtt) == "we went\nto the sea\nat noon"
+
+
+def test_tags_with_classes_go_and_a_cue_that_the_next_starts_with_stays():
+    vtt = (
+        "WEBVTT\n\n00:01.000 --> 00:02.000\n<c.bg-black>Go</c>\n\n"
+        "00:02.000 --> 00:03.000\n<v.first-speaker A>Go away.\n"
+    )
+    assert spoken_text(vtt) == "Go\nGo away."
 
 
 def test_a_name_that_starts_many_lines_is_a_speakers():

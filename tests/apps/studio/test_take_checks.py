@@ -4,18 +4,15 @@ import numpy as np
 import pytest
 
 from recording_support import in_a_room, take_of
-from sonorant.audio.reading import read_audio
-from sonorant.corpus.readers import read_corpus
-from sonorant.plugging.assembly import read_config
-from sonorant.training.languages import frontend_of
-from sonorant_studio.cepstra import cepstra
+from sonorant.audio import read_audio
+from sonorant.configs import frontend_of, read_config
+from sonorant.corpus import read_corpus
+from sonorant_split.features import take_cepstra
 from sonorant_studio.levels import measure
 from sonorant_studio.matching import Matcher
-from sonorant_studio.paths import through_chain, through_loop
 from sonorant_studio.prompts import Prompt
 
 RATE = 16_000
-FAULTS = "clipped", "quiet", "noisy", "dropout", "cut_start", "cut_end"
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +48,7 @@ def loudest(samples):
 )
 def test_each_fault_gives_its_warning_and_no_other(take, expected, spoil):
     levels = measure(spoil(take), RATE)
-    assert [fault for fault in FAULTS if getattr(levels, fault)] == [expected] * bool(expected)
+    assert levels.faults == [expected] * bool(expected)
 
 
 def knock():
@@ -66,13 +63,13 @@ def test_key_clicks_are_cut_and_are_not_speech(take):
         assert len(before) <= levels.kept.start < len(before) + 0.3 * RATE
         assert len(take) - 0.3 * RATE < levels.kept.stop - len(before) <= len(take)
         assert levels.speech == pytest.approx(plain.speech, abs=0.05)
-        assert not (levels.cut_start or levels.cut_end)
+        assert levels.faults == []
 
 
 def test_the_stub_of_a_cut_word_is_not_taken_for_a_click(take):
     stub = take[loudest(take) :][:900]
     levels = measure(np.concatenate([stub, take]), RATE)
-    assert levels.cut_start and levels.kept.start == 0
+    assert "cut_start" in levels.faults and levels.kept.start == 0
 
 
 def test_no_speech_is_found_in_silence_noise_or_clicks():
@@ -82,26 +79,18 @@ def test_no_speech_is_found_in_silence_noise_or_clicks():
         assert measure(samples, RATE) is None
 
 
-@pytest.mark.parametrize("frames", range(1, 7))
-def test_the_paths_are_the_best_of_all(frames):
-    scores = np.random.default_rng(frames).normal(size=(frames, 4))
-    paths = list(itertools.product(range(4), repeat=frames))
+def test_a_take_is_judged_only_by_phones_whose_sounds_are_known(take, voice):
+    frames = take_cepstra(take, RATE)
 
-    def score(path):
-        return scores[range(frames), path].sum()
+    def verdict(words):
+        words = [list(word) for word in words]
+        return Matcher([words]).matches(frames, words)
 
-    in_order = [p for p in paths if list(p) == sorted(p) and {1, 3} <= set(p)]
-    found = through_chain(scores, np.array([True, False, True, False]))
-    assert max(in_order, key=score, default=None) == (found if found is None else tuple(found))
-
-    def moves(path):
-        return all(
-            a == b or (b % 2 == 0 if a % 2 else b == a + 1) for a, b in itertools.pairwise(path)
-        )
-
-    whole = [p for p in paths if p[0] % 2 == 0 and p[-1] % 2 and moves(p)]
-    best = max(map(score, whole), default=-np.inf)
-    assert through_loop(scores.reshape(frames, 2, 2)) == pytest.approx(best)
+    assert verdict(Prompt.of("Nine men made a fine meal at noon.", voice.frontend).words) is True
+    assert verdict(Prompt.of("She picks up the sticks for us.", voice.frontend).words) is False
+    assert verdict(["наин", "мэн", "мэйд", "а", "фаин", "мил", "ат", "нун"]) is True
+    assert verdict(["наин"] * 100) is False
+    assert verdict(["九个", "男人"]) is None
 
 
 def real_takes(data, frontend, count, rename=str):
@@ -110,8 +99,8 @@ def real_takes(data, frontend, count, rename=str):
         samples = in_a_room(read_audio(recording.audio, RATE), RATE)
         if prompt := Prompt.of(recording.text, frontend):
             words = [[rename(phone) for phone in word] for word in prompt.words]
-            takes.append((cepstra(samples, RATE), words))
-    return takes, Matcher(frontend, {p for _, words in takes for word in words for p in word})
+            takes.append((take_cepstra(samples, RATE), words))
+    return takes, Matcher(words for _, words in takes)
 
 
 def verdicts(matcher, takes):
@@ -130,7 +119,9 @@ def test_a_strangers_first_takes_match_their_own_sentences_only(data, name):
 
 def test_unknown_phones_are_unchecked_until_the_takes_have_taught_them(data):
     frontend = frontend_of(read_config())
-    takes, matcher = real_takes(data, frontend, 55, rename=lambda phone: f"#{phone}")
+    takes, matcher = real_takes(
+        data, frontend, 55, rename=lambda phone: str(int.from_bytes(phone.encode()))
+    )
     assert matcher.matches(*takes[0]) is None
     for take in takes[:45]:
         matcher.learn(*take)
