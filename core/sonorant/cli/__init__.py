@@ -1,4 +1,4 @@
-"""The command line. Each command is a module that is imported only when it runs."""
+"""The command line. A command's module is imported only when it runs."""
 
 import atexit
 import gc
@@ -18,10 +18,17 @@ from sonorant.base.errors import SonorantError, SonorantWarning, unknown_name_er
 
 __all__ = ["flags", "run"]
 
-_BUILT_IN = (
-    "say", "voices", "phones", "validate", "train", "adapt", "eval", "align", "inspect", "export",
-    "cache", "plugins", "check",
-)  # fmt: skip
+_BUILT_IN = {
+    "say": "say:command",
+    **{name: f"reports:{name}" for name in ("voices", "phones")},
+    **{name: f"corpora:{name}" for name in ("validate", "train", "adapt")},
+    "eval": "corpora:evaluate",
+    "align": "corpora:align",
+    **{name: f"reports:{name}" for name in ("inspect", "export")},
+    "cache": "cache:command",
+    "plugins": "reports:plugins",
+    "check": "check:command",
+}
 _MOST_WARNINGS = 20
 
 
@@ -33,7 +40,7 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name in _BUILT_IN:
-            return pkgutil.resolve_name(f"sonorant.cli.{cmd_name}:command")
+            return pkgutil.resolve_name(f"sonorant.cli.{_BUILT_IN[cmd_name]}")
         if cmd_name not in self.list_commands(ctx):
             raise unknown_name_error("command", cmd_name, self.list_commands(ctx))
         from sonorant.plugging.registry import installed

@@ -226,6 +226,7 @@ def parse_listing(
         too_few = usual <= max(places.text + places.speaker)
         if width > len(columns) or too_few or (numbers and sentences_only):
             fault = f"--columns {','.join(columns)} does not fit its {width} columns. A - skips one"
+            fault += ", and a text with the separator in it needs quotes"
             return Listing([Row(lines[0][0], "", fault=fault)], layout)
         width = len(columns)
     elif not places.text:

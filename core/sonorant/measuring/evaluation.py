@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from sonorant.base.files import StrPath
+from sonorant.corpus.readers import read_corpus
 from sonorant.interfaces import Phones
 from sonorant.interfaces.example import Example
 from sonorant.maths import LOG_TWO_PI, normal_equations, trajectory_log_likelihood
@@ -111,6 +112,9 @@ def evaluate(
     speaker: Speaker = None,
     jobs: int | None = None,
     work: StrPath | None = None,
+    columns: str | Sequence[str] | None = None,
+    speakers: str | None = None,
+    encoding: str | None = None,
 ) -> Measures:
     """Align each recording, generate with its durations, and compare outside the pauses.
 
@@ -121,5 +125,6 @@ def evaluate(
     mel-cepstrum. A measure that the voice has no stream for is None.
     """
     voice = as_voice(voice, overrides).as_speaker(speaker)
-    with aligned_examples(voice, corpora, jobs, work) as (examples, workers):
+    corpus = read_corpus(corpora, columns=columns, speakers=speakers, encoding=encoding)
+    with aligned_examples(voice, corpus, jobs, work) as (examples, workers):
         return summarise(voice, measure(voice, examples, workers))

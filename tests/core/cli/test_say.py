@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 import soundfile
 
+from sonorant import SonorantError
+from sonorant.cli import arriving
 from support import SONORANT, in_blocks
 
 SAY = [*SONORANT, "say", "-v", "slt"]
@@ -35,6 +37,37 @@ def test_a_line_is_spoken_before_the_next_has_come(voice):
             assert process.stdout.read(len(expected)) == expected
         assert process.communicate(timeout=30)[0] == b""
     assert process.returncode == 0
+
+
+def arrived(monkeypatch, blocks, encoding):
+    """Return what `say` reads from a writer that pauses after each block."""
+    paused = (piece for block in blocks for piece in (block, b""))
+    monkeypatch.setattr(arriving, "_blocks", lambda _: paused)
+    with open(os.devnull) as nothing:
+        monkeypatch.setattr(sys, "stdin", nothing)
+        return "".join(arriving.standard_input(encoding)).split()
+
+
+@pytest.mark.parametrize(
+    ("saved", "flag"),
+    [("cp1250", "cp1250"), ("utf-8-sig", "cp1250"), ("utf-16", None), ("utf-16-be", "utf-16-be")],
+)
+def test_input_that_comes_in_pieces_is_decoded_as_a_whole(monkeypatch, saved, flag):
+    data = "One\nmałe ż\n".encode(saved)
+    assert arrived(monkeypatch, [data[:9], data[9:]], flag) == ["One", "małe", "ż"]
+
+
+def test_a_refusal_counts_the_lines_that_came_before(monkeypatch):
+    with pytest.raises(SonorantError, match=r"standard input: line 3 is not .*--encoding"):
+        arrived(monkeypatch, [b"One\nTwo\n", "małe\n".encode("cp1250")], None)
+
+
+def test_a_file_in_a_code_page(cli, tmp_path):
+    (path := tmp_path / "a.txt").write_text("Café.", "cp1252")
+    for command in (["phones"], ["say", "-o", tmp_path / "a.wav"]):
+        status, _, errors = cli(*command, "-f", path)
+        assert (status, "a.txt: line 1" in errors, "--encoding" in errors) == (1, True, True)
+        assert cli(*command, "-f", path, "--encoding", "cp1252")[0] == 0
 
 
 def test_a_fault_late_in_the_text_leaves_the_old_file(cli, tmp_path):

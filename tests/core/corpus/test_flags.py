@@ -189,3 +189,15 @@ def test_validate_takes_the_flags_and_says_what_they_settled(cli, tmp_path):
     how = "a table, by --columns; text from column 3 ('Café.'); speaker from --speakers (.)_"
     assert report["layouts"] == [f"{root / 'metadata.csv'}: {how}"]
     assert report["speakers"] == {"a": 1, "b": 1}
+
+
+@pytest.mark.parametrize(
+    "command", ["train -o x.voice", "adapt slt -o x.voice", "eval slt", "align slt -o x"]
+)
+def test_each_command_passes_the_flags_to_the_reader(cli, tmp_path, monkeypatch, command):
+    """Only with both the encoding and the columns does the reader get as far as the pattern."""
+    monkeypatch.chdir(build(tmp_path, {"set/a.wav": 2}))
+    (tmp_path / "set/metadata.csv").write_text(f"a|Café au lait.|{ONE}", "cp1252")
+    flags = "--columns=id,text,-", "--encoding=cp1252", "--speakers=(z)"
+    status, _, errors = cli(*command.split(), "set", *flags)
+    assert (status, "finds no speaker in 'a.wav'" in errors) == (1, True)

@@ -408,3 +408,11 @@ def test_two_plugins_cannot_both_have_a_folder(make, install):
     install(EXAMPLE.replace('"takes":', '"again":'))
     with pytest.raises(SonorantError, match=r"'again' .* and .* 'takes' .*remove one"):
         read_corpus(make({"takes.xml": TAKES, "a.wav": 2}))
+
+
+def test_a_plugin_that_takes_an_encoding_is_given_the_flag(make, install):
+    install(
+        EXAMPLE.replace("read(folder)", "read(folder, encoding)").replace("take.text", "encoding")
+    )
+    corpus = read_corpus(make({"takes.xml": TAKES, "a.wav": 2}), encoding="cp932")
+    assert [recording.text for recording in corpus.recordings] == ["cp932"]
