@@ -2,12 +2,16 @@
 
 from typing import TYPE_CHECKING, Any
 
+import lazy_loader
+
 from sonorant.api import Lazy, Performer, hookimpl
 
 if TYPE_CHECKING:
     from sonorant_singing.performance import sing, stream
 
 __all__ = ["sing", "stream"]
+# The functions load on first use, since every command imports this package.
+__getattr__, _, _ = lazy_loader.attach(__name__, submod_attrs={"performance": __all__})
 
 SUFFIXES = (".musicxml", ".mxl", ".xml", ".mid", ".midi", ".kar")
 
@@ -41,12 +45,3 @@ def sonorant_layouts() -> dict[str, str]:
 @hookimpl
 def sonorant_performers() -> dict[str, Performer]:
     return {"score": Performer("sonorant_singing.performance:perform", SUFFIXES)}
-
-
-def __getattr__(name: str) -> Any:
-    """The functions load on first use, since every command imports this package."""
-    if name not in __all__:
-        raise AttributeError(f"module 'sonorant_singing' has no attribute {name!r}")
-    from sonorant_singing import performance
-
-    return getattr(performance, name)

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from os import PathLike
-from typing import Any
 
 import numpy as np
 
@@ -34,11 +33,11 @@ def _timings(phrase: Phrase, layout: Layout) -> Timings:
     notes = [note for syllable in phrase.syllables for note in syllable.notes]
     syllables: list[Span] = []
     words = []
-    for own in phrase.syllables:
+    for syllable in phrase.syllables:
         # A written syllable that has no vowel of its own starts with its note.
-        written = [note for note in own.notes if note.syllable]
-        starts = [times[own.first], *(note.start for note in written[1:])]
-        ends = [*starts[1:], times[own.end]]
+        written = [note for note in syllable.notes if note.syllable]
+        starts = [times[syllable.first], *(note.start for note in written[1:])]
+        ends = [*starts[1:], times[syllable.end]]
         syllables += map(Span, starts, ends, (note.syllable for note in written))
     rest = iter(syllables)
     for text, groups in words_of(notes):
@@ -63,10 +62,8 @@ class _Tape:
 
     def _reach(self, frame: int) -> None:
         more = max(frame - self.start - len(self.f0), 0)
-        self.samples, self.f0 = (
-            np.pad(self.samples, ((0, more), (0, 0))),
-            np.pad(self.f0, (0, more)),
-        )
+        self.samples = np.pad(self.samples, ((0, more), (0, 0)))
+        self.f0 = np.pad(self.f0, (0, more))
 
     def add(self, phrase: Phrase, samples: Floats) -> None:
         self._reach(end := phrase.first + len(phrase.f0))
@@ -77,28 +74,25 @@ class _Tape:
         self.timings = Timings.joined([self.timings, _timings(phrase, self.layout)])
 
     def until(self, seconds: float, last: bool = False) -> Iterator[Speech]:
-        """Give up what comes before this time."""
+        """Yield the chunks that come before this time, and drop them from the tape."""
         layout = self.layout
         while (left := layout.frames(seconds) - self.start) > 0:
             self._reach(self.start + (count := min(left, layout.frames(_LONGEST_CHUNK))))
             self.start += count
             cut = np.inf if last and count == left else layout.seconds(self.start)
-            own, self.timings = self.timings.parted(cut)
+            timings, self.timings = self.timings.parted(cut)
             samples, f0 = self.samples[:count].ravel().clip(-1, 1), self.f0[:count]
             self.samples, self.f0 = self.samples[count:], self.f0[count:]
-            yield Speech(samples, layout.rate, own, f0)
+            yield Speech(samples, layout.rate, timings, f0)
 
 
 def sung(voice: Voice, song: Song, singer: Singer) -> Iterator[Speech]:
-    """The song in chunks. Nothing is kept of a phrase once it has been given."""
+    """Sing a song in chunks, keeping nothing of a phrase once it has been yielded."""
     layout, before = voice.model.layout, 0.0
-    tape, runs = (
-        _Tape(layout),
-        list(phrases(with_first_syllable(song.notes, voice.frontend.language))),
-    )
-    for notes, following in zip(
-        runs, [*(run[0].start for run in runs[1:]), song.seconds], strict=True
-    ):
+    tape = _Tape(layout)
+    runs = list(phrases(with_first_syllable(song.notes, voice.frontend.language)))
+    ends = [*(run[0].start for run in runs[1:]), song.seconds]
+    for notes, following in zip(runs, ends, strict=True):
         yield from tape.until(notes[0].start - _LONGEST_LEAD)
         # After a phrase that was cut with no rest, the consonants overlap its last vowel.
         room = max(notes[0].start - before, 0.1) if before else notes[0].start
@@ -123,9 +117,8 @@ def _performed(
     if isinstance(frontend, ScoreFrontend):
         compass = frontend.compass
     else:
-        compass = speaking_range(
-            voice, next(phrases(with_first_syllable(song.notes, voice.frontend.language)))
-        )
+        opening = next(phrases(with_first_syllable(song.notes, frontend.language)))
+        compass = speaking_range(voice, opening)
     too_far = compass and out_of_range(song.notes, compass[0], compass[1], request.transpose)
     for remark in (*song.remarks, too_far):
         if remark:
@@ -138,8 +131,8 @@ def _performed(
 def perform(
     voice: Voice, data: bytes, options: Mapping[str, str], warn: Callable[[str], None]
 ) -> Iterator[Speech]:
-    """For the server: the options are those of `stream`, as text."""
-    kinds: dict[str, Any] = {"part": str, "verse": int, "transpose": float, "tempo": float}
+    """Sing a file's bytes for the server. The options are those of `stream`, as text."""
+    kinds = {"part": str, "verse": int, "transpose": float, "tempo": float, "encoding": str}
     try:
         given = {name: kind(options[name]) for name, kind in kinds.items() if options.get(name)}
     except ValueError:
@@ -155,18 +148,17 @@ def stream(
     verse: int | None = None,
     transpose: float = 0.0,
     tempo: float | None = None,
+    encoding: str | None = None,
 ) -> Iterator[Speech]:
-    """As `sing`, a phrase or so at a time, in memory that does not grow with the song."""
-    voice, data = (
-        voice if isinstance(voice, Voice) else sonorant.load(voice),
-        read_bytes(score, MAX_BYTES),
-    )
+    """Sing as `sing` does, a phrase or so at a time, in memory that does not grow with the song."""
+    voice = voice if isinstance(voice, Voice) else sonorant.load(voice)
+    data, request = read_bytes(score, MAX_BYTES), Request(part, verse, transpose, tempo, encoding)
 
     def warn(message: str) -> None:
         warnings.warn(f"{score}: {message}", SonorantWarning, stacklevel=4)
 
     with prefix_errors(score):
-        yield from _performed(voice, data, Request(part, verse, transpose, tempo), warn)
+        yield from _performed(voice, data, request, warn)
 
 
 def sing(
@@ -177,13 +169,15 @@ def sing(
     verse: int | None = None,
     transpose: float = 0.0,
     tempo: float | None = None,
+    encoding: str | None = None,
 ) -> Speech:
     """Sing a MusicXML or MIDI file, with an open voice, a voice file or a bundled voice.
 
     `part` is a name or a number from 1. With no `verse`, each repeat takes the next. `transpose` is
-    in semitones, and `tempo` is the first one, in quarter notes a minute. The timings give each
-    note and syllable.
+    in semitones, and `tempo` is the first one, in quarter notes a minute. `encoding` is that of
+    lyrics that are not in UTF-8. The timings give each note and syllable.
     """
-    chunks = list(stream(score, voice, part=part, verse=verse, transpose=transpose, tempo=tempo))
+    request = Request(part, verse, transpose, tempo, encoding)
+    chunks = list(stream(score, voice, **request._asdict()))
     samples, f0 = map(np.concatenate, zip(*((c.samples, c.f0) for c in chunks), strict=True))
     return Speech(samples, chunks[0].rate, Timings.joined([c.timings for c in chunks]), f0)

@@ -8,8 +8,9 @@ import soundfile
 import sonorant
 import sonorant_singing
 from serving_support import serving
-from singing_support import heard_pitch, middle, musicxml
+from singing_support import heard_pitch, middle, midi, musicxml
 from sonorant_singing import sing
+from sonorant_singing.performance import perform
 from sonorant_singing.song import note_name
 from support import ROOT, browser_page
 
@@ -129,6 +130,20 @@ def test_the_command_sings_the_example(cli, tmp_path):
     assert json.loads(timings.read_text())["notes"][0] == {"start": 1, "end": 1.5, "text": "G3"}
     status, _, errors = cli("sing", EXAMPLE, "-o", tmp_path / "none.wav", "--verse=2")
     assert (status, "no verse 2" in errors, (tmp_path / "none.wav").exists()) == (1, True, False)
+
+
+def test_the_encoding_reaches_the_lyrics_from_the_command_python_and_the_server(
+    cli, voice, tmp_path
+):
+    path = midi(tmp_path / "old.mid", [(0.5, 57, "café")], charset="cp1252")
+    command = "sing", path, "-v", "slt", "-o", tmp_path / "a.wav", "--timings", tmp_path / "a.json"
+    status, _, errors = cli(*command)
+    assert (status, "old.mid" in errors, "--encoding" in errors) == (1, True, True)
+    assert cli(*command, "--encoding", "cp1252")[0] == 0
+    assert json.loads((tmp_path / "a.json").read_text())["words"][0]["text"] == "café"
+    (served,) = perform(voice, path.read_bytes(), {"encoding": "cp1252"}, print)
+    for speech in (served, sing(path, voice, encoding="cp1252")):
+        assert [word.text for word in speech.timings.words] == ["café"]
 
 
 @pytest.mark.slow

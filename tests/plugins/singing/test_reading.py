@@ -7,6 +7,7 @@ import pytest
 from singing_support import midi, musicxml
 from sonorant import SonorantError
 from sonorant_singing.reading import Request, read_song
+from sonorant_singing.singer.layout import entries
 from sonorant_singing.song import note_name
 
 TUNE = "C4:1:café D4:1:two"
@@ -103,7 +104,12 @@ def test_dynamics_and_a_hairpin():
         lambda text: text.encode("utf-8-sig"),
         lambda text: text.replace("UTF-8", "UTF-16").encode("utf-16"),
         lambda text: text.replace("UTF-8", "ISO-8859-1").encode("latin-1"),
-        lambda text: ("\r\n" + text).encode("cp1252"),
+        lambda text: text.replace("UTF-8", "UTF-16").encode("utf-16-be"),
+        lambda text: ("\r\n" + text).encode(),
+        # An editor has saved these as Unicode, and left the declaration.
+        lambda text: text.encode("utf-16"),
+        lambda text: text.replace("UTF-8", "UTF-16").encode(),
+        lambda text: text.replace("UTF-8", "ISO-8859-1").encode(),
         lambda text: text.replace("\n", '<!DOCTYPE score-partwise PUBLIC "a" "b.dtd">').encode(),
         lambda text: archive({"song.musicxml": text}),
         lambda text: archive(
@@ -117,6 +123,20 @@ def test_dynamics_and_a_hairpin():
 )
 def test_however_it_was_saved(saved):
     assert sung(saved(musicxml(TUNE))) == "C4:café D4:two"
+
+
+def test_a_declared_encoding_with_several_bytes_a_letter():
+    assert sung(musicxml("C4:1:さ").replace("UTF-8", "Shift_JIS").encode("shift_jis")) == "C4:さ"
+
+
+@pytest.mark.parametrize("declared", ["UTF-8", "utf-8"])
+def test_a_score_that_is_not_as_it_declares_needs_its_encoding(declared):
+    data = musicxml("C4:1:łąka").replace("UTF-8", declared).encode("cp1250")
+    with pytest.raises(SonorantError, match=r"line 2 is not text in UTF-8.*--encoding"):
+        read(data)
+    assert sung(data, encoding="cp1250") == "C4:łąka"
+    with pytest.raises(SonorantError, match=r"^'polish' is not a text encoding"):
+        read(data, encoding="polish")
 
 
 @pytest.mark.parametrize(
@@ -149,7 +169,7 @@ def test_what_cannot_be_sung_is_refused_with_its_cause(make, cause):
     ("lyrics", "options"),
     [
         (["A-", "way", "", "café"], {}),
-        (["A", "way ", "", "café "], {"charset": "cp1252"}),
+        (["A", "way ", "", "café "], {}),
         (["/A", "way", "", " café"], {"kind": "text"}),
     ],
 )
@@ -162,7 +182,32 @@ def test_midi_lyrics_in_each_convention(tmp_path, lyrics, options):
     assert times(read(data)) == [0, 0.5, 0.5, 1, 1, 1.5, 1.5, 2]
 
 
-def test_midi_lyrics_in_a_track_of_their_own_and_in_shift_jis(tmp_path):
+def test_midi_lyrics_in_a_track_of_their_own(tmp_path):
     words, tune = [(1, None, "さ"), (1, None, "く")], [(1, 69, ""), (1, 71, "")]
-    path = midi(tmp_path / "a.mid", words, [(0.25, 48, "")] * 8, tune, charset="shift_jis")
+    path = midi(tmp_path / "a.mid", words, [(0.25, 48, "")] * 8, tune)
     assert sung(path.read_bytes()) == "A4:さ B4:く"
+
+
+@pytest.mark.parametrize(
+    ("word", "encoding"),
+    [("café", "cp1252"), ("łąka", "cp1250"), ("поле", "cp1251"), ("ソ", "shift_jis")],
+)
+def test_midi_lyrics_that_are_not_utf8_need_their_encoding(tmp_path, word, encoding):
+    data = midi(tmp_path / "a.mid", [(1, 60, word)], charset=encoding).read_bytes()
+    with pytest.raises(SonorantError, match=r"its lyrics.*--encoding"):
+        read(data)
+    assert sung(data, encoding=encoding) == f"C4:{word}"
+
+
+def test_a_tracks_name_in_another_encoding_stops_no_song(tmp_path):
+    rows = [(1, 60, mido.MetaMessage("track_name", name="Ténor")), (1, 62, "la")]
+    data = midi(tmp_path / "a.mid", rows, charset="cp1252").read_bytes()
+    assert sung(data) == sung(data, part="ténor", encoding="cp1252") == "C4: D4:la"
+
+
+def test_a_corpus_of_songs_takes_the_encoding(tmp_path):
+    midi(tmp_path / "a.mid", [(1, 60, "さ")], charset="shift_jis")
+    (tmp_path / "a.wav").touch()
+    with pytest.raises(SonorantError, match=r"a\.mid: its lyrics.*--encoding"):
+        list(entries(tmp_path))
+    assert "さ" in next(entries(tmp_path, encoding="shift_jis")).text

@@ -10,7 +10,6 @@ import sonorant
 from singing_support import heard_pitch, middle, midi, musicxml
 from sonorant.interfaces.example import Example, write_features
 from sonorant.plugging.assembly import read_config
-from sonorant.plugging.untrained import build_untrained
 from sonorant.testing.tiny import LAYOUTS, _track, new_folder
 from sonorant.training import TrainingSet
 from sonorant.training.chain import run_stages
@@ -77,7 +76,7 @@ def singer(labelled):
     # Two minutes of song need a smaller MDL factor than a real corpus.
     plan, folder = Plan.of(read_config("singing", {"states": 2, "acoustic.mdl": 4})), new_folder()
     model = attrs.evolve(plan.blank_model(16_000), layout=attrs.evolve(LAYOUTS[0], states=2))
-    frontend = build_untrained(plan.speaking["frontend"], model)
+    frontend = plan.speaking["frontend"].build(model)
     model = attrs.evolve(model, questions=frontend.questions_for(["pau", "s", "sh", "m", "a", "i"]))
     examples = [example_of(i, frontend, model.layout, folder, labelled) for i in range(30)]
     return sonorant.Voice(

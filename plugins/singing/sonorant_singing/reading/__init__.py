@@ -3,7 +3,7 @@
 import importlib.util
 import math
 
-from sonorant.api import SonorantError
+from sonorant.api import SonorantError, decode, install_advice
 from sonorant_singing.reading.request import Request
 from sonorant_singing.song import Song, check_song
 
@@ -14,14 +14,14 @@ _LIBRARIES = ("defusedxml", "mido", "music21")
 
 
 def read_song(data: bytes, request: Request) -> Song:
-    """The kind of file is told from its content."""
+    """Read the sung part of a MusicXML or MIDI file. The content tells which it is."""
     if not all(map(importlib.util.find_spec, _LIBRARIES)):
-        remedy = "in Sonorant's folder, run pip install '.[sing]' (a wheel can replace the dot)"
-        raise SonorantError(f"reading a score needs the extra `sing`: {remedy}")
+        raise SonorantError(f"reading a score needs the extra `sing`: {install_advice('sing')}")
     if request.tempo is not None and not 0 < request.tempo < math.inf:
         raise SonorantError(f"the tempo must be a positive number, not {request.tempo:g}")
     if not math.isfinite(request.transpose):
         raise SonorantError("the transposition must be a number of semitones")
+    decode(b"", request.encoding)  # This refuses a name that is no encoding.
     if data.startswith(b"MThd"):
         from sonorant_singing.reading.midi import read_midi
 
@@ -30,7 +30,7 @@ def read_song(data: bytes, request: Request) -> Song:
         from sonorant_singing.reading.document import parse_document
         from sonorant_singing.reading.musicxml import read_musicxml
 
-        song = read_musicxml(parse_document(data, MAX_BYTES), request)
+        song = read_musicxml(parse_document(data, MAX_BYTES, request.encoding), request)
     notes = [note._replace(pitch=note.pitch + request.transpose) for note in song.notes]
     if not notes:
         raise SonorantError("the part has no notes")

@@ -22,7 +22,7 @@ _SIGNS = ("segno", "coda", "tocoda", "dacapo", "dalsegno", "fine")
 
 @attrs.define
 class Bar:
-    """`length` and the keys of `tempos` are in quarter notes.
+    """A bar's timing and repeat signs. `length` and the keys of `tempos` are in quarter notes.
 
     `times` is how often the section that it closes is sung, and 0 if it closes none. `endings` are
     the passes that take it, or empty for all.
@@ -44,7 +44,7 @@ def _number(text: str | None) -> float:
 
 
 def _tempo(element: Element) -> float:
-    """Quarter notes a minute, from a `direction` or a `sound`, or 0 if it gives none."""
+    """Read quarter notes a minute from a `direction` or a `sound`, or 0 if it gives none."""
     with contextlib.suppress(ValueError):
         for sound in element.iter("sound"):
             if "tempo" in sound.attrib:
@@ -70,7 +70,7 @@ def _read_times(measure: Element, bar: Bar, divisions: float) -> float:
         elif element.tag in ("direction", "sound"):
             if tempo := _tempo(element):
                 bar.tempos.setdefault(round(place, 6), tempo)
-            bar.signs |= {sign for own in element.iter("sound") for sign in _SIGNS if own.get(sign)}
+            bar.signs |= {sign for tag in element.iter("sound") for sign in _SIGNS if tag.get(sign)}
     return divisions
 
 
@@ -84,7 +84,7 @@ def _read_repeats(measure: Element, bar: Bar, endings: frozenset[int]) -> frozen
             bar.opens = True
         else:
             bar.times = max(int(repeat.get("times") or 2), max(endings, default=0) + 1)
-    closed = any(own.get("type") != "start" for own in measure.iterfind("barline/ending"))
+    closed = any(mark.get("type") != "start" for mark in measure.iterfind("barline/ending"))
     return frozenset() if closed or bar.times else endings
 
 
@@ -110,7 +110,7 @@ def _is_last_ending(bars: Sequence[Bar], index: int) -> bool:
 
 
 def in_order(bars: Sequence[Bar]) -> Iterator[tuple[int, int]]:
-    """The index of each bar as it is sung, and which time through it that is, from 1.
+    """Yield the index of each bar as it is sung, and which time through it that is, from 1.
 
     After a da capo or a dal segno, no repeat is taken, and each section takes its last ending.
     """

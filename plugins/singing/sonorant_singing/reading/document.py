@@ -1,6 +1,5 @@
 """Opening MusicXML safely, plain or compressed."""
 
-import codecs
 import io
 import re
 import zipfile
@@ -10,40 +9,35 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from sonorant.api import SonorantError
+from sonorant.api import SonorantError, decode
 
-_DECLARATION = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
-_MARKS = {
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["'](?!(?i:utf))([\w.-]+)""")
 _CONTAINER = "META-INF/container.xml"
 _MOST_MEMBERS = 1000
 
 
-def _text(data: bytes) -> str:
-    """An editor may save a file in another encoding than the one that it declares."""
-    encodings = [encoding for mark, encoding in _MARKS.items() if data.startswith(mark)]
-    if b"\0" in data[:2]:
-        encodings.append("utf-16-le" if data[0] else "utf-16-be")
-    declared = _DECLARATION.match(data[:200])
-    for encoding in (*encodings, "utf-8", *([declared[1].decode()] if declared else []), "cp1252"):
-        try:
-            return data.decode(encoding).lstrip()
-        except (UnicodeError, LookupError):
-            continue
-    return data.decode("latin-1")
+def _text(data: bytes, encoding: str | None) -> str:
+    """Decode a document as any text file, or else as it declares.
 
-
-def _parsed(data: bytes) -> Element:
+    The parser would refuse Shift-JIS, and would trust a declaration that an editor left as it was
+    when it saved the file as Unicode.
+    """
     try:
-        root: Element = fromstring(_text(data))
+        return decode(data, encoding)
+    except SonorantError:
+        if not (declared := _DECLARED.match(data[:200])):
+            raise
+        return decode(data, declared[1].decode())
+
+
+def _parsed(data: bytes, encoding: str | None = "utf-8") -> Element:
+    try:
+        # The parser itself reads UTF-16 that has no byte-order mark.
+        return fromstring(data if b"\0" in data[:2] else _text(data, encoding).lstrip())
     except DefusedXmlException:
         raise SonorantError("it declares entities, which a score never needs") from None
-    except (ParseError, ValueError) as error:
+    except (ParseError, ValueError, LookupError, SonorantError) as error:
         raise SonorantError(f"this is neither MusicXML nor MIDI: {error}") from None
-    return root
 
 
 def _unpacked(data: bytes, limit: int) -> bytes:
@@ -60,21 +54,21 @@ def _unpacked(data: bytes, limit: int) -> bytes:
         present, names = archive.namelist(), []
         if _CONTAINER in present:
             files = _parsed(read(_CONTAINER)).findall(".//{*}rootfile")
-            names += [own.get("full-path", "") for own in files]
+            names += [file.get("full-path", "") for file in files]
         names += [n for n in present if n.endswith(("xml", "XML")) and "META-INF" not in n]
         if not (name := next((name for name in names if name in present), None)):
             raise SonorantError("the archive holds no MusicXML: export the score as that")
         return read(name)
 
 
-def parse_document(data: bytes, limit: int) -> Element:
-    """The `score-partwise` element of a file that unpacks to at most `limit` bytes."""
+def parse_document(data: bytes, limit: int, encoding: str | None) -> Element:
+    """Return the `score-partwise` element of a file that unpacks to at most `limit` bytes."""
     if data.startswith(b"PK"):
         try:
             data = _unpacked(data, limit)
         except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as e:
             raise SonorantError(f"the archive cannot be read: {e}") from None
-    if (root := _parsed(data)).tag != "score-partwise":
+    if (root := _parsed(data, encoding)).tag != "score-partwise":
         found = root.tag[:40]
         raise SonorantError(f"it holds <{found}>: export the score as part-wise MusicXML")
     return root

@@ -9,7 +9,7 @@ from typing import Any
 
 import mido
 
-from sonorant.api import SonorantError
+from sonorant.api import SonorantError, decode
 from sonorant_singing.reading.request import Request, choose_part, clock
 from sonorant_singing.song import Note, Song, one_line
 
@@ -41,27 +41,29 @@ def _events(data: bytes) -> list[Event]:
     return sorted(events, key=lambda event: event[0])
 
 
-def _decoded(texts: Sequence[str]) -> list[str]:
-    """MIDI names no encoding, and mido reads all text as Latin-1."""
-    for encoding in ("utf-8", "shift_jis"):
-        try:
-            decoded = [text.encode("latin-1").decode(encoding) for text in texts]
-        except UnicodeError:
-            continue
-        if encoding == "utf-8" or any("ぁ" <= c <= "ヺ" for text in decoded for c in text):
-            return decoded
-    return [text.encode("latin-1").decode("cp1252", "replace") for text in texts]
+def _title(name: str, encoding: str | None) -> str:
+    """Decode a track's name. It is not sung, so what cannot be decoded becomes question marks."""
+    try:
+        return decode(name.encode("latin-1"), encoding)
+    except SonorantError:
+        return name.encode("ascii", "replace").decode()
 
 
-def _syllables(events: Sequence[Event]) -> list[tuple[float, int, str, bool]]:
-    """Each one's place, track and text, and whether it joins the one before.
+def _syllables(events: Sequence[Event], encoding: str | None) -> list[tuple[float, int, str, bool]]:
+    """List each syllable's place, track and text, and whether it joins the one before.
 
     Some files end a word with a space, and the others put a hyphen inside one.
     """
     lyrics = [event for event in events if event[2].type == "lyrics"]
     if not lyrics and any(e[2].type == "text" and e[2].text.startswith("@") for e in events):
         lyrics = [e for e in events if e[2].type == "text" and not e[2].text.startswith("@")]
-    texts = [t.replace("/", " ").replace("\\", " ") for t in _decoded([e[2].text for e in lyrics])]
+    try:
+        # MIDI names no encoding, and mido reads all text as Latin-1.
+        texts = [decode(message.text.encode("latin-1"), encoding) for _, _, message in lyrics]
+    except SonorantError:
+        advice = "Name their encoding with --encoding, such as cp1252, cp1251 or shift_jis"
+        raise SonorantError(f"its lyrics are not in {encoding or 'UTF-8'}. {advice}") from None
+    texts = [text.replace("/", " ").replace("\\", " ") for text in texts]
     spaced = sum(text != text.strip() for text in texts) > len(texts) / 5
     found, inside = [], False
     for (place, track, _), text in zip(lyrics, texts, strict=True):
@@ -90,7 +92,7 @@ def _bar_finder(events: Sequence[Event]) -> Callable[[float], str]:
 
 
 def _lines(events: Sequence[Event]) -> dict[tuple[int, int], list[Note]]:
-    """The notes of each track and channel, with times in quarter notes."""
+    """Collect the notes of each track and channel, with times in quarter notes."""
     lines: dict[tuple[int, int], list[Note]] = {}
     sounding: dict[tuple[int, int, int], list[tuple[float, int]]] = {}
     bar_at = _bar_finder(events)
@@ -115,13 +117,12 @@ def _with_lyrics(
     starts = [note.start for note in line]
     for place, _, text, joins in syllables if line else ():
         after = bisect.bisect(starts, place)
-        index = min(
-            {max(after - 1, 0), min(after, len(line) - 1)}, key=lambda i: abs(starts[i] - place)
-        )
+        nearby = {max(after - 1, 0), min(after, len(line) - 1)}
+        index = min(nearby, key=lambda i: abs(starts[i] - place))
         if abs(starts[index] - place) > _NEAR and not starts[index] < place < line[index].end:
             continue
-        if own := line[index].syllable:
-            text, joins = own + " " * (not joins) + text, line[index].joins
+        if earlier := line[index].syllable:
+            text, joins = earlier + " " * (not joins) + text, line[index].joins
         line[index] = line[index]._replace(syllable=text, joins=joins)
     return line
 
@@ -130,18 +131,16 @@ def read_midi(data: bytes, request: Request) -> Song:
     if request.verse not in (None, 1):
         raise SonorantError("a MIDI file has its verses written out, so it has only verse 1")
     events = _events(data)
-    syllables, titles = (
-        _syllables(events),
-        {t: m.name for _, t, m in events if m.type == "track_name"},
-    )
+    syllables = _syllables(events, request.encoding)
+    titles = {t: _title(m.name, request.encoding) for _, t, m in events if m.type == "track_name"}
     names, lines, fits = [], [], []
     for (track, _), notes in _lines(events).items():
-        own = [syllable for syllable in syllables if syllable[1] == track]
-        lines.append(line := _with_lyrics(notes, own or syllables))
-        names.append(_decoded([titles.get(track, "")])[0].strip()[:60] or f"track {track + 1}")
+        in_track = [syllable for syllable in syllables if syllable[1] == track]
+        lines.append(line := _with_lyrics(notes, in_track or syllables))
+        names.append(titles.get(track, "").strip()[:60] or f"track {track + 1}")
         # An accompaniment has a note at most syllables too, and many notes besides.
         sung = sum(bool(note.syllable) for note in line)
-        fits.append((sung * sung / len(notes) * (2 if own else 1)) ** 4)
+        fits.append((sung * sung / len(notes) * (2 if in_track else 1)) ** 4)
     line = lines[choose_part(names, fits, request.part)]
     tempos = {p: 6e7 / m.tempo for p, _, m in events if m.type == "set_tempo" and m.tempo}
     seconds = clock(tempos, request.tempo)

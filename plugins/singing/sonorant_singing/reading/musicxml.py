@@ -31,14 +31,14 @@ class _Written(NamedTuple):
 
 
 def _staff(root: Element, part: Element) -> Any:
-    """music21's stream for the staff of this part that has the most lyrics, at sounding pitch."""
+    """Return music21's stream for the part's staff with the most lyrics, at sounding pitch."""
     alone = Element(root.tag, root.attrib)
     SubElement(SubElement(alone, "part-list"), "score-part", id=part.attrib.setdefault("id", "P"))
     alone.append(part)
     try:
         with warnings.catch_warnings(record=True, action="always") as caught:
             staves = MusicXMLImporter().xmlRootToScore(alone).parts
-            staff = max(staves, key=lambda own: sum(bool(n.lyrics) for n in own.recurse().notes))
+            staff = max(staves, key=lambda one: sum(bool(n.lyrics) for n in one.recurse().notes))
             if part.find("measure/attributes/transpose") is not None:
                 staff.toSoundingPitch(inPlace=True)
     # On a damaged score music21 raises whatever its code meets.
@@ -51,11 +51,11 @@ def _staff(root: Element, part: Element) -> Any:
 
 
 def _levels(staff: Any) -> dict[int, float]:
-    """Each note's dB, by its id. A hairpin moves evenly over its notes, and its level stays."""
+    """Map each note's id to its dB. A hairpin moves evenly over its notes, and its level stays."""
     flat, levels, level = staff.flatten(), {}, 0.0
     hairpins = []
     for wedge in staff.spannerBundle.getByClass(dynamics.DynamicWedge):
-        if places := [flat.elementOffset(own) for own in wedge.getSpannedElements() if own in flat]:
+        if places := [flat.elementOffset(n) for n in wedge.getSpannedElements() if n in flat]:
             way = 1 if isinstance(wedge, dynamics.Crescendo) else -1
             hairpins.append((min(places), max(places), way * _HAIRPIN_DECIBELS))
     before = 0.0
@@ -64,11 +64,8 @@ def _levels(staff: Any) -> dict[int, float]:
             level, before = _DECIBELS.get(element.value, level), element.offset
         elif hasattr(element, "pitches"):
             for first, last, change in hairpins:
-                level += (
-                    change
-                    * max(min(element.offset, last) - max(before, first), 0)
-                    / (last - first or 1)
-                )
+                passed = max(min(element.offset, last) - max(before, first), 0)
+                level += change * passed / (last - first or 1)
             level, before = min(max(level, -15), 6), element.offset
             levels[id(element)] = level
     return levels
@@ -85,8 +82,8 @@ def _lyrics(note: Any) -> dict[int, tuple[str, bool]]:
 
 
 def _written(measure: Any, levels: Mapping[int, float]) -> list[_Written]:
-    """The notes of the bar's voice that has the most lyrics, with those of others in its rests."""
-    voices = [[n for n in own.notes if not n.isChord or n.notes] for own in measure.voices]
+    """List the notes of the bar's voice with the most lyrics, and those of others in its rests."""
+    voices = [[n for n in voice.notes if not n.isChord or n.notes] for voice in measure.voices]
     voices.sort(key=lambda notes: -sum(bool(note.lyrics) for note in notes))
     found: list[_Written] = []
     for rank, notes in enumerate([*voices, list(measure.notes)]):
@@ -98,21 +95,19 @@ def _written(measure: Any, levels: Mapping[int, float]) -> list[_Written]:
                 # A grace note takes no time, and its syllable goes to the note that it leads to.
                 waiting = lyrics
                 continue
-            overlaps = (
-                o.start < start + length - 1e-6 < o.start + o.length + length for o in found
-            )
+            end = start + length - 1e-6
+            overlaps = (other.start < end < other.start + other.length + length for other in found)
             if rank and voices[0:1] and (any(overlaps) or not lyrics):
                 continue
-            top = max(note.notes, key=lambda own: own.pitch.ps) if note.isChord else note
+            top = max(note.notes, key=lambda member: member.pitch.ps) if note.isChord else note
             tied = top.tie is not None and top.tie.type in ("stop", "continue")
-            found.append(
-                _Written(start, length, top.pitch.ps, lyrics, tied, levels.get(id(note), 0))
-            )
-    return sorted(found, key=lambda own: own.start)
+            level = levels.get(id(note), 0)
+            found.append(_Written(start, length, top.pitch.ps, lyrics, tied, level))
+    return sorted(found, key=lambda written: written.start)
 
 
 def _verse_of(notes: list[_Written], wanted: int) -> int:
-    """A bar that lacks the verse, as a chorus does, takes the last one before it that it has."""
+    """Choose a bar's verse. If it lacks the one wanted, as a chorus does, take the last before."""
     present = sorted({verse for note in notes for verse in note.lyrics})
     return max((verse for verse in present if verse <= wanted), default=min(present, default=1))
 
@@ -145,15 +140,15 @@ def read_musicxml(root: Element, request: Request) -> Song:
         tempo = bar.tempos[max(bar.tempos)] if bar.tempos else tempo
     first = next((bar.tempos[min(bar.tempos)] for bar in bars[:2] if bar.tempos), None)
     for index, turn in in_order(bars):
-        bar, own = bars[index], written[index] if index < len(written) else []
+        bar, in_bar = bars[index], written[index] if index < len(written) else []
         tempos[place] = opening[index] or first or USUAL_TEMPO
         tempos |= {place + at: value for at, value in bar.tempos.items()}
-        sung.add(verse := _verse_of(own, request.verse or turn))
-        for note in own:
+        sung.add(verse := _verse_of(in_bar, request.verse or turn))
+        for note in in_bar:
             start, end = place + note.start, place + min(note.start + note.length, bar.length)
             text, joins = note.lyrics.get(verse, ("", False))
-            held = notes and notes[-1].pitch == note.pitch and notes[-1].end > start - 1e-4
-            if note.tied and held and not text:
+            continues = notes and notes[-1].pitch == note.pitch and notes[-1].end > start - 1e-4
+            if note.tied and continues and not text:
                 notes[-1] = notes[-1]._replace(end=end)
             else:
                 notes.append(Note(start, end, note.pitch, text, joins, note.level, bar.number))

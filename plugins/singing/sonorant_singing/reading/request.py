@@ -10,22 +10,21 @@ USUAL_TEMPO = 120.0
 
 
 class Request(NamedTuple):
-    """`tempo` is the first one, in quarter notes a minute. Later ones keep their ratio to it."""
+    """A user's choices. `tempo` is the first, in quarter notes a minute, and scales the others."""
 
     part: str | None = None
     verse: int | None = None
     transpose: float = 0.0
     tempo: float | None = None
+    encoding: str | None = None
 
 
 def choose_part(names: Sequence[str], syllables: Sequence[float], wanted: str | None) -> int:
-    """The part with this name or number, or else the first of those with the most lyrics."""
+    """Find the part with this name or number, or else the first of those with the most lyrics."""
     if wanted is None:
         if not any(syllables):
-            listed = ", ".join(names) or "none"
-            raise SonorantError(
-                f"no part has lyrics. --part sings one on 'la'. Its parts: {listed}"
-            )
+            parts = ", ".join(names) or "none"
+            raise SonorantError(f"no part has lyrics. --part sings one on 'la'. Its parts: {parts}")
         # Parts that share their words differ by a few, and the first has the tune.
         return next(i for i, count in enumerate(syllables) if count >= 0.7 * max(syllables))
     folded = [name.casefold() for name in names]
@@ -37,7 +36,7 @@ def choose_part(names: Sequence[str], syllables: Sequence[float], wanted: str | 
 
 
 def clock(tempos: Mapping[float, float], first: float | None) -> Callable[[float], float]:
-    """From a place in quarter notes to seconds, given the tempo that starts at each place."""
+    """Make a function from quarter notes to seconds, given the tempo that starts at each place."""
     marks = {0.0: USUAL_TEMPO, **tempos}
     places, scale = sorted(marks), first / marks[0.0] if first else 1.0
     lengths, times = [60 / (scale * marks[place]) for place in places], [0.0]
