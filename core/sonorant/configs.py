@@ -2,7 +2,8 @@
 
 from sonorant.model.config import Config
 from sonorant.plugging.assembly import ConfigSource, read_config, read_toml
-from sonorant.training.languages import for_language, frontend_of, primary_tag
+from sonorant.speaking.frontends import primary_tag
+from sonorant.training.languages import for_language, frontend_of
 from sonorant.training.plan import Plan
 
 __all__ = [

@@ -13,13 +13,13 @@ _HIDDEN = (".", "__MACOSX")
 
 
 def name_order(name: object) -> list[str | int]:
-    """A key that sorts numbers by value, so that 2.wav comes before 10.wav."""
+    """Return a key that sorts numbers by value, so that 2.wav comes before 10.wav."""
     pieces = re.split(r"([0-9]+)", str(name).casefold())
     return [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)]
 
 
 def _audio_among(folder: Path, names: Iterable[str]) -> list[Path]:
-    """One file for each stem: the one in the best format."""
+    """Pick one audio file for each stem: the one in the best format."""
     paths = [folder / name for name in sorted(names) if not name.startswith(_HIDDEN)]
     audio = [path for path in paths if path.suffix.lower() in SUFFIXES and not path.is_dir()]
     best: dict[str, Path] = {}
@@ -30,7 +30,7 @@ def _audio_among(folder: Path, names: Iterable[str]) -> list[Path]:
 
 
 def audio_files(folder: Path) -> list[Path]:
-    """The audio in a folder or, if it has none, in the folders below it. They are in name order."""
+    """List the audio in a folder or, if it has none, in the folders below it, in name order."""
     with prefix_errors(folder):
         files = _audio_among(folder, os.listdir(folder))
     if not files:

@@ -40,7 +40,7 @@ def _read(path: Path, rate: int) -> Floats:
 
 
 def _calibrate(voice: Voice, files: Sequence[Path]) -> Mapping[str, float]:
-    """From files spread evenly over one speaker's, as in training."""
+    """Calibrate the analysis on files spread evenly over one speaker's, as training does."""
     takes = []
     for path in files[:: -(-len(files) // _CALIBRATION_RECORDINGS)]:
         with contextlib.suppress(SonorantError):
@@ -50,7 +50,7 @@ def _calibrate(voice: Voice, files: Sequence[Path]) -> Mapping[str, float]:
 
 
 def _with_low_pass(voice: Voice, features: Features) -> Features:
-    """No analysis measures an imported voice's low-pass filter, so the voice's own is used."""
+    """Add an imported voice's own low-pass filter to the features, as no analysis measures it."""
     stream = voice.model.layout.find(LOW_PASS)
     if stream is None or stream.name in features:
         return features
@@ -60,7 +60,7 @@ def _with_low_pass(voice: Voice, features: Features) -> Features:
 
 
 def _at_level(samples: Floats, level: float, rate: int) -> Floats:
-    """`samples` with the standard deviation `level`, and any peak past full scale limited."""
+    """Scale samples to the standard deviation `level`, and limit any peak past full scale."""
     if not samples.std():
         return samples
     # From half of full scale, so that the limiter sees a gain well over 1 wherever it must act.
@@ -83,7 +83,7 @@ def _spoken_again(
 
 
 def _identity(path: Path) -> tuple[int, int] | None:
-    """What two names of one file have in common, whether by a link or by letter case."""
+    """Return a file's device and inode, which its links and other spellings share."""
     with contextlib.suppress(OSError):
         status = path.stat()
         return status.st_dev, status.st_ino
@@ -91,7 +91,7 @@ def _identity(path: Path) -> tuple[int, int] | None:
 
 
 def _targets(source: Path, output: Path) -> dict[Path, Path]:
-    """The file to write for each recording. None of them is a recording."""
+    """Map each recording to the file to write, and refuse to overwrite a recording."""
     if not source.exists():
         raise SonorantError(f"{source}: no such file or folder")
     if source.is_dir():

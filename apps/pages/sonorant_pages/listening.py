@@ -11,7 +11,7 @@ _SEND_BUFFER = 1 << 17
 
 
 def listen(host: str, port: int, scheme: str, timeout: float) -> socket.socket:
-    """An open socket, whose address is logged."""
+    """Open a listening socket, and log its address."""
     if not 0 <= port < 1 << 16:
         raise SonorantError(f"a port is from 0 to 65535, not {port}")
     with prefix_errors(f"cannot listen on {host}, port {port}"):
@@ -30,6 +30,6 @@ def listen(host: str, port: int, scheme: str, timeout: float) -> socket.socket:
 
 
 def missing_extra(error: ImportError) -> SonorantError:
-    """The error for a package of the extra `serve` that is not installed."""
+    """Make the error for a package of the extra `serve` that is not installed."""
     remedy = install_advice("serve")
     return SonorantError(f"the server needs the package {error.name}: {remedy}")

@@ -25,14 +25,14 @@ def log_refusal(protocol: str, error: SonorantError) -> None:
 
 
 def status_of(error: Exception) -> int:
-    """The HTTP status for one of our errors, or one of Starlette's."""
+    """Return the HTTP status for one of our errors, or one of Starlette's."""
     if isinstance(error, PluginError):
         return 500
     return getattr(error, "status", getattr(error, "status_code", 400))
 
 
 def error_body(error: Exception) -> dict[str, Any]:
-    """An error in OpenAI's shape."""
+    """Put an error in the shape that OpenAI's clients read."""
     kind = _ERROR_TYPES.get(status_of(error), "invalid_request_error")
     # What the client sent is quoted, and may be half of a surrogate pair.
     message = str(error).encode(errors="replace").decode()

@@ -95,7 +95,7 @@ class WebServer(uvicorn.Server):
 
 
 async def read_body(request: Request, limit: int, timeout: float) -> bytes:
-    """A request's body, if it is within `limit` bytes and comes within `timeout` seconds."""
+    """Read a request's body, or refuse it if it is over `limit` bytes or `timeout` seconds."""
     body = bytearray()
     too_large = Refused(413, f"the body is over the limit of {limit:,} bytes")
     if int(request.headers.get("content-length", 0)) > limit:

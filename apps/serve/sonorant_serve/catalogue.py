@@ -1,6 +1,7 @@
 """The voices that a server was started with. A request picks among them by name alone."""
 
 import functools
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,6 @@ from sonorant.api import (
     Overrides,
     SonorantError,
     StrPath,
-    decode_argument,
     unknown_name_error,
 )
 from sonorant.speaking import alternatives, bundled_voices, in_company, primary_tag
@@ -42,7 +42,9 @@ def _opened(sources: Sequence[StrPath], overrides: Overrides) -> dict[str, Voice
         return bundled_voices(overrides)
     voices = {}
     for source in sources:
-        if (name := decode_argument(Path(source).stem)) in voices:
+        # The name goes into JSON, whatever bytes the file's has and whatever the locale.
+        name = os.fsencode(Path(source).stem).decode(errors="replace")
+        if name in voices:
             raise SonorantError(f"{source}: another voice has the name {name!r}. Rename one")
         voices[name] = load(source, overrides)
     return voices
@@ -67,7 +69,7 @@ def _description(name: str, voice: Voice) -> dict[str, Any]:
 
 
 class Catalogue:
-    """The first voice is the default."""
+    """Holds the served voices, and builds their variants. The first voice is the default."""
 
     def __init__(self, voices: Voices = (), overrides: Overrides = ()) -> None:
         if isinstance(voices, Mapping) and voices:

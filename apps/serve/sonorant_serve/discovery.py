@@ -15,18 +15,18 @@ _SERVICE = "_wyoming._tcp.local."
 
 
 def _addresses(host: str) -> list[str]:
-    """Where a server that is bound to `host` can be reached."""
+    """List the addresses at which a server that is bound to `host` can be reached."""
     import ifaddr
 
     if not (bound := ipaddress.ip_address(host)).is_unspecified:
         return [host]
     # ifaddr gives an IPv6 address as a tuple.
-    own = (
+    local = (
         ipaddress.ip_address(entry.ip if isinstance(entry.ip, str) else entry.ip[0])
         for adapter in ifaddr.get_adapters()
         for entry in adapter.ips
     )
-    usable = (a for a in own if a.version == bound.version and not a.is_link_local)
+    usable = (a for a in local if a.version == bound.version and not a.is_link_local)
     return [str(address) for address in usable if not address.is_loopback]
 
 

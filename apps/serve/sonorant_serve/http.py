@@ -74,7 +74,7 @@ class _Spoken(Response):
 
 
 def application(catalogue: Catalogue, workshop: Workshop, token: str | None) -> Starlette:
-    """The token guards all but the page's own files, which are the same on every server."""
+    """Make the routes. The token guards all but the page's files, which every server shares."""
     Endpoint = Callable[[Request], Awaitable[Response]]
     secret = (token or "").encode(errors="surrogateescape")
 
@@ -110,7 +110,7 @@ def application(catalogue: Catalogue, workshop: Workshop, token: str | None) -> 
         return JSONResponse({"object": "list", "data": [_MODEL]})
 
     async def audio_models(_: Request) -> Response:
-        """As Open WebUI asks for them."""
+        """List the models in the shape that Open WebUI asks for."""
         return JSONResponse({"models": [_MODEL]})
 
     routes = [

@@ -67,6 +67,8 @@ def _variant(body: Mapping[str, Any], catalogue: Catalogue) -> Variant:
 
 @attrs.frozen
 class Order:
+    """A request to speak text, with its fields checked."""
+
     text: str
     variant: Variant
     controls: Mapping[str, Any]
@@ -76,7 +78,7 @@ class Order:
 
     @classmethod
     def parse(cls, data: bytes, catalogue: Catalogue) -> "Order":
-        """Fields that are not known, such as `model` and `instructions`, are passed over."""
+        """Parse a request's body. Unknown fields, such as `model`, are passed over."""
         try:
             body = json.loads(data)
         except (ValueError, RecursionError) as error:
@@ -100,7 +102,7 @@ class Order:
         return _STREAMS[self.stream] or _MEDIA[self.format]
 
     def answer(self, catalogue: Catalogue) -> Iterator[bytes]:
-        """A piece for each block or sentence, which may be empty."""
+        """Yield the answer's bytes: a piece, which may be empty, for each block or sentence."""
         voice, hold = catalogue.voice(self.variant), _HELD_SECONDS.get(self.format, 0)
         # Blocks gain nothing where the audio is held back, and a timed line is a sentence.
         chunk = None if hold or self.stream == "timed" else USUAL_SECONDS
@@ -121,14 +123,14 @@ class Order:
             yield _event({"type": "speech.audio.done", "usage": _usage(len(self.text), frames)})
 
     def error_event(self, error: SonorantError) -> bytes:
-        """The last piece of an answer that fails after it has begun. Plain audio has none."""
+        """Return the last piece of an answer that fails once begun. Plain audio has none."""
         if self.stream == "sse":
             return _event({"type": "error", **error_body(error)})
         return error_line(error) if self.stream == "timed" else b""
 
 
 def _or_silence(chunks: Iterator[Speech], voice: Voice) -> Iterator[Speech]:
-    """The chunks, and then a short silence if none of them had any samples."""
+    """Yield the chunks, and then a short silence if none of them had any samples."""
     heard = False
     for chunk in chunks:
         heard = heard or len(chunk.samples) > 0
@@ -138,7 +140,7 @@ def _or_silence(chunks: Iterator[Speech], voice: Voice) -> Iterator[Speech]:
 
 
 def _usage(characters: int, frames: int) -> dict[str, int]:
-    """OpenAI's clients require counts of tokens. Characters and frames stand for them."""
+    """Count characters and frames in place of the tokens that OpenAI's clients require."""
     return {
         "input_tokens": characters,
         "output_tokens": frames,
@@ -160,7 +162,7 @@ def error_line(error: SonorantError) -> bytes:
 
 
 def timed_line(chunk: Speech) -> bytes:
-    """The chunk as a line of JSON. Only a song's has notes and syllables."""
+    """Write a chunk as a line of JSON. Only a song's has notes and syllables."""
     tiers = (
         "words",
         "phones",

@@ -17,7 +17,7 @@ MAX_SECONDS = 900
 
 @attrs.frozen
 class Performance:
-    """`options` are the parameters of the request's address."""
+    """A request to perform a file. `options` are the parameters of its address."""
 
     kind: str
     data: bytes
@@ -25,7 +25,7 @@ class Performance:
     media_type = "application/x-ndjson"
 
     def answer(self, catalogue: Catalogue) -> Iterator[bytes]:
-        """A timed line for each chunk, after a line for each warning that came before it."""
+        """Yield a timed line for each chunk, after a line for each warning before it."""
         options = self.options
         swaps = tuple((kind, options[kind]) for kind in SWAPPED if options.get(kind))
         name, speaker = options.get("voice") or catalogue.default, options.get("speaker") or None

@@ -11,7 +11,7 @@ _SECONDS = 0.2
 
 
 def short_silence(voice: Voice) -> Speech:
-    """A fifth of a second of silence, in whole frames of the voice."""
+    """Make a fifth of a second of silence, in whole frames of the voice."""
     shift = voice.model.layout.shift
     frames = round(_SECONDS * voice.rate / shift)
     return Speech(np.zeros(frames * shift, np.float32), voice.rate, f0=np.zeros(frames, np.float32))

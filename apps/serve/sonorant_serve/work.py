@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 @attrs.frozen
 class Limits:
-    """`timeout` is the seconds that a client may take over one read or one write."""
+    """The server's limits. `timeout` is the seconds that one read or one write may take."""
 
     characters: int
     requests: int
@@ -29,7 +29,7 @@ class Limits:
 
     @property
     def body(self) -> int:
-        """In bytes. JSON may take twelve for a character."""
+        """The most bytes in a request's body. JSON may take twelve for a character."""
         return 12 * self.characters + 16_384
 
     def check_text(self, length: int) -> None:
@@ -38,7 +38,7 @@ class Limits:
 
 
 class Workshop:
-    """A thread is held only while it computes, and never while a client is waited for."""
+    """Runs requests on a pool of threads. None is held while a client is waited for."""
 
     def __init__(self, limits: Limits) -> None:
         self.limits, self.active = limits, 0
@@ -46,7 +46,7 @@ class Workshop:
 
     @contextlib.contextmanager
     def place(self) -> Iterator[None]:
-        """One of the places that the limit on requests allows."""
+        """Take one of the places that the limit on requests allows, or refuse the request."""
         if self.active >= self.limits.requests:
             raise Refused(429, f"the limit is {self.limits.requests} requests at once")
         self.active += 1
@@ -59,7 +59,7 @@ class Workshop:
         return await asyncio.get_running_loop().run_in_executor(self._pool, work)
 
     async def each(self, items: Iterator[T]) -> AsyncIterator[T]:
-        """Nothing is computed ahead, so a caller that stops asking has cancelled the rest."""
+        """Compute each item on a thread as it is asked for. To stop asking cancels the rest."""
         while (item := await self.run(lambda: next(items, None))) is not None:
             yield item
 

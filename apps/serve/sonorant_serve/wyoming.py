@@ -39,11 +39,11 @@ def describe(catalogue: Catalogue) -> info.Info:
         info.TtsVoice(
             name=name,
             description=name,
-            languages=[own["language"]],
-            speakers=[info.TtsVoiceSpeaker(who) for who in own["speakers"]] or None,
+            languages=[description["language"]],
+            speakers=[info.TtsVoiceSpeaker(who) for who in description["speakers"]] or None,
             **about,
         )
-        for name, own in catalogue.descriptions.items()
+        for name, description in catalogue.descriptions.items()
     ]
     program = info.TtsProgram(
         name="sonorant",
@@ -61,15 +61,15 @@ def _text(data: dict[str, Any], name: str) -> str:
     return value
 
 
-def wait_before_speaking(held: str, frontend: Frontend) -> float | None:
-    """The seconds to wait for more text before `held` is spoken, or None if it is mid-sentence.
+def wait_before_speaking(unspoken: str, frontend: Frontend) -> float | None:
+    """Return the seconds to wait for more text before `unspoken` is said, or None mid-sentence.
 
     The wait is short if the front end would end a sentence here, given a capital letter next. It
     is long if the end is in doubt, as after "Dr. ".
     """
-    if not held.strip() or not _MAY_BE_AN_END.search(held[-80:]):
+    if not unspoken.strip() or not _MAY_BE_AN_END.search(unspoken[-80:]):
         return None
-    *_, rest = frontend.passages([held + "The"])
+    *_, rest = frontend.passages([unspoken + "The"])
     return _SHORT_WAIT if rest == "The" else _LONG_WAIT
 
 
@@ -87,8 +87,8 @@ class Connection:
         self.catalogue, self.workshop, self.connections = catalogue, workshop, connections
         self.reader, self.writer = reader, writer
         self.transport = cast(asyncio.Transport, writer.transport)
-        self.streaming = self.ssml = self.sounding = self.known = False
-        self.held = ""
+        self.streaming = self.ssml = self.sounding = self.has_asked = False
+        self.unspoken = ""
         self.voice = catalogue.voices[catalogue.default]
 
     async def _send(self, message: Eventable) -> None:
@@ -101,12 +101,12 @@ class Connection:
         name = _text(asked, "name") or self.catalogue.for_language(_text(asked, "language"))
         variant = Variant(name, _text(asked, "speaker") or None)
         self.voice = await self.workshop.run(lambda: self.catalogue.voice(variant))
-        self.ssml, self.held = data.get("text_format") == "ssml", ""
+        self.ssml, self.unspoken = data.get("text_format") == "ssml", ""
 
     def _receive(self, data: dict[str, Any]) -> None:
         """Add to the text that is not yet spoken. Only that counts towards the limit."""
-        self.held += _text(data, "text")
-        self.workshop.limits.check_text(len(self.held))
+        self.unspoken += _text(data, "text")
+        self.workshop.limits.check_text(len(self.unspoken))
 
     async def _send_audio(self, speech: Speech) -> None:
         shape, data = (speech.rate, 2, 1), speech.pcm()
@@ -124,12 +124,12 @@ class Connection:
                 await self._send_audio(chunk)
         self._allow(_IDLE_TIMEOUTS)
 
-    async def _speak_held(self) -> None:
-        text, self.held = self.held, ""
+    async def _speak_the_rest(self) -> None:
+        text, self.unspoken = self.unspoken, ""
         await self._speak(text)
 
     async def _finish(self) -> None:
-        await self._speak_held()
+        await self._speak_the_rest()
         if not self.sounding:
             await self._send_audio(short_silence(self.voice))
         self.sounding = False
@@ -153,7 +153,7 @@ class Connection:
         elif event.type == "synthesize-chunk" and self.streaming:
             self._receive(data)
             if not self.ssml:
-                *ready, self.held = self.voice.frontend.passages([self.held])
+                *ready, self.unspoken = self.voice.frontend.passages([self.unspoken])
                 for passage in ready:
                     await self._speak(passage)
         elif event.type == "synthesize-stop" and self.streaming:
@@ -163,24 +163,24 @@ class Connection:
 
     def _allow(self, timeouts: int) -> None:
         """Set a new deadline. Until the first event is whole, the one from the accept stands."""
-        if self.known:
+        if self.has_asked:
             self.connections.set_deadline(self.transport, timeouts * self.workshop.limits.timeout)
 
     async def _next(self) -> Event:
-        """The next event. If it is slow to come, a finished sentence is spoken meanwhile."""
+        """Read the next event. If it is slow to come, speak a finished sentence meanwhile."""
         begun = asyncio.Event()
         reading = asyncio.create_task(read_event(self.reader, self.workshop.limits.body, begun.set))
         reading.add_done_callback(lambda _: begun.set())
         wait = None
         if self.streaming and not self.ssml:
-            wait = wait_before_speaking(self.held, self.voice.frontend)
+            wait = wait_before_speaking(self.unspoken, self.voice.frontend)
         self._allow(_IDLE_TIMEOUTS)
         try:
             try:
                 async with asyncio.timeout(wait):
                     await begun.wait()
             except TimeoutError:
-                await self._speak_held()
+                await self._speak_the_rest()
                 await begun.wait()
             self._allow(1)
             return await reading
@@ -196,7 +196,7 @@ class Connection:
             try:
                 while True:
                     event = await self._next()
-                    self.known = True
+                    self.has_asked = True
                     await self._handle(event)
             except SonorantError as error:
                 log_refusal("Wyoming", error)

@@ -32,7 +32,7 @@ class _Bounded:
 
 
 async def read_event(reader: asyncio.StreamReader, limit: int, begun: Callable[[], None]) -> Event:
-    """The next event, or `EOFError` if the client has left. `begun` is called at its first byte."""
+    """Read an event, and call `begun` at its first byte. `EOFError` means the client has left."""
     first = await reader.readexactly(1)
     begun()
     try:

@@ -1,4 +1,4 @@
-"""Samples to the bytes of an audio file, as they come."""
+"""Encodes samples as the bytes of an audio file, as they come."""
 
 import io
 import os
@@ -42,7 +42,7 @@ _BLOCK = 1 << 15
 
 
 def format_of(path: StrPath) -> str:
-    """The format that a file's suffix asks for. A device, or a name with no suffix, gets WAV."""
+    """Return the format that a file's suffix asks for: WAV for a device, or with no suffix."""
     suffix = Path(path).suffix.lower().removeprefix(".")
     if suffix in _SUFFIXES:
         return _SUFFIXES[suffix]
@@ -54,6 +54,7 @@ def format_of(path: StrPath) -> str:
 
 
 def pcm(samples: Floats) -> bytes:
+    """Convert samples within ±1 to 16-bit little-endian bytes."""
     return np.rint(samples * 32767).astype("<i2").tobytes()
 
 
@@ -86,7 +87,7 @@ class _Outlet(io.RawIOBase):
     """A file whose bytes are taken away as it grows. Later changes to them go to `patches`."""
 
     def __init__(self) -> None:
-        self.held, self.taken, self.position = bytearray(), 0, 0
+        self.pending, self.taken, self.position = bytearray(), 0, 0
         self.patches: list[tuple[int, bytes]] = []
 
     def write(self, data: Any) -> int:
@@ -95,25 +96,25 @@ class _Outlet(io.RawIOBase):
             self.patches.append((self.position, bytes(data[:gone])))
         if gone < len(data):
             start = self.position + gone - self.taken
-            self.held[start : start + len(data) - gone] = data[gone:]
+            self.pending[start : start + len(data) - gone] = data[gone:]
         self.position += len(data)
         return len(data)
 
     def seek(self, offset: int, whence: int = 0) -> int:
-        self.position = offset + (0, self.position, self.taken + len(self.held))[whence]
+        self.position = offset + (0, self.position, self.taken + len(self.pending))[whence]
         return self.position
 
     def readinto(self, buffer: Any) -> int:
         return 0
 
     def take(self) -> bytes:
-        data, self.held = bytes(self.held), bytearray()
+        data, self.pending = bytes(self.pending), bytearray()
         self.taken += len(data)
         return data
 
 
 class Encoder:
-    """Mono audio at the rate `source`, to `format` at `rate` or else the nearest that it allows.
+    """Encodes mono audio at the rate `source` as `format`, at `rate` or the nearest allowed.
 
     A header holds the length, which only the end shows. So nothing is given out until there are
     `hold` seconds, and longer speech gets the header of a stream, which `patch` can correct.

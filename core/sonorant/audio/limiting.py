@@ -1,4 +1,4 @@
-"""Making speech louder without clipping it."""
+"""Makes speech louder without clipping it."""
 
 import warnings
 
@@ -16,7 +16,7 @@ _TOLERANCE_DB = 1.0
 
 
 def _limited(samples: Floats, reach: int) -> Floats:
-    """With a smooth dip in the gain around each peak that would pass the ceiling.
+    """Dip the gain smoothly around each peak that would pass the ceiling.
 
     The gain is the least that is allowed within `reach`, averaged over `reach`. So it is never more
     than a sample allows.
@@ -28,7 +28,7 @@ def _limited(samples: Floats, reach: int) -> Floats:
 
 
 def amplified(samples: Floats, gains: Floats, rate: int) -> Floats:
-    """`samples` times `gains`, both `(samples,)`, within full scale.
+    """Multiply `samples` by `gains`, both `(samples,)`, and keep them within full scale.
 
     Where a gain is over 1 and peaks must be limited, the rest is driven harder to make up the
     power. A warning says so if that cannot be done.

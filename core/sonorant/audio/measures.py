@@ -1,4 +1,4 @@
-"""What a recording's samples say about it: its noise level, its bandwidth and its syllables."""
+"""Measures a recording's noise level, bandwidth and syllables."""
 
 import numpy as np
 
@@ -24,7 +24,7 @@ _STEP_SECONDS = 0.01
 
 
 def _spectra(samples: Floats, size: int, step: int) -> Floats:
-    """Power `(frames, size // 2 + 1)`. Each row sums to its frame's mean square."""
+    """Return power spectra `(frames, size // 2 + 1)`. Each sums to its frame's mean square."""
     samples = np.pad(samples - np.mean(samples), (0, max(size - len(samples), 0)))
     frames = np.lib.stride_tricks.sliding_window_view(samples, size)[::step]
     # The side lobes of this window are too low to be taken for sound in an empty band.
@@ -37,7 +37,7 @@ def _decibels(power: Floats) -> Floats:
 
 
 def levels(samples: Floats, rate: int) -> tuple[float, float]:
-    """The levels of the noise and of the speech, in dB of mean square under full scale.
+    """Measure the levels of the noise and of the speech, in dB of mean square under full scale.
 
     The noise is the quietest 0.1 s, and the speech is the mean of all that is within 15 dB of its
     loud parts. Rumble under 80 Hz and digital silence are passed over.
@@ -54,7 +54,7 @@ def levels(samples: Floats, rate: int) -> tuple[float, float]:
 
 
 def _is_mirrored(samples: Floats, rate: int, hertz: float, top: float) -> bool:
-    """Whether the detail of the spectrum from `hertz` to `top` mirrors that below `hertz`.
+    """Tell whether the spectrum's detail from `hertz` to `top` mirrors that below `hertz`.
 
     A poor resampler leaves such an image about half of the old rate. It rises and falls with the
     speech, so no level can tell it from real sound.
@@ -76,7 +76,7 @@ def _is_mirrored(samples: Floats, rate: int, hertz: float, top: float) -> bool:
 
 
 def bandwidth(samples: Floats, rate: int) -> float:
-    """The frequency in Hz at which the speech stops, in steps of 250 Hz.
+    """Find the frequency in Hz at which the speech stops, in steps of 250 Hz.
 
     A band holds speech if its loud moments are 10 dB over its quiet ones, which hiss and dither
     are not, and within 60 dB of the strongest band. The speech stops at the first 1 kHz with none,
@@ -101,7 +101,7 @@ def bandwidth(samples: Floats, rate: int) -> float:
 
 
 def syllables(samples: Floats, rate: int) -> tuple[int, float]:
-    """How many syllables stand out, and the seconds of sound that hold them, without pauses.
+    """Count the syllables that stand out, and the seconds of sound round them, without pauses.
 
     A syllable is a peak of loudness in the vowels' band, with a dip on each side. The count errs
     low: weak syllables, a noisy room's own sounds and the notes of one sung vowel are not counted.

@@ -1,4 +1,4 @@
-"""Playing through the sound device: by PortAudio, or else by the desktop's own player."""
+"""Plays through the sound device: by PortAudio, or else by the desktop's own player."""
 
 import contextlib
 import shutil
@@ -33,7 +33,7 @@ def _open_device() -> Any:
 
 
 def _player(rate: int) -> list[str]:
-    """The first that is installed and can play nothing."""
+    """Return the command of the first player that is installed and can play a silent sample."""
     for template in _PLAYERS:
         command = [word.format(rate) for word in template]
         with contextlib.suppress(subprocess.SubprocessError):

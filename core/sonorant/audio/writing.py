@@ -1,4 +1,4 @@
-"""Writing audio as it is made, to a file or to standard output."""
+"""Writes audio as it is made, to a file or to standard output."""
 
 import contextlib
 import itertools
@@ -12,7 +12,10 @@ from sonorant.base.files import StrPath, atomic_write
 
 
 def write_encoded(chunks: Iterator[Floats], encoder: Encoder, output: StrPath) -> None:
-    """Nothing is opened until the first chunk has come. A file appears only once it is whole."""
+    """Encode chunks to a file, or for `-` to standard output.
+
+    Nothing is opened until the first chunk has come. A file appears only once it is whole.
+    """
     first = next(chunks)
     opened: contextlib.AbstractContextManager[BinaryIO]
     opened = contextlib.nullcontext(sys.stdout.buffer) if output == "-" else atomic_write(output)
@@ -28,7 +31,7 @@ def write_encoded(chunks: Iterator[Floats], encoder: Encoder, output: StrPath) -
 
 
 def _appends(file: BinaryIO) -> bool:
-    """Whether every write goes to the end, as after `>>`."""
+    """Tell whether every write goes to the end, as after `>>`."""
     with contextlib.suppress(ImportError, OSError):
         import fcntl
         import os

@@ -84,8 +84,10 @@ class Registry:
         return sorted(self._tables[table])
 
     def find(self, table: str, name: str) -> Supplied:
-        known = self._tables[table]
-        found = known.get(name) or [s for k in known if k.lower() == name.lower() for s in known[k]]
+        entries = self._tables[table]
+        found = entries.get(name) or [
+            s for k in entries if k.lower() == name.lower() for s in entries[k]
+        ]
         if not found:
             raise unknown_name_error(table, name, self._tables[table])
         if len(found) > 1:
@@ -130,7 +132,7 @@ def _row(component: Any) -> tuple[str, str, Any]:
 
 @functools.cache
 def installed() -> Registry:
-    """The registry of this process."""
+    """Return the registry of this process, which is filled on first use."""
     registry = Registry(importlib.metadata.entry_points(group="sonorant"))
     for failure in registry.failures:
         warnings.warn(failure, SonorantWarning, stacklevel=2)

@@ -1,4 +1,4 @@
-"""Speaking inside an utterance, a block at a time.
+"""Speaks an utterance a block at a time.
 
 Trajectories are generated in overlapping windows, and faded into one another. The first is short,
 so that sound comes at once. The others are about as long as a sentence of a corpus, so a generator
@@ -46,7 +46,7 @@ class _Trajectories:
         self._ready = 0
 
     def _end_of_rise(self, frame: int) -> int:
-        """The frame, or if a rise is under way there, the end of that. A rise is shaped whole."""
+        """Return the frame, or the end of a rise under way there. A rise is shaped whole."""
         contexts, ends = self._take.phones.utterance.contexts, self._pace.lengths.cumsum()
         first = last = int(np.searchsorted(ends, frame))
         while contexts[first].rise and contexts[last + 1 : last + 2]:
@@ -56,7 +56,7 @@ class _Trajectories:
         return int(ends[last]) if contexts[first].rise else frame
 
     def _window(self, start: int, stop: int) -> Features:
-        """The heard frames from `start` to `stop`, generated with some more on each side."""
+        """Generate the heard frames from `start` to `stop`, with some more on each side."""
         voice, total = self._take.voice, len(self._speech)
         layout, heard = voice.model.layout, self._heard[start:stop]
         last = min(int(heard[-1]) + 1 + voice.generator.reach, total)
@@ -86,14 +86,14 @@ class _Trajectories:
         fade = _FADE_FRAMES if start else 0
         shares = np.arange(fade, 0, -1)[:, None] / (fade + 1)
         for name, track in steps.shape(so_far, self._semitones).features.items():
-            own = self._shaped[name][start:stop]
-            step = np.nan_to_num(own[:fade] - track[start : start + fade])
-            own[:] = track[start:]
-            own[:fade] += shares * step
+            shaped = self._shaped[name][start:stop]
+            step = np.nan_to_num(shaped[:fade] - track[start : start + fade])
+            shaped[:] = track[start:]
+            shaped[:fade] += shares * step
         self._ready = stop if stop == total else stop - _FADE_FRAMES
 
     def __call__(self, frames: int) -> Features:
-        """At least the first so many frames, or all. A frame that was given never changes."""
+        """Return at least the first so many frames, or all. A frame once given never changes."""
         if self._ready < min(frames, len(self._heard)):
             self._extend(frames)
         return {name: track[: self._ready] for name, track in self._shaped.items()}
@@ -108,33 +108,35 @@ def _block_ends(total: int, block: int) -> list[int]:
 
 
 def _vocoded(take: Take, pace: Pace, semitones: float, block: int) -> Iterator[Speech]:
-    """From a peak that would clip, the rest of the utterance is turned down."""
+    """Vocode a take in blocks. From a peak that would clip, the rest is turned down."""
     voice, features = take.voice, _Trajectories(take, pace, semitones)
-    layout, total, done, loudest = voice.model.layout, int(pace.lengths.sum()), 0, 1.0
+    layout, total, given, loudest = voice.model.layout, int(pace.lengths.sum()), 0, 1.0
     seed = voice.model.config.settings.seed
     with blaming_plugins(type(voice.vocoder)):
         for samples in voice.vocoder.stream(features, _block_ends(total, block), seed):
             frames, extra = divmod(len(samples), layout.shift)
-            if extra or done + frames > total:
+            if extra or given + frames > total:
                 raise wrong_result(voice.vocoder, "blocks that are not the utterance's frames")
             if (peak := max(steps.peak_of(voice, samples), loudest)) > 1:
                 peaks = np.maximum.accumulate(np.maximum(np.abs(samples), loudest))
                 samples, loudest = samples / peaks, peak
-            own = {name: x[done : done + frames] for name, x in features(done + frames).items()}
-            f0, done = steps.f0_of(voice, own).astype(np.float32), done + frames
+            tracks = {
+                name: x[given : given + frames] for name, x in features(given + frames).items()
+            }
+            f0, given = steps.f0_of(voice, tracks).astype(np.float32), given + frames
             yield Speech(np.asarray(samples, np.float32), layout.rate, f0=f0)
-        if done < total:
-            raise wrong_result(voice.vocoder, f"{done} frames of samples where {total} are needed")
+        if given < total:
+            raise wrong_result(voice.vocoder, f"{given} frames of samples where {total} are needed")
 
 
 def _needs_the_whole(take: Take) -> bool:
-    """SSML's breaks, volume and contours are worked out over the whole utterance."""
+    """Tell whether a take has SSML breaks, volume or contours, which need the whole utterance."""
     styles = take.directed.styles
     return bool(take.directed.breaks) or any(s.gain != 1 or s.stretches for s in styles)
 
 
 def _cut(pieces: Iterable[Speech], block: int, shift: int) -> Iterator[tuple[Floats, Floats]]:
-    """The samples and the F0 of the pieces, in parts of about `block` frames."""
+    """Cut the samples and the F0 of the pieces into parts of about `block` frames."""
     for piece in pieces:
         count = max(round(len(piece.f0) / block), 1)
         edges = np.linspace(0, len(piece.f0), count + 1).astype(int)
@@ -146,7 +148,7 @@ def _cut(pieces: Iterable[Speech], block: int, shift: int) -> Iterator[tuple[Flo
 def in_blocks(
     takes: Iterable[Take], semitones: float, seconds: float
 ) -> collections.abc.Generator[Speech, None, None]:
-    """Takes that have their pace, as speech of about `seconds` at a time.
+    """Speak takes that have their pace, about `seconds` at a time.
 
     Each word, phone and mark is given once, whole, with the block in which it starts.
     """
@@ -167,5 +169,5 @@ def in_blocks(
             yield Speech(np.zeros(0, np.float32), layout.rate, timings)
         for samples, f0 in _cut(spoken, block, layout.shift):
             frame += len(f0)
-            own, timings = timings.parted(layout.seconds(frame) if frame < end else np.inf)
-            yield Speech(samples, layout.rate, own, f0)
+            starting, timings = timings.parted(layout.seconds(frame) if frame < end else np.inf)
+            yield Speech(samples, layout.rate, starting, f0)

@@ -26,7 +26,7 @@ class Draft:
 
     @property
     def utterance(self) -> Utterance:
-        """Its phones and words."""
+        """The utterance's phones and words."""
         return self._take.directed.utterance
 
     @property
@@ -38,7 +38,7 @@ class Draft:
 def checked_features(
     features: Mapping[str, Any], layout: Layout, frames: int | None = None
 ) -> dict[str, Floats]:
-    """A caller's features as arrays, or an error that names the stream which cannot be vocoded."""
+    """Return a caller's features as arrays, or raise and name the stream that is wrong."""
     layout.check_names(features)
     arrays = {}
     for stream in layout.streams:
@@ -59,7 +59,7 @@ def checked_features(
 
 
 def take_of(draft: Draft, voice: Components) -> Take:
-    """The draft's take with its features as they now are. `voice` speaks it, or SSML's choice."""
+    """Return the draft's take with its present features, for `voice` or else SSML's choice."""
     take = draft._take._replace(voice=draft._take.directed.voice or voice)
     layout = take.voice.model.layout
     if take.pace is None:

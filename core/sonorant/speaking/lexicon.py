@@ -26,7 +26,7 @@ def _letters_a_phone(phones: str) -> float:
 
 
 def parse_lexicon(text: str) -> dict[str, list[str]]:
-    """Rows of a word and its phones. A word that comes again, or as `word(2)`, has variants."""
+    """Parse rows of a word and its phones. A word that recurs, or as `word(2)`, has variants."""
     from sonorant.base.tables import parse_table
 
     table = parse_table(unicodedata.normalize("NFC", text), comments=("# ", "##", ";;;", "//"))
@@ -60,7 +60,7 @@ def parse_lexicon(text: str) -> dict[str, list[str]]:
 
 
 def with_lexicon(model: Model) -> Model:
-    """The entries of the file that the config names, over those that the voice has."""
+    """Lay the entries of the file that the config names over those that the voice has."""
     if not (path := model.config.settings.lexicon):
         return model
     frontend = select("frontend", model.config.choices["frontend"], model.packages).cls
@@ -73,7 +73,7 @@ def with_lexicon(model: Model) -> Model:
 
 
 def with_overrides(model: Model, overrides: Overrides) -> Model:
-    """With the overrides set, and any lexicon that they name read. A stored name is never read."""
+    """Set the overrides, and read any lexicon that they name. A stored name is never read."""
     config = model.config.updated({"lexicon": ""}).overridden(overrides)
     return with_lexicon(attrs.evolve(model, config=config))
 

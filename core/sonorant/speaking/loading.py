@@ -25,7 +25,7 @@ def load(voice: StrPath | None = None, overrides: Overrides = ()) -> Voice:
 
 
 def as_voice(voice: Voice | StrPath | None, overrides: Overrides = ()) -> Voice:
-    """A voice that is open already, or one to open."""
+    """Open a voice unless it is open already, and apply the overrides."""
     if isinstance(voice, Voice):
         return voice.configured(overrides) if overrides else voice
     return load(voice, overrides)
@@ -47,7 +47,7 @@ def bundled_voices(overrides: Overrides = ()) -> dict[str, Voice]:
 
 
 def load_frontend(voice: Voice | StrPath | None = None, overrides: Overrides = ()) -> Frontend:
-    """A voice's front end alone, so `overrides` may name one that it was not trained with."""
+    """Open a voice's front end alone. `overrides` may name one that it was not trained with."""
     model = with_overrides(
         voice.model if isinstance(voice, Voice) else read_any(locate(voice)), overrides
     )

@@ -1,4 +1,4 @@
-"""How long each state lasts: by speed, by a total length, or by the times in a label file.
+"""Sets how long each state lasts: by speed, by a total length, or by a label file's times.
 
 Short states blur: the dynamic features hold a trajectory to its usual slopes, so it misses its
 targets. Fast speech is therefore generated at the normal speed, and frames are dropped, most of
@@ -27,7 +27,7 @@ _LEAST_OF_A_PAUSE = 0.3
 
 
 def _shares(total: int, weights: Ints | Floats) -> Ints:
-    """Whole numbers in proportion to `weights` that sum to `total`."""
+    """Split `total` into whole numbers in proportion to `weights`."""
     return np.diff(np.rint(np.cumsum(weights) * (total / weights.sum())), prepend=0).astype(int)
 
 
@@ -52,7 +52,7 @@ class Pace:
         return cls(durations, np.concatenate([part.lengths for part in parts]))
 
     def heard(self) -> Ints | slice:
-        """Which of the generated frames are kept."""
+        """Return the indices of the generated frames that are kept."""
         generated = self.durations.sum(axis=1)
         if np.array_equal(generated, self.lengths):
             return slice(None)
@@ -69,7 +69,7 @@ class Pacer:
     hurry: str = "frames"
 
     def _checked(self, phones: Phones, **request: Any) -> Ints:
-        """The duration model's answer, held to its interface."""
+        """Ask the duration model, and check its answer against its interface."""
         with blaming_plugins(type(self.model)):
             durations = self.model.durations(phones, **request)
         check_shape(self.model, "durations", durations, (len(phones), self.layout.states))
@@ -93,7 +93,7 @@ class Pacer:
         return Pace.of(self._checked(phones, frames=max(frames, least)), frames)
 
     def in_frames(self, phones: Phones, frames: int) -> Pace:
-        """The phones last exactly so many frames, however few."""
+        """Make the phones last exactly so many frames, however few."""
         natural = int(self._durations(phones, 1.0).sum())
         return self._in_frames(phones, frames, min(natural, self._comfortable(phones)))
 
@@ -121,14 +121,14 @@ class Pacer:
         return frames
 
     def in_length(self, utterances: list[Phones], seconds: float) -> list[Pace]:
-        """The utterances together last `seconds`, to the frame."""
+        """Make the utterances together last `seconds`, to the frame."""
         self.layout.check_frames(seconds / self.layout.seconds(len(utterances)))
         total = self._check_room(seconds, sum(map(len, utterances)))
         natural = np.array([self._durations(phones, 1.0).sum() for phones in utterances])
         return list(map(self.in_frames, utterances, _shares(total, natural).tolist()))
 
     def as_timed(self, phones: Phones) -> Pace:
-        """Each phone ends when its context says. One with no time shares the next one's span."""
+        """End each phone when its context says. One with no time shares the next one's span."""
         contexts = enumerate(phones.utterance.contexts, 1)
         marks = [(count, c.end) for count, c in contexts if c.end is not None]
         if not marks:

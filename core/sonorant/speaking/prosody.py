@@ -64,12 +64,12 @@ class Mark(NamedTuple):
 
 
 def contour_of(style: Style) -> Stretch | None:
-    """The innermost stretch that has a contour."""
+    """Return the innermost stretch that has a contour."""
     return next((stretch for stretch in reversed(style.stretches) if stretch.targets), None)
 
 
-def held(name: str, value: float, least: float, most: float) -> float:
-    """The value within its limits, with a warning if it was past them."""
+def clamped(name: str, value: float, least: float, most: float) -> float:
+    """Clamp a value to its limits, and warn if it was past them."""
     if not least <= value <= most:
         message = f"SSML's {name} is held to between {least:g} and {most:g} times the usual one"
         warnings.warn(message, SonorantWarning, stacklevel=2)
@@ -91,26 +91,28 @@ class Directed:
     voice: Any = None
 
     def styles_by_phone(self) -> list[Style]:
-        """Each phone's style. A pause has that of the word before it, or else of the first word."""
+        """Give each phone its word's style. A pause has the last word's, or the first's."""
         words = (context.word or 0 for context in self.utterance.contexts)
         return [self.styles[word] for word in itertools.accumulate(words, max)]
 
     def pace(self, pacer: Pacer, phones: Phones, speed: float | None) -> Pace:
-        """The durations at each word's rate, times `speed`."""
+        """Find the durations at each word's rate, times `speed`."""
         speeds = [style.speed for style in self.styles_by_phone()] if self.styles else []
         if set(speeds) <= {1.0}:
             return pacer.at_speed(phones, speed) if speed else pacer.as_timed(phones)
         paces, first = [], 0
-        for own, run in itertools.groupby(speeds):
+        for word_speed, run in itertools.groupby(speeds):
             last = first + len(list(run))
-            product = held("rate", own * (speed or 1.0), SLOWEST, FASTEST)
+            product = clamped("rate", word_speed * (speed or 1.0), SLOWEST, FASTEST)
             paces.append(pacer.at_speed(phones[first:last], product))
             first = last
         return Pace.joined(paces)
 
     def with_breaks(self, pace: Pace, layout: Layout) -> tuple[Pace, Ints]:
-        """The pace with each break as long as it asks, and the frames of silence `(phones,)`
-        that it takes. They go in the middle of a pause, and otherwise before the phone.
+        """Make each break as long as it asks.
+
+        Return the new pace, and the frames of silence `(phones,)` to add. They go in the middle of
+        a pause, and otherwise before the phone.
         """
         contexts, silence = self.utterance.contexts, np.zeros_like(pace.lengths)
         if not self.breaks:
@@ -128,7 +130,7 @@ class Directed:
         return Pace(pace.durations, lengths), silence
 
     def pitch_shifts(self, lengths: Ints, log_f0: Floats, places: Floats | None = None) -> Floats:
-        """`(frames,)` to add to `log_f0` `(frames, 1)`.
+        """Return the shifts `(frames,)` that the styles add to `log_f0` `(frames, 1)`.
 
         The usual pitch is its mean, and the usual range holds nine tenths of its voiced frames.
         `places` `(frames,)` is how far each frame is through its word's contour, from 0 to 1.
@@ -140,23 +142,25 @@ class Directed:
         usual, span = np.exp(mean), max(np.ptp(np.exp(np.nanpercentile(track, [5, 95]))), 1)
 
         def level(pitch: Amount) -> float:
-            return math.log(held("pitch", pitch.factor(usual), 1 / _WIDEST_RATIO, _WIDEST_RATIO))
+            return math.log(clamped("pitch", pitch.factor(usual), 1 / _WIDEST_RATIO, _WIDEST_RATIO))
 
-        ranges = [held("range", style.range.factor(span), 0, _WIDEST_RANGE) for style in styles]
+        ranges = [clamped("range", style.range.factor(span), 0, _WIDEST_RANGE) for style in styles]
         moves = np.nan_to_num(track - mean)
         shifts = np.repeat([level(style.pitch) for style in styles], lengths)
         shifts += (np.repeat(ranges, lengths) - 1) * moves
         contours = list(map(contour_of, styles))
         for contour in filter(None, dict.fromkeys(contours) if places is not None else ()):
-            own = np.repeat([other is contour for other in contours], lengths)
+            following = np.repeat([other is contour for other in contours], lengths)
             shares, levels = zip(
                 *((at, level(pitch)) for at, pitch in contour.targets), strict=True
             )
-            shifts[own] = np.interp(np.asarray(places)[own], shares, levels) - moves[own]
+            shifts[following] = (
+                np.interp(np.asarray(places)[following], shares, levels) - moves[following]
+            )
         return shifts
 
     def gains(self, lengths: Ints, samples: int) -> Floats | None:
-        """`(samples,)`, or None if all are 1. Each moves to the next over a frame."""
+        """Return the gains `(samples,)`, or None if all are 1. A change takes one frame."""
         if all(style.gain == 1 for style in self.styles):
             return None
         gains = np.repeat([style.gain for style in self.styles_by_phone()], lengths)
@@ -164,7 +168,7 @@ class Directed:
         return np.interp(frames, np.arange(len(gains)), gains)
 
     def with_silence(self, values: Floats, lengths: Ints, silence: Ints) -> Floats:
-        """A track, of samples or of F0, with zeros put in for the frames of `silence`."""
+        """Put zeros into a track, of samples or of F0, for the frames of `silence`."""
         if not silence.any():
             return values
         each = len(values) // lengths.sum()
@@ -173,7 +177,7 @@ class Directed:
         return np.insert(values, (places * each).repeat(silence * each), 0)
 
     def timed_marks(self, words: Sequence[Span], start: float, end: float) -> tuple[Span, ...]:
-        """Each mark at its time, given those of the words and of the whole utterance."""
+        """Give each mark its time, from those of the words and of the whole utterance."""
         ends, starts = [start, *(w.end for w in words)], [*(w.start for w in words), end]
         times = (
             (ends if mark.early else starts)[min(mark.word, len(words))] for mark in self.marks

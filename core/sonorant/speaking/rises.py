@@ -25,7 +25,7 @@ _FREE_SHARE = 0.4
 
 
 def with_rises(log_f0: Floats, contexts: Sequence[Context], lengths: Ints) -> Floats:
-    """`log_f0` `(frames, 1)`, for phones of `lengths` frames, as each run of `rise` asks."""
+    """Apply each run of `rise` to `log_f0` `(frames, 1)`, for phones of `lengths` frames."""
     if not any(context.rise for context in contexts) or np.isnan(log_f0).all():
         return log_f0
     # NumPy's own median imports `numpy.ma`, which takes longer than speaking a sentence.

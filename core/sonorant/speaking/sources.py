@@ -15,7 +15,7 @@ from sonorant.plugging.registry import installed
 
 
 def locate(source: StrPath | None) -> Path:
-    """The file of a voice. A file in the current folder wins over a bundled voice's name."""
+    """Find a voice's file. A file in the current folder wins over a bundled voice's name."""
     registry = installed()
     if source is None:
         return registry.voice(DEFAULT)
@@ -35,7 +35,7 @@ def call_format(suffix: str, target: str, *arguments: object) -> Any:
 
 
 def read_any(path: Path) -> Model:
-    """The model in a voice file of any installed format."""
+    """Read the model in a voice file of any installed format."""
     with prefix_errors(path), path.open("rb") as file:
         head = file.read(64)
     formats = installed().formats()

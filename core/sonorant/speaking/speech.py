@@ -32,8 +32,9 @@ class Span:
 
 @attrs.frozen
 class Timings:
-    """Phones cover the audio with no gap. Words leave out the pauses. Marks are SSML's.
+    """Start and end times of words, phones and marks.
 
+    Phones cover the audio with no gap. Words leave out the pauses. Marks are SSML's.
     A song also has `notes`, named as in `C#4`, and `syllables`. Its phones leave out the rests.
     """
 
@@ -48,7 +49,7 @@ class Timings:
     def of(
         cls, spoken: Sequence[tuple[Utterance, Ints]], layout: Layout, frame: int = 0
     ) -> "Timings":
-        """For utterances that follow one another from `frame`, each with frames `(phones,)`."""
+        """Time utterances that follow one another from `frame`, each with frames `(phones,)`."""
         words, phones, labels = [], [], []
         for utterance, lengths in spoken:
             extents: dict[int, list[float]] = {}
@@ -72,11 +73,12 @@ class Timings:
 
     @classmethod
     def joined(cls, parts: Sequence["Timings"]) -> "Timings":
+        """Join the timings of chunks that follow one another."""
         tiers = (attrs.astuple(part, recurse=False) for part in parts)
         return cls(*(tuple(itertools.chain(*tier)) for tier in zip(*tiers, strict=True)))
 
     def parted(self, seconds: float) -> tuple["Timings", "Timings"]:
-        """The spans that start before this time, and the others."""
+        """Split into the spans that start before this time, and the others."""
         tiers = attrs.astuple(self, recurse=False)
         cuts = [(t, bisect.bisect_left(t, seconds, key=lambda span: span.start)) for t in tiers]
         return Timings(*(t[:cut] for t, cut in cuts)), Timings(*(t[cut:] for t, cut in cuts))
@@ -103,8 +105,9 @@ class Timings:
 
 @attrs.frozen(eq=False)
 class Speech:
-    """`samples` is `(samples,)` of float32 within ±1, at `rate` samples a second.
+    """Synthesized audio, with its timings and its pitch.
 
+    `samples` is `(samples,)` of float32 within ±1, at `rate` samples a second.
     `f0` is in Hz, and 0 where unvoiced. Its frames divide the samples evenly.
     """
 
@@ -118,11 +121,11 @@ class Speech:
         return len(self.samples) / self.rate
 
     def pcm(self) -> bytes:
-        """16-bit little-endian samples."""
+        """Return the samples as 16-bit little-endian bytes."""
         return pcm(self.samples)
 
     def encode(self, format: str = "wav", rate: int | None = None) -> bytes:
-        """A file in one of wav, flac, ogg, opus, mp3, aac, raw, ulaw and alaw.
+        """Return the bytes of a file in wav, flac, ogg, opus, mp3, aac, raw, ulaw or alaw.
 
         It is at `rate` if that is given. AAC needs the extra `media`.
         """

@@ -39,7 +39,7 @@ def _take(voice: Components, directed: Directed) -> Take:
 
 
 def read(voice: Components, pieces: Iterable[str], ssml: bool = False) -> Iterator[Take]:
-    """A take for each utterance of a text that comes in pieces, lazily."""
+    """Read a text that comes in pieces, lazily, and yield a take for each utterance."""
     frontend = voice.frontend
     with blaming_plugins(type(frontend)):
         if ssml:
@@ -53,7 +53,7 @@ def read(voice: Components, pieces: Iterable[str], ssml: bool = False) -> Iterat
 
 
 def read_labels(voice: Components, labels: str) -> Take:
-    """The take for the content of an HTS label file."""
+    """Read the content of an HTS label file as a take."""
     with blaming_plugins(type(voice.frontend)):
         return _take(voice, Directed(voice.frontend.labels(labels)))
 
@@ -63,9 +63,9 @@ def _pacer(take: Take) -> Pacer:
     return Pacer(take.voice.duration, model.layout, model.config.settings.hurry)
 
 
-def _with_pace(take: Take, own: Pace) -> Take:
-    own, silence = take.directed.with_breaks(own, take.voice.model.layout)
-    return take._replace(pace=own, silence=silence)
+def _with_pace(take: Take, paced: Pace) -> Take:
+    paced, silence = take.directed.with_breaks(paced, take.voice.model.layout)
+    return take._replace(pace=paced, silence=silence)
 
 
 def _at_speed(take: Take, speed: float | None) -> Take:
@@ -115,7 +115,7 @@ def shape(take: Take, semitones: float = 0.0) -> Take:
 
 
 def synthesize(voice: Components, features: Features) -> Floats:
-    """The vocoder's samples `(frames · shift,)`."""
+    """Run the vocoder, and check that it gives samples `(frames · shift,)`."""
     with blaming_plugins(type(voice.vocoder)):
         samples = voice.vocoder.synthesize(features, voice.model.config.settings.seed)
     frames = len(next(iter(features.values())))
@@ -124,7 +124,7 @@ def synthesize(voice: Components, features: Features) -> Floats:
 
 
 def peak_of(voice: Components, samples: Floats) -> float:
-    """The largest magnitude among the vocoder's samples, which must be finite."""
+    """Return the largest magnitude among the vocoder's samples, or raise if it is not finite."""
     peak = max(float(samples.max(initial=0)), -float(samples.min(initial=0)))
     if not math.isfinite(peak):
         raise SonorantError(f"the voice's parameters make {describe(type(voice.vocoder))} unstable")
@@ -132,7 +132,7 @@ def peak_of(voice: Components, samples: Floats) -> float:
 
 
 def within_full_scale(voice: Components, samples: Floats) -> Floats:
-    """An utterance that would clip is turned down as a whole, which distorts nothing."""
+    """Scale the samples down if their peak is over 1."""
     peak = peak_of(voice, samples)
     return samples / peak if peak > 1 else samples
 
@@ -150,14 +150,14 @@ def vocode(take: Take) -> Take:
 
 
 def f0_of(voice: Components, features: Features) -> Floats:
-    """Hz `(frames,)`. It is 0 where unvoiced, and throughout if the voice has no log F0."""
+    """Return F0 in Hz `(frames,)`: 0 where unvoiced, and throughout if the voice has no log F0."""
     if stream := voice.model.layout.find(LOG_F0):
         return np.nan_to_num(np.exp(np.minimum(features[stream.name][:, 0], 20)))
     return np.zeros(len(next(iter(features.values()))))
 
 
 def timed(take: Take, frame: int) -> tuple[Timings, int]:
-    """The timings of a take that starts at `frame`, and the frame at which it ends."""
+    """Return the timings of a take that starts at `frame`, and the frame at which it ends."""
     directed, layout = take.directed, take.voice.model.layout
     if take.pace:
         spoken = [(directed.utterance, take.pace.lengths + take.silence)]
@@ -171,7 +171,7 @@ def timed(take: Take, frame: int) -> tuple[Timings, int]:
 
 
 def finish(takes: Iterable[Take], frame: int = 0) -> collections.abc.Generator[Speech, None, None]:
-    """Each take as speech, with its breaks put in. The first starts at `frame`."""
+    """Turn each take into speech, with its breaks put in. The first starts at `frame`."""
     for take in takes:
         directed, layout = take.directed, take.voice.model.layout
         if not (take.pace or directed.breaks or directed.marks):

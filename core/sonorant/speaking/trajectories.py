@@ -1,4 +1,4 @@
-"""From phones and their durations to a trajectory for each stream."""
+"""Generates a trajectory for each stream, from phones and their durations."""
 
 from collections.abc import Mapping
 
@@ -46,7 +46,7 @@ def _trajectory(
 def trajectories(
     acoustic: AcousticModel, generator: Generator, phones: Phones, durations: Ints
 ) -> dict[str, Floats]:
-    """`(frames, dims)` by stream name, with NaN in unvoiced frames."""
+    """Generate each stream's trajectory `(frames, dims)`, with NaN in unvoiced frames."""
     with blaming_plugins(type(acoustic)):
         gaussians = acoustic.gaussians(phones, durations)
     return generated(acoustic, generator, gaussians, phones, phones.utterance.speech(durations))
@@ -59,7 +59,7 @@ def generated(
     phones: Phones,
     speech: Bools,
 ) -> dict[str, Floats]:
-    """As `trajectories`, from the Gaussians of the frames `speech` `(frames,)`."""
+    """Generate the trajectories of given Gaussians. `speech` `(frames,)` is false in pauses."""
     _check(acoustic, gaussians, len(speech))
     features = {}
     for stream in acoustic.model.layout.streams:

@@ -2,7 +2,9 @@ import base64
 import http.client
 import io
 import json
+import os
 import subprocess
+import sys
 
 import av
 import numpy as np
@@ -232,3 +234,9 @@ def test_a_port_in_use_is_named(server):
     command = [*SONORANT, "serve", "slt", f"--port={server.http}"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert (done.returncode, f"port {server.http}" in done.stderr) == (1, True)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+def test_a_voice_is_served_though_its_file_name_is_not_utf8(voice, tmp_path):
+    voice.save(path := tmp_path / os.fsdecode(b"Zo\xeb.voice"))
+    assert list(Catalogue([path]).voices) == ["Zo\ufffd"]

@@ -26,7 +26,7 @@ def _ticks(low: float, high: float) -> Floats:
 
 
 def line_plot(lines: Sequence[tuple[str, Floats, Floats]], x_title: str, y_title: str) -> str:
-    """Each line is its CSS class, and x and y `(points,)`."""
+    """Draw lines as SVG. Each line is its CSS class, and x and y `(points,)`."""
     xs, ys = np.concatenate([x for _, x, _ in lines]), np.concatenate([y for _, _, y in lines])
     x0, x1, y0, y1 = xs.min(), xs.max(), ys.min(), ys.max()
 
@@ -55,7 +55,7 @@ def line_plot(lines: Sequence[tuple[str, Floats, Floats]], x_title: str, y_title
 
 
 def spectrogram(speech: Speech) -> str:
-    """A data URI. Every picture has the same scales: 0 to 8 kHz, 5 ms a column, and 70 dB."""
+    """Draw a spectrogram as a data URI, always at 0 to 8 kHz, 5 ms a column, and 70 dB."""
     window = np.hanning(round(0.02 * speech.rate))
     padded = np.pad(np.diff(speech.samples), len(window) // 2 + 1)
     frames = np.lib.stride_tricks.sliding_window_view(padded, len(window))[:: speech.rate // 200]

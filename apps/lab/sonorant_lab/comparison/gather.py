@@ -37,7 +37,7 @@ Corpora = StrPath | Sequence[StrPath]
 
 
 def _parse(system: Voice | StrPath) -> tuple[Voice | str, list[str], bool]:
-    """The voice or config, its overrides, and whether it is a config."""
+    """Split a system into its voice or config, its overrides, and whether it is a config."""
     if isinstance(system, Voice):
         return system, [], False
     source, *overrides = [str(system)] if Path(system).is_file() else _SETTING.split(str(system))
@@ -50,7 +50,7 @@ def _parse(system: Voice | StrPath) -> tuple[Voice | str, list[str], bool]:
 
 
 def _open(system: Voice | StrPath, base: Voice | StrPath | None, trains: bool) -> Voice | None:
-    """The voice, or None for a config that is sound and must be trained."""
+    """Open a system's voice, or return None for a config that is sound and must be trained."""
     source, overrides, is_config = _parse(system)
     if not is_config or isinstance(source, Voice):
         return as_voice(source, overrides)
@@ -90,7 +90,7 @@ def _gather(
 
 
 def _scored(system: System, voice: Voice, sentences: Sequence[str], language: str | None) -> System:
-    """The system with the scores of the sentences on the page among its measures."""
+    """Add the scores of the sentences on the page to the system's measures."""
     found = scores.score(voice, sentences, language=language)
     more = {key: found[key] for key in ("wer_pct", "cer_pct", *scores.PREDICTED)}
     return attrs.evolve(system, measures=system.measures | more)
@@ -130,16 +130,18 @@ def compare(
     if score:
         hub.check_extra()
     check_writable(output)
-    recordings = read_corpus(corpus).recordings
+    recordings = read_corpus(corpus, encoding="utf-8").recordings
     sentences = sentences or [recording.text for recording in recordings[:_DEFAULT_SENTENCES]]
     opened = {name: _open(system, voice, bool(train_on)) for name, system in systems.items()}
     gathered = []
-    for name, own in opened.items():
+    for name, system_voice in opened.items():
         with prefix_errors(name):
-            if own is None:
+            if system_voice is None:
                 source, overrides, _ = _parse(systems[name])
-                own = train(train_on, config=str(source), overrides=overrides, jobs=jobs, work=work)
-            system = _gather(name, own, corpus, sentences, jobs, work)
-            gathered.append(_scored(system, own, sentences, language) if score else system)
+                system_voice = train(
+                    train_on, config=str(source), overrides=overrides, jobs=jobs, work=work
+                )
+            system = _gather(name, system_voice, corpus, sentences, jobs, work)
+            gathered.append(_scored(system, system_voice, sentences, language) if score else system)
     write_bytes(output, render(gathered, sentences).encode(errors="replace"))
     return {system.name: system.measures for system in gathered}

@@ -17,7 +17,10 @@ from sonorant_lab.comparison.figures import line_plot, spectrogram
 
 @attrs.frozen(eq=False)
 class System:
-    """`gv` `(dims − 1,)` and `tracks` `(frames,)` are each a pair: generated, then natural."""
+    """What the page shows of one voice.
+
+    `gv` `(dims − 1,)` and `tracks` `(frames,)` are each a pair: generated, then natural.
+    """
 
     name: str
     speech: Sequence[Speech]

@@ -38,7 +38,7 @@ def _file_clip(path: Path, text: str | None) -> Clip:
 
 
 def _speak(voice: Voice, sentence: str) -> tuple[Floats, int]:
-    """In 16 bits, so that a voice scores just as the files that it writes do."""
+    """Speak a sentence in 16 bits, so that a voice scores just as the files that it writes do."""
     pieces, seconds = [], 0.0
     for speech in voice.stream(sentence):
         pieces.append(speech.pcm())
@@ -62,16 +62,16 @@ def _files(source: Path) -> list[Path]:
 
 
 def sound_clips(source: Path) -> list[Clip]:
-    """An audio file or those of a folder, with no text."""
+    """List an audio file, or those of a folder, with no text."""
     return [_file_clip(path, None) for path in _files(source)]
 
 
 def corpus_clips(source: Path) -> list[Clip]:
-    """A corpus's recordings with their transcripts. Any other audio comes with no text."""
+    """List a corpus's recordings with their transcripts. Any other audio comes with no text."""
     if not source.is_dir():
         return sound_clips(source)
     try:
-        corpus = read_corpus(source)
+        corpus = read_corpus(source, encoding="utf-8")
     except SonorantError as error:
         clips = sound_clips(source)
         if any(path.suffix.lower() in _TRANSCRIPT_SUFFIXES for path in source.rglob("*")):
@@ -88,7 +88,7 @@ def corpus_clips(source: Path) -> list[Clip]:
 
 
 def _name_and_text(line: str) -> tuple[str, str]:
-    """The stem of the file that a line may name, and the text after it."""
+    """Split a line into the stem of the file that it may name, and the text after that."""
     cells = re.split(r"[|\t]", line)
     if len(cells) == 1:
         cells = re.split(r"[\s,;]+", line.lstrip("( "), maxsplit=1)
@@ -100,7 +100,7 @@ def _name_and_text(line: str) -> tuple[str, str]:
 
 
 def _listed_texts(files: Sequence[Path], lines: Sequence[str]) -> list[str] | None:
-    """Each file's text if the lines name the files, as a corpus's listing does."""
+    """Return each file's text if the lines name the files, as a corpus's listing does."""
     texts = dict(map(_name_and_text, lines))
     unlisted = [path for path in files if not texts.get(path.stem)]
     if 2 * len(unlisted) > len(files):
@@ -113,14 +113,14 @@ def _listed_texts(files: Sequence[Path], lines: Sequence[str]) -> list[str] | No
 
 
 def _count_up(files: Sequence[Path]) -> bool:
-    """Whether the names are numbered from 0 or 1 with no gap, as `say --each-line` writes them."""
+    """Tell whether the names count from 0 or 1 with no gap, as `say --each-line` writes them."""
     found = (re.fullmatch(r"\D*([0-9]+)", path.stem) for path in files)
     numbers = [int(match[1]) if match else -1 for match in found]
     return numbers[0] in (0, 1) and numbers == list(range(numbers[0], numbers[0] + len(files)))
 
 
 def paired_clips(source: Path, lines: Sequence[str], first: int | None) -> list[Clip]:
-    """Audio files with their lines: by name if the lines give names, or else in name order.
+    """Pair audio files with lines: by name if the lines give names, or else in name order.
 
     A missing file would put every later one against the wrong line. So the counts may differ only
     if the files' own numbers show that none is missing.

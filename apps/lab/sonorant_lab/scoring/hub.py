@@ -35,7 +35,7 @@ class Published:
     files: tuple[str, ...]
 
     def fetch(self) -> Path:
-        """The folder of its files. Once they are in the Hub's cache, this uses no network."""
+        """Return the folder of the model's files, and download them if they are not cached."""
         import huggingface_hub as hub
 
         name, revision = self.name, self.revision

@@ -17,13 +17,13 @@ _WHISPER_SPELLINGS = {"cmn": "zh", "fil": "tl", "jv": "jw", "nb": "no"}
 
 
 def _code(tag: str) -> str:
-    """The language of a tag such as `nl-BE`, as Whisper spells it."""
+    """Return the language of a tag such as `nl-BE`, as Whisper spells it."""
     code = primary_tag(tag)
     return _WHISPER_SPELLINGS.get(code, code)
 
 
 def whisper_code(tag: str | None) -> str | None:
-    """Whisper's code for a user's tag, or an error if it does not know the language."""
+    """Return Whisper's code for a user's tag, or raise if it does not know the language."""
     if tag is None or _code(tag) in WHISPER_LANGUAGES:
         return tag and _code(tag)
     error = unknown_name_error("language", tag, WHISPER_LANGUAGES)
@@ -35,6 +35,6 @@ def speaks_english(voice: Voice) -> bool:
 
 
 def whisper_code_of(voice: Voice) -> str | None:
-    """Whisper's code for a voice's language, or None if it has none."""
+    """Return Whisper's code for a voice's language, or None if it has none."""
     code = _code(voice.frontend.language)
     return code if code in WHISPER_LANGUAGES else None

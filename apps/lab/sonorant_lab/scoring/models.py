@@ -23,13 +23,13 @@ _MOST_TOKENS = 440
 
 
 def at_model_rate(samples: Floats, rate: int) -> Floats:
-    """`(samples,)` of float32 at `RATE`."""
+    """Resample `(samples,)` to float32 at `RATE`."""
     return soxr.resample(samples.astype(np.float32), rate, RATE)
 
 
 @contextlib.contextmanager
 def _quietly() -> Iterator[None]:
-    """Without gradients, and without the libraries' notes to their own programmers."""
+    """Turn off gradients, and the libraries' notes to their own programmers."""
     try:
         import torch
         from transformers.utils import logging
@@ -114,7 +114,7 @@ def fetch(language: str | None, recognise: bool) -> None:
 
 
 def transcribe(samples: Floats, language: str | None, expected: str) -> str:
-    """The words in `(samples,)` at `RATE`, by greedy decoding.
+    """Recognise the words in `(samples,)` at `RATE`, by greedy decoding.
 
     With a `language` this is Whisper, and else the English wav2vec 2.0. Only the length of
     `expected` is used.
@@ -134,7 +134,7 @@ def transcribe(samples: Floats, language: str | None, expected: str) -> str:
 
 
 def predict_quality(samples: Floats) -> dict[str, float]:
-    """Distill-MOS, and Audiobox Aesthetics' PQ and CE, of `(samples,)` at `RATE`."""
+    """Predict Distill-MOS, and Audiobox Aesthetics' PQ and CE, for `(samples,)` at `RATE`."""
     with _quietly():
         import torch
 

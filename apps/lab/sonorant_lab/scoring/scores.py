@@ -45,7 +45,7 @@ def _warn(message: str) -> None:
 
 
 def _audio_source(source: Voice | StrPath | None) -> Path | None:
-    """The folder or audio file that `source` names, or None for a voice."""
+    """Return the folder or audio file that `source` names, or None for a voice."""
     if source is None or isinstance(source, Voice):
         return None
     bundled = installed_names("voice")
@@ -68,7 +68,7 @@ def _without_text(clips: Sequence[Clip]) -> list[Clip]:
 def _spoken_by(
     voice: Voice, lines: Sequence[str] | None, language: str | None, sound_only: bool
 ) -> tuple[list[Clip], str | None]:
-    """A voice's clips, and the language in which Whisper hears them, if it does."""
+    """Return a voice's clips, and the language in which Whisper hears them, if it does."""
     english, tag = speaks_english(voice), voice.frontend.language
     if lines is None and not (language == "en" if language else english):
         raise SonorantError(
@@ -80,8 +80,8 @@ def _spoken_by(
         return _without_text(clips), None
     if language or english:
         return clips, language
-    if own := whisper_code_of(voice):
-        return clips, own
+    if code := whisper_code_of(voice):
+        return clips, code
     _warn(
         f"only the sound is scored, since no recogniser is known for the voice's language, {tag!r}."
         " --language names one"
@@ -104,7 +104,7 @@ def _check_texts(clips: Sequence[Clip], language: str | None) -> None:
 
 
 def _check_audio(clips: Sequence[Clip], language: str | None) -> None:
-    """Bad audio is refused and not left out, since leaving it out would flatter the rest."""
+    """Refuse any clip that cannot be scored. Leaving it out would flatter the rest."""
     for clip in progress(clips, "checking"):
         with prefix_errors(clip.name):
             samples, rate = clip.load()

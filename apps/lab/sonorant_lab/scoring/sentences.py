@@ -34,7 +34,7 @@ ENGLISH = (
 
 
 def read_sentences(text: Text) -> list[str]:
-    """The lines that are not blank."""
+    """Return the lines of a file or a list that are not blank."""
     if isinstance(text, str | os.PathLike):
         name, lines = str(text), read_text(text, MAX_SPOKEN_BYTES).split("\n")
     else:

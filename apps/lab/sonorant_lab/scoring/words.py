@@ -9,7 +9,7 @@ _QUOTATION_MARK = re.compile(r"(?<![^ '])'|'(?![^ '])")
 
 
 def plain_words(text: str) -> str:
-    """The words in lower case, a space apart. Only an apostrophe inside a word is kept.
+    """Reduce text to lower-case words a space apart. An apostrophe stays only inside a word.
 
     Combining marks count as letters, since many scripts write their vowels with them.
     """
@@ -21,13 +21,13 @@ def plain_words(text: str) -> str:
 
 
 def is_latin(text: str) -> bool:
-    """Whether at least half of the letters are Latin."""
+    """Tell whether at least half of the letters are Latin."""
     names = [unicodedata.name(c, "") for c in text if c.isalpha()]
     return 2 * sum(name.startswith("LATIN") for name in names) >= len(names)
 
 
 def error_rates(said: Sequence[str], heard: Sequence[str]) -> tuple[float, float]:
-    """Substitutions, deletions and insertions per 100 said: of words, and of characters."""
+    """Count substitutions, deletions and insertions per 100 said: of words, and of characters."""
     import jiwer
 
     references, guesses = list(map(plain_words, said)), list(map(plain_words, heard))

@@ -13,7 +13,7 @@ from sonorant_serve.speechd.module import Module
 
 
 def _install(voices: tuple[str, ...], overrides: tuple[str, ...], lexicon: str | None) -> None:
-    """Speech Dispatcher has another current folder, so every path is made absolute."""
+    """Install the module. Paths are made absolute, as Speech Dispatcher runs it elsewhere."""
     paths = [os.path.abspath(voice) if os.path.isfile(voice) else voice for voice in voices]
     settings = [f"--set={pair}" for pair in overrides]
     settings += [f"--lexicon={os.path.abspath(lexicon)}"] if lexicon else []

@@ -31,9 +31,9 @@ def install(arguments: Sequence[str]) -> Path:
 
 
 def missing_line(program: Path) -> tuple[Path, str] | None:
-    """A config that lists its modules turns off the search for more, and needs this line."""
-    own = _folder("XDG_CONFIG_HOME", ".config") / "speech-dispatcher/speechd.conf"
-    for config in (own, Path("/etc/speech-dispatcher/speechd.conf")):
+    """Return the config and the line to add to it, if it lists its modules and lacks ours."""
+    personal = _folder("XDG_CONFIG_HOME", ".config") / "speech-dispatcher/speechd.conf"
+    for config in (personal, Path("/etc/speech-dispatcher/speechd.conf")):
         if config.is_file():
             # Its comments may be in any encoding, and the lines sought are ASCII.
             text = read_bytes(config, 1 << 20).decode(errors="replace")

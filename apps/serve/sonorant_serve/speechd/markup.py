@@ -26,19 +26,19 @@ def without_tags(text: str) -> str:
 
 
 def _capital(mode: str) -> str:
-    """What comes before a capital letter in the mode `spell` or `icon`."""
+    """Return the SSML that comes before a capital letter in the mode `spell` or `icon`."""
     return {"spell": "capital ", "icon": f'<mark name="{CAPITAL_MARK}"/>'}.get(mode, "")
 
 
 def characters(text: str, capitals: str) -> str:
-    """Each character by its name."""
+    """Write SSML that says each character by its name."""
     if not (sign := _capital(capitals)):
         return spelt(text)
     return " ".join(sign * c.isupper() + spelt(c) for c in text if not c.isspace())
 
 
 def key(name: str, capitals: str) -> str:
-    """A key as SSIP names it, such as `shift_a`, `kp--` or `num-lock`."""
+    """Write SSML for a key as SSIP names it, such as `shift_a`, `kp--` or `num-lock`."""
     if not name.strip():
         return unicodedata.name(name[:1] or " ", "space").lower()
     said = []
@@ -71,7 +71,7 @@ def _with_modes(text: str, punctuation: str, capitals: str) -> str:
 
 
 def with_modes(ssml: str, punctuation: str, capitals: str) -> str:
-    """Well-formed SSML with the punctuation of a mode named, and its capitals announced."""
+    """Rewrite well-formed SSML to name the punctuation of a mode, and announce its capitals."""
     if punctuation not in _NAMED and not _capital(capitals):
         return ssml
     pieces, depth = _TAG.split(ssml), 0
@@ -79,6 +79,6 @@ def with_modes(ssml: str, punctuation: str, capitals: str) -> str:
         if index % 2 == 0:
             if not depth and piece.strip():
                 pieces[index] = _with_modes(html.unescape(piece), punctuation, capitals)
-        elif own := _SET_READING.fullmatch(piece):
-            depth += -1 if own[1] else 1
+        elif tag := _SET_READING.fullmatch(piece):
+            depth += -1 if tag[1] else 1
     return "".join(pieces)

@@ -20,7 +20,7 @@ _TONE_SECONDS, _TONE_HZ = 0.05, 1200
 
 
 def voice_names(catalogue: Catalogue) -> dict[str, Variant]:
-    """Each voice, and each of its speakers as `voice/speaker`."""
+    """Name each voice, and each of its speakers as `voice/speaker`."""
     variants = {}
     for name, voice in catalogue.voices.items():
         variants[name] = Variant(name)
@@ -31,7 +31,10 @@ def voice_names(catalogue: Catalogue) -> dict[str, Variant]:
 
 @attrs.frozen
 class Message:
-    """`kind` is SPEAK, CHAR, KEY or SOUND_ICON. Rate, pitch and volume go from −100 to 100."""
+    """A message to speak, with its settings. Rate, pitch and volume go from −100 to 100.
+
+    `kind` is SPEAK, CHAR, KEY or SOUND_ICON.
+    """
 
     kind: str
     text: str
@@ -64,7 +67,7 @@ class Message:
         return markup.with_modes(text, self.settings.get("punctuation_mode", "none"), capitals)
 
     def events(self, catalogue: Catalogue) -> Iterator[Speech | str]:
-        """Short blocks of audio, and between them the names of marks."""
+        """Yield short blocks of audio, and between them the names of marks."""
         voice, rate = self._voice(catalogue), self._level("rate")
         speed = _FASTEST**rate if rate > 0 else _SLOWEST**-rate
         pitch, gain = _SEMITONES * self._level("pitch"), (1 + self._level("volume", 100)) / 2
@@ -89,7 +92,7 @@ class Message:
 
 
 def _tone(rate: int) -> Floats:
-    """The sound icon for a capital letter."""
+    """Make the sound icon for a capital letter."""
     times = np.arange(round(_TONE_SECONDS * rate)) / rate
     return 0.3 * np.hanning(len(times)) * np.sin(2 * np.pi * _TONE_HZ * times)
 

@@ -23,7 +23,7 @@ _RESUMABLE = "__spd_"
 
 
 def audio_event(block: Speech) -> bytes:
-    """Line feeds in the samples are escaped as in HDLC."""
+    """Write a block as an AUDIO event. Line feeds in the samples are escaped as in HDLC."""
     fields = {
         "bits": 16, "num_channels": 1, "sample_rate": block.rate,
         "num_samples": len(block.samples), "big_endian": 0,
@@ -34,7 +34,7 @@ def audio_event(block: Speech) -> bytes:
 
 
 class Module:
-    """One thread reads commands and another speaks, so that STOP is always heard."""
+    """Speaks the protocol. One thread reads and another speaks, so that STOP is always heard."""
 
     def __init__(self, opener: Callable[[], Catalogue], source: BinaryIO, sink: BinaryIO) -> None:
         self._open, self._source, self._sink = opener, source, sink
@@ -49,7 +49,7 @@ class Module:
             self._sink.flush()
 
     def _block(self) -> list[str]:
-        """The lines up to a lone dot. What is past the limit on text is read and dropped."""
+        """Read the lines up to a lone dot. What is past the limit on text is dropped."""
         lines, size = [], 0
         while (line := self._source.readline(MAX_SPOKEN_BYTES)) not in (b".\n", b""):
             if (size := size + len(line)) < MAX_SPOKEN_BYTES:
@@ -116,7 +116,7 @@ class Module:
             self._send("300 ERR UNKNOWN COMMAND")
 
     def run(self) -> None:
-        """Until QUIT, or the end of the input."""
+        """Obey commands until QUIT, or the end of the input."""
         if self._source.readline(64) != b"INIT\n":
             raise SonorantError("this is for Speech Dispatcher to run. To enable it, add --install")
         try:

@@ -1,4 +1,4 @@
-"""SSML's `voice`: which of the voices at hand has the features that an element asks for."""
+"""Chooses the voice that has the features which SSML's `voice` element asks for."""
 
 import contextlib
 import functools
@@ -26,7 +26,7 @@ _read_bundled = functools.lru_cache(maxsize=8)(read_any)
 
 
 def _same(first: Model, second: Model) -> bool:
-    """Whether two models speak alike, as when the given voice is a bundled one under its name."""
+    """Tell whether two models speak alike, as when the given voice is a bundled one."""
     if first.config != second.config or first.parts.keys() != second.parts.keys():
         return False
     pairs = ((part, second.parts[key]) for key, part in first.parts.items())
@@ -42,7 +42,7 @@ def _language(voice: Any) -> str:
 
 
 def _gender(voice: Any) -> str:
-    """A voice records none, so it is judged by the mean pitch of a sentence."""
+    """Judge a voice's gender by the mean pitch of a sentence, since a voice records none."""
     stream, utterance = voice.model.layout.find(LOG_F0), Utterance((Context("a", "a"),))
     with contextlib.suppress(SonorantError):
         utterance = next(iter(voice.frontend.utterances(_PROBE)), utterance)
@@ -85,7 +85,7 @@ class Cast:
         return self._given if _same(voice.model, self._given.model) else voice
 
     def _everyone(self, current: Any, any_language: bool) -> list[Any]:
-        """The current voice first, and the average voices of many speakers last."""
+        """List the usable voices: the current one first, and averages of many speakers last."""
         voices = dict.fromkeys(filter(None, map(self._voice, self._names)))
         others = [v for v in voices if any_language or _language(v) == _language(current)]
         named = {self._voice(name) for name in self._given.speakers()}
@@ -95,7 +95,7 @@ class Cast:
     def _having(
         self, feature: str, value: str, candidates: list[Any] | None, current: Any
     ) -> list[Any]:
-        """Those of the candidates that have a feature. None stands for every voice."""
+        """Return those of the candidates that have a feature. None stands for every voice."""
         wanted = value.lower().split()
         if feature == "name":
             names = [name for word in wanted for name in self._names if name.lower() == word]
@@ -114,7 +114,7 @@ class Cast:
         return []
 
     def choose(self, attributes: Mapping[str, str], current: Any) -> Any:
-        """The voice inside an element. A feature that none has is passed over, with a warning."""
+        """Choose an element's voice. A feature that none has is passed over, with a warning."""
         asked = {"languages": attributes.get("xml:lang", ""), **attributes}
         required = asked.get("required", "languages").split()
         order = dict.fromkeys((*required, *asked.get("ordering", "").split(), *FEATURES))

@@ -1,4 +1,4 @@
-"""From SSML to plain text with cues in it. No entity is declared, and nothing is fetched."""
+"""Parses SSML into plain text with cues in it. No entity is declared, and nothing is fetched."""
 
 import functools
 import itertools
@@ -163,7 +163,7 @@ class _Handler:
 
 
 def _as_document(pieces: Iterator[str]) -> Iterator[str]:
-    """A fragment is put inside `speak`. It is told from a document by what follows any comments."""
+    """Put a fragment inside `speak`. What follows any comments tells it from a document."""
     head = rest = ""
     for piece in pieces:
         head = (head + piece).lstrip("\ufeff \t\r\n")
@@ -177,7 +177,7 @@ def _as_document(pieces: Iterator[str]) -> Iterator[str]:
 
 
 def parse(pieces: Iterable[str], voice: Any) -> Iterator[Event]:
-    """A document's events for a `Voice`, lazily. A fault is reported with its line."""
+    """Yield a document's events for a `Voice`, lazily. A fault is reported with its line."""
     # The text is decoded already, whatever its declaration says.
     parser, handler = expat.ParserCreate("utf-8"), _Handler(voice)
     parser.StartElementHandler, parser.EndElementHandler = handler.start, handler.end

@@ -1,4 +1,4 @@
-"""From text with cues to utterances with directions for their words.
+"""Turns text with cues into utterances with directions for their words.
 
 A cue does not cut the sentence that it is in. The front end reads the sentence whole, and the cue
 goes to a word by counting the words that are spoken before it.
@@ -21,7 +21,7 @@ _LONGEST_WORD = 40
 
 
 def _word_edge(passage: str, offset: int, cue: Cue) -> int:
-    """A cue inside a word moves to its start, or to its end if it closes an element."""
+    """Move a cue that is inside a word to its start, or to its end if it closes an element."""
     closes = isinstance(cue, Restyle) and not cue.opens
     for _ in range(_LONGEST_WORD):
         pair = passage[max(offset - 1, 0) : offset + 1]
@@ -34,7 +34,7 @@ def _word_edge(passage: str, offset: int, cue: Cue) -> int:
 def _by_word(
     passage: str, cues: Sequence[tuple[int, Cue]], frontend: Frontend, words: Sequence[str]
 ) -> list[tuple[int, Cue]]:
-    """Each cue with the number of `words`, which are the passage's, that come before it.
+    """Pair each cue with the number of `words`, which are the passage's, that come before it.
 
     The pieces between cues are read one by one. Their words may differ from the whole passage's, as
     `$5` and `million` do, so the two lists are aligned.
@@ -60,7 +60,7 @@ def _by_word(
 
 
 def _direct(utterance: Utterance, cues: Sequence[tuple[int, Cue]], style: Style) -> Directed:
-    """`cues` are at indices of the utterance's words. `style` holds at its start."""
+    """Apply cues, which are at indices of its words, to an utterance that starts in `style`."""
     styles, breaks = [style] * len(utterance.words), collections.defaultdict[int, float](float)
     marks: list[Mark] = []
     for word, cue in cues:
@@ -89,13 +89,15 @@ def _silence(cues: Sequence[tuple[int, Cue]]) -> Iterator[Directed]:
 def _read(
     events: Iterable[Event], frontend: Frontend, style: Style, voice: Any
 ) -> Generator[Directed, None, Style]:
-    """The utterances of one voice, from `style` on. It returns the style at their end."""
+    """Yield the utterances of one voice from `style` on, and return the style at their end."""
     script, start = Script(frontend), 0
     for passage in frontend.passages(script.text(events)):
         reader, real = script.reader(passage)
-        own = [(offset - start, cue) for offset, cue in script.take(start + len(passage))]
+        passage_cues = [(offset - start, cue) for offset, cue in script.take(start + len(passage))]
         utterances, start = list(reader.utterances(passage)), start + len(passage)
-        cues = _by_word(passage, own, reader, [word for u in utterances for word in u.words])
+        cues = _by_word(
+            passage, passage_cues, reader, [word for u in utterances for word in u.words]
+        )
         for number, utterance in enumerate(utterances, 1):
             count = len(utterance.words)
             now = [(min(w, count), c) for w, c in cues if w < count or number == len(utterances)]
@@ -111,7 +113,7 @@ def _read(
 
 
 def read_ssml(pieces: Iterable[str], voice: Any) -> Iterator[Directed]:
-    """A document's utterances for a `Voice`, lazily.
+    """Yield a document's utterances for a `Voice`, lazily.
 
     Cues that no word follows come as an utterance with no contexts. A change of voice ends one.
     """
@@ -125,5 +127,7 @@ def read_ssml(pieces: Iterable[str], voice: Any) -> Iterator[Directed]:
             yield event
 
     while waiting:
-        own = waiting.pop()
-        style = yield from _read(until_recast(), own.frontend, style, None if own is voice else own)
+        speaker = waiting.pop()
+        style = yield from _read(
+            until_recast(), speaker.frontend, style, None if speaker is voice else speaker
+        )

@@ -18,17 +18,17 @@ _LIKE_PLURALS = ("s", "es", "'s")
 
 
 def _phones(frontend: Frontend, text: str) -> list[str]:
-    return [phone for _, own in frontend.pronounce(text) for phone in own.split()]
+    return [phone for _, phones in frontend.pronounce(text) for phone in phones.split()]
 
 
 def _knowing(frontend: Frontend, entries: dict[str, list[str]]) -> Frontend:
-    """The front end with more entries in its lexicon."""
+    """Return a copy of the front end with more entries in its lexicon."""
     model = frontend.model.with_parts({LEXICON: Part(meta={**frontend.lexicon, **entries})})
     return type(frontend)(frontend.options, model)
 
 
 def _with_suffix(word: Pronounced, suffix: str, frontend: Frontend) -> Pronounced:
-    """A word whose phones are given, with the letters that follow it joined on."""
+    """Join the letters that follow a word whose phones are given on to that word."""
     if not suffix.strip("'’"):
         return word
     given = word.phones.split()
@@ -43,7 +43,7 @@ def _with_suffix(word: Pronounced, suffix: str, frontend: Frontend) -> Pronounce
 
 
 def _joined(events: Iterable[Event], frontend: Frontend) -> Iterator[Event]:
-    """The events, with each `phoneme` holding the letters that directly follow it."""
+    """Yield the events, with each `phoneme` holding the letters that directly follow it."""
     word: Pronounced | None = None
     text, cues = "", list[Event]()
     for event in itertools.chain(events, [None]):
@@ -67,7 +67,7 @@ def _joined(events: Iterable[Event], frontend: Frontend) -> Iterator[Event]:
 
 
 def as_written(word: str, real: dict[str, str]) -> str:
-    """A spoken word, with the real one in place of any made-up word within it."""
+    """Put the real word in place of any made-up word within a spoken word."""
     return re.sub("(?i)phona[a-z]+", lambda m: real.get(m[0].lower(), m[0]), word) if real else word
 
 
@@ -83,12 +83,12 @@ class Script:
         self._pronounced: dict[str, Pronounced] = {}
 
     def _stand_in(self, word: Pronounced, number: int) -> Reading:
-        """A made-up word, so that other uses of the real one keep their sound."""
+        """Make up a word to carry the phones, so the real one keeps its sound elsewhere."""
         self._pronounced[name := f"phona{number}a".translate(_AS_LETTERS)] = word
         return Reading(name.title() if word.text[:1].isupper() else name)
 
     def text(self, events: Iterable[Event]) -> Iterator[str]:
-        """The text in pieces, with each run of spaces as one. A break after a word adds a comma."""
+        """Yield the text in pieces, with single spaces. A break after a word adds a comma."""
         offset, previous, last, parted, comma = 0, " ", "", False, False
         for number, event in enumerate(_joined(events, self._frontend)):
             if isinstance(event, Restyle | Pause | Bookmark):
@@ -112,17 +112,17 @@ class Script:
                 yield piece
 
     def take(self, end: int | None) -> list[tuple[int, Cue]]:
-        """The cues before an offset, or all."""
+        """Remove and return the cues before an offset, or all."""
         taken = []
         while self._cues and (end is None or self._cues[0][0] < end):
             taken.append(self._cues.popleft())
         return taken
 
     def reader(self, passage: str) -> tuple[Frontend, dict[str, str]]:
-        """A front end that knows the passage's made-up words, and the real word for each."""
+        """Return a front end that knows the passage's made-up words, and the real word for each."""
         names = re.findall("phona[a-z]+", passage.lower()) if self._pronounced else ()
-        own = {name: self._pronounced.pop(name) for name in names if name in self._pronounced}
-        if not own:
+        made_up = {name: self._pronounced.pop(name) for name in names if name in self._pronounced}
+        if not made_up:
             return self._frontend, {}
-        reader = _knowing(self._frontend, {name: [word.phones] for name, word in own.items()})
-        return reader, {name: word.text for name, word in own.items()}
+        reader = _knowing(self._frontend, {name: [word.phones] for name, word in made_up.items()})
+        return reader, {name: word.text for name, word in made_up.items()}

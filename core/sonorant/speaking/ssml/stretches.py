@@ -1,4 +1,4 @@
-"""SSML's `duration` and `contour`, which need all of an element's words before any is spoken."""
+"""Meets SSML's `duration` and `contour`, which need all of an element's words at once."""
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,7 +8,7 @@ import numpy as np
 from sonorant.base.arrays import Bools, Ints
 from sonorant.base.errors import SonorantError
 from sonorant.speaking.pacing import FASTEST, SLOWEST, Pace, Pacer
-from sonorant.speaking.prosody import Stretch, Style, contour_of, held
+from sonorant.speaking.prosody import Stretch, Style, clamped, contour_of
 from sonorant.speaking.take import Take
 
 MAX_UTTERANCES = 1000
@@ -20,18 +20,18 @@ def _styles(take: Take) -> list[Style]:
 
 
 def _inside(group: Sequence[Take], stretch: Stretch) -> list[Bools]:
-    """For each take `(phones,)`: from the stretch's first sound to its last, pauses included."""
-    own = [
+    """Mask each take's phones from the stretch's first sound to its last, pauses included."""
+    sounding = [
         stretch in style.stretches and not context.pause
         for take in group
         for style, context in zip(_styles(take), take.phones.utterance.contexts, strict=True)
     ]
-    inside = np.maximum.accumulate(own) & np.maximum.accumulate(own[::-1])[::-1]
+    inside = np.maximum.accumulate(sounding) & np.maximum.accumulate(sounding[::-1])[::-1]
     return np.split(inside, np.cumsum([len(take.phones) for take in group])[:-1])
 
 
 def _breaks(take: Take) -> Bools:
-    """`(phones,)`: the pauses whose length a break has set."""
+    """Return a mask `(phones,)` of the pauses whose length a break has set."""
     contexts, found = take.phones.utterance.contexts, np.zeros(len(take.phones), bool)
     for index, (context, following) in enumerate(itertools.pairwise(contexts)):
         found[index] = context.pause and following.word in take.directed.breaks
@@ -43,20 +43,20 @@ def _lengths(take: Take) -> Ints:
 
 
 def _silence(group: Sequence[Take], inside: Sequence[Bools]) -> int:
-    """The frames that breaks put between the first and the last phone that is inside."""
-    used = [index for index, own in enumerate(inside) if own.any()]
+    """Count the frames that breaks put between the first and the last phone that is inside."""
+    used = [index for index, mask in enumerate(inside) if mask.any()]
     first, total = group[used[0]], 0
-    for take, own in list(zip(group, inside, strict=True))[used[0] : used[-1] + 1]:
+    for take, mask in list(zip(group, inside, strict=True))[used[0] : used[-1] + 1]:
         alone = take.voice.model.layout.frames(sum(take.directed.breaks.values()))
-        total += int(take.silence[own].sum()) if take.pace else alone
+        total += int(take.silence[mask].sum()) if take.pace else alone
     return total - int(first.silence[inside[used[0]].argmax()])
 
 
 def _repaced(take: Take, run: slice, frames: int) -> Take:
     assert take.pace
-    own = Pacer(take.voice.duration, take.voice.model.layout).in_frames(take.phones[run], frames)
+    paced = Pacer(take.voice.duration, take.voice.model.layout).in_frames(take.phones[run], frames)
     durations, lengths = take.pace.durations.copy(), take.pace.lengths.copy()
-    durations[run], lengths[run] = own.durations, own.lengths
+    durations[run], lengths[run] = paced.durations, paced.lengths
     return take._replace(pace=Pace(durations, lengths))
 
 
@@ -64,14 +64,14 @@ def _meet(group: list[Take], stretch: Stretch, seconds: float, fixed: list[Bools
     """Make the stretch last `seconds` without changing the phones in `fixed`, and fix its own."""
     inside, runs = _inside(group, stretch), []
     spare = group[0].voice.model.layout.frames(seconds) - _silence(group, inside)
-    for index, (take, own) in enumerate(zip(group, inside, strict=True)):
-        spare -= int(_lengths(take)[own & fixed[index]].sum())
-        edges = np.flatnonzero(np.diff(own & ~fixed[index], prepend=False, append=False))
+    for index, (take, mask) in enumerate(zip(group, inside, strict=True)):
+        spare -= int(_lengths(take)[mask & fixed[index]].sum())
+        edges = np.flatnonzero(np.diff(mask & ~fixed[index], prepend=False, append=False))
         runs += [(index, slice(*pair)) for pair in edges.reshape(-1, 2).tolist()]
-        fixed[index] |= own
+        fixed[index] |= mask
     if runs:
         natural = np.array([_lengths(group[index])[run].sum() for index, run in runs])
-        scale = held("duration", spare / natural.sum(), 1 / FASTEST, 1 / SLOWEST)
+        scale = clamped("duration", spare / natural.sum(), 1 / FASTEST, 1 / SLOWEST)
         shares = np.diff(np.rint(np.cumsum(natural) * scale), prepend=0).astype(int)
         for (index, run), frames in zip(runs, shares.tolist(), strict=True):
             group[index] = _repaced(group[index], run, max(frames, 1))
@@ -80,22 +80,22 @@ def _meet(group: list[Take], stretch: Stretch, seconds: float, fixed: list[Bools
 def _place(group: list[Take], contour: Stretch) -> None:
     """Note how far through the contour each frame is whose word follows it."""
     frames = [
-        own.repeat(_lengths(t)) for t, own in zip(group, _inside(group, contour), strict=True)
+        mask.repeat(_lengths(t)) for t, mask in zip(group, _inside(group, contour), strict=True)
     ]
     counted = np.cumsum(np.concatenate(frames))
     shares = np.split((counted - 0.5) / max(counted[-1], 1), np.cumsum([*map(len, frames)])[:-1])
     for index, (take, share) in enumerate(zip(group, shares, strict=True)):
-        own = np.array([contour_of(s) is contour for s in _styles(take)], bool)
+        mask = np.array([contour_of(s) is contour for s in _styles(take)], bool)
         earlier = np.zeros(len(share)) if take.places is None else take.places
-        group[index] = take._replace(places=np.where(own.repeat(_lengths(take)), share, earlier))
+        group[index] = take._replace(places=np.where(mask.repeat(_lengths(take)), share, earlier))
 
 
 def _settled(group: list[Take], speed: float) -> list[Take]:
     styles = (style for take in group for style in take.directed.styles)
-    depths = {own: depth for style in styles for depth, own in enumerate(style.stretches)}
+    depths = {element: depth for style in styles for depth, element in enumerate(style.stretches)}
     fixed = list(map(_breaks, group))
     # An inner element has its way, and the outer one stretches what is left.
-    for stretch in sorted(depths, key=lambda own: -depths[own]):
+    for stretch in sorted(depths, key=lambda element: -depths[element]):
         if stretch.seconds is not None:
             _meet(group, stretch, stretch.seconds / speed, fixed)
     for stretch in depths:
@@ -105,7 +105,7 @@ def _settled(group: list[Take], speed: float) -> list[Take]:
 
 
 def stretched(takes: Iterable[Take], speed: float) -> Iterator[Take]:
-    """Paced takes with each duration met, over `speed`, and their places in each contour.
+    """Meet each duration, over `speed`, and place the paced takes' frames in each contour.
 
     A take is held back only while an element of its last word may go on in the next.
     """

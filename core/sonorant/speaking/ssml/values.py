@@ -1,10 +1,10 @@
-"""The values of SSML's attributes. Those that only SSML 1.0 has are taken too."""
+"""Parses the values of SSML's attributes. Those that only SSML 1.0 has are taken too."""
 
 import re
 from collections.abc import Mapping
 
 from sonorant.base.errors import SonorantError, unknown_name_error
-from sonorant.speaking.prosody import Amount, Stretch, Style, held
+from sonorant.speaking.prosody import Amount, Stretch, Style, clamped
 
 LONGEST_BREAK = 60.0
 LONGEST_DURATION = 3600.0
@@ -30,15 +30,15 @@ _LARGEST = 1e4
 
 
 def _parsed(text: str, units: tuple[str, ...], name: str, forms: str) -> tuple[bool, float, str]:
-    """Whether the number has a sign, the number, and its unit."""
+    """Return whether the number has a sign, the number, and its unit."""
     match = _NUMBER.fullmatch(text)
     if not match or match[3] not in units:
         raise SonorantError(f"{name} must be like {forms}, not {text[:40]!r}")
     return bool(match[1]), float(match[1] + match[2]), match[3]
 
 
-def _held(name: str, value: float, least: float = 0.0) -> float:
-    return held(name, value, least, _LARGEST)
+def _clamped(name: str, value: float, least: float = 0.0) -> float:
+    return clamped(name, value, least, _LARGEST)
 
 
 def _seconds(text: str, name: str) -> float:
@@ -57,7 +57,7 @@ def break_seconds(attributes: Mapping[str, str]) -> float:
 
 
 def _speed(text: str, outer: float) -> float:
-    """A bare percentage is of the default rate, and one with a sign changes the current one.
+    """Parse a rate. A bare percentage is of the default, and a signed one changes `outer`.
 
     Some tools write 0% for no change, and nobody means a rate of nothing.
     """
@@ -65,18 +65,20 @@ def _speed(text: str, outer: float) -> float:
         return _RATES[text]
     signed, number, unit = _parsed(text, ("%", ""), "rate", "150% or slow")
     factor = number / 100 if unit else number
-    return _held("rate", outer * (1 + factor) if signed or not number else factor)
+    return _clamped("rate", outer * (1 + factor) if signed or not number else factor)
 
 
 def _amount(name: str, text: str, outer: Amount, labels: Mapping[str, float]) -> Amount:
-    """A pitch or a range: a label, a number of hertz, or a change to the current one."""
+    """Parse a pitch or a range: a label, a number of hertz, or a change to the current one."""
     if text in labels:
         return Amount(labels[text])
     signed, number, unit = _parsed(text, ("%", "st", "hz"), name, "+2st, -10%, 200Hz or high")
     if unit == "hz":
         return Amount(outer.ratio, outer.hertz + number) if signed else Amount(0.0, number)
-    factor = _held(name, 1 + number / 100 if unit == "%" else 2 ** (min(number, 240) / 12))
-    return Amount(_held(name, outer.ratio * factor), _held(name, outer.hertz * factor, -_LARGEST))
+    factor = _clamped(name, 1 + number / 100 if unit == "%" else 2 ** (min(number, 240) / 12))
+    return Amount(
+        _clamped(name, outer.ratio * factor), _clamped(name, outer.hertz * factor, -_LARGEST)
+    )
 
 
 def _gain(text: str, outer: float) -> float:
@@ -84,14 +86,14 @@ def _gain(text: str, outer: float) -> float:
         return _GAINS[text]
     signed, number, unit = _parsed(text, ("db", "%", ""), "volume", "-6dB or soft")
     if unit == "db":
-        return _held("volume", outer * 10 ** (min(number, 100) / 20))
+        return _clamped("volume", outer * 10 ** (min(number, 100) / 20))
     if not signed and (number or not unit):
-        return _held("volume", number / 100)
-    return _held("volume", outer * (1 + number / 100) if unit else outer + number / 100)
+        return _clamped("volume", number / 100)
+    return _clamped("volume", outer * (1 + number / 100) if unit else outer + number / 100)
 
 
 def _targets(text: str, outer: Amount) -> list[tuple[float, Amount]]:
-    """A contour's targets in order of time. SSML passes over those outside 0 to 100%."""
+    """Parse a contour's targets, in order of time. SSML passes over those outside 0 to 100%."""
     if _TARGET.sub("", text).strip(", \t\r\n"):
         raise SonorantError(f"contour must be like (0%,+20Hz) (50%,-2st), not {text[:40]!r}")
     targets = []
@@ -103,7 +105,7 @@ def _targets(text: str, outer: Amount) -> list[tuple[float, Amount]]:
 
 
 def prosody(attributes: Mapping[str, str], outer: Style) -> Style:
-    """The style inside a `prosody` element. A contour overrides its pitch and its range."""
+    """Return the style inside a `prosody` element. A contour overrides its pitch and its range."""
     rate, pitch, spread, volume, contour, duration = (
         attributes.get(name, "").strip().lower()
         for name in ("rate", "pitch", "range", "volume", "contour", "duration")
@@ -112,18 +114,18 @@ def prosody(attributes: Mapping[str, str], outer: Style) -> Style:
     if seconds is not None and not 0 <= seconds <= LONGEST_DURATION:
         raise SonorantError(f"a duration is from 0 to {LONGEST_DURATION:g} s, not {seconds:g}")
     targets = _targets(contour, outer.pitch)
-    own = (Stretch(seconds, targets),) if targets or seconds is not None else ()
+    stretch = (Stretch(seconds, targets),) if targets or seconds is not None else ()
     return Style(
         _speed(rate, outer.speed) if rate else outer.speed,
         _amount("pitch", pitch, outer.pitch, _PITCHES) if pitch else outer.pitch,
         _amount("range", spread, outer.range, _RANGES) if spread else outer.range,
         _gain(volume, outer.gain) if volume else outer.gain,
-        (*outer.stretches, *own),
+        (*outer.stretches, *stretch),
     )
 
 
 def emphasis(attributes: Mapping[str, str], outer: Style) -> Style:
-    """The style inside an `emphasis` element."""
+    """Return the style inside an `emphasis` element."""
     if (level := attributes.get("level", "moderate").strip().lower()) not in _EMPHASES:
         raise unknown_name_error("level", level[:40], _EMPHASES)
     names = "rate", "pitch", "range", "volume"
