@@ -14,16 +14,32 @@ from sonorant.context.utterance import Transcript, Utterance
 from sonorant.interfaces.alignment import Alignment
 from sonorant.model.streams import Features
 from sonorant.running import cache
+from sonorant.running.keys import file_digest
 from sonorant.running.stored import Stored, new_file
 
 
 @attrs.frozen
 class AudioFile:
-    """A recording, with the sample rate and the frame shift at which it was analysed."""
+    """A recording, with the sample rate and the frame shift at which it was analysed.
+
+    `digest` is the file's `file_digest` at that time, if it is known.
+    """
 
     path: Path
     rate: int
     shift: int
+    digest: str = ""
+
+    def read(self) -> Floats:
+        """Read the samples, unless the file is no longer the one that was analysed."""
+        with prefix_errors(self.path):
+            before = self.path.stat().st_ctime_ns
+            samples = read_audio(self.path, self.rate)
+            differs = self.digest and file_digest(self.path) != self.digest
+            # The time shows a file that was spoiled as it was read, and then restored.
+            if differs or self.path.stat().st_ctime_ns != before:
+                raise SonorantError("this recording changed during the run. Run again.")
+        return samples
 
 
 @attrs.frozen(eq=False)
@@ -47,8 +63,7 @@ class Example:
         """Read the samples `(frames · shift,)` at the voice's rate. Frame t is at t · shift."""
         if self.source is None:
             raise SonorantError(f"the example {self.name} was made with no audio")
-        with prefix_errors(self.source.path):
-            samples = read_audio(self.source.path, self.source.rate)
+        samples = self.source.read()
         first, last = (frame * self.source.shift for frame in self.span)
         return np.pad(samples, (0, max(last - len(samples), 0)))[first:last]
 

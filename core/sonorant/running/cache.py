@@ -8,24 +8,18 @@ folder that holds anything else.
 """
 
 import contextlib
-import functools
-import hashlib
-import inspect
 import io
-import json
 import os
 import platform
 import re
 import shutil
 import stat
-import sys
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import attrs
 import numpy as np
 
 from sonorant.base.arrays import Array
@@ -38,42 +32,6 @@ _SCRATCH_NAME = r"(scratch-[0-9a-f]{8}-)?new-[0-9a-f]{16}"
 _OUTER_NAME = rf"features|stages|\.sonorant\.lock|{_SCRATCH_NAME}"
 _OPEN_TO_OTHERS = stat.S_IRWXG | stat.S_IRWXO
 _ADVICE = "Give --work a new folder of your own"
-
-
-def digest(*values: Any) -> str:
-    """A key for JSON values and attrs instances."""
-    text = json.dumps(values, sort_keys=True, default=attrs.asdict)
-    return hashlib.sha256(text.encode()).hexdigest()[:32]
-
-
-def file_digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()[:32]
-
-
-@functools.cache
-def _package_digest(folder: Path) -> str:
-    sources = sorted(path for path in folder.rglob("*") if path.suffix in (".py", ".c", ".h"))
-    return digest([file_digest(path) for path in sources])
-
-
-def code_digest(cls: type) -> str:
-    """A key for the code behind a class, so that editing a component never meets a stale entry.
-
-    Code that has no file, as in a notebook, gets a key that matches nothing.
-    """
-    keys = set()
-    for base in cls.__mro__:
-        if base.__module__ in ("builtins", "abc", "typing"):
-            continue
-        package = sys.modules.get(base.__module__.partition(".")[0])
-        try:
-            source = Path(inspect.getfile(package or base))
-            is_package = hasattr(package, "__path__")
-            keys.add(_package_digest(source.parent) if is_package else file_digest(source))
-        except (TypeError, OSError):
-            return os.urandom(16).hex()
-    return digest(sorted(keys))
 
 
 def work_path(work: StrPath | None) -> Path:

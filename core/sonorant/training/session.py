@@ -15,8 +15,9 @@ from sonorant.base.files import StrPath
 from sonorant.corpus.features import prepare_examples
 from sonorant.corpus.readers import Corpus
 from sonorant.corpus.screening import check_texts
-from sonorant.interfaces import Frontend, Vocoder
+from sonorant.interfaces import Frontend
 from sonorant.interfaces.training_set import TrainingSet
+from sonorant.model.model import Model
 from sonorant.model.streams import Layout
 from sonorant.running import cache
 from sonorant.running.cluster import cluster_workers
@@ -63,7 +64,7 @@ class Session:
 def session(
     corpus: Corpus,
     frontend: Frontend,
-    vocoder: Vocoder,
+    model: Model,
     running: Running,
 ) -> Iterator[Session]:
     """Analyse the corpus, and keep workers and a scratch folder until the block ends."""
@@ -79,7 +80,7 @@ def session(
         minutes = sum(recording.seconds for recording in corpus.recordings) / 60
         log.info("analysing %d recordings, %.1f minutes", len(corpus.recordings), minutes)
         examples, left_out = prepare_examples(
-            corpus.recordings, frontend, vocoder, workers, folder, trim=True
+            corpus.recordings, frontend, model, workers, folder, trim=True
         )
         if not examples:
             raise corpus.nothing_usable(left_out)
