@@ -1,5 +1,5 @@
 /* Banded normal equations, for all dimensions side by side. banded.py states the storage. */
-#include "native.h"
+#include "banded.h"
 
 /* A row of R and of r for the static window and two of width 3, in one pass over the dimensions.
  * `p` and `m` point at the row's own frame, which has two more on each side. */
@@ -57,43 +57,11 @@ WIDE KERNEL normal_equations(i64 frames, i64 dims, i64 windows, i64 band, const 
     return 0;
 }
 
-/* R = LDL'. Row t of the result is 1/D[t], then L[t, t-k]. Returns 1 if a pivot is not positive. */
+/* R = LDL'. Returns 1 if a pivot is not positive. */
 WIDE KERNEL factorise(i64 frames, i64 dims, i64 band, const double *matrix, double *factor)
 {
-    i64 failed = 0, stride = band * dims;
-    for (i64 t = 0; t < frames; t++) {
-        double *row = factor + t * stride;
-        i64 reach = MIN(band - 1, t);
-        if (band == 3 && t >= 2) {
-            const double *own = matrix + t * stride, *last = row - stride, *first = last - stride;
-#pragma GCC ivdep
-            for (i64 d = 0; d < dims; d++) {
-                double far = own[2 * dims + d], near = own[dims + d] - far * last[dims + d];
-                double one = near * last[d], two = far * first[d];
-                double pivot = own[d] - near * one - far * two;
-                failed |= !(pivot > 0);
-                row[d] = 1 / pivot, row[dims + d] = one, row[2 * dims + d] = two;
-            }
-            continue;
-        }
-        memcpy(row, matrix + t * stride, stride * sizeof(double));
-        /* First row[k] = L[t, t-k] D[t-k], from the farthest inwards. */
-        for (i64 k = reach; k >= 1; k--)
-            for (i64 j = k + 1; j <= reach; j++) {
-                const double *earlier = row - k * stride + (j - k) * dims;
-                for (i64 d = 0; d < dims; d++) row[k * dims + d] -= row[j * dims + d] * earlier[d];
-            }
-        for (i64 k = 1; k <= reach; k++)
-            for (i64 d = 0; d < dims; d++) {
-                double scaled = row[k * dims + d], lower = scaled * row[d - k * stride];
-                row[d] -= scaled * lower;
-                row[k * dims + d] = lower;
-            }
-        for (i64 d = 0; d < dims; d++) {
-            failed |= !(row[d] > 0);
-            row[d] = 1 / row[d];
-        }
-    }
+    i64 failed = 0;
+    for (i64 t = 0; t < frames; t++) failed |= factorise_row(t, dims, band, matrix, factor);
     return failed;
 }
 

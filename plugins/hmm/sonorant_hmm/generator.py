@@ -1,19 +1,36 @@
 """Maximum-likelihood generation, exact or with low delay."""
 
-import collections
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import attrs
 import numpy as np
 
 from sonorant.api import Floats, Gaussian, Generator, Scene, SonorantError, kernel, option
-from sonorant.maths import Banded, Windows, most_likely
+from sonorant.maths import Windows, most_likely
 
 __all__ = ["MostLikely", "low_delay"]
 
 _generate = kernel(
-    "sonorant_hmm._low_delay", "generate", "int int int int int i8 f8 f8 f8 f8 f8 f8 f8 f8"
+    "sonorant_hmm._low_delay", "generate", "int int int int int int i8 f8 f8 f8 f8 f8 f8 f8 f8"
 )
+
+
+def _work_arrays(frames: int, dims: int, windows: Windows) -> list[Floats]:
+    """Make room for R and its factor, and for r, L⁻¹r and the trajectory."""
+    return [*np.zeros((2, frames, max(map(len, windows)), dims)), *np.zeros((3, frames, dims))]
+
+
+def _read_on(
+    start: int, inputs: Sequence[Floats], windows: Windows, lookahead: int, work: list[Floats]
+) -> Floats:
+    """Take in the means and precisions from frame `start` on, and return the trajectory so far."""
+    means, precisions = (np.ascontiguousarray(values, float) for values in inputs)
+    frames, count, dims = means.shape
+    widths = np.array([len(window) for window in windows], np.int64)
+    sizes = start, frames, dims, count, widths.max(), lookahead
+    if _generate(*sizes, widths, np.concatenate(windows, dtype=float), means, precisions, *work):
+        raise SonorantError("the precisions do not determine a trajectory")
+    return work[-1][:frames]
 
 
 def low_delay(
@@ -25,55 +42,21 @@ def low_delay(
     ML trajectory of the frames read so far. Older frames are eliminated from R c = r as they
     leave, so memory and the time for a frame are bounded.
     """
-    band = max(map(len, windows))
-    size = max(lookahead + 1, band)
-    # What one window adds to the last rows of R, in banded storage.
-    patterns = [
-        np.array([[w[i] * w[i - k] if k <= i else 0 for k in range(band)] for i in range(len(w))])
-        for w in windows
-    ]
-    recent: collections.deque[tuple[Floats, Floats]] = collections.deque(maxlen=band)
-    rows = vector = solution = np.zeros(0)
-    held = 0
-    for frame in frames:
-        if not recent:
-            dims = frame[0].shape[1]
-            rows, vector = np.zeros((size, band, dims)), np.zeros((size, dims))
-        if held == size:
-            for i in range(1, band):
-                ratio = rows[i, i] / rows[0, 0]
-                vector[i] -= ratio * vector[0]
-                for j in range(1, i + 1):
-                    rows[i, i - j] -= ratio * rows[j, j]
-            rows[:-1], vector[:-1] = rows[1:], vector[1:]
-            rows[-1], vector[-1] = 0, 0
-        held = min(held + 1, size)
-        recent.append(frame)
-        for index, (window, pattern) in enumerate(zip(windows, patterns, strict=True)):
-            if len(recent) >= len(window):
-                mean, precision = (values[index] for values in recent[-1 - len(window) // 2])
-                rows[held - len(window) : held] += pattern[:, :, None] * precision
-                vector[held - len(window) : held] += np.outer(window, precision * mean)
-        solution = Banded(rows[:held]).factor().solve(vector[:held])
-        if held > lookahead:
-            yield solution[-1 - lookahead]
-    yield from solution[max(held - lookahead, 0) :]
-
-
-def _with_lookahead(gaussian: Gaussian, lookahead: int) -> Floats:
-    """All that `low_delay` yields, `(frames, dims)`, from the kernel."""
-    frames, count, dims = gaussian.means.shape
-    widths = np.array([len(window) for window in gaussian.windows], np.int64)
-    band = int(widths.max())
-    taps = np.array(
-        [(*window, *[0.0] * (band - len(window))) for window in gaussian.windows], float
-    )
-    values = (np.require(x, float, ["C", "A"]) for x in (gaussian.means, gaussian.precisions))
-    (matrix, factor), vectors = np.zeros((2, frames, band, dims)), np.zeros((3, frames, dims))
-    inputs = frames, dims, count, band, lookahead, widths, taps, *values
-    if _generate(*inputs, matrix, vectors[0], factor, *vectors[1:]):
-        raise SonorantError("the precisions do not determine a trajectory")
-    return vectors[2]
+    # A new frame changes a band of rows, and their factor depends on the band before.
+    size, count, trajectory = lookahead + 2 * max(map(len, windows)), 0, np.zeros(0)
+    for means, precisions in frames:
+        if not count:
+            inputs = np.zeros((2, size, len(windows), means.shape[1]))
+            work = _work_arrays(size, means.shape[1], windows)
+        elif count == size:
+            for array in (*inputs, *work):
+                array[:-1], array[-1] = array[1:], 0
+        count = min(count + 1, size)
+        inputs[:, count - 1] = means, precisions
+        trajectory = _read_on(count - 1, list(inputs[:, :count]), windows, lookahead, work)
+        if count > lookahead:
+            yield trajectory[-1 - lookahead].copy()
+    yield from trajectory[max(count - lookahead, 0) :]
 
 
 @attrs.frozen
@@ -97,4 +80,7 @@ class MostLikely(Generator):
     def generate(self, gaussian: Gaussian, scene: Scene) -> Floats:
         if not self.options.lookahead:
             return most_likely(gaussian.means, gaussian.precisions, gaussian.windows)
-        return _with_lookahead(gaussian, self.options.lookahead)
+        frames, _, dims = gaussian.means.shape
+        inputs, windows = (gaussian.means, gaussian.precisions), gaussian.windows
+        work = _work_arrays(frames, dims, windows)
+        return _read_on(0, inputs, windows, self.options.lookahead, work)

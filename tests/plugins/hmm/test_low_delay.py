@@ -11,7 +11,7 @@ from support import dense_system, snr
 
 @pytest.mark.parametrize("windows", [STATIC, DELTAS, ((1.0,), (-2, -1, 0, 1, 2), (0, -1, 1))])
 @pytest.mark.parametrize("lookahead", [0, 1, 2, 7])
-@pytest.mark.parametrize("frames", [1, 2, 5, 20])
+@pytest.mark.parametrize("frames", [1, 2, 5, 25])
 def test_each_frame_is_the_dense_solve_of_what_was_read(frames, lookahead, windows):
     rng = np.random.default_rng(0)
     means, precisions = (
