@@ -90,10 +90,12 @@ class _Analysis:
             try:
                 with prefix_errors(recording.audio), blaming_plugins():
                     transcript = transcript_of(recording, self.frontend, layout)
-                    key = digest(self.key, calibration, file_digest(recording.audio))
+                    content = file_digest(recording.audio)
+                    source = AudioFile(recording.audio, layout.rate, layout.shift, content)
+                    key = digest(self.key, calibration, content)
                     path = cache.entry_path(self.work, "features", key, ".npz")
                     arrays = cache.read_arrays(path)
-                    fresh = None if arrays else self._analyse(recording, calibration)
+                    fresh = None if arrays else self._analyse(source, calibration)
             except PluginError:
                 raise
             except SonorantError as error:
@@ -106,17 +108,16 @@ class _Analysis:
             assert arrays
             first, last = arrays.pop(SPAN).tolist()
             span = (first, last) if self.trim else (0, len(next(iter(arrays.values()))))
-            source = AudioFile(recording.audio, layout.rate, layout.shift)
             results.append(
                 Example(recording.name, recording.speaker, transcript, path, span, source=source)
             )
         return results
 
     def _analyse(
-        self, recording: Recording, calibration: Mapping[str, float]
+        self, source: AudioFile, calibration: Mapping[str, float]
     ) -> tuple[Features, tuple[int, int]]:
         layout = self.analyzer.model.layout
-        samples = read_audio(recording.audio, layout.rate)
+        samples = source.read()
         with blaming_plugins(self.vocoder):
             features = self.analyzer.analyze(samples, calibration)
         frames = _checked_frames(self.vocoder, layout, features)

@@ -131,7 +131,10 @@ class Selected:
                     fitted = cls.fitted_parts(self.options, outline)
                 refined = (part for part in fitted if part != self.cls.key())
                 contract = Contract((*self.cls.needs, *refined, ALIGNMENT), fitted)
-        needs = (*contract.needs, *parts_needed(contract.needs, outline.config))
+        # A model that fits a part of its own has it only once the trainers have run.
+        keys = (outline.config.key(need) for need in contract.needs if need in MODELS)
+        fitted_already = (key for key in keys if key in outline.parts)
+        needs = (*contract.needs, *parts_needed(contract.needs, outline.config), *fitted_already)
         return attrs.evolve(contract, needs=tuple(dict.fromkeys(needs)))
 
     def build(self, model: Model) -> Any:
@@ -151,10 +154,10 @@ def parts_read(cls: type[Component]) -> tuple[str, ...]:
 
 
 def parts_needed(needs: Iterable[str], config: Config) -> list[str]:
-    """List `needs` as parts: a kind of model stands for the parts of the config's model."""
+    """List `needs` as parts: a kind of model stands for what the config's model needs."""
     parts: list[str] = []
     for need in needs:
-        parts += parts_read(select(need, config.choices[need]).cls) if need in MODELS else [need]
+        parts += select(need, config.choices[need]).cls.needs if need in MODELS else [need]
     return parts
 
 

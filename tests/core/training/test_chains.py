@@ -80,6 +80,10 @@ def test_a_spare_model_is_trained_and_a_swap_speaks_it(two_takes, cli, tmp_path,
     assert 0.7 < np.corrcoef(levels)[0, 1] < 0.9999
 
 
+def test_a_model_that_is_fitted_later_has_its_states_refined():
+    assert stages(plan(None, "acoustic=mixture"))[:3] == ["hsmm", "trajectory", "compact"]
+
+
 def test_one_line_swaps_a_model_that_the_default_recipe_does_not_train(registered):
     from broken import Flat
 
