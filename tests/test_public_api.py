@@ -24,7 +24,7 @@ MODULES = (
     "sonorant_hmm.trajectory", "sonorant_singing", "sonorant_split",
     "sonorant_vocoders.source_filter", "sonorant.audio", "sonorant.configs", "sonorant.corpus",
     "sonorant.measuring", "sonorant.speaking", "sonorant_pages", "sonorant_pages.web",
-    "sonorant.cli.flags", "sonorant_nn", "sonorant_nn.training",
+    "sonorant.cli.flags", "sonorant.tables", "sonorant_nn", "sonorant_nn.training",
 )  # fmt: skip
 
 

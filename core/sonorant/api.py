@@ -12,6 +12,7 @@ from sonorant.base.errors import (
 )
 from sonorant.base.files import (
     MAX_SPOKEN_BYTES,
+    MAX_TEXT_BYTES,
     StrPath,
     check_writable,
     decode,
@@ -101,6 +102,7 @@ __all__ = [
     "LOG_F0",
     "LOW_PASS",
     "MAX_SPOKEN_BYTES",
+    "MAX_TEXT_BYTES",
     "MEL_CEPSTRUM",
     "AcousticModel",
     "Adapts",

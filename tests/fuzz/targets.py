@@ -15,11 +15,11 @@ from singing_support import musicxml
 from sonorant.api import PluginError
 from sonorant.base.files import decode
 from sonorant.context import parse_labels, parse_questions
-from sonorant.corpus.layouts import common_voice, kaldi, librispeech, manifests
-from sonorant.corpus.listings import parse_listing
-from sonorant.corpus.textgrids import parse_textgrid
 from sonorant.model import voicefile
 from sonorant.speaking.ssml.parser import parse as parse_ssml
+from sonorant_corpora.layouts import common_voice, kaldi, librispeech, manifests
+from sonorant_corpora.listings import parse_listing
+from sonorant_corpora.textgrids import parse_textgrid
 from sonorant_hts.engine.synthesis import Controls, Engine
 from sonorant_hts.reader import parse_voice
 from sonorant_hts.writer import format_voice

@@ -1,4 +1,4 @@
-"""What everything uses: errors, array types, kernels, files, tables and options."""
+"""What everything uses: errors, array types, kernels, files and options."""
 
 import time
 

@@ -1,4 +1,4 @@
-"""Finding recordings and their transcripts, and turning them into cached features."""
+"""Recordings with their transcripts: checking them, and turning them into cached features."""
 
 import lazy_loader
 

@@ -1,33 +1,17 @@
-"""Reading a corpus: from folders in any layout to named recordings."""
+"""A corpus as named recordings with their texts. A plugin finds them in their folders."""
 
 import collections
-import functools
-import logging
-import operator
 import os
-import re
-from collections.abc import Iterator, Sequence
+import pkgutil
+from collections.abc import Sequence
 from pathlib import Path
 
 import attrs
 
-from sonorant.audio.reading import probe
 from sonorant.base.errors import SonorantError
 from sonorant.base.files import StrPath, choose_codec
-from sonorant.corpus.columns import parse_columns
-from sonorant.corpus.folders import Tree, names_no_speaker
-from sonorant.corpus.layouts.reading import Entry, Reading
-from sonorant.corpus.listings import BY_FLAG
-from sonorant.corpus.naming import check_speakers, recording_names, speaker_by_rule, speaker_names
-from sonorant.corpus.walking import PART_OF_A_FILE, Walk, nothing_usable
-
-log = logging.getLogger("sonorant")
-
-_name = operator.attrgetter("name")
-_SPAN_SLACK = 0.1
-_LINES_ALIKE = 10
-# Russian and Ukrainian corpora put + before a stressed vowel. A front end would say "plus".
-_STRESS_MARK = re.compile(r"(?<![\d+])\+(?=[аеёиоуыэюяіїє])", re.IGNORECASE)
+from sonorant.plugging.assembly import DEFAULT
+from sonorant.plugging.registry import installed
 
 
 @attrs.frozen
@@ -70,8 +54,11 @@ class Corpus:
         return nothing_usable(self.source, left_out)
 
 
-def as_paths(corpora: StrPath | Sequence[StrPath]) -> list[Path]:
-    return [Path(corpora)] if isinstance(corpora, str | os.PathLike) else list(map(Path, corpora))
+def nothing_usable(corpus: object, left_out: Sequence[str]) -> SonorantError:
+    """Make the error for a corpus of which every recording is left out."""
+    first = f". {left_out[0]}" if left_out else ""
+    more = f" (and {len(left_out) - 1} more)" if len(left_out) > 1 else ""
+    return SonorantError(f"{corpus}: no recording can be used{first}{more}")
 
 
 def _limited(recordings: Sequence[Recording], most: int) -> list[Recording]:
@@ -84,76 +71,6 @@ def _limited(recordings: Sequence[Recording], most: int) -> list[Recording]:
         taken = {recording.text for recording in kept}
         kept += sorted(theirs, key=lambda recording: recording.text in taken)[:most]
     return kept
-
-
-def _measure(entry: Entry) -> tuple[int, float]:
-    """Return the rate and the length of a recording, if its text is for the whole of it."""
-    start, end = entry.span or (0, float("inf"))
-    if start <= _SPAN_SLACK:
-        rate, seconds = probe(entry.audio)
-        if end >= seconds - _SPAN_SLACK:
-            return rate, seconds
-    raise SonorantError(f"it {PART_OF_A_FILE} ({entry.where} has {start:g} to {end:g} s)")
-
-
-def _recordings(pairs: Sequence[tuple[str, Entry]], left_out: list[str]) -> Iterator[Recording]:
-    """Yield the recording of each speaker and entry. Those that cannot be used go to `left_out`."""
-    from tqdm import tqdm
-
-    blank = "its speaker is blank. Fill it in, or give --speakers"
-    left_out += [f"{entry.where}: {blank}" for _, entry in pairs if entry.speaker == ""]
-    pairs = [(speaker, entry) for speaker, entry in pairs if entry.speaker != ""]
-    names = recording_names([(speaker, entry.audio) for speaker, entry in pairs])
-    hidden = None if log.isEnabledFor(logging.INFO) else True
-    shown = tqdm(pairs, "opening", leave=False, disable=hidden, unit="file", delay=2)
-    for (speaker, entry), name in zip(shown, names, strict=True):
-        text = _STRESS_MARK.sub("", entry.text)
-        try:
-            yield Recording(name, speaker, entry.audio, text, *_measure(entry), entry.text_file)
-        except SonorantError as error:
-            left_out.append(f"{entry.audio}: {error}")
-
-
-def _layout_lines(root: Path, readings: Sequence[Reading]) -> Iterator[str]:
-    """Say how each source was read. Many that were read alike, as chapters are, share a line."""
-    alike = collections.defaultdict(list)
-    for reading in readings:
-        speaker = reading.speaker or "the folder's name"
-        how = f"{reading.layout}; text from {reading.text}; speaker from {speaker}"
-        if reading.remark:
-            how += f"; {reading.remark}"
-            log.info("%s: %s", reading.source, reading.remark)
-        if any(_STRESS_MARK.search(entry.text) for entry in reading.entries):
-            how += "; + before a Cyrillic vowel is taken for a stress mark, and dropped"
-        alike[how].append(reading.source)
-    for how, sources in alike.items():
-        if len(sources) > _LINES_ALIKE:
-            yield f"{root}, in {len(sources)} places: {how}"
-        else:
-            yield from (f"{source}: {how}" for source in sources)
-
-
-def _folder_speaker(folder: Path, alone: bool) -> str:
-    """Name the speaker of a folder that was given. `ann/data` and `bob/data` are two."""
-    parts = Path(os.path.abspath(folder)).parts[::-1]
-    return next((part for part in parts if alone or not names_no_speaker(part)), parts[0])
-
-
-def _not_read_before(readings: list[Reading], earlier: set[str]) -> list[Reading]:
-    """Drop the recordings that an earlier folder led to, and add the others to `earlier`."""
-    real = functools.cache(os.path.realpath)
-    for reading in readings:
-        paths = {os.path.join(real(e.audio.parent), e.audio.stem): e for e in reading.entries}
-        reading.entries = [entry for path, entry in paths.items() if path not in earlier]
-        earlier.update(paths)
-    return [reading for reading in readings if reading.entries]
-
-
-def _overrule(reading: Reading, rule: str, root: Path, default: str) -> None:
-    """Replace a reading's speakers with those of `--speakers`."""
-    names = [rule != "one" and speaker_by_rule(rule, e.audio, root) for e in reading.entries]
-    reading.set_speakers([name or default for name in names], f"--speakers {rule}")
-    reading.remark, reading.shared_ids = "", True
 
 
 def read_corpus(
@@ -172,30 +89,9 @@ def read_corpus(
     """
     if max_utterances is not None and max_utterances < 1:
         raise SonorantError(f"the limit on utterances must be at least 1, not {max_utterances}")
-    header = [] if columns is None else parse_columns(columns)
     choose_codec(b"", encoding)
-    if speakers is not None:
-        check_speakers(speakers)
-    folders, source = as_paths(corpora), ", ".join(map(str, as_paths(corpora)))
-    readings, left_out, layouts = [], [], []
-    earlier: set[str] = set()
-    for folder in folders:
-        walk = Walk(Tree(folder, encoding, header))
-        default = _folder_speaker(folders[0] if speakers == "one" else folder, len(folders) == 1)
-        for reading in walk.found:
-            reading.folders = reading.folders or (default,)
-            if speakers:
-                _overrule(reading, speakers, folder, default)
-        found = _not_read_before(walk.found, earlier) if folders[1:] else walk.found
-        readings += found
-        left_out += walk.left_out
-        layouts += list(_layout_lines(folder, found))
-    if header and not any(BY_FLAG in reading.layout for reading in readings):
-        raise SonorantError(f"{source}: --columns is for a table, and this is {layouts[0]}")
-    recordings = sorted(_recordings(speaker_names(readings), left_out), key=_name)
-    if not recordings:
-        raise nothing_usable(source, left_out)
-    kept = _limited(recordings, max_utterances) if max_utterances else recordings
-    return Corpus(
-        tuple(sorted(kept, key=_name)), tuple(dict.fromkeys(left_out)), source, tuple(layouts)
-    )
+    folders = [corpora] if isinstance(corpora, str | os.PathLike) else corpora
+    find = pkgutil.resolve_name(installed().find("finder", DEFAULT).value)
+    corpus: Corpus = find(list(map(Path, folders)), columns, speakers, encoding)
+    kept = _limited(corpus.recordings, max_utterances) if max_utterances else corpus.recordings
+    return attrs.evolve(corpus, recordings=tuple(sorted(kept, key=lambda r: r.name)))

@@ -138,6 +138,15 @@ def sonorant_formats() -> Iterable[VoiceFormat]:
 
 
 @_hookspec
+def sonorant_finders() -> Mapping[str, str]:
+    """What finds a corpus in its folders, under the name `default`. Most plugins add a layout.
+
+    It is a `module:function(folders, columns, speakers, encoding) -> Corpus`.
+    """
+    raise NotImplementedError
+
+
+@_hookspec
 def sonorant_layouts() -> Mapping[str, str]:
     """Corpus layouts by name, each a `module:function(folder) -> Iterable[CorpusEntry]`.
 

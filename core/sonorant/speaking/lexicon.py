@@ -27,7 +27,7 @@ def _letters_a_phone(phones: str) -> float:
 
 def parse_lexicon(text: str) -> dict[str, list[str]]:
     """Parse rows of a word and its phones. A word that recurs, or as `word(2)`, has variants."""
-    from sonorant.base.tables import parse_table
+    from sonorant.tables import parse_table
 
     table = parse_table(unicodedata.normalize("NFC", text), comments=("# ", "##", ";;;", "//"))
     rows, header = table.rows, table.header(_WORD, _PHONES)

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import attrs
 
-from sonorant.base.errors import SonorantError
-from sonorant.corpus.folders import Tree
-from sonorant.corpus.layouts.reading import Reading, locate
-from sonorant.corpus.listings import NO_TEXT, Listing, Row, parse_span, split_ids
+from sonorant.api import SonorantError
+from sonorant_corpora.folders import Tree
+from sonorant_corpora.layouts.reading import Reading, locate
+from sonorant_corpora.listings import NO_TEXT, Listing, Row, parse_span, split_ids
 
 
 def _table(text: str) -> dict[str, str | None]:

@@ -9,9 +9,15 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from sonorant.audio.reading import SUFFIXES
-from sonorant.base.errors import SonorantError, SonorantWarning
-from sonorant.base.files import MAX_TEXT_BYTES, decode, prefix_errors, read_bytes
+from sonorant.api import (
+    MAX_TEXT_BYTES,
+    SonorantError,
+    SonorantWarning,
+    decode,
+    prefix_errors,
+    read_bytes,
+)
+from sonorant.audio import SUFFIXES
 
 _AUDIO_FOLDER = re.compile(r"wavs?(\d.*|[_-](\d.*|files))?|flac|mp3|audios?|audio_files|clips")
 # Numbered sittings, dates, and Piper Recording Studio's groups of prompts.

@@ -5,8 +5,8 @@ import statistics
 import unicodedata
 from collections.abc import Sequence
 
-from sonorant.base.errors import SonorantError
-from sonorant.base.tables import column_key
+from sonorant.api import SonorantError
+from sonorant.tables import column_key
 
 AUDIO_NAMES = (
     "audiofilepath", "filename", "audiofilename", "filepath", "file", "path", "audio", "audiofile",

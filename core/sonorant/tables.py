@@ -8,6 +8,8 @@ from collections.abc import Collection
 
 import attrs
 
+__all__ = ["Table", "column_key", "parse_table"]
+
 _SEPARATOR = re.compile(r"[|\t;,]")
 _QUOTED = re.compile(r'\s*"((?:[^"]|"")*+)"\s*')
 _MOST_BREAKS = 8

@@ -6,9 +6,9 @@ import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from sonorant.base.errors import SonorantError
-from sonorant.corpus.folders import key, names_no_speaker
-from sonorant.corpus.layouts.reading import Entry, Reading
+from sonorant.api import SonorantError
+from sonorant_corpora.folders import key, names_no_speaker
+from sonorant_corpora.layouts.reading import Entry, Reading
 
 _NUMBERED = re.compile(r"(?i)(speaker|spk|s)?[ _-]?\d+|speaker|default|unknown")
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f/\\:*?"<>|]|\A\.|[. ]\Z')

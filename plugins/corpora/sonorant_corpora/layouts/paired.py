@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from sonorant.audio.reading import SUFFIXES
-from sonorant.base.errors import SonorantError
-from sonorant.base.files import prefix_errors, read_bytes
-from sonorant.corpus.folders import Tree, by_stem, is_audio_folder, is_part, key
-from sonorant.corpus.layouts.reading import Entry, Reading
-from sonorant.corpus.textgrids import parse_textgrid
+from sonorant.api import SonorantError, prefix_errors, read_bytes
+from sonorant.audio import SUFFIXES
+from sonorant_corpora.folders import Tree, by_stem, is_audio_folder, is_part, key
+from sonorant_corpora.layouts.reading import Entry, Reading
+from sonorant_corpora.textgrids import parse_textgrid
 
 MAX_TRANSCRIPT_BYTES = 4 << 20
 

@@ -5,14 +5,12 @@ import pkgutil
 from pathlib import Path
 
 from sonorant.base.errors import PluginError, SonorantError
-from sonorant.corpus.folders import Tree
-from sonorant.corpus.layouts.reading import Entry, Reading
 from sonorant.plugging.faults import blaming
 from sonorant.plugging.hooks import CorpusEntry
 from sonorant.plugging.registry import installed
 
 
-def _read_one(name: str, folder: Path, encoding: str | None) -> Reading:
+def _offer(name: str, folder: Path, encoding: str | None) -> tuple[str, list[CorpusEntry]]:
     supplied = installed().find("layout", name)
     culprit = f"the layout {name!r} of the package {supplied.package}"
     try:
@@ -24,21 +22,15 @@ def _read_one(name: str, folder: Path, encoding: str | None) -> Reading:
         raise
     except (SonorantError, OSError) as error:
         raise SonorantError(f"{culprit}: {error}") from error
-    reading = Reading(folder, culprit, "its reader")
     for entry in found:
         if not isinstance(entry, CorpusEntry):
             raise PluginError(f"{culprit} gave a {type(entry).__name__}, and not a CorpusEntry")
-        speaker = entry.speaker or None
-        reading.entries.append(Entry(entry.audio, entry.text.strip(), culprit, speaker))
-        reading.speaker = "its reader" if speaker else reading.speaker
-    return reading
+    return culprit, found
 
 
-def read_plugged(folder: Path, tree: Tree) -> list[Reading]:
-    """Offer a folder to every plugin's layout. At most one may read it."""
-    offered = (_read_one(name, folder, tree.encoding) for name in installed().names("layout"))
-    readings = [reading for reading in offered if reading.entries]
-    if len(readings) > 1:
-        both = " and ".join(reading.layout for reading in readings)
-        raise SonorantError(f"{folder}: this is read by {both}: remove one")
-    return readings
+def offer_to_layouts(folder: Path, encoding: str | None) -> dict[str, list[CorpusEntry]]:
+    """Offer a folder to plugins' layouts. Return the entries of the one that reads it, by name."""
+    offered = (_offer(name, folder, encoding) for name in installed().names("layout"))
+    if len(taken := {layout: entries for layout, entries in offered if entries}) > 1:
+        raise SonorantError(f"{folder}: this is read by {' and '.join(taken)}: remove one")
+    return taken

@@ -3,10 +3,10 @@
 import re
 from pathlib import Path
 
-from sonorant.base.tables import parse_table
-from sonorant.corpus.folders import Tree
-from sonorant.corpus.layouts.reading import Reading, locate
-from sonorant.corpus.listings import NO_TEXT, Listing, Row
+from sonorant.tables import parse_table
+from sonorant_corpora.folders import Tree
+from sonorant_corpora.layouts.reading import Reading, locate
+from sonorant_corpora.listings import NO_TEXT, Listing, Row
 
 _COLUMNS = ("path", "sentence", "client_id")
 _HASH = re.compile("[0-9a-f]{64,}")

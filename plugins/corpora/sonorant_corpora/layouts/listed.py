@@ -3,12 +3,11 @@
 import re
 from pathlib import Path
 
-from sonorant.base.errors import SonorantError
-from sonorant.base.files import MAX_TEXT_BYTES, prefix_errors, read_bytes
-from sonorant.corpus.folders import Tree, key
-from sonorant.corpus.layouts.reading import Reading, locate, speakers_from_file_names
-from sonorant.corpus.listings import BY_FLAG, parse_listing
-from sonorant.corpus.locating import Locator
+from sonorant.api import MAX_TEXT_BYTES, SonorantError, prefix_errors, read_bytes
+from sonorant_corpora.folders import Tree, key
+from sonorant_corpora.layouts.reading import Reading, locate, speakers_from_file_names
+from sonorant_corpora.listings import BY_FLAG, parse_listing
+from sonorant_corpora.locating import Locator
 
 _STEMS = "metadata", "transcripts", "transcript", "prompts"
 _NAMES = "txt.done.data", *(stem + end for stem in _STEMS for end in (".csv", ".tsv", ".txt"))

@@ -4,8 +4,8 @@ import pytest
 
 from sonorant import SonorantError
 from sonorant.context import parse_labels
-from sonorant.corpus.columns import parse_columns
-from sonorant.corpus.listings import parse_listing
+from sonorant_corpora.columns import parse_columns
+from sonorant_corpora.listings import parse_listing
 
 EXPECTED = [("a", 'He said "go", 1,000 times; twice.'), ("b", "Bye.")]
 RAW, QUOTED = EXPECTED[0][1], '"He said ""go"", 1,000 times; twice."'

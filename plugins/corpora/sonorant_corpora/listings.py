@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 import attrs
 
-from sonorant.base.errors import SonorantError
-from sonorant.base.tables import Table, parse_table
-from sonorant.corpus.columns import (
+from sonorant.api import SonorantError
+from sonorant.tables import Table, parse_table
+from sonorant_corpora.columns import (
     AUDIO_NAMES,
     SPEAKER_NAMES,
     STOPS,

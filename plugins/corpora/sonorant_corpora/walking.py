@@ -2,17 +2,17 @@
 
 import collections
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
 import attrs
 
-from sonorant.audio.reading import probe
-from sonorant.base.errors import SonorantError
-from sonorant.corpus.folders import Tree, is_part, key, leads_up, names_no_speaker
-from sonorant.corpus.layouts import common_voice, kaldi, librispeech, listed, manifests, paired
-from sonorant.corpus.layouts.plugged import read_plugged
-from sonorant.corpus.layouts.reading import Entry, Reading
+from sonorant.api import SonorantError
+from sonorant.audio import probe
+from sonorant.corpus import nothing_usable, offer_to_layouts
+from sonorant_corpora.folders import Tree, is_part, key, leads_up, names_no_speaker
+from sonorant_corpora.layouts import common_voice, kaldi, librispeech, listed, manifests, paired
+from sonorant_corpora.layouts.reading import Entry, Reading
 
 # The first of these to find a recording has the folder and all that is under it.
 _WHOLE = (common_voice.read, kaldi.read, listed.read, manifests.read, paired.read_parallel)
@@ -28,6 +28,16 @@ PART_OF_A_FILE = (
     "is listed by parts, and only whole files are read. Cut it at those times, or give it and its "
     "text to `sonorant split`"
 )
+
+
+def _read_plugged(folder: Path, tree: Tree) -> list[Reading]:
+    """Read a folder by the layout of another plugin."""
+    readings = []
+    for layout, found in offer_to_layouts(folder, tree.encoding).items():
+        entries = [Entry(e.audio, e.text.strip(), layout, e.speaker or None) for e in found]
+        speaker = "its reader" if any(entry.speaker for entry in entries) else None
+        readings.append(Reading(folder, layout, "its reader", speaker, entries=entries))
+    return readings
 
 
 def _identity(audio: Path) -> tuple[str, str]:
@@ -93,7 +103,7 @@ class Walk:
         self._visited.add(real)
         tree, before = self._tree, len(self.found)
         failed: list[Reading] = []
-        if any(self._take(read(folder, tree), names, failed) for read in (read_plugged, *_WHOLE)):
+        if any(self._take(read(folder, tree), names, failed) for read in (_read_plugged, *_WHOLE)):
             return
         any(self._take(read(folder, tree), names, failed) for read in _FLAT)
         for inner in tree.folders(folder):
@@ -180,10 +190,3 @@ class Walk:
             except SonorantError as error:
                 message = f"{message.rstrip('.')}. Also, {path.name}: {error}"
         return SonorantError(message)
-
-
-def nothing_usable(corpus: object, left_out: Sequence[str]) -> SonorantError:
-    """Make the error for a corpus of which every recording is left out."""
-    first = f". {left_out[0]}" if left_out else ""
-    more = f" (and {len(left_out) - 1} more)" if len(left_out) > 1 else ""
-    return SonorantError(f"{corpus}: no recording can be used{first}{more}")

@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from sonorant.audio.reading import SUFFIXES
-from sonorant.base.errors import SonorantError
-from sonorant.corpus.folders import Tree, is_audio_folder, key
+from sonorant.api import SonorantError
+from sonorant.audio import SUFFIXES
+from sonorant_corpora.folders import Tree, is_audio_folder, key
 
 _ABSOLUTE = re.compile(r"[/\\~]|[A-Za-z]:[/\\]")
 _LEVELS_UP = 3

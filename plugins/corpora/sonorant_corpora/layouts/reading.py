@@ -7,10 +7,10 @@ from pathlib import Path
 
 import attrs
 
-from sonorant.base.errors import SonorantError
-from sonorant.corpus.folders import SPLITS, Tree, is_audio_folder, is_part
-from sonorant.corpus.listings import Listing
-from sonorant.corpus.locating import AmbiguousName, Locator
+from sonorant.api import SonorantError
+from sonorant_corpora.folders import SPLITS, Tree, is_audio_folder, is_part
+from sonorant_corpora.listings import Listing
+from sonorant_corpora.locating import AmbiguousName, Locator
 
 # Published corpora whose listings name no speaker, and whose paths do.
 _SPEAKER_IN_PATH = {

@@ -2,8 +2,8 @@
 
 import re
 
-from sonorant.base.errors import SonorantError
-from sonorant.base.tables import column_key
+from sonorant.api import SonorantError
+from sonorant.tables import column_key
 
 _SAID = (
     "sentence", "utterance", "text", "transcript", "transcription", "orthography", "ortho", "ort",

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from sonorant.corpus.folders import Tree
-from sonorant.corpus.layouts.reading import Reading, locate
-from sonorant.corpus.listings import NO_TEXT, Listing, Row, split_ids
+from sonorant_corpora.folders import Tree
+from sonorant_corpora.layouts.reading import Reading, locate
+from sonorant_corpora.listings import NO_TEXT, Listing, Row, split_ids
 
 
 def parse(text: str) -> Listing:

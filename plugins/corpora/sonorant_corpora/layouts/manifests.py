@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from sonorant.corpus.folders import Tree
-from sonorant.corpus.layouts.reading import Reading, locate, speakers_from_file_names
-from sonorant.corpus.listings import Listing, Row, places_in
+from sonorant_corpora.folders import Tree
+from sonorant_corpora.layouts.reading import Reading, locate, speakers_from_file_names
+from sonorant_corpora.listings import Listing, Row, places_in
 
 _PATH_KEY = re.compile(rb'"(audio_filepath|file_name|audio_file|audio_path|audio)"\s*:')
 _SURROGATE = re.compile("[\ud800-\udfff]")

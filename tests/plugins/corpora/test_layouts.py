@@ -355,7 +355,7 @@ def test_a_long_recording_is_sent_to_split(make, name):
 def install(monkeypatch, tmp_path):
     """Adds a stranger's module to an empty registry."""
     registry = Registry()
-    monkeypatch.setattr("sonorant.corpus.layouts.plugged.installed", lambda: registry)
+    monkeypatch.setattr("sonorant.corpus.plugged.installed", lambda: registry)
     monkeypatch.syspath_prepend(tmp_path)
 
     def add(code):
