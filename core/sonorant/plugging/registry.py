@@ -40,6 +40,8 @@ class Registry:
         self._tables: dict[str, dict[str, list[Supplied]]] = {
             table: {} for table in (*INTERFACES, "format", *_NAMED)
         }
+        self._manager = pluggy.PluginManager("sonorant")
+        self._manager.add_hookspecs(hooks)
         # A package's name costs a reading of all its metadata.
         name_of = functools.cache(lambda distribution: distribution.name)
         for entry in entry_points:
@@ -57,17 +59,13 @@ class Registry:
                 f"it needs plugin API {version}, and this Sonorant has {API_VERSION}. "
                 "Upgrade Sonorant."
             )
-        # A manager for each plugin keeps its failures, and its package's name, its own.
-        manager = pluggy.PluginManager("sonorant")
-        manager.add_hookspecs(hooks)
-        manager.register(plugin)
-        manager.check_pending()
-        hook = manager.hook
-        rows = [_row(c) for found in hook.sonorant_components() for c in found]
-        rows += [("format", f.suffix, f) for found in hook.sonorant_formats() for f in found]
-        for table in _NAMED:
-            for found in getattr(hook, f"sonorant_{table}s")():
-                rows += [(table, name, value) for name, value in found.items()]
+        # Only one plugin is registered at a time, so each result and failure has a known package.
+        try:
+            self._manager.register(plugin)
+            self._manager.check_pending()
+            rows = _supplied_rows(self._manager.hook)
+        finally:
+            self._manager.unregister(plugin)
         for table, name, value in rows:
             self._tables[table].setdefault(name, []).append(Supplied(package, value))
 
@@ -117,6 +115,16 @@ class Registry:
 
     def formats(self) -> list[VoiceFormat]:
         return [self.find("format", suffix).value for suffix in self.names("format")]
+
+
+def _supplied_rows(hook: pluggy.HookRelay) -> list[tuple[str, str, Any]]:
+    """Call every hook, and return the table, the name and the value of each thing supplied."""
+    rows = [_row(c) for found in hook.sonorant_components() for c in found]
+    rows += [("format", f.suffix, f) for found in hook.sonorant_formats() for f in found]
+    for table in _NAMED:
+        for found in getattr(hook, f"sonorant_{table}s")():
+            rows += [(table, name, value) for name, value in found.items()]
+    return rows
 
 
 def _row(component: Any) -> tuple[str, str, Any]:
