@@ -10,7 +10,7 @@ _FIRST, _SECOND = 0.9, 0.99
 
 
 class Adam:
-    """Changes `weights` in place."""
+    """An optimiser that changes `weights` in place."""
 
     def __init__(self, weights: Mapping[str, Floats], decay: float) -> None:
         self.weights, self.decay, self.steps = weights, decay, 0

@@ -25,35 +25,32 @@ from sonorant.api import (
 )
 from sonorant.maths import DELTAS, state_durations
 from sonorant_mlp import inputs
-from sonorant_mlp.network import Pass, blocks_of
+from sonorant_mlp.network import Network
 from sonorant_mlp.outputs import DURATIONS, PART, Head
 from sonorant_mlp.space import Space, without_space
 from sonorant_mlp.storage import read_network
-from sonorant_nn import Dense
 
 if TYPE_CHECKING:
     from sonorant_hmm.trajectory import Refinement
 
 # Both components start from the phone level, and one follows the other on the same phones.
 _PHONE_LEVELS = weakref.WeakKeyDictionary[Phones, tuple[Part, Floats]]()
-_NETWORKS = weakref.WeakKeyDictionary[Model, tuple[Pass, dict[str, Head]]]()
+_NETWORKS = weakref.WeakKeyDictionary[Model, tuple[Network, dict[str, Head]]]()
 
 
-def _shared_network(model: Model) -> tuple[Pass, dict[str, Head]]:
-    """The network, ready to speak. Both components of a voice use one copy."""
+def _shared_network(model: Model) -> tuple[Network, dict[str, Head]]:
+    """Make the network ready to speak. Both components of a voice use one copy."""
     if model not in _NETWORKS:
         space = Space.of(model.parts[PART])
         weights, heads = read_network(model, copy=space is not None)
-        weights = space.folded(weights) if space else weights
-        sparse = {name: Dense(own) for name, own in weights.items()}
-        _NETWORKS[model] = Pass(dict.fromkeys(weights, np.zeros(0)), sparse=sparse), heads
+        _NETWORKS[model] = Network(space.folded(weights) if space else weights), heads
     return _NETWORKS[model]
 
 
-def _phone_level(run: Pass, phones: Phones, model: Model) -> Floats:
+def _phone_level(network: Network, phones: Phones, model: Model) -> Floats:
     part, hidden = _PHONE_LEVELS.get(phones, (None, None))
     if hidden is None or part is not model.parts[PART]:
-        hidden = run.level("phones", inputs.phone_rows(phones, model.questions))
+        hidden = network.level("phones", inputs.phone_rows(phones, model.questions))
         _PHONE_LEVELS[phones] = model.parts[PART], hidden
     return hidden
 
@@ -93,7 +90,7 @@ class MlpStreams(AcousticModel):
         return follow_change(change, {PART: part})
 
     def for_layout(self, layout: Layout) -> Mapping[str, Part] | None:
-        """A network of many speakers is a start for anyone, so it takes their bandwidth."""
+        """Widen a network of many speakers, which is a start for anyone, to this layout's band."""
         from sonorant_hmm.mllr import stream_maps, widened_parts
         from sonorant_mlp.widening import widened_network
 
@@ -107,7 +104,7 @@ class MlpStreams(AcousticModel):
 
     @classmethod
     def follow(cls, options: MlpOptions, model: Model, change: Change) -> Mapping[str, Part]:
-        """The durations take the new speaker's pace, and the streams follow their recordings."""
+        """Move the durations to a new speaker's pace, and the streams towards their recordings."""
         from sonorant_mlp.following import at_pace, towards_recordings
 
         if change.data is not None:
@@ -128,16 +125,17 @@ class MlpStreams(AcousticModel):
         return refine(self.model, refinement)
 
     def _outputs(self, phones: Phones, durations: Ints, span: slice = slice(None)) -> Floats:
-        """The network's rows for the frames of the phones in `span`."""
-        run, own = self._network, durations[span]
-        hidden = _phone_level(run, phones, self.model)[span]
-        hidden = run.level("states", inputs.state_rows(own), hidden)
-        return run.layer("frames.output", run.level("frames", inputs.frame_rows(own), hidden))
+        """Compute the network's outputs for the frames of the phones in `span`."""
+        network = self._network
+        hidden = _phone_level(network, phones, self.model)[span]
+        hidden = network.level("states", inputs.state_rows(durations[span]), hidden)
+        hidden = network.level("frames", inputs.frame_rows(durations[span]), hidden)
+        return network.layer("frames.output", hidden)
 
     def spans(self, phones: Phones, durations: Ints) -> Callable[[int, int], dict[str, Gaussian]]:
         edges = np.cumsum([0, *durations.sum(axis=1)])
         # Each block of the states' level sees one state further.
-        margin = -(-len(blocks_of(self._network.weights, "states")) // durations.shape[1])
+        margin = -(-len(self._network.blocks("states")) // durations.shape[1])
 
         def between(start: int, stop: int) -> dict[str, Gaussian]:
             first = max(int(np.searchsorted(edges, start, "right")) - 1 - margin, 0)
@@ -172,7 +170,7 @@ class MlpDurations(DurationModel):
         self._head = heads[DURATIONS]
 
     def durations(self, phones: Phones, speed: float = 1.0, frames: int | None = None) -> Ints:
-        run = self._network
-        outputs = run.layer("phones.output", _phone_level(run, phones, self.model)).astype(float)
+        hidden = _phone_level(self._network, phones, self.model)
+        outputs = self._network.layer("phones.output", hidden).astype(float)
         means, precisions = self._head.gaussian(outputs)
         return state_durations(np.maximum(means[:, 0], 1), 1 / precisions[:, 0], speed, frames)

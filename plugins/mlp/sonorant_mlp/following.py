@@ -14,13 +14,13 @@ if TYPE_CHECKING:
 
 
 def at_pace(part: Part, pace: Floats) -> Part:
-    """With the mean and deviation of each state's duration multiplied by `pace` `(states,)`."""
+    """Multiply the mean and deviation of each state's duration by `pace` `(states,)`."""
     units = (part.array(name := f"units.{DURATIONS}") * pace).astype(np.float32)
     return attrs.evolve(part, arrays={**part.arrays, name: units})
 
 
 def _pace(timing: DurationModel, data: "TrainingSet") -> Floats:
-    """The recorded over the predicted frames of each state `(states,)`, outside the pauses."""
+    """Divide the recorded by the predicted frames of each state `(states,)`, outside pauses."""
     heard, expected = np.ones((2, timing.model.layout.states))
     for example in data.examples:
         spoken = np.array([not context.pause for context in example.utterance.contexts])
@@ -31,7 +31,7 @@ def _pace(timing: DurationModel, data: "TrainingSet") -> Floats:
 
 
 def towards_recordings(streams: AcousticModel, timing: DurationModel, data: "TrainingSet") -> Part:
-    """The network's part, with the means of each stream under an affine transform.
+    """Fit an affine transform to each stream's means, and fold it into the network's part.
 
     A mean is s ∘ z + m for the last layer's output z. So A(s ∘ z + m) + b is again of that form,
     with the rows of the layer multiplied by diag(s) Aᵀ diag(s)⁻¹ and with a new m.

@@ -12,7 +12,7 @@ _LONGEST_STATE, _LONGEST_PHONE = 60, 120
 
 
 def phone_rows(phones: Phones, questions: QuestionSet) -> Rows:
-    """The answers, then the numeric contexts on a log scale."""
+    """Give each phone its answers, and then its numeric contexts on a log scale."""
     numbers = np.log1p(np.clip(questions.numbers(phones.utterance.labels), 0, 60)) / 2
     inputs = np.concatenate([phones.answers, numbers], axis=1, dtype=np.float32)
     return Rows(inputs, np.ones(len(inputs), int))
@@ -23,23 +23,21 @@ def state_inputs(states: int) -> int:
 
 
 def state_rows(durations: Ints) -> Rows:
-    """Which state it is, how long it and its phone last, and where it starts and ends in that."""
+    """Give each state its number, its and its phone's length, and its two ends in the phone."""
     phones, states = durations.shape
     lengths, ends = durations.sum(axis=1, keepdims=True), durations.cumsum(axis=1)
     inputs = np.zeros((phones, states, state_inputs(states)), np.float32)
-    own = np.log(np.minimum(durations, _LONGEST_STATE)) - 1
+    log_lengths = np.log(np.minimum(durations, _LONGEST_STATE)) - 1
     inputs[:, :, :states] = 2 * np.eye(states)
-    inputs[:, :, states:-3] = 2 * np.eye(states) * own[:, :, None]
+    inputs[:, :, states:-3] = 2 * np.eye(states) * log_lengths[:, :, None]
     inputs[:, :, -3] = 2 * np.log(np.minimum(lengths, _LONGEST_PHONE) / 16)
-    inputs[:, :, -2], inputs[:, :, -1] = (
-        4 * (ends - durations) / lengths - 2,
-        4 * ends / lengths - 2,
-    )
+    inputs[:, :, -2] = 4 * (ends - durations) / lengths - 2
+    inputs[:, :, -1] = 4 * ends / lengths - 2
     return Rows(inputs.reshape(phones * states, -1), np.full(phones, states))
 
 
 def frame_rows(durations: Ints) -> Rows:
-    """Where a frame is in its state, as a share and as its distance from each end."""
+    """Give each frame its place in its state, as a share and as its distance from each end."""
     counts = durations.ravel()
     lengths = counts.repeat(counts)
     before = np.arange(len(lengths)) - (np.cumsum(counts) - counts).repeat(counts) + 0.5

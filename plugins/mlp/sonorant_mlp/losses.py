@@ -11,7 +11,7 @@ from sonorant_mlp.outputs import Head
 def squared_error(
     head: Head, outputs: Floats, observed: Floats, weights: Floats, gradient: Floats, spread: float
 ) -> float:
-    """½ Σ w (μ − o)² in standard units, for `observed` and `weights` `(rows, windows, dims)`.
+    """Return ½ Σ w (μ − o)² in standard units, for o and w `(rows, windows, dims)`.
 
     The log precisions s learn the errors by ½ Σ w (eˢ(μ − o)² − s), times `spread`. That term does
     not reach the means, which would otherwise give up on the frames that are hard to predict.
@@ -28,7 +28,7 @@ def squared_error(
 def voicing_error(
     head: Head, outputs: Floats, voiced: Bools, weights: Floats, gradient: Floats
 ) -> float:
-    """The cross-entropy of voicing, with `weights` `(rows,)`."""
+    """Return the cross-entropy of voicing, with `weights` `(rows,)`."""
     odds = head.voicing(outputs)
     head.voicing(gradient)[:] += weights * (0.5 + 0.5 * np.tanh(odds / 2) - voiced)
     return float(weights @ (np.logaddexp(0, odds) - odds * voiced))
@@ -42,7 +42,7 @@ def trajectory_error(
     criterion: Criterion,
     gradient: Floats,
 ) -> float:
-    """Minus the HMM's `criterion` for one utterance, over the frames that were voiced."""
+    """Return minus the HMM's `criterion` for one utterance, over the frames that were voiced."""
     kept = ~np.isnan(natural[:, 0])
     if not kept.any():
         return 0.0

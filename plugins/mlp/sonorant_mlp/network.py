@@ -6,6 +6,7 @@ Frames have no neighbours in their blocks, so training may pick any of them.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -33,6 +34,7 @@ class Rows:
 
     @classmethod
     def joined(cls, parts: Sequence["Rows"]) -> "Rows":
+        """Lay utterances end to end."""
         inputs, counts = zip(*((part.inputs, part.counts) for part in parts), strict=True)
         starts = np.cumsum([len(rows) for rows in inputs])[:-1]
         return cls(np.concatenate(inputs), np.concatenate(counts), starts)
@@ -54,71 +56,74 @@ def _from_neighbours(gradient: Floats, starts: Ints) -> Floats:
     return rows
 
 
-def blocks_of(weights: Weights, level: str) -> list[str]:
-    return sorted(name for name in weights if name.startswith(f"{level}.block"))
+class Network:
+    """The network as it speaks. It keeps nothing from a run, so threads can share it."""
 
+    def __init__(self, weights: Weights) -> None:
+        self._layers: Mapping[str, Any] = {name: Dense(w) for name, w in weights.items()}
 
-@attrs.frozen(eq=False)
-class Pass:
-    """One run of the network. With `mask`, which gives dropout's factors, it can run backwards.
-
-    Without, it keeps its layers in `sparse`, and serves any number of runs on the same weights.
-    """
-
-    weights: Weights
-    mask: Callable[[tuple[int, ...]], Floats] | None = None
-    gradients: dict[str, Floats] = attrs.field(factory=dict)
-    sparse: dict[str, Dense] = attrs.field(factory=dict, kw_only=True)
-    _seen: dict[str, tuple[Floats, Floats]] = attrs.field(factory=dict, init=False)
+    def blocks(self, level: str) -> list[str]:
+        """List the names of a level's blocks, in order."""
+        return sorted(name for name in self._layers if name.startswith(f"{level}.block"))
 
     def _affine(self, name: str, inputs: Floats) -> Floats:
-        if not self.mask:
-            if name not in self.sparse:
-                self.sparse[name] = Dense(self.weights[name])
-            return self.sparse[name](inputs)
-        outputs = inputs @ self.weights[name][:-1]
-        outputs += self.weights[name][-1]
-        return outputs
+        return self._layers[name](inputs)
+
+    def _rectified(self, name: str, hidden: Floats, droppable: bool) -> Floats:
+        return np.maximum(hidden, 0)
 
     def layer(self, name: str, hidden: Floats, starts: Ints | None = None) -> Floats:
-        """W·relu(h) + b, with each row's neighbours if `starts` is given."""
-        active = np.maximum(hidden, 0)
-        if self.mask:
-            slopes = (hidden > 0) * (self.mask(hidden.shape) if starts is not None else 1)
-            slopes = slopes.astype(hidden.dtype, copy=False)
-            active = hidden * slopes
-        inputs = active if starts is None else _with_neighbours(active, starts)
-        if self.mask:
-            self._seen[name] = inputs, slopes
-        return self._affine(name, inputs)
+        """Compute W·relu(h) + b, with each row's neighbours if `starts` is given."""
+        active = self._rectified(name, hidden, starts is not None)
+        return self._affine(name, active if starts is None else _with_neighbours(active, starts))
 
     def level(self, level: str, rows: Rows, before: Floats | None = None) -> Floats:
-        """`(rows, width)`, given the hidden rows of the level before."""
+        """Compute a level's hidden rows `(rows, width)`, given those of the level before."""
         hidden = self._affine(f"{level}.input", rows.inputs)
         if before is not None:
             hidden += before.repeat(rows.counts, axis=0)
-        for name in blocks_of(self.weights, level):
+        for name in self.blocks(level):
             hidden += self.layer(name, hidden, None if level == LEVELS[-1] else rows.starts)
         return hidden
 
-    def _note(self, name: str, inputs: Floats, gradient: Floats) -> None:
-        self.gradients[name] = own = np.empty_like(self.weights[name])
-        np.matmul(inputs.T, gradient, out=own[:-1])
-        own[-1] = gradient.sum(axis=0)
+
+class Pass(Network):
+    """One run in training, which can then go backwards. `mask` gives dropout's factors."""
+
+    def __init__(self, weights: Weights, mask: Callable[[tuple[int, ...]], Floats]) -> None:
+        self._layers, self._mask = weights, mask
+        self._inputs: dict[str, Floats] = {}
+        self._slopes: dict[str, Floats] = {}
+        self.gradients: dict[str, Floats] = {}
+
+    def _affine(self, name: str, inputs: Floats) -> Floats:
+        self._inputs[name] = inputs
+        outputs = inputs @ self._layers[name][:-1]
+        outputs += self._layers[name][-1]
+        return outputs
+
+    def _rectified(self, name: str, hidden: Floats, droppable: bool) -> Floats:
+        slopes = (hidden > 0) * (self._mask(hidden.shape) if droppable else 1)
+        self._slopes[name] = slopes.astype(hidden.dtype, copy=False)
+        return hidden * self._slopes[name]
+
+    def _keep_gradient(self, name: str, gradient: Floats) -> None:
+        self.gradients[name] = by_weight = np.empty_like(self._layers[name])
+        np.matmul(self._inputs[name].T, gradient, out=by_weight[:-1])
+        by_weight[-1] = gradient.sum(axis=0)
 
     def layer_backward(self, name: str, gradient: Floats, starts: Ints | None = None) -> Floats:
-        """From the gradient of a layer's outputs to that of its hidden rows."""
-        inputs, slopes = self._seen[name]
-        self._note(name, inputs, gradient)
-        back = gradient @ self.weights[name][:-1].T
-        return (back if starts is None else _from_neighbours(back, starts)) * slopes
+        """Turn the gradient of a layer's outputs into that of its hidden rows."""
+        self._keep_gradient(name, gradient)
+        back = gradient @ self._layers[name][:-1].T
+        return (back if starts is None else _from_neighbours(back, starts)) * self._slopes[name]
 
     def level_backward(self, level: str, rows: Rows, gradient: Floats) -> Floats:
-        """From the gradient of a level's hidden rows to that of the level before."""
-        for name in reversed(blocks_of(self.weights, level)):
+        """Turn the gradient of a level's hidden rows into that of the level before."""
+        for name in reversed(self.blocks(level)):
             starts = None if level == LEVELS[-1] else rows.starts
             gradient = gradient + self.layer_backward(name, gradient, starts)
-        self._note(f"{level}.input", rows.inputs, gradient)
+        self._keep_gradient(f"{level}.input", gradient)
         if len(rows.counts) == len(gradient):
             return gradient
         return np.add.reduceat(gradient, np.cumsum(rows.counts) - rows.counts)

@@ -6,13 +6,12 @@ import attrs
 import numpy as np
 
 from sonorant.api import Model, Part
-from sonorant.training import TrainingSet
+from sonorant.training import TrainingSet, in_content_order
 from sonorant_mlp.adam import Adam
 from sonorant_mlp.network import LEVELS
 from sonorant_mlp.outputs import PART
-from sonorant_mlp.roster import in_content_order
 from sonorant_mlp.space import Space, without_space
-from sonorant_mlp.steps import Loss, PackedExample, units
+from sonorant_mlp.steps import Loss, units
 from sonorant_mlp.storage import read_network
 
 log = logging.getLogger("sonorant")
@@ -23,24 +22,22 @@ _DECAY = 0.2
 
 
 def fit_vector(model: Model, space: Space, data: TrainingSet) -> Part:
-    """The network of one speaker: in their own units, with the biases that fit them best.
+    """Make the network of a new speaker, in their units and with the biases that fit them best.
 
     The biases stay among those that the factors can reach, and the layers do not change.
     """
     part, examples = model.parts[PART], in_content_order(data.examples)
-    own = units(examples, model.layout, part.arrays)
-    model = model.with_parts({PART: attrs.evolve(part, arrays={**part.arrays, **own})})
-    (weights, heads), random = (
-        read_network(model),
-        np.random.default_rng(model.config.settings.seed),
-    )
+    new_units = units(examples, model.layout, part.arrays)
+    model = model.with_parts({PART: attrs.evolve(part, arrays={**part.arrays, **new_units})})
+    weights, heads = read_network(model)
+    random = np.random.default_rng(model.config.settings.seed)
     loadings = np.tensordot(space.points.T / len(space.names), space.biases, 1)
     adam = Adam({"factors": np.array(space.at)}, _DECAY)
     for step in range(_STEPS):
         space = attrs.evolve(space, at=adam.weights["factors"].tolist())
-        loss = Loss(model.layout, heads, space.folded(weights), random, 0.0, False)
+        loss = Loss(model, heads, space.folded(weights), random, 0.0, False)
         batch = random.permutation(len(examples))[:_BATCH]
-        _, gradients = loss.step([PackedExample.of(examples[i], model) for i in batch])
+        _, gradients = loss.step([examples[index] for index in batch])
         by_bias = np.array([gradients[f"{level}.input"][-1] for level in LEVELS])
         adam.step({"factors": np.tensordot(loadings, by_bias)}, _RATE * (1 - step / _STEPS))
     nearest = space.names[int(np.argmax(space.points @ space.at))]

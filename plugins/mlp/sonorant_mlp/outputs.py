@@ -13,7 +13,7 @@ LARGEST_LOG_PRECISION = 8.0
 
 @attrs.frozen(eq=False)
 class Head:
-    """The network predicts in units of `scale` about `centre`, both `(windows, dims)`."""
+    """One stream's columns, in units of `scale` about `centre`, both `(windows, dims)`."""
 
     name: str
     first: int
@@ -26,16 +26,16 @@ class Head:
         return self.first + 2 * self.centre.size + self.msd
 
     def split(self, outputs: Floats) -> tuple[Floats, Floats]:
-        """Views of the standard means and log precisions, each `(rows, windows, dims)`."""
-        own = outputs[:, self.first : self.end - self.msd].reshape(-1, 2, *self.centre.shape)
-        return own[:, 0], own[:, 1]
+        """Return views of the standard means and log precisions, each `(rows, windows, dims)`."""
+        both = outputs[:, self.first : self.end - self.msd].reshape(-1, 2, *self.centre.shape)
+        return both[:, 0], both[:, 1]
 
     def voicing(self, outputs: Floats) -> Floats:
-        """A view of the log odds `(rows,)` that a frame is voiced."""
+        """Return a view of the log odds `(rows,)` that a frame is voiced."""
         return outputs[:, self.end - 1]
 
     def gaussian(self, outputs: Floats) -> tuple[Floats, Floats]:
-        """Means and precisions in the stream's own units."""
+        """Convert outputs to means and precisions in the stream's own units."""
         means, logs = self.split(outputs)
         precisions = np.exp(logs.clip(-LARGEST_LOG_PRECISION, LARGEST_LOG_PRECISION))
         return means * self.scale + self.centre, precisions * self.scale**-2
@@ -47,7 +47,7 @@ def shapes(layout: Layout) -> dict[str, tuple[int, int]]:
 
 
 def heads_of(part: Part, layout: Layout) -> dict[str, Head]:
-    """Each stream's, which share the frames' outputs, and then that of the durations."""
+    """Read the heads: the streams', which share the frames' outputs, and then the durations'."""
     heads, first = {}, 0
     msd = {stream.name for stream in layout.streams if stream.msd}
     for name, shape in shapes(layout).items():

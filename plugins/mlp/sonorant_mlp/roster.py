@@ -1,48 +1,42 @@
-"""A network and its examples, ready for training on one speaker or on several.
+"""A network made ready for training on one speaker or on several.
 
 Several speakers each get an input of their own at every level. Its weights are their biases.
 """
 
-import zlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 import attrs
 import numpy as np
 
 from sonorant.api import Floats, Model, Part
-from sonorant.training import Example, TrainingSet
+from sonorant.training import Example, TrainingSet, in_content_order
 from sonorant_hmm.hsmm import mean_global_variance
 from sonorant_mlp.network import LEVELS
 from sonorant_mlp.outputs import PART, Head, heads_of
 from sonorant_mlp.space import Space, principal_points, without_space
-from sonorant_mlp.steps import PackedExample, units
+from sonorant_mlp.steps import Loss, units
 from sonorant_mlp.storage import read_network, with_weights
 
 
-def in_content_order(examples: Iterable[Example]) -> list[Example]:
-    """In an order that their content decides, and not the files' names."""
-    return sorted(examples, key=lambda e: (zlib.crc32(e.durations.tobytes()), e.transcript.text))
-
-
 def new_space(data: TrainingSet, model: Model, width: int) -> Space:
-    """Each speaker's units and global variance, with no bias yet."""
+    """Measure each speaker's units and global variance. Their biases start at zero."""
     speakers = data.by_speaker()
     overall, count = units(in_content_order(data.examples), model.layout), len(speakers)
-    own = [units(in_content_order(s.examples), model.layout, overall) for s in speakers.values()]
+    each = [units(in_content_order(s.examples), model.layout, overall) for s in speakers.values()]
     usual, variances = mean_global_variance(data), map(mean_global_variance, speakers.values())
     rows = [{**usual, **measured} for measured in variances]
     return Space(
         list(speakers),
         np.zeros((count, count - 1)),
         np.zeros((count, len(LEVELS), width), np.float32),
-        {key.removeprefix("units."): np.array([row[key] for row in own]) for key in overall},
+        {key.removeprefix("units."): np.array([row[key] for row in each]) for key in overall},
         {name: np.array([row[name] for row in rows]) for name in usual},
         [0.0] * (count - 1),
     )
 
 
 def _vectors(space: Space) -> Floats:
-    """`(S, n)`: the biases and each head's static centres, each kind with the same total spread."""
+    """Join each speaker's biases and static centres, `(S, n)`, with every kind equally spread."""
     kinds = [space.biases, *(units[:, 0, 0] for units in space.units.values())]
     flat = [(kind - kind.mean(axis=0)).reshape(len(kind), -1) for kind in kinds]
     return np.hstack([rows / (np.linalg.norm(rows) + 1e-12) for rows in flat])
@@ -50,7 +44,7 @@ def _vectors(space: Space) -> Floats:
 
 @attrs.frozen(eq=False)
 class Roster:
-    """`weights` are to be trained in place. `space` is None for one speaker."""
+    """A network whose `weights` are trained in place. `space` is None for one speaker."""
 
     model: Model
     weights: dict[str, Floats]
@@ -59,7 +53,7 @@ class Roster:
 
     @classmethod
     def of(cls, model: Model, examples: Iterable[Example]) -> "Roster":
-        """The network keeps its speakers only if the examples are of several of them."""
+        """Read the voice's network. It keeps its speakers if the examples are of several."""
         space, heard = Space.of(model.parts[PART]), {example.speaker for example in examples}
         if space is None or len(heard) < 2 or not heard <= set(space.names):
             model, space = model.with_parts({PART: without_space(model.parts[PART])}), None
@@ -70,19 +64,17 @@ class Roster:
             weights[f"{level}.input"] = np.vstack([layer[:-1], space.biases[:, index], layer[-1]])
         return cls(model, weights, heads, space)
 
-    def packed(self, examples: Iterable[Example]) -> Sequence[PackedExample]:
-        packed = [PackedExample.of(example, self.model) for example in in_content_order(examples)]
-        if (space := self.space) is None:
-            return packed
+    def loss(self, random: np.random.Generator, dropout: float, variances: bool) -> Loss:
+        """Make the loss that fits frames, with each speaker's heads in their own units."""
         speakers = {}
-        for index, name in enumerate(space.names):
-            own = Part({f"units.{head}": rows[index] for head, rows in space.units.items()})
-            code = np.eye(len(space.names), dtype=np.float32)[index]
-            speakers[name] = {"code": code, "heads": heads_of(own, self.model.layout)}
-        return [attrs.evolve(own, **speakers[own.example.speaker]) for own in packed]
+        if space := self.space:
+            for index, name in enumerate(space.names):
+                part = Part({f"units.{head}": rows[index] for head, rows in space.units.items()})
+                speakers[name] = heads_of(part, self.model.layout)
+        return Loss(self.model, self.heads, self.weights, random, dropout, variances, speakers)
 
     def part(self) -> Part:
-        """The network as it now is."""
+        """Store the network as it now is, with its speakers' biases taken out of the layers."""
         part, weights = self.model.parts[PART], dict(self.weights)
         if self.space is None:
             return with_weights(part, weights)

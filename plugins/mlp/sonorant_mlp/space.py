@@ -19,7 +19,7 @@ _FARTHEST = 100
 
 
 def principal_points(vectors: Floats) -> Floats:
-    """P for speakers' `vectors` `(S, n)`. The first factors hold most of what tells them apart."""
+    """Find P for speakers' `vectors` `(S, n)`, with the factors that part them most first."""
     count = len(vectors)
     basis = np.linalg.qr(np.eye(count, count - 1) - 1 / count)[0]
     reduced = basis.T @ vectors
@@ -29,7 +29,7 @@ def principal_points(vectors: Floats) -> Floats:
 
 @attrs.frozen(eq=False)
 class Space:
-    """Each array has a row for each of `names`, and `at` is where the voice now speaks.
+    """The speakers' vectors, a row for each of `names`, and the point `at` which the voice speaks.
 
     `biases` is `(S, levels, width)`. `units` is the centre and the scale `(S, 2, windows, dims)` by
     head, and `variances` is the mean global variance `(S, dims)` by stream.
@@ -44,15 +44,15 @@ class Space:
 
     @classmethod
     def of(cls, part: Part) -> "Space | None":
-        """None for a network of one speaker."""
+        """Read the part's speakers. A network of one speaker gives None."""
         if "speakers" not in part.meta:
             return None
         count = len(names := list(map(str, part.meta["speakers"])))
 
         def group(kind: str, *shape: int) -> dict[str, Floats]:
             start = f"{_PREFIX}{kind}."
-            own = (name for name in part.arrays if name.startswith(start))
-            return {n.removeprefix(start): part.array(n, count, *shape).astype(float) for n in own}
+            keys = (name for name in part.arrays if name.startswith(start))
+            return {n.removeprefix(start): part.array(n, count, *shape).astype(float) for n in keys}
 
         points = part.array(f"{_PREFIX}points", count, count - 1).astype(float)
         biases = part.array(f"{_PREFIX}biases", count, len(LEVELS), part.meta["width"])
@@ -60,19 +60,21 @@ class Space:
         return cls(names, points, biases, units, variances, list(map(float, part.meta["at"])))
 
     def stored_in(self, part: Part) -> Part:
-        """The part with this space, and with the units of its point."""
+        """Write this space, and the units of its point, into a copy of the part."""
         arrays = {"points": self.points, "biases": self.biases}
         arrays |= {f"units.{name}": values for name, values in self.units.items()}
         arrays |= {f"variances.{name}": values for name, values in self.variances.items()}
         arrays = {f"{_PREFIX}{name}": values for name, values in arrays.items()}
         for name, units in self.units.items():
-            arrays[f"units.{name}"] = np.array([self._mean(units[:, 0]), self._ratio(units[:, 1])])
+            arrays[f"units.{name}"] = np.array(
+                [self._mean(units[:, 0]), self._log_mean(units[:, 1])]
+            )
         singles = {name: values.astype(np.float32) for name, values in arrays.items()}
         meta = {**part.meta, "speakers": list(self.names), "at": list(self.at)}
         return attrs.evolve(part, arrays={**part.arrays, **singles}, meta=meta)
 
     def moved(self, factors: Sequence[float]) -> "Space":
-        """At another point. The factors that are left out at the end are 0."""
+        """Move to another point. The factors that are left out at the end are 0."""
         count = self.points.shape[1]
         if not 0 < len(factors) <= count:
             raise SonorantError(f"this voice has {count} factors, not {len(factors)}")
@@ -83,16 +85,16 @@ class Space:
     def _mean(self, rows: Floats) -> Floats:
         return np.tensordot((1 + self.points @ self.at) / len(self.names), rows, 1)
 
-    def _ratio(self, rows: Floats) -> Floats:
-        """A geometric mean, which stays positive outside the speakers."""
+    def _log_mean(self, rows: Floats) -> Floats:
+        """Take the geometric mean at the point, which stays positive outside the speakers."""
         return np.exp(self._mean(np.log(rows + 1e-30)).clip(-40, 10))
 
     def global_variances(self) -> dict[str, Floats]:
-        """`(dims,)` by stream name, at the point."""
-        return {name: self._ratio(rows) for name, rows in self.variances.items()}
+        """Return each stream's global variance `(dims,)` at the point."""
+        return {name: self._log_mean(rows) for name, rows in self.variances.items()}
 
     def folded(self, weights: Weights) -> dict[str, Floats]:
-        """The weights of a plain network that speaks at the point."""
+        """Add the point's biases to the weights, which gives a network of one speaker."""
         folded = dict(weights)
         for level, bias in zip(LEVELS, self._mean(self.biases), strict=True):
             folded[f"{level}.input"] = layer = weights[f"{level}.input"].copy()
@@ -101,7 +103,7 @@ class Space:
 
 
 def without_space(part: Part) -> Part:
-    """The network of the one speaker at the part's point."""
+    """Reduce a network to the one speaker at its point."""
     if (space := Space.of(part)) is None:
         return part
     arrays = {name: values for name, values in part.arrays.items() if not name.startswith(_PREFIX)}

@@ -2,35 +2,27 @@
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import attrs
 import numpy as np
 
-from sonorant.api import (
-    ALIGNMENT,
-    Contract,
-    Outline,
-    Part,
-    Trained,
-    Trainer,
-    option,
-)
-from sonorant.training import TrainingSet
+from sonorant.api import ALIGNMENT, Contract, Outline, Part, Trained, Trainer, option
+from sonorant.training import TrainingSet, in_content_order
 from sonorant_hmm.parts import GV_TRAINED_PART
-from sonorant_mlp.checkpoint import Checkpoint
 from sonorant_mlp.epochs import run_epochs
 from sonorant_mlp.outputs import PART, heads_of
-from sonorant_mlp.roster import Roster, in_content_order, new_space
-from sonorant_mlp.steps import Loss, PackedExample, units
+from sonorant_mlp.roster import Roster, new_space
+from sonorant_mlp.steps import Loss, units
 from sonorant_mlp.storage import layer_shapes
 
 log = logging.getLogger("sonorant")
 
 # A trained network goes on at this share of the rate, or it would forget what it knows.
 _TUNING_SHARE = 0.25
+_PHASES = ("frames", "trajectories")
 
 
 @attrs.frozen
@@ -58,9 +50,10 @@ class MlpTrainer(Trainer):
 
     @classmethod
     def contract(cls, options: TrainingOptions, outline: Outline) -> Contract:
-        own = (PART,) if PART in outline.parts else ()
+        network = (PART,) if PART in outline.parts else ()
         marks = (GV_TRAINED_PART,) if options.gv and options.trajectory_epochs else ()
-        return Contract((*own, ALIGNMENT), (PART, *marks), {GV_TRAINED_PART: (PART,)}, repeats=True)
+        derived = {GV_TRAINED_PART: (PART,)}
+        return Contract((*network, ALIGNMENT), (PART, *marks), derived, repeats=True)
 
     @classmethod
     def unused_options(cls, options: TrainingOptions, outline: Outline) -> Mapping[str, str]:
@@ -77,14 +70,14 @@ class MlpTrainer(Trainer):
         return [{"width": 8, "epochs": 4, "rate": 0.02, "trajectory_epochs": 1, "gv": 0.1}]
 
     def _untrained(self, data: TrainingSet, random: np.random.Generator) -> Part:
-        """A network with random weights, in the units of the speech, with its speakers."""
+        """Make a network with random weights, in the units of the speech, with its speakers."""
         model, options = self.model, self.options
         arrays = units(in_content_order(data.examples), model.layout)
         heads = heads_of(Part(arrays), model.layout)
         blocks = options.phone_blocks, options.state_blocks, options.frame_blocks
-        for name, (rows, columns) in layer_shapes(model, heads, options.width, blocks).items():
-            spread = (0.5 if "input" in name else 0.2) / math.sqrt(max(rows, 16))
-            arrays[name] = spread * random.standard_normal((rows + 1, columns), np.float32)
+        for name, shape in layer_shapes(model, heads, options.width, blocks).items():
+            spread = (0.5 if "input" in name else 0.2) / math.sqrt(max(shape[0] - 1, 16))
+            arrays[name] = spread * random.standard_normal(shape, np.float32)
         part = Part(arrays, {"width": options.width, "blocks": list(blocks)})
         several = len(data.by_speaker()) > 1
         return new_space(data, model, options.width).stored_in(part) if several else part
@@ -97,27 +90,18 @@ class MlpTrainer(Trainer):
         else:
             model = model.with_parts({PART: self._untrained(data, random)})
         roster = Roster.of(model, data.examples)
-        packed, weights, heads = roster.packed(data.examples), roster.weights, roster.heads
-        loss = Loss(model.layout, heads, weights, random, options.dropout, options.variances)
-        checkpoint = Checkpoint(data.checkpoint)
-        self._run("frames", loss, packed, options.epochs, rate, checkpoint)
-        parts = {}
+        loss, parts = roster.loss(random, options.dropout, options.variances), {}
+        examples = in_content_order(data.examples)
+
+        def run(phase: int, loss: Loss, epochs: int, rate: float) -> None:
+            passes = run_epochs(loss, examples, epochs, rate, options.decay, data.checkpoint, phase)
+            for epoch, value in passes:
+                log.info("mlp: %s, epoch %d of %d: loss %.3f", _PHASES[phase], epoch, epochs, value)
+
+        run(0, loss, options.epochs, rate)
         if options.trajectory_epochs:
-            loss = loss.through_trajectories([own.example for own in packed], options.gv)
-            schedule = options.trajectory_epochs, options.rate / 8, checkpoint
-            self._run("trajectories", loss, packed, *schedule)
+            loss = loss.through_trajectories(examples, options.gv)
+            run(1, loss, options.trajectory_epochs, options.rate / 8)
             if options.gv:
                 parts[GV_TRAINED_PART] = Part(meta={"weight": options.gv})
         return Trained({PART: roster.part(), **parts})
-
-    def _run(
-        self,
-        phase: str,
-        loss: Loss,
-        packed: Sequence[PackedExample],
-        epochs: int,
-        rate: float,
-        checkpoint: Checkpoint,
-    ) -> None:
-        for epoch, value in run_epochs(loss, packed, epochs, rate, self.options.decay, checkpoint):
-            log.info("mlp: %s, epoch %d of %d: loss %.3f", phase, epoch, epochs, value)

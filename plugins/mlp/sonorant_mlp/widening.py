@@ -12,13 +12,13 @@ from sonorant_mlp.storage import read_network, with_weights
 
 
 def _mapped_units(units: Floats, matrix: Floats) -> Floats:
-    """For `(..., 2, windows, dims)`. The dimensions count as independent."""
+    """Map centres and scales `(..., 2, windows, dims)` by a matrix, as of independent values."""
     centre, scale = np.moveaxis(units, -3, 0)
     return np.stack([centre @ matrix.T, np.sqrt(scale**2 @ matrix.T**2)], axis=-3)
 
 
 def widened_network(model: Model, space: Space, layout: Layout, maps: Mapping[str, Floats]) -> Part:
-    """The part whose means are the old ones times `maps`, `(new dims, old dims)` by stream."""
+    """Multiply the network's means by `maps`, which are `(new dims, old dims)` by stream."""
     (weights, heads), columns = read_network(model), []
     layer, units, variances = weights["frames.output"], dict(space.units), dict(space.variances)
     for stream in layout.streams:
@@ -27,7 +27,7 @@ def widened_network(model: Model, space: Space, layout: Layout, maps: Mapping[st
         means, logs = head.split(layer)
         shares = matrix**2 / (matrix**2).sum(axis=1, keepdims=True)
         both = (means * head.scale) @ matrix.T / scale, logs @ shares.T
-        columns += [own.reshape(len(layer), -1) for own in both]
+        columns += [block.reshape(len(layer), -1) for block in both]
         columns += [head.voicing(layer)[:, None]] if head.msd else []
         units[stream.name] = _mapped_units(units[stream.name], matrix)
         if stream.name in variances:

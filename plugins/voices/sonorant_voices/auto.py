@@ -1,16 +1,19 @@
 """The recipe that the preset `auto` picks for a corpus."""
 
-import importlib.util
 from typing import Any
 
 from sonorant.api import Recipe, Survey
+from sonorant_nn import TORCH_ADVICE, has_torch
+
+__all__ = ["GENERAL_VOCODER", "VOCODER"]
 
 VOCODER: dict[str, Any] = {
     "vocoder": "learned",
     "vocoder.steps": 500,
     "vocoder.generated_steps": 500,
 }
-"""From the general weights, the held-out distance has stopped falling by then."""
+"""The vocoder that learns a voice. Its held-out distance has stopped falling by these steps."""
+GENERAL_VOCODER = {**VOCODER, "vocoder.steps": 0, "vocoder.generated_steps": 0}
 
 # With less speech than this and no base to start from, a network does no better than the HMM.
 _NETWORK_MINUTES = 15
@@ -20,17 +23,12 @@ _ANALYSIS, _ADAPTED_HMM, _NEW_HMM, _TRAJECTORY, _EPOCH, _VOCODER_STEP = 4, 3, 6,
 _EPOCHS, _BASE_EPOCHS = 24, 14
 
 
-def _has_torch() -> bool:
-    return importlib.util.find_spec("torch") is not None
-
-
 def _vocoder(survey: Survey) -> tuple[dict[str, Any], str, float]:
-    """The vocoder's settings, a remark on them, and the seconds that it will take."""
-    general = {**VOCODER, "vocoder.steps": 0, "vocoder.generated_steps": 0}
+    """Choose the vocoder's settings, with a remark on them and the seconds that it will take."""
     if survey.speakers > 1:
-        return general, "", 0
-    if not _has_torch():
-        return general, ". With the extra `neural`, the vocoder would learn this voice too", 0
+        return GENERAL_VOCODER, "", 0
+    if not has_torch():
+        return GENERAL_VOCODER, f". The vocoder would learn this voice too, but {TORCH_ADVICE}", 0
     return VOCODER, "", 1000 * _VOCODER_STEP
 
 
@@ -40,7 +38,7 @@ def choose(survey: Survey) -> Recipe:
     wider = min(max(survey.rate / 16_000, 1), 1.5)
 
     def recipe(reason: str, shared: float, alone: float, **start: Any) -> Recipe:
-        """`shared` is the work that the jobs divide between them."""
+        """Make a recipe with its estimate of time. The jobs divide `shared` between them."""
         speech = survey.minutes * ((_ANALYSIS * wider + shared) / survey.jobs + alone)
         reason = f"there are {survey.minutes:.1f} minutes of {reason}{remark}"
         return Recipe(reason, (speech + seconds * wider) / 60, settings=settings, **start)

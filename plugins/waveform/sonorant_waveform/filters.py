@@ -28,7 +28,7 @@ _filter = kernel(
 
 
 class Filters:
-    """The tables for one voice."""
+    """The filters of one voice, with the tables that the kernel needs."""
 
     def __init__(self, grid: Grid) -> None:
         self._hop, self._size = grid.hop, grid.size

@@ -18,7 +18,7 @@ _PITCH_RANGE = np.log([60.0, 420.0])
 
 @attrs.frozen(eq=False)
 class Frames:
-    """Every array has a row for each frame.
+    """What the network and the filters read. Every array has a row for each frame.
 
     `cepstra` is `(frames, dims)`. `hints` `(frames, hints)` are the network's other inputs, and
     begin with the balance: the log of the noise's power over the pulses'. `pulsing` `(frames,)` is
@@ -35,25 +35,25 @@ class Frames:
 
     @property
     def voiced(self) -> Floats:
-        """`(frames,)`: 1 where the streams are voiced."""
+        """A mask `(frames,)` that is 1 where the streams are voiced."""
         return self.hints[:, -1]
 
     def source(self, hop: int) -> Floats:
-        """`(frames, 4)`: the place in the period, F0 / rate before and after, and `pulsing`."""
+        """Stack `(frames, 4)`: the place in the period, F0 / rate before and after, `pulsing`."""
         steps = np.diff(self.cycles) / hop
         before, after = np.append(steps[0], steps), np.append(steps, steps[-1])
         return np.stack([self.cycles % 1, before, after, self.pulsing], axis=1, dtype=np.float32)
 
 
 def _at_hops(values: Floats, places: Floats) -> Floats:
-    """Rows interpolated at fractional places."""
+    """Interpolate rows at fractional places."""
     below = places.astype(int)
     above, shares = np.minimum(below + 1, len(values) - 1), (places - below)[:, None]
     return values[below] * (1 - shares) + values[above] * shares
 
 
 def _spread(f0: Floats) -> tuple[Floats, Floats]:
-    """The nearest voiced frame's F0 if that is near, and whether there may be pulses."""
+    """Carry F0 into the unvoiced frames nearby, and mark those that may have pulses."""
     padded = np.pad(f0, _SPREAD + 1)
     nearest, pulsing = f0, f0
     for reach in range(1, _SPREAD + 2):
@@ -64,7 +64,7 @@ def _spread(f0: Floats) -> tuple[Floats, Floats]:
 
 
 def read_frames(features: Features, streams: Streams, shift: int, grid: Grid) -> Frames:
-    """Frames `grid.hop` apart, the last of them at or past the end of the samples."""
+    """Convert streams to frames `grid.hop` apart, the last at or past the end of the samples."""
     cepstra, f0 = streams.cepstra(features), streams.f0(features)
     shares = np.square(streams.aperiodicity(features, np.minimum(BALANCE_HZ, grid.rate / 2)))
     balance = np.log((shares + 1e-9) / (1 + 1e-9 - shares.clip(max=1))).clip(_PERIODIC, _NOISY)

@@ -25,7 +25,7 @@ _LEAST_DEPTH = 1.0
 
 
 def room_noise(examples: Sequence["Example"], streams: Streams) -> Floats | None:
-    """The mel-cepstrum `(dims,)` of the quiet frames in the pauses, or None if there are none."""
+    """Average the mel-cepstra of the quiet frames in the pauses, `(dims,)`, if there are any."""
     some = examples[:: -(-len(examples) // _MOST_EXAMPLES)]
     cepstra = np.vstack([streams.cepstra(example.features()) for example in some])
     speech = np.concatenate([example.utterance.speech(example.durations) for example in some])
@@ -48,7 +48,7 @@ class Subtraction:
         self._noise, self._floor = noise.astype(np.float32), 10 ** (-decibels / 10)
 
     def __call__(self, cepstra: Floats) -> Floats:
-        """For `(frames, dims)`."""
+        """Subtract the noise from mel-cepstra `(frames, dims)`."""
         shares = np.exp(np.minimum((self._noise - cepstra) @ self._to_power, 0))
         gains = np.maximum(1 - _OVERSUBTRACTION * shares, self._floor)
         return cepstra + np.log(gains) @ self._to_cepstrum

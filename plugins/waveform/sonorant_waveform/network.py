@@ -39,7 +39,7 @@ class Controls:
 
 
 def latents(seed: int, start: int, stop: int) -> Floats:
-    """`(steps, LATENTS)` for the frames from `start` to `stop`, which are even."""
+    """Draw the noise inputs `(steps, LATENTS)` between two frames, whose numbers are even."""
     count = (stop - start) // 2 * LATENTS
     return noise(seed, start // 2 * LATENTS, count).reshape(-1, LATENTS)
 
@@ -55,12 +55,11 @@ class Network:
         self._first, self._last = layer("first"), layer("last")
         self._convs = [layer(f"convs.{i}", TAPS, dilation) for i, dilation in enumerate(DILATIONS)]
         gain, balance, phase = curve_bases()
-        self._curves = [
-            Convolution(b.T) for b in (gain, np.vstack([balance, balance_basis()]), phase)
-        ]
+        bases = gain, np.vstack([balance, balance_basis()]), phase
+        self._curves = [Convolution(basis.T) for basis in bases]
 
     def _outputs(self, inputs: Floats, random: Floats) -> Floats:
-        """`(FRAME_OUTPUTS, frames)` for `inputs` `(FRAME_INPUTS, frames + 2 · CONTEXT)`."""
+        """Map `(FRAME_INPUTS, frames + 2 · CONTEXT)` to `(FRAME_OUTPUTS, frames)`."""
         steps = inputs.shape[1] // 2
         length, paired = whole_tiles(steps), np.vstack([inputs[:, ::2], inputs[:, 1::2], random.T])
         values = np.zeros((len(paired), length), np.float32)
@@ -79,7 +78,7 @@ class Network:
         return outputs
 
     def __call__(self, cepstra: Floats, hints: Floats, random: Floats) -> Controls:
-        """`cepstra` and `hints` have a column for each frame, and CONTEXT more at each end."""
+        """Compute the controls. The inputs have a column a frame, and CONTEXT more at each end."""
         length = cepstra.shape[1]
         padded = np.zeros((len(cepstra), whole_tiles(length)), np.float32)
         padded[:, :length] = cepstra
@@ -88,5 +87,5 @@ class Network:
         gain, balance, phase, rest = np.split(self._outputs(inputs, random), np.cumsum(CURVE_TERMS))
         balance = np.vstack([balance, hints[: len(BALANCE_HZ), CONTEXT:-CONTEXT]])
         terms = zip(self._curves, (gain, balance, phase), strict=True)
-        gain, balance, phase = (curve(own, length - 2 * CONTEXT) for curve, own in terms)
+        gain, balance, phase = (curve(rows, length - 2 * CONTEXT) for curve, rows in terms)
         return Controls(gain, balance, phase, rest[:2], 1 + np.tanh(rest[2]))

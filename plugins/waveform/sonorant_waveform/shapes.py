@@ -59,13 +59,13 @@ def _hertz(mels: Floats) -> Floats:
 
 
 def _cosines(terms: int, points: int) -> Floats:
-    """`(terms, points)`: the basis of the DCT-II."""
+    """Make the basis of the DCT-II, `(terms, points)`."""
     return np.cos(np.pi * np.outer(np.arange(terms), np.arange(points) + 0.5) / points)
 
 
 @functools.cache
 def curve_bases() -> tuple[Floats, ...]:
-    """For each curve, `(terms, KNOTS)`. Ripples weigh less, so smooth shapes are learnt first."""
+    """Make each curve's basis `(terms, KNOTS)`. Ripples weigh less, so they are learnt later."""
     return tuple(
         (scale * _cosines(terms, KNOTS) / np.sqrt(1 + np.arange(terms))[:, None]).astype("f4")
         for terms, scale in zip(CURVE_TERMS, _CURVE_SCALES, strict=True)
@@ -73,26 +73,26 @@ def curve_bases() -> tuple[Floats, ...]:
 
 
 def input_offsets() -> Floats:
-    """`(ENVELOPE_INPUTS,)`: what is added to `Grid.input_basis`'s result, to centre the level."""
+    """Make the offsets `(ENVELOPE_INPUTS,)` that centre the level after `Grid.input_basis`."""
     return _LEVEL_OFFSET * np.eye(ENVELOPE_INPUTS, dtype=np.float32)[0]
 
 
 def room_envelope() -> Floats:
-    """`(ROOM_TAPS,)`: factors on the room's weights, so that late echoes are learnt slowly."""
+    """Make the factors `(ROOM_TAPS,)` on the room's weights, so late echoes are learnt slowly."""
     times = np.arange(ROOM_TAPS) / ROOM_RATE
     envelope = np.exp(-times / _ROOM_DECAY) * (times / _ROOM_RISE).clip(max=1)
     return (_ROOM_SCALE * envelope / np.linalg.norm(envelope)).astype(np.float32)
 
 
 def room_response(weights: Floats, rate: int) -> Floats:
-    """The room's impulse response at a sample rate, from a transform with a bin at each Hz."""
+    """Resample the room's impulse response, through a transform with a bin at each Hz."""
     spectrum = np.fft.rfft(weights * room_envelope(), ROOM_RATE)[: rate // 2 + 1]
     return np.fft.irfft(spectrum, rate)[: round(ROOM_SECONDS * rate)]
 
 
 @functools.cache
 def balance_basis() -> Floats:
-    """`(BALANCE_HZ, KNOTS)`: from the balance among the inputs to the balance at the knots."""
+    """Make the map `(BALANCE_HZ, KNOTS)` from the balance among the inputs to that at the knots."""
     knots = _hertz(np.linspace(0, _mel(_TOP_HZ), KNOTS))
     rows = [np.interp(knots, BALANCE_HZ, row) for row in np.eye(len(BALANCE_HZ))]
     return BALANCE_SCALE * np.array(rows, np.float32)
@@ -112,20 +112,20 @@ class Grid:
 
     @property
     def size(self) -> int:
-        """Of the FFT: a hop before the window, the window's two, and at least three to ring in."""
+        """The FFT's size: a hop before the window, its two, and at least three to ring in."""
         return 1 << (6 * self.hop - 1).bit_length()
 
     def _angles(self, hertz: Floats) -> Floats:
-        """m·ω̃ `(dims, hertz)`."""
+        """Multiply each order m by each warped frequency ω̃, `(dims, hertz)`."""
         return np.outer(np.arange(self.dims), warp(2 * np.pi * hertz / self.rate, self.alpha))
 
     def response_basis(self) -> Floats:
-        """`(dims, 2 · bins)`: from a mel-cepstrum to log|H| and then the phase of H."""
+        """Make the map `(dims, 2 · bins)` from a mel-cepstrum to log|H| and then H's phase."""
         angles = self._angles(np.fft.rfftfreq(self.size, 1 / self.rate))
         return np.hstack([np.cos(angles), -np.sin(angles)]).astype(np.float32)
 
     def input_basis(self) -> Floats:
-        """`(dims, ENVELOPE_INPUTS)`: from a mel-cepstrum to inputs of about unit size.
+        """Make the map `(dims, ENVELOPE_INPUTS)` from a mel-cepstrum to inputs of about unit size.
 
         They are the DCT of log|H| on the mel scale up to 7.6 kHz, and the level at two higher
         frequencies. The first is the mean level.
@@ -138,16 +138,16 @@ class Grid:
         return np.hstack([shape, levels[:, points:] - levels[:, [points - 1]]]).astype(np.float32)
 
     def knot_places(self) -> Floats:
-        """`(bins,)`: where each bin lies among the knots, from 0 to just under KNOTS − 1."""
+        """Place each bin among the knots, `(bins,)`, from 0 to just under KNOTS − 1."""
         places = _mel(np.fft.rfftfreq(self.size, 1 / self.rate)) / _mel(_TOP_HZ) * (KNOTS - 1)
         return np.minimum(places, KNOTS - 1.001).astype(np.float32)
 
     def window(self) -> Floats:
-        """`(2 · hop,)`: Hann windows a hop apart sum to one."""
+        """Make a Hann window `(2 · hop,)`. Those a hop apart sum to one."""
         return np.square(np.sin(np.pi * np.arange(2 * self.hop) / (2 * self.hop)), dtype=np.float32)
 
     def taper(self) -> Floats:
-        """`(size,)`: fades both ends of a filtered frame, which would click if it still rang."""
+        """Make the fade `(size,)` for both ends of a filtered frame, which clicks if it rings."""
         places = np.arange(self.size) / self.hop
         ramps = np.minimum(2 * places, places[::-1]).clip(max=1)
         return np.square(np.sin(np.pi / 2 * ramps), dtype=np.float32)

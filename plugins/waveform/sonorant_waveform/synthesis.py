@@ -21,7 +21,7 @@ _USUAL_BLOCK = 15 * UNIT
 
 
 class Synthesizer:
-    """It holds no state, so threads can share one."""
+    """Turns frames into samples. It holds no state, so threads can share one."""
 
     def __init__(self, weights: Weights, grid: Grid) -> None:
         self._hop, self._size = grid.hop, grid.size
@@ -32,14 +32,14 @@ class Synthesizer:
         self._ramp = np.arange(grid.hop, dtype=np.float32) / grid.hop
 
     def _echoes(self, dry: Floats, sends: Floats) -> Floats:
-        """`(units, 2, samples)`: what the room makes of each unit, in it and in the next."""
+        """Compute each unit's echo in that unit and in the next, `(units, 2, samples)`."""
         levels = sends[:-1, None] + np.diff(sends)[:, None] * self._ramp
         sent = (dry * levels.ravel()).reshape(-1, UNIT * self._hop)
         wet = np.fft.irfft(np.fft.rfft(sent, 2 * sent.shape[1]) * self._room)
         return wet.reshape(len(sent), 2, -1)
 
     def blocks(self, frames: Frames, seed: int, block: int = _USUAL_BLOCK) -> Iterator[Floats]:
-        """The samples from the first frame's centre to the last's, about `block` frames at a time.
+        """Yield the samples from the first frame's centre to the last's, about `block` at a time.
 
         A block needs only CONTEXT frames past its end, and its size does not change the samples.
         """
@@ -47,11 +47,11 @@ class Synthesizer:
         return self.stream(lambda _: frames, ends, seed)
 
     def stream(
-        self, known: Callable[[int], Frames], ends: Sequence[int], seed: int
+        self, first_frames: Callable[[int], Frames], ends: Sequence[int], seed: int
     ) -> Iterator[Floats]:
-        """As `blocks`, ending at the units nearest to `ends`. The last of those is the last frame.
+        """Yield blocks that end at the units nearest to `ends`, whose last is the last frame.
 
-        `known(n)` gives the first n frames or more, or else all.
+        `first_frames(n)` gives the first n frames or more, or else all.
         """
         hop, total = self._hop, ends[-1] + LEAD
         stops = {UNIT * max(round(end / UNIT), 1) for end in ends[:-1]}
@@ -60,7 +60,7 @@ class Synthesizer:
         ringing, echo = np.zeros(self._size, np.float32), np.zeros(UNIT * hop, np.float32)
         sends = np.zeros(LEAD, np.float32)
         for start, stop in itertools.pairwise([0, *sorted(stops)]):
-            if (latest := known(stop + CONTEXT)) is not frames or source is None:
+            if (latest := first_frames(stop + CONTEXT)) is not frames or source is None:
                 source = latest.source(hop)
             frames = latest
             wide = np.arange(start - CONTEXT, stop + CONTEXT).clip(0, len(frames) - 1)
@@ -69,8 +69,8 @@ class Synthesizer:
 
             out = np.concatenate([ringing, np.zeros((stop - start) * hop, np.float32)])
             white = breath(seed, start * hop, (stop - start + 1) * hop)
-            own = source[wide[CONTEXT:-CONTEXT]].T.copy()
-            self._filters.add(cepstra[:, CONTEXT:-CONTEXT], own, controls, white, out)
+            pulses = source[wide[CONTEXT:-CONTEXT]].T.copy()
+            self._filters.add(cepstra[:, CONTEXT:-CONTEXT], pulses, controls, white, out)
             samples, ringing = out[: -self._size], out[-self._size :]
 
             sends = np.append(sends[-LEAD:], controls.send)

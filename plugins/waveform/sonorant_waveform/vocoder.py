@@ -1,6 +1,5 @@
 """The `learned` vocoder as a component."""
 
-import importlib.util
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -20,13 +19,14 @@ from sonorant.api import (
     SonorantWarning,
     component_class,
 )
+from sonorant_nn import TORCH_ADVICE, has_torch, unpack_weights
 from sonorant_vocoders.source_filter import AnalysisOptions, SourceFilter, Streams
 from sonorant_waveform.frames import UNSETTLED, Frames, read_frames
 from sonorant_waveform.hiss import Subtraction, room_noise
 from sonorant_waveform.options import LearnedOptions
 from sonorant_waveform.shapes import Grid
 from sonorant_waveform.synthesis import Synthesizer
-from sonorant_waveform.weights import bundled, read_weights
+from sonorant_waveform.weights import SHAPES, bundled
 
 if TYPE_CHECKING:
     from sonorant.training import TrainingSet
@@ -34,11 +34,6 @@ if TYPE_CHECKING:
 _LEAST_RATE, _MOST_RATE = 16_000, 48_000
 _TRAINING = ("steps", "generated_steps", "joint_passes")
 _NOISE = "noise"
-_INSTALL = "PyTorch is not installed. Run `pip install torch`, which is the extra `neural`"
-
-
-def _has_torch() -> bool:
-    return importlib.util.find_spec("torch") is not None
 
 
 def _trains(options: LearnedOptions) -> bool:
@@ -54,15 +49,15 @@ class Learned(SourceFilter):
 
     def __init__(self, options: LearnedOptions, model: Model) -> None:
         super().__init__(options, model)
-        own = model.parts.get(self.key())
-        own = Part() if own is None or own.origin.stale else own
-        part = own if "room" in own.arrays and not options.general else bundled("general")
+        fitted = model.parts.get(self.key())
+        fitted = Part() if fitted is None or fitted.origin.stale else fitted
+        part = fitted if "room" in fitted.arrays and not options.general else bundled("general")
         self._subtraction = None
-        if options.denoise and _NOISE in own.arrays:
-            noise = own.array(_NOISE, self.streams.cepstral_dims)
+        if options.denoise and _NOISE in fitted.arrays:
+            noise = fitted.array(_NOISE, self.streams.cepstral_dims)
             self._subtraction = Subtraction(noise, options.denoise)
         self._grid = Grid(model.layout.rate, self.streams.cepstral_dims, self.streams.alpha)
-        self._synthesizer = Synthesizer(read_weights(part), self._grid)
+        self._synthesizer = Synthesizer(unpack_weights(part, SHAPES), self._grid)
 
     @classmethod
     def check(cls, options: AnalysisOptions, layout: Layout) -> None:
@@ -72,23 +67,22 @@ class Learned(SourceFilter):
 
     @classmethod
     def unused_options(cls, options: LearnedOptions, outline: Outline) -> Mapping[str, str]:
-        own, unused = outline.parts.get(cls.key()), {}
-        fitted = own is not None and not own.stale
+        origin, unused = outline.parts.get(cls.key()), {}
+        fitted = origin is not None and not origin.stale
         if not (fitted and _trains(options)):
             unused["general"] = "the voice has no weights of its own"
         # With nothing to train, it is `denoise = 0` that keeps the room from being measured.
         if not fitted and (options.denoise or _trains(options)):
             unused["denoise"] = "the voice was not trained with this vocoder"
         asked = [name for name in _TRAINING if getattr(options, name)]
-        return unused | ({} if _has_torch() else dict.fromkeys(asked, _INSTALL))
+        return unused | ({} if has_torch() else dict.fromkeys(asked, TORCH_ADVICE))
 
     @classmethod
     def fitted_parts(cls, options: LearnedOptions, outline: Outline) -> tuple[str, ...]:
-        if not _trains(options):
-            return (cls.key(),) * bool(options.denoise)
-        if not _has_torch():
-            message = f"the vocoder keeps its general weights, as {_INSTALL}"
+        if _trains(options) and not has_torch():
+            message = f"the vocoder keeps its general weights, as {TORCH_ADVICE}"
             warnings.warn(message, SonorantWarning, stacklevel=2)
+        if not (_trains(options) and has_torch()):
             return (cls.key(),) * bool(options.denoise)
         if not options.joint_passes:
             return (cls.key(),)
@@ -102,7 +96,7 @@ class Learned(SourceFilter):
     @classmethod
     def fit(cls, options: LearnedOptions, model: Model, data: "TrainingSet") -> Mapping[str, Part]:
         parts = {cls.key(): Part()}
-        if _trains(options) and _has_torch():
+        if _trains(options) and has_torch():
             from sonorant_waveform.training.fitting import fit_voice
 
             parts |= fit_voice(cls.key(), options, model, data)
@@ -113,7 +107,7 @@ class Learned(SourceFilter):
 
     @classmethod
     def trial_options(cls, folder: Path) -> list[dict[str, Any]]:
-        return [dict.fromkeys(("steps", "generated_steps"), int(_has_torch()))]
+        return [dict.fromkeys(("steps", "generated_steps"), int(has_torch()))]
 
     def analysis_options(self) -> AnalysisOptions:
         names = attrs.fields_dict(AnalysisOptions)
@@ -130,19 +124,20 @@ class Learned(SourceFilter):
     ) -> Iterator[Floats]:
         shift, hop, read = self.model.layout.shift, self._grid.hop, dict[int, Frames]()
 
-        def known(count: int) -> Frames:
-            own = features(-(-(count + UNSETTLED) * hop // shift) + 1)
-            if (length := len(own[self.streams.pitch.name])) not in read:
+        def first_frames(count: int) -> Frames:
+            tracks = features(-(-(count + UNSETTLED) * hop // shift) + 1)
+            if (length := len(tracks[self.streams.pitch.name])) not in read:
                 read.clear()
-                read[length] = self._frames(own)
+                read[length] = self._frames(tracks)
             return read[length]
 
-        held, left = np.zeros(0, np.float32), ends[-1] * shift
-        for samples in self._synthesizer.stream(known, [-(-e * shift // hop) for e in ends], seed):
-            held = np.concatenate([held, samples])
-            whole = min(len(held) // shift * shift, left)
-            yield held[:whole]
-            held, left = held[whole:], left - whole
+        pending, left = np.zeros(0, np.float32), ends[-1] * shift
+        ends_in_hops = [-(-end * shift // hop) for end in ends]
+        for samples in self._synthesizer.stream(first_frames, ends_in_hops, seed):
+            pending = np.concatenate([pending, samples])
+            whole = min(len(pending) // shift * shift, left)
+            yield pending[:whole]
+            pending, left = pending[whole:], left - whole
 
     def synthesize(self, features: Features, seed: int) -> Floats:
         shift, count = self.model.layout.shift, len(features[self.streams.pitch.name])

@@ -32,17 +32,8 @@ SHAPES: dict[str, tuple[int, ...]] = {
 }
 
 
-def read_weights(part: Part) -> Weights:
-    return {name: part.array(name, *shape).astype(np.float32) for name, shape in SHAPES.items()}
-
-
-def to_part(weights: Weights, **meta: object) -> Part:
-    """In half precision, which is not heard."""
-    return Part({name: weights[name].astype(np.float16) for name in SHAPES}, meta)
-
-
 @functools.cache
 def bundled(name: str) -> Part:
-    """`general` are the weights for any voice. `critics` are those that judged them in training."""
+    """Read `general`, the weights for any voice; `critics`, which judged them; or `breath`."""
     with np.load(DATA / f"{name}.npz") as archive:
         return Part(dict(archive))

@@ -21,7 +21,7 @@ _WINDOW_FRAMES, _SMOOTHING_FRAMES = 1.3, 2.0
 
 
 def _source_phases(frames: Frames, samples: Floats, grid: Grid) -> Array:
-    """`(frames, harmonics)`: each harmonic's phase as a unit vector, without the envelope's."""
+    """Measure each harmonic's phase less the envelope's, as unit vectors `(frames, harmonics)`."""
     hop, count = grid.hop, len(frames)
     cycles = np.interp(np.arange(count * hop), np.arange(count) * hop, frames.cycles)
     turn = np.exp(-2j * np.pi * (cycles % 1)).astype(np.complex64)
@@ -40,7 +40,7 @@ def _source_phases(frames: Frames, samples: Floats, grid: Grid) -> Array:
 
 
 def on_closures(frames: Frames, samples: Floats, grid: Grid) -> tuple[Frames, Floats]:
-    """The frames with their pulses moved, and `samples` `(frames · hop,)` the right way up.
+    """Move the frames' pulses to the closures, and turn `samples` `(frames · hop,)` right way up.
 
     Harmonics with the source's phases add up to a peak at each closure. The peak is followed
     through the frames by Viterbi. It points down, unless the microphone was wired the other way.

@@ -50,7 +50,7 @@ class _SpectrogramCritic(nn.Module):
 
 
 class _WaveformCritic(nn.Module):
-    """It hears phase. It reads the samples and their difference, each brought to a steady level."""
+    """A critic of phase, which reads the samples and their difference, each at a steady level."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -75,7 +75,7 @@ class _WaveformCritic(nn.Module):
 
 
 class Critics(nn.Module):
-    """One sees the harmonics, one the events within a period, and one the waveform."""
+    """Three critics: of the harmonics, of the events within a period, and of the waveform."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -88,5 +88,5 @@ class Critics(nn.Module):
 
 
 def squared_miss(scores: list[Tensor], wanted: float) -> Tensor:
-    """The least-squares adversarial loss (Mao and others 2017)."""
-    return torch.stack([(own - wanted).square().mean() for own in scores]).mean()
+    """Compute the least-squares adversarial loss (Mao and others 2017)."""
+    return torch.stack([(score - wanted).square().mean() for score in scores]).mean()

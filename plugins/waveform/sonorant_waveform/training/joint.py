@@ -20,7 +20,7 @@ from sonorant_waveform.training.pairs import Pairing, streams_for
 
 _RATE = 1e-4
 _WEIGHT = 40.0
-"""Of a frame's waveform loss. It stands in for a loss with a term for each of 40 cepstra."""
+"""The weight of a frame's waveform loss, which stands in for a term for each of 40 cepstra."""
 _ITERATIONS_A_PASS = 3
 
 
@@ -62,7 +62,7 @@ class _ThroughTheVocoder(Criterion):
 def trained_jointly(
     learner: Learner, voice: Voice, data: TrainingSet, pairs: Mapping[Example, Stored], passes: int
 ) -> dict[str, Part]:
-    """The acoustic model's parts after so many passes. The learner is trained in place."""
+    """Train both for so many passes, the learner in place. Return the acoustic model's parts."""
     layout, pairing = voice.model.layout, Pairing(voice.model.layout)
     stream = layout.find(MEL_CEPSTRUM)
     if stream is None or layout.shift != pairing.grid.hop:

@@ -1,21 +1,19 @@
 """One step of training, for the vocoder and for its critics."""
 
-import contextlib
 import copy
-import functools
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
-from sonorant.api import Floats, Part
+from sonorant.api import Array, Floats, Part
+from sonorant_nn.training import best_device, restore_state, state_of
 from sonorant_waveform.shapes import Grid
 from sonorant_waveform.training import spectra
 from sonorant_waveform.training.critics import Critics, squared_miss
 from sonorant_waveform.training.material import Material, Pieces
-from sonorant_waveform.training.renderer import Renderer, Tables
+from sonorant_waveform.training.renderer import Renderer
 from sonorant_waveform.weights import Weights
 
 _PHASE = 0.1
@@ -30,20 +28,7 @@ _SETTLING_HOPS = 8
 _JUDGED_PIECES, _JUDGED_AT_ONCE = 48, 8
 
 
-@contextlib.contextmanager
-def repeatable(seed: int) -> Iterator[None]:
-    """One thread, so that the result is the same on any number of cores. A second gains little."""
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        with torch.random.fork_rng([]):
-            torch.manual_seed(seed)
-            yield
-    finally:
-        torch.set_num_threads(threads)
-
-
-class Learner:
+class Learner(nn.Module):
     """The vocoder, a running average of it, its critics, and their optimisers.
 
     Adversarial training never settles, so the average is what is judged and kept. Without `room`
@@ -53,35 +38,25 @@ class Learner:
     def __init__(
         self, weights: Weights | None = None, critics: Part | None = None, room: bool = True
     ) -> None:
+        super().__init__()
         self._rate_factors = 1, _ROOM_HASTE * room, 1
-        self.device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
+        self.device = best_device()
         self.renderer, self.critics = Renderer(weights), Critics()
         if critics:
             self.critics.load_state_dict({k: torch.tensor(a) for k, a in critics.arrays.items()})
-        self.renderer.to(self.device)
-        self.critics.to(self.device)
         self.average = copy.deepcopy(self.renderer).requires_grad_(False)
+        self.steps = nn.Buffer(torch.tensor(0))
+        self.to(self.device)
         layers = [p for name, p in self.renderer.named_parameters() if name != "room"]
         groups = [layers, [self.renderer.room], list(self.critics.parameters())]
         self._adam = torch.optim.AdamW([{"params": g} for g in groups], betas=_BETAS, fused=True)
-        self._tables = functools.cache(lambda grid: Tables(grid).to(self.device))
-        self.steps = 0
 
-    def critics_part(self) -> Part:
-        return Part({k: v.cpu().half().numpy() for k, v in self.critics.state_dict().items()})
+    def state(self) -> dict[str, Array]:
+        """Copy all that decides the next step."""
+        return state_of(self, self._adam)
 
-    def state(self) -> dict[str, Any]:
-        """All that decides the next step."""
-        return {"steps": self.steps, **{k: own.state_dict() for k, own in self._stateful().items()}}
-
-    def restore(self, state: dict[str, Any]) -> None:
-        self.steps = state["steps"]
-        for name, own in self._stateful().items():
-            own.load_state_dict(state[name])
-
-    def _stateful(self) -> dict[str, Any]:
-        names = "renderer", "average", "critics", "_adam"
-        return {name: getattr(self, name) for name in names}
+    def restore(self, state: Mapping[str, Array]) -> None:
+        restore_state(self, self._adam, state)
 
     def _sound(self, samples: Floats | Tensor, grid: Grid) -> spectra.Sound:
         settled = torch.as_tensor(samples, device=self.device)[:, _SETTLING_HOPS * grid.hop :]
@@ -91,7 +66,7 @@ class Learner:
         return [torch.tensor(array, device=self.device) for array in (*pieces.inputs, pieces.gains)]
 
     def _made(self, renderer: Renderer, tensors: list[Tensor], grid: Grid) -> spectra.Sound:
-        return self._sound(renderer(self._tables(grid), *tensors[:-1]) / tensors[-1], grid)
+        return self._sound(renderer(grid, *tensors[:-1]) / tensors[-1], grid)
 
     def step(
         self, pieces: Pieces, grid: Grid, rate: float, criticism: float = 1.0
@@ -102,10 +77,8 @@ class Learner:
         """
         tensors = self._tensors(pieces)
         cepstra = tensors[0].requires_grad_()
-        made, recorded = (
-            self._made(self.renderer, tensors, grid),
-            self._sound(pieces.recorded, grid),
-        )
+        made = self._made(self.renderer, tensors, grid)
+        recorded = self._sound(pieces.recorded, grid)
         if pieces.target is pieces.recorded:
             loss = spectra.band_distance(made, recorded)
             loss = loss + _PHASE * spectra.phase_distance(made, recorded)
@@ -125,15 +98,15 @@ class Learner:
             group["lr"] = rate * factor
         self._adam.step()
         self.steps += 1
-        share = 1 / min(1 + self.steps / 4, _AVERAGED_STEPS)
-        for mean, own in zip(self.average.parameters(), self.renderer.parameters(), strict=True):
-            mean.lerp_(own.detach(), share)
+        share = 1 / min(1 + int(self.steps) / 4, _AVERAGED_STEPS)
+        for mean, latest in zip(self.average.parameters(), self.renderer.parameters(), strict=True):
+            mean.lerp_(latest.detach(), share)
         assert cepstra.grad is not None
         return loss.item(), cepstra.grad.cpu().numpy()
 
     @torch.no_grad()
     def judged(self, material: Material, spectrum: bool = False) -> float:
-        """The average's energy distance from the recordings, on the same pieces each time.
+        """Measure the average's energy distance from the recordings, on the same pieces each time.
 
         It is in texture, and in spectrum too if that is asked for or the recordings are the target.
         """
@@ -145,8 +118,8 @@ class Learner:
         starts = np.linspace(0, material.starts - 1, count).astype(int)
         for some in starts.reshape(-1, _JUDGED_AT_ONCE):
             both = [material.pieces(some, random, varied=False) for _ in range(2)]
-            first, second = (self._made(self.average, self._tensors(own), grid) for own in both)
+            first, second = (self._made(self.average, self._tensors(each), grid) for each in both)
             recorded = self._sound(both[0].recorded, grid)
-            each = (spectra.energy_distance(kind, first, second, recorded) for kind in kinds)
-            distances.append(sum(map(float, each)))
+            terms = (spectra.energy_distance(kind, first, second, recorded) for kind in kinds)
+            distances.append(sum(map(float, terms)))
         return float(np.mean(distances))

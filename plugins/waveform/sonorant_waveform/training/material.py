@@ -22,7 +22,7 @@ USUAL_LEVEL = 0.05
 
 @attrs.frozen(eq=False)
 class Pair:
-    """An utterance. `recorded` and `target` are `(frames · hop,)`.
+    """An utterance's frames with its samples. `recorded` and `target` are `(frames · hop,)`.
 
     The speech is to have the spectrum of `target`, and pass for `recorded`.
     """
@@ -30,12 +30,6 @@ class Pair:
     frames: Frames
     recorded: Floats
     target: Floats
-
-    def louder(self, gain: float) -> "Pair":
-        cepstra, recorded = self.frames.cepstra.copy(), self.recorded * np.float32(gain)
-        cepstra[:, 0] += np.log(gain)
-        target = recorded if self.target is self.recorded else self.target * np.float32(gain)
-        return Pair(attrs.evolve(self.frames, cepstra=cepstra), recorded, target)
 
 
 @attrs.frozen(eq=False)
@@ -68,7 +62,7 @@ class Material:
 
     @classmethod
     def of(cls, pairs: Iterable[Pair], grid: Grid, folder: Path | None = None) -> "Material":
-        """With a `folder`, it is kept in files there, and only one pair is in memory at a time."""
+        """Join pairs. With a `folder` they go to files there, and only one is ever in memory."""
         cepstra, hints, source, recorded, target = tapes = [Tape(folder) for _ in range(5)]
         sums, same = np.zeros(2), True
         for pair in pairs:
@@ -83,9 +77,8 @@ class Material:
         repeats = -(-2 * SPAN // len(cepstra))
         for tape in tapes if repeats > 1 else ():
             tape.append(np.concatenate([tape.runs(np.zeros(1, int), len(tape))[0]] * (repeats - 1)))
-        return cls(
-            grid, cepstra, hints, source, recorded, recorded if same else target, level, level
-        )
+        target = recorded if same else target
+        return cls(grid, cepstra, hints, source, recorded, target, level, level)
 
     @property
     def starts(self) -> int:
@@ -93,20 +86,18 @@ class Material:
         return len(self.cepstra) - SPAN + 1
 
     def pieces(self, starts: Ints, random: np.random.Generator, varied: bool = True) -> Pieces:
-        """The pieces that start at these frames. Unless `varied`, they are made as in speaking."""
+        """Cut the pieces that start at these frames. Unless `varied`, they are as in speaking."""
         hop = self.grid.hop
         heard = self.heard * np.exp(self.spread * varied * random.uniform(-1, 1, (len(starts), 1)))
-        cepstra, hints, source = (
-            own.runs(starts, SPAN) for own in (self.cepstra, self.hints, self.source)
-        )
+        tapes = self.cepstra, self.hints, self.source
+        cepstra, hints, source = (tape.runs(starts, SPAN) for tape in tapes)
         cepstra[..., 0] += np.log(heard / self.level)
         latents = random.uniform(-(3**0.5), 3**0.5, (len(starts), SPAN // 2, LATENTS)).astype("f4")
         # Trained on plain noise, the network learns to smooth a measured envelope's own ups and
         # downs. Trained on the even noise, it adds some.
         kind = noise if varied and self.target is self.recorded else breath
-        sounds = [
-            kind(0, at, (PIECE + 1) * hop) for at in random.integers(LENGTH, size=len(starts))
-        ]
+        offsets = random.integers(LENGTH, size=len(starts))
+        sounds = [kind(0, offset, (PIECE + 1) * hop) for offset in offsets]
         inputs = cepstra, hints, source, latents, np.array(sounds)
         places = (starts + CONTEXT) * hop, (PIECE - 1) * hop
         scale = np.float32(USUAL_LEVEL / self.level)

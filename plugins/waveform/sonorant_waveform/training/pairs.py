@@ -27,7 +27,7 @@ class Pairing:
         return read_frames(features, self._streams, self._layout.shift, self.grid)
 
     def recorded(self, samples: Floats, features: Features) -> Pair:
-        """With the streams that were measured on the recording."""
+        """Pair a recording with the streams that were measured on it."""
         frames = self.frames(features)
         length = len(frames) * self.grid.hop
         samples = np.pad(samples - samples.mean(), (0, length))[:length].astype(np.float32)
@@ -37,19 +37,19 @@ class Pairing:
     def of(self, example: Example) -> Pair:
         return self.recorded(example.audio(), example.features())
 
-    def generated(self, voice: Voice, example: Example, own: Pair) -> Pair:
-        """With the streams that the voice generates for an aligned example, whose pair is `own`.
+    def generated(self, voice: Voice, example: Example, measured: Pair) -> Pair:
+        """Pair the recording of `measured` with the streams that the voice generates for it.
 
         The target is those streams through plain filters. The recording would be a poor one: its
         harmonics lie elsewhere, and the nearest to all that it might be is a muffled average.
         """
         frames = self.frames(streams_for(voice, example))
         target = np.concatenate([*self._plain.blocks(frames, 0), np.zeros(self.grid.hop, "f4")])
-        return Pair(frames, own.recorded, target)
+        return Pair(frames, measured.recorded, target)
 
 
 def streams_for(voice: Voice, example: Example) -> Features:
-    """What the voice generates for the example's phones, at the recording's durations."""
+    """Generate the streams of an aligned example's phones, at the recording's durations."""
     if example.speaker in voice.speakers():
         voice = voice.as_speaker(example.speaker)
     return voice.generate(Phones.ask(voice.model.questions, example.utterance), example.durations)

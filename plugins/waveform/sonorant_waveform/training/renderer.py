@@ -1,6 +1,8 @@
 """The vocoder in PyTorch, for batches of pieces. It computes what `synthesis` does."""
 
+import functools
 import math
+from collections.abc import Mapping
 
 import numpy as np
 import torch
@@ -11,34 +13,29 @@ from sonorant_waveform import shapes
 from sonorant_waveform.shapes import CONTEXT, DILATIONS, LEAD, Grid
 from sonorant_waveform.weights import SHAPES, Weights
 
+Tables = Mapping[str, Tensor]
 
-class Tables(nn.Module):
-    """A grid's matrices as tensors. It is a module so that it can move to a device."""
 
-    def __init__(self, grid: Grid) -> None:
-        super().__init__()
-        self.grid = grid
-        distances = np.abs(grid.knot_places() - np.arange(shapes.KNOTS)[:, None])
-        arrays = {
-            "response": grid.response_basis(),
-            "inputs": grid.input_basis(),
-            "offsets": shapes.input_offsets(),
-            **dict(zip(("gain", "balance", "phase"), shapes.curve_bases(), strict=True)),
-            "given balance": shapes.balance_basis(),
-            "spread": (1 - distances).clip(min=0),
-            "window": grid.window(),
-            "taper": grid.taper(),
-            "room": shapes.room_envelope(),
-        }
-        for name, array in arrays.items():
-            self.register_buffer(name, torch.tensor(array, dtype=torch.float32))
-
-    def __getitem__(self, name: str) -> Tensor:
-        return self.get_buffer(name)
+@functools.lru_cache(maxsize=8)
+def _tables(grid: Grid, device: torch.device) -> Tables:
+    """Put a grid's fixed matrices on a device."""
+    distances = np.abs(grid.knot_places() - np.arange(shapes.KNOTS)[:, None])
+    arrays = {
+        "response": grid.response_basis(),
+        "inputs": grid.input_basis(),
+        "offsets": shapes.input_offsets(),
+        **dict(zip(("gain", "balance", "phase"), shapes.curve_bases(), strict=True)),
+        "given balance": shapes.balance_basis(),
+        "spread": (1 - distances).clip(min=0),
+        "window": grid.window(),
+        "taper": grid.taper(),
+        "room": shapes.room_envelope(),
+    }
+    return {name: torch.tensor(array).float().to(device) for name, array in arrays.items()}
 
 
 def _overlap_add(frames: Tensor, hop: int) -> Tensor:
-    """`(pieces, samples)` from `(pieces, frames, size)`."""
+    """Add frames `(pieces, frames, size)` a hop apart, which gives `(pieces, samples)`."""
     pieces, count, size = frames.shape
     parts = functional.pad(frames, (0, -size % hop)).view(pieces, count, -1, hop).unbind(2)
     total = functional.pad(parts[0], (0, 0, 0, len(parts) - 1))
@@ -48,7 +45,7 @@ def _overlap_add(frames: Tensor, hop: int) -> Tensor:
 
 
 def _sources(source: Tensor, beat: Tensor, noise: Tensor, hop: int) -> tuple[Tensor, Tensor]:
-    """Each frame's pulses p and beating noise m·n, `(pieces, frames, 2 · hop)`."""
+    """Make each frame's pulses p and beating noise m·n, `(pieces, frames, 2 · hop)`."""
     times = torch.arange(-hop, hop, device=source.device)
     step = torch.where(times < 0, source[..., 1:2], source[..., 2:3])
     place = source[..., :1] + step * times
@@ -63,7 +60,7 @@ def _sources(source: Tensor, beat: Tensor, noise: Tensor, hop: int) -> tuple[Ten
 
 
 class Renderer(nn.Module):
-    """With no weights given it starts as a plain source-filter vocoder, with no room."""
+    """The trainable vocoder. With no weights it starts as a plain source and filter, no room."""
 
     def __init__(self, weights: Weights | None = None) -> None:
         super().__init__()
@@ -93,8 +90,8 @@ class Renderer(nn.Module):
             hidden = hidden[:, reach:-reach] + conv(torch.cat(taps, -1))
         return self.last(hidden).view(len(hidden), -1, shapes.FRAME_OUTPUTS)
 
-    def _with_room(self, tables: Tables, dry: Tensor, sends: Tensor) -> Tensor:
-        rate, hop = tables.grid.rate, tables.grid.hop
+    def _with_room(self, grid: Grid, tables: Tables, dry: Tensor, sends: Tensor) -> Tensor:
+        rate, hop = grid.rate, grid.hop
         sends = functional.pad(sends, (LEAD, 0))[..., None]
         levels = sends[:, :-1] + sends.diff(dim=1) * torch.arange(hop, device=dry.device) / hop
         spectrum = torch.fft.rfft(self.room * tables["room"], shapes.ROOM_RATE)[: rate // 2 + 1]
@@ -106,19 +103,19 @@ class Renderer(nn.Module):
 
     def forward(
         self,
-        tables: Tables,
+        grid: Grid,
         cepstra: Tensor,
         hints: Tensor,
         source: Tensor,
         latents: Tensor,
         noise: Tensor,
     ) -> Tensor:
-        """`(pieces, (frames − 1) · hop)`, from the first frame's centre to the last's.
+        """Render `(pieces, (frames − 1) · hop)`, from the first frame's centre to the last's.
 
         `cepstra`, `hints` and `source` are `(pieces, frames + 2 · CONTEXT, columns)`. `latents` has
         a row for each two of theirs, and `noise` is `(pieces, (frames + 1) · hop)`.
         """
-        hop, size = tables.grid.hop, tables.grid.size
+        hop, size, tables = grid.hop, grid.size, _tables(grid, cepstra.device)
         outputs = self._outputs(tables, cepstra, hints, latents)
         cepstra, hints, source = (rows[:, CONTEXT:-CONTEXT] for rows in (cepstra, hints, source))
         gain, balance, phase, beat, send = outputs.split([*shapes.CURVE_TERMS, 2, 1], -1)
@@ -140,4 +137,4 @@ class Renderer(nn.Module):
         spectra = excitation * torch.complex(level * angle.cos(), level * angle.sin())
         dry = _overlap_add(torch.fft.irfft(spectra) * tables["taper"], hop)
         dry = dry[:, : (cepstra.shape[1] - 1 + LEAD) * hop]
-        return self._with_room(tables, dry, 1 + send[..., 0].tanh())[:, LEAD * hop :]
+        return self._with_room(grid, tables, dry, 1 + send[..., 0].tanh())[:, LEAD * hop :]

@@ -18,7 +18,7 @@ _CELLS, _TEXTURE_SCALE = (6, 8), 5.0
 
 @attrs.frozen(eq=False)
 class Spectrogram:
-    """`values` and their log magnitudes `levels` are `(pieces, frames, bins)`."""
+    """Spectra `values` and their logs `levels`, `(pieces, frames, bins)`, with log mel `bands`."""
 
     values: Tensor
     levels: Tensor
@@ -36,7 +36,7 @@ class Sound:
 
 @functools.cache
 def _analysis(rate: int, size: int, bands: int, device: torch.device) -> tuple[Tensor, Tensor]:
-    """A window of unit energy, and `(bins, bands)` triangles on the mel scale."""
+    """Make a window of unit energy, and `(bins, bands)` triangles on the mel scale."""
     hertz = np.fft.rfftfreq(size, 1 / rate)
     places = np.log1p(hertz / 700) / np.log1p(8000 / 700) * (bands + 1)
     weights = (1 - np.abs(places[:, None] - np.arange(int(places[-1]) + 1))).clip(min=0)
@@ -52,19 +52,19 @@ def analysed(samples: Tensor, rate: int) -> Sound:
         window, triangles = _analysis(rate, size, bands, samples.device)
         values = torch.fft.rfft(samples.unfold(1, size, size // overlap) * window)
         power = values.real.square() + values.imag.square()
-        levels = ((own + _FLOOR).log() / 2 for own in (power, power @ triangles))
+        levels = ((each + _FLOOR).log() / 2 for each in (power, power @ triangles))
         spectrograms.append(Spectrogram(values, *levels))
     return Sound(samples, rate, tuple(spectrograms))
 
 
 def band_distance(first: Sound, second: Sound) -> Tensor:
-    """The mean absolute difference of the log mel bands, in nepers."""
+    """Return the mean absolute difference of the log mel bands, in nepers."""
     pairs = zip(first.spectrograms, second.spectrograms, strict=True)
     return torch.stack([(a.bands - b.bands).abs().mean() for a, b in pairs]).mean()
 
 
 def phase_distance(made: Sound, target: Sound) -> Tensor:
-    """The mean of 1 − cos(the phase difference) under 3 kHz. Loud bins count for more."""
+    """Average 1 − cos(the phase difference) under 3 kHz. Loud bins count for more."""
     ours, theirs = made.spectrograms[1], target.spectrograms[1]
     low = np.s_[..., : ours.values.shape[-1] * 2 * _PHASE_HZ // made.rate]
     products = (ours.values[low] * theirs.values[low].conj()).real
@@ -74,13 +74,13 @@ def phase_distance(made: Sound, target: Sound) -> Tensor:
 
 
 def _roughness(sound: Sound) -> Tensor:
-    """`(pieces, cells)`: the mean step from frame to frame and from bin to bin, in each cell."""
-    steps = (own.levels.diff(dim=axis).abs() for own in sound.spectrograms for axis in (1, 2))
-    return torch.cat([functional.adaptive_avg_pool2d(own, _CELLS).flatten(1) for own in steps], 1)
+    """Average the steps from frame to frame and from bin to bin, `(pieces, cells)`."""
+    steps = (gram.levels.diff(dim=axis).abs() for gram in sound.spectrograms for axis in (1, 2))
+    return torch.cat([functional.adaptive_avg_pool2d(step, _CELLS).flatten(1) for step in steps], 1)
 
 
 def texture_distance(first: Sound, second: Sound) -> Tensor:
-    """How far the spectrograms differ in roughness, which tells a clear sound from a hoarse one.
+    """Measure the difference in roughness, which tells a clear sound from a hoarse one.
 
     It is scaled to about the size of the band distance.
     """
@@ -90,7 +90,7 @@ def texture_distance(first: Sound, second: Sound) -> Tensor:
 def energy_distance(
     distance: Callable[[Sound, Sound], Tensor], first: Sound, second: Sound, recorded: Sound
 ) -> Tensor:
-    """d(y, x) + d(y′, x) − d(y, y′), for two renderings of the recording x with other noise.
+    """Return d(y, x) + d(y′, x) − d(y, y′), for two renderings of a recording x with other noise.
 
     Alone, a distance d favours speech that is too regular. With the last term it is least when y
     is distributed as x is (Gritsenko and others 2020).
