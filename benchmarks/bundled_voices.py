@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 import sonorant
-from sonorant.corpus.readers import read_corpus
+from sonorant.corpus import read_corpus
 
 HELD_OUT = 20
 AXES = ("cer_pct", "predicted_mos", "predicted_pq", "predicted_ce")
@@ -19,8 +19,8 @@ def main(name: str, corpus: str) -> None:
     voice, recordings = sonorant.load(name), read_corpus(corpus).recordings[-HELD_OUT:]
     texts = [recording.text for recording in recordings]
     with tempfile.TemporaryDirectory() as folder:
-        for number, own in enumerate(recordings):
-            Path(folder, f"{number}{own.audio.suffix}").symlink_to(own.audio.resolve())
+        for number, take in enumerate(recordings):
+            Path(folder, f"{number}{take.audio.suffix}").symlink_to(take.audio.resolve())
         for label, source in (("recorded", folder), ("spoken", voice)):
             report = sonorant.score(source, texts, language=voice.frontend.language)
             print(f"{name}, {label}:", ", ".join(f"{a} {report[a]:.2f}" for a in AXES), flush=True)

@@ -1,6 +1,6 @@
 """How often a homograph is read rightly, from the text to the phones.
 
-    python benchmarks/homographs.py FOLDER [SPLIT]
+    python -m benchmarks.homographs FOLDER [SPLIT]
 
 FOLDER is a copy of github.com/google-research-datasets/WikipediaHomographData. SPLIT is `eval`
 unless it is given. The data's transcriptions differ in detail from the dictionary's, so the phones
@@ -13,8 +13,9 @@ import sys
 import warnings
 from pathlib import Path
 
+from recipes.homographs import corpus
+
 import sonorant
-from sonorant_english.homographs import corpus
 from sonorant_english.homographs.table import find
 from sonorant_english.ipa import arpabet
 
@@ -73,7 +74,7 @@ def main(folder: Path, split: str) -> None:
     voice, readings = sonorant.load(), transcriptions(folder)
     counts = collections.Counter(example.label for example in corpus.wikipedia(folder, "train"))
     examples = list(corpus.wikipedia(folder, split))
-    commonest = {word: max(own, key=counts.__getitem__) for word, own in readings.items()}
+    commonest = {word: max(ids, key=counts.__getitem__) for word, ids in readings.items()}
     report(f"{split}, the commonest reading", [commonest[e.word] == e.label for e in examples])
     heard = ((spoken(example, voice), example) for example in examples)
     marks = [bool(said) and nearest(said, readings[e.word]) == e.label for said, e in heard]

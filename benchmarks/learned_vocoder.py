@@ -21,7 +21,7 @@ import numpy as np
 from timing import own_time
 
 import sonorant
-from sonorant.corpus.readers import read_corpus
+from sonorant.corpus import read_corpus
 from sonorant_vocoders.libraries import library
 
 MLSA, LEARNED = {"vocoder": "mlsa"}, {"vocoder": "learned"}

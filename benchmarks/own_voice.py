@@ -15,9 +15,9 @@ import click
 import numpy as np
 
 import sonorant
-from sonorant.audio.reading import read_audio
+from sonorant.audio import read_audio
+from sonorant.corpus import Recording, read_corpus
 from sonorant.corpus.rates import spread
-from sonorant.corpus.readers import Recording, read_corpus
 from sonorant_vocoders.libraries import library
 
 AXES = ("predicted_mos", "predicted_pq", "predicted_ce")

@@ -1,6 +1,6 @@
 """Word accuracy on dictionary words, each one hidden from the lexicon while it is pronounced.
 
-    python benchmarks/unknown_words.py [choose|report]
+    python -m benchmarks.unknown_words [choose|report]
 
 The words are those that the letter-to-sound model was not trained on. A hash halves them: rules are
 chosen on one half, and the other is reported. A word is right if it matches any of its entries.
@@ -9,9 +9,10 @@ chosen on one half, and the other is reported. A word is right if it matches any
 import sys
 import zlib
 
+from recipes.letter_to_sound.train import error_rates, split_lexicon
+
 from sonorant_english.lexicon import look_up
 from sonorant_english.lts.model import load
-from sonorant_english.lts.train import error_rates, split_lexicon
 from sonorant_english.words import guess
 
 HALVES = ("choose", "report")
@@ -19,7 +20,7 @@ HALVES = ("choose", "report")
 
 def held_out(half: str) -> dict[str, list[str]]:
     words = split_lexicon()[1].items()
-    return {w: list(own) for w, own in words if HALVES[zlib.crc32(w.encode()) // 20 % 2] == half}
+    return {w: list(said) for w, said in words if HALVES[zlib.crc32(w.encode()) // 20 % 2] == half}
 
 
 def hidden(word: str) -> str:

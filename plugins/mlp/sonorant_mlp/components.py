@@ -19,6 +19,7 @@ from sonorant.api import (
     Model,
     Part,
     Phones,
+    SonorantError,
     Trained,
     follow_change,
     option,
@@ -81,7 +82,7 @@ class MlpStreams(AcousticModel):
 
     def for_speaker(self, factors: Sequence[float]) -> Mapping[str, Part]:
         if self._space is None:
-            return super().for_speaker(factors)
+            raise SonorantError("this voice has one speaker")
         space = self._space.moved(factors)
         part = space.stored_in(self.model.parts[PART])
         frames = part.array(f"units.{DURATIONS}")[0, 0], self._heads[DURATIONS].centre[0]

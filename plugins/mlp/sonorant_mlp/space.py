@@ -66,9 +66,8 @@ class Space:
         arrays |= {f"variances.{name}": values for name, values in self.variances.items()}
         arrays = {f"{_PREFIX}{name}": values for name, values in arrays.items()}
         for name, units in self.units.items():
-            arrays[f"units.{name}"] = np.array(
-                [self._mean(units[:, 0]), self._log_mean(units[:, 1])]
-            )
+            centre, scale = self._mean(units[:, 0]), self._geometric_mean(units[:, 1])
+            arrays[f"units.{name}"] = np.array([centre, scale])
         singles = {name: values.astype(np.float32) for name, values in arrays.items()}
         meta = {**part.meta, "speakers": list(self.names), "at": list(self.at)}
         return attrs.evolve(part, arrays={**part.arrays, **singles}, meta=meta)
@@ -85,13 +84,13 @@ class Space:
     def _mean(self, rows: Floats) -> Floats:
         return np.tensordot((1 + self.points @ self.at) / len(self.names), rows, 1)
 
-    def _log_mean(self, rows: Floats) -> Floats:
+    def _geometric_mean(self, rows: Floats) -> Floats:
         """Take the geometric mean at the point, which stays positive outside the speakers."""
         return np.exp(self._mean(np.log(rows + 1e-30)).clip(-40, 10))
 
     def global_variances(self) -> dict[str, Floats]:
         """Return each stream's global variance `(dims,)` at the point."""
-        return {name: self._log_mean(rows) for name, rows in self.variances.items()}
+        return {name: self._geometric_mean(rows) for name, rows in self.variances.items()}
 
     def folded(self, weights: Weights) -> dict[str, Floats]:
         """Add the point's biases to the weights, which gives a network of one speaker."""

@@ -109,10 +109,6 @@ class Learned(SourceFilter):
     def trial_options(cls, folder: Path) -> list[dict[str, Any]]:
         return [dict.fromkeys(("steps", "generated_steps"), int(has_torch()))]
 
-    def analysis_options(self) -> AnalysisOptions:
-        names = attrs.fields_dict(AnalysisOptions)
-        return AnalysisOptions(**{name: getattr(self.options, name) for name in names})
-
     def _frames(self, features: Features) -> Frames:
         frames = read_frames(features, self.streams, self.model.layout.shift, self._grid)
         if self._subtraction:

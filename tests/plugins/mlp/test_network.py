@@ -10,8 +10,9 @@ from sonorant.api import Part
 from sonorant.training.alignment import aligned_examples
 from sonorant_mlp import losses
 from sonorant_mlp.adam import Adam
+from sonorant_mlp.network import Network, Pass, Rows
 from sonorant_mlp.outputs import Head, heads_of
-from sonorant_mlp.steps import Loss, PackedExample, units
+from sonorant_mlp.steps import Loss, units
 from sonorant_mlp.storage import layer_shapes
 from support import QUICK
 
@@ -27,40 +28,40 @@ def loss(voice, examples):
     random, layout = np.random.default_rng(0), voice.model.layout
     heads = heads_of(Part(units(examples, layout)), layout)
     weights = {
-        name: 0.3 * random.standard_normal((rows + 1, columns)) / np.sqrt(rows)
+        name: 0.3 * random.standard_normal((rows, columns)) / np.sqrt(rows - 1)
         for name, (rows, columns) in layer_shapes(voice.model, heads, 6, (1, 2, 1)).items()
     }
-    return Loss(layout, heads, weights, random, dropout=0.2, variances=False)
+    return Loss(voice.model, heads, weights, random, dropout=0.2, variances=False)
 
 
-def step(loss, examples, model, **changes):
+def step(loss, examples, **changes):
     fresh = attrs.evolve(loss, random=np.random.default_rng(1), **changes)
-    return fresh.step([PackedExample.of(example, model) for example in examples])
+    return fresh.step(examples)
 
 
 @pytest.mark.parametrize("trajectories", [False, True])
-def test_gradients_match_finite_differences(loss, examples, voice, monkeypatch, trajectories):
+def test_gradients_match_finite_differences(loss, examples, monkeypatch, trajectories):
     # The term that trains variances from frames is not part of the loss that is returned.
     monkeypatch.setattr("sonorant_mlp.steps._SPREAD", 0.0)
     if trajectories:
         loss = attrs.evolve(loss, variances=True).through_trajectories(examples, 0.01)
-    _, gradients = step(loss, examples, voice.model)
+    _, gradients = step(loss, examples)
     assert gradients.keys() == loss.weights.keys()
     for name, gradient in gradients.items():
         move = 1e-6 * gradient / np.linalg.norm(gradient)
         above, below = (
-            step(loss, examples, voice.model, weights={**loss.weights, name: moved})[0]
+            step(loss, examples, weights={**loss.weights, name: moved})[0]
             for moved in (loss.weights[name] + move, loss.weights[name] - move)
         )
         assert above - below == pytest.approx(2 * np.vdot(gradient, move), rel=0.01), name
 
 
-def test_utterances_in_a_batch_do_not_see_one_another(loss, examples, voice):
+def test_utterances_in_a_batch_do_not_see_one_another(loss, examples):
     loss = attrs.evolve(loss, dropout=0, variances=True)
     loss = loss.through_trajectories(examples, 0)
     frames = [example.frames for example in examples]
-    alone = [step(loss, [example], voice.model)[0] for example in examples]
-    together = step(loss, examples, voice.model)[0]
+    alone = [step(loss, [example])[0] for example in examples]
+    together = step(loss, examples)[0]
     assert together == pytest.approx(np.average(alone, weights=frames), rel=1e-6)
 
 
@@ -90,7 +91,8 @@ def test_adam_follows_the_published_update():
 
 def test_the_preset_learns_its_corpus(corpus):
     errors = []
-    for epochs in (1, 40):
+    # After 40 epochs, some seeds have not yet begun to learn the durations.
+    for epochs in (1, 60):
         overrides = {**QUICK, "mlp.width": 48, "mlp.epochs": epochs, "mlp.rate": 0.01}
         voice = sonorant.train(corpus, config="mlp", overrides=overrides, jobs=1)
         errors.append(sonorant.evaluate(voice, corpus, overrides={"generator": "ml"}, jobs=1))
@@ -104,3 +106,12 @@ def test_the_default_voice_is_the_network_and_speaks_with_numpy_alone():
         "assert voice.acoustic.name == 'mlp' and not {'scipy', 'torch'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_speaking_runs_the_network_that_was_trained():
+    random = np.random.default_rng(0)
+    shapes = {"phones.input": (41, 70), "phones.block0": (211, 70), "phones.block1": (211, 70)}
+    weights = {name: 0.1 * random.standard_normal(shape) for name, shape in shapes.items()}
+    rows = Rows(random.standard_normal((12, 40)), np.ones(12, int))
+    trained = Pass(weights, mask=np.ones).level("phones", rows)
+    np.testing.assert_allclose(Network(weights).level("phones", rows), trained, atol=1e-4)

@@ -14,7 +14,6 @@ from sonorant_mlp.newcomer import fit_vector
 from sonorant_mlp.outputs import PART
 from sonorant_mlp.roster import Roster
 from sonorant_mlp.space import Space, principal_points
-from sonorant_mlp.steps import Loss
 from sonorant_vocoders.mlsa import Mlsa
 from sonorant_vocoders.source_filter import AnalysisOptions
 
@@ -40,18 +39,18 @@ def test_a_speakers_factors_pick_exactly_their_vector(count):
 
 
 def loss_of(model, examples, roster_of):
-    roster = Roster.of(model, roster_of)
-    loss = Loss(model.layout, roster.heads, roster.weights, np.random.default_rng(0), 0, False)
-    return loss.step(roster.packed(examples))[0]
+    return Roster.of(model, roster_of).loss(np.random.default_rng(0), 0, False).step(examples)[0]
 
 
 def test_a_speaker_speaks_with_the_network_that_was_trained_for_them(two):
     data = cells.corpus()
-    for name, own in data.by_speaker().items():
+    speakers = data.by_speaker()
+    for (name, own), other in zip(speakers.items(), reversed(speakers), strict=True):
         among_all = loss_of(two.model, own.examples, data.examples)
         alone = loss_of(two.as_speaker(name).model, own.examples, own.examples)
         assert alone == pytest.approx(among_all, rel=1e-3)
-        assert loss_of(two.model, own.examples, own.examples) > 1.005 * alone
+        assert loss_of(two.as_speaker(other).model, own.examples, own.examples) > 1.03 * alone
+        assert loss_of(two.model, own.examples, own.examples) > alone
 
 
 def test_speakers_differ_as_their_recordings_do_and_mix(two):

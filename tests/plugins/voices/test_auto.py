@@ -38,7 +38,7 @@ def survey(frontend="english", minutes=10, speakers=1, jobs=2):
 @pytest.mark.parametrize("torch", [True, False])
 def test_each_recipe_is_one_that_training_accepts(asked, start, torch, monkeypatch):
     if not torch:
-        monkeypatch.setattr(auto, "_has_torch", lambda: False)
+        monkeypatch.setattr(auto, "has_torch", lambda: False)
     recipe = auto.choose(asked)
     assert (f"adapt {recipe.voice}" if recipe.voice else recipe.preset) == start
     if recipe.voice:
@@ -48,7 +48,7 @@ def test_each_recipe_is_one_that_training_accepts(asked, start, torch, monkeypat
     alone = asked.speakers == 1
     (stage,) = (stage for stage in plan.stages if stage.key == "vocoder.learned")
     assert (stage.selected.options.steps > 0) == (torch and alone)
-    assert ("`neural`" in recipe.reason) == (alone and not torch)
+    assert ("'.[neural]'" in recipe.reason) == (alone and not torch)
 
 
 def test_the_estimate_grows_with_the_speech_and_falls_with_the_jobs():

@@ -15,9 +15,10 @@ from sonorant.api import Origin
 from sonorant.maths import mlsa_filter
 from sonorant.training import Stored
 from sonorant.training.chain import run_stages
+from sonorant_nn.training import repeatable
 from sonorant_waveform import vocoder
 from sonorant_waveform.training import joint, spectra
-from sonorant_waveform.training.learner import Learner, repeatable
+from sonorant_waveform.training.learner import Learner
 from sonorant_waveform.training.material import Material
 from sonorant_waveform.training.pairs import Pairing, streams_for
 from sonorant_waveform.training.phases import Phase, Run
@@ -134,7 +135,7 @@ def test_a_killed_training_goes_on_and_ends_the_same(two_takes, tmp_path, monkey
     whole, step, calls = train(tmp_path / "whole"), Learner.step, []
 
     def dying(self, *arguments):
-        calls.append(self.steps)
+        calls.append(int(self.steps))
         if len(calls) == 4:
             raise KeyboardInterrupt
         return step(self, *arguments)
@@ -180,13 +181,13 @@ def test_adapting_trains_the_vocoder_and_never_keeps_the_old_speakers(two_takes)
 
 
 def test_without_pytorch_it_keeps_the_general_weights_and_says_so(two_takes, monkeypatch):
-    monkeypatch.setattr(vocoder, "_has_torch", lambda: False)
+    monkeypatch.setattr(vocoder, "has_torch", lambda: False)
     usual = {"config": "hmm", "jobs": 1}
-    with pytest.warns(SonorantWarning, match="general weights.*pip install torch"):
+    with pytest.warns(SonorantWarning, match=r"general weights.*pip install '\.\[neural\]'"):
         voice = sonorant.train(two_takes, overrides={**QUICK, "vocoder": "learned"}, **usual)
     assert list(voice.model.parts[KEY].arrays) == ["noise"]
     assert voice.say("Hello.").samples.std() > 0.01
-    with pytest.raises(SonorantError, match=r"steps.*pip install torch"):
+    with pytest.raises(SonorantError, match=r"steps.*pip install '\.\[neural\]'"):
         sonorant.train(two_takes, overrides={**QUICK, **BRIEF}, **usual)
 
 

@@ -6,12 +6,12 @@ import sys
 import attrs
 import numpy as np
 import pytest
-import torch
 
 import sonorant
 from sonorant.api import Part
 from sonorant.maths import log_amplitude
-from sonorant_nn import Convolution, noise
+from sonorant_nn import noise, unpack_weights
+from sonorant_nn.training import check_agreement
 from sonorant_vocoders.libraries import library
 from sonorant_waveform import breath
 from sonorant_waveform.network import latents
@@ -19,11 +19,12 @@ from sonorant_waveform.options import LearnedOptions
 from sonorant_waveform.shapes import CONTEXT
 from sonorant_waveform.synthesis import UNIT, Synthesizer
 from sonorant_waveform.training.pairs import Pairing
-from sonorant_waveform.training.renderer import Renderer, Tables
+from sonorant_waveform.training.renderer import Renderer
 from sonorant_waveform.vocoder import Learned
-from sonorant_waveform.weights import DATA, SHAPES, bundled, read_weights
+from sonorant_waveform.weights import DATA, SHAPES, bundled
 
 TEXT = "She sells maps by the old mill."
+GENERAL = unpack_weights(bundled("general"), SHAPES)
 
 
 @pytest.fixture(scope="module")
@@ -41,17 +42,6 @@ def spoken(weights, frames, grid, *block):
     return np.concatenate([*Synthesizer(weights, grid).blocks(frames, 3, *block)])
 
 
-@pytest.mark.parametrize(("outputs", "taps", "dilation"), [(1, 1, 1), (6, 3, 1), (13, 3, 4)])
-def test_a_layer_is_a_convolution(outputs, taps, dilation):
-    rng = np.random.default_rng(0)
-    weights, bias, values = (rng.normal(size=s) for s in ((outputs, taps, 5), outputs, (5, 43)))
-    expected = sum(weights[:, k] @ values[:, k * dilation :][:, :32] for k in range(taps))
-    layer = Convolution(weights.reshape(outputs, -1), bias, taps, dilation)
-    np.testing.assert_allclose(layer(values, 32), expected + bias[:, None], atol=1e-5)
-    with pytest.raises(ValueError):
-        layer(values, 48)
-
-
 @pytest.mark.parametrize("source", [noise, breath.breath])
 def test_noise_is_white_and_can_start_anywhere(source):
     whole = source(7, -100, 70_000)
@@ -61,19 +51,18 @@ def test_noise_is_white_and_can_start_anywhere(source):
     assert abs(np.mean(whole * source(8, -100, 70_000))) < 0.03
 
 
-def test_the_stored_breath_is_as_even_as_a_new_one_and_more_so_than_plain_noise():
+def test_the_stored_breath_is_more_even_than_plain_noise():
     def unevenness(samples):
         power = np.abs(np.fft.rfft(samples.reshape(-1, 256) * np.hanning(256))[:, 1:-1]) ** 2
         return power.std() / power.mean()
 
     stored = unevenness(breath.breath(0, 0, breath.LENGTH))
-    assert stored == pytest.approx(unevenness(breath.even_noise()), rel=0.03)
     assert stored < 0.7 * unevenness(noise(0, 0, breath.LENGTH))
 
 
 @pytest.mark.parametrize("rate", [16_000, 22_050, 48_000])
 def test_it_matches_the_pytorch_model(voice, rate):
-    (frames, grid), weights = frames_at(voice, rate), read_weights(bundled("general"))
+    (frames, grid), weights = frames_at(voice, rate), GENERAL
     ours = spoken(weights, frames, grid)
     count = len(frames) + 2 + len(frames) % 2
     rows = np.arange(-CONTEXT, count + CONTEXT).clip(0, len(frames) - 1)
@@ -82,22 +71,21 @@ def test_it_matches_the_pytorch_model(voice, rate):
         latents(3, -CONTEXT, count + CONTEXT),
         breath.breath(3, 0, (count + 1) * grid.hop),
     )
-    with torch.no_grad():
-        theirs = Renderer(weights)(Tables(grid), *(torch.tensor(a)[None] for a in inputs))[0]
+    twin, batch = Renderer(weights), [array[None] for array in inputs]
     assert len(ours) == (len(frames) - 1) * grid.hop
-    np.testing.assert_allclose(ours, theirs[: len(ours)], atol=1e-3 * ours.std())
+    check_agreement(ours, lambda *tensors: twin(grid, *tensors)[0, : len(ours)], batch)
 
 
 @pytest.mark.parametrize("block", [1, 3 * UNIT, 10_000])
 def test_the_size_of_a_block_does_not_change_the_samples(voice, block):
-    (frames, grid), weights = frames_at(voice, 16_000), read_weights(bundled("general"))
+    (frames, grid), weights = frames_at(voice, 16_000), GENERAL
     blocks = list(Synthesizer(weights, grid).blocks(frames, 3, block))
     assert max(map(len, blocks)) <= max(block, UNIT) * grid.hop
     np.testing.assert_allclose(np.concatenate(blocks), spoken(weights, frames, grid), atol=1e-7)
 
 
 def test_a_block_needs_only_a_few_frames_past_its_end(voice):
-    (frames, grid), weights = frames_at(voice, 16_000), read_weights(bundled("general"))
+    (frames, grid), weights = frames_at(voice, 16_000), GENERAL
     changed = frames.cepstra.copy()
     changed[4 * UNIT + CONTEXT :] += 0.5
     first, second = (

@@ -10,7 +10,7 @@ _OBJECTS = wordset("a an the it that this these those me you him her us them my 
 
 
 def readings(tokens: Sequence[Token], i: int) -> tuple[str, ...]:
-    """The pronunciations of word `i`, likeliest first. Empty unless it is a homograph."""
+    """List the pronunciations of word `i`, likeliest first, or none unless it is a homograph."""
     if tokens[i].text == "used":
         return ("Y UW1 S T", "Y UW1 Z D") if _is_habit(tokens, i) else ("Y UW1 Z D", "Y UW1 S T")
     homograph = find(tokens[i].text)
@@ -25,7 +25,7 @@ def readings(tokens: Sequence[Token], i: int) -> tuple[str, ...]:
 
 
 def _is_habit(tokens: Sequence[Token], i: int) -> bool:
-    """Whether `used` is as in "we used to walk" or "is used to it", and not "is used to cut"."""
+    """Say whether `used` is as in "we used to walk" or "is used to it", not "is used to cut"."""
     following = [token.text for token in tokens[i + 1 : i + 3]]
     if tokens[i].after or following[:1] != ["to"]:
         return False

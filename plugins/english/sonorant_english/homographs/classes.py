@@ -104,7 +104,7 @@ _ENDINGS = (
 
 @functools.lru_cache(maxsize=8192)
 def word_class(word: str) -> str:
-    """The name of a word's list, or of the class that its spelling suggests."""
+    """Name the list that a word is in, or else the class that its spelling suggests."""
     if word in LISTED:
         return LISTED[word]
     for name, endings in _ENDINGS:
@@ -115,13 +115,13 @@ def word_class(word: str) -> str:
         if word.endswith("es"):
             stems.append(word[:-3] + "y" if word.endswith("ies") else word[:-2])
         for stem in filter(look_up, stems):
-            own = word_class(stem)
-            return {"verb": "third", "noun": "plural"}.get(own, f"{own}+s")
+            kind = word_class(stem)
+            return {"verb": "third", "noun": "plural"}.get(kind, f"{kind}+s")
     return _by_forms(word)
 
 
 def _by_forms(word: str) -> str:
-    """A word that takes `-ing` can be a verb, and one that takes `-ly` an adjective."""
+    """Guess a class from the lexicon: a verb takes `-ing`, and an adjective takes `-ly`."""
     stem = word.removesuffix("e")
     if not look_up(word):
         return "unknown"

@@ -26,7 +26,7 @@ def _neighbour(token: Token) -> Neighbour:
 
 
 def _sides(tokens: Sequence[Token], i: int) -> tuple[list[Neighbour], list[Neighbour]]:
-    """The neighbours to the left and to the right, nearest first, padded with edges."""
+    """List the neighbours to the left and to the right, nearest first, padded with edges."""
     left: list[Neighbour] = []
     for token in reversed(tokens[max(i - REACH, 0) : i]):
         if token.after >= Break.CLAUSE:
@@ -42,7 +42,7 @@ def _sides(tokens: Sequence[Token], i: int) -> tuple[list[Neighbour], list[Neigh
 
 
 def _case(tokens: Sequence[Token], i: int, opens: bool) -> str:
-    """What the word's capital shows: nothing at an opening, or in text that is all in one case."""
+    """Say what the word's capital shows: nothing at an opening, or in text all of one case."""
     if len({token.capital for token in tokens[max(i - REACH, 0) : i + REACH]}) == 1:
         return "none"
     return "opening" if opens and tokens[i].capital else "upper" if tokens[i].capital else "lower"
@@ -53,7 +53,7 @@ def _first_not(side: Sequence[Neighbour], skipped: Sequence[str]) -> int:
 
 
 def context(tokens: Sequence[Token], i: int) -> tuple[list[str], list[str], list[str]]:
-    """The features of word `i`: its closest neighbours, the wider syntax, and the topic."""
+    """Describe word `i` by its closest neighbours, the wider syntax, and the topic."""
     left, right = _sides(tokens, i)
     (before, before_class), (after, after_class) = left[0], right[0]
     case = _case(tokens, i, before == _EDGE)
@@ -102,7 +102,7 @@ def context(tokens: Sequence[Token], i: int) -> tuple[list[str], list[str], list
 
 
 def features(homograph: Homograph, tokens: Sequence[Token], i: int) -> list[str]:
-    """The features of one occurrence, named `kind|owner|feature`. The kind sets the prior."""
+    """List the features of one occurrence, as `kind|owner|feature`. The kind sets the prior."""
     close, syntax, topic = context(tokens, i)
     names = [f"bias|{homograph.stem}", f"bias|{homograph.word} alone"]
     names += [f"own|{homograph.word}|{name}" for name in close]
@@ -118,7 +118,7 @@ def features(homograph: Homograph, tokens: Sequence[Token], i: int) -> list[str]
 
 
 def shared(contrast: str, names: Sequence[str]) -> list[str]:
-    """The features whose weights serve every word with this contrast."""
+    """Name the features whose weights serve every word with this contrast."""
     if contrast == SENSE:
         return []
     # What precedes a noun and never a verb is much the same for all their forms.

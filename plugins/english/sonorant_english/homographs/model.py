@@ -12,23 +12,23 @@ from numpy.typing import NDArray
 from sonorant.api import SonorantError
 from sonorant_english.lexicon import DATA
 
-MODEL = DATA / "homographs.npy"
+HOMOGRAPH_MODEL = DATA / "homographs.npy"
 _RECORD = np.dtype([("key", "<u4"), ("weight", "<f2")])
 
 
 def hashed(names: Iterable[str]) -> NDArray[np.uint32]:
-    """`(names,)`: the CRC-32 of each feature's name, which is stored in place of the name."""
+    """Hash each feature's name to the CRC-32 that is stored in its place."""
     return np.array([zlib.crc32(name.encode()) for name in names], np.uint32)
 
 
 class Classifier(NamedTuple):
-    """`keys` are the features' hashes in rising order. Both arrays are `(features,)`."""
+    """The features' hashes in rising order, and their weights. Both are `(features,)`."""
 
     keys: NDArray[np.uint32]
     weights: NDArray[np.float16]
 
     def log_odds(self, names: Iterable[str]) -> float:
-        """Of the second reading against the first. A feature that the model lacks adds nothing."""
+        """Return the log odds of the second reading. An unknown feature adds nothing."""
         keys = hashed(names)
         places = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
         return float(self.weights[places][self.keys[places] == keys].sum(dtype=np.float64))
@@ -42,8 +42,8 @@ class Classifier(NamedTuple):
 
 
 @functools.cache
-def load(path: Path = MODEL) -> Classifier:
-    """The model in a file that `Classifier.save` wrote."""
+def load(path: Path = HOMOGRAPH_MODEL) -> Classifier:
+    """Read the model from a file that `Classifier.save` wrote."""
     try:
         records = np.load(path, allow_pickle=False)
         return Classifier(records["key"].copy(), records["weight"].copy())

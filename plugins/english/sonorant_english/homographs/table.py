@@ -35,7 +35,7 @@ class Homograph(NamedTuple):
 
 
 def rows() -> list[list[str]]:
-    """The table: word, contrast, two pronunciations, and their two ids in the Wikipedia data."""
+    """Read the rows: word, contrast, two pronunciations, and their ids in the Wikipedia data."""
     return [line.split("\t") for line in TABLE.read_text(encoding="utf-8").splitlines()[1:]]
 
 
@@ -46,7 +46,7 @@ def _by_word() -> dict[str, list[str]]:
 
 @functools.lru_cache(maxsize=8192)
 def find(word: str) -> Homograph | None:
-    """The homograph that a word is, as listed or with a prefix, `s` or `'s`. Otherwise None."""
+    """Find the homograph that a word is, as listed or with a prefix, `s` or `'s`, or None."""
     table = _by_word()
     prefix, _, rest = word.partition("-")
     if rest and prefix in PREFIX_SOUNDS and (bare := find(rest)):

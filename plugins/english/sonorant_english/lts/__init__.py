@@ -1,1 +1,1 @@
-"""Letter-to-sound: the model, and the code that trains it."""
+"""The letter-to-sound model, which guesses the sound of a word that the lexicon lacks."""

@@ -22,7 +22,6 @@ REACH = 6
 """The letters seen on each side."""
 HISTORY = 4
 """The sounds remembered."""
-INPUTS = 2 * REACH + 1 + HISTORY + 2
 BEAM = 4
 
 # All inputs share one embedding table, in which each kind has a range of rows.
@@ -35,7 +34,7 @@ _NEVER = 1e4
 
 
 def letter_inputs(word: str) -> Codes:
-    """`(letters, 2 · REACH + 2)`, last letter first: its window, and the vowel groups to come."""
+    """Code each letter's window and the vowel groups to come, last first, `(letters, inputs)`."""
     codes = [0] * REACH + [ord(letter) - ord("a") + 1 for letter in word] + [0] * REACH
     rows, groups = [], 0
     for i, letter in enumerate(word):
@@ -45,7 +44,7 @@ def letter_inputs(word: str) -> Codes:
 
 
 def sound_inputs(chosen: list[str], codes: dict[str, int]) -> list[int]:
-    """The latest sounds, then the count of vowels so far and whether one has the main stress."""
+    """Code the latest sounds, the count of vowels so far, and whether one has the main stress."""
     recent = [_START] * HISTORY + [FIRST_SOUND + codes[sound] for sound in chosen[-HISTORY:]]
     phones = "".join(chosen)
     vowels = phones.count("0") + phones.count("1") + phones.count("2")
@@ -54,7 +53,7 @@ def sound_inputs(chosen: list[str], codes: dict[str, int]) -> list[int]:
 
 @attrs.frozen(eq=False)
 class LetterToSound:
-    """`embedding` is `(rows, width)`, and layer i is `x @ weights[i] + biases[i]`."""
+    """The network. `embedding` is `(rows, width)`, and layer i is `x @ weights[i] + biases[i]`."""
 
     sounds: list[str]
     embedding: Weights
@@ -62,7 +61,7 @@ class LetterToSound:
     biases: list[Weights]
 
     def activations(self, inputs: Codes) -> list[Weights]:
-        """Each layer's input for `(rows, INPUTS)`, and last each sound's log probability."""
+        """Compute each layer's input from rows of codes, and last each sound's log probability."""
         layers = [self.embedding[inputs].reshape(len(inputs), -1)]
         for weight, bias in zip(self.weights[:-1], self.biases[:-1], strict=True):
             layers.append(np.maximum(layers[-1] @ weight + bias, 0))
@@ -71,7 +70,7 @@ class LetterToSound:
         return [*layers, logits - np.log(np.exp(logits).sum(axis=1, keepdims=True))]
 
     def pronounce(self, word: str) -> str:
-        """The likeliest pronunciation with one main stress, of a word of the letters a to z."""
+        """Find the likeliest pronunciation with one main stress, for a word of a to z."""
         codes = {sound: code for code, sound in enumerate(self.sounds)}
         stressed = np.array(["1" in sound for sound in self.sounds])
         paths: list[list[str]] = [[]]
@@ -101,7 +100,7 @@ class LetterToSound:
 
 @functools.cache
 def load(path: Path = MODEL) -> LetterToSound:
-    """The model in a file that `LetterToSound.save` wrote."""
+    """Read the model from a file that `LetterToSound.save` wrote."""
     try:
         with np.load(path, allow_pickle=False) as arrays:
             layers = range(sum(name.startswith("weight") for name in arrays))

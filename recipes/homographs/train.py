@@ -8,20 +8,24 @@ from typing import NamedTuple
 
 import click
 import numpy as np
-from numpy.typing import NDArray
 from scipy import optimize, sparse, special
 
-from sonorant_english.homographs import corpus
-from sonorant_english.homographs.classes import word_class
-from sonorant_english.homographs.features import context, features, shared
-from sonorant_english.homographs.model import MODEL, Classifier, hashed
-from sonorant_english.homographs.table import find
-from sonorant_english.text.scanner import normalise
-
-Vector = NDArray[np.float64]
+from recipes.homographs import corpus
+from sonorant.api import Floats
+from sonorant_english.recipe import (
+    HOMOGRAPH_MODEL,
+    Classifier,
+    context,
+    features,
+    find,
+    hashed,
+    normalise,
+    shared,
+    word_class,
+)
 
 VARIANCES = {"bias": 4.0, "own": 0.7, "topic": 1.0, "hint": 0.1, "shared": 0.4}
-"""Of the Gaussian prior on a weight, by the first part of its feature's name."""
+"""The variance of a weight's Gaussian prior, by the first part of its feature's name."""
 EVERYDAY_WEIGHT = 5.0
 FRAME_WEIGHT = 1.0
 UNCASED_WEIGHT = 0.3
@@ -41,9 +45,9 @@ class Case(NamedTuple):
 
 
 def loss_and_gradient(
-    weights: Vector, design: sparse.csr_array, signs: Vector, counts: Vector, variances: Vector
-) -> tuple[float, Vector]:
-    """L(w) = Σ_n c_n log(1 + exp(-y_n x_n·w)) + Σ_f w_f² / (2 v_f), and its gradient.
+    weights: Floats, design: sparse.csr_array, signs: Floats, counts: Floats, variances: Floats
+) -> tuple[float, Floats]:
+    """Return L(w) = Σ_n c_n log(1 + exp(-y_n x_n·w)) + Σ_f w_f² / (2 v_f), and its gradient.
 
     `design` holds the x_n and is `(cases, features)`. `signs` y = ±1 and `counts` c are `(cases,)`.
     `weights` w and `variances` v are `(features,)`.
@@ -53,11 +57,11 @@ def loss_and_gradient(
     return loss, weights / variances - design.T @ (counts * signs * special.expit(-margins))
 
 
-def _minimise(design: sparse.csr_array, signs: Vector, counts: Vector, variances: Vector) -> Vector:
-    """L-BFGS from zero. Dividing by the root of the Hessian's diagonal shortens the search."""
+def _minimise(design: sparse.csr_array, signs: Floats, counts: Floats, variances: Floats) -> Floats:
+    """Run L-BFGS from zero. Dividing by the root of the Hessian's diagonal shortens the search."""
     scale = (1 / variances + 0.05 * (design.T @ counts)) ** -0.5
 
-    def scaled(point: Vector) -> tuple[float, Vector]:
+    def scaled(point: Floats) -> tuple[float, Floats]:
         loss, gradient = loss_and_gradient(point * scale, design, signs, counts, variances)
         return loss, gradient * scale
 
@@ -83,7 +87,7 @@ def fit(cases: Sequence[Case], most: int = MOST_FEATURES) -> Classifier:
 
 
 def labelled(example: corpus.Example, weight: float) -> list[Case]:
-    """The example as it was written and then without capitals. Empty if its word is not spoken."""
+    """Make an example's cases, as written and without capitals, or none if its word is unspoken."""
     tokens = list(normalise(example.sentence)[0])
     i = corpus.locate(example, [token.text for token in tokens])
     if i is None or not (homograph := find(tokens[i].text)):
@@ -96,23 +100,23 @@ def labelled(example: corpus.Example, weight: float) -> list[Case]:
 
 
 def stand_ins(texts: Iterable[str], seed: int = 0) -> Iterator[Case]:
-    """Cases for the shared weights, from the other words of the texts.
+    """Make cases for the shared weights, from the other words of the texts.
 
     A word such as `become` is always a verb and `city` is always a noun, so their surroundings
     teach the contrast with no labels. Rarer classes would be swamped, so each class is sampled.
     """
-    found = collections.defaultdict(list)
+    by_class = collections.defaultdict(list)
     for text in texts:
         tokens = list(normalise(text)[0])
         for i, token in enumerate(tokens):
             if not token.spelt and not find(token.text):
                 kind = word_class(token.text)
-                found["noun" if kind == "adjective" else kind].append((tokens, i))
+                by_class["noun" if kind == "adjective" else kind].append((tokens, i))
     random = np.random.default_rng(seed)
     for contrast in _CONTRASTS:
         for second, kind in enumerate(contrast.split("/")):
-            for n in random.permutation(len(found[kind]))[:_STAND_INS_A_CLASS]:
-                close, syntax, _ = context(*found[kind][n])
+            for n in random.permutation(len(by_class[kind]))[:_STAND_INS_A_CLASS]:
+                close, syntax, _ = context(*by_class[kind][n])
                 names = [f"bias|{contrast}", *shared(contrast, close + syntax)]
                 yield Case(names, bool(second), STAND_IN_WEIGHT)
 
@@ -120,7 +124,7 @@ def stand_ins(texts: Iterable[str], seed: int = 0) -> Iterator[Case]:
 def train(
     encyclopaedic: Sequence[corpus.Example], everyday: Sequence[corpus.Example]
 ) -> Classifier:
-    """The model for these examples, the stand-ins in their sentences, and the filled frames."""
+    """Fit the model to these examples, the stand-ins in their sentences, and the filled frames."""
     cases = [case for example in encyclopaedic for case in labelled(example, 1.0)]
     cases += [case for example in everyday for case in labelled(example, EVERYDAY_WEIGHT)]
     cases += [case for example in corpus.framed() for case in labelled(example, FRAME_WEIGHT)]
@@ -129,7 +133,7 @@ def train(
 
 
 def cross_validate(sets: Sequence[Sequence[corpus.Example]], folds: int) -> list[float]:
-    """The accuracy on each of `train`'s two sets, with a sentence's fold chosen by its hash."""
+    """Measure the accuracy on each of `train`'s two sets. A sentence's hash chooses its fold."""
 
     def fold_of(example: corpus.Example) -> int:
         return zlib.crc32(example.sentence.encode()) % folds
@@ -145,7 +149,7 @@ def cross_validate(sets: Sequence[Sequence[corpus.Example]], folds: int) -> list
 
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--model", "path", type=Path, default=MODEL, help="Default: the bundled model.")
+@click.option("--model", "path", type=Path, default=HOMOGRAPH_MODEL, help="Default: the bundled.")
 @click.option("--folds", type=click.IntRange(min=2), help="Cross-validate, and write no model.")
 def main(folder: Path, path: Path, folds: int | None) -> None:
     encyclopaedic = list(corpus.numbered(corpus.wikipedia(folder, "train")))

@@ -4,10 +4,10 @@ import itertools
 
 import numpy as np
 import pytest
+from recipes.letter_to_sound.align import align
+from recipes.letter_to_sound.train import error_rates, gradients, split_lexicon, train
 
 from sonorant_english.lts import model as lts
-from sonorant_english.lts.align import align
-from sonorant_english.lts.train import error_rates, gradients, split_lexicon, train
 
 
 @pytest.fixture(scope="module")
@@ -29,6 +29,7 @@ def test_errors_are_counted_against_the_nearest_variant():
     guesses = {"a": "K AA1 T", "b": "D AO0"}
     assert error_rates(guesses, lexicon, stress=False) == (1 / 6, 0.5)
     assert error_rates(guesses, lexicon, stress=True) == (2 / 6, 0.5)
+    assert error_rates({"a": "", "b": "D AO1 G Z"}, lexicon, stress=True) == (4 / 6, 1)
 
 
 def test_alignment_finds_silent_and_double_letters(lexicons):

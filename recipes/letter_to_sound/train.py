@@ -2,17 +2,26 @@
 
 import collections
 import itertools
+import re
 import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import click
+import jiwer
 import numpy as np
 
-from sonorant_english.lexicon import LEXICON
-from sonorant_english.lts import model as lts
-from sonorant_english.lts.align import align
-from sonorant_english.lts.model import Codes, LetterToSound, Weights
+from recipes.letter_to_sound.align import align
+from sonorant.api import Floats, Ints
+from sonorant_english.recipe import (
+    FIRST_SOUND,
+    LEXICON,
+    LTS_MODEL,
+    LetterToSound,
+    letter_inputs,
+    load_lts,
+    sound_inputs,
+)
 
 Lexicon = Mapping[str, Sequence[str]]
 
@@ -26,7 +35,7 @@ _RARE = 20
 
 
 def split_lexicon() -> tuple[Lexicon, Lexicon]:
-    """The entries made only of letters: those to train on, and one in twenty held out."""
+    """Split the entries made only of letters into those to train on, and one in twenty held out."""
     parts: tuple[dict[str, list[str]], ...] = ({}, {})
     for line in LEXICON.read_text(encoding="utf-8").splitlines():
         word, *variants = line.split("\t")
@@ -35,10 +44,10 @@ def split_lexicon() -> tuple[Lexicon, Lexicon]:
     return parts[0], parts[1]
 
 
-def _examples(lexicon: Lexicon) -> tuple[list[str], Codes, Codes]:
-    """The sounds, and for every letter its inputs `(letters, INPUTS)` and its sound."""
+def _examples(lexicon: Lexicon) -> tuple[list[str], Ints, Ints]:
+    """List the sounds, and give every letter its inputs `(letters, inputs)` and its sound."""
     # More than one main stress marks an initialism, which the model is not asked to say.
-    entries = [(word, own[0].split()) for word, own in lexicon.items() if own[0].count("1") == 1]
+    entries = [(word, said[0].split()) for word, said in lexicon.items() if said[0].count("1") == 1]
     aligned = align(entries)
     counts = collections.Counter(sound for _, spoken in aligned for sound in spoken)
     sounds = sorted(sound for sound, count in counts.items() if count >= _RARE)
@@ -47,21 +56,21 @@ def _examples(lexicon: Lexicon) -> tuple[list[str], Codes, Codes]:
     for word, spoken in aligned:
         if all(sound in codes for sound in spoken):
             backwards = spoken[::-1]
-            heard = [lts.sound_inputs(backwards[:i], codes) for i in range(len(word))]
-            inputs.append(np.hstack([lts.letter_inputs(word), heard]).astype(np.int16))
+            heard = [sound_inputs(backwards[:i], codes) for i in range(len(word))]
+            inputs.append(np.hstack([letter_inputs(word), heard]).astype(np.int16))
             targets += [codes[sound] for sound in backwards]
     return sounds, np.concatenate(inputs), np.array(targets)
 
 
-def gradients(model: LetterToSound, inputs: Codes, targets: Codes) -> list[Weights]:
-    """Of the mean cross-entropy, by the embedding, then each weight, then each bias."""
+def gradients(model: LetterToSound, inputs: Ints, targets: Ints) -> list[Floats]:
+    """Differentiate the mean cross-entropy by the embedding, each weight, and then each bias."""
     *layers, log_probabilities = model.activations(inputs)
     # The floor keeps out denormal numbers, which are very slow to multiply.
     error = np.exp(np.maximum(log_probabilities, -30))
     error[np.arange(len(targets)), targets] -= 1
     error /= len(targets)
-    weights: list[Weights] = []
-    biases: list[Weights] = []
+    weights: list[Floats] = []
+    biases: list[Floats] = []
     for depth in reversed(range(len(layers))):
         weights.insert(0, layers[depth].T @ error)
         biases.insert(0, error.sum(axis=0))
@@ -75,13 +84,13 @@ def gradients(model: LetterToSound, inputs: Codes, targets: Codes) -> list[Weigh
 
 
 def train(lexicon: Lexicon, epochs: int) -> LetterToSound:
-    """AdamW, with a step that falls linearly to zero."""
+    """Train by AdamW, with a step that falls linearly to zero."""
     sounds, inputs, targets = _examples(lexicon)
     random = np.random.default_rng(0)
-    shapes = list(itertools.pairwise([lts.INPUTS * _WIDTH, *_HIDDEN, len(sounds)]))
+    shapes = list(itertools.pairwise([inputs.shape[1] * _WIDTH, *_HIDDEN, len(sounds)]))
     model = LetterToSound(
         sounds,
-        random.normal(0, 0.5, (lts.FIRST_SOUND + len(sounds), _WIDTH)).astype(np.float32),
+        random.normal(0, 0.5, (FIRST_SOUND + len(sounds), _WIDTH)).astype(np.float32),
         [random.normal(0, shape[0] ** -0.5, shape).astype(np.float32) for shape in shapes],
         [np.zeros(shape[1], np.float32) for shape in shapes],
     )
@@ -102,39 +111,28 @@ def train(lexicon: Lexicon, epochs: int) -> LetterToSound:
     return model
 
 
-def _edits(said: Sequence[str], wanted: Sequence[str]) -> int:
-    row = list(range(len(wanted) + 1))
-    for i, phone in enumerate(said, 1):
-        above, row = row, [i]
-        for j, other in enumerate(wanted):
-            row.append(min(above[j] + (phone != other), above[j + 1] + 1, row[j] + 1))
-    return row[-1]
-
-
 def error_rates(guesses: Mapping[str, str], lexicon: Lexicon, stress: bool) -> tuple[float, float]:
-    """Phone and word error, against the nearest of each word's pronunciations."""
+    """Measure phone and word error, against the nearest of each word's pronunciations."""
 
-    def phones(pronunciation: str) -> list[str]:
-        return [phone if stress else phone.rstrip("012") for phone in pronunciation.split()]
+    def edits(guess: str, wanted: str) -> tuple[int, int]:
+        said, wanted = (text if stress else re.sub(r"\d", "", text) for text in (guess, wanted))
+        errors = jiwer.process_words(wanted, said)
+        return errors.substitutions + errors.deletions + errors.insertions, len(wanted.split())
 
-    edits, lengths = np.transpose(
-        [
-            min((_edits(phones(guess), own), len(own)) for own in map(phones, lexicon[word]))
-            for word, guess in guesses.items()
-        ]
-    )
-    return edits.sum() / lengths.sum(), np.mean(edits > 0)
+    nearest = [min(edits(guesses[word], wanted) for wanted in lexicon[word]) for word in guesses]
+    counts, lengths = np.transpose(nearest)
+    return counts.sum() / lengths.sum(), float(np.mean(counts > 0))
 
 
 @click.command(help=__doc__)
-@click.option("--model", "path", type=Path, default=lts.MODEL, help="Default: the bundled model.")
+@click.option("--model", "path", type=Path, default=LTS_MODEL, help="Default: the bundled model.")
 @click.option("--epochs", type=click.IntRange(min=1), default=6, show_default=True)
 @click.option("--score-only", is_flag=True, help="Score the model that is there.")
 def main(path: Path, epochs: int, score_only: bool) -> None:
     training, held_out = split_lexicon()
     if not score_only:
         train(training, epochs).save(path)
-    guesses = {word: lts.load(path).pronounce(word) for word in held_out}
+    guesses = {word: load_lts(path).pronounce(word) for word in held_out}
     click.echo(f"{len(training)} training words, {len(held_out)} held out")
     for name, stress in (("without stress", False), ("with stress", True)):
         phone, word = error_rates(guesses, held_out, stress)

@@ -8,11 +8,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from sonorant_english.homographs import table
-from sonorant_english.lexicon import DATA
+from sonorant_english.recipe import rows
 
-EVERYDAY = DATA / "homograph_sentences.txt"
-FRAMES = DATA / "homograph_frames.txt"
+EVERYDAY = Path(__file__).with_name("sentences.txt")
+FRAMES = Path(__file__).with_name("frames.txt")
 _FILLINGS = 20
 # As nouns these can take either reading. As verbs they take the second.
 _ONLY_AS_VERBS = ("bow", "lead", "nestle", "polish", "ravel", "row", "tear", "upset")
@@ -21,7 +20,7 @@ _MARK = re.compile(r"([A-Za-z]+)/([12])")
 
 
 class Example(NamedTuple):
-    """`word` has the reading `label` where it stands in `sentence` for the `nth` time, from 0."""
+    """A sentence in which the `nth` occurrence of `word`, from 0, has the reading `label`."""
 
     sentence: str
     word: str
@@ -35,20 +34,20 @@ def _count(word: str, text: str) -> int:
 
 
 def locate(example: Example, words: Sequence[str]) -> int | None:
-    """The place of the labelled word among the sentence's spoken words, if it is still there."""
+    """Find the labelled word among the sentence's spoken words, if it is still there."""
     bare = (word.removesuffix("'s").rpartition("-")[2] for word in words)
     places = [i for i, word in enumerate(bare) if word == example.word]
     return places[min(example.nth, len(places) - 1)] if places else None
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:
-    """One file of the Wikipedia data."""
+    """Read one file of the Wikipedia data."""
     with path.open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file, delimiter="\t"))
 
 
 def wikipedia(folder: Path, split: str) -> Iterator[Example]:
-    """The examples of `folder/data/split`. A label is the data's id for the reading."""
+    """Read the examples of `folder/data/split`. A label is the data's id for the reading."""
     for path in sorted((folder / "data" / split).glob("*.tsv")):
         for row in read_rows(path):
             word, sentence = row["homograph"], row["sentence"]
@@ -57,13 +56,13 @@ def wikipedia(folder: Path, split: str) -> Iterator[Example]:
 
 
 def numbered(examples: Iterator[Example]) -> Iterator[Example]:
-    """Wikipedia's examples with the labels `1` and `2`, less those of a third reading."""
-    numbers = {name: str(n) for row in table.rows() for n, name in enumerate(row[4:], 1)}
+    """Relabel Wikipedia's examples as `1` and `2`, and drop those of a third reading."""
+    numbers = {name: str(n) for row in rows() for n, name in enumerate(row[4:], 1)}
     return (e._replace(label=numbers[e.label]) for e in examples if e.label in numbers)
 
 
 def marked(path: Path) -> Iterator[Example]:
-    """The examples in lines such as `Record/2 a record/1.`, which number the readings."""
+    """Read the examples in lines such as `Record/2 a record/1.`, which number the readings."""
     for line in path.read_text(encoding="utf-8").splitlines():
         for mark in () if line.startswith("#") else _MARK.finditer(line):
             word = mark[1].lower()
@@ -71,12 +70,12 @@ def marked(path: Path) -> Iterator[Example]:
 
 
 def framed(seed: int = 0) -> Iterator[Example]:
-    """Each frame, such as `Please {verb} it.`, with some of the noun and verb pairs in its slot.
+    """Fill each frame, such as `Please {verb} it.`, with some of the noun and verb pairs.
 
     An encyclopaedia has few commands or questions. These show that such a frame outweighs a word's
     usual reading.
     """
-    pairs = {word for word, contrast, *_ in table.rows() if contrast == "noun/verb"}
+    pairs = {word for word, contrast, *_ in rows() if contrast == "noun/verb"}
     nouns, verbs = sorted(pairs.difference(_ONLY_AS_VERBS)), sorted(pairs.union(_ONLY_AS_VERBS))
     generator = random.Random(seed)
     for line in FRAMES.read_text(encoding="utf-8").splitlines():

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sonorant.api import Floats
-from sonorant_english.lts.model import Codes
+from sonorant.api import Floats, Ints
 
 Entry = tuple[str, list[str]]
 """A word and its phones."""
@@ -17,18 +16,18 @@ _PAIR_WEIGHT = 0.1
 """Without a handicap, EM pairs up phones that each have a letter of their own."""
 
 
-def _events(entries: Sequence[Entry], phones: dict[str, int]) -> list[Codes]:
-    """For k phones a letter, `(words, letters, phones + 1 - k)` indices into the table."""
+def _events(entries: Sequence[Entry], phones: dict[str, int]) -> list[Ints]:
+    """Index the table for each letter with k phones, `(words, letters, phones + 1 - k)` by k."""
     count = len(phones)
     letters = np.array([[ord(letter) - ord("a") for letter in word] for word, _ in entries])
-    own = np.array([[phones[phone.rstrip("012")] for phone in spoken] for _, spoken in entries])
-    silent = np.zeros((len(own), own.shape[1] + 1), dtype=np.intp)
-    chunks = (silent, 1 + own, 1 + count + own[:, :-1] * count + own[:, 1:])
+    said = np.array([[phones[phone.rstrip("012")] for phone in spoken] for _, spoken in entries])
+    silent = np.zeros((len(said), said.shape[1] + 1), dtype=np.intp)
+    chunks = (silent, 1 + said, 1 + count + said[:, :-1] * count + said[:, 1:])
     return [letters[:, :, None] * (1 + count + count**2) + chunk[:, None, :] for chunk in chunks]
 
 
 def _forward(steps: Sequence[Floats], combine: np.ufunc) -> Floats:
-    """`(words, letters + 1, phones + 1)`: the weight of spelling j phones with i letters."""
+    """Weigh the spelling of j phones with i letters, `(words, letters + 1, phones + 1)`."""
     words, letters, ends = steps[0].shape
     lattice = np.zeros((words, letters + 1, ends))
     lattice[:, 0, 0] = 1
@@ -39,7 +38,7 @@ def _forward(steps: Sequence[Floats], combine: np.ufunc) -> Floats:
     return lattice
 
 
-def _counts(events: Sequence[Codes], table: Floats) -> Floats:
+def _counts(events: Sequence[Ints], table: Floats) -> Floats:
     steps = [table[event] for event in events]
     alpha = _forward(steps, np.add)
     beta = _forward([step[:, ::-1, ::-1] for step in steps], np.add)[:, ::-1, ::-1]
@@ -50,8 +49,8 @@ def _counts(events: Sequence[Codes], table: Floats) -> Floats:
     return counts
 
 
-def _best_ends(events: Sequence[Codes], table: Floats) -> Codes:
-    """`(words, letters + 1)`: the phones used up at each letter boundary of the best path."""
+def _best_ends(events: Sequence[Ints], table: Floats) -> Ints:
+    """Count the phones before each letter boundary of the best path, `(words, letters + 1)`."""
     steps = [table[event] for event in events]
     lattice = _forward(steps, np.maximum)
     words, letters, ends = steps[0].shape
@@ -67,7 +66,7 @@ def _best_ends(events: Sequence[Codes], table: Floats) -> Codes:
 
 
 def align(entries: Sequence[Entry]) -> list[tuple[str, list[str]]]:
-    """Each word with one sound a letter. Words with over two phones a letter are left out."""
+    """Give each letter its sound. Words with over two phones a letter are left out."""
     names = sorted({phone.rstrip("012") for _, spoken in entries for phone in spoken})
     phones = {name: code for code, name in enumerate(names)}
     groups = collections.defaultdict(list)
@@ -88,7 +87,6 @@ def align(entries: Sequence[Entry]) -> list[tuple[str, list[str]]]:
     for group in groups.values():
         paths = _best_ends(_events(group, phones), table).tolist()
         for (word, spoken), ends in zip(group, paths, strict=True):
-            aligned.append(
-                (word, [" ".join(spoken[ends[i] : ends[i + 1]]) for i in range(len(word))])
-            )
+            sounds = [" ".join(spoken[ends[i] : ends[i + 1]]) for i in range(len(word))]
+            aligned.append((word, sounds))
     return aligned

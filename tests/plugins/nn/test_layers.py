@@ -1,15 +1,14 @@
 import numpy as np
 import pytest
 
-from sonorant_mlp.network import Pass, Rows
-from sonorant_nn import Dense
+from sonorant_nn import Convolution, Dense
 
 
 @pytest.mark.parametrize("density", [0, 0.1, 1])
 @pytest.mark.parametrize(
     "shape", [(0, 5, 70), (3, 0, 70), (4, 31, 63), (5, 32, 64), (7, 97, 65), (300, 256, 253)]
 )
-def test_it_equals_the_dense_product(shape, density):
+def test_a_dense_layer_is_the_matrix_product(shape, density):
     (rows, features, columns), random = shape, np.random.default_rng(0)
     inputs = random.standard_normal((rows, features)) * (random.random((rows, features)) < density)
     weights = random.standard_normal((columns, features + 1)).T
@@ -22,10 +21,12 @@ def test_weights_of_another_shape_are_refused():
         Dense(np.ones((3, 4)))(np.ones((2, 3)))
 
 
-def test_speaking_runs_the_network_that_was_trained():
-    random = np.random.default_rng(0)
-    shapes = {"phones.input": (41, 70), "phones.block0": (211, 70), "phones.block1": (211, 70)}
-    weights = {name: 0.1 * random.standard_normal(shape) for name, shape in shapes.items()}
-    rows = Rows(random.standard_normal((12, 40)), np.ones(12, int))
-    trained = Pass(weights, mask=np.ones).level("phones", rows)
-    np.testing.assert_allclose(Pass(weights).level("phones", rows), trained, atol=1e-4)
+@pytest.mark.parametrize(("outputs", "taps", "dilation"), [(1, 1, 1), (6, 3, 1), (13, 3, 4)])
+def test_a_layer_is_a_convolution(outputs, taps, dilation):
+    rng = np.random.default_rng(0)
+    weights, bias, values = (rng.normal(size=s) for s in ((outputs, taps, 5), outputs, (5, 43)))
+    expected = sum(weights[:, k] @ values[:, k * dilation :][:, :32] for k in range(taps))
+    layer = Convolution(weights.reshape(outputs, -1), bias, taps, dilation)
+    np.testing.assert_allclose(layer(values, 32), expected + bias[:, None], atol=1e-5)
+    with pytest.raises(ValueError):
+        layer(values, 48)

@@ -1,0 +1,1 @@
+"""The scripts that rebuild each bundled voice and set of weights. None is in the wheel."""

@@ -1,0 +1,1 @@
+"""The homograph model of the English front end."""

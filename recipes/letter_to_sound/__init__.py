@@ -1,0 +1,1 @@
+"""The letter-to-sound model of the English front end."""
