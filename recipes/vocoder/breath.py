@@ -7,7 +7,7 @@ import numpy as np
 
 from sonorant.api import Floats
 from sonorant_nn import noise, pack_weights
-from sonorant_waveform.recipe import LENGTH
+from sonorant_waveform.recipe import BREATH_LENGTH
 
 _WINDOWS = (512, 64, 256, 128)
 _OVERLAP = 4
@@ -15,15 +15,16 @@ _ROUNDS = 8
 
 
 def even_noise() -> Floats:
-    """Make `LENGTH` samples of unit variance, whose end joins their start.
+    """Make `BREATH_LENGTH` samples of unit variance, whose end joins their start.
 
     Each step keeps only the phases of a short-time spectrum, as Griffin and Lim (1984) do for a
     given magnitude, and the steps take turns between window lengths.
     """
-    samples = noise(0, 0, LENGTH).astype(float)
+    samples = noise(0, 0, BREATH_LENGTH).astype(float)
     for size in _WINDOWS * _ROUNDS:
         window = np.hanning(size + 1)[:-1]
-        places = (np.arange(0, LENGTH, size // _OVERLAP)[:, None] + np.arange(size)) % LENGTH
+        starts = np.arange(0, BREATH_LENGTH, size // _OVERLAP)
+        places = (starts[:, None] + np.arange(size)) % BREATH_LENGTH
         spectra = np.fft.rfft(samples[places] * window)
         frames = np.fft.irfft(spectra / (np.abs(spectra) + 1e-12)) * window
         samples = np.bincount(places.ravel(), frames.ravel())

@@ -2,9 +2,9 @@
 
 import numpy as np
 from click.testing import CliRunner
-from recipes.homographs import corpus, train
 from scipy import sparse
 
+from recipes.homographs import corpus, train
 from sonorant_english.homographs import model
 
 

@@ -4,9 +4,9 @@ import itertools
 
 import numpy as np
 import pytest
+
 from recipes.letter_to_sound.align import align
 from recipes.letter_to_sound.train import error_rates, gradients, split_lexicon, train
-
 from sonorant_english.lts import model as lts
 
 

@@ -4,8 +4,8 @@ import attrs
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from recipes.vocoder import breath, train
 
+from recipes.vocoder import breath, train
 from sonorant_waveform.weights import bundled
 
 

@@ -4,9 +4,9 @@ import shutil
 
 import pytest
 from click.testing import CliRunner
-from recipes.voices import rebuild
 
 import sonorant
+from recipes.voices import rebuild
 from sonorant.plugging.registry import installed
 from support import QUICK
 

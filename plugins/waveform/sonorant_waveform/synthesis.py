@@ -7,12 +7,11 @@ import numpy as np
 
 from sonorant.api import Floats
 from sonorant_nn import TILE_FRAMES
-from sonorant_waveform.breath import breath
 from sonorant_waveform.filters import Filters
 from sonorant_waveform.frames import Frames
 from sonorant_waveform.network import Network, latents
 from sonorant_waveform.shapes import CONTEXT, LEAD, Grid, room_response
-from sonorant_waveform.weights import Weights
+from sonorant_waveform.weights import Weights, breath
 
 UNIT = 2 * TILE_FRAMES
 """A block is a whole number of these frames, 160 ms. All its work is cut at their edges."""

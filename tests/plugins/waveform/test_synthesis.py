@@ -13,7 +13,6 @@ from sonorant.maths import log_amplitude
 from sonorant_nn import noise, unpack_weights
 from sonorant_nn.training import check_agreement
 from sonorant_vocoders.libraries import library
-from sonorant_waveform import breath
 from sonorant_waveform.network import latents
 from sonorant_waveform.options import LearnedOptions
 from sonorant_waveform.shapes import CONTEXT
@@ -21,7 +20,7 @@ from sonorant_waveform.synthesis import UNIT, Synthesizer
 from sonorant_waveform.training.pairs import Pairing
 from sonorant_waveform.training.renderer import Renderer
 from sonorant_waveform.vocoder import Learned
-from sonorant_waveform.weights import DATA, SHAPES, bundled
+from sonorant_waveform.weights import BREATH_LENGTH, DATA, SHAPES, breath, bundled
 
 TEXT = "She sells maps by the old mill."
 GENERAL = unpack_weights(bundled("general"), SHAPES)
@@ -42,7 +41,7 @@ def spoken(weights, frames, grid, *block):
     return np.concatenate([*Synthesizer(weights, grid).blocks(frames, 3, *block)])
 
 
-@pytest.mark.parametrize("source", [noise, breath.breath])
+@pytest.mark.parametrize("source", [noise, breath])
 def test_noise_is_white_and_can_start_anywhere(source):
     whole = source(7, -100, 70_000)
     np.testing.assert_array_equal(source(7, 65_000, 2000), whole[65_100:67_100])
@@ -56,8 +55,8 @@ def test_the_stored_breath_is_more_even_than_plain_noise():
         power = np.abs(np.fft.rfft(samples.reshape(-1, 256) * np.hanning(256))[:, 1:-1]) ** 2
         return power.std() / power.mean()
 
-    stored = unevenness(breath.breath(0, 0, breath.LENGTH))
-    assert stored < 0.7 * unevenness(noise(0, 0, breath.LENGTH))
+    stored = unevenness(breath(0, 0, BREATH_LENGTH))
+    assert stored < 0.7 * unevenness(noise(0, 0, BREATH_LENGTH))
 
 
 @pytest.mark.parametrize("rate", [16_000, 22_050, 48_000])
@@ -69,7 +68,7 @@ def test_it_matches_the_pytorch_model(voice, rate):
     inputs = (
         *(array[rows] for array in (frames.cepstra, frames.hints, frames.source(grid.hop))),
         latents(3, -CONTEXT, count + CONTEXT),
-        breath.breath(3, 0, (count + 1) * grid.hop),
+        breath(3, 0, (count + 1) * grid.hop),
     )
     twin, batch = Renderer(weights), [array[None] for array in inputs]
     assert len(ours) == (len(frames) - 1) * grid.hop

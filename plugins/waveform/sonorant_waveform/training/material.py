@@ -8,10 +8,10 @@ import numpy as np
 
 from sonorant.api import Floats, Ints
 from sonorant_nn import noise
-from sonorant_waveform.breath import LENGTH, breath
 from sonorant_waveform.frames import Frames
 from sonorant_waveform.shapes import CONTEXT, LATENTS, Grid
 from sonorant_waveform.training.tape import Tape
+from sonorant_waveform.weights import BREATH_LENGTH, breath
 
 PIECE = 100
 """The frames that a piece speaks, half a second."""
@@ -96,7 +96,7 @@ class Material:
         # Trained on plain noise, the network learns to smooth a measured envelope's own ups and
         # downs. Trained on the even noise, it adds some.
         kind = noise if varied and self.target is self.recorded else breath
-        offsets = random.integers(LENGTH, size=len(starts))
+        offsets = random.integers(BREATH_LENGTH, size=len(starts))
         sounds = [kind(0, offset, (PIECE + 1) * hop) for offset in offsets]
         inputs = cepstra, hints, source, latents, np.array(sounds)
         places = (starts + CONTEXT) * hop, (PIECE - 1) * hop
