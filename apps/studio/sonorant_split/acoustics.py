@@ -20,7 +20,7 @@ _BLOCK = 256
 
 
 class Statistics:
-    """For each state, the sum of z zᵀ over its frames x, where z = (1, x)."""
+    """Accumulates, for each state, the sum of z zᵀ over its frames x, where z = (1, x)."""
 
     def __init__(self, states: int, dims: int) -> None:
         self.moments = np.zeros((states, dims + 1, dims + 1))
@@ -30,23 +30,23 @@ class Statistics:
         return self.moments[:, 0, 0]
 
     def add(self, frames: Floats, states: Ints, weight: float = 1.0) -> None:
-        """Frames `(frames, dims)` with their states `(frames,)`. A state of -1 is left out."""
+        """Accumulate frames `(frames, dims)` by their states `(frames,)`. State -1 is left out."""
         extended = np.hstack([np.ones((len(frames), 1)), frames])
         for state in np.unique(states[states >= 0]):
-            own = extended[states == state]
-            self.moments[state] += weight * (own.T @ own)
+            rows = extended[states == state]
+            self.moments[state] += weight * (rows.T @ rows)
 
 
 @attrs.frozen(eq=False, slots=False)
 class Gaussians:
-    """`means` is `(states, dims)` and `covariances` is `(states, dims, dims)`."""
+    """The states' Gaussians: `means` `(states, dims)` and `covariances` `(states, dims, dims)`."""
 
     means: Floats
     covariances: Floats
 
     @functools.cached_property
     def _whitening(self) -> tuple[Floats, Floats]:
-        """L⁻¹ (x − μ) for all states as one matrix on (1, x), and each log |L|, where L Lᵀ = Σ."""
+        """Return each L⁻¹ (x − μ) as one matrix on (1, x), and each log |L|, where L Lᵀ = Σ."""
         factors = np.linalg.cholesky(self.covariances)
         inverses = np.linalg.inv(factors)
         maps = np.concatenate([-inverses @ self.means[..., None], inverses], axis=2)
@@ -55,12 +55,12 @@ class Gaussians:
 
     @functools.cached_property
     def precisions(self) -> Floats:
-        """Σ⁻¹, `(states, dims, dims)`."""
+        """Return the inverse covariances Σ⁻¹, `(states, dims, dims)`."""
         inverses = self._whitening[0][1:].T.reshape(self.covariances.shape)
         return inverses.transpose(0, 2, 1) @ inverses
 
     def log_densities(self, frames: Floats) -> Floats:
-        """`(frames, states)`, without the constant term, for frames `(frames, dims)`."""
+        """Score frames `(frames, dims)` in each state, `(frames, states)`, less the constant."""
         maps, halves = self._whitening
         extended = np.hstack([np.ones((len(frames), 1)), frames]).astype(np.float32)
         distances = np.empty((len(frames), len(halves)), np.float32)
@@ -70,7 +70,7 @@ class Gaussians:
         return -0.5 * distances - halves
 
     def adapted(self, statistics: Statistics) -> "Gaussians":
-        """These models moved towards a speaker's frames.
+        """Return these models moved towards a speaker's frames.
 
         One affine map moves all the means, so that a phone with few frames moves too. Each
         Gaussian is then the maximum a posteriori estimate, with the moved one as its prior.
@@ -93,7 +93,7 @@ class Gaussians:
 
 
 def state_columns(phones: Sequence[int]) -> list[int]:
-    """The states of these phones, in order."""
+    """List the states of these phones, in order."""
     return [STATES * phone + state for phone in phones for state in range(STATES)]
 
 

@@ -44,7 +44,7 @@ _MOST_WORDS_A_MARK = 40
 
 
 def bare(word: str) -> str:
-    """A word without the punctuation around it."""
+    """Strip the punctuation around a word."""
     if word[:1].isalnum() and word[-1].isalnum():
         return word
     kept = [i for i, c in enumerate(word) if unicodedata.category(c)[0] not in "PZ" or c in "&%§@"]
@@ -53,7 +53,7 @@ def bare(word: str) -> str:
 
 @attrs.frozen(eq=False)
 class Book:
-    """For each word, its place in `text`, the break after it, and whether it is in a heading."""
+    """A text's words: the place of each, the break after it, and whether it is in a heading."""
 
     text: str
     starts: Ints
@@ -66,12 +66,12 @@ class Book:
 
     @property
     def punctuated(self) -> bool:
-        """Whether it has enough punctuation to be cut by."""
+        """Tell whether the text has enough punctuation to be cut by."""
         marks = sum(map(self.text.count, _MARKS[Break.SENTENCE] + _MARKS[Break.COMMA]))
         return marks * _MOST_WORDS_A_MARK >= len(self)
 
     def quote(self, first: int, stop: int) -> str:
-        """These words as they are written, on one line."""
+        """Return these words as they are written, on one line."""
         return " ".join(self.text[self.starts[first] : self.ends[stop - 1]].split())
 
     def break_before(self, word: int) -> int:
@@ -79,7 +79,7 @@ class Book:
 
 
 def _mended(text: str) -> str:
-    """With words whole that a line's end broke, and with no mark that a listing cannot hold.
+    """Join the words that a line's end broke, and blank the marks that a listing cannot hold.
 
     The hyphen of a broken word is dropped if the text has that word without one.
     """
@@ -128,7 +128,7 @@ def _breaks(text: str, spans: list[tuple[int, int]]) -> Iterator[Break]:
 
 
 def _is_heading(sentence: str) -> bool:
-    """Whether it ends with no punctuation, or its longer words all start with capitals."""
+    """Tell whether a sentence ends with no punctuation, or its longer words all have capitals."""
     end = sentence.rstrip(_CLOSING)[-1:]
     longer = re.findall(r"\w{4,}", sentence)
     titled = sentence.isupper() or (len(longer) > 1 and all(word[0].isupper() for word in longer))
@@ -136,7 +136,7 @@ def _is_heading(sentence: str) -> bool:
 
 
 def _headings(text: str, starts: Ints, ends: Ints, breaks: Ints) -> Bools:
-    """For each word. There are none if most sentences look like headings."""
+    """Mark the words that are in headings. There are none if most sentences look like headings."""
     headings = np.zeros(len(starts), bool)
     lasts = np.flatnonzero(breaks == Break.SENTENCE)
     sentences = list(zip([0, *lasts + 1], lasts, strict=False))
@@ -147,7 +147,7 @@ def _headings(text: str, starts: Ints, ends: Ints, breaks: Ints) -> Bools:
 
 
 def parse_book(text: str) -> Book:
-    """The words of a text in any script."""
+    """Find the words, breaks and headings of a text in any script."""
     text = _mended(text)
     spans = [match.span() for match in _WORD.finditer(text) if bare(match[0])]
     starts, ends = np.array(spans, np.int64).reshape(-1, 2).T

@@ -16,13 +16,13 @@ _LOWEST_LIMIT, _HIGHEST_LIMIT = 90.0, 150.0
 
 
 def _heights(values: Floats) -> Floats:
-    """Page's cumulative sum `(frames + 1,)`: the largest sum of a span that ends at each place."""
+    """Return Page's cumulative sum `(frames + 1,)`: the largest sum of a span that ends there."""
     sums = np.concatenate([[0], np.cumsum(values)])
     return sums - np.minimum.accumulate(sums)
 
 
 def heavy_spans(values: Floats, limit: float) -> Bools:
-    """`(frames,)`: true from where the cumulative sum leaves 0 to a peak over `limit`."""
+    """Mark the frames `(frames,)` from where the cumulative sum leaves 0 to a peak over `limit`."""
     heights = _heights(values)
     zeros = np.append(np.flatnonzero(heights == 0), len(heights))
     heavy = np.zeros(len(values), bool)
@@ -36,7 +36,7 @@ def heavy_spans(values: Floats, limit: float) -> Bools:
 
 
 def _misfits(reading: Reading, usual: float) -> Floats:
-    """`(frames,)`: above 0 where a frame scores far under the `usual` score, or is rushed.
+    """Return misfits `(frames,)`, above 0 where a frame scores far under `usual` or is rushed.
 
     A word that was not said is squeezed into one frame for each state.
     """
@@ -57,18 +57,18 @@ class Standard:
 
     @classmethod
     def of(cls, readings: Sequence[Reading]) -> "Standard":
-        """From the words' median and upper quartile, which a few misreadings barely move."""
+        """Estimate it from the words' median and upper quartile, which misreadings barely move."""
         spans = [[slice(e.start, e.stop) for e in r.events if e.word >= 0] for r in readings]
         pairs = list(zip(readings, spans, strict=True))
-        if not (means := [r.scores[span].mean() for r, own in pairs for span in own]):
+        if not (means := [r.scores[span].mean() for r, words in pairs for span in words]):
             return cls()
         usual, peaks = float(np.median(means)), []
-        for reading, own in pairs:
+        for reading, words in pairs:
             heights = _heights(_misfits(reading, usual))[1:]
-            peaks += [heights[span].max() for span in own]
+            peaks += [heights[span].max() for span in words]
         limit = _BASE_LIMIT + _LIMIT_SLOPE * np.percentile(peaks, 75)
         return cls(usual, float(np.clip(limit, _LOWEST_LIMIT, _HIGHEST_LIMIT)))
 
     def doubtful(self, reading: Reading) -> Bools:
-        """`(frames,)`: where the reading may differ from the text."""
+        """Mark the frames `(frames,)` where the reading may differ from the text."""
         return heavy_spans(_misfits(reading, self.usual), self.limit)

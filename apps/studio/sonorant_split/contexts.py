@@ -12,7 +12,7 @@ _MOST_GAIN = 8
 
 
 class Contexts:
-    """For each side, state and neighbouring phone, the sum of (1, x) over its frames x.
+    """Accumulates, for each side, state and neighbouring phone, the sum of (1, x) over frames x.
 
     A unit is a row of a state, the phone before and the phone after.
     """
@@ -21,14 +21,14 @@ class Contexts:
         self.sums = np.zeros((2, states, states // STATES, dims + 1), np.float32)
 
     def add(self, frames: Floats, units: Ints, weight: float = 1.0) -> None:
-        """Frames `(frames, dims)` with their units `(frames, 3)`. Pauses and -1 are left out."""
+        """Accumulate frames `(frames, dims)` by unit `(frames, 3)`, but for pauses and -1."""
         spoken = units[:, 0] >= STATES
         extended = weight * np.hstack([np.ones((len(frames), 1), np.float32), frames])[spoken]
         for side in range(2):
             np.add.at(self.sums[side], (units[spoken, 0], units[spoken, 1 + side]), extended)
 
     def gains(self, frames: Floats, units: Ints, models: Gaussians) -> Floats:
-        """`(frames, units)`: what moving each unit's mean μ by d adds to the log density of x.
+        """Return what moving each unit's mean μ by d adds to the log density, `(frames, units)`.
 
         That is (x − μ − d/2)ᵀ Σ⁻¹ d. The move d is a shrunken mean of the residuals on each side.
         """

@@ -37,7 +37,7 @@ Words = Sequence[Sound]
 
 
 class Stretch(NamedTuple):
-    """Frames from `start` to `stop`, of which `speech` are not pauses, and the words said in them.
+    """A span of frames, of which `speech` are not pauses, and the words that are said in it.
 
     It is a piece of the corpus if there is no `reason` to leave it out.
     """
@@ -66,7 +66,7 @@ def _parted(words: Words, cuts: Iterable[int]) -> list[Words]:
 
 
 def is_tight(readings: Iterable[Reading], book: Book) -> bool:
-    """Whether sentences mostly follow with no pause, as when pauses have been edited out."""
+    """Tell whether sentences mostly follow with no pause, as when pauses have been edited out."""
     pauses = [
         after.start - before.stop
         for reading in readings
@@ -85,7 +85,7 @@ class Cutter:
         self._punctuated = script.book.punctuated
 
     def stretches(self, sounds: Iterable[Sound]) -> Iterator[Stretch]:
-        """The pieces and all that is left out, in order."""
+        """Yield the pieces and all that is left out, in order."""
         chain: list[Sound] = []
         last = None
         for sound in sounds:
@@ -99,7 +99,7 @@ class Cutter:
         yield from self._chain(chain)
 
     def _break(self, word: int, pause: int) -> Break:
-        """The break before a word. In a text with no punctuation, the pause there stands for it."""
+        """Return the break before a word. With no punctuation, the pause there stands for it."""
         written = Break(self._book.break_before(word))
         if self._punctuated or pause < _COMMA_PAUSE:
             return written
@@ -112,12 +112,12 @@ class Cutter:
         return self._break(sound.word + 1, sound.after)
 
     def _is_cut(self, sound: Sound, least: Break) -> bool:
-        """Whether a break of at least this kind, and a long enough pause, come before a word."""
+        """Tell whether a break of at least this kind, and a long enough pause, precede a word."""
         kind = self._break_before(sound)
         return kind >= least and sound.before >= self._least_pause[kind]
 
     def _may_be_chance(self, words: Words) -> bool:
-        """Whether so few words, with nothing of the text around them, are no sign of a reading."""
+        """Tell whether these words, with none of the text around them, are too few to trust."""
         places, stop = self._script.places, words[-1].word + 1
         ends = [sound.word for sound in words if self._break_before(sound) == Break.SENTENCE]
         ends += [stop] * (self._break_after(words[-1]) == Break.SENTENCE)
@@ -126,7 +126,7 @@ class Cutter:
         return in_sentences < _FEWEST_SENTENCE_PHONES and in_all < _FEWEST_PHONES
 
     def _chain(self, chain: Words) -> Iterator[Stretch]:
-        """Words that follow one another in the book, and the other sounds among them.
+        """Cut up words that follow one another in the book, and the other sounds among them.
 
         An announcement often quotes the title, so headings at either end are left out.
         """
@@ -147,7 +147,7 @@ class Cutter:
                 yield from self._run(list(group))
 
     def _run(self, words: Words) -> Iterator[Stretch]:
-        """Words that were read with nothing else between them."""
+        """Cut into sentences words that were read with nothing else between them."""
         # Where the reader leaves the text in mid-sentence, the place is not known to a word.
         words[0].doubtful |= self._break_before(words[0]) <= Break.LINE
         words[-1].doubtful |= self._break_after(words[-1]) <= Break.LINE
@@ -166,13 +166,13 @@ class Cutter:
 
     @staticmethod
     def _belong_together(first: Words, second: Words) -> bool:
-        """A very short sentence joins its neighbour, if both are sound."""
+        """Tell whether to join two sentences: one is very short, and neither is doubtful."""
         short = min(_length(first), _length(second)) < _SHORT and second[0].before < _SHORT
         both = [*first, *second]
         return short and _length(both) <= _LONG and not any(word.doubtful for word in both)
 
     def _is_edge(self, kind: Break, pause: int, rest: int) -> bool:
-        """Whether a piece may start or end here, with `rest` frames of the recording beyond."""
+        """Tell whether a piece may start or end here, with `rest` frames of recording beyond."""
         return pause >= min(self._least_pause[kind], _ANY_PAUSE) or bool(kind and rest < _ANY_PAUSE)
 
     def _fault(self, words: Words) -> str:
@@ -186,7 +186,7 @@ class Cutter:
         return TOO_SHORT if _length(words) < _SHORTEST else ""
 
     def _best_cut(self, words: Words, faulty: bool) -> int | None:
-        """At strong punctuation, in a long pause, and near the middle, as far as can be."""
+        """Choose a word to cut before: by strong punctuation, a long pause and even halves."""
         length, merits = _length(words), {}
         least = Break.NONE if length > (_LONG if faulty else _TOO_LONG) else Break.COMMA
         for index, word in enumerate(words[1:], 1):
@@ -198,7 +198,7 @@ class Cutter:
         return max(merits, key=merits.__getitem__, default=None)
 
     def _pieces(self, words: Words) -> Iterator[Stretch]:
-        """A sentence whole, or in parts if it is long or a part of it can be saved."""
+        """Yield a sentence whole, or in parts if it is long or a part of it can be saved."""
         fault = self._fault(words)
         cut = _length(words) > (_WORTH_SAVING if fault else _LONG) and self._best_cut(
             words, bool(fault)

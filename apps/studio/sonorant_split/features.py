@@ -19,7 +19,7 @@ _SPEECH_RANGE_DB = 25
 
 
 def _filters(rate: int, size: int) -> Floats:
-    """`(bins, BANDS)`: triangles on the mel scale, with a rise of 6 dB an octave from 300 Hz."""
+    """Make mel triangles `(bins, BANDS)`, with a rise of 6 dB an octave from 300 Hz."""
     hertz = fft.rfftfreq(size, 1 / rate)
     edges = np.linspace(np.log1p(_LOWEST_HZ / 700), np.log1p(_HIGHEST_HZ / 700), BANDS + 2)
     distances = np.abs(np.log1p(hertz / 700)[:, None] - edges[1:-1]) / (edges[1] - edges[0])
@@ -28,7 +28,7 @@ def _filters(rate: int, size: int) -> Floats:
 
 
 def band_powers(blocks: Iterable[Array], rate: int) -> Iterator[Floats]:
-    """`(frames, BANDS)` at a time, from blocks `(samples, channels)`.
+    """Yield mel band powers `(frames, BANDS)` for blocks of audio `(samples, channels)`.
 
     Frame t is centred at (t + ½) / FRAME_RATE seconds. The channels' powers are added, so that
     channels of opposite polarity do not cancel.
@@ -37,29 +37,35 @@ def band_powers(blocks: Iterable[Array], rate: int) -> Iterator[Floats]:
     size = fft.next_fast_len(width, real=True)
     window, filters = np.hanning(width).astype(np.float32), _filters(rate, size)
     lead = (width - rate // FRAME_RATE) // 2
-    held, dropped, done = None, 0, 0
+    pending, dropped, analysed = None, 0, 0
     for block in blocks:
-        if held is None:
-            held = np.zeros((block.shape[1], lead), np.float32)
-        held = np.concatenate([held, block.T], axis=1)
-        last_start = dropped + held.shape[1] - width
-        starts = np.arange(done, last_start * FRAME_RATE // rate + 1) * rate // FRAME_RATE
+        if pending is None:
+            pending = np.zeros((block.shape[1], lead), np.float32)
+        pending = np.concatenate([pending, block.T], axis=1)
+        last_start = dropped + pending.shape[1] - width
+        starts = np.arange(analysed, last_start * FRAME_RATE // rate + 1) * rate // FRAME_RATE
         if not len(starts):
             continue
-        frames = np.lib.stride_tricks.sliding_window_view(held, width, axis=1)[:, starts - dropped]
+        frames = np.lib.stride_tricks.sliding_window_view(pending, width, axis=1)[
+            :, starts - dropped
+        ]
         frames -= frames.mean(axis=2, keepdims=True)
         spectra = fft.rfft(frames * window, size)[..., : len(filters)]
         yield (spectra.real**2 + spectra.imag**2).sum(axis=0) @ filters
-        held, dropped, done = held[:, starts[-1] - dropped :], starts[-1], done + len(starts)
+        pending, dropped, analysed = (
+            pending[:, starts[-1] - dropped :],
+            starts[-1],
+            analysed + len(starts),
+        )
 
 
 def decibels(powers: Floats) -> Floats:
-    """The level of each frame `(frames,)`, from `(frames, BANDS)`."""
+    """Return the level of each frame `(frames,)`, from band powers `(frames, BANDS)`."""
     return 10 * np.log10(powers.sum(axis=1) + 1e-14)
 
 
 def speech_level(levels: Floats) -> float:
-    """In dB: the level that a tenth of the frames pass, with long silence and clicks left aside."""
+    """Return the level in dB that a tenth of the frames pass, long silence and clicks aside."""
     peak = np.sort(levels)[-min(len(levels), 20)]
     return float(np.percentile(levels[levels >= peak - 40], 90))
 
@@ -70,7 +76,7 @@ def _slopes(values: Floats) -> Floats:
 
 
 def cepstra(powers: Floats) -> Floats:
-    """`(frames, DIMS)`: mel cepstra with their first and second differences.
+    """Compute mel cepstra with their first and second differences, `(frames, DIMS)`.
 
     They are standardised on the frames that are loud enough to be speech, which takes out the
     gain and much of the microphone. A floor makes digital silence look like a quiet room.

@@ -41,7 +41,7 @@ class Event(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """Events that cover a window, and each frame's unit `(frames, 3)` and score `(frames,)`."""
+    """A window's alignment: its events, and each frame's unit `(frames, 3)` and score."""
 
     events: list[Event]
     units: Ints
@@ -49,7 +49,7 @@ class Reading(NamedTuple):
 
     @property
     def states(self) -> Ints:
-        """`(frames,)`. It is -1 for `OTHER`."""
+        """Return the state of each frame `(frames,)`, which is -1 for `OTHER`."""
         return self.units[:, 0]
 
 
@@ -67,14 +67,14 @@ class _Network(Graph):
         return self.chain(source, [self.units.setdefault(u, len(self.units)) for u in units])
 
     def _edge(self, word: int, end: int) -> int:
-        """The first (0) or last (-1) phone of a word, or a pause where one is likely beside it."""
+        """Return a word's first (0) or last (-1) phone, or a pause if one is likely beside it."""
         if self.script.book.break_before(word - end) >= Break.CLAUSE:
             return PAUSE
         slots = self.script.ways(word)
         return slots[end][0][end] if slots else PAUSE
 
     def add_word(self, source: int, word: int) -> int:
-        """Returns the node at its end. A word that the front end cannot say is any sound."""
+        """Add a word, and return its last node. One the front end cannot say is any sound."""
         if not (slots := self.script.ways(word)):
             return self.add(source, [_ANY], word)
         befores = [self._edge(word - 1, -1), *(ways[0][-1] for ways in slots)]
@@ -87,7 +87,7 @@ class _Network(Graph):
         return source
 
     def cost(self, word: int) -> float:
-        """Of leaving the text, or coming back to it, just before a word."""
+        """Return the cost of leaving the text, or coming back to it, just before a word."""
         return _LEAVING_COST.get(Break(self.script.book.break_before(word)), _MID_SENTENCE_COST)
 
 
@@ -125,7 +125,7 @@ def _network(script: Script, spans: Sequence[range], expected: int | None) -> _N
 
 
 def _with_edges(words: Ints) -> Ints:
-    """Each frame's word, where a moment of `OTHER` between a word and a pause joins the word."""
+    """Give a word any moment of `OTHER` between it and a pause, in each frame's `words`."""
     edges = np.flatnonzero(np.diff(words)) + 1
     for start, stop in itertools.pairwise(edges):
         sides = sorted((words[start - 1], words[stop]))
@@ -141,7 +141,7 @@ def follow(
     expected: int | None = None,
     gains: Callable[[Ints], Floats] | None = None,
 ) -> Reading:
-    """The likeliest reading. `expected` is the word that the last window stopped before.
+    """Find the likeliest reading. `expected` is the word that the last window stopped before.
 
     `gains` gives `(frames, units)` to add to the scores of the units' states.
     """

@@ -64,7 +64,7 @@ def _script_of(text: str) -> str:
 
 
 def _as_english(frontend: Frontend, text: str) -> Array:
-    """The phones of a text as the numbers of the nearest English ones."""
+    """Return the phones of a text as the numbers of the nearest English ones."""
     numbers = {phone: number for number, phone in enumerate(english_phones(), 1)}
     transcript = frontend.transcript(text, "the text")
     said = [p for p in transcript.phones([0] * len(transcript.slots)) if p not in transcript.pauses]
@@ -73,7 +73,7 @@ def _as_english(frontend: Frontend, text: str) -> Array:
 
 
 def likelier_language(frontend: Frontend, samples: Sequence[tuple[Floats, str]]) -> str | None:
-    """A common language whose way of saying these texts is clearly nearer to their cepstra.
+    """Find a common language whose way of saying these texts is clearly nearer to their cepstra.
 
     It takes eSpeak NG to tell, and without it there is none.
     """

@@ -27,7 +27,7 @@ _GOLDEN = (5**0.5 - 1) / 2
 def sure_windows(
     windows: Sequence[Window], store: Store, script: Script, models: Gaussians, label: str
 ) -> Iterator[tuple[Window, Reading, list[Match]]]:
-    """Those that surely match the text, in an order that is spread over all the audio."""
+    """Yield the windows that surely match the text, in an order spread over all the audio."""
     for index in progress(np.argsort(np.arange(len(windows)) * _GOLDEN % 1), label):
         hearing = listen(cepstra(store.powers(windows[index])), models, script.shares)
         if sure := [match for match in matches(hearing.profile, script.sounds, None) if match.sure]:
@@ -61,7 +61,7 @@ class Listener:
         self._count(frames, units, 1)
 
     def read(self, window: Window, frames: Floats, expected: int | None = None) -> Reading:
-        """A window is read as if it had not been taught, or it would excuse its own faults."""
+        """Align a window with its own frames unlearnt, or it would excuse its own faults."""
         script, lesson = self._script, self.lessons.get(window)
         if lesson is not None:
             self._count(frames, lesson, -1)
@@ -76,7 +76,7 @@ class Listener:
 
 
 def learn(windows: Sequence[Window], store: Store, script: Script) -> Listener:
-    """Viterbi training from the seed models, on at most about half an hour."""
+    """Adapt the seed models to the reader by Viterbi training, on at most about half an hour."""
     listener = Listener(script, seed := first_models(script.phones))
     for number in range(1, _ROUNDS + 1):
         models, listener = listener.models, Listener(script, seed)
@@ -87,6 +87,6 @@ def learn(windows: Sequence[Window], store: Store, script: Script) -> Listener:
 
 
 def sample_readings(listener: Listener, store: Store) -> list[Reading]:
-    """A few windows that surely match the text, from which to judge the reader's habits."""
+    """Align a few windows that surely match the text, from which to judge the reader's habits."""
     windows = list(listener.lessons)[:_MEASURED_WINDOWS]
     return [listener.read(window, cepstra(store.powers(window))) for window in windows]

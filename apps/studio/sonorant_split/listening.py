@@ -18,8 +18,9 @@ UNITS_A_NAT = 4
 
 @attrs.frozen(eq=False)
 class Hearing:
-    """`scores` is `(frames, states)`: log densities, less that of the best free string of phones.
+    """A window's acoustic scores.
 
+    `scores` is `(frames, states)`: log densities, less that of the best free string of phones.
     So the right words score a little under 0, and wrong ones far under. `pauses` is the best pause
     state at each frame. `profile` is `(sounds, phones)`: for each phone of the free string, the log
     odds that the text has each phone there, in whole units.

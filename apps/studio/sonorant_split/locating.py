@@ -17,7 +17,7 @@ _LIKELY, _SURE = 1.8, 4.0
 
 
 class Match(NamedTuple):
-    """The heard sounds from `first` to `stop` are like the book's from `start` to `end`.
+    """A likeness of the heard sounds `first` to `stop` and the book's phones `start` to `end`.
 
     `strength` is the score over the log of the number of places tried, with which chance grows.
     """
@@ -34,7 +34,7 @@ class Match(NamedTuple):
 
 
 def _match(profile: Array, first: int, stop: int, text: Array, low: int, high: int) -> Match | None:
-    """The best match of some heard sounds in a range of the text, if it is better than chance."""
+    """Find the best match of some heard sounds in a range of the text, if it beats chance."""
     heard, low = profile[first:stop], max(low, 0)
     if not len(part := text[low:high]):
         return None
@@ -50,7 +50,7 @@ def _match(profile: Array, first: int, stop: int, text: Array, low: int, high: i
 
 
 def matches(profile: Array, text: Array, near: int | None) -> list[Match]:
-    """The best match, then the best of the sounds on each side of it, and so on.
+    """Find the best match, then the best of the sounds on each side of it, and so on.
 
     Each is sought around the last one, or the place `near`, before the whole text is searched.
     """
@@ -71,7 +71,7 @@ def matches(profile: Array, text: Array, near: int | None) -> list[Match]:
 
 
 def stretches(script: Script, found: list[Match], expected: int | None) -> list[range]:
-    """The words of these matches and those around the `expected` one, with a margin, in order."""
+    """Return the words of these matches and around the `expected` one, with a margin, in order."""
     spans = [(script.word_at(match.start), script.word_at(match.end)) for match in found]
     spans += [] if expected is None else [(expected, expected)]
     merged: list[range] = []

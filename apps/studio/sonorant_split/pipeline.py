@@ -45,7 +45,7 @@ _SUFFIXES = (*SUFFIXES, ".m4b", ".mka", ".mkv", ".oga", ".wma")
 
 
 def _recordings(audio: StrPath | Sequence[StrPath]) -> list[Path]:
-    """Each file once. A folder stands for the audio files in it."""
+    """List each file once, and check that it opens. A folder stands for its audio files."""
     found: dict[str, Path] = {}
     for given in map(Path, [audio] if isinstance(audio, str | os.PathLike) else audio):
         with prefix_errors(given):

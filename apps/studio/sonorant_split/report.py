@@ -31,9 +31,9 @@ def _audio_left_out(book: Book, path: Path, stretches: Sequence[Stretch]) -> lis
     entries = []
     for reason, group in itertools.groupby(stretches, lambda stretch: stretch.reason):
         if reason:
-            own = list(group)
-            text = " … ".join(_excerpt(book, s.words.start, s.words.stop) for s in own if s.words)
-            entries.append({**_place(path, own[0], own[-1]), "reason": reason, "text": text})
+            run = list(group)
+            text = " … ".join(_excerpt(book, s.words.start, s.words.stop) for s in run if s.words)
+            entries.append({**_place(path, run[0], run[-1]), "reason": reason, "text": text})
     return entries
 
 
@@ -54,7 +54,7 @@ def _text_left_out(book: Book, stretches: Sequence[Stretch]) -> list[dict[str, A
 def make_report(
     book: Book, cuts: Mapping[Path, Sequence[Stretch]], names: Mapping[Path, Sequence[str]]
 ) -> dict[str, Any]:
-    """JSON-ready. `names` are those of each recording's pieces. Speech does not count pauses."""
+    """Build the JSON report. `names` are each recording's pieces'. Speech does not count pauses."""
     every = [stretch for stretches in cuts.values() for stretch in stretches]
     speech: collections.Counter[str] = collections.Counter()
     for stretch in every:
@@ -78,13 +78,13 @@ def make_report(
 
 
 def kept_share(report: Mapping[str, Any]) -> float:
-    """Of all the speech and other sound."""
+    """Return the share of all the speech and other sound that was kept."""
     kept = report["speech_seconds_kept"]
     return kept / (kept + sum(report["speech_seconds_left_out"].values()))
 
 
 def summary(report: Mapping[str, Any]) -> list[str]:
-    """The lines that the command prints."""
+    """Return the lines that the command prints."""
     words: collections.Counter[str] = collections.Counter()
     for entry in report["text_left_out"]:
         words[entry["reason"]] += entry["words"]

@@ -23,7 +23,7 @@ _LONGEST_WORD = 100
 
 
 def _owners(together: Sequence[Slot], alone: Sequence[Sequence[Slot]]) -> list[int]:
-    """The written word of each slot of a passage, from the slots of each word said alone."""
+    """Find the written word of each slot of a passage, from the slots of each word said alone."""
     owners = [index for index, slots in enumerate(alone) for _ in slots]
     if len(owners) == len(together) or not owners:
         return owners or [0] * len(together)
@@ -91,10 +91,10 @@ class Script:
         return words
 
     def ways(self, word: int) -> Ways:
-        """How a written word is said. It has no slots if the front end cannot say it."""
+        """Return how a written word is said. It has no slots if the front end cannot say it."""
         index = int(np.searchsorted(self._passages, word, "right")) - 1
         return self._passage(index)[word - self._passages[index]]
 
     def word_at(self, sound: int) -> int:
-        """The word at a place in `sounds`, or the nearest."""
+        """Return the word at a place in `sounds`, or the nearest."""
         return int(np.clip(np.searchsorted(self.places, sound, "right") - 1, 0, len(self.book) - 1))

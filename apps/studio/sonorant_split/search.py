@@ -14,7 +14,7 @@ Arc = tuple[int, float]
 
 
 class Graph:
-    """States, which take a frame or more each, and junctions, which take no time.
+    """A graph of states, which take a frame or more each, and junctions, which take no time.
 
     States are numbered from 0, and junctions from -1 downwards. A path runs from `START` to the
     junction that was made last. A junction's arcs come from states or from earlier junctions.
@@ -43,9 +43,9 @@ class Graph:
         return source
 
     def best_path(self, scores: Floats) -> Ints | None:
-        """The state at each frame `(frames,)` for scores `(frames, columns)`, if there is a way."""
+        """Find the Viterbi path `(frames,)` for scores `(frames, columns)`, if there is one."""
         states, counts = len(self.columns), [len(arcs) for arcs in self.arcs]
-        arcs = np.array([arc for own in self.arcs for arc in own], float).reshape(-1, 2)
+        arcs = np.array([arc for incoming in self.arcs for arc in incoming], float).reshape(-1, 2)
         before, sources = (
             np.where(nodes < 0, states + ~nodes, nodes)
             for nodes in (np.array(self.before, np.int32), arcs[:, 0].astype(np.int32))
@@ -66,7 +66,7 @@ class Graph:
 
 
 def best_match(profile: Array, text: Array, gap: int) -> tuple[int, int, int]:
-    """The score of the best local match, and the phone and the sound at which it ends.
+    """Return the score of the best local match, and the phone and the sound at which it ends.
 
     `profile` is `(sounds, phones)` of whole numbers: how much each heard sound is like each phone.
     `text` is `(count,)` of uint8. Passing over a phone or a sound costs `gap`.

@@ -34,7 +34,7 @@ def _english() -> tuple[list[str], Gaussians]:
 
 
 def _like_letter(letter: str) -> str | None:
-    """A letter that is not IPA goes without its accents, or else by its name: BE as b, EM as m."""
+    """Find a letter's English phone: as IPA, without its accents, or by its name (BE as b)."""
     if found := _LETTERS.get(letter) or _LETTERS.get(unicodedata.normalize("NFD", letter)[0]):
         return found
     if unicodedata.category(letter) not in ("Ll", "Lo"):
@@ -44,13 +44,13 @@ def _like_letter(letter: str) -> str | None:
 
 
 def english_phones() -> list[str]:
-    """Without the pause."""
+    """List the phones of the bundled models, without the pause."""
     return _english()[0][1:]
 
 
 @functools.lru_cache(maxsize=4096)
 def likeness(phone: str, english: bool = False) -> tuple[str, ...]:
-    """The English phones that a phone starts and ends like. There are none if it is not known.
+    """Return the English phones that a phone starts and ends like, or none if it is not known.
 
     It is IPA or a letter, unless it is said to be `english`.
     """
@@ -82,7 +82,7 @@ def is_english(phones: Iterable[str]) -> bool:
 
 
 def first_models(phones: Sequence[str]) -> Gaussians:
-    """For the pause and then these phones. One like no English phone starts as all speech."""
+    """Make models for the pause and these phones. One like no English phone is all speech."""
     names, english = _english()
     native = is_english(phones)
     speech = english.means[STATES:]

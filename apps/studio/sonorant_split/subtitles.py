@@ -20,7 +20,7 @@ _LEAST_ROLLS, _LEAST_ROLLING_SHARE = 2, 0.25
 
 
 def _cues(text: str) -> list[list[str]]:
-    """The lines of each cue, without tags, notes on sounds, or the marks of a new speaker."""
+    """Return each cue's lines, without tags, notes on sounds, or the marks of a new speaker."""
     cues, bodies = [], _TIMING.split(text)[1:]
     for index, body in enumerate(bodies, 1):
         # After an empty line come notes, styles and the name of the next cue.

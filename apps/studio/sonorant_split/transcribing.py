@@ -36,7 +36,7 @@ class Sound:
 def _window_sounds(
     window: Window, powers: Floats, listener: Listener, standard: Standard, expected: int | None
 ) -> Iterator[tuple[Sound, bool]]:
-    """Each word, other sound and `SILENCE`, and whether it is ever quiet."""
+    """Yield each word, other sound and `SILENCE` of a window, and whether it is ever quiet."""
     levels = decibels(powers)
     speech = speech_level(levels)
     if speech - np.percentile(levels, 5) < _LEAST_RANGE_DB:
@@ -60,7 +60,7 @@ def _window_sounds(
 def sounds(
     windows: Iterable[Window], store: Store, listener: Listener, standard: Standard
 ) -> Iterator[Sound]:
-    """Everything but the pauses, in order."""
+    """Yield the words and other sounds of a recording in order, each with its pauses."""
     last, expected, any_quiet = None, None, False
     for window in windows:
         powers = store.powers(window)

@@ -18,7 +18,7 @@ _SILENT_DB = -90
 
 @attrs.frozen
 class Window:
-    """`start` and `frames` are in the recording's frames, and `offset` is in the store's bytes."""
+    """A part of a recording. `start` and `frames` are in frames, and `offset` in stored bytes."""
 
     start: int
     frames: int
@@ -26,19 +26,19 @@ class Window:
 
 
 def _cut_in_pauses(blocks: Iterable[Floats]) -> Iterator[Floats]:
-    """The same frames, cut where they are quietest. The last part is not left short."""
-    held = np.zeros((0, BANDS), np.float32)
+    """Yield the same frames, cut where they are quietest. The last part is not left short."""
+    pending = np.zeros((0, BANDS), np.float32)
     for block in blocks:
-        held = np.vstack([held, block])
-        while len(held) > _LONGEST + _SHORTEST // 2:
-            levels = decibels(held[_SHORTEST:_LONGEST])
+        pending = np.vstack([pending, block])
+        while len(pending) > _LONGEST + _SHORTEST // 2:
+            levels = decibels(pending[_SHORTEST:_LONGEST])
             # Amplitudes, so that a moment of digital silence does not outweigh a true pause.
             sums = np.convolve(10 ** (levels / 20), np.ones(_QUIET_FRAMES), "valid")
             cut = _SHORTEST + int(sums.argmin()) + _QUIET_FRAMES // 2
-            yield held[:cut]
-            held = held[cut:]
-    if len(held):
-        yield held
+            yield pending[:cut]
+            pending = pending[cut:]
+    if len(pending):
+        yield pending
 
 
 class Store:
@@ -60,7 +60,7 @@ class Store:
                 raise SonorantError("the audio is silent" if start else "the audio is empty")
 
     def powers(self, window: Window) -> Floats:
-        """`(frames, BANDS)`."""
+        """Read back a window's band powers, `(frames, BANDS)`."""
         self._file.seek(window.offset)
         content = self._file.read(4 * BANDS * window.frames)
         return np.frombuffer(content, np.float32).reshape(-1, BANDS)

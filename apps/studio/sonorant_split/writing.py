@@ -65,7 +65,7 @@ def new_folder(output: Path) -> Iterator[Path]:
 
 
 def stems(paths: Iterable[Path]) -> dict[Path, str]:
-    """For each recording, a start for its pieces' names that is plain and its own."""
+    """Give each recording a plain and unique start for its pieces' names."""
     found: dict[Path, str] = {}
     taken = set()
     for path in paths:
@@ -80,7 +80,7 @@ def stems(paths: Iterable[Path]) -> dict[Path, str]:
 
 
 def _excerpts(blocks: Iterator[Floats], spans: Iterable[tuple[int, int]]) -> Iterator[Floats]:
-    """The samples of each span. The spans are in order and do not overlap."""
+    """Yield the samples of each span. The spans are in order and do not overlap."""
     block, offset = np.zeros((0, 1), np.float32), 0
     for start, stop in spans:
         parts = []
@@ -98,7 +98,7 @@ def _excerpts(blocks: Iterator[Floats], spans: Iterable[tuple[int, int]]) -> Ite
 def write_pieces(
     source: Path, pieces: Iterable[Stretch], names: Sequence[str], folder: Path
 ) -> None:
-    """As WAV files, at the source's rate and with its channels."""
+    """Write the pieces as WAV files, at the source's rate and with its channels."""
     with prefix_errors(source), open_audio(source) as stream:
         bits = 16 if stream.codec in _FIT_16_BITS else 24
         rate, full = stream.rate, 1 << (bits - 1)

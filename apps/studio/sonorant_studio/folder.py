@@ -30,13 +30,13 @@ _MAX_BYTES = 256 << 20
 
 
 def flac(samples: Floats, rate: int) -> bytes:
-    """A 24-bit file of `(samples,)`."""
+    """Encode `(samples,)` as a 24-bit FLAC file."""
     soundfile.write(file := io.BytesIO(), samples.clip(-1, 1), rate, "PCM_24", format="FLAC")
     return file.getvalue()
 
 
 class Folder:
-    """No audio is ever deleted here: a take that leaves the corpus goes to `.record/takes`."""
+    """A corpus being recorded. No audio is deleted: a take that leaves goes to `.record/takes`."""
 
     def __init__(self, path: StrPath) -> None:
         self.path = Path(os.path.abspath(path))
@@ -61,7 +61,7 @@ class Folder:
             yield
 
     def note(self, name: str) -> dict[str, Any]:
-        """What `write_note` stored under this name, or nothing."""
+        """Read what `write_note` stored under this name, if anything."""
         if not (path := self._hidden / f"{name}.json").exists():
             return {}
         with contextlib.suppress(ValueError, RecursionError):
@@ -77,7 +77,7 @@ class Folder:
         return self.path / f"take-{key}.flac"
 
     def recordings(self) -> list[Recording]:
-        """Those that are there, oldest first."""
+        """List the folder's recordings, oldest first."""
         try:
             found = read_corpus(self.path).recordings
         except SonorantError:
@@ -97,7 +97,7 @@ class Folder:
             )
 
     def _obstacle(self, count: int) -> str | None:
-        """Why a take cannot be added. The reader is tried on links to the files, and one take."""
+        """Say why a take cannot be added, by reading links to the files and one trial take."""
         with tempfile.TemporaryDirectory() as temporary:
             (mirror := Path(temporary, self.path.name or "corpus")).mkdir()
             with prefix_errors(self.path):

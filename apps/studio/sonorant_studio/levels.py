@@ -41,7 +41,7 @@ def _decibels(power: Floats) -> Floats:
 
 
 def _runs(active: Bools, bridged: int) -> list[tuple[int, int]]:
-    """The start and end of each run of true frames. Gaps of up to `bridged` do not end one."""
+    """Find the start and end of each run of true frames. Gaps of up to `bridged` do not end one."""
     if not len(frames := np.flatnonzero(active)):
         return []
     gaps = np.diff(frames) > bridged + 1
@@ -50,7 +50,7 @@ def _runs(active: Bools, bridged: int) -> list[tuple[int, int]]:
 
 
 def _is_clipped(samples: Floats, rate: int) -> bool:
-    """Whether it stays at full scale, or is held flat at a lower peak by an earlier stage."""
+    """Tell whether a take stays at full scale, or an earlier stage held it at a lower peak."""
     if np.count_nonzero(np.abs(samples) >= 0.99) >= max(3, rate // 4000):
         return True
     at_peak = (samples >= 0.998 * samples.max()) | (samples <= 0.998 * samples.min())
@@ -58,7 +58,7 @@ def _is_clipped(samples: Floats, rate: int) -> bool:
 
 
 def _drops_out(samples: Floats, rate: int, level: float) -> bool:
-    """Whether loud sound gives way at once to zeros and comes back, as when a buffer runs dry."""
+    """Tell whether loud sound drops to zeros and comes back, as when a buffer runs dry."""
     reach, least = rate // 500, 10 ** ((level - 20) / 20)
     return any(
         min(samples[start - reach : start].std(), samples[end : end + reach].std()) > least
@@ -68,7 +68,7 @@ def _drops_out(samples: Floats, rate: int, level: float) -> bool:
 
 
 def _is_voiced(samples: Floats, rate: int) -> bool:
-    """Whether a short sound has a voice's pitch, and most of its power under 1 kHz."""
+    """Tell whether a short sound has a voice's pitch, and most of its power under 1 kHz."""
     power = np.abs(np.fft.rfft(samples, size := 2 * len(samples) + rate // 10)) ** 2
     correlation = np.fft.irfft(power, size)
     low = power[: 1000 * size // rate].sum() > power.sum() / 3
@@ -76,7 +76,7 @@ def _is_voiced(samples: Floats, rate: int) -> bool:
 
 
 def measure(samples: Floats, rate: int) -> Levels | None:
-    """The levels of `(samples,)`, or None if there is no speech in them."""
+    """Measure a take `(samples,)`. Returns None if it has no speech."""
     shift = round(FRAME * rate)
     if (count := len(samples) // shift) < _LEAST_SPEECH:
         return None

@@ -30,14 +30,14 @@ log = logging.getLogger("sonorant")
 
 
 def _settings(config: Config) -> dict[str, Any]:
-    """The keys of a config that decide the phones."""
+    """Return the keys of a config that decide the phones."""
     lexicon = config.settings.lexicon
     frontend = config.choices["frontend"].to_json()
     return {"frontend": frontend, "lexicon": lexicon and os.path.abspath(lexicon)}
 
 
 def _listed_prompts(frontend: Frontend) -> Sequence[str]:
-    """The front end's list, or the default front end's if that is in the same language."""
+    """Return the front end's prompts, or the default front end's if the language is the same."""
     for source in (frontend, frontend_of(read_config())):
         with blaming_plugins(type(source)):
             if primary_tag(source.language) == primary_tag(frontend.language) and source.prompts():
@@ -58,7 +58,7 @@ def _from_file(path: StrPath, encoding: str | None, frontend: Frontend) -> list[
 
 
 def _readable(texts: Sequence[str], frontend: Frontend, name: str, source: StrPath) -> list[Prompt]:
-    """The texts that the front end `name` can read. Signs of a wrong language are reported."""
+    """Make prompts of the texts that the front end can read. Report signs of a wrong language."""
     if not texts:
         raise SonorantError(f"{source}: it has no sentence to read")
     read = (Prompt.of(text, frontend) for text in progress(texts, "reading prompts"))
@@ -76,7 +76,7 @@ def _readable(texts: Sequence[str], frontend: Frontend, name: str, source: StrPa
 
 @attrs.frozen
 class Material:
-    """`settings` are the front end's keys of a config. `texts` is empty for the front end's own."""
+    """The prompts, their front end and its config `settings`, and any `texts` of the user's."""
 
     frontend: Frontend
     prompts: list[Prompt]
@@ -93,7 +93,7 @@ class Material:
         overrides: Overrides,
         encoding: str | None = None,
     ) -> "Material":
-        """`last` is the `settings` and `texts` of the folder's last sitting, if it had one."""
+        """Gather the prompts. `last` is the `note` of the folder's last sitting, if it had one."""
         begun, stored = str(last.get("language", "")), last.get("settings")
         if not isinstance(stored, dict) or primary_tag(language or begun) != primary_tag(begun):
             stored = None
@@ -114,5 +114,5 @@ class Material:
         return cls(frontend, prompts, settings, texts)
 
     def note(self) -> dict[str, Any]:
-        """What `of` takes as `last`."""
+        """Return what a later sitting needs to go on with these prompts."""
         return {"language": self.frontend.language, "settings": self.settings, "texts": self.texts}

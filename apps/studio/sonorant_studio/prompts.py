@@ -27,13 +27,13 @@ Unit = str | tuple[str, str]
 
 
 def key_of(text: str) -> str:
-    """A name for a text, which is the same in whatever list it comes."""
+    """Hash a text to a name that is the same in whatever list it comes."""
     return hashlib.sha256(tidy(text).encode()).hexdigest()[:12]
 
 
 @attrs.frozen
 class Prompt:
-    """`words` is each word's phones. It is `doubtful` if a speaker may well say other phones."""
+    """A text to read, with each word's phones. If it is `doubtful`, others may well be said."""
 
     text: str
     words: tuple[tuple[str, ...], ...]
@@ -46,7 +46,7 @@ class Prompt:
 
     @classmethod
     def of(cls, text: str, frontend: Frontend) -> "Prompt | None":
-        """None if the front end cannot read all of the text."""
+        """Pronounce a text. Returns None if the front end cannot read all of it."""
         with warnings.catch_warnings(record=True, action="always") as caught:
             try:
                 with blaming_plugins(type(frontend)):
@@ -68,7 +68,7 @@ class Prompt:
 
     @property
     def fragment(self) -> bool:
-        """Whether it is only a part of a sentence, which is harder to read naturally."""
+        """Tell whether it is only a part of a sentence, which is harder to read naturally."""
         return self.text[:1].islower() or self.text[-1:] in ",;:—،؛，；：、"
 
     def units(self) -> collections.Counter[Unit]:
@@ -76,7 +76,7 @@ class Prompt:
 
 
 def by_coverage(prompts: Sequence[Prompt], recorded: Iterable[Prompt] = ()) -> list[Prompt]:
-    """The prompts in greedy order: each adds the most, for its length, to all before it.
+    """Order the prompts greedily: each adds the most, for its length, to all before it.
 
     A phone is worth much until it has `ENOUGH` examples. A diphone that has n examples is worth
     1/(1 + n)². Fragments and doubtful prompts come last.

@@ -54,7 +54,7 @@ def _refusal(error: Exception) -> Response:
 
 
 def _is_own(scope: Scope) -> bool:
-    """Whether a request is from the page itself, or from a program on this computer.
+    """Tell whether a request is from the page itself, or from a program on this computer.
 
     The check of Host stops a site whose name has been pointed at this computer.
     """
@@ -93,7 +93,7 @@ async def _object(request: Request) -> dict[str, Any]:
 
 
 def application(studio: Studio) -> ASGIApp:
-    """Each route that changes something answers with the view of its prompt."""
+    """Build the web application. A route that changes something answers with its prompt's view."""
     turn = asyncio.Lock()
 
     async def alone(work: Callable[[], T]) -> T:
@@ -110,7 +110,7 @@ def application(studio: Studio) -> ASGIApp:
         return await view(request)
 
     async def take(request: Request) -> Response:
-        """The body is one channel of little-endian 32-bit floats, at the query's `rate`."""
+        """Receive a take: one channel of little-endian 32-bit floats, at the query's `rate`."""
         studio.check_consent()
         given = request.query_params.get("rate", "")
         if not re.fullmatch("[0-9]{1,6}", given) or (rate := int(given)) not in RATES:

@@ -35,7 +35,7 @@ _LABELLED = (
 
 
 def tidy(text: str) -> str:
-    """The text with single spaces, and no control codes or soft hyphens."""
+    """Give a text single spaces, and remove its control codes and soft hyphens."""
     kept = (c for c in text if c.isspace() or (unicodedata.category(c) != "Cc" and c != "\xad"))
     return " ".join(unicodedata.normalize("NFC", "".join(kept)).split())
 
@@ -45,7 +45,7 @@ def _length(text: str) -> int:
 
 
 def _is_list(lines: Sequence[str]) -> bool:
-    """Whether each line is a prompt, and not a paragraph or a part of one."""
+    """Tell whether each line is a prompt, and not a paragraph or a part of one."""
     if sum(_length(line) > LONGEST_LINE for line in lines) > len(lines) / 20:
         return False
     unfinished = [line for line in lines if not _AT_END.search(line)]
@@ -55,7 +55,7 @@ def _is_list(lines: Sequence[str]) -> bool:
 
 
 def _unlabelled(lines: Sequence[str]) -> list[str]:
-    """The lines without the names or numbers that most of them start with."""
+    """Strip the names or numbers that most of the lines start with."""
     for pattern in _LABELLED:
         found = [pattern.fullmatch(line) for line in lines]
         if sum(map(bool, found)) > len(lines) / 2:
@@ -64,7 +64,7 @@ def _unlabelled(lines: Sequence[str]) -> list[str]:
 
 
 def _paragraphs(text: str) -> Iterator[str]:
-    """A paragraph ends at a blank or a short line, unless a small letter comes next."""
+    """Yield paragraphs. One ends at a blank or a short line, unless a small letter comes next."""
     lines = [line.strip() for line in text.splitlines()]
     widths = sorted(len(line) for line in lines if line)
     width, joined, ended = widths[len(widths) * 3 // 4], "", False
@@ -85,7 +85,7 @@ def _paragraphs(text: str) -> Iterator[str]:
 
 
 def _clauses(sentence: str) -> Iterator[str]:
-    """A sentence that is too long for one breath, cut at its punctuation."""
+    """Cut a sentence that is too long for one breath at its punctuation."""
     joined = ""
     for clause in filter(None, _CLAUSE.split(sentence)):
         if joined and _length(joined + clause) >= _LONGEST:
@@ -107,7 +107,7 @@ def _of_prose(text: str, frontend: Frontend) -> Iterator[str]:
 
 
 def sentences(text: str, frontend: Frontend) -> list[str]:
-    """Each once, in order. A list's lines stay as written, and prose gives its easy sentences."""
+    """List a text's prompts, each once: a list's lines as written, or prose's easy sentences."""
     if len(parts := _GUTENBERG.split(text)) > 2 and parts[1] == "START":
         text = parts[2]
     text = spoken_text(text)

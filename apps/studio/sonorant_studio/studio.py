@@ -57,7 +57,7 @@ class _DoubtfulTake:
 
 
 class Studio:
-    """Its methods are called one at a time. Prompts go by key, so several pages can share it."""
+    """A sitting. Call one method at a time. Prompts go by key, so several pages can share it."""
 
     def __init__(
         self, folder: Folder, material: Material, recordings: Sequence[Recording], minutes: float
@@ -77,8 +77,8 @@ class Studio:
             self._add(recording.audio, said[index], len(said) - index <= TAKES_ON_RESUMING)
 
         kept = [p for path, p in self._said.items() if path == folder.audio(p.key) and p.words]
-        done = {key_of(recording.text) for recording in recordings}
-        left = {prompt.key: prompt for prompt in material.prompts if prompt.key not in done}
+        recorded = {key_of(recording.text) for recording in recordings}
+        left = {prompt.key: prompt for prompt in material.prompts if prompt.key not in recorded}
         skipped = [left.pop(key) for key in self._skipped if key in left]
         self._order = [*kept, *by_coverage(list(left.values()), self._said.values()), *skipped]
         self._places = {prompt.key: place for place, prompt in enumerate(self._order)}
@@ -167,7 +167,7 @@ class Studio:
             self._skipped.append(key)
 
     def audio(self, key: str) -> bytes:
-        """The FLAC file of a prompt's latest take."""
+        """Read the FLAC file of a prompt's latest take."""
         held = self._doubtful.get(self._prompt(key).key)
         if not held and not self._is_kept(key):
             raise Refused(404, "this sentence has no take")
@@ -175,14 +175,14 @@ class Studio:
             return path.read_bytes()
 
     def _open_place(self, start: int) -> int | None:
-        """The first place from `start` whose prompt is neither kept nor skipped."""
+        """Find the first place from `start` whose prompt is neither kept nor skipped."""
         places = range(start, len(self._order))
         waiting = (place for place in places if not self._is_kept(self._order[place].key))
         skipped = set(self._skipped)
         return next((place for place in waiting if self._order[place].key not in skipped), None)
 
     def _example(self, phone: str) -> str:
-        """A short word of the prompts that has the phone, if there is one."""
+        """Find a short word of the prompts that has the phone, if there is one."""
         if phone not in self._examples:
             having = (prompt for prompt in self._order if phone in prompt.phones)
             words = [
@@ -196,7 +196,7 @@ class Studio:
         return self._examples[phone]
 
     def progress(self) -> dict[str, Any]:
-        """The takes, their seconds of speech, and the phones with under `ENOUGH` examples."""
+        """Count the takes, their seconds of speech, and the phones with under `ENOUGH` examples."""
         counts = collections.Counter(phone for p in self._said.values() for phone in p.phones)
         rare = sorted((counts[phone], phone) for phone in self._phones if counts[phone] < ENOUGH)
         return {
@@ -209,7 +209,7 @@ class Studio:
         }
 
     def training_command(self) -> str:
-        """The command that trains a voice on this corpus, with the same front end."""
+        """Write the command that trains a voice on this corpus, with the same front end."""
         path, settings = self._folder.path, self._material.settings
         words = ["sonorant", "train", str(path), "-o", f"{path}.voice"]
         if _PRESET in installed_names("preset"):
@@ -223,7 +223,7 @@ class Studio:
         return shlex.join(words).encode(errors="replace").decode()
 
     def view(self, key: str | None = None) -> dict[str, Any]:
-        """All that the page shows for a prompt, or else for the first that is still to read."""
+        """Return all that the page shows for a prompt, or else for the first still to be read."""
         place = self._open_place(0) if key is None else self._places[self._prompt(key).key]
         finished = self._open_place(0) is None
         view = {
