@@ -26,7 +26,7 @@ class Alignment:
     marks: tuple[bool, ...] = ()
 
     def utterance(self, frontend: Any, transcript: Transcript) -> Utterance:
-        """The contexts that a front end gives for these choices and marks."""
+        """Return the contexts that a front end gives for these choices and marks."""
         if self.marks:
             return frontend.marking(transcript, self.choices).utterance(self.marks)
         return frontend.realise(transcript, self.choices)

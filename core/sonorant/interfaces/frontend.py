@@ -41,7 +41,7 @@ class _Required(Component, abc.ABC):
 
 
 class _Streaming(_Required):
-    """For text that arrives in pieces, for SSML, and for servers that pick a voice by language."""
+    """The methods for text in pieces, for SSML, and for picking a voice by language."""
 
     @property
     def language(self) -> str:
@@ -74,7 +74,7 @@ class _Streaming(_Required):
 
 
 class _Pronouncing(_Required):
-    """For a user's lexicon, the reports of `phones` and `validate`, `record` and singing."""
+    """The methods for a user's lexicon, for reports, for prompts and for singing."""
 
     @classmethod
     def check_lexicon(cls, entries: Lexicon) -> Lexicon:
@@ -110,7 +110,7 @@ class _Pronouncing(_Required):
 
 
 class _Transcribing(_Required):
-    """For training and aligning: the ways in which a recording's text may have been spoken."""
+    """The methods that give the ways in which a recording's text may have been spoken."""
 
     def labels(self, text: str) -> Utterance:
         """Parse the content of an HTS label file. Override this if other phones are pauses."""

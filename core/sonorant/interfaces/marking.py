@@ -34,7 +34,7 @@ class Mark:
     heard: bool | None = None
 
     def log_odds(self, weights: Weights) -> float:
-        """Of yes. With no weights, the rules decide."""
+        """Return the log odds of yes. With no weights, the rules decide."""
         own = weights.get(self.kind, {})
         learnt = sum(own.get(feature, 0.0) for feature in self.features)
         return learnt + (_RULE_ODDS if self.usual else -_RULE_ODDS)
@@ -48,18 +48,18 @@ class Marking:
     utterance: Callable[[Sequence[bool]], Utterance]
 
     def likeliest(self, weights: Weights) -> list[bool]:
-        """Each mark as it was heard, or else as the text predicts it."""
+        """Decide each mark: as it was heard, or else as the text predicts it."""
         return [m.log_odds(weights) > 0 if m.heard is None else m.heard for m in self.marks]
 
     @staticmethod
     def part_of(weights: Weights) -> Part:
-        """The weights as a front end's own part."""
+        """Store the weights as a front end's own part."""
         arrays = {kind: np.array([*own.values()], np.float32) for kind, own in weights.items()}
         return Part(arrays, {"features": {kind: list(own) for kind, own in weights.items()}})
 
     @staticmethod
     def weights_of(part: Part | None) -> Weights:
-        """What `part_of` stored. With no such part there are none."""
+        """Read the weights that `part_of` stored. With no such part there are none."""
         if part is None:
             return {}
         return {

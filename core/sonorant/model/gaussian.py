@@ -57,14 +57,14 @@ class Gaussian:
             raise ValueError(f"the mixture must have the frames, windows and dims {shape}")
 
     def between(self, start: int, stop: int) -> "Gaussian":
-        """Of these frames alone."""
+        """Return the Gaussian of these frames alone."""
         span, mixture = slice(start, stop), self.mixture
         voiced = None if self.voiced is None else self.voiced[span]
         mixture = mixture and attrs.evolve(mixture, rows=mixture.rows[span])
         return Gaussian(self.means[span], self.precisions[span], self.windows, voiced, mixture)
 
     def joined(self) -> "Gaussian":
-        """The voiced frames end to end, with no precision in a window that spans a gap."""
+        """Join the voiced frames end to end, with no precision in a window that spans a gap."""
         if self.voiced is None:
             return self
         inside = window_masks(self.voiced, self.windows)[self.voiced]
@@ -78,7 +78,7 @@ class Gaussian:
         return self.mixture or Mixture(rows, np.ones((1, 1)), np.zeros(shape), np.ones(shape))
 
     def posteriors(self, trajectory: Floats) -> tuple[Floats, float]:
-        """Each component's share `(frames, components)` of o = Wc, and the log likelihood of o."""
+        """Return each component's share `(frames, components)` of o = Wc, and log p(o)."""
         own, (observed, masks) = self._components(), apply_windows(trajectory, self.windows)
         precisions, errors = self.precisions * masks[..., None], observed - self.means
         counted, joint = precisions > 0, np.empty((len(errors), own.weights.shape[1]))
@@ -94,7 +94,7 @@ class Gaussian:
         return np.exp(joint - totals), float(totals.sum() + constant)
 
     def weighted(self, shares: Floats) -> "Gaussian":
-        """The product of the components, each to the power of its share `(frames, components)`."""
+        """Multiply the components, each to the power of its share `(frames, components)`."""
         own, factors, pulls = self._components(), np.zeros(self.means.shape), 0.0
         for k, share in enumerate(shares.T):
             factor = share[:, None, None] * own.factors[own.rows, k]

@@ -19,7 +19,7 @@ _numbers = kernel("sonorant.model._match", "numbers", "int u1 i8 u1 i4 i4 int f8
 
 
 def _packed(labels: Sequence[str]) -> tuple[Array, Ints]:
-    """The labels' bytes end to end, and where each starts."""
+    """Return the labels' bytes end to end, and where each starts."""
     encoded = [label.encode(errors="replace") for label in labels]
     bounds = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
     return np.frombuffer(b"".join(encoded), np.uint8), bounds
@@ -38,7 +38,7 @@ class NumberFinder:
         self._patterns, self._table = np.frombuffer(text, np.uint8), np.array(rows, np.int32)
 
     def __call__(self, labels: Sequence[str]) -> Floats:
-        """`(labels, numbers)`, with -1 where a label has none."""
+        """Find each label's numbers `(labels, numbers)`, with -1 where it has none."""
         found = np.full((len(labels), len(self._table)), -1.0)
         tables = self._patterns, self._table, self._chains, len(self._table)
         _numbers(len(labels), *_packed(labels), *tables, found)
@@ -86,7 +86,7 @@ class Matcher:
         self._owners = np.array(owners, np.int32)
 
     def __call__(self, labels: Sequence[str]) -> Bools:
-        """`(labels, questions)`."""
+        """Answer every question for each label, `(labels, questions)`."""
         answers = np.zeros((len(labels), self._questions), bool)
         tables = self._patterns, self._table, self._chains, self._loose, self._owners
         _answer(len(labels), *_packed(labels), *tables, self._questions, answers)

@@ -47,7 +47,7 @@ class NumericQuestion:
                           + re.escape(after.strip("*")) + end)  # fmt: skip
 
     def ask(self, labels: Sequence[str]) -> list[float]:
-        """The number in each label, or -1 where there is none."""
+        """Return the number in each label, or -1 where there is none."""
         return [_number(m[1]) if m else -1.0 for m in map(self._expression.search, labels)]
 
 
@@ -78,11 +78,11 @@ class QuestionSet:
         return plain, others, NumberFinder([(m[1], m[2]) for m in matches if m])
 
     def answers(self, labels: Sequence[str]) -> Bools:
-        """`(labels, binary questions)`."""
+        """Answer the binary questions for each label, `(labels, questions)`."""
         return self._matcher(labels)
 
     def numbers(self, labels: Sequence[str]) -> Floats:
-        """`(labels, numeric questions)`, with -1 where a label has no such number."""
+        """Answer the numeric questions, `(labels, questions)`, with -1 for no such number."""
         plain, others, finder = self._finder
         found = np.empty((len(labels), len(self.numeric)))
         found[:, plain] = finder(labels)

@@ -80,7 +80,7 @@ class Layout:
             raise SonorantError("a voice needs streams, each with a name of its own")
 
     def find(self, kind: str) -> Stream | None:
-        """The first stream of this kind, if there is one."""
+        """Return the first stream of this kind, if there is one."""
         return next((stream for stream in self.streams if stream.kind == kind), None)
 
     def check_names(self, names: Iterable[str]) -> None:
@@ -104,5 +104,5 @@ class Layout:
         return frames * self.shift / self.rate
 
     def frames(self, seconds: float) -> int:
-        """The nearest whole number of frames, halves rounded up."""
+        """Convert seconds to the nearest whole number of frames, halves rounded up."""
         return math.floor(seconds * self.rate / self.shift + 0.5)

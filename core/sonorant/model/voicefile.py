@@ -71,7 +71,7 @@ def _check_array(array: Array, name: str) -> None:
 
 
 def encode(model: Model) -> bytes:
-    """The bytes of a voice file. The same model gives the same bytes."""
+    """Encode a model as the bytes of a voice file. The same model gives the same bytes."""
     members: dict[str, bytes] = {}
     parts: dict[str, Any] = {}
     for key, part in sorted(model.parts.items()):
@@ -146,7 +146,7 @@ def _read_array(archive: zipfile.ZipFile, member: str, name: str) -> Array:
 
 
 def decode(data: bytes) -> Model:
-    """The model in the bytes of a voice file. Nothing in them is run."""
+    """Decode the bytes of a voice file. Nothing in them is run."""
     if not data.startswith(b"PK"):
         raise SonorantError("this is not a voice file" if data else "the file is empty")
     if not zipfile.is_zipfile(io.BytesIO(data)):

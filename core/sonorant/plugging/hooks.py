@@ -139,7 +139,7 @@ def sonorant_formats() -> Iterable[VoiceFormat]:
 
 @_hookspec
 def sonorant_finders() -> Mapping[str, str]:
-    """What finds a corpus in its folders, under the name `default`. Most plugins add a layout.
+    """Name what finds a corpus in its folders, as `default`. Most plugins add a layout.
 
     It is a `module:function(folders, columns, speakers, encoding) -> Corpus`.
     """

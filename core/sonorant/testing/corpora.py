@@ -61,12 +61,12 @@ def _with_features(data: TrainingSet, make: Callable[[Example], Features]) -> Tr
 
 
 def with_tracks(data: TrainingSet, change: Callable[[Floats], Floats]) -> TrainingSet:
-    """The examples, with `change` applied to each stream's features `(frames, dims)`."""
+    """Apply `change` to each stream's features `(frames, dims)`, in a copy of the examples."""
     return _with_features(data, lambda e: {n: change(x) for n, x in e.features().items()})
 
 
 def raised(track: Floats) -> Floats:
-    """A track `(frames, dims)` with its mean raised by 0.5, and its spread by a half."""
+    """Raise the mean of a track `(frames, dims)` by 0.5, and its spread by a half."""
     known = track[~np.isnan(track[:, 0])]
     return 1.5 * track - 0.5 * known.mean(axis=0) + 0.5 if len(known) else track
 

@@ -75,7 +75,7 @@ def smallest_failure(
     shrink: float,
     attempt: Callable[[Case], str | None],
 ) -> str | None:
-    """What `attempt` reports for the smallest failing case found within `shrink` seconds, if any.
+    """Return the report of the smallest failing case found within `shrink` seconds, if any.
 
     Drawing costs more than most laws, so draws that have passed are kept for the next component.
     """

@@ -36,13 +36,13 @@ class Prediction:
 
 
 def judged(model: Model, data: TrainingSet) -> list[tuple[Phones, Ints]]:
-    """The phones and the durations of the examples that a model is judged on."""
+    """Return the phones and the durations of the examples that a model is judged on."""
     examples = data.examples[:_JUDGED_EXAMPLES]
     return [(Phones.ask(model.questions, e.utterance), e.durations) for e in examples]
 
 
 def predictions(acoustic: AcousticModel, data: TrainingSet) -> dict[str, list[Prediction]]:
-    """The static means `(frames, dims)` of each stream, and the voicing `(frames, 1)` as 0 or 1."""
+    """Predict each stream's static means `(frames, dims)`, and its voicing as 0 or 1."""
     found: dict[str, list[Prediction]] = {}
     for example, (phones, durations) in zip(
         data.examples, judged(acoustic.model, data), strict=False
@@ -59,14 +59,14 @@ def predictions(acoustic: AcousticModel, data: TrainingSet) -> dict[str, list[Pr
 
 
 def error(own: Sequence[Prediction], mistake: Mistake = lambda output, _: output) -> float:
-    """The mean squared error, over the values that are known, after a rearrangement."""
+    """Return the mean squared error, over the values that are known, after a rearrangement."""
     gaps = np.concatenate([(mistake(p.output, p.durations) - p.truth).ravel() for p in own])
     known = gaps[~np.isnan(gaps)]
     return float(np.mean(known**2)) if len(known) else np.nan
 
 
 def variance(own: Sequence[Prediction]) -> float:
-    """The error that the mean of the true values would have."""
+    """Return the error that the mean of the true values would have."""
     truth = np.ma.masked_invalid(np.vstack([p.truth for p in own]))
     return float(np.ma.filled(truth.var(axis=0), np.nan).mean())
 
@@ -115,7 +115,7 @@ def expect_fits_the_corpus(
 
 
 def phone_means(acoustic: AcousticModel, phones: Phones, durations: Ints) -> dict[str, Floats]:
-    """The static means `(frames, dims)` by stream name."""
+    """Return the static means `(frames, dims)` by stream name."""
     return {name: g.means[:, 0] for name, g in acoustic.gaussians(phones, durations).items()}
 
 
@@ -127,7 +127,7 @@ PLACES = (1, 2, 4)
 
 
 def responses(model: Model, run: Callable[[Phones], Mapping[str, Floats]]) -> dict[str, Floats]:
-    """How much each row of `run`'s arrays changes when one phone of an utterance is replaced.
+    """Measure how each row of `run`'s arrays changes when one phone is replaced.
 
     The result is the mean squared change `(len(PLACES), rows)`. No other phone's label changes.
     """
@@ -148,7 +148,7 @@ def responses(model: Model, run: Callable[[Phones], Mapping[str, Floats]]) -> di
 
 
 def own_and_other(changes: Floats) -> tuple[float, float]:
-    """Of changes `(len(PLACES), CHAIN)`, the mean in the replaced phone and in the next highest."""
+    """Average `(len(PLACES), CHAIN)` changes: in the replaced phone, and in the next highest."""
     rows = np.arange(len(PLACES))
     others = changes.copy()
     others[rows, PLACES] = 0

@@ -32,7 +32,7 @@ def _is_installed(cls: type[Component]) -> bool:
 
 @contextlib.contextmanager
 def _registered(cls: type[Component]) -> Iterator[None]:
-    """The class answers to its name for a while, in place of any other that has that name."""
+    """Register a class for a while, in place of any other that has its name."""
     # `register` will not hide a package's component, and cannot be undone.
     table = installed()._tables[cls.kind]
     before = dict(table)
@@ -53,7 +53,7 @@ def _accepts(setting: Setting, layout: Layout) -> bool:
 
 
 def _can_be_trained(setting: Setting) -> bool:
-    """False if no trainer makes one of its parts, or it refuses the default vocoder's streams."""
+    """Tell whether trainers make all its parts, and it takes the default vocoder's streams."""
     cls = setting.selected.cls
     if any(part != ALIGNMENT and not providers(part) for part in needs_of(cls)):
         return False
@@ -61,7 +61,7 @@ def _can_be_trained(setting: Setting) -> bool:
 
 
 def _assembled(setting: Setting) -> Voice:
-    """A voice with the subject in it, made without `train`."""
+    """Put together a voice with the subject in it, without `train`."""
     selected = setting.selected
     if selected.cls.kind != "trainer":
         return tiny_voice({selected.cls.kind: selected.choice.to_json()}, setting.layout, OTHER)

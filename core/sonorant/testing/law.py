@@ -22,7 +22,7 @@ Case = tuple[Setting, Mapping[str, Any]]
 
 @attrs.frozen
 class Listed:
-    """`cases(subject, seed)` lists a law's cases, where each costs too much to draw many."""
+    """A law's inputs as a list of cases, where each costs too much to draw many."""
 
     cases: Callable[[Subject, int], Sequence[Case]]
 
@@ -41,8 +41,9 @@ class Broken(AssertionError):
 
 @attrs.frozen
 class Law:
-    """`test(setting, **inputs)` raises if the law is broken. With no inputs it gets the subject.
+    """A rule that components must keep. `test(setting, **inputs)` raises if it is broken.
 
+    With no inputs, `test` is given the subject.
     It applies to one `kind` of component, and only to those with `capability`, if one is named.
     """
 
@@ -76,7 +77,7 @@ def working(step: str) -> Iterator[None]:
 
 
 def leaves(value: Any, path: str = "") -> dict[str, Any]:
-    """Nested attrs instances, tables and sequences as a flat table, with copies of the arrays."""
+    """Flatten nested attrs instances, tables and sequences, and copy their arrays."""
     children: Mapping[Any, Any]
     if attrs.has(type(value)):
         children = {f".{f.name}": getattr(value, f.name) for f in attrs.fields(type(value))}
@@ -102,7 +103,7 @@ def _same(first: Any, second: Any, tolerance: float) -> bool:
 
 
 def differ(first: Any, second: Any, tolerance: float = 1e-6) -> bool:
-    """Whether two nested values differ by more than rounding."""
+    """Tell whether two nested values differ by more than rounding."""
     old, new = leaves(first), leaves(second)
     return old.keys() != new.keys() or not all(_same(old[p], new[p], tolerance) for p in old)
 

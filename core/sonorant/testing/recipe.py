@@ -16,7 +16,7 @@ from sonorant.training.plan import Plan, parts_spoken
 
 
 def _chains(subject: Selected, speakers: Iterable[Selected]) -> Iterator[list[Selected]]:
-    """A trainer goes last if it can, so that nothing replaces its work, and otherwise early."""
+    """Yield chains with a trainer last, so that nothing replaces its work, and then early."""
     needs = [part for selected in speakers for part in needs_of(selected.cls)]
     if subject.cls.kind != "trainer":
         yield extended([], needs)
@@ -27,14 +27,14 @@ def _chains(subject: Selected, speakers: Iterable[Selected]) -> Iterator[list[Se
 
 
 def readers(kind: str, parts: Iterable[str]) -> list[type[Component]]:
-    """The installed components of a kind that need one of the parts. The simplest come first."""
+    """List the components of a kind that need one of the parts, the simplest first."""
     wanted = set(parts)
     found = [cls for cls in loadable(kind) if wanted & set(cls.needs)]
     return sorted(found, key=lambda cls: (cls.key() not in wanted, len(cls.needs)))
 
 
 def _swaps(subject: Selected) -> Iterator[list[Selected]]:
-    """What to put in place of the default preset's components, from the least change to more."""
+    """Yield replacements for the default preset's components, from the least change to more."""
     own = [] if subject.cls.kind == "trainer" else [subject]
     yield own
     others = [c for kind in SPEAKING for c in readers(kind, getattr(subject.cls, "provides", ()))]
@@ -44,7 +44,7 @@ def _swaps(subject: Selected) -> Iterator[list[Selected]]:
 
 
 def default_layout(states: int) -> Layout:
-    """The layout that the default vocoder gives to the kit's recordings."""
+    """Return the layout that the default vocoder gives to the kit's recordings."""
     vocoder = trial("vocoder", read_config().choices["vocoder"].name)
     return vocoder.layout(RATE, states)
 

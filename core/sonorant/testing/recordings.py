@@ -16,7 +16,7 @@ _SPEAKERS_HZ = (130.0, 200.0)
 
 
 def record(frontend: Frontend, vocabulary: Vocabulary) -> Path:
-    """A folder in which two speakers say words of the vocabulary, with this front end's phones."""
+    """Write a corpus in which two speakers say these words, with this front end's phones."""
     corpus = new_folder()
     for index in range(_RECORDINGS):
         speaker, name = index % len(_SPEAKERS_HZ), f"take{index}"
@@ -33,5 +33,5 @@ def record(frontend: Frontend, vocabulary: Vocabulary) -> Path:
 
 @functools.cache
 def english_recordings() -> Path:
-    """The same bytes in every process, so that their analysis is found in a shared work folder."""
+    """Write the English corpus. Every process makes the same bytes, so all share a cache."""
     return record(default_frontend(blank_model(LAYOUTS[0])), ENGLISH)

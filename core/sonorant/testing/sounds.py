@@ -16,13 +16,13 @@ _CYCLE = 512
 
 
 def _resonance(hz: Floats, formants: Sequence[float]) -> Floats:
-    """The complex gain of a vocal tract at these frequencies."""
+    """Return the complex gain of a vocal tract at these frequencies."""
     return np.sum([1 / (1 - (hz / f) ** 2 + 200j * hz / f**2) for f in formants], axis=0) / hz**0.5
 
 
 @functools.lru_cache(maxsize=256)
 def _cycle(f0: float, formants: tuple[float, ...], rate: int) -> Floats:
-    """One period `(_CYCLE,)` of a vowel, with an RMS of 1."""
+    """Return one period `(_CYCLE,)` of a vowel, with an RMS of 1."""
     hz = np.arange(f0, 0.45 * min(rate, 16_000), f0)
     wave = np.fft.irfft(np.r_[0, _resonance(hz, formants)], _CYCLE)
     return wave / wave.std()
@@ -38,7 +38,7 @@ class Sound:
     formants: tuple[float, ...] = _FORMANTS_HZ
 
     def samples(self, rate: int, seconds: float = _SECONDS) -> Floats:
-        """`(seconds · rate,)`."""
+        """Make the sound's samples, `(seconds · rate,)`."""
         noise = np.random.default_rng(0).normal(size=round(seconds * rate))
         if self.kind != "vowel":
             return noise * self.level * (self.kind == "noise")
@@ -49,12 +49,12 @@ class Sound:
 
 
 def is_unvoiced(context: Context) -> bool:
-    """Whether the tiny corpora give this phone no pitch."""
+    """Tell whether the tiny corpora give this phone no pitch."""
     return context.pause or context.phone == "s"
 
 
 def speech(contexts: Sequence[Context], lengths: Ints, f0: Floats, rate: int) -> Floats:
-    """`(samples,)` in which each phone has its own formants, for `lengths` `(phones,)` in samples.
+    """Make speech `(samples,)` with formants for each phone, of `lengths` `(phones,)` samples.
 
     `f0` `(samples,)` is in Hz, and NaN where the sound is noise.
     """

@@ -49,35 +49,35 @@ _AWKWARD_TEXTS = (
 
 
 def _sizes(most: int) -> st.SearchStrategy[int]:
-    """From 1 up, with the smallest as likely as all the rest."""
+    """Draw a size from 1 up, with the smallest as likely as all the rest."""
     return st.integers(1, min(3, most)) | st.integers(1, most)
 
 
 def texts() -> st.SearchStrategy[str]:
-    """Any Unicode, with the kinds that break front ends made likely."""
+    """Draw any Unicode text, and often the kinds that break front ends."""
     return st.lists(st.sampled_from(_AWKWARD_TEXTS) | st.text(), max_size=4).map(" ".join)
 
 
 def layouts() -> st.SearchStrategy[Layout]:
-    """Two or three streams, 1 to 5 states, and 16 to 48 kHz."""
+    """Draw a layout with two or three streams, 1 to 5 states, and 16 to 48 kHz."""
     return st.sampled_from(LAYOUTS)
 
 
 def windows() -> st.SearchStrategy[Windows]:
-    """From the static window alone to wide and one-sided ones. Dynamic windows sum to zero."""
+    """Draw windows, from the static one alone to wide and one-sided ones that sum to zero."""
     wide = ((1.0,), (-0.2, -0.1, 0.0, 0.1, 0.2), (-1.0, 1.0, 0.0))
     return st.sampled_from([STATIC, DELTAS, DELTAS[:2], wide])
 
 
 @functools.cache
 def spoken_contexts(text: str) -> tuple[Context, ...]:
-    """The contexts that the default front end gives to a text, with no words."""
+    """Return the contexts that the default front end gives to a text, with no words."""
     utterances = default_frontend(blank_model(LAYOUTS[0])).utterances(text)
     return tuple(attrs.evolve(c, word=None) for u in utterances for c in u.contexts)
 
 
 def contexts(unseen: bool = True) -> st.SearchStrategy[Context]:
-    """The tiny corpora's phones. With `unseen`, also others, and labels in no known form."""
+    """Draw a context of the tiny corpora. With `unseen`, also others, and malformed labels."""
     seen = st.sampled_from(spoken_contexts(" ".join(WORDS)))
     if not unseen:
         return seen
@@ -90,14 +90,14 @@ def contexts(unseen: bool = True) -> st.SearchStrategy[Context]:
 
 
 def phones(model: Model, unseen: bool = True, most: int = 8) -> st.SearchStrategy[Phones]:
-    """Utterances with their answers to the model's questions."""
+    """Draw utterances with their answers to the model's questions."""
     chains = st.lists(contexts(unseen), min_size=1, max_size=most)
     return chains.map(lambda chain: Phones.ask(model.questions, Utterance(tuple(chain))))
 
 
 @st.composite
 def durations(draw: st.DrawFn, count: int, states: int) -> Ints:
-    """`(count, states)`, each at least 1."""
+    """Draw durations `(count, states)`, each at least 1."""
     return draw(_generators).integers(1, 1 + draw(_sizes(9)), (count, states))
 
 
@@ -108,7 +108,7 @@ def _masks(draw: st.DrawFn, frames: int) -> Bools:
 
 @st.composite
 def trajectories(draw: st.DrawFn, stream: Stream, most: int = 40) -> Floats:
-    """`(frames, dims)`. A multi-space stream has NaN in none, some or all of its frames."""
+    """Draw a track `(frames, dims)`. A multi-space one has NaN in any of its frames."""
     frames = draw(_sizes(most))
     values = draw(_generators).normal(size=(frames, stream.dims)).cumsum(axis=0)
     if stream.msd:
@@ -118,7 +118,7 @@ def trajectories(draw: st.DrawFn, stream: Stream, most: int = 40) -> Floats:
 
 @st.composite
 def gaussians(draw: st.DrawFn, stream: Stream, orders: int = 12, most: int = 40) -> Gaussian:
-    """From one frame up, with variances that span up to `orders` powers of ten."""
+    """Draw a Gaussian of one frame or more, with variances over `orders` powers of ten."""
     frames, chosen, rng = draw(_sizes(most)), draw(windows()), draw(_generators)
     # States hold their values for several frames, as an HMM's do.
     states = np.arange(frames) // draw(st.sampled_from([1, 4]))
@@ -135,7 +135,7 @@ def gaussians(draw: st.DrawFn, stream: Stream, orders: int = 12, most: int = 40)
 
 @st.composite
 def scenes(draw: st.DrawFn, model: Model, orders: int = 12) -> tuple[Gaussian, Scene]:
-    """The arguments of `Generator.generate`, for any of the model's streams."""
+    """Draw the arguments of `Generator.generate`, for any of the model's streams."""
     stream = draw(st.sampled_from(model.layout.streams))
     gaussian = draw(gaussians(stream, orders).filter(lambda g: len(g.joined().means))).joined()
     speech = draw(_masks(len(gaussian.means)))
@@ -143,7 +143,7 @@ def scenes(draw: st.DrawFn, model: Model, orders: int = 12) -> tuple[Gaussian, S
 
 
 def corpora() -> st.SearchStrategy[TinyCorpus]:
-    """From two utterances to more than one batch, by up to three speakers, perhaps whispered."""
+    """Draw a corpus of 2 to 20 utterances, by up to three speakers, perhaps whispered."""
     return st.builds(
         TinyCorpus,
         utterances=st.sampled_from([20, 2, 7]),
@@ -154,7 +154,7 @@ def corpora() -> st.SearchStrategy[TinyCorpus]:
 
 
 def voices() -> st.SearchStrategy[Voice]:
-    """The default preset, trained on a tiny corpus in each layout."""
+    """Draw the default preset, trained on a tiny corpus in any layout."""
     return st.integers(0, len(LAYOUTS) - 1).map(_voice)
 
 

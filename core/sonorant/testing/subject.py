@@ -60,7 +60,7 @@ class Setting:
         return trial_parts(self.selected.cls, self.layout)
 
     def supplied(self, needs: Iterable[str], corpus: TinyCorpus) -> tuple[Model, TrainingSet]:
-        """A model with at least these parts, and the aligned corpus that they were trained on."""
+        """Return a model with at least these parts, and the aligned corpus behind them."""
         wanted = [part for part in needs if part not in self._trial_parts]
         if self.selected.cls.kind == "vocoder":
             model, data = supplied((), self.layout, corpus)
@@ -70,18 +70,18 @@ class Setting:
         return model.with_parts(self._trial_parts), data
 
     def as_analysed(self, data: TrainingSet) -> TrainingSet:
-        """For a vocoder, the examples with its own analysis of their audio, as `train` makes it."""
+        """For a vocoder, replace the features with its own analysis, as `train` would."""
         if self.selected.cls.kind != "vocoder":
             return data
         return analysed(data, build_analyzer(self.selected, blank_model(self.layout)))
 
     def only(self, needs: Collection[str], model: Model) -> Model:
-        """A blank model with just these parts of `model`."""
+        """Return a blank model with just these parts of `model`."""
         parts = {key: part for key, part in model.parts.items() if key in needs}
         return blank_model(self.layout).with_parts(parts)
 
     def fitted(self, model: Model, data: TrainingSet) -> Model:
-        """With the parts that the component declares, and its own if it fits one."""
+        """Keep only the parts that the component declares, and fit its own if it has one."""
         model = self.only(needs_of(self.selected.cls), model)
         return (
             advance(self.selected, model, data)[0] if isinstance(self.selected.cls, Fits) else model
@@ -110,7 +110,7 @@ class Setting:
         return self.selected.build(self.model)
 
     def once(self, key: Hashable, make: Callable[[], T]) -> T:
-        """The result of `make`, which all laws that give the same key share."""
+        """Return the result of `make`, which all laws that give the same key share."""
         if key not in self._made:
             self._made[key] = make()
         return self._made[key]
@@ -123,7 +123,7 @@ class Setting:
         return tuple(parts_needed(self.selected.contract(outline).needs, outline.config))
 
     def prepared(self, corpus: TinyCorpus) -> tuple[Model, TrainingSet]:
-        """What a trainer starts from: exactly what it declares that it needs."""
+        """Return a model and a corpus with exactly what a trainer declares that it needs."""
 
         def prepare() -> tuple[Model, TrainingSet]:
             model, data = self.supplied(self.needs, corpus)
@@ -134,7 +134,7 @@ class Setting:
         return self.once(("prepared", corpus), prepare)
 
     def trained(self, corpus: TinyCorpus) -> Trained:
-        """A trainer's result, which the laws share."""
+        """Return a trainer's result, which the laws share."""
         model, data = self.prepared(corpus)
         return self.once(("trained", corpus), lambda: self.selected.build(model).train(data))
 

@@ -67,7 +67,7 @@ def _session_folder() -> tempfile.TemporaryDirectory[str]:
 
 
 def new_folder() -> Path:
-    """A folder that lasts as long as this process."""
+    """Return a folder that lasts as long as this process."""
     return Path(tempfile.mkdtemp(dir=_session_folder().name))
 
 
@@ -81,7 +81,7 @@ def _blank() -> Model:
 
 
 def blank_model(layout: Layout) -> Model:
-    """An untrained model with the default preset's config and some of its front end's questions."""
+    """Make an untrained model with the default config and some of its front end's questions."""
     model = _blank()
     config = model.config.updated({"states": layout.states})
     return attrs.evolve(model, config=config, layout=layout)
@@ -94,7 +94,7 @@ def default_frontend(model: Model) -> Frontend:
 def _track(
     stream: Stream, utterance: Utterance, durations: Ints, speaker: int, rng: np.random.Generator
 ) -> Floats:
-    """A smooth path through a target for each phone and state, which is the same in any corpus."""
+    """Make a smooth path through a target for each phone and state, the same in any corpus."""
     centre, spread = RANGES.get(stream.kind, (0.0, 1.0))
     targets = []
     for context in utterance.contexts:
@@ -123,7 +123,7 @@ def write_audio(path: Path, samples: Floats, rate: int) -> None:
 
 
 def _audio(utterance: Utterance, durations: Ints, features: Features, layout: Layout) -> Floats:
-    """`(frames · shift,)` with the timing and the pitch of the features, but not their spectrum."""
+    """Make samples `(frames · shift,)` with the features' timing and pitch, but no spectrum."""
     lengths = durations.sum(axis=1) * layout.shift
     if pitch := layout.find(LOG_F0):
         f0 = np.exp(features[pitch.name][:, 0]).repeat(layout.shift)
@@ -142,12 +142,12 @@ class TinyCorpus:
     voiced: bool = True
 
     def _durations(self, utterance: Utterance, states: int, rng: np.random.Generator) -> Ints:
-        """`(phones, states)`."""
+        """Draw the frames of each state, `(phones, states)`."""
         count = len(utterance.contexts)
         return rng.integers(1, 3 + 8 // states, (count, states)) + rng.integers(0, 2, (count, 1))
 
     def training_set(self, model: Model) -> TrainingSet:
-        """The examples for this model's layout, aligned."""
+        """Return the examples for this model's layout, aligned."""
         frontend, folder = default_frontend(model), new_folder()
         examples, alignments = [], {}
         for index in range(self.utterances):
@@ -180,13 +180,13 @@ def needs_of(cls: type[Component]) -> list[str]:
 
 
 def trial(kind: str, name: str) -> Selected:
-    """An installed component, with the first options that it offers for trials."""
+    """Return an installed component, with the first options that it offers for trials."""
     cls = select(kind, Choice(name)).cls
     return select(kind, Choice(name, trial_options(cls, new_folder())[0]))
 
 
 def provider(part: str, waiting: Sequence[str] = ()) -> Selected:
-    """The simplest trainer or fit that makes a part. `waiting` are the parts that depend on it."""
+    """Find the simplest trainer or fit that makes a part, on which `waiting` depend."""
     sources = providers(part)
     if not sources or part in waiting:
         raise SonorantError(f"nothing that is installed provides {part!r}")
@@ -212,7 +212,7 @@ def extended(
     aligning: bool = True,
     waiting: Sequence[str] = (),
 ) -> list[Selected]:
-    """The chain, followed by the trainers and fits that make those of `parts` that it lacks.
+    """Extend a chain with the trainers and fits that make those of `parts` that it lacks.
 
     Without `aligning`, the corpus is taken to be aligned already.
     """
@@ -229,7 +229,7 @@ def extended(
 def _trained_by(
     chain: tuple[Any, ...], layout: Layout, corpus: TinyCorpus
 ) -> tuple[Model, TrainingSet]:
-    """The model and the corpus after each class of `chain` has run with its trial options."""
+    """Run each class of `chain` with its trial options. Return the model and the corpus."""
     if not chain:
         return (model := blank_model(layout)), corpus.training_set(model)
     last = trial(chain[-1].kind, chain[-1].name)
@@ -237,7 +237,7 @@ def _trained_by(
 
 
 def supplied(parts: Iterable[str], layout: Layout, corpus: TinyCorpus) -> tuple[Model, TrainingSet]:
-    """As `supply`, from a blank model. Callers share the training, and each gets its own copy."""
+    """Train these parts from a blank model. Callers share the work, and each gets a copy."""
     chain = extended([], (part for part in parts if part != ALIGNMENT), aligning=False)
     model, data = _trained_by(tuple(stage.cls for stage in chain), layout, corpus)
     examples = copy.deepcopy(data.examples)
@@ -255,7 +255,7 @@ def advance(stage: Selected, model: Model, data: TrainingSet) -> tuple[Model, Tr
 def tiny_voice(
     overrides: Overrides = (), layout: Layout = LAYOUTS[0], corpus: TinyCorpus | None = None
 ) -> Voice:
-    """The default preset with `overrides`, trained on a tiny corpus as far as it needs."""
+    """Train the default preset with `overrides` on a tiny corpus, as far as it needs."""
     model = blank_model(layout)
     data = (corpus or TinyCorpus()).training_set(model)
     # A trainer may train whichever acoustic model the config names.

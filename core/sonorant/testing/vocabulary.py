@@ -35,7 +35,7 @@ class Vocabulary:
     gap: str = " "
 
     def text(self, indices: Sequence[int]) -> str:
-        """The words at these positions, which wrap around."""
+        """Return the words at these positions, which wrap around."""
         return self.gap.join(self.words[index % len(self.words)] for index in indices)
 
 
@@ -43,12 +43,12 @@ ENGLISH = Vocabulary(WORDS)
 
 
 def spoken(frontend: Frontend, text: str) -> list[Context]:
-    """The contexts of a text, without the pauses."""
+    """Return the contexts of a text, without the pauses."""
     return [c for utterance in frontend.utterances(text) for c in utterance.contexts if not c.pause]
 
 
 def phones_of(frontend: Frontend, text: str) -> tuple[str, ...]:
-    """The phones of a text, without the pauses."""
+    """Return the phones of a text, without the pauses."""
     return tuple(context.phone for context in spoken(frontend, text))
 
 
@@ -72,7 +72,7 @@ def candidates() -> Iterator[Vocabulary]:
 
 
 def readings(frontend: Frontend, vocabulary: Vocabulary) -> set[tuple[str, ...]] | None:
-    """The distinct phone sequences of the words, or None if the front end refuses one."""
+    """Return the distinct phone sequences of the words, or None if the front end refuses one."""
     try:
         return {phones_of(frontend, word) for word in vocabulary.words}
     except SonorantError:
@@ -80,7 +80,7 @@ def readings(frontend: Frontend, vocabulary: Vocabulary) -> set[tuple[str, ...]]
 
 
 def vocabulary_of(frontend: Frontend) -> Vocabulary | None:
-    """The first candidate of which the front end speaks every word, with most of them distinct."""
+    """Find the first candidate whose words the front end all speaks, and mostly tells apart."""
     for vocabulary in candidates():
         found = readings(frontend, vocabulary)
         if found and all(found) and len(found) > len(vocabulary.words) / 2:

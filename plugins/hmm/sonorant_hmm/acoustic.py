@@ -50,7 +50,7 @@ class Hmm(AcousticModel):
 
     @classmethod
     def follow(cls, options: HmmOptions, model: Model, change: Change) -> Mapping[str, Part]:
-        """The aligner goes with the states."""
+        """Move the aligner's states as the voice's have moved."""
         return moved_aligner(change.before, model)
 
     def refine(self, refinement: "Refinement") -> Trained:
@@ -65,14 +65,14 @@ class Hmm(AcousticModel):
         return np.repeat(states.ravel(), durations.ravel())
 
     def voiced(self, stream: str, phones: Phones, durations: Ints) -> Bools | None:
-        """`(frames,)` for a multi-space stream."""
+        """Return a mask `(frames,)` of the voiced frames, if the stream is multi-space."""
         weights = self._streams[stream][0].weights
         if weights is None:
             return None
         return weights[self._leaves(stream, phones, durations)] > self.options.voicing
 
     def gaussian(self, stream: str, phones: Phones, durations: Ints) -> Gaussian:
-        """One stream's. A subclass that models a stream in another way overrides this."""
+        """Return one stream's Gaussian. A subclass overrides this to model it in another way."""
         (tied, windows), leaves = self._streams[stream], self._leaves(stream, phones, durations)
         values = tied.means.take(leaves, axis=0), self._precisions[stream].take(leaves, axis=0)
         return Gaussian(*values, windows, self.voiced(stream, phones, durations))

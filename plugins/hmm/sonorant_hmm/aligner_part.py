@@ -30,7 +30,7 @@ def _tied(model: Model) -> dict[str, TiedGaussians]:
 
 
 def moved_aligner(before: Model, after: Model) -> Mapping[str, Part]:
-    """The aligner, with its tied states moved as the voice's have moved.
+    """Move the aligner's tied states as the voice's have moved.
 
     It takes the difference and not the states themselves, since trajectory training leaves those
     unfit to score single frames. If the trees are new it takes the states.

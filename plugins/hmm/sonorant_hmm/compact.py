@@ -14,7 +14,7 @@ _LARGEST = 60_000
 
 
 def halved(part: Part) -> Part:
-    """With each set of Gaussians in float16, unless that would move one of them noticeably."""
+    """Store each set of Gaussians in float16, unless that would move one noticeably."""
     arrays: dict[str, Array] = dict(part.arrays)
     for prefix in (name.removesuffix(".means") for name in part.arrays if name.endswith(".means")):
         names = f"{prefix}.means", f"{prefix}.variances"

@@ -24,13 +24,13 @@ class PooledOptions(HsmmOptions):
 
 
 def _sample(examples: Sequence[Example], frames: float) -> list[Example]:
-    """About so many frames of the examples, chosen by their content."""
+    """Take about so many frames of the examples, chosen by their content."""
     ranked = in_content_order(examples)
     return ranked[: np.searchsorted(np.cumsum([e.frames for e in ranked]), frames) + 1]
 
 
 def _voiced_means(examples: Sequence[Example]) -> dict[str, Floats]:
-    """`(dims,)` by stream name, over the voiced frames. It is empty if there are none."""
+    """Average each stream `(dims,)` over the voiced frames, if there are any."""
     features = [example.features() for example in examples]
     streams = {name: np.vstack([own[name] for own in features]) for name in features[0]}
     voiced = ~np.any([np.isnan(values[:, 0]) for values in streams.values()], axis=0)
@@ -50,7 +50,7 @@ class Pooled(HsmmTrainer):
     Options = PooledOptions
 
     def _levelled(self, data: TrainingSet) -> TrainingSet:
-        """The sample, with each speaker's mean moved to that of all, as their rooms differ."""
+        """Sample each speaker, and move their mean to that of all, as their rooms differ."""
         speakers = data.by_speaker().values()
         frames = self.model.layout.frames(60 * self.options.minutes) / len(speakers)
         samples = [_sample(own.examples, frames) for own in speakers]

@@ -41,7 +41,7 @@ class TimedOptions(TyingOptions):
 
 
 def _given_edges(example: Example, layout: Layout) -> Floats:
-    """The frames `(phones + 1,)` at which the labels start and end the phones, or NaN."""
+    """Return the frames `(phones + 1,)` at which the labels start and end the phones, or NaN."""
     ends = (np.nan if c.end is None else c.end for c in example.utterance.contexts[:-1])
     edges = np.array([*ends]) / layout.seconds(1) - example.span[0]
     return np.concatenate([[0], edges.clip(0, example.frames), [example.frames]])
@@ -65,7 +65,7 @@ def _first_durations(example: Example, layout: Layout) -> Ints:
 def _realigned(
     examples: Sequence[Example], hsmm: Hsmm, model: Model, options: TimedOptions
 ) -> tuple[dict[str, Alignment], float]:
-    """The best paths, with a penalty on each frame that lies outside the times of its phone."""
+    """Find the best paths, with a penalty on each frame outside the times of its phone."""
     layout, alignments, total = model.layout, {}, 0.0
     for example in examples:
         edges = _given_edges(example, layout)
@@ -97,7 +97,7 @@ class Timed(GivesHsmm):
         layout.check_names(options.stream_mdl)
 
     def _started(self, data: TrainingSet) -> TrainingSet:
-        """The examples that have a frame for each state, as their labels time them."""
+        """Return the examples that have a frame for each state, as their labels time them."""
         layout = self.model.layout
         firsts = {
             e.name: Alignment((0,) * len(e.transcript.slots), np.zeros(0, int))

@@ -20,7 +20,7 @@ class GvDistribution:
 
     @classmethod
     def of_tree(cls, tree: TiedGaussians) -> "GvDistribution":
-        """From the tree alone, as an HTS voice has it."""
+        """Make a distribution from the tree alone, as an HTS voice has it."""
         return cls(tree, tree, np.eye(tree.means.shape[1]))
 
     @property
@@ -29,7 +29,7 @@ class GvDistribution:
         return np.maximum(self.overall.means.mean(axis=0), 1e-20)
 
     def scaled(self, factors: Floats) -> "GvDistribution":
-        """The distribution of the GV times `factors` `(dims,)`."""
+        """Return the distribution of the GV times `factors` `(dims,)`."""
         overall, by_context = (
             attrs.evolve(t, means=t.means * factors, variances=t.variances * factors**2)
             for t in (self.overall, self.by_context)
@@ -37,7 +37,7 @@ class GvDistribution:
         return GvDistribution(overall, by_context, self.correlation)
 
     def parameters(self, phones: Phones | None, full: bool) -> tuple[Floats, Floats]:
-        """μᵥ `(dims,)` and Uᵥ⁻¹ `(dims, dims)`, by context if the phones are given."""
+        """Return the mean μᵥ `(dims,)` and precision Uᵥ⁻¹, by context if phones are given."""
         tied, leaf = self.overall, 0
         if phones is not None:
             tied = self.by_context
@@ -50,7 +50,7 @@ class GvDistribution:
         return means, np.linalg.inv(self.correlation) * np.outer(scales, scales)
 
     def to_arrays(self, name: str) -> dict[str, Array]:
-        """Arrays for a `Part`, for the stream `name`."""
+        """Return the arrays of a `Part`, for the stream `name`."""
         return {
             **self.overall.to_arrays(f"{name}.overall"),
             **self.by_context.to_arrays(f"{name}.context"),
@@ -59,7 +59,7 @@ class GvDistribution:
 
     @classmethod
     def from_part(cls, part: Part, stream: Stream, model: Model) -> "GvDistribution | None":
-        """None if the stream has no GV. A part may hold the tree alone, as imported voices do."""
+        """Read a stream's GV, if it has one. An imported voice's part holds the tree alone."""
         name, dims = stream.name, stream.dims
         if f"{name}.context.means" not in part.arrays:
             return None

@@ -21,13 +21,13 @@ _LAGS = np.linspace(-1.25e-4, 1.25e-4, 41)
 
 
 def mel_bands(count: int, rate: int) -> list[float]:
-    """The centres in Hz of so many bands, evenly spaced in mels between 0 and half the rate."""
+    """Space so many bands' centres in Hz evenly in mels, between 0 and half the rate."""
     mels = np.linspace(0, np.log1p(rate / 2 / 1000), count + 2)[1:-1]
     return np.round(1000 * np.expm1(mels), 1).tolist()
 
 
 def _copies(samples: Floats, f0: Floats, rate: int, shift: int) -> list[Floats]:
-    """The samples half a period before each time, and half a period after it."""
+    """Return the samples half a period before each time, and half a period after it."""
     from scipy.signal import resample_poly
 
     times, voiced = np.arange(len(samples)), np.flatnonzero(f0 > 0)

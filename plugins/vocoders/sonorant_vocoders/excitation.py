@@ -23,7 +23,7 @@ _NOISE_LENGTH = 1 << 15
 
 
 class MixedExcitation:
-    """`centres` `(bands,)` are the frequencies in Hz at which aperiodicity must be given.
+    """Mixes pulses and noise by aperiodicity, given at the frequencies `centres` in Hz.
 
     They are the voice's own `bands` where those are more than the usual ones.
     """
@@ -51,12 +51,12 @@ class MixedExcitation:
         self._noise = np.concatenate([noise, noise[:, :shift]], axis=1)
 
     def _bands(self, size: int) -> Floats:
-        """`(bands, size/2 + 1)`."""
+        """Return each band's gain in each bin, `(bands, size/2 + 1)`."""
         hz = np.fft.rfftfreq(size, 1 / self.rate)
         return np.array([np.interp(hz, self.centres, row) for row in np.eye(len(self.centres))])
 
     def __call__(self, f0: Floats, aperiodicity: Floats, seed: int, first: int = 0) -> Floats:
-        """`(frames · shift,)` for F0 in Hz `(frames,)` and ratios a `(frames, bands)`.
+        """Make the excitation `(frames · shift,)` from F0 in Hz and ratios `(frames, bands)`.
 
         The noise is that of an utterance in which these frames start at frame `first`.
         """

@@ -37,14 +37,14 @@ class Mlsa(SourceFilter):
         self._exponents = np.hstack([rest, first[:, :1]]).astype(np.complex64).view(np.float32)
 
     def _structure(self, cepstra: Floats) -> tuple[int, int]:
-        """The Padé order, and how many filters in a row must share the cepstrum to stay stable."""
+        """Choose the Padé order, and how many filters must share the cepstrum to stay stable."""
         exponents = (cepstra.astype(np.float32) @ self._exponents).view(np.complex64)
         if (largest := float(np.abs(exponents).max(initial=0))) <= _LARGEST_EXPONENTS[5]:
             return 5, 1
         return 7, min(math.ceil(min(1e3, largest) / _LARGEST_EXPONENTS[7]), _MOST_STAGES)
 
     def _source(self, features: Features, seed: int, first: int = 0) -> Floats:
-        """The excitation of these frames, which start at frame `first` of their utterance."""
+        """Make the excitation of these frames, which start at frame `first` of their utterance."""
         aperiodicity = self.streams.aperiodicity(features, self._excite.centres)
         return self._excite(self.streams.f0(features), aperiodicity, seed, first)
 
@@ -62,7 +62,7 @@ class Mlsa(SourceFilter):
     def stream(
         self, features: Callable[[int], Features], ends: Sequence[int], seed: int
     ) -> Iterator[Floats]:
-        """Each block starts early enough for the filter to forget that it started from rest."""
+        """Yield blocks, each started early enough for the filter to forget its rest."""
         shift, ahead = self.model.layout.shift, self._excite.reach
         for start, stop in itertools.pairwise([0, *ends]):
             known, early = features(stop + ahead), max(start - 2 * self._lead, 0)

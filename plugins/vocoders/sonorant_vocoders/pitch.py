@@ -25,7 +25,7 @@ _HUM_HZ, _LEAST_ABOVE = 68.0, 0.1
 
 
 def _loud_pitches(samples: Floats, rate: int) -> Floats:
-    """F0 every 10 ms, in the voiced frames that are near the recording's loudest."""
+    """Measure F0 every 10 ms, in the voiced frames that are near the recording's loudest."""
     from scipy.ndimage import uniform_filter1d
 
     # Padded, so that one end does not ring into the other.
@@ -41,7 +41,7 @@ def _loud_pitches(samples: Floats, rate: int) -> Floats:
 
 
 def find_range(recordings: Sequence[Floats], rate: int) -> tuple[float, float]:
-    """The floor and ceiling in Hz, from the quartiles of a search over every human pitch.
+    """Find F0's floor and ceiling in Hz, from the quartiles of a search over every pitch.
 
     The search would find mains hum too, and bring the floor down to where the hum is tracked as
     the voice. So the hum is filtered out, and quiet frames and the lowest pitches do not count.
@@ -63,7 +63,7 @@ def filtered(samples: Floats, rate: int, kind: str, hertz: float, order: int = 4
 
 
 def _periodicity(samples: Floats, rate: int, centres: Ints, hertz: Floats) -> Floats:
-    """`(frames, hertz)`: each frame's autocorrelation over its window's (Boersma 1993, 9)."""
+    """Divide each frame's autocorrelation by its window's, `(frames, hertz)` (Boersma 1993)."""
     from scipy.signal import resample_poly
 
     top = max(1200.0, 1.5 * hertz[-1])
@@ -115,7 +115,7 @@ def _voicing(samples: Floats, rate: int, centres: Ints, periodicity: Floats) -> 
 
 
 def track(samples: Floats, rate: int, shift: int, floor: float, ceiling: float) -> Floats:
-    """F0 in Hz `(frames,)`, 0 where unvoiced. StoneMask refines the best path of candidates."""
+    """Track F0 in Hz `(frames,)`, 0 where unvoiced. StoneMask refines the best path."""
     centres = np.arange(len(samples) // shift + 1) * shift
     logs = np.arange(np.log(floor), np.log(ceiling), _STEP)
     periodicity = _periodicity(samples, rate, centres, np.exp(logs))

@@ -27,7 +27,7 @@ _LOUDEST = 8.0
 
 
 def mel_alpha(rate: int) -> float:
-    """The α whose warping is nearest to the mel scale, log(1 + f/1000)."""
+    """Return the α whose warping is nearest to the mel scale, log(1 + f/1000)."""
     frequencies = np.linspace(0, np.pi, 200)
     mel = np.log1p(frequencies * rate / (2000 * np.pi))
     alphas = np.arange(0, 90) / 100
@@ -36,7 +36,7 @@ def mel_alpha(rate: int) -> float:
 
 
 def _harmonic_excess(cepstra: Floats, alpha: float, cycles: Floats) -> Floats:
-    """`(frames,)`: the log of how much louder a filter makes pulses than noise of their power.
+    """Return the log `(frames,)` of how much louder a filter makes pulses than equal noise.
 
     `cycles` `(frames,)` is F0 over the sample rate.
     """
@@ -84,7 +84,7 @@ class Streams:
         return self.spectrum.dims * (1 if self.spectrum.kind == MEL_CEPSTRUM else 3)
 
     def _from_pairs(self, rows: Floats) -> Floats:
-        """The mel-cepstrum of K / A(z̃)ˢ."""
+        """Return the mel-cepstrum of K / A(z̃)ˢ."""
         settings, size = self.spectrum.settings, 8 * self.cepstral_dims
         amplitude = np.abs(np.fft.rfft(lsp_polynomial(np.sort(rows[:, 1:])), size))
         cepstra = np.fft.irfft(np.log(np.maximum(amplitude, 1e-6)))[:, : self.cepstral_dims]
@@ -94,7 +94,7 @@ class Streams:
         return cepstra
 
     def cepstra(self, features: Features) -> Floats:
-        """`(frames, cepstral_dims)` for samples at full scale 1."""
+        """Return the mel-cepstra `(frames, cepstral_dims)`, for samples at full scale 1."""
         given = features[self.spectrum.name]
         is_cepstrum = self.spectrum.kind == MEL_CEPSTRUM
         cepstra = np.array(given, float) if is_cepstrum else self._from_pairs(given)
@@ -113,7 +113,7 @@ class Streams:
         return np.where(np.isnan(hz), 0.0, hz)
 
     def aperiodicity(self, features: Features, hertz: Floats) -> Floats:
-        """The noise's share of the amplitude in voiced frames, `(frames, hertz)`."""
+        """Return the noise's share of the amplitude in voiced frames, `(frames, hertz)`."""
         if self.noise is None:
             return np.full((len(features[self.pitch.name]), len(hertz)), _PERIODIC)
         values = features[self.noise.name]

@@ -12,7 +12,7 @@ LAWS: tuple[Law, ...] = tuple(
 
 
 def laws_for(cls: type[Component]) -> list[Law]:
-    """The laws of the class's interface that its capabilities choose."""
+    """Return the laws of the class's interface that its capabilities choose."""
     return [
         law for law in LAWS if law.kind == cls.kind and law.capability in (None, *cls.capabilities)
     ]

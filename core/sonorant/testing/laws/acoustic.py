@@ -147,7 +147,7 @@ def spans_are_parts_of_the_whole(setting: Setting) -> None:
 
 
 def _jumps(values: Floats, starts: Ints) -> Floats:
-    """The squared steps `(7,)` into the frames from 3 before each start to 3 after it."""
+    """Return the squared steps `(7,)` into the frames from 3 before each start to 3 after it."""
     steps = (np.diff(values.reshape(len(values), -1).astype(float), axis=0) ** 2).sum(axis=1)
     return steps[starts[:, None] + np.arange(-4, 3)].sum(axis=0)
 

@@ -40,7 +40,7 @@ from sonorant.testing.tiny import needs_of, supplied
 
 @functools.cache
 def two_workers() -> Workers:
-    """Started once, since that takes longer than most laws."""
+    """Start two workers, once, since that takes longer than most laws."""
     stack = contextlib.ExitStack()
     atexit.register(stack.close)
     return stack.enter_context(local_workers(2))
@@ -78,7 +78,7 @@ def _is_finite(value: Any) -> bool:
 
 
 def _changes(setting: Setting, model: Model) -> list[Change]:
-    """A change with recordings, as in `adapt`, and one with none, as in a mix."""
+    """Return a change with recordings, as in `adapt`, and one with none, as in a mix."""
     data = setting.as_analysed(supplied((), setting.layout, OTHER)[1])
     variances = {stream.name: np.full(stream.dims, 0.05) for stream in setting.layout.streams}
     pace = np.linspace(0.8, 1.3, setting.layout.states)
@@ -86,7 +86,7 @@ def _changes(setting: Setting, model: Model) -> list[Change]:
 
 
 def _followed(setting: Setting) -> list[Model]:
-    """The model after each kind of change that the component follows."""
+    """Return the model after each kind of change that the component follows."""
     cls, models = setting.selected.cls, []
     if not followed_parts(cls) or not (setting.learns or setting.model.parts):
         return []
@@ -133,7 +133,7 @@ def common_laws(
     prepare: Callable[[Setting, dict[str, Any]], tuple[Model, dict[str, Any]]] = _as_given,
     known: Callable[..., Any] | None = None,
 ) -> list[Law]:
-    """`call(component, **arguments)` uses the interface.
+    """Make the laws of every component. `call(component, **arguments)` uses the interface.
 
     `prepare` turns drawn inputs into the model and those arguments. `known(setting, **inputs)`
     gives the result of that call, where other laws have made it already.

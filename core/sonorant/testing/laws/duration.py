@@ -63,7 +63,7 @@ def faster_is_never_longer(setting: Setting, phones: Phones, speed: float, times
 
 
 def _total(model: DurationModel, setting: Setting, speed: float = 1.0) -> tuple[int, int]:
-    """The frames and the states of a few sentences."""
+    """Return the frames and the states of a few sentences."""
     sentences = fidelity.judged(setting.model, supplied((), setting.layout, OTHER)[1])
     durations = np.vstack([_at_speed(model, phones, speed) for phones, _ in sentences])
     return int(durations.sum()), durations.size
@@ -82,7 +82,7 @@ def speed_scales_the_length(setting: Setting) -> None:
 
 
 def _changes(setting: Setting) -> Floats:
-    """The squared change in each phone's states when one phone is replaced, as `responses`."""
+    """Return the squared change in each phone's states when one phone is replaced."""
     # Slow speech has long states, next to which rounding is small.
     return fidelity.responses(
         setting.model, lambda p: {"": _at_speed(setting.component, p, 0.1) * 1.0}

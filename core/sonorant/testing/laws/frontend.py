@@ -78,14 +78,14 @@ def choices_are_realised(setting: Setting, text: str) -> None:
 
 
 def _each_option_set(subject: Subject, seed: int) -> list[Case]:
-    """One setting for each set of options, as the layout does not matter to reading."""
+    """List one setting for each set of options, as the layout does not matter to reading."""
     return [
         (setting, {}) for setting in {id(s.selected): s for s in subject.settings[::-1]}.values()
     ]
 
 
 def _readable(subject: Subject, seed: int) -> list[Case]:
-    """Each set of options with words that it reads, if the kit knows any."""
+    """Return each set of options with words that it reads, if the kit knows any."""
     settings = (setting for setting, _ in _each_option_set(subject, seed))
     found = ((setting, vocabulary_of(setting.component)) for setting in settings)
     return [(setting, {"vocabulary": words}) for setting, words in found if words]
@@ -123,7 +123,7 @@ def every_word_is_spoken_in_order(setting: Setting, vocabulary: Vocabulary) -> N
 
 
 def _sentence_pairs(vocabulary: Vocabulary) -> list[list[str]]:
-    """Texts of two sentences that differ in the first, and texts that differ in the second."""
+    """List texts of two sentences that differ in the first, and in the second."""
     words = [word.capitalize() for word in vocabulary.words]
     return [[f"{word}! {words[0]}!" for word in words], [f"{words[0]}! {word}!" for word in words]]
 
@@ -165,7 +165,7 @@ def contexts_belong_to_their_phones(setting: Setting, vocabulary: Vocabulary) ->
 
 
 def _named_phone(label: str) -> str:
-    """The centre phone of a label in the form of HTS, and any other label as it is."""
+    """Return the centre phone of a label in the form of HTS, and any other label as it is."""
     with contextlib.suppress(SonorantError, IndexError):
         return parse_labels(label).contexts[0].phone
     return label

@@ -86,7 +86,7 @@ def equals_the_dense_solve(setting: Setting, gaussian: Gaussian, scene: Scene) -
 
 
 def _dimensions(subject: Subject, seed: int) -> list[Case]:
-    """Each dimension of each stream. Of a mel-cepstrum, a `filter` answers only for c(0)."""
+    """List each dimension of each stream. A `filter` answers only for a cepstrum's c(0)."""
     is_filter = "filter" in subject.cls.capabilities
     return [
         (setting, {"stream": stream, "dim": dim})
@@ -97,7 +97,7 @@ def _dimensions(subject: Subject, seed: int) -> list[Case]:
 
 
 def _response(setting: Setting, stream: Stream, dim: int, pattern: Floats) -> Floats:
-    """What a `pattern` `(frames,)` in one dimension of the means becomes in the trajectory.
+    """Find what a `pattern` `(frames,)` in one dimension of the means does to the trajectory.
 
     It is half the difference between adding and subtracting the pattern, in which seeded noise
     cancels. There are no dynamic windows, so the most likely trajectory is the pattern itself.

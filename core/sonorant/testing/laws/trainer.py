@@ -25,18 +25,18 @@ _ROUNDING = 1e-4
 
 
 def _usual(subject: Subject, seed: int) -> list[Case]:
-    """More than one batch, by two speakers. Trainers share its parts with the other components."""
+    """Give a corpus of over one batch, by two speakers, whose parts other components share."""
     return [(subject.settings[0], {"corpus": attrs.evolve(USUAL, seed=seed)})]
 
 
 def _small(subject: Subject, seed: int) -> list[Case]:
-    """A few utterances by three speakers, in the last layout of the first set of options."""
+    """Give a few utterances by three speakers, in the last layout of the first options."""
     own = [s for s in subject.settings if s.selected is subject.settings[0].selected]
     return [(own[-1], {"corpus": PacedCorpus(7, 3, seed)})]
 
 
 def _varied(subject: Subject, seed: int) -> list[Case]:
-    """Those two, and in each other setting a whispered corpus or one of two utterances."""
+    """Give both of those, and in each other setting a whispered corpus or a very short one."""
     cases = [*_small(subject, seed), *_usual(subject, seed)]
     others = [s for s in subject.settings if all(s is not own for own, _ in cases)]
     corpora = TinyCorpus(4, 2, seed, voiced=False), TinyCorpus(2, 1, seed)
@@ -57,7 +57,7 @@ def _train(trainer: Trainer, data: TrainingSet) -> Trained:
 def _retrained(
     setting: Setting, corpus: TinyCorpus, change: Callable[[TrainingSet], TrainingSet]
 ) -> Trained:
-    """The result from the same starting model, with the examples changed."""
+    """Train again from the same starting model, with the examples changed."""
     model, data = setting.prepared(corpus)
     return _train(setting.selected.build(model), change(data))
 
@@ -117,7 +117,7 @@ def workers_do_not_matter(setting: Setting, corpus: TinyCorpus) -> None:
 
 
 def _reader(setting: Setting, corpus: TinyCorpus, trained: Trained) -> AcousticModel | None:
-    """An installed acoustic model that speaks with the trained parts, if there is one."""
+    """Return an installed acoustic model that speaks with the trained parts, if there is one."""
     model = setting.supplied(setting.needs, corpus)[0].with_parts(trained.parts)
     for cls in readers("acoustic", trained.parts):
         if model.parts.keys() >= set(cls.needs) and not isinstance(cls, Fits):
@@ -128,7 +128,7 @@ def _reader(setting: Setting, corpus: TinyCorpus, trained: Trained) -> AcousticM
 
 
 def _reads_recordings(contract: Contract) -> bool:
-    """False for a trainer that may work from the voice's parts alone, such as a compressor."""
+    """Tell whether a trainer must read the corpus. A compressor needs only the parts."""
     return not contract.keeps_speech and (
         not contract.needs or ALIGNMENT in (*contract.needs, *contract.provides)
     )

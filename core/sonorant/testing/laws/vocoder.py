@@ -33,7 +33,7 @@ _NOISE, _SILENCE = Sound("noise"), Sound("silence")
 
 
 def _sounds(subject: Subject, seed: int) -> list[tuple[Setting, Sound]]:
-    """The sounds that the laws share, as analysis takes time. The seed chooses some of them."""
+    """Return the sounds that the laws share, as analysis takes time. The seed chooses some."""
     rng, found = np.random.default_rng(seed), []
     for index, setting in enumerate(subject.settings):
         first, second = map(float, rng.choice([0.05, 0.005, 0.15], 2))
@@ -53,7 +53,7 @@ def _of_kind(*kinds: str) -> Listed:
 
 
 def _pieces(subject: Subject, seed: int) -> list[Case]:
-    """Of each sound, a piece of 1 to 3 frames and a longer one."""
+    """List for each sound a piece of 1 to 3 frames, and a longer one."""
     rng = np.random.default_rng(seed)
     return [
         (setting, {"sound": sound, "frames": frames, "seed": int(rng.integers(2**32))})
@@ -63,7 +63,7 @@ def _pieces(subject: Subject, seed: int) -> list[Case]:
 
 
 def _few_pieces(subject: Subject, seed: int) -> list[Case]:
-    """A longer piece of a vowel and one of noise."""
+    """Return a longer piece of a vowel and one of noise."""
     pieces = _pieces(subject, seed)[1::2]
     return [pieces[0], pieces[-2]]
 
@@ -73,7 +73,7 @@ def _analyze(vocoder: Analyzer, samples: Floats) -> Features:
 
 
 def _features(setting: Setting, sound: Sound) -> Features:
-    """A copy of the vocoder's analysis of the sound."""
+    """Return a copy of the vocoder's analysis of the sound."""
     features = setting.once(
         sound, lambda: _analyze(setting.component, sound.samples(setting.layout.rate))
     )
@@ -81,7 +81,7 @@ def _features(setting: Setting, sound: Sound) -> Features:
 
 
 def _piece(setting: Setting, sound: Sound, frames: int) -> Features:
-    """That many frames from the middle of the sound."""
+    """Take that many frames from the middle of the sound's features."""
     features = _features(setting, sound)
     return {name: v[(np.arange(frames) + len(v) // 3) % len(v)] for name, v in features.items()}
 
@@ -136,7 +136,7 @@ def silence_stays_silent(setting: Setting) -> None:
 
 
 def _f0(samples: Floats, rate: int) -> float:
-    """From the first lag at which the autocorrelation peaks near its highest."""
+    """Measure F0 from the first lag at which the autocorrelation peaks near its highest."""
     lags = np.arange(rate // 800, rate // 35)
     scores = np.array(
         [samples[: -lags[-1]] @ samples[lag:][: len(samples) - lags[-1]] for lag in lags]
@@ -177,20 +177,20 @@ def _has_spectrum(layout: Layout) -> bool:
 
 
 def _envelope(samples: Floats, rate: int) -> Floats:
-    """The RMS `(samples,)` over a few periods around each sample."""
+    """Return the RMS `(samples,)` over a few periods around each sample."""
     window = np.hanning(round(0.015 * rate) * 2 + 1)
     return np.sqrt(np.convolve(np.square(samples, dtype=float), window / window.sum(), "same"))
 
 
 def _swelling(rate: int) -> Floats:
-    """A vowel whose level rises and falls ever faster, as it fades."""
+    """Return a vowel whose level rises and falls ever faster, as it fades."""
     steady = Sound("vowel", 220.0).samples(rate, 0.8)
     times = np.arange(len(steady)) / rate
     return steady * np.exp(0.5 * np.sin(2 * np.pi * (4 * times + 2 * times**2)) - times)
 
 
 def _delay(given: Floats, heard: Floats, layout: Layout) -> tuple[float, float]:
-    """The delay in frames at which two sounds' levels agree best, and their correlation there."""
+    """Find the delay in frames at which two sounds' levels agree best, and the correlation."""
     first, second = (np.log(_envelope(x, layout.rate) + 1e-9) for x in (given, heard))
     margin = len(given) // 8
     reach = min(4 * layout.shift, margin)
@@ -217,7 +217,7 @@ def a_changing_sound_keeps_its_timing(setting: Setting) -> None:
 
 
 def _underlying(setting: Setting) -> list[Vocoder]:
-    """The whole vocoders that this one holds or extends."""
+    """Return the whole vocoders that this one holds or extends."""
     vocoder = setting.component
     found = [value for value in vars(vocoder).values() if isinstance(value, Vocoder)]
     for base in type(vocoder).__mro__[1:]:
@@ -248,7 +248,7 @@ def adds_no_delay_to_its_base(setting: Setting) -> None:
 
 
 def _brightness(samples: Floats, rate: int) -> float:
-    """The mean frequency in Hz, weighted by power."""
+    """Return the mean frequency in Hz, weighted by power."""
     power = np.abs(np.fft.rfft(samples * np.hanning(len(samples)))) ** 2
     return float(np.fft.rfftfreq(len(samples), 1 / rate) @ power / max(power.sum(), 1e-30))
 

@@ -18,7 +18,7 @@ from sonorant_hmm.hsmm.spaces import Space
 
 @attrs.frozen(eq=False)
 class Strengths:
-    """For how many observations a prior counts: about the mean, the variance and the voicing."""
+    """The number of observations that a prior is worth, for the mean, variance and voicing."""
 
     mean: float = 1.0
     variance: float = 1.0
@@ -27,8 +27,9 @@ class Strengths:
 
 @attrs.frozen(eq=False)
 class Belief:
-    """m and b are `(leaves, windows, dims)`, and κ and a `(leaves, windows, 1)`.
+    """A distribution over each leaf's parameters: a prior, or a posterior.
 
+    m and b are `(leaves, windows, dims)`, and κ and a `(leaves, windows, 1)`.
     `voicing` is α and β `(leaves, 2)`. It is not used unless the space is multi-space.
     """
 
@@ -43,7 +44,7 @@ class Belief:
     def around(
         cls, space: Space, means: Floats, variances: Floats, weights: Floats, strengths: Strengths
     ) -> "Belief":
-        """The prior with these `means`, `variances` and voiced `weights`."""
+        """Return the prior with these `means`, `variances` and voiced `weights`."""
         ones = np.ones_like(means[..., :1])
         shapes = strengths.variance / 2 * ones
         voicing = strengths.voicing * np.column_stack([weights, 1 - weights])
@@ -51,7 +52,7 @@ class Belief:
 
     @property
     def variances(self) -> Floats:
-        """1/⟨λ⟩."""
+        """The inverse of the expected precision, 1/⟨λ⟩."""
         return self.rates / self.shapes
 
     @property
@@ -60,7 +61,7 @@ class Belief:
         return self.voicing[:, 0] / self.voicing.sum(axis=1)
 
     def updated(self, statistics: Floats) -> "Belief":
-        """The posterior after `(leaves, columns)`. A prior of one leaf serves every row."""
+        """Return the posterior after `(leaves, columns)`. A prior of one leaf serves all."""
         count, first, second = self.space.split(statistics)
         counts, total = self.counts + count, self.counts * self.means + first
         means = total / counts
@@ -78,21 +79,24 @@ class Belief:
         return total + betaln(*self.voicing.T) if self.space.msd else total
 
     def evidence(self, statistics: Floats) -> Floats:
-        """`(n,)`: log ∫ p(o | θ) p(θ) dθ for each row of `(n, columns)`."""
+        """Return the log evidence `(n,)`, log ∫ p(o | θ) p(θ) dθ, of each row of statistics."""
         values = self.space.dims * self.space.split(statistics)[0].sum(axis=(1, 2))
         ratio = self.updated(statistics)._log_normaliser() - self._log_normaliser()
         return ratio - values * LOG_TWO_PI / 2
 
     def shortfalls(self) -> Floats:
-        """`(leaves, windows, 1)`: ⟨log N(o; μ, 1/λ)⟩ − log N(o; m, 1/⟨λ⟩), in one dimension."""
+        """Return what uncertainty costs a leaf's log likelihood, in one dimension.
+
+        It is ⟨log N(o; μ, 1/λ)⟩ − log N(o; m, 1/⟨λ⟩), `(leaves, windows, 1)`.
+        """
         return (digamma(self.shapes) - np.log(self.shapes) - 1 / self.counts) / 2
 
     def log_weights(self) -> Floats:
-        """⟨log w⟩ and ⟨log(1 − w)⟩ `(leaves, 2)`."""
+        """Return the expected log weights ⟨log w⟩ and ⟨log(1 − w)⟩, `(leaves, 2)`."""
         return digamma(self.voicing) - digamma(self.voicing.sum(axis=1, keepdims=True))
 
     def divergence(self, prior: "Belief") -> float:
-        """KL(self ‖ prior), summed over the leaves."""
+        """Return the divergence KL(self ‖ prior), summed over the leaves."""
         a, b, a0, b0 = self.shapes, self.rates, prior.shapes, prior.rates
         gamma = (a - a0) * digamma(a) - gammaln(a) + gammaln(a0)
         gamma = gamma + a0 * np.log(b / b0) + a * (b0 / b - 1)

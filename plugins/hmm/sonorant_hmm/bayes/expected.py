@@ -22,7 +22,7 @@ from sonorant_hmm.hsmm.spaces import Space
 
 @attrs.frozen(eq=False, slots=False)
 class BayesianHsmm(Hsmm):
-    """`tied` holds the posterior's means and 1/⟨λ⟩, which are what the voice speaks with."""
+    """An HSMM under a posterior. `tied` holds its means and 1/⟨λ⟩, which the voice speaks."""
 
     beliefs: Mapping[str, Belief]
 
@@ -61,6 +61,6 @@ class BayesianHsmm(Hsmm):
         return attrs.evolve(plain, biases=plain.biases + shortfalls)
 
     def bound(self, log_sum: float, priors: Mapping[str, Belief]) -> float:
-        """F from log Z. A stream that does not steer the alignment is in neither."""
+        """Return the bound F from log Z. A stream that is not scored is in neither."""
         names = (space.name for space in self.modelled if space.scored)
         return log_sum - sum(self.beliefs[name].divergence(priors[name]) for name in names)

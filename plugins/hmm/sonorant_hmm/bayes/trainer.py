@@ -33,7 +33,7 @@ class VbOptions(StartOptions):
 
 
 def _folds(data: TrainingSet, count: int) -> list[TrainingSet]:
-    """The examples dealt out by their content, so that their names do not matter."""
+    """Deal the examples into folds by their content, so that their names do not matter."""
     ranked = in_content_order(data.examples)
     return [data.only(ranked[start::count]) for start in range(min(count, len(ranked)))]
 
@@ -51,7 +51,7 @@ class VariationalBayes(GivesHsmm):
     def _passes(
         self, data: TrainingSet, hsmm: BayesianHsmm, priors: Mapping[str, Belief], phase: str
     ) -> tuple[Expectation, list[float]]:
-        """The E step after the passes, and the bound per frame before each."""
+        """Run the passes. Return the E step after them, and the bound per frame before each."""
         forests, bounds = {name: tied.forest for name, tied in hsmm.tied.items()}, []
         step = Expectation.in_context(hsmm, self.model.questions, self.options.beam)
         for number in range(1, self.options.tied_passes + 1):

@@ -26,7 +26,7 @@ _STRENGTHS = 2.0 ** np.arange(-1, 12)
 
 
 def cross_validated(prior: Belief, folds: Floats) -> Floats:
-    """F `(n,)` for statistics `(n, folds, columns)`."""
+    """Return the cross-validated bound F `(n,)`, for statistics `(n, folds, columns)`."""
     whole = folds.sum(axis=1)
     others = prior.evidence((whole[:, None] - folds).reshape(-1, folds.shape[2]))
     return folds.shape[1] * prior.evidence(whole) - others.reshape(folds.shape[:2]).sum(axis=1)
@@ -34,13 +34,16 @@ def cross_validated(prior: Belief, folds: Floats) -> Floats:
 
 @attrs.frozen(eq=False)
 class _CrossValidation(TreeRule):
-    """Only the contexts of the groups `folds` count."""
+    """The rule that splits a node if F rises. Only contexts of the groups `folds` count."""
 
     prior: Belief
     folds: Ints
 
     def _gains(self, gains: Floats, by_fold: Callable[[Ints], Floats]) -> Floats:
-        """`by_fold` gives `(n + 1, folds, columns)`: n questions' sums for yes, then the node's."""
+        """Cross-validate the questions with the best plain `gains`. The others get −∞.
+
+        `by_fold` gives `(n + 1, folds, columns)`: n questions' sums for yes, then the node's.
+        """
         best = np.argsort(-gains.round(4), kind="stable")[:_SHORTLIST]
         sums, judged = by_fold(best), np.full(len(gains), -np.inf)
         yes, no = (cross_validated(self.prior, own) for own in (sums, sums[-1] - sums))
@@ -48,7 +51,7 @@ class _CrossValidation(TreeRule):
         return judged
 
     def judged(self, statistics: Floats, groups: Ints) -> Floats:
-        """The occupancy, and then the statistics in the place of their own fold."""
+        """Lay out each context's occupancy, and then its statistics in the place of its fold."""
         rows = (groups[:, None] == self.folds)[:, :, None] * statistics[:, None]
         return np.column_stack([rows[:, :, 0].sum(axis=1), rows.reshape(len(rows), -1)])
 
@@ -84,12 +87,12 @@ class _CrossValidation(TreeRule):
 
 @attrs.frozen(eq=False)
 class BayesianTying(Tying):
-    """Its groups are the folds. Those before `first_fold` are kept from the trees."""
+    """Clustering whose groups are folds. Those before `first_fold` are kept from the trees."""
 
     first_fold: int = 0
 
     def broad_prior(self, space: Space) -> Belief:
-        """The whole corpus, counted as one observation."""
+        """Make a prior of the whole corpus, counted as one observation."""
         pooled = self.pooled[space.name]
         means, variances = space.shaped(pooled.means), space.shaped(pooled.variances)
         return Belief.around(space, means, variances, np.full(1, 0.5), Strengths())
@@ -112,14 +115,14 @@ class Hierarchy:
     floor: Floats
 
     def _node_sums(self, sums: Floats) -> Floats:
-        """`(nodes + leaves, columns)`. The leaves go backwards, so a child is its own index."""
+        """Sum up the tree, `(nodes + leaves, columns)`. Leaves go last, and backwards."""
         everything = np.vstack([np.zeros((len(self.forest.nodes), sums.shape[1])), sums[::-1]])
         for node in reversed(range(len(self.forest.nodes))):
             everything[node] = everything[self.forest.nodes[node, 1:]].sum(axis=0)
         return everything
 
     def priors(self, sums: Floats, strengths: Strengths) -> Belief:
-        """The prior of each leaf, for its statistics `(leaves, columns)`."""
+        """Return the prior of each leaf, for its statistics `(leaves, columns)`."""
         everything, root = self._node_sums(sums), self.root
         centres = [x.repeat(len(everything), 0) for x in (root.means, root.variances, root.weights)]
 
@@ -138,7 +141,7 @@ class Hierarchy:
         return around(-1 - np.arange(len(sums)))
 
     def best_strengths(self, sums: Floats, held_out: Floats) -> Strengths:
-        """Those under which the posterior from `sums` best predicts `held_out`, one at a time."""
+        """Search, one at a time, for the strengths that best predict `held_out` from `sums`."""
         space, best = self.root.space, Strengths(16.0, 16.0, 16.0)
 
         def score(strengths: Strengths) -> float:

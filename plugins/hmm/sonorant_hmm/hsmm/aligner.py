@@ -45,7 +45,7 @@ class Chooser:
         return self.choose(transcript, features)[0]
 
     def choose(self, transcript: Transcript, features: Features) -> tuple[Alignment, float]:
-        """The alignment, and its log likelihood."""
+        """Return the alignment, and its log likelihood."""
         hsmm, sentence = self.monophones, self.inventory.sentence(transcript)
         path = hsmm.lattice(sentence, hsmm.observe(features)).search(self.beam, viterbi=True)
         durations = path.moments[:, 1].reshape(-1, hsmm.states)
@@ -63,7 +63,7 @@ class Chooser:
 
 @attrs.frozen(eq=False)
 class HsmmAligner:
-    """With no `chooser`, the first alternative of each slot is taken."""
+    """Aligns with tied states. With no `chooser`, each slot's first alternative is taken."""
 
     chooser: Chooser | None
     tied: Hsmm
@@ -77,7 +77,7 @@ class HsmmAligner:
         return Alignment(choices, self.durations(frontend.realise(transcript, choices), features))
 
     def durations(self, utterance: Utterance, features: Features) -> Ints:
-        """The frames `(phones, states)` on the best path."""
+        """Return the frames `(phones, states)` on the best path."""
         sentence = full_context(utterance, self.questions, self.tied.states)
         path = self.tied.lattice(sentence, self.tied.observe(features)).search(self.beam, True)
         return path.moments[:, 1].reshape(-1, self.tied.states).astype(np.int32)
@@ -98,7 +98,7 @@ class HsmmAligner:
 
     @classmethod
     def of(cls, model: Model, beam: float, least_pause: int) -> "HsmmAligner":
-        """The voice's own if it is an HSMM's. Any other voice aligns with its tied states."""
+        """Read the voice's aligner if it is an HSMM's, or else make one of its tied states."""
         if has_hsmm_aligner(model):
             return cls.from_part(model.parts[ALIGNER], model, beam, least_pause)
         return cls(None, Hsmm.of(model), model.questions, beam)
@@ -115,7 +115,7 @@ class HsmmAligner:
 
 
 def retimed(examples: Sequence[Example], aligner: HsmmAligner) -> dict[str, Alignment]:
-    """By name, each aligned example's choices with new durations. One with no path is left out."""
+    """Time each aligned example's choices again, by name. One with no path is left out."""
     alignments = {}
     for example in examples:
         assert example.aligned
@@ -127,7 +127,7 @@ def retimed(examples: Sequence[Example], aligner: HsmmAligner) -> dict[str, Alig
 
 
 def state_occupancies(model: Model, examples: Iterable[Example]) -> Iterator[Floats]:
-    """γ `(states, frames)` for each aligned example, by forward-backward with the voice's HSMM."""
+    """Yield each aligned example's occupancies γ `(states, frames)` under the voice's HSMM."""
     hsmm = HsmmAligner.of(model, _BEAM, 0).tied
     for example in examples:
         sentence = full_context(example.utterance, model.questions, hsmm.states)

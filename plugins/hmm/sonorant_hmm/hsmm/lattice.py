@@ -69,8 +69,9 @@ class Graph:
 
 @attrs.frozen(eq=False)
 class Posterior:
-    """`moments` `(states, 3)` is Σγ, Σγd and Σγd² over each state's segments, d frames long.
+    """The result of a search: the likelihood, and how each state was occupied.
 
+    `moments` `(states, 3)` is Σγ, Σγd and Σγd² over each state's segments, d frames long.
     `occupancy` is γ `(states, frames)`. Viterbi leaves it empty, since its moments are the path.
     """
 
@@ -95,7 +96,7 @@ class Lattice:
     biases: Floats
 
     def search(self, beam: float = math.inf, viterbi: bool = False) -> Posterior:
-        """Forward-backward, or Viterbi. If the beam or the limits leave no path, they go."""
+        """Run forward-backward, or Viterbi. If the beam or limits leave no path, drop them."""
         states, frames = self.emissions.shape
         values = [np.require(v, float, "C") for v in (self.means, self.variances, self.biases)]
         shapes = {v.shape for v in (*values, self.longest, self.graph.edges[2:])}

@@ -40,7 +40,7 @@ _SWAP_GAIN = 0.2
 
 
 def _least_share(phones: int) -> float:
-    """Of the speaker's median fit. In a short text one hard word weighs more."""
+    """Return the least share of the median fit. In a short text one hard word weighs more."""
     return 0.7 - 1.6 / phones**0.5
 
 
@@ -61,7 +61,7 @@ class _Verdict:
 
 @attrs.frozen(eq=False)
 class _Judge:
-    """`totals` are the monophones' statistics over the whole corpus, if that is small."""
+    """Scores recordings against texts. `totals` are a small corpus's monophone statistics."""
 
     chooser: Chooser
     totals: Statistics | None = None
@@ -72,7 +72,7 @@ class _Judge:
         return Expectation(self.chooser.monophones, written, self.chooser.beam)
 
     def _without(self, example: Example) -> Chooser:
-        """The chooser after an M step on all examples but this one."""
+        """Return the chooser after an M step on all examples but this one."""
         if self.totals is None:
             return self.chooser
         hsmm, own = self.chooser.monophones, self.step.by_leaf([example]).statistics
@@ -100,7 +100,7 @@ class _Judge:
         return _Verdict(alignment, unseen, fit, own, span)
 
     def verdicts(self, examples: Sequence[Example]) -> dict[str, _Verdict]:
-        """By name, for the examples that have a path through their text."""
+        """Judge each example that has a path through its text, by name."""
         results = {}
         for example in examples:
             features = example.features()
@@ -109,7 +109,7 @@ class _Judge:
         return results
 
     def best_other(self, job: tuple[Example, Sequence[Transcript]]) -> float:
-        """The highest log likelihood of a recording with any of these texts."""
+        """Return the highest log likelihood of a recording with any of these texts."""
         example, transcripts = job
         chooser, features, best = self._without(example), example.features(), -np.inf
         for transcript in transcripts:
@@ -121,7 +121,7 @@ class _Judge:
 def _fit(
     chooser: Chooser, transcript: Transcript, features: Features, own: float
 ) -> tuple[float, float]:
-    """The fit of a text whose log likelihood is `own`, and the distance between the two marks."""
+    """Return the fit of a text with the log likelihood `own`, and the gap between the marks."""
     rows = chooser.monophones.observe(features)
     scores = [rows[name] @ theta.T for name, theta in chooser.monophones.coefficients.items()]
     best = np.sum(scores, axis=0).max(axis=1).sum()
@@ -131,7 +131,7 @@ def _fit(
 
 
 def _misfits(data: TrainingSet, verdicts: Mapping[str, _Verdict], judge: _Judge) -> set[str]:
-    """The names of one speaker's recordings that fit badly, or fit another's text much better."""
+    """Name one speaker's recordings that fit badly, or fit another's text much better."""
     own = {e: verdicts[e.name] for e in data.examples if e.name in verdicts}
     judged = sorted((e for e in own if not np.isnan(own[e].fit)), key=lambda e: own[e].fit)
     if len(judged) < _LEAST_EXAMPLES or (usual := np.median([own[e].fit for e in judged])) <= 0:
@@ -153,7 +153,7 @@ def _misfits(data: TrainingSet, verdicts: Mapping[str, _Verdict], judge: _Judge)
 
 
 def drop_misfits(data: TrainingSet, chooser: Chooser, learnt: bool = False) -> TrainingSet:
-    """The examples that fit their text, with their pauses and pronunciations chosen.
+    """Keep the examples that fit their text, and choose their pauses and pronunciations.
 
     `learnt` says that the chooser's monophones were trained on these examples alone.
     """

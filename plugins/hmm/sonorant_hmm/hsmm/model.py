@@ -32,13 +32,13 @@ class Sentence:
 
 
 def duration_space(states: int) -> Space:
-    """A phone's durations are one observation, with a dimension for each state."""
+    """Make the space of durations: one observation a phone, with a dimension a state."""
     return Space(DURATIONS, states, False, STATIC)
 
 
 @attrs.frozen(eq=False, slots=False)
 class Hsmm:
-    """`tied` has a tree a state for each space, and one tree for `DURATIONS`."""
+    """The model's parameters. `tied` has a tree a state for each space, and one of durations."""
 
     spaces: tuple[Space, ...]
     tied: Mapping[str, TiedGaussians]
@@ -54,23 +54,23 @@ class Hsmm:
 
     @functools.cached_property
     def coefficients(self) -> dict[str, Floats]:
-        """θ of each space that is scored."""
+        """The coefficients θ of the log density, for each space that is scored."""
         return {s.name: s.coefficients(self.tied[s.name]) for s in self.spaces if s.scored}
 
     def only(self, names: Collection[str]) -> "Hsmm":
-        """With these streams and no others."""
+        """Return the model with these streams and no others."""
         spaces = tuple(space for space in self.spaces if space.name in names)
         return Hsmm(spaces, {n: t for n, t in self.tied.items() if n == DURATIONS or n in names})
 
     def leaves(self, sentence: Sentence) -> dict[str, Ints]:
-        """For each stream the leaf of each state, and for `DURATIONS` that of each phone."""
+        """Find the leaf of each state in each stream, and for `DURATIONS` that of each phone."""
         return {name: t.forest.find(sentence.answers).ravel() for name, t in self.tied.items()}
 
     def observe(self, features: Features) -> dict[str, Floats]:
         return {space.name: space.rows(features) for space in self.spaces}
 
     def lattice(self, sentence: Sentence, rows: Mapping[str, Floats], scale: float = 1) -> Lattice:
-        """`scale` multiplies the log emissions, for annealing."""
+        """Score a sentence's states in each frame. `scale` multiplies those, for annealing."""
         frames = len(rows[self.spaces[0].name])
         sentence.graph.check_size(frames)
         leaves = self.leaves(sentence)
@@ -97,7 +97,7 @@ class Hsmm:
         scale: float = 1,
         spaces: Sequence[Space] | None = None,
     ) -> tuple[float, Statistics]:
-        """The E step: the log likelihood, and the statistics of each state of the sentence.
+        """Do the E step: return the log likelihood, and the statistics of each state.
 
         They are gathered in `spaces`, if those are other than the model's own.
         """
@@ -114,7 +114,7 @@ class Hsmm:
         return {s.name: np.zeros((len(self.tied[s.name].means), s.columns)) for s in self.modelled}
 
     def maximise(self, statistics: Statistics, floors: Mapping[str, Floats]) -> "Hsmm":
-        """The M step, from statistics by leaf. For durations it is Lu's equations 1 and 2."""
+        """Do the M step, from statistics by leaf. For durations it is Lu's equations 1 and 2."""
         floors, tied = {DURATIONS: DURATION_FLOOR, **floors}, {}
         for space in self.modelled:
             name, old = space.name, self.tied[space.name]
@@ -122,13 +122,13 @@ class Hsmm:
         return Hsmm(self.spaces, tied)
 
     def to_parts(self) -> dict[str, Part]:
-        """What the `hmm` acoustic model and `diagonal` durations read."""
+        """Make the parts that the `hmm` acoustic model and `diagonal` durations read."""
         streams = {space.name: (self.tied[space.name], space.windows) for space in self.spaces}
         return write_states(streams) | write_durations(self.tied[DURATIONS])
 
     @staticmethod
     def of(model: Model) -> "Hsmm":
-        """The model in a voice's parts, with every stream scored."""
+        """Read the model in a voice's parts, with every stream scored."""
         streams = read_states(model)
         tied = {name: states for name, (states, _) in streams.items()}
         tied[DURATIONS] = read_durations(model)

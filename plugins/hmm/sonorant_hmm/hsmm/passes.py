@@ -45,12 +45,12 @@ class Totals:
 def total(
     data: TrainingSet, function: Callable[..., Totals], *shared: Any, label: str = ""
 ) -> Totals:
-    """The sum of a pass, in which at least one example must be aligned."""
+    """Sum a pass, in which at least one example must be aligned."""
     return Totals.merged([data.sum(function, *shared, label=label)])
 
 
 def pool(examples: Sequence[Example], spaces: Sequence[Space]) -> Totals:
-    """Two rows for each stream: all frames, and those that are taken to be silent.
+    """Sum two rows for each stream: all frames, and those that are taken to be silent.
 
     The silent ones are lowest in the first dimension of the first stream, a cepstrum's energy.
     """
@@ -76,7 +76,7 @@ class Expectation:
 
     @classmethod
     def in_context(cls, hsmm: Hsmm, questions: QuestionSet, beam: float) -> "Expectation":
-        """For a tied model, and examples whose pauses and pronunciations are chosen."""
+        """Make the E step of a tied model, for examples whose phones are chosen."""
         sentence_of = functools.partial(_in_context, questions=questions, states=hsmm.states)
         return cls(hsmm, sentence_of, beam)
 
@@ -104,7 +104,7 @@ class Expectation:
 
 
 def aligned_statistics(example: Example, spaces: Sequence[Space]) -> Statistics:
-    """As `Hsmm.expect` gives them, for the one path of the example's alignment."""
+    """Gather statistics as `Hsmm.expect` does, on the one path of an example's alignment."""
     durations, features = example.durations, example.features()
     starts = durations.cumsum() - durations.ravel()
     statistics = {space.name: np.add.reduceat(space.rows(features), starts) for space in spaces}
@@ -136,7 +136,7 @@ def _by_leaf(job: tuple[int, Sequence[Example]], steps: Sequence[Expectation]) -
 
 
 def expect_groups(groups: Groups, label: str = "") -> tuple[Statistics, Totals]:
-    """Statistics `(groups, leaves, columns)` for models with the same trees, and the likelihood."""
+    """Gather `(groups, leaves, columns)` and the likelihood, for models with the same trees."""
     data, steps = zip(*groups, strict=True)
     found = data[0].sum_each(_by_leaf, jobs(data), steps, label=label)
     like = steps[0].hsmm.empty_statistics()
@@ -160,7 +160,7 @@ def add_rows(sums: Floats, leaves: Ints, rows: Floats) -> None:
 def by_name(
     data: TrainingSet, function: Callable[..., dict[str, R]], *shared: Any, label: str = ""
 ) -> dict[str, R]:
-    """A pass that gives something for each example. It is kept for a run that resumes."""
+    """Run a pass that gives something for each example, and keep it for a run that resumes."""
 
     def gathered(*call: Any) -> dict[str, R]:
         return {name: own for batch in data.map(*call, label=label) for name, own in batch.items()}
@@ -186,7 +186,7 @@ def _align(
 
 
 def global_variances(example: Example) -> dict[str, Floats]:
-    """The variance `(dims,)` outside the pauses, of each stream with enough frames (Toda, 22)."""
+    """Measure the variance `(dims,)` of speech in each stream with enough frames (Toda, 22)."""
     speech = example.utterance.speech(example.durations)
     frames = {name: v[speech & ~np.isnan(v[:, 0])] for name, v in example.features().items()}
     return {name: v.var(axis=0) for name, v in frames.items() if len(v) >= _LEAST_GV_FRAMES}
@@ -201,6 +201,6 @@ def _variance_sums(examples: Sequence[Example]) -> dict[str, tuple[Floats, int]]
 
 
 def mean_global_variance(data: TrainingSet) -> dict[str, Floats]:
-    """The mean of `global_variances` over the examples, for each stream that has any."""
+    """Average `global_variances` over the examples, for each stream that has any."""
     sums = data.sum(_variance_sums) if data.examples else {}
     return {name: summed / count + 1e-20 for name, (summed, count) in sums.items()}

@@ -74,7 +74,7 @@ class Run:
     def _flat_start(
         self, data: TrainingSet, spaces: tuple[Space, ...], inventory: Inventory
     ) -> tuple[Hsmm, Mapping[str, Floats]]:
-        """Every phone starts as the whole corpus, but a pause starts with its quietest frames."""
+        """Start every phone as the whole corpus, but a pause as its quietest frames."""
         tying = Tying.of(self.options, self.model, data, spaces)
         totals, pooled = tying.corpus, tying.pooled
         pauses = {phone for example in data.examples for phone in example.transcript.pauses}
@@ -112,7 +112,7 @@ class Run:
         return inventory, hsmm
 
     def start(self, data: TrainingSet) -> tuple[Chooser, TrainingSet, Expectation]:
-        """The monophones, the examples that fit their texts, and the E step on their phones."""
+        """Train monophones. Return them, the examples that fit, and the E step on their phones."""
         options = self.options
         least_pause = self.model.layout.frames(options.least_pause)
         chooser = Chooser(*self._monophones(data), options.beam, least_pause)
@@ -121,7 +121,7 @@ class Run:
         return chooser, drop_misfits(data, chooser, learnt=True), step
 
     def tied(self, data: TrainingSet, step: Expectation) -> Hsmm:
-        """The tied model. `step` gathers the statistics for its first trees."""
+        """Train the tied model. `step` gathers the statistics for its first trees."""
         options, questions, phase = self.options, self.model.questions, "chosen phones"
         tying = Tying.of(options, self.model, data, self.spaces)
         for number in range(1, options.clusterings + 1):

@@ -24,14 +24,14 @@ class Inventory:
     states: int
 
     def forest(self, trees: int) -> Forest:
-        """Each tree has a leaf for each phone, and a last one for any other."""
+        """Make trees with a leaf for each phone, and a last one for any other."""
         index = np.arange(len(self.phones))
         nodes = np.column_stack([index, index + 1, -1 - index])
         nodes[-1, 1] = -1 - len(self.phones)
         return Forest.join([Forest(nodes, np.zeros(1, int))] * trees)
 
     def sentence(self, transcript: Transcript, free: bool = True) -> Sentence:
-        """With all the transcript's alternatives if `free`, and otherwise with the first."""
+        """Make a transcript's graph: of all alternatives if `free`, or else of the first."""
         slots = transcript.slots if free else [slot[:1] for slot in transcript.slots]
         graph = Graph.of(slots, self.states)
         answers = np.array(graph.phones)[:, None] == np.array(self.phones)
@@ -52,7 +52,7 @@ def as_chosen(example: Example, inventory: Inventory) -> Sentence:
 
 
 def choices_of(transcript: Transcript, graph: Graph, taken: Sequence[bool]) -> tuple[int, ...]:
-    """The alternative in each slot, from which of the graph's phones a path took."""
+    """Return the alternative in each slot, from which of the graph's phones a path took."""
     chosen = dict(graph.origins[np.array(taken)].tolist())
     return tuple(
         chosen[position] if position in chosen else slot.index(())

@@ -21,7 +21,7 @@ _fitted = kernel(_MODULE, "fitted", "int int int f8 f8 f8")
 
 
 def accumulated(occupancy: Floats, rows: Floats) -> Floats:
-    """Σₜ γφ `(states, columns)`, from γ `(states, frames)`, which is mostly zero, and φ."""
+    """Sum Σₜ γφ `(states, columns)`, from the sparse occupancies γ `(states, frames)`."""
     if occupancy.shape[1] != len(rows):
         raise ValueError("every frame needs its occupancies")
     sums = np.zeros((len(occupancy), rows.shape[1]))
@@ -48,11 +48,11 @@ class Space:
         return 1 + len(self.windows) * (1 + 2 * self.dims)
 
     def shaped(self, values: Floats) -> Floats:
-        """Means or variances as `(leaves, windows, dims)`. Durations are stored with no windows."""
+        """Reshape means or variances to `(leaves, windows, dims)`. Durations have no windows."""
         return values.reshape(len(values), len(self.windows), self.dims)
 
     def rows(self, features: Features) -> Floats:
-        """φ `(frames, columns)`."""
+        """Return each frame's sufficient statistics φ, `(frames, columns)`."""
         statics, windows = _plain(features[self.name][:, : self.dims]), self.windows
         masks = window_masks(~np.isnan(statics[:, 0]), windows)
         rows = np.empty((len(statics), 1 + len(windows) * (1 + 2 * statics.shape[1])))
@@ -64,13 +64,13 @@ class Space:
         return rows
 
     def split(self, statistics: Floats) -> tuple[Floats, Floats, Floats]:
-        """Σγm `(n, windows, 1)`, and Σγo and Σγo² `(n, windows, dims)`, from `(n, columns)`."""
+        """Split rows into Σγm `(n, windows, 1)`, and Σγo and Σγo² `(n, windows, dims)`."""
         count = len(self.windows)
         moments = statistics[:, 1 + count :].reshape(len(statistics), 2, count, self.dims)
         return statistics[:, 1 : 1 + count, None], moments[:, 0], moments[:, 1]
 
     def coefficients(self, tied: TiedGaussians) -> Floats:
-        """θ `(leaves, columns)`, with log b(o) = θ·φ."""
+        """Return the coefficients θ `(leaves, columns)`, with log b(o) = θ·φ."""
         precisions = tied.precisions()
         constants = 0.5 * (np.log(precisions) - LOG_TWO_PI - tied.means**2 * precisions).sum(axis=2)
         unvoiced = np.zeros(len(constants))
@@ -86,14 +86,14 @@ class Space:
         return np.clip(share, _LEAST_WEIGHT, 1 - _LEAST_WEIGHT)
 
     def voicing_log_likelihood(self, statistics: Floats) -> Floats:
-        """`(n,)`: that of being voiced or not, under each row's best weight."""
+        """Return each row's log likelihood `(n,)` of its voicing, under its best weight."""
         if not self.msd:
             return np.zeros(len(statistics))
         weights, voiced = self._weights(statistics), statistics[:, 1]
         return voiced * np.log(weights) + (statistics[:, 0] - voiced) * np.log1p(-weights)
 
     def log_likelihood(self, statistics: Floats, floor: Floats) -> Floats:
-        """`(n,)`: each row's log likelihood under the distribution that fits it best."""
+        """Return each row's log likelihood `(n,)` under the distribution that fits it best."""
         if statistics.shape[1] != self.columns:
             raise ValueError(f"a row of statistics needs {self.columns} columns")
         shape, values = (len(self.windows), self.dims), np.empty(len(statistics))
@@ -103,7 +103,7 @@ class Space:
     def fit(
         self, forest: Forest, statistics: Floats, floor: Floats, fallback: TiedGaussians
     ) -> TiedGaussians:
-        """The M step. Where there is next to no data, `fallback` stands; it may be one leaf."""
+        """Do the M step. Where there is next to no data, keep `fallback`: it may be one leaf."""
         count, first, second = self.split(statistics)
         means, variances = estimate(count, first, second, floor)
         seen = count > _LEAST_COUNT
@@ -118,7 +118,7 @@ class Space:
         return TiedGaussians(forest, means, variances, weights)
 
     def pooled(self, statistics: Floats) -> TiedGaussians:
-        """One leaf for all of `(columns,)`."""
+        """Fit one leaf to the statistics `(columns,)`."""
         shape = 1, len(self.windows), self.dims
         weights = np.full(1, 0.5) if self.msd else None
         unit = TiedGaussians(Forest.leaf(), np.zeros(shape), np.ones(shape), weights)

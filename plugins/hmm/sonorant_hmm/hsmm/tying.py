@@ -52,7 +52,7 @@ class TyingOptions:
 def one_gaussian(
     space: Space, floor: Floats, statistics: Floats, groups: Ints
 ) -> tuple[Floats, Callable[[Floats], Floats], int]:
-    """The usual `Splitting`: a leaf is one Gaussian for everybody."""
+    """Split by the usual rule, in which a leaf is one Gaussian for every speaker."""
     parameters = 2 * len(space.windows) * space.dims + space.msd
     return statistics, lambda sums: space.log_likelihood(sums, floor), parameters
 
@@ -64,7 +64,7 @@ def _untie(
     questions: QuestionSet,
     scratch: Path,
 ) -> tuple[dict[Tree, list[Shard]], dict[Tree, dict[int, Floats]], Totals]:
-    """Each tree's contexts on disk, their sum by group, and the likelihood."""
+    """Write each tree's contexts to disk. Return them, their sum by group, and the likelihood."""
     group, examples = job
     step, total = steps[group], Totals({})
     trees = _trees([*(space.name for space in spaces), DURATIONS], step.hsmm.states)
@@ -151,7 +151,7 @@ class Tying:
         return self.options.least_phones if space.name == DURATIONS else self.options.least_frames
 
     def _rule(self, space: Space, sums: Floats, owners: Ints, splitting: Splitting) -> TreeRule:
-        """How one tree grows. `sums` `(n, columns)` are its totals for the groups `owners`."""
+        """Make the rule for one tree. `sums` `(n, columns)` are the totals of groups `owners`."""
         own = functools.partial(splitting, space, self.floors[space.name])
         _, likelihood, size = own(sums, owners)
         # Half the number of parameters that a leaf adds, times log samples.
@@ -180,7 +180,7 @@ class Tying:
     def __call__(
         self, groups: Groups, splitting: Splitting = one_gaussian
     ) -> tuple[dict[str, tuple[Forest, Floats]], Totals]:
-        """For each space its new trees, and their sums `(groups, leaves, columns)`.
+        """Grow each space's trees. Return them with their sums `(groups, leaves, columns)`.
 
         Also the likelihood of the models that gathered the statistics.
         """
@@ -190,7 +190,7 @@ class Tying:
     def estimate(
         self, data: TrainingSet, step: Expectation
     ) -> tuple[dict[str, TiedGaussians], Totals]:
-        """For each space new trees with ML Gaussians in their leaves, and `step`'s likelihood."""
+        """Grow each space's trees with ML Gaussians in the leaves. Also return the likelihood."""
         clustered, totals = self([(data, step)])
         tied = {}
         for space in self.spaces:

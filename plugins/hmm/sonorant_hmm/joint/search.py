@@ -32,7 +32,7 @@ class Found:
 
 @attrs.frozen(eq=False)
 class Search:
-    """`hsmm` has only the streams that prosody moves. `scale` is s."""
+    """Finds recordings' marks. `hsmm` has only the streams that prosody moves, and `scale` is s."""
 
     hsmm: Hsmm
     weights: Mapping[str, Mapping[str, float]]
@@ -64,7 +64,7 @@ class Search:
         return Found(marking.marks, tuple(values), chances)
 
     def __call__(self, examples: Sequence[Example]) -> list[Found]:
-        """One sweep over the marks of each example, from those that it has."""
+        """Sweep once over the marks of each example, starting from those that it has."""
         thetas, found = {}, []
         for space in self.hsmm.modelled:
             tied = self.hsmm.tied[space.name]

@@ -81,7 +81,7 @@ class Joint(GivesHsmm):
     def _learn(
         self, data: TrainingSet, hsmm: Hsmm
     ) -> tuple[TrainingSet, Mapping[str, Mapping[str, float]]]:
-        """The examples with their marks, and the front end's weights."""
+        """Find the examples' marks, and fit the front end's weights. Return both."""
         options, questions = self.options, self.model.questions
         hsmm = hsmm.only([s.name for s in self.model.layout.streams if s.kind == LOG_F0])
         # These trees weigh frames as the search does. Larger ones would learn the labels' errors.

@@ -33,7 +33,7 @@ def _regression(rows: Sequence[tuple[Mark, float]], prior: float) -> dict[str, f
 
 
 def fit_weights(found: Iterable[tuple[Mark, float]], prior: float) -> dict[str, dict[str, float]]:
-    """The MAP weights for marks, each with the probability that it is yes.
+    """Fit MAP weights to marks, each given with the probability that it is yes.
 
     Each weight has the prior N(0, 1/`prior`), so with little speech the rules still decide.
     """

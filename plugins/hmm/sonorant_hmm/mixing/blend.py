@@ -37,7 +37,7 @@ def _weights(given: Sequence[Weight]) -> Floats:
 
 
 def _traits(voice: Voice) -> dict[str, object]:
-    """What the voices of a mix must agree in."""
+    """List what the voices of a mix must agree in."""
     layout, frontend = voice.model.layout, voice.model.config.choices["frontend"]
     return {
         "sample rate": layout.rate,
@@ -62,7 +62,7 @@ def _check(voices: Sequence[Voice], names: Sequence[str]) -> None:
 
 
 def _followed(base: Model, members: Members) -> dict[str, Part]:
-    """The leading voice's parts for a GV that is the weighted geometric mean of all the voices'."""
+    """Move the leading voice's parts to the weighted geometric mean of all the voices' GVs."""
     each = [read_variances(voice.model) for voice in members.voices]
     weights, means = members.weights.mean(axis=0), {}
     for name, own in read_variances(base).items():

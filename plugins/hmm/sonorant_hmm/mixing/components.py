@@ -32,7 +32,7 @@ def _trial_mix(layout: Layout) -> dict[str, Part]:
 
 
 def _bridged(gaussian: Gaussian) -> Floats:
-    """The means. Unvoiced frames, where they mean nothing, lie between their voiced neighbours."""
+    """Return the means, with unvoiced frames on a line between their voiced neighbours."""
     if gaussian.voiced is None or gaussian.voiced.all() or not gaussian.voiced.any():
         return gaussian.means
     frames, known = np.arange(len(gaussian.means)), np.flatnonzero(gaussian.voiced)
@@ -42,7 +42,7 @@ def _bridged(gaussian: Gaussian) -> Floats:
 
 
 def with_same_windows(gaussians: Sequence[Gaussian]) -> list[Gaussian]:
-    """The Gaussians, all under the windows of the one that has most.
+    """Put the Gaussians all under the windows of the one that has most.
 
     One with other windows gets the means Wc̄ of its own ML trajectory c̄, and borrows that one's
     precisions. Those means agree with one another, so they give c̄ again whatever the precisions.
@@ -61,7 +61,7 @@ def with_same_windows(gaussians: Sequence[Gaussian]) -> list[Gaussian]:
 
 
 def interpolate(gaussians: Sequence[Gaussian], weights: Floats) -> Gaussian:
-    """μ = Σwμ for `weights` `(frames, voices)`.
+    """Mix Gaussians as μ = Σwμ, for `weights` `(frames, voices)`.
 
     Variances and voicing take the weights' sizes, so that they hold when a weight is negative.
     """
@@ -112,7 +112,7 @@ class MixedDurations(DurationModel):
         self._members = Members.of(model)
 
     def _spare(self, asked: Sequence[tuple[Any, Phones]], frames: int | None) -> Floats:
-        """The frames beyond one a state, `(phones, states)`."""
+        """Return the frames beyond one a state, `(phones, states)`."""
         each = np.array([voice.duration.durations(own, frames=frames) for voice, own in asked])
         weights = self._members.along(each.sum(axis=(0, 2)))
         return np.maximum(np.einsum("pv,vps->ps", weights, each - 1), 0)

@@ -15,13 +15,13 @@ MAX_VOICES = 32
 
 @attrs.frozen(eq=False)
 class Members:
-    """`weights` is `(2, voices)`: at the start of an utterance, and at its end. Each sums to 1."""
+    """The voices of a mix. `weights` `(2, voices)` sum to 1 at an utterance's start and end."""
 
     voices: Sequence[Voice]
     weights: Floats
 
     def along(self, lengths: Floats) -> Floats:
-        """The weights `(spans, voices)` in the middle of spans that fill an utterance."""
+        """Return the weights `(spans, voices)` in the middle of spans that fill an utterance."""
         places = ((np.cumsum(lengths) - lengths / 2) / np.sum(lengths))[:, None]
         return self.weights[0] + places * (self.weights[1] - self.weights[0])
 

@@ -24,18 +24,18 @@ class Affine:
     offset: Floats
 
     def __call__(self, values: Floats) -> Floats:
-        """For `(..., dims)`."""
+        """Transform values `(..., dims)`."""
         return values @ self.matrix.T + self.offset
 
     def after(self, first: "Affine") -> "Affine":
-        """The transform that does `first` and then this."""
+        """Return the transform that does `first` and then this."""
         return Affine(self.matrix @ first.matrix, self(first.offset))
 
 
 def _scatter(
     examples: Sequence[Example], acoustic: AcousticModel, streams: Collection[str]
 ) -> dict[str, Floats]:
-    """For each stream Σzzᵀ, where z = [1, generated, natural] in a frame that both have."""
+    """Sum Σzzᵀ for each stream, where z = [1, generated, natural] in a frame that both have."""
     sums: dict[str, Floats] = {}
     for example in examples:
         phones = Phones.ask(acoustic.model.questions, example.utterance)
@@ -66,7 +66,7 @@ def _regression(scatter: Floats) -> Affine:
 def fit_transforms(
     acoustic: AcousticModel, data: TrainingSet, streams: Collection[str]
 ) -> dict[str, Affine]:
-    """For each named stream, the transform of the model's ML trajectory that is nearest the data.
+    """Fit each named stream's transform, from the model's ML trajectory to the data.
 
     A stream with no frame to learn from, as log F0 in a whisper, is left out.
     """

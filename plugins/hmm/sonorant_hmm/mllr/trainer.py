@@ -36,7 +36,7 @@ class MllrOptions:
 
 
 def _voiced_sums(examples: Sequence[Example], step: Expectation) -> dict[str, Floats]:
-    """For each stream `(2, 1 + dims)`: the voiced frames' count and sum, as heard and expected."""
+    """Count and sum each stream's voiced frames, as heard and as expected: `(2, 1 + dims)`."""
     hsmm = step.hsmm
     sums = {space.name: np.zeros((2, 1 + space.dims)) for space in hsmm.spaces}
     for example in examples:
@@ -54,7 +54,7 @@ def _voiced_sums(examples: Sequence[Example], step: Expectation) -> dict[str, Fl
 
 
 def _shifted(data: TrainingSet, step: Expectation) -> Expectation:
-    """With the static means moved to the speaker's average. This needs no alignment."""
+    """Move the static means to the speaker's average. This needs no alignment."""
     tied = dict(step.hsmm.tied)
     for name, sums in data.sum(_voiced_sums, step).items():
         if sums[:, 0].min() >= 1:
@@ -71,7 +71,7 @@ def _gather(
     targets: Sequence[Hsmm],
     questions: QuestionSet,
 ) -> tuple[Totals, ...]:
-    """Statistics by each target's leaves, under the guide's occupancies."""
+    """Gather statistics by each target's leaves, under the guide's occupancies."""
     names = [DURATIONS, *(space.name for space in spaces)]
     sums = [{n: x for n, x in t.empty_statistics().items() if n in names} for t in targets]
     total = Totals({})
@@ -87,7 +87,7 @@ def _gather(
 
 
 def _with_refinement(adapted: Hsmm, spoken: Hsmm, plain: Hsmm, adapted_plain: Hsmm) -> Hsmm:
-    """The adapted states, keeping what trajectory training did to the `spoken` ones.
+    """Give the adapted states what trajectory training did to the `spoken` ones.
 
     The aligner holds the `plain` states that such training started from, and only those are fitted
     to frames. The spoken states keep their offset from them, and their ratio of variances.

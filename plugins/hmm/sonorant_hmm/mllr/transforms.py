@@ -51,7 +51,7 @@ class Adapter:
     own_prior: float
 
     def states(self, space: Space, tied: TiedGaussians, sums: Floats) -> tuple[TiedGaussians, int]:
-        """The adapted states, and the number of transforms."""
+        """Return the adapted states, and the number of transforms."""
         unit = _FRAMES_A_DURATION if space.name == DURATIONS else 1
         count, first, second = space.split(sums := sums * unit)
         means, precisions = space.shaped(tied.means), space.shaped(tied.precisions())
@@ -89,7 +89,7 @@ class Adapter:
         return TiedGaussians(tied.forest, adapted, variances, weights), transforms
 
     def __call__(self, hsmm: Hsmm, statistics: Statistics) -> tuple[Hsmm, dict[str, int]]:
-        """The adapted model, and its transforms by stream. One with no statistics is kept."""
+        """Adapt each stream that has statistics. Return the model, and its transforms' count."""
         tied, counts = dict(hsmm.tied), {}
         for space in hsmm.modelled:
             if (name := space.name) in statistics:

@@ -29,7 +29,7 @@ _TRUSTED = 0.9
 
 
 def _spectrum_map(old: Stream, old_rate: int, new: Stream, new_rate: int) -> Floats:
-    """The least-squares fit of the old log spectrum, on the new warped axis."""
+    """Return the least-squares fit of the old log spectrum, on the new warped axis."""
     warped = np.pi * (np.arange(_POINTS) + 0.5) / _POINTS
     angles = warp(warped, -new.settings["alpha"]) * new_rate / old_rate
     before = warp(np.minimum(angles, _TRUSTED * np.pi), old.settings["alpha"])
@@ -38,7 +38,7 @@ def _spectrum_map(old: Stream, old_rate: int, new: Stream, new_rate: int) -> Flo
 
 
 def stream_maps(old: Layout, new: Layout) -> dict[str, Floats] | None:
-    """`(new dims, old dims)` by stream name, or None if the layouts have different streams."""
+    """Map each stream, `(new dims, old dims)`. Return None if the streams differ in kind."""
     if [(s.name, s.kind) for s in old.streams] != [(s.name, s.kind) for s in new.streams]:
         return None
     maps = {}
@@ -60,7 +60,7 @@ def _mapped(tied: TiedGaussians, matrix: Floats) -> TiedGaussians:
 
 
 def _aligner(part: Part, maps: Mapping[str, Floats]) -> Part:
-    """Its monophones hold only the first cepstra, and keep as many."""
+    """Widen the aligner. Its monophones hold only the first cepstra, and keep as many."""
     arrays, meta = dict(part.arrays), dict(part.meta)
     for key in (key.removesuffix(".means") for key in part.arrays if key.endswith(".means")):
         prefix, _, name = key.partition(".")
@@ -76,7 +76,7 @@ def _aligner(part: Part, maps: Mapping[str, Floats]) -> Part:
 
 
 def widened_parts(model: Model, maps: Mapping[str, Floats]) -> dict[str, Part]:
-    """Those of the tied states, the aligner and the GV that the voice has, under `stream_maps`."""
+    """Apply `stream_maps` to the voice's tied states, aligner and GV, where it has them."""
     parts: dict[str, Part] = {}
     if STATES_PART in model.parts:
         states = read_states(model).items()

@@ -73,13 +73,13 @@ class Criterion:
     penalties: tuple[Penalty, ...] = ()
 
     def for_example(self, example: Example) -> "Criterion":
-        """The criterion for one example. Only a model with `refines_by_example` asks for it."""
+        """Return the criterion for one example, to a model with `refines_by_example`."""
         return self
 
     def __call__(
         self, means: Floats, precisions: Floats, windows: Windows, natural: Floats, speech: Bools
     ) -> tuple[float, Floats, Floats]:
-        """The value, and its gradients for the means and the log precisions.
+        """Return the value, and its gradients for the means and the log precisions.
 
         Those four are `(frames, windows, dims)`, and `natural` is `(frames, dims)`.
         """

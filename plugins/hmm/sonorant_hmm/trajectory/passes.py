@@ -26,7 +26,7 @@ class Layer:
     scratch: Path
 
     def __call__(self, examples: Sequence[Example]) -> tuple[list[Path], Floats]:
-        """The batch's file, and how many frames each leaf has in each window."""
+        """Return the batch's file, and how many frames each leaf has in each window."""
         columns: list[tuple[Floats, ...]] = []
         for example in examples:
             natural = example.features()[self.stream]
@@ -53,7 +53,7 @@ def evaluate(
     criterion: Criterion,
     point: Floats | Sequence[float] = (),
 ) -> tuple[float, Floats]:
-    """The criterion's sum, and its gradient.
+    """Return the criterion's sum, and its gradient.
 
     `parameters` and the gradient are `(2 + factors, leaves, windows, dims)`: the means μ, the log
     precisions, and the columns of W. The speaker's means are μ + Wa, where a is `point`.

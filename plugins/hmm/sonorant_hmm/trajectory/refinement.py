@@ -41,7 +41,7 @@ class Refinement:
         data: TrainingSet,
         options: TrajectoryOptions,
     ) -> "Refinement":
-        """With the share `options.held_out` of the examples set aside."""
+        """Make a request, with the share `options.held_out` of the examples set aside."""
         ranked = in_content_order(data.examples)
         judges = round(options.held_out * len(ranked))
         return cls(name, criteria, data.only(ranked[judges:]), data.only(ranked[:judges]), options)

@@ -63,7 +63,7 @@ class _Pass:
         return sum(counts[:, 0].sum() for _, counts, _ in self.groups)
 
     def counts(self) -> Floats:
-        """Σ 1, Σ 1 and each Σ a² over the frames, `(2 + factors, leaves, windows)`."""
+        """Sum 1, 1 and each a² over the frames, `(2 + factors, leaves, windows)`."""
         terms = (np.multiply.outer([1, 1, *point**2], counts) for _, counts, point in self.groups)
         return sum(terms, np.zeros(1))
 
@@ -79,7 +79,7 @@ class _Pass:
 def _optimise(
     refinement: Refinement, stream: str, start: Floats, training: _Pass, judging: _Pass
 ) -> tuple[Floats, list[float]]:
-    """The parameters of the step that was judged best, and the criterion at each step.
+    """Return the parameters of the step that was judged best, and the criterion at each step.
 
     L-BFGS works on variables that are scaled by the HMM's Fisher information. That is Γ/σ² for a
     mean, Γ/2 for a log precision, and Σγa²/σ² for a loading.
