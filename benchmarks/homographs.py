@@ -13,9 +13,8 @@ import sys
 import warnings
 from pathlib import Path
 
-from recipes.homographs import corpus
-
 import sonorant
+from recipes.homographs import corpus
 from sonorant_english.homographs.table import find
 from sonorant_english.ipa import arpabet
 

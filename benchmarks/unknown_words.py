@@ -10,7 +10,6 @@ import sys
 import zlib
 
 from recipes.letter_to_sound.train import error_rates, split_lexicon
-
 from sonorant_english.lexicon import look_up
 from sonorant_english.lts.model import load
 from sonorant_english.words import guess

@@ -16,7 +16,6 @@ from sonorant.base.files import (
     StrPath,
     check_writable,
     decode,
-    decode_argument,
     prefix_errors,
     read_bytes,
     read_text,
@@ -77,7 +76,7 @@ from sonorant.model.streams import (
     Layout,
     Stream,
 )
-from sonorant.plugging.assembly import choices_that_fit, component_class, select
+from sonorant.plugging.assembly import component_class, select
 from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.following import follow_change
 from sonorant.plugging.hooks import (
@@ -163,10 +162,8 @@ __all__ = [
     "Widens",
     "blaming_plugins",
     "check_writable",
-    "choices_that_fit",
     "component_class",
     "decode",
-    "decode_argument",
     "follow_change",
     "hookimpl",
     "install_advice",

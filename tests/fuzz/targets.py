@@ -26,7 +26,7 @@ from sonorant_hts.writer import format_voice
 from sonorant_serve.speechd import markup
 from sonorant_singing.reading import Request, read_song
 from sonorant_split.book import parse_book
-from sonorant_split.subtitles import is_subtitles, spoken_text
+from sonorant_split.subtitles import spoken_text
 from sonorant_studio.sentences import sentences
 from support import ROOT
 
@@ -198,7 +198,7 @@ def notes(data):
 
 
 def book(data):
-    parse_book(spoken_text(text) if is_subtitles(text := decode(data)) else text)
+    parse_book(spoken_text(decode(data)))
 
 
 def prompts(data):

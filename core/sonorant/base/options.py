@@ -15,7 +15,12 @@ T = TypeVar("T")
 
 _TYPE_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 _METADATA: dict[str, Any] = {
-    "help": "", "choices": (), "least": None, "most": None, "training": False, "adapting": False
+    "help": "",
+    "choices": (),
+    "least": None,
+    "most": None,
+    "training": False,
+    "adapting": False,
 }
 
 

@@ -16,7 +16,9 @@ from sonorant.plugging.assembly import DEFAULT
 from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.hooks import API_VERSION
 from sonorant.plugging.registry import installed
-from sonorant.speaking.loading import check_reads_text, load_frontend, locate, read_any
+from sonorant.speaking.frontends import check_reads_text
+from sonorant.speaking.loading import load_frontend
+from sonorant.speaking.sources import locate, read_any
 from sonorant.speaking.voice import Voice
 
 

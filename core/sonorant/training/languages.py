@@ -8,6 +8,7 @@ from sonorant.interfaces.abilities import Multilingual, StandsIn
 from sonorant.model.config import Config
 from sonorant.plugging.assembly import loadable, read_config, select
 from sonorant.plugging.faults import blaming_plugins
+from sonorant.speaking.frontends import primary_tag
 from sonorant.training.plan import Plan
 
 _SAMPLED_TEXTS, _LEAST_WORDS = 100, 40
@@ -18,11 +19,6 @@ def frontend_of(config: Config) -> Frontend:
     """Build the front end that training with this config would use."""
     plan = Plan.of(config)
     return plan.speaking["frontend"].build(plan.blank_model(16_000))
-
-
-def primary_tag(tag: str) -> str:
-    """Return a language's tag without its region: `pt` for `pt_BR`."""
-    return tag.lower().replace("_", "-").partition("-")[0]
 
 
 def for_language(config: Config, language: str | None) -> Config:

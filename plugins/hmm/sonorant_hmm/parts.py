@@ -4,15 +4,12 @@ Read and write them through these functions, and never by the names of their arr
 """
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 from sonorant.api import AcousticModel, Model, Part, Trained
 from sonorant.context import TiedGaussians, streams_part, tied_streams
 from sonorant.maths import Windows
 from sonorant_hmm.variance import GvDistribution
-
-if TYPE_CHECKING:
-    from sonorant_hmm.trajectory import Refinement
 
 __all__ = [
     "DURATIONS_PART",
@@ -83,8 +80,8 @@ class Refinable(Protocol):
 
     refined_parts: tuple[str, ...]
 
-    def refine(self, refinement: "Refinement") -> Trained:
-        """Return each of `refined_parts`, with the criteria of the model's trajectory raised."""
+    def refine(self, refinement: Any) -> Trained:
+        """Return each of `refined_parts`, trained as a `trajectory.Refinement` asks."""
 
 
 def trajectory_parts(acoustic: type[AcousticModel]) -> tuple[str, ...]:
