@@ -27,7 +27,7 @@ T = TypeVar("T")
 
 TIMEOUT = 30.0
 
-_FILES = {
+_FILES: dict[str, tuple[str | Path, str]] = {
     "/": ("index.html", "text/html"),
     "/page.css": (STYLE_SHEET, "text/css"),
     "/record.css": ("record.css", "text/css"),
