@@ -18,8 +18,8 @@ import numpy as np
 import sonorant
 from sonorant.api import Features, Floats, Layout
 from sonorant.audio import read_audio
+from sonorant.configs import aligned_examples
 from sonorant.corpus import Recording, read_corpus
-from sonorant.measuring import aligned_examples
 from sonorant_nn import pack_weights
 from sonorant_nn.training import repeatable
 from sonorant_vocoders.source_filter import Analysis, AnalysisOptions, SourceFilter

@@ -20,33 +20,6 @@ from sonorant.interfaces.phones import Phones
 from sonorant.interfaces.trainer import Aligner, Aligns, Trained, Trainer
 from sonorant.interfaces.vocoder import Analyzer, Vocoder
 
-__all__ = [
-    "ALIGNER",
-    "ALIGNMENT",
-    "INTERFACES",
-    "LEXICON",
-    "AcousticModel",
-    "Aligner",
-    "Alignment",
-    "Aligns",
-    "Analyzer",
-    "Change",
-    "Component",
-    "Contract",
-    "DurationModel",
-    "Frontend",
-    "Generator",
-    "Lexicon",
-    "Mark",
-    "Marking",
-    "Outline",
-    "Phones",
-    "Scene",
-    "Trained",
-    "Trainer",
-    "Vocoder",
-]
-
 INTERFACES: dict[str, type[Component]] = {
     cls.kind: cls for cls in (Frontend, DurationModel, AcousticModel, Generator, Vocoder, Trainer)
 }

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sonorant.base.files import StrPath
-from sonorant.corpus.readers import read_corpus
+from sonorant.corpus.readers import Corpus, read_corpus
 from sonorant.interfaces import Phones
 from sonorant.interfaces.example import Example
 from sonorant.maths import LOG_TWO_PI, normal_equations, trajectory_log_likelihood
@@ -104,6 +104,17 @@ def summarise(voice: Voice, rows: list[Sums]) -> Measures:
     }
 
 
+def measure_utterances(
+    voice: Voice,
+    corpus: StrPath | Sequence[StrPath] | Corpus,
+    jobs: int | None,
+    work: StrPath | None,
+) -> tuple[Sequence[Example], list[Sums]]:
+    """Align a corpus, and return its examples and a row of each for `summarise`."""
+    with aligned_examples(voice, corpus, jobs, work) as (examples, workers):
+        return examples, measure(voice, examples, workers)
+
+
 def evaluate(
     voice: Voice | StrPath | None,
     corpora: StrPath | Sequence[StrPath],
@@ -126,5 +137,4 @@ def evaluate(
     """
     voice = as_voice(voice, overrides).as_speaker(speaker)
     corpus = read_corpus(corpora, columns=columns, speakers=speakers, encoding=encoding)
-    with aligned_examples(voice, corpus, jobs, work) as (examples, workers):
-        return summarise(voice, measure(voice, examples, workers))
+    return summarise(voice, measure_utterances(voice, corpus, jobs, work)[1])

@@ -3,18 +3,6 @@
 test_conformance = sonorant.testing.conformance_tests(MyGenerator)
 """
 
-from sonorant.testing import strategies
-from sonorant.testing.runner import Outcome, check, conformance_tests
-from sonorant.testing.tiny import TinyCorpus, tiny_voice
-from sonorant.testing.trials import HasTrialOptions, HasTrialParts
+import lazy_loader
 
-__all__ = [
-    "HasTrialOptions",
-    "HasTrialParts",
-    "Outcome",
-    "TinyCorpus",
-    "check",
-    "conformance_tests",
-    "strategies",
-    "tiny_voice",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

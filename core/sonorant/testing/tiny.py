@@ -4,7 +4,7 @@ import copy
 import functools
 import tempfile
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -185,44 +185,32 @@ def trial(kind: str, name: str) -> Selected:
     return select(kind, Choice(name, trial_options(cls, new_folder())[0]))
 
 
-def provider(part: str, waiting: Sequence[str] = ()) -> Selected:
-    """Find the simplest trainer or fit that makes a part, on which `waiting` depend."""
-    sources = providers(part)
-    if not sources or part in waiting:
-        raise SonorantError(f"nothing that is installed provides {part!r}")
-    return trial(sources[0].kind, sources[0].name)
-
-
-def supply(
-    parts: Iterable[str], model: Model, data: TrainingSet, waiting: Sequence[str] = ()
-) -> tuple[Model, TrainingSet]:
-    """Run installed trainers and fits until the model holds these parts."""
-    for part in parts:
-        if part in model.parts or part == ALIGNMENT:
-            continue
-        source = provider(part, waiting)
-        model, data = supply(needs_of(source.cls), model, data, [*waiting, part])
-        model, data = advance(source, model, data)
-    return model, data
-
-
 def extended(
     chain: Sequence[Selected],
     parts: Iterable[str],
-    aligning: bool = True,
+    present: Collection[str] = (),
     waiting: Sequence[str] = (),
 ) -> list[Selected]:
-    """Extend a chain with the trainers and fits that make those of `parts` that it lacks.
+    """Extend a chain with the simplest trainers and fits that make those of `parts` that it lacks.
 
-    Without `aligning`, the corpus is taken to be aligned already.
+    The parts in `present` exist already, and those in `waiting` depend on these.
     """
     chain = list(chain)
     for part in parts:
-        if not any(part in getattr(s.cls, "provides", (s.cls.key(),)) for s in chain):
-            source = provider(part, waiting)
-            needs = [need for need in needs_of(source.cls) if aligning or need != ALIGNMENT]
-            chain = [*extended(chain, needs, aligning, [*waiting, part]), source]
+        made = (made for s in chain for made in getattr(s.cls, "provides", (s.cls.key(),)))
+        if part not in (*present, *made):
+            if not (sources := providers(part)) or part in waiting:
+                raise SonorantError(f"nothing that is installed provides {part!r}")
+            source = trial(sources[0].kind, sources[0].name)
+            chain = [*extended(chain, needs_of(source.cls), present, [*waiting, part]), source]
     return chain
+
+
+def supply(parts: Iterable[str], model: Model, data: TrainingSet) -> tuple[Model, TrainingSet]:
+    """Run installed trainers and fits on aligned examples, until the model holds these parts."""
+    for stage in extended([], parts, {*model.parts, ALIGNMENT}):
+        model, data = advance(stage, model, data)
+    return model, data
 
 
 @functools.lru_cache(maxsize=256)
@@ -238,7 +226,7 @@ def _trained_by(
 
 def supplied(parts: Iterable[str], layout: Layout, corpus: TinyCorpus) -> tuple[Model, TrainingSet]:
     """Train these parts from a blank model. Callers share the work, and each gets a copy."""
-    chain = extended([], (part for part in parts if part != ALIGNMENT), aligning=False)
+    chain = extended([], parts, [ALIGNMENT])
     model, data = _trained_by(tuple(stage.cls for stage in chain), layout, corpus)
     examples = copy.deepcopy(data.examples)
     return attrs.evolve(model, parts=copy.deepcopy(model.parts)), data.only(examples)

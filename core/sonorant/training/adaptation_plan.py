@@ -35,9 +35,9 @@ from sonorant.plugging.registry import installed
 from sonorant.plugging.swapping import check_options, check_settings
 from sonorant.speaking.lexicon import with_overrides
 from sonorant.speaking.loading import as_voice
-from sonorant.training.lineage import after_stage, check_nothing_discarded, is_spare
+from sonorant.training.lineage import check_nothing_discarded, is_spare
 from sonorant.training.plan import parts_spoken
-from sonorant.training.stages import Following, Stage
+from sonorant.training.stages import AnyStage, Following, Stage, after_stage
 
 _OLD_SPEAKER = "it was made for the speaker that the voice was adapted from"
 
@@ -70,7 +70,7 @@ def _adapters(config: Config) -> tuple[str, ...]:
     return acoustic.adapters if isinstance(acoustic, Adapts) else ()
 
 
-def _following(model: Model, outline: Outline, earlier: Sequence[Stage | Following]) -> Following:
+def _following(model: Model, outline: Outline, earlier: Sequence[AnyStage]) -> Following:
     """Make step 2, for the parts that the `earlier` stages have not adapted."""
     adapted = (part for stage in earlier for part in stage.contract.provides)
     kept = {ALIGNER, *(part for part in adapted if not outline.parts[part].stale)}
@@ -79,14 +79,14 @@ def _following(model: Model, outline: Outline, earlier: Sequence[Stage | Followi
     return Following(Contract((*parts, ALIGNMENT), parts), frozenset(kept), model)
 
 
-def _chain(model: Model, choices: Sequence[Choice]) -> tuple[list[Stage | Following], Outline]:
+def _chain(model: Model, choices: Sequence[Choice]) -> tuple[list[AnyStage], Outline]:
     """Lay out steps 1 to 3 for these trainers. Return the stages, and what they leave."""
     trainers, adapters = [select("trainer", choice) for choice in choices], _adapters(model.config)
     adapting = [t.cls.name in adapters or ALIGNMENT in t.cls.provides for t in trainers]
     leading = max((number for number, adapts in enumerate(adapting, 1) if adapts), default=0)
     outline = Outline.of(model)
     outline = attrs.evolve(outline, parts={**outline.parts, ALIGNMENT: Origin()})
-    stages: list[Stage | Following] = []
+    stages: list[AnyStage] = []
     for trainer in (*trainers[:leading], None, *trainers[leading:]):
         if trainer:
             trainer.check_chain(outline)
@@ -139,7 +139,7 @@ class AdaptationPlan:
 
     original: Model
     model: Model
-    stages: list[Stage | Following]
+    stages: list[AnyStage]
 
     @classmethod
     def of(cls, voice: Model, overrides: Overrides = ()) -> "AdaptationPlan":

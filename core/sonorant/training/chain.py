@@ -26,7 +26,7 @@ from sonorant.running import cache
 from sonorant.running.journal import Journal
 from sonorant.running.keys import code_key, digest
 from sonorant.running.stored import new_file
-from sonorant.training.stages import Following, Stage, absorb
+from sonorant.training.stages import AnyStage, Stage, absorb
 
 log = logging.getLogger("sonorant")
 
@@ -90,9 +90,7 @@ def _start_key(model: Model, data: TrainingSet) -> str:
     )
 
 
-def _stage_key(
-    earlier: str | None, stage: Stage | Following, model: Model, data: TrainingSet
-) -> str | None:
+def _stage_key(earlier: str | None, stage: AnyStage, model: Model, data: TrainingSet) -> str | None:
     """Hash all that decides a stage's result. Return None if some of its code cannot be known."""
     components = stage.components(model.config)
     # A trainer may ask those that own the voice's parts to follow a speaker.
@@ -102,7 +100,7 @@ def _stage_key(
     return earlier and code and digest(earlier, stage.key, stage.contract, choices, code)
 
 
-def _cached(stage: Stage | Following, model: Model, data: TrainingSet, path: Path) -> Trained:
+def _cached(stage: AnyStage, model: Model, data: TrainingSet, path: Path) -> Trained:
     try:
         trained = _restore(path)
     except SonorantError:
@@ -124,7 +122,7 @@ def _cached(stage: Stage | Following, model: Model, data: TrainingSet, path: Pat
 
 
 def run_stages(
-    stages: Sequence[Stage | Following],
+    stages: Sequence[AnyStage],
     model: Model,
     data: TrainingSet,
     work: Path,

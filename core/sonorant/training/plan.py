@@ -21,8 +21,8 @@ from sonorant.plugging.assembly import (
 from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.swapping import check_options
 from sonorant.speaking.lexicon import with_lexicon
-from sonorant.training.lineage import after_stage, check_nothing_discarded, is_spare
-from sonorant.training.stages import Following, Stage
+from sonorant.training.lineage import check_nothing_discarded, is_spare
+from sonorant.training.stages import AnyStage, Stage, after_stage
 
 log = logging.getLogger("sonorant")
 
@@ -32,7 +32,7 @@ def parts_spoken(components: Iterable[Selected]) -> set[str]:
     return {part for selected in components for part in (*selected.cls.needs, selected.cls.key())}
 
 
-def report_spares(stages: Sequence[Stage | Following], config: Config) -> None:
+def report_spares(stages: Sequence[AnyStage], config: Config) -> None:
     """Log each trainer whose work is heard only once another component is swapped in."""
     spoken = parts_spoken(select_speaking(config).values())
     for stage in stages:

@@ -11,7 +11,6 @@ from sonorant.model.part import Origin, Part
 from sonorant.plugging.assembly import Selected, parts_needed, require, select
 from sonorant.plugging.faults import blaming_plugins, wrong_result
 from sonorant.plugging.following import ask_to_follow, fit_parts, followers
-from sonorant.training.lineage import after_stage
 
 
 @attrs.frozen(eq=False)
@@ -88,8 +87,35 @@ class Following:
         return Trained(ask_to_follow(model, Change(self.before, data=data), self.kept))
 
 
+AnyStage = Stage | Following
+
+
+def after_stage(outline: Outline, stage: AnyStage) -> Outline:
+    """Give each part that a stage provides its origin, and mark what that leaves stale."""
+    contract, parts = stage.contract, dict(outline.parts)
+    for name, origin in outline.parts.items():
+        changed = [source for source in origin.sources if source in contract.provides]
+        # An aligner holds all that it uses, so it stays usable.
+        if changed and name != ALIGNER and not (origin.stale or contract.keeps_speech):
+            reason = f"it was derived from {changed[0]!r}, which {stage.key} changed afterwards"
+            parts[name] = attrs.evolve(origin, stale=reason)
+    for name in contract.provides:
+        if contract.refines(name):
+            old = outline.parts.get(name, Origin())
+            stale = old.stale if contract.keeps_speech else ""
+            parts[name] = attrs.evolve(old, steps=(*old.steps, stage.key), stale=stale)
+        else:
+            sources = contract.sources_of(name)
+            parts[name] = Origin(
+                steps=[stage.key],
+                sources=[source for source in sources if source not in MODELS],
+                models=[outline.config.key(source) for source in sources if source in MODELS],
+            )
+    return attrs.evolve(outline, parts=parts)
+
+
 def absorb(
-    stage: Stage | Following, trained: Trained, model: Model, data: TrainingSet
+    stage: AnyStage, trained: Trained, model: Model, data: TrainingSet
 ) -> tuple[Model, TrainingSet]:
     """Add what a stage made to the model and the examples. Each part gets its origin."""
     parts = dict(trained.parts)
