@@ -1,5 +1,7 @@
 """Each pair of parts either changes the speech as it claims, or is refused with its reason."""
 
+import attrs
+import numpy as np
 import pytest
 
 import sonorant
@@ -31,13 +33,84 @@ def _is_operated_on(cell):
 )
 def test_each_part_does_what_it_claims(cell):
     voice = cells.trained(cell)
-    for kind, own in cell.items():
-        claims.CLAIMS[f"{kind}.{own}"](voice, cell)
+    claims.check(voice, cell)
     claims.stores(voice)
     # Adapting trains the learned vocoder again, which is slow and does not depend on the trainer.
     for operation in claims.OPERATIONS if _is_operated_on(cell) else ():
-        refused = page.word(claims.outcome(operation, voice))
-        assert refused == page.word(page.operation_refusal(operation, voice.acoustic.name))
+        refused = page.reason(claims.outcome(operation, voice))
+        assert refused == page.reason(page.operation_refusal(operation, voice.acoustic.name))
+
+
+# Where the plain voice will not do as one that lacks a part, the cell that will.
+WITHOUT = {
+    "acoustic.hmm": {"acoustic": "ldm"},
+    "duration.diagonal": {"duration": "full"},
+    "generator.ml": {"generator": "gv"},
+    "generator.em": {"generator": "gv"},
+    "vocoder.mlsa": {"vocoder": "world"},
+    "trainer.factors": {"acoustic": "favoice"},
+}
+
+
+@pytest.mark.parametrize("key", claims.CLAIMS)
+def test_a_claim_fails_for_a_voice_that_lacks_the_part(key, monkeypatch):
+    voice = cells.trained({"generator": "ml"} | WITHOUT.get(key, {}))
+    if key == "trainer.hsmm":
+        voice = claims.newcomers_voice()
+    # An adapter is lacking if `adapt` gives the voice back.
+    monkeypatch.setattr(cells, "adapted", lambda voice, *_: voice)
+    with pytest.raises((AssertionError, SonorantError)):
+        claims.CLAIMS[key](voice, dict([key.split(".")]))
+
+
+def _shuffled(values):
+    return np.random.default_rng(0).permutation(values)
+
+
+def _hiss(samples):
+    """Noise with the same level and tilt."""
+    envelope = np.convolve(np.abs(np.fft.rfft(samples)) ** 2, np.ones(200) / 200, "same") ** 0.5
+    noise = np.fft.rfft(np.random.default_rng(0).normal(size=len(samples)))
+    return np.fft.irfft(envelope * noise, len(samples)) / np.sqrt(len(samples))
+
+
+def _dealt(durations):
+    """As many frames, dealt out at random."""
+    shares = np.random.default_rng(0).dirichlet(np.ones(durations.size))
+    spare = np.random.default_rng(0).multinomial(durations.sum() - durations.size, shares)
+    return 1 + spare.reshape(durations.shape)
+
+
+NOISES = {
+    "acoustic": (
+        "gaussians",
+        lambda streams: {k: attrs.evolve(g, means=_shuffled(g.means)) for k, g in streams.items()},
+    ),
+    "generator": ("generate", _shuffled),
+    "duration": ("durations", _dealt),
+    "vocoder": ("synthesize", _hiss),
+}
+
+
+@pytest.mark.parametrize("key", [key for key in claims.CLAIMS if not key.startswith("trainer")])
+def test_a_cell_fails_when_a_part_gives_noise_of_the_same_level(key, monkeypatch):
+    kind, part = key.split(".")
+    cell, (method, noise) = {kind: part}, NOISES[kind]
+    voice = cells.trained({}).configured(cell) if kind == "vocoder" else cells.trained(cell)
+    real = getattr(cls := type(getattr(voice, kind)), method)
+    monkeypatch.setattr(cls, method, lambda *given, **named: noise(real(*given, **named)))
+    with pytest.raises(AssertionError):
+        claims.check(voice, cell)
+
+
+@pytest.mark.parametrize("operation", claims.OPERATIONS)
+def test_an_operation_fails_if_it_gives_another_voice(operation, monkeypatch):
+    voice, other = cells.trained({}), cells.trained({"trainer": "vb"})
+    monkeypatch.setattr(cells, "adapted", lambda _: other)
+    monkeypatch.setattr(cells, "exported", lambda _: (other, ""))
+    monkeypatch.setattr(claims, "mix", lambda _: other)
+    with pytest.raises(AssertionError):
+        claims.OPERATIONS[operation](voice)
 
 
 def test_the_rows_hold_every_pair_that_is_not_refused():
@@ -50,12 +123,12 @@ def test_a_refusal_comes_before_any_work_and_names_a_part_of_the_pair(tmp_path):
     for pair in REFUSED:
         with pytest.raises(SonorantError) as caught:
             sonorant.train(tmp_path / "absent", config="hmm", overrides=cells.overrides_of(pair))
-        assert page.word(str(caught.value)) != "yes"
-        assert any(repr(own) in str(caught.value) for own in pair.values()), caught.value
+        assert page.reason(str(caught.value))
+        assert any(repr(part) in str(caught.value) for part in pair.values()), caught.value
 
 
 @pytest.mark.parametrize("trainer", ["trajectory", "mge", "gv-trajectory"])
-@pytest.mark.parametrize("acoustic", ["hmm", "favoice", "eigenvoice", "mlp"])
+@pytest.mark.parametrize("acoustic", ["hmm", "favoice", "eigenvoice", "mlp", "mixture", "sung"])
 def test_the_trajectory_trainers_are_not_refused(acoustic, trainer):
     assert cells.refusal({"acoustic": acoustic, "trainer": trainer}) is None
 

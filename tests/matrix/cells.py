@@ -24,11 +24,8 @@ from sonorant.training.alignment import align_all, aligner_of
 from sonorant.training.chain import run_stages
 from sonorant.training.plan import Plan
 
-FACTORS = ("acoustic", "trainer", "generator", "duration", "vocoder")
+FACTORS = ("acoustic", "trainer", "vocoder", "generator", "duration")
 LEVELS = {kind: installed().names(kind) for kind in FACTORS}
-
-# A trainer that needs both changes the alignment, so it comes before any model that learns from it.
-RELABELS = {ALIGNER, ALIGNMENT}
 
 _QUICK = {
     "hsmm": {"flat_passes": 4, "monophone_passes": 2, "tied_passes": 1, "clusterings": 1},
@@ -46,12 +43,26 @@ _QUICK = {
 }
 
 
+def relabels(trainer):
+    """Tell whether a trainer changes the alignment, and so goes before those that learn from it."""
+    return {ALIGNER, ALIGNMENT} <= set(component_class("trainer", trainer).needs)
+
+
+@functools.cache
+def _makers(part):
+    return [maker for maker in providers(part) if maker.kind == "trainer"]
+
+
+@functools.cache
+def _usual():
+    return read_config("hmm").choices
+
+
 def _supply(cls, chain, preferred):
     """Extend `chain` with trainers for what `cls` needs. `preferred` is taken if it will do."""
     for part in cls.needs:
         made = {p for name in chain for p in component_class("trainer", name).provides}
-        makers = [maker for maker in providers(part) if maker.kind == "trainer"]
-        if part not in made and makers:
+        if part not in made and (makers := _makers(part)):
             maker = next((m for m in makers if m.name == preferred), makers[0])
             _supply(maker, chain, preferred)
             chain.append(maker.name)
@@ -62,12 +73,13 @@ def chain_of(cell):
 
     One that adapts the cell's acoustic model is left out, since its place is in `adapt`.
     """
-    usual, chain, trainer = read_config("hmm").choices, ["hsmm"], cell.get("trainer")
+    usual, chain, trainer = _usual(), ["hsmm"], cell.get("trainer")
     if trainer and not component_class("trainer", trainer).needs:
         chain = [trainer]
-    elif trainer and RELABELS.issubset(component_class("trainer", trainer).needs):
+    elif trainer and relabels(trainer):
         chain.append(trainer)
-    adapters = component_class("acoustic", cell.get("acoustic", usual["acoustic"].name)).adapters
+    acoustic = component_class("acoustic", cell.get("acoustic", usual["acoustic"].name))
+    adapters = getattr(acoustic, "adapters", ())
     for kind in ("acoustic", "duration", "trainer", "generator", "vocoder"):
         if kind != "trainer":
             _supply(component_class(kind, cell.get(kind, usual[kind].name)), chain, trainer)
@@ -82,20 +94,25 @@ def overrides_of(cell, chain=None):
     if speaking.get("vocoder") == "learned":
         speaking["vocoder"] = {"name": "learned", "steps": 0, "generated_steps": 1}
     trainers = [{"name": name, **_QUICK.get(name, {})} for name in chain]
-    for own in trainers:
+    for trainer in trainers:
         # A pass over so few utterances gives a network only a few steps.
-        if cell.get("acoustic") == "mlp" and "iterations" in own:
-            own["iterations"] *= 4
+        if cell.get("acoustic") == "mlp" and "iterations" in trainer:
+            trainer["iterations"] *= 4
         # `joint` finds accents where the tiny corpus has none, and they slow the network's start.
-        if own["name"] == "mlp" and "joint" in chain:
-            own["epochs"] *= 2
+        if trainer["name"] == "mlp" and "joint" in chain:
+            trainer["epochs"] *= 2
     return {**speaking, "trainers": trainers}
 
 
 def refusal(cell):
-    """Why the cell cannot be trained, or None."""
+    """Return why the cell cannot be trained, or None."""
+    return _refusal(frozenset(cell.items()))
+
+
+@functools.cache
+def _refusal(items):
     try:
-        Plan.of(read_config("hmm", overrides_of(cell)))
+        Plan.of(read_config("hmm", overrides_of(dict(items))))
     except SonorantError as error:
         return str(error)
     return None
@@ -119,19 +136,28 @@ def pairs():
     return found
 
 
+def _pairs_in(cell):
+    return set(map(frozenset, itertools.combinations(cell.items(), 2)))
+
+
 def rows():
-    """Cells that can be trained, and that between them hold every pair that works."""
-    found = []
+    """Return few cells that can be trained, and that between them hold every pair that works."""
+    found, covered = [], set()
+
+    def worth(row, pair):
+        # Each row with the learned vocoder trains it, which takes longer than all the rest.
+        dearer = pair.get("vocoder") == "learned" and "vocoder" not in row
+        return not dearer, len(_pairs_in(row | pair) - covered)
+
     for pair, cell in pairs():
-        if cell is None or any(pair.items() <= row.items() for row in found):
+        if cell is None or _pairs_in(pair) <= covered:
             continue
-        for row in found:
-            agrees = all(row.get(kind, name) == name for kind, name in pair.items())
-            if agrees and not refusal(row | pair):
-                row.update(pair)
-                break
-        else:
-            found.append(dict(cell))
+        agreeing = [row for row in found if row | pair == pair | row]
+        agreeing.sort(key=functools.partial(worth, pair=pair), reverse=True)
+        if (row := next((row for row in agreeing if not refusal(row | pair)), None)) is None:
+            found.append(row := dict(cell))
+        row.update(pair)
+        covered |= _pairs_in(row)
     return found
 
 
@@ -172,9 +198,9 @@ def trained(cell, chain=None, data=None, **settings):
     return sonorant.Voice(run_stages(plan.stages, model, data or corpus(), _work())[0])
 
 
-def adapted(voice, overrides=()):
-    """As `sonorant.adapt`, to the newcomer's features."""
-    plan, data = AdaptationPlan.of(voice.model, overrides), newcomer()
+def adapted(voice, overrides=(), data=None):
+    """As `sonorant.adapt`, from features: by default the newcomer's."""
+    plan, data = AdaptationPlan.of(voice.model, overrides), data or newcomer()
     if plan.needs_aligner:
         aligner = aligner_of(plan.model)
         data = data.only(align_all(data.examples, aligner, data.frontend, data.workers)[0])

@@ -1,6 +1,7 @@
 """What each component and operation claims to do to the speech, as a check on a tiny voice.
 
-A component with no entry here fails the matrix, so a new one must say what it claims.
+A component with no entry here fails the matrix, so a new one must say what it claims. A claim
+must fail for a voice that lacks the part, and `check` for one that speaks noise.
 """
 
 import functools
@@ -11,46 +12,53 @@ import pytest
 
 from matrix import cells
 from sonorant import SonorantError
-from sonorant.api import Marking, Phones
-from sonorant.maths import most_likely, normal_equations, trajectory_log_likelihood
+from sonorant.api import ALIGNER, Marking, Phones
+from sonorant.maths import normal_equations, trajectory_log_likelihood
 from sonorant.model import voicefile
 from sonorant_hmm.mixing import mix
+from sonorant_hmm.parts import read_durations, read_states
+from support import dense_system
 
 TEXT = "Sam saw me mass moss"
 SEMITONE = np.log(2) / 12
 
 
 def _each(voice, data):
-    """Each example, its phones, and the voice as its speaker if it knows them."""
-    for name, own in data.by_speaker().items():
+    """Yield each example, its phones, and the voice as its speaker if it knows them."""
+    for name, spoken in data.by_speaker().items():
         speaker = voice.as_speaker(name if name in voice.speakers() else None)
-        for example in own.examples:
+        for example in spoken.examples:
             yield example, Phones.ask(voice.model.questions, example.utterance), speaker
 
 
-def _tracks(voice, data, generator="ml"):
-    """The generated and the natural spectrum outside the pauses, for each example."""
-    chosen = voice.configured({"generator": generator}) if generator else voice
-    for example, phones, speaker in _each(chosen, data):
+def _plain(voice, **more):
+    """Return the voice with the generator `ml`."""
+    return voice.configured({"generator": "ml", **more})
+
+
+def _tracks(voice, data):
+    """Yield the generated and the natural spectrum outside the pauses, for each example."""
+    for example, phones, speaker in _each(voice, data):
         speech = example.utterance.speech(example.durations)
         both = speaker.generate(phones, example.durations), example.features()
         yield [features["mgc"][speech] for features in both]
 
 
 def error(voice, data):
-    return np.mean([np.square(ours - theirs).mean() for ours, theirs in _tracks(voice, data)])
+    tracks = _tracks(_plain(voice), data)
+    return np.mean([np.square(ours - theirs).mean() for ours, theirs in tracks])
 
 
 def variance_error(voice, data=None):
-    tracks = _tracks(voice, data or cells.corpus(), None)
+    tracks = _tracks(voice, data or cells.corpus())
     return np.mean([np.abs(np.log(ours.var(0) / theirs.var(0))) for ours, theirs in tracks])
 
 
 def likelihood(voice):
     total = 0
     for example, phones, speaker in _each(voice, cells.corpus()):
-        own = speaker.acoustic.gaussians(phones, example.durations)["mgc"]
-        matrix, vector = normal_equations(own.means, own.precisions, own.windows)
+        gaussian = speaker.acoustic.gaussians(phones, example.durations)["mgc"]
+        matrix, vector = normal_equations(gaussian.means, gaussian.precisions, gaussian.windows)
         factor = matrix.factor()
         gap = example.features()["mgc"] - factor.solve(vector)
         total += trajectory_log_likelihood(matrix, factor, gap)
@@ -76,55 +84,74 @@ def pace(voice, data):
     return ours / theirs
 
 
+def _first(voice):
+    """Return the Gaussian of the first example's spectrum, and the track generated from it."""
+    example, phones, speaker = next(_each(voice, cells.corpus()))
+    both = speaker.acoustic.gaussians, speaker.generate
+    return [function(phones, example.durations)["mgc"] for function in both]
+
+
+def _assert_other_speech(voice, other):
+    for speaker in (None, *(name for name in voice.speakers() if name in other.speakers())):
+        ours, theirs = (features(_plain(v), speaker=speaker)["mgc"] for v in (voice, other))
+        assert ours.shape != theirs.shape or not np.allclose(ours, theirs, atol=1e-3)
+
+
+def speaks_the_corpus(voice):
+    """Every voice's claim: with its own generator, it follows the natural spectrum."""
+    tracks = zip(*_tracks(voice, cells.corpus()), strict=True)
+    ours, theirs = (np.vstack(side) for side in tracks)
+    assert np.mean([np.corrcoef(pair)[0, 1] for pair in zip(ours.T, theirs.T, strict=True)]) > 0.55
+
+
 def fits_the_corpus(voice, cell=None):
-    natural = np.vstack([theirs for _, theirs in _tracks(voice, cells.corpus())])
-    assert error(voice, cells.corpus()) < 0.7 * natural.var(axis=0).mean()
+    ours, theirs = map(np.vstack, zip(*_tracks(_plain(voice), cells.corpus()), strict=True))
+    assert np.square(ours - theirs).mean() < 0.7 * theirs.var(axis=0).mean()
+
+
+# Acoustic models
+
+
+def _moves_within_states(voice):
+    durations = cells.corpus().examples[0].durations.ravel()
+    states = np.repeat(np.arange(len(durations)), durations)
+    return np.diff(_first(voice)[0].means, axis=0)[np.diff(states) == 0].any()
+
+
+def holds_each_state(voice, cell):
+    fits_the_corpus(voice)
+    assert not _moves_within_states(voice)
+
+
+def glides_with_no_dynamic_features(voice, cell):
+    fits_the_corpus(voice)
+    assert _moves_within_states(voice)
+    assert len(_first(voice)[0].windows) == 1
 
 
 def tells_the_speakers_apart(voice, cell):
     fits_the_corpus(voice)
-    low, high = (pitch(voice, speaker=f"speaker{number}") for number in (0, 1))
-    assert high - low == pytest.approx(0.4 * 0.12, rel=0.6)
-
-
-def keeps_the_pace(voice, cell):
-    assert pace(voice, cells.corpus()) == pytest.approx(1, abs=0.15)
-    slow, usual = (len(features(voice, speed=speed)["mgc"]) for speed in (0.5, 1))
-    assert slow / usual == pytest.approx(2, rel=0.1)
-
-
-def gives_the_most_likely(voice, cell):
-    example, phones, speaker = next(_each(voice, cells.corpus()))
-    own = speaker.acoustic.gaussians(phones, example.durations)["mgc"]
-    expected = most_likely(own.means, own.precisions, own.windows)
-    np.testing.assert_allclose(speaker.generate(phones, example.durations)["mgc"], expected)
+    low, high, gaps = voice.as_speaker("speaker0"), voice.as_speaker("speaker1"), []
+    for example in cells.corpus().examples[:6]:
+        asked = Phones.ask(voice.model.questions, example.utterance), example.durations
+        gaps.append(high.generate(*asked)["lf0"] - low.generate(*asked)["lf0"])
+    assert np.nanmean(np.vstack(gaps)) == pytest.approx(0.4 * 0.12, rel=0.6)
 
 
 def _frame_likelihood(voice, tracks=lambda speaker, example, phones: example.features()):
     total = 0
     for example, phones, speaker in _each(voice, cells.corpus()):
-        own = speaker.acoustic.gaussians(phones, example.durations)["mgc"]
-        total += own.posteriors(tracks(speaker, example, phones)["mgc"])[1]
+        gaussian = speaker.acoustic.gaussians(phones, example.durations)["mgc"]
+        total += gaussian.posteriors(tracks(speaker, example, phones)["mgc"])[1]
     return total
 
 
 def explains_the_frames_better(voice, cell):
     fits_the_corpus(voice)
+    _assert_other_speech(voice, plain := _plain(voice, acoustic="hmm"))
     # Training through the trajectory leaves the states unfit to score single frames.
     if not {"trajectory", "mge", "gv-trajectory"} & set(cells.chain_of(cell)):
-        plain = voice.configured({"acoustic": "hmm", "generator": "ml"})
         assert _frame_likelihood(voice) > _frame_likelihood(plain)
-
-
-def climbs_from_the_most_likely(voice, cell):
-    if "mixture" not in voice.acoustic.capabilities:
-        return gives_the_most_likely(voice, cell)
-    ours, plain = (
-        _frame_likelihood(own, lambda speaker, e, phones: speaker.generate(phones, e.durations))
-        for own in (voice, voice.configured({"generator": "ml"}))
-    )
-    assert ours > plain
-    return None
 
 
 def follows_its_notes(voice, cell):
@@ -135,57 +162,153 @@ def follows_its_notes(voice, cell):
         attrs.evolve(c, label=f"{c.label}/v:1/p:0/hz:32/") for c in phones.utterance.contexts
     )
     noted = attrs.evolve(phones, utterance=attrs.evolve(phones.utterance, contexts=tuple(contexts)))
-    low, high = (voice.generate(own, example.durations)["lf0"] for own in (phones, noted))
+    low, high = (voice.generate(asked, example.durations)["lf0"] for asked in (phones, noted))
     assert np.nanmean(high - low) == pytest.approx(np.log(32), abs=0.01)
 
 
-def keeps_its_own_phrasing(voice, cell):
-    fits_the_corpus(voice)
-    weights = Marking.weights_of(voice.frontend.part)
-    # Nobody in the tiny corpus pauses between words.
-    assert weights["pause"]["any"] < 0
+# Duration models
+
+
+def _durations(voice, speed=1.0):
+    """Return the durations `(phones, states)` of the corpus, and the tree's μ and σ² for them."""
+    each = [Phones.ask(voice.model.questions, e.utterance) for e in cells.corpus().examples]
+    tied = read_durations(voice.model)
+    leaves = [tied.forest.find(phones.answers)[:, 0] for phones in each]
+    found = (voice.duration.durations(phones, speed) for phones in each)
+    return [(d, tied.means[k], tied.variances[k]) for d, k in zip(found, leaves, strict=True)]
+
+
+def keeps_the_pace(voice):
+    assert pace(voice, cells.corpus()) == pytest.approx(1, abs=0.15)
+    slow, usual = (len(features(voice, speed=speed)["mgc"]) for speed in (0.5, 1))
+    assert slow / usual == pytest.approx(2, rel=0.1)
+    # The tiny corpus's durations are random, so no model is much nearer to them than their mean.
+    natural = np.concatenate([e.durations.sum(axis=1) for e in cells.corpus().examples])
+    ours = np.concatenate([durations.sum(axis=1) for durations, _, _ in _durations(voice)])
+    assert np.square(ours - natural).mean() < 1.4 * natural.var()
+
+
+def _stretches_by_variance(voice, speed):
+    """Tell whether slow speech has d = μ + ρσ² of the HMM's tree, to within a frame."""
+    return all(
+        np.abs(d - means - variances * (d.sum() - means.sum()) / variances.sum()).max() < 1.1
+        for d, means, variances in _durations(voice, speed)
+    )
+
+
+def stretches_each_state_by_its_variance(voice, cell):
+    keeps_the_pace(voice)
+    assert _stretches_by_variance(voice, 0.5)
+
+
+def stretches_in_a_way_of_its_own(voice, cell):
+    keeps_the_pace(voice)
+    # The tiny corpus's states are nearly independent, so it takes a long stretch to show.
+    assert not _stretches_by_variance(voice, 0.1)
+
+
+def rounds_each_state_alone(voice, cell):
+    stretches_each_state_by_its_variance(voice, cell)
+    for durations, means, _ in _durations(voice):
+        np.testing.assert_array_equal(durations, np.maximum(np.floor(means + 0.5), 1))
+
+
+# Generators
+
+
+def gives_the_most_likely(voice, cell):
+    gaussian, track = _first(voice)
+    for d, ours in enumerate(track.T):
+        system = dense_system(gaussian.means[..., d], gaussian.precisions[..., d], gaussian.windows)
+        np.testing.assert_allclose(ours, np.linalg.solve(*system), atol=1e-5)
+
+
+def climbs_from_the_most_likely(voice, cell):
+    if "mixture" not in voice.acoustic.capabilities:
+        return gives_the_most_likely(voice, cell)
+    ours, plain = (
+        _frame_likelihood(v, lambda speaker, e, phones: speaker.generate(phones, e.durations))
+        for v in (voice, _plain(voice))
+    )
+    assert ours > plain
+    return None
 
 
 def restores_variance(voice, cell):
     # The tiny utterances are shorter than those for which `gv` asks for all of the variance.
     whole = voice.configured({"generator.short": 0}) if voice.generator.name == "gv" else voice
-    target = np.mean([theirs.var(0) for _, theirs in _tracks(voice, cells.corpus())], axis=0)
 
-    def distance(generator):
-        tracks = _tracks(whole, cells.corpus(), generator)
-        return np.mean([np.abs(np.log(ours.var(0) / target)) for ours, _ in tracks])
+    def distance(generating):
+        tracks = _tracks(generating, cells.corpus())
+        ours, theirs = np.swapaxes([[track.var(axis=0) for track in pair] for pair in tracks], 0, 1)
+        return np.abs(np.log(ours / theirs.mean(axis=0))).mean()
 
-    assert distance(None) < 0.7 * distance("ml")
+    assert distance(whole) < 0.7 * distance(_plain(voice))
 
 
 def sharpens(voice, cell):
-    ours, plain = (features(v)["mgc"] for v in (voice, voice.configured({"generator": "ml"})))
+    ours, plain = (features(v)["mgc"] for v in (voice, _plain(voice)))
     np.testing.assert_allclose(ours[:, 2:], 1.4 * plain[:, 2:], rtol=1e-4, atol=1e-6)
 
 
+def needs_no_search_for_the_variance(voice, cell):
+    gives_the_most_likely(voice, cell)
+    keeps_variance(voice, cell)
+
+
+# Vocoders
+
+
 def sounds(voice, cell):
-    """It follows the level of the features, and does not sound as another vocoder does."""
-    (draft,) = voice.draft(TEXT)
-    samples = voice.vocode(draft).samples
-    for other in set(cells.LEVELS["vocoder"]) - {voice.vocoder.name}:
-        assert not np.allclose(voice.configured({"vocoder": other}).vocode(draft).samples, samples)
-    draft.features["mgc"][:, 0] -= np.log(2)
-    assert voice.vocode(draft).samples.std() == pytest.approx(samples.std() / 2, rel=0.1)
+    """It follows the pitch, the level and the tilt, and does not sound as another vocoder does."""
+
+    def vowel(vocoding=voice, hz=125, level=-4.5, tilt=0.5):
+        frame = {"mgc": [level, tilt, 0, 0], "lf0": [np.log(hz)], "bap": [-30.0]}
+        samples = vocoding.vocode({k: np.tile(v, (30, 1)) for k, v in frame.items()}).samples
+        return samples[400:-400]
+
+    def likeness(samples, lag):
+        return np.corrcoef(samples[lag:], samples[:-lag])[0, 1]
+
+    usual = vowel()
+    for samples, period in ((usual, 128), (vowel(hz=160), 100)):
+        assert max(range(70, 190), key=functools.partial(likeness, samples)) == period
+        assert likeness(samples, period) > 0.6
+    assert vowel(level=-4.5 - np.log(2)).std() == pytest.approx(usual.std() / 2, rel=0.1)
+    assert likeness(usual, 1) > likeness(vowel(tilt=-0.5), 1) + 0.3
+    for other in set(cells.LEVELS["vocoder"]) - {cell["vocoder"]}:
+        assert not np.allclose(vowel(voice.configured({"vocoder": other})), usual)
 
 
-def _before_and_after(cell, trainer):
-    """The cell's voice, trained as far as `trainer` and as far as the stage before it."""
-    chain, plain = cells.chain_of(cell), cell | {"generator": "ml"}
-    return [cells.trained(plain, chain[: chain.index(trainer) + more]) for more in (0, 1)]
+# Trainers
+
+
+@functools.cache
+def _trained_as_far_as(acoustic, *chain):
+    return cells.trained({"acoustic": acoustic, "generator": "ml"}, chain)
+
+
+def _without_and_with(trainer, voice, cell):
+    """Return the cell's voice before a trainer, and after it. `hsmm` stands in for a first one.
+
+    The second is `voice` itself, unless later trainers have changed it.
+    """
+    chain, acoustic = cells.chain_of(cell), cell.get("acoustic", "hmm")
+    place = chain.index(trainer)
+    if not place or cells.relabels(trainer):
+        acoustic = "hmm"
+    before = _trained_as_far_as(acoustic, *chain[:place] or ["hsmm"])
+    if trainer == chain[-1] and acoustic == voice.acoustic.name:
+        return before, _plain(voice)
+    assert any(f"trainer.{trainer}" in p.origin.steps for p in voice.model.parts.values())
+    return before, _trained_as_far_as(acoustic, *chain[: place + 1])
 
 
 def _improves(trainer, loss):
     def claim(voice, cell):
-        before, after = _before_and_after(cell, trainer)
+        before, after = _without_and_with(trainer, voice, cell)
         assert loss(after) < loss(before)
-        for speaker in (None, *voice.speakers()):
-            old, new = (features(own, speaker=speaker)["mgc"] for own in (before, after))
-            assert old.shape != new.shape or not np.allclose(old, new, atol=1e-4)
+        _assert_other_speech(after, before)
 
     return claim
 
@@ -193,70 +316,116 @@ def _improves(trainer, loss):
 keeps_variance = _improves("gv-trajectory", variance_error)
 
 
-def shrinks_the_file(voice, cell):
-    before, after = _before_and_after(cell, "compact")
-    halves = [a for part in after.model.parts.values() for a in part.arrays.values()]
-    assert any(array.dtype == np.float16 for array in halves)
-    sizes = [
-        sum(array.nbytes for part in own.model.parts.values() for array in part.arrays.values())
-        for own in (before, after)
-    ]
-    assert sizes[1] < sizes[0]
-    assert error(after, cells.corpus()) == pytest.approx(error(before, cells.corpus()), rel=0.01)
+def _spread_within_states(voice):
+    return np.log(read_states(voice.model)["mgc"][0].variances[:, 0]).mean()
 
 
-def _moves_towards_a_newcomer(trainer):
+def _gives_other_states(trainer):
     def claim(voice, cell):
-        fits_the_corpus(voice)
-        plain = voice.configured({"generator": "ml"})
-        assert pitch(cells.adapted(plain, {"trainers": trainer})) < pitch(plain) - 0.1 * SEMITONE
+        before, after = _without_and_with(trainer, voice, cell)
+        fits_the_corpus(after)
+        _assert_other_speech(after, before)
 
     return claim
 
 
+def keeps_its_own_phrasing(voice, cell):
+    _gives_other_states("joint")(voice, cell)
+    # Nobody in the tiny corpus pauses between words.
+    assert Marking.weights_of(voice.frontend.part)["pause"]["any"] < 0
+
+
+def _trains(acoustic):
+    """Claim that a voice which speaks with another model can swap to this one."""
+
+    def claim(voice, cell):
+        if voice.acoustic.name != acoustic:
+            # A later trainer of the states leaves stale a space that the voice does not speak with.
+            if cells.chain_of(cell)[-1] != cell["trainer"]:
+                _, voice = _without_and_with(cell["trainer"], voice, cell)
+            CLAIMS[f"acoustic.{acoustic}"](_plain(voice, acoustic=acoustic), cell)
+
+    return claim
+
+
+def shrinks_the_file(voice, cell):
+    before, after = _without_and_with("compact", voice, cell)
+    for key in (ALIGNER, "acoustic.hmm"):
+        old, new = (v.model.parts[key].arrays.values() for v in (before, after))
+        assert sum(array.nbytes for array in new) < 0.9 * sum(array.nbytes for array in old)
+    assert error(after, cells.corpus()) == pytest.approx(error(before, cells.corpus()), rel=0.01)
+
+
+def moves_to_a_newcomer(voice, cell):
+    plain, data = _plain(voice, vocoder="mlsa"), cells.newcomer()
+    moved = cells.adapted(plain, {"trainers": "mllr"})
+    assert pitch(moved) < pitch(plain) - 3 * SEMITONE
+    assert error(moved, data) < error(plain, data)
+
+
+def finds_a_known_speaker(voice, cell):
+    plain, data = _plain(voice, vocoder="mlsa"), cells.corpus().by_speaker()["speaker1"]
+    unnamed = data.only([attrs.evolve(example, speaker="new") for example in data.examples[:4]])
+    moved = cells.adapted(plain, {"trainers": "factors"}, unnamed)
+    expected = pitch(plain, speaker="speaker1") - pitch(plain)
+    assert pitch(moved) - pitch(plain) == pytest.approx(expected, rel=0.4)
+
+
 CLAIMS = {
-    "acoustic.hmm": fits_the_corpus,
-    "acoustic.ldm": fits_the_corpus,
+    "acoustic.hmm": holds_each_state,
+    "acoustic.ldm": glides_with_no_dynamic_features,
     "acoustic.mlp": tells_the_speakers_apart,
     "acoustic.favoice": tells_the_speakers_apart,
     "acoustic.eigenvoice": tells_the_speakers_apart,
     "acoustic.mixture": explains_the_frames_better,
     "acoustic.sung": follows_its_notes,
-    "duration.diagonal": keeps_the_pace,
-    "duration.full": keeps_the_pace,
-    "duration.hts": keeps_the_pace,
-    "duration.mlp": keeps_the_pace,
+    "duration.diagonal": stretches_each_state_by_its_variance,
+    "duration.full": stretches_in_a_way_of_its_own,
+    "duration.hts": rounds_each_state_alone,
+    "duration.mlp": stretches_in_a_way_of_its_own,
     "generator.ml": gives_the_most_likely,
     "generator.em": climbs_from_the_most_likely,
     "generator.gv": restores_variance,
     "generator.hts": restores_variance,
-    "generator.gv-trained": keeps_variance,
+    "generator.gv-trained": needs_no_search_for_the_variance,
     "generator.postfilter": sharpens,
     "vocoder.learned": sounds,
     "vocoder.mlsa": sounds,
     "vocoder.world": sounds,
-    **{f"trainer.{n}": fits_the_corpus for n in ("hsmm", "ldm", "mlp", "fa-em", "fa-daem", "pca")},
-    "trainer.pooled": fits_the_corpus,
-    "trainer.vb": fits_the_corpus,
-    "trainer.timed": fits_the_corpus,
+    "trainer.hsmm": fits_the_corpus,
+    "trainer.ldm": _trains("ldm"),
+    "trainer.mlp": _trains("mlp"),
+    "trainer.fa-em": _trains("favoice"),
+    "trainer.fa-daem": _trains("favoice"),
+    "trainer.pca": _trains("eigenvoice"),
+    "trainer.pooled": _improves("pooled", _spread_within_states),
+    "trainer.vb": _gives_other_states("vb"),
+    "trainer.timed": _gives_other_states("timed"),
     "trainer.joint": keeps_its_own_phrasing,
     "trainer.trajectory": _improves("trajectory", lambda voice: -likelihood(voice)),
     "trainer.mge": _improves("mge", lambda voice: error(voice, cells.corpus())),
     "trainer.gv-trajectory": keeps_variance,
     "trainer.compact": shrinks_the_file,
-    "trainer.mllr": _moves_towards_a_newcomer("mllr"),
-    "trainer.factors": _moves_towards_a_newcomer("factors"),
+    "trainer.mllr": moves_to_a_newcomer,
+    "trainer.factors": finds_a_known_speaker,
 }
 
 
+def check(voice, cell):
+    """Hold a cell's voice to the claim of each of its parts."""
+    speaks_the_corpus(voice)
+    for kind, name in cell.items():
+        CLAIMS[f"{kind}.{name}"](voice, cell)
+
+
 @functools.cache
-def _newcomers_own_voice():
+def newcomers_voice():
     return cells.trained({}, data=cells.newcomer())
 
 
 def adapts(voice):
-    new, own, data = cells.adapted(voice), _newcomers_own_voice(), cells.newcomer()
-    assert error(new, data) < (error(voice, data) + error(own, data)) / 2
+    new, best, data = cells.adapted(voice), newcomers_voice(), cells.newcomer()
+    assert error(new, data) < (error(voice, data) + error(best, data)) / 2
     natural = np.nanmean(np.vstack([example.features()["lf0"] for example in data.examples]))
     assert pitch(new) == pytest.approx(natural, abs=SEMITONE)
     assert pace(new, data) == pytest.approx(1, abs=0.15)
@@ -264,11 +433,11 @@ def adapts(voice):
 
 
 def mixes(voice):
-    other = _newcomers_own_voice()
+    other = newcomers_voice()
     halfway = (pitch(voice) + pitch(other)) / 2
     assert pitch(mix({voice: 1, other: 1})) == pytest.approx(halfway, abs=SEMITONE / 2)
-    plain = voice.configured({"generator": "ml"})
-    alone = mix({plain: 1, other.configured({"generator": "ml"}): 0})
+    plain = _plain(voice)
+    alone = mix({plain: 1, _plain(other): 0})
     np.testing.assert_allclose(features(alone)["mgc"], features(plain)["mgc"], atol=1e-4)
 
 
@@ -279,10 +448,8 @@ def exports(voice):
     assert ("generator" in notes) == (voice.generator.name in ("postfilter", "em"))
     example = cells.corpus().examples[0]
     ours, theirs = (
-        own.configured({"generator": "ml"}).generate(
-            Phones.ask(own.model.questions, example.utterance), example.durations
-        )
-        for own in (voice, theirs)
+        _plain(v).generate(Phones.ask(v.model.questions, example.utterance), example.durations)
+        for v in (voice, theirs)
     )
     np.testing.assert_allclose(theirs["mgc"][:, 1:], ours["mgc"][:, 1:], atol=1e-4)
     np.testing.assert_allclose(theirs["lf0"], ours["lf0"], atol=1e-4)

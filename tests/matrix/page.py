@@ -1,36 +1,45 @@
 """Writes docs/combinations.md: cd tests && python -m matrix.page > ../docs/combinations.md"""
 
+import collections
 import functools
 
 from matrix import cells, claims
 
 REASONS = {
-    "would have no effect": ("no effect", "The speech would be the same without that trainer"),
-    "is stale": ("stale", "It changes a part that another was derived from, and not that other"),
-    "' needs '": ("lacks a part", "It needs a part that the chain does not make"),
-    "cannot be trained through": (
-        "not trainable",
-        "An LDM has no dynamic features to train through. Its own trainer fits the generated path",
-    ),
-    "the format holds only": ("no format", "An `.htsvoice` holds only tied states"),
+    "would have no effect": "A later trainer would throw its work away",
+    "is stale": "The trainer changes the states that this model's speaker space was made from",
+    "' needs '": "The trainer needs a speaker space",
+    "cannot be trained through": "An LDM has no dynamic features to train through",
+    "the format holds only": "An `.htsvoice` holds only tied states",
 }
 
-_HEAD = """# What works with what
+_PAGE = """# What works with what
 
-The test of the matrix of parts writes this page. Each "yes" is trained on a tiny corpus, and
-changes the speech as that part claims. Anything else is refused before any work, with the reason.
+Any two of these parts work together, and every acoustic model works with `adapt`, `mix` and
+`export`, but for the pairs under [what is refused](#what-is-refused).
 
-A trainer comes after those that the model needs, but `mllr` and `factors` run in `adapt`. A `mix`
-is made by `sonorant mix` and is not trained, so it has no row or column. `export` means to an
-`.htsvoice`, and warns that the file holds `diagonal` durations and no postfilter.
+{parts}
+
+A trainer goes after those that the acoustic model needs, except that `mllr` and `factors` run in
+`adapt`. A trainer of another model, such as `ldm` in an `hmm` voice, prepares a swap to that model.
+`export` writes an `.htsvoice`, and warns that it holds only `diagonal` durations and no postfilter.
+
+## What is refused
+
+A refusal comes before any work, and gives its reason.
+
+{refused}
+
+The tests train every pair on a tiny corpus and check what each part claims to do to the speech.
+They also write this page.
 """
 
 
-def word(reason):
-    """The short form of a refusal. One of an unknown kind fails."""
-    if reason is None:
-        return "yes"
-    (short,) = (short for phrase, (short, _) in REASONS.items() if phrase in reason)
+def reason(refusal):
+    """Return the short form of a refusal, or None for none. One of an unknown kind fails."""
+    if refusal is None:
+        return None
+    (short,) = (short for phrase, short in REASONS.items() if phrase in refusal)
     return short
 
 
@@ -44,31 +53,27 @@ def _table(head, rows):
     return "\n".join("| " + " | ".join(line) + " |" for line in lines)
 
 
+def _listed(names):
+    return ", ".join(f"`{name}`" for name in names)
+
+
 def page():
-    trainable = {name for _, cell in cells.pairs() if cell for name in cell.items()}
+    trainable = {part for _, cell in cells.pairs() if cell for part in cell.items()}
     levels = {k: [n for n in names if (k, n) in trainable] for k, names in cells.LEVELS.items()}
-    models = levels["acoustic"]
-    rows = [
-        [f"{kind} `{name}`", *(word(cells.refusal({"acoustic": m, kind: name})) for m in models)]
-        for kind in cells.FACTORS[1:]
-        for name in levels[kind]
-    ]
-    rows += [
-        [f"`{name}`", *(word(operation_refusal(name, model)) for model in models)]
-        for name in claims.OPERATIONS
-    ]
-    others = [
-        [*(f"{kind} `{name}`" for kind, name in pair.items()), word(cells.refusal(pair))]
-        for pair, cell in cells.pairs()
-        if not cell and "acoustic" not in pair and trainable >= pair.items()
-    ]
-    sections = [
-        _table(["Acoustic model", *(f"`{name}`" for name in models)], rows),
-        _table(["Refusal", "Meaning"], list(REASONS.values())),
-        "Every other pair of a trainer, a generator, a duration model and a vocoder works"
-        + (", but these:\n\n" + _table(["One", "Other", "Refusal"], others) if others else "."),
-    ]
-    return _HEAD + "\n" + "\n\n".join(sections) + "\n"
+    refused = collections.defaultdict(list)
+    for pair, cell in cells.pairs():
+        if not cell and trainable >= pair.items():
+            (kind, name), second = pair.items()
+            refused["{} `{}`".format(*second), kind, reason(cells.refusal(pair))].append(name)
+    for operation in claims.OPERATIONS:
+        for name in levels["acoustic"]:
+            if why := reason(operation_refusal(operation, name)):
+                refused[f"`{operation}`", "acoustic", why].append(name)
+    rows = [[one, f"{kind} {_listed(names)}", why] for (one, kind, why), names in refused.items()]
+    return _PAGE.format(
+        parts=_table(["Kind", "Parts"], [[kind, _listed(names)] for kind, names in levels.items()]),
+        refused=_table(["This", "With", "Why"], sorted(rows, key=lambda row: row[::-1])),
+    )
 
 
 if __name__ == "__main__":
