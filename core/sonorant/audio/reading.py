@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sonorant.audio.media import open_audio
+from sonorant.audio.media import Span, open_audio
 from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError
 
@@ -29,21 +29,26 @@ MAX_SECONDS = 60
 MIN_SECONDS = 0.1
 _SHORT_CHUNK = re.compile(r"(?:data|SSND) : (\d+) \(should be (\d+)\)")
 _RATES = range(4000, 384_001)
+# Listings round their times. Kaldi allows a segment to overshoot its file by this much.
+_OVERSHOOT_SECONDS = 0.5
 
 
-def _read_channels(path: Path) -> tuple[Floats, int, str]:
+def _read_channels(path: Path, span: Span | None) -> tuple[Floats, int, str]:
     """Return the samples `(samples, channels)`, their rate, and the format in words."""
-    with open_audio(path, "float64") as stream:
+    with open_audio(path, "float64", span) as stream:
         if not (blocks := list(stream.blocks)):
             raise SonorantError("the audio is empty")
         return np.concatenate(blocks), stream.rate, f"{stream.container} {stream.codec}"
 
 
-def probe(path: Path) -> tuple[int, float]:
+def probe(path: Path, span: Span | None = None) -> tuple[int, float]:
     """Return the sample rate and the length in seconds, from the header if that can be trusted."""
-    with open_audio(path) as stream:
-        rate, seconds = stream.rate, stream.seconds
-        if seconds is None:
+    start, end = span or (0, math.inf)
+    with open_audio(path, span=span) as stream:
+        rate = stream.rate
+        if stream.seconds is not None:
+            seconds = min(stream.seconds, end) - start
+        else:
             samples = 0
             while samples <= MAX_SECONDS * rate and len(block := next(stream.blocks, ())):
                 samples += len(block)
@@ -54,6 +59,8 @@ def probe(path: Path) -> tuple[int, float]:
         raise SonorantError(f"the audio is truncated: it has {sizes[2]} of {sizes[1]} bytes")
     if rate not in _RATES:
         raise SonorantError(f"a sample rate of {rate} Hz is outside 4 to 384 kHz")
+    if seconds <= MAX_SECONDS and start + seconds + _OVERSHOOT_SECONDS < end < math.inf:
+        raise SonorantError(f"the audio ends before {end:g} s, where its listed part does")
     if seconds < MIN_SECONDS:
         raise SonorantError(f"the audio is empty or under {MIN_SECONDS} s")
     if seconds > MAX_SECONDS:
@@ -63,18 +70,18 @@ def probe(path: Path) -> tuple[int, float]:
     return rate, seconds
 
 
-def describe(path: Path) -> tuple[str, float]:
+def describe(path: Path, span: Span | None = None) -> tuple[str, float]:
     """Return the format in words, and the share of samples that are held flat at the peak."""
-    channels, rate, format_ = _read_channels(path)
+    channels, rate, format_ = _read_channels(path, span)
     levels = np.abs(channels)
     at_peak = levels >= 0.999 * min(levels.max(), 1)
     clipped = float((at_peak[1:] & at_peak[:-1]).mean(axis=0).max())
     return f"{format_}, {rate} Hz, {channels.shape[1]} ch", clipped
 
 
-def read_audio(path: Path, rate: int) -> Floats:
-    """Read a recording as `(samples,)`, mixed to mono and resampled to `rate`."""
-    channels, original, _ = _read_channels(path)
+def read_audio(path: Path, rate: int, span: Span | None = None) -> Floats:
+    """Read a recording or a span of it as `(samples,)`, mixed to mono and resampled to `rate`."""
+    channels, original, _ = _read_channels(path, span)
     if len(channels) < MIN_SECONDS * original:
         raise SonorantError("the audio is truncated or damaged")
     samples = channels.mean(axis=1)

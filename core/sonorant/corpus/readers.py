@@ -5,9 +5,12 @@ import os
 import pkgutil
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Literal
 
 import attrs
 
+from sonorant.audio.reading import read_audio
+from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError
 from sonorant.base.files import StrPath, choose_codec
 from sonorant.plugging.assembly import DEFAULT
@@ -16,11 +19,12 @@ from sonorant.plugging.registry import installed
 
 @attrs.frozen
 class Recording:
-    """An audio file, with its text and its speaker.
+    """An audio file or a part of one, with its text and its speaker.
 
     `name` is unique in its corpus: the file's stem, after the speaker if there are several. It is
     a relative path that stays inside any folder that it is joined to. `text_file` is its own
-    transcript, unless its text is from a listing.
+    transcript, unless its text is from a listing. `span` is the start and the end of its part of
+    the file in seconds, or None for the whole file, and `seconds` is the length of that part.
     """
 
     name: str
@@ -30,6 +34,17 @@ class Recording:
     rate: int
     seconds: float
     text_file: Path | None = None
+    span: tuple[float, float] | None = None
+
+    @property
+    def where(self) -> str:
+        """The file, and any part of it, for a message."""
+        part = f", {self.span[0]:.2f} to {self.span[1]:.2f} s" if self.span else ""
+        return f"{self.audio}{part}"
+
+    def read(self, rate: int | None = None) -> Floats:
+        """Read the samples `(samples,)` in mono, at `rate` or else the file's own."""
+        return read_audio(self.audio, rate or self.rate, self.span)
 
 
 @attrs.frozen
@@ -37,12 +52,14 @@ class Corpus:
     """The usable recordings in order of name, and a line for each file that is left out.
 
     `layouts` has a line for each listing or folder that was read, which says how it was read.
+    `files` are all its recordings, listings and transcripts, whether they are used or not.
     """
 
     recordings: tuple[Recording, ...]
     left_out: tuple[str, ...]
     source: str
     layouts: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
 
     @property
     def rate(self) -> int:
@@ -80,18 +97,24 @@ def read_corpus(
     columns: str | Sequence[str] | None = None,
     speakers: str | None = None,
     encoding: str | None = None,
+    part: Literal["all", "train", "test"] = "all",
 ) -> Corpus:
     """Read the recordings under one or more folders, and at most so many of each speaker's.
 
     `columns` says what a table's columns hold, such as `id,text,-,speaker`. `speakers` overrules
     the layout with `one`, `folders`, or a regular expression whose first group is the speaker in a
     file's name or else its path. `encoding` is that of text files with no byte-order mark.
+
+    Where a folder has lists for training and for testing, `part` chooses: `train` leaves out the
+    test and validation lists, and `test` keeps only the test list, or else the validation list.
     """
+    if part not in ("all", "train", "test"):
+        raise SonorantError(f"the part of a corpus is all, train or test, and not {part!r}")
     if max_utterances is not None and max_utterances < 1:
         raise SonorantError(f"the limit on utterances must be at least 1, not {max_utterances}")
     choose_codec(b"", encoding)
     folders = [corpora] if isinstance(corpora, str | os.PathLike) else corpora
     find = pkgutil.resolve_name(installed().find("finder", DEFAULT).value)
-    corpus: Corpus = find(list(map(Path, folders)), columns, speakers, encoding)
+    corpus: Corpus = find(list(map(Path, folders)), columns, speakers, encoding, part)
     kept = _limited(corpus.recordings, max_utterances) if max_utterances else corpus.recordings
     return attrs.evolve(corpus, recordings=tuple(sorted(kept, key=lambda r: r.name)))

@@ -98,6 +98,7 @@ def find(
     columns: str | Sequence[str] | None,
     speakers: str | None,
     encoding: str | None,
+    part: str,
 ) -> Corpus:
     """Find the recordings under some folders. `sonorant.corpus.read_corpus` gives the arguments."""
     header = [] if columns is None else parse_columns(columns)
@@ -106,8 +107,10 @@ def find(
     source = ", ".join(map(str, folders))
     readings, left_out, layouts = [], [], []
     earlier: set[str] = set()
+    files: list[Path] = []
     for folder in folders:
         walk = Walk(Tree(folder, encoding, header))
+        files += walk.files()
         default = _folder_speaker(folders[0] if speakers == "one" else folder, len(folders) == 1)
         for reading in walk.found:
             reading.folders = reading.folders or (default,)
@@ -122,4 +125,10 @@ def find(
     recordings = sorted(_recordings(speaker_names(readings), left_out), key=lambda r: r.name)
     if not recordings:
         raise nothing_usable(source, left_out)
-    return Corpus(tuple(recordings), tuple(dict.fromkeys(left_out)), source, tuple(layouts))
+    return Corpus(
+        tuple(recordings),
+        tuple(dict.fromkeys(left_out)),
+        source,
+        tuple(layouts),
+        tuple(dict.fromkeys(files)),
+    )

@@ -68,6 +68,7 @@ class Tree:
     def __init__(self, root: Path, encoding: str | None, columns: Sequence[str]) -> None:
         self.root, self.encoding, self.columns = root, encoding, columns
         self.unreadable: list[str] = []
+        self.texts_read: list[Path] = []
         self._listed: dict[Path, tuple[list[Path], list[Path]]] = {}
         self._audio: dict[Path, dict[str, Path]] = {}
         self._indexes: dict[Path, dict[str, list[Path]]] = {}
@@ -113,6 +114,7 @@ class Tree:
 
     def decode(self, path: Path, data: bytes) -> str:
         """Decode a file's content. One flag covers all files, so warn of one that it may garble."""
+        self.texts_read.append(path)
         with prefix_errors(path):
             text = decode(data, self.encoding)
         if self.encoding and not data.isascii():

@@ -67,6 +67,7 @@ class Walk:
         self.found: list[Reading] = []
         self.left_out: list[str] = []
         self._tree = tree
+        self._files: list[Path] = []
         self._visited: set[str] = set()
         self._accounted: set[tuple[str, str]] = set()
         self._faults_above: list[str] = []
@@ -82,6 +83,13 @@ class Walk:
         if not any(reading.entries for reading in self.found):
             raise self._failure()
 
+    def files(self) -> list[Path]:
+        """List the corpus's recordings, listings and transcripts, with those that are left out."""
+        # Any text file may have been opened to see whether it is a listing.
+        folders = {r.source.parent for r in self.found if r.layout.endswith(("Kaldi", "Kaldi)"))}
+        texts = [path for path in self._tree.texts_read if path.parent in folders]
+        return [*texts, *self._files]
+
     def _take(self, readings: list[Reading], names: tuple[str, ...], failed: list[Reading]) -> bool:
         """Keep the readings if any has a recording, or else add them to `failed`."""
         if not any(reading.entries for reading in readings):
@@ -94,6 +102,9 @@ class Walk:
     def _account(self, readings: list[Reading]) -> None:
         for reading in readings:
             self.left_out += reading.left_out
+            self._files += [reading.source] if reading.source.is_file() else []
+            self._files += [*reading.unused, *(entry.audio for entry in reading.entries)]
+            self._files += [entry.text_file for entry in reading.entries if entry.text_file]
             self._accounted.update(_identity(entry.audio) for entry in reading.entries)
             self._accounted.update(map(_identity, reading.unused))
 
