@@ -21,8 +21,10 @@ from sonorant.base.files import (
     read_text,
     write_bytes,
 )
+from sonorant.base.folders import OutputFolder
 from sonorant.base.native import kernel
 from sonorant.base.options import option
+from sonorant.base.outputs import check_outputs
 from sonorant.base.progress import progress
 from sonorant.interfaces import (
     ALIGNER,
@@ -90,7 +92,7 @@ from sonorant.plugging.hooks import (
     hookimpl,
 )
 from sonorant.plugging.registry import installed_names
-from sonorant.speaking.loading import load_frontend
+from sonorant.speaking.loading import load_frontend, source_files
 
 __all__ = [
     "ALIGNER",
@@ -142,6 +144,7 @@ __all__ = [
     "NamesFollowedParts",
     "Origin",
     "Outline",
+    "OutputFolder",
     "Overrides",
     "Part",
     "Performer",
@@ -161,6 +164,7 @@ __all__ = [
     "VoiceFormat",
     "Widens",
     "blaming_plugins",
+    "check_outputs",
     "check_writable",
     "component_class",
     "decode",
@@ -177,6 +181,7 @@ __all__ = [
     "read_bytes",
     "read_text",
     "select",
+    "source_files",
     "unknown_name_error",
     "wav_header",
     "write_audio",

@@ -126,14 +126,18 @@ def check_writable(path: StrPath) -> None:
         raise SonorantError(f"{path}: no permission to write there")
 
 
+def is_stream(path: StrPath) -> bool:
+    """Tell a device, a pipe or an open descriptor, which must be written to and never replaced."""
+    descriptor = os.fspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/"))
+    return descriptor or (os.path.exists(path) and not os.path.isfile(path))
+
+
 @contextlib.contextmanager
 def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
     """Open a file that takes the place of `path` only once it is complete."""
     check_writable(path)
     with prefix_errors(path):
-        descriptor = os.fspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/"))
-        if descriptor or (os.path.exists(path) and not os.path.isfile(path)):
-            # A device, a pipe or an open descriptor must be written to, never replaced.
+        if is_stream(path):
             with open(path, "ab") as file:
                 yield file
             return

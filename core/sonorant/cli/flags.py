@@ -23,6 +23,7 @@ __all__ = [
     "as_json",
     "config",
     "encoding",
+    "force",
     "jobs",
     "language",
     "overrides",
@@ -99,6 +100,7 @@ licence = click.option(
     help="A notice to store in the voice.",
     callback=lambda _, __, path: read_text(path, 1 << 20) if path else "",
 )
+force = click.option("--force", is_flag=True, help="Replace recordings and edited files too.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 

@@ -1,13 +1,14 @@
 """Opens a voice by name or from a file, and exports one."""
 
 import logging
+import os
 from pathlib import Path
 
 from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.base.files import StrPath, check_writable, prefix_errors
 from sonorant.interfaces import Frontend
 from sonorant.model import voicefile
-from sonorant.model.config import Overrides
+from sonorant.model.config import Overrides, override_pairs
 from sonorant.plugging.assembly import DEFAULT, select
 from sonorant.plugging.registry import installed
 from sonorant.speaking.frontends import check_reads_text
@@ -29,6 +30,16 @@ def as_voice(voice: Voice | StrPath | None, overrides: Overrides = ()) -> Voice:
     if isinstance(voice, Voice):
         return voice.configured(overrides) if overrides else voice
     return load(voice, overrides)
+
+
+def source_files(voice: Voice | StrPath | None, overrides: Overrides = ()) -> list[StrPath]:
+    """List the files that opening a voice may read: its own, and any that an override names."""
+    named: list[StrPath] = [
+        value
+        for _, value in override_pairs(overrides)
+        if isinstance(value, str | os.PathLike) and os.path.isfile(value)
+    ]
+    return named if isinstance(voice, Voice) else [locate(voice), *named]
 
 
 def bundled_voices(overrides: Overrides = ()) -> dict[str, Voice]:
