@@ -18,7 +18,7 @@ from sonorant_singing.rules import Phrase, sing_by_rule
 from sonorant_singing.singer.acoustic import Sung
 from sonorant_singing.singer.frontend import ScoreFrontend
 from sonorant_singing.singer.trained import sing_as_trained
-from sonorant_singing.song import Note, Song, note_name, phrases
+from sonorant_singing.song import Note, Song, note_name, phrases, with_breaths
 
 Singer = Callable[[Voice, Sequence[Note], float, float], Phrase]
 
@@ -86,11 +86,15 @@ class _Tape:
             yield Speech(samples, layout.rate, timings, f0)
 
 
+def _phrases(voice: Voice, song: Song) -> Iterator[list[Note]]:
+    return phrases(with_breaths(with_first_syllable(song.notes, voice.frontend.language)))
+
+
 def sung(voice: Voice, song: Song, singer: Singer) -> Iterator[Speech]:
     """Sing a song in chunks, keeping nothing of a phrase once it has been yielded."""
     layout, before = voice.model.layout, 0.0
     tape = _Tape(layout)
-    runs = list(phrases(with_first_syllable(song.notes, voice.frontend.language)))
+    runs = list(_phrases(voice, song))
     ends = [*(run[0].start for run in runs[1:]), song.seconds]
     for notes, following in zip(runs, ends, strict=True):
         yield from tape.until(notes[0].start - _LONGEST_LEAD)
@@ -117,7 +121,7 @@ def _performed(
     if isinstance(frontend, ScoreFrontend):
         compass = frontend.compass
     else:
-        opening = next(phrases(with_first_syllable(song.notes, frontend.language)))
+        opening = next(_phrases(voice, song))
         compass = speaking_range(voice, opening)
     too_far = compass and out_of_range(song.notes, compass[0], compass[1], request.transpose)
     for remark in (*song.remarks, too_far):

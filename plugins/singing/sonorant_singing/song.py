@@ -8,6 +8,10 @@ from sonorant.api import SonorantError
 
 MAX_SECONDS = 7200
 MAX_NOTE_SECONDS = 60
+MAX_NOTES = 100_000
+MAX_LETTERS = 300
+"""On one note, which has room for a psalm's reciting note."""
+
 LOWEST, HIGHEST = 24, 96
 """The MIDI numbers of C1 and C7."""
 
@@ -16,7 +20,7 @@ LEAST_REST = 0.12
 
 _NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 # A longer run of notes with no rest is cut between two words, which bounds the memory.
-_PHRASE_SECONDS, _PHRASE_WORDS = 20, 40
+_PHRASE_SECONDS, _PHRASE_WORDS, _PHRASE_SIZE = 20, 40, 400
 
 
 class Note(NamedTuple):
@@ -82,20 +86,41 @@ def check_song(song: Song) -> None:
     for note in song.notes:
         if note.end - note.start > MAX_NOTE_SECONDS:
             raise SonorantError(f"bar {note.bar}: a note lasts over {MAX_NOTE_SECONDS} s")
+        if len(note.syllable) > MAX_LETTERS:
+            raise SonorantError(f"bar {note.bar}: a note has over {MAX_LETTERS} letters to sing")
         if not LOWEST <= note.pitch <= HIGHEST:
             raise SonorantError(f"bar {note.bar}: no voice can sing {note_name(note.pitch)}")
 
 
-def phrases(notes: Sequence[Note]) -> Iterator[list[Note]]:
+def _size(note: Note) -> int:
+    """Measure roughly the phones that a note adds."""
+    return len(note.syllable) or 1
+
+
+def with_breaths(notes: Sequence[Note]) -> Iterator[Note]:
+    """Start a word anew where it grows too long for one phrase. A melisma repeats its syllable."""
+    start, size, syllable = 0.0, 0, ""
+    for note in notes:
+        syllable, size = note.syllable or syllable, size + _size(note)
+        if note.starts_word or note.end - start > MAX_NOTE_SECONDS or size > _PHRASE_SIZE:
+            start, size = note.start, len(syllable)
+            yield note._replace(syllable=syllable, joins=False)
+        else:
+            yield note
+
+
+def phrases(notes: Iterable[Note]) -> Iterator[list[Note]]:
     """Cut the notes into runs that are sung in one breath. A word is never cut."""
     run: list[Note] = []
+    words = size = 0
     for note in notes:
         if run and note.starts_word:
             long = note.start - run[0].start > _PHRASE_SECONDS
-            wordy = sum(earlier.starts_word for earlier in run) >= _PHRASE_WORDS
+            wordy = words >= _PHRASE_WORDS or size >= _PHRASE_SIZE
             if long or wordy or note.start - run[-1].end >= LEAST_REST:
                 yield run
-                run = []
+                run, words, size = [], 0, 0
         run.append(note)
+        words, size = words + note.starts_word, size + _size(note)
     if run:
         yield run

@@ -10,7 +10,7 @@ from sonorant_singing.song import Song, check_song
 MAX_BYTES = 32 << 20
 """Of a file, and of what an archive unpacks to."""
 
-_LIBRARIES = ("defusedxml", "mido", "music21")
+_LIBRARIES = ("defusedxml", "mido")
 
 
 def read_song(data: bytes, request: Request) -> Song:
@@ -22,6 +22,8 @@ def read_song(data: bytes, request: Request) -> Song:
     if not math.isfinite(request.transpose):
         raise SonorantError("the transposition must be a number of semitones")
     decode(b"", request.encoding)  # This refuses a name that is no encoding.
+    if data.startswith(b"RIFF") and data[8:16] == b"RMIDdata":
+        data = data[20:]
     if data.startswith(b"MThd"):
         from sonorant_singing.reading.midi import read_midi
 

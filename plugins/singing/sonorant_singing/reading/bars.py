@@ -1,4 +1,4 @@
-"""What all the parts of a score share: the bars' lengths, the tempos, and the order of the bars.
+"""What all the parts of a score share: the bars' lengths, their tempos, and their signs.
 
 Any part may carry these, and they are quick to find. So only the sung part is read in full.
 """
@@ -6,7 +6,8 @@ Any part may carry these, and they are quick to find. So only the sung part is r
 import contextlib
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 import attrs
@@ -16,31 +17,94 @@ from sonorant.api import SonorantError
 MAX_BARS = 20_000
 """As they are sung, with the repeats."""
 
+JUMPS_BACK = ("dalsegno", "dacapo")
+
 _QUARTERS = {"breve": 8, "whole": 4, "half": 2, "quarter": 1, "eighth": 0.5, "16th": 0.25}
-_SIGNS = ("segno", "coda", "tocoda", "dacapo", "dalsegno", "fine")
+# How each sign starts in print. Some programs write a symbol as a letter of their music font.
+_PRINTED = {
+    "dalsegno": r"(d\.? ?s\b|d\.? ?s\.? ?s\b|dal segno|(d\.? ?c\.?|da capo) d?al segno)",
+    "dacapo": r"(d\.? ?c\b|da capo)",
+    "fine": r"fine\W*$",
+    "tocoda": r"(to|al|alla) (coda|[𝄌\ue048ø])",
+    "segno": r"[𝄋\ue047$%]$",
+    "coda": r"([𝄌\ue048ø] ?)?coda\W*$|[𝄌\ue048ø]$",
+}
+
+
+class Sign(NamedTuple):
+    """A jump or its target. `name` pairs the two, and `passes` is empty for the usual time."""
+
+    name: str = ""
+    passes: frozenset[int] = frozenset()
 
 
 @attrs.define
 class Bar:
-    """A bar's timing and repeat signs. `length` and the keys of `tempos` are in quarter notes.
+    """A bar's timing and signs. `length` and the keys of `tempos` are in quarter notes.
 
-    `times` is how often the section that it closes is sung, and 0 if it closes none. `endings` are
-    the passes that take it, or empty for all.
+    `times` is how often the section that it closes is sung, and 0 if it closes none. `ending` has
+    the passes of an ending that starts here. `signs` are those for playback, `printed` those that
+    are only words or symbols, and `goal` is the "fine" or "coda" that its jump names.
     """
 
-    number: str
+    number: str = ""
     length: float = 0.0
     tempos: dict[float, float] = attrs.field(factory=dict)
     opens: bool = False
     times: int = 0
-    endings: frozenset[int] = frozenset()
-    signs: set[str] = attrs.field(factory=set)
+    after_jump: bool = False
+    ending: frozenset[int] | None = None
+    stops_ending: bool = False
+    signs: dict[str, Sign] = attrs.field(factory=dict)
+    printed: set[str] = attrs.field(factory=set)
+    goal: str = ""
+
+
+def passes_of(text: str | None) -> frozenset[int]:
+    """Read a list of times through a section, such as "1, 2"."""
+    return frozenset(map(int, re.findall(r"\d{1,3}", text or "")))
+
+
+@contextlib.contextmanager
+def naming_bad_numbers(bar: Bar) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise SonorantError(f"bar {bar.number}: a bad number: {error}"[:200]) from None
 
 
 def _number(text: str | None) -> float:
     if not 0 <= (value := float(text or 0)) < math.inf:
         raise ValueError(f"{text} is no length")
     return value
+
+
+@attrs.define
+class Cursor:
+    """Walks through the measures of one part, and keeps the units and the metre in force."""
+
+    divisions: float = 1.0
+    metre: float = 0.0
+
+    def walk(self, measure: Element) -> Iterator[tuple[Element, float, float]]:
+        """Yield each element with its start and its end in the bar, in quarter notes."""
+        start = place = 0.0
+        for element in measure:
+            if element.tag == "attributes":
+                self.divisions = _number(element.findtext("divisions")) or self.divisions
+                if unit := sum(passes_of(element.findtext("time/beat-type"))):
+                    beats = re.findall(r"\d{1,3}", element.findtext("time/beats", ""))
+                    self.metre = 4 * sum(map(int, beats)) / unit
+            if element.tag not in ("note", "forward", "backup"):
+                yield element, round(place, 6), round(place, 6)
+                continue
+            length = _number(element.findtext("duration")) / self.divisions
+            if element.tag == "backup":
+                place = max(place - length, 0)
+            elif element.find("chord") is None:
+                start, place = place, place + length
+            if element.tag != "backup":
+                yield element, round(start, 6), round(place, 6)
 
 
 def _tempo(element: Element) -> float:
@@ -57,90 +121,66 @@ def _tempo(element: Element) -> float:
     return 0.0
 
 
-def _read_times(measure: Element, bar: Bar, divisions: float) -> float:
-    """Fill in the bar's length and tempos. Gives the divisions of a quarter note after it."""
-    place = 0.0
-    for element in measure:
-        if element.tag == "attributes":
-            divisions = _number(element.findtext("divisions")) or divisions
-        elif element.tag in ("note", "forward", "backup") and element.find("chord") is None:
-            length = _number(element.findtext("duration")) / divisions
-            place = max(place + (-length if element.tag == "backup" else length), 0)
-            bar.length = max(bar.length, place)
-        elif element.tag in ("direction", "sound"):
-            if tempo := _tempo(element):
-                bar.tempos.setdefault(round(place, 6), tempo)
-            bar.signs |= {sign for tag in element.iter("sound") for sign in _SIGNS if tag.get(sign)}
-    return divisions
+def _read_signs(element: Element, bar: Bar) -> None:
+    """Fill in the jumps and targets of a `direction`, a `sound` or a `barline`."""
+    for sound in (element, *element.iterfind("sound")):
+        for sign in _PRINTED:
+            if (name := sound.get(sign, "no")) != "no":
+                bar.signs[sign] = Sign(name, passes_of(sound.get("time-only")))
+    words = "".join(words.text or "" for words in element.iter("words"))[:200]
+    words = " ".join(re.sub(r"<[^<>]*>", "", words).lower().split()).lstrip("([")
+    found = next((sign for sign, form in _PRINTED.items() if re.match(form, words)), None)
+    symbols = {sign for sign in ("segno", "coda") if element.find(f".//{sign}") is not None}
+    if words in ("to", "al") and "coda" in symbols:
+        found = "tocoda"
+    bar.printed |= {found} if found else symbols
+    if found in JUMPS_BACK and (goal := re.search("fine|coda", words)):
+        bar.goal = goal[0]
 
 
-def _read_repeats(measure: Element, bar: Bar, endings: frozenset[int]) -> frozenset[int]:
-    """Fill in the bar's repeat signs. Gives the endings that are still open after it."""
-    for ending in measure.iterfind("barline/ending[@type='start']"):
-        endings = frozenset(map(int, re.findall(r"\d{1,3}", ending.get("number", ""))))
-    bar.endings |= endings
-    for repeat in measure.iterfind("barline/repeat"):
-        if repeat.get("direction") == "forward":
-            bar.opens = True
+def _read_barline(barline: Element, before: Bar, after: Bar, bar: Bar) -> None:
+    """Fill in the signs of a barline of `bar`, which stands between two bars."""
+    _read_signs(barline, after)
+    for ending in barline.iterfind("ending"):
+        if ending.get("type") == "start":
+            bar.ending = passes_of(ending.get("number")) or passes_of(ending.text)
         else:
-            bar.times = max(int(repeat.get("times") or 2), max(endings, default=0) + 1)
-    closed = any(mark.get("type") != "start" for mark in measure.iterfind("barline/ending"))
-    return frozenset() if closed or bar.times else endings
+            before.stops_ending = True
+    for repeat in barline.iterfind("repeat"):
+        if repeat.get("direction") == "forward":
+            after.opens = True
+        else:
+            before.times = max(int(repeat.get("times") or 2), 1)
+            before.after_jump = repeat.get("after-jump") == "yes"
 
 
 def read_bars(root: Element) -> list[Bar]:
-    bars: list[Bar] = []
-    for part in root.iterfind("part"):
-        divisions, endings = 1.0, frozenset[int]()
-        for index, measure in enumerate(part.iterfind("measure")):
-            if index == len(bars):
-                bars.append(Bar(measure.get("number", str(index + 1))[:20]))
-            try:
-                divisions = _read_times(measure, bars[index], divisions)
-                endings = _read_repeats(measure, bars[index], endings)
-            except ValueError as error:
-                raise SonorantError(f"bar {bars[index].number}: a bad number: {error}") from None
-    return bars
-
-
-def _is_last_ending(bars: Sequence[Bar], index: int) -> bool:
-    while index + 1 < len(bars) and bars[index + 1].endings == bars[index].endings:
-        index += 1
-    return not bars[index].times
-
-
-def in_order(bars: Sequence[Bar]) -> Iterator[tuple[int, int]]:
-    """Yield the index of each bar as it is sung, and which time through it that is, from 1.
-
-    After a da capo or a dal segno, no repeat is taken, and each section takes its last ending.
-    """
-    index = start = 0
-    turn, jumped, visits = 1, False, [0] * len(bars)
-
-    def first_with(sign: str, after: int = 0) -> int | None:
-        return next((i for i in range(after, len(bars)) if sign in bars[i].signs), None)
-
-    for _ in range(MAX_BARS):
-        if index >= len(bars):
-            return
-        bar = bars[index]
-        left_endings = index > start and bars[index - 1].endings and not bar.endings
-        if index != start and (bar.opens or left_endings):
-            start, turn = index, 1
-        if bar.endings and not (_is_last_ending(bars, index) if jumped else turn in bar.endings):
-            index += 1
-            continue
-        visits[index] += 1
-        yield index, max(visits[index], turn)
-        index += 1
-        if turn < bar.times and not jumped:
-            index, turn = start, turn + 1
-        elif jumped and "fine" in bar.signs:
-            return
-        elif jumped and "tocoda" in bar.signs:
-            index = first_with("coda", index) or index
-        elif not jumped and bar.signs & {"dacapo", "dalsegno"}:
-            index, jumped = ("dalsegno" in bar.signs and first_with("segno")) or 0, True
-        elif bar.times and not bar.endings:
-            start, turn = index, 1
-    raise SonorantError(f"with its repeats, it is over the limit of {MAX_BARS:,} bars")
+    """Read the bars as they are written."""
+    parts = [part.findall("measure") for part in root.iterfind("part")]
+    if (count := max(map(len, parts), default=0)) > MAX_BARS:
+        raise SonorantError(f"it is over the limit of {MAX_BARS:,} bars")
+    # The spare bar takes the signs that lie beyond either end.
+    bars, metres = [Bar() for _ in range(count + 1)], [0.0] * count
+    for measures in parts:
+        cursor = Cursor()
+        for index, measure in enumerate(measures):
+            bar, following = bars[index : index + 2]
+            bar.number = bar.number or measure.get("number", str(index + 1))[:20]
+            with naming_bad_numbers(bar):
+                for element, _, end in cursor.walk(measure):
+                    bar.length = max(bar.length, end)
+                    if element.tag == "barline":
+                        side = element.get("location", "right" if end else "")
+                        before = bars[index - 1] if side == "left" else bar
+                        after = following if side == "right" and end else bar
+                        _read_barline(element, before, after, bar)
+                    elif element.tag in ("direction", "sound"):
+                        _read_signs(element, bar)
+                        if tempo := _tempo(element):
+                            bar.tempos.setdefault(end, tempo)
+                        if any(sound.get("forward-repeat") for sound in element.iter("sound")):
+                            (following if end else bar).opens = True
+            metres[index] = cursor.metre
+    for bar, metre in zip(bars, metres, strict=False):
+        bar.length = bar.length or metre
+    return bars[:-1]

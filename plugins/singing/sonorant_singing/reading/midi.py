@@ -1,15 +1,18 @@
 """The sung track of a MIDI file, which mido reads. Lyrics may be lyric events, or karaoke text."""
 
 import bisect
+import collections
 import io
 import itertools
 import math
+import re
+import statistics
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import mido
 
 from sonorant.api import SonorantError, decode
+from sonorant_singing.reading.karaoke import Event, Syllable, read_syllables
 from sonorant_singing.reading.request import Request, choose_part, clock
 from sonorant_singing.song import Note, Song, one_line
 
@@ -18,9 +21,11 @@ MAX_BYTES = 2 << 20
 _DRUMS, _USUAL_VELOCITY = 9, 80
 # A syllable belongs to a note that starts within so many quarter notes of it.
 _NEAR = 0.26
-
-Event = tuple[float, int, Any]
-"""A place in quarter notes, a track, and mido's message."""
+# Each part is tried against the syllables, so their product is the work.
+_MOST_TRIALS = 2_000_000
+_MELODY = re.compile(r"melod|vocal|voice|voix|voz|vox|\b(solo|lead|sing|canto|chant|gesang|tune)")
+_NOT_MELODY = re.compile(r"guit|gtr|back|harmon|chord|piano|synth|sax|bass")
+_BASS_PROGRAMS = range(32, 40)
 
 
 def _events(data: bytes) -> list[Event]:
@@ -49,33 +54,6 @@ def _title(name: str, encoding: str | None) -> str:
         return name.encode("ascii", "replace").decode()
 
 
-def _syllables(events: Sequence[Event], encoding: str | None) -> list[tuple[float, int, str, bool]]:
-    """List each syllable's place, track and text, and whether it joins the one before.
-
-    Some files end a word with a space, and the others put a hyphen inside one.
-    """
-    lyrics = [event for event in events if event[2].type == "lyrics"]
-    if not lyrics and any(e[2].type == "text" and e[2].text.startswith("@") for e in events):
-        lyrics = [e for e in events if e[2].type == "text" and not e[2].text.startswith("@")]
-    try:
-        # MIDI names no encoding, and mido reads all text as Latin-1.
-        texts = [decode(message.text.encode("latin-1"), encoding) for _, _, message in lyrics]
-    except SonorantError:
-        advice = "Name their encoding with --encoding, such as cp1252, cp1251 or shift_jis"
-        raise SonorantError(f"its lyrics are not in {encoding or 'UTF-8'}. {advice}") from None
-    texts = [text.replace("/", " ").replace("\\", " ") for text in texts]
-    spaced = sum(text != text.strip() for text in texts) > len(texts) / 5
-    found, inside = [], False
-    for (place, track, _), text in zip(lyrics, texts, strict=True):
-        if any(character.isalnum() for character in text):
-            joins = (inside and not text[0].isspace()) or text.startswith("-")
-            found.append((place, track, text.strip().strip("-"), joins))
-            inside = text.rstrip().endswith("-") or (spaced and not text[-1].isspace())
-        elif text.isspace():
-            inside = False
-    return found
-
-
 def _bar_finder(events: Sequence[Event]) -> Callable[[float], str]:
     places, firsts, lengths = [0.0], [1], [4.0]
     for place, _, message in events:
@@ -94,55 +72,77 @@ def _bar_finder(events: Sequence[Event]) -> Callable[[float], str]:
 def _lines(events: Sequence[Event]) -> dict[tuple[int, int], list[Note]]:
     """Collect the notes of each track and channel, with times in quarter notes."""
     lines: dict[tuple[int, int], list[Note]] = {}
-    sounding: dict[tuple[int, int, int], list[tuple[float, int]]] = {}
+    sounding: dict[tuple[int, int, int], collections.deque[tuple[float, int]]] = {}
     bar_at = _bar_finder(events)
     for place, track, message in events:
         if message.type not in ("note_on", "note_off") or message.channel == _DRUMS:
             continue
-        started = sounding.setdefault((track, message.channel, message.note), [])
+        started = sounding.setdefault((track, message.channel, message.note), collections.deque())
         if message.type == "note_on" and message.velocity:
             started.append((place, message.velocity))
         elif started:
-            start, velocity = started.pop(0)
+            start, velocity = started.popleft()
             level = min(max(20 * math.log10(velocity / _USUAL_VELOCITY), -15), 6)
             note = Note(start, place, message.note, level=level, bar=bar_at(start))
             lines.setdefault((track, message.channel), []).append(note)
     return dict(sorted(lines.items()))
 
 
-def _with_lyrics(
-    notes: Sequence[Note], syllables: Sequence[tuple[float, int, str, bool]]
-) -> list[Note]:
+def _with_lyrics(notes: Sequence[Note], syllables: Sequence[Syllable]) -> tuple[list[Note], int]:
+    """Make one line of the notes, with their syllables. Count those that found no note."""
     line = one_line(notes)
-    starts = [note.start for note in line]
-    for place, _, text, joins in syllables if line else ():
-        after = bisect.bisect(starts, place)
+    starts, given = [note.start for note in line], dict[int, list[Syllable]]()
+    for syllable in syllables if line else ():
+        after = bisect.bisect(starts, place := syllable.place)
         nearby = {max(after - 1, 0), min(after, len(line) - 1)}
         index = min(nearby, key=lambda i: abs(starts[i] - place))
-        if abs(starts[index] - place) > _NEAR and not starts[index] < place < line[index].end:
-            continue
-        if earlier := line[index].syllable:
-            text, joins = earlier + " " * (not joins) + text, line[index].joins
-        line[index] = line[index]._replace(syllable=text, joins=joins)
-    return line
+        if abs(starts[index] - place) > _NEAR and after and place < line[after - 1].end:
+            index = after - 1
+        if abs(starts[index] - place) <= _NEAR or starts[index] < place < line[index].end:
+            given.setdefault(index, []).append(syllable)
+    for index, group in given.items():
+        text = "".join(" " * (not one.joins) + one.text for one in group).lstrip()
+        line[index] = line[index]._replace(syllable=text, joins=group[0].joins)
+    return line, len(syllables) - sum(map(len, given.values()))
+
+
+def _likeness_to_melody(name: str, notes: Sequence[Note], bass: bool) -> float:
+    """Weigh a part by its name and its register, since a bass may play on the words' beats too."""
+    named = _MELODY.search(name.lower()) and not _NOT_MELODY.search(name.lower())
+    octaves_down = max(60 - statistics.median(note.pitch for note in notes), 0) / 12
+    return 3 if named else 0.5 ** (octaves_down + (bass or "bass" in name.lower()))
 
 
 def read_midi(data: bytes, request: Request) -> Song:
     if request.verse not in (None, 1):
         raise SonorantError("a MIDI file has its verses written out, so it has only verse 1")
     events = _events(data)
-    syllables = _syllables(events, request.encoding)
+    by_track, parts = read_syllables(events, request.encoding), _lines(events)
+    longest: list[Syllable] = max(by_track.values(), key=len, default=[])
+    if len(parts) * len(longest) > _MOST_TRIALS:
+        raise SonorantError(f"{len(parts):,} parts and {len(longest):,} syllables are too many")
     titles = {t: _title(m.name, request.encoding) for _, t, m in events if m.type == "track_name"}
+    programs = {m.channel: m.program for _, _, m in events if m.type == "program_change"}
+    channels = collections.Counter(track for track, _ in parts)
     names, lines, fits = [], [], []
-    for (track, _), notes in _lines(events).items():
-        in_track = [syllable for syllable in syllables if syllable[1] == track]
-        lines.append(line := _with_lyrics(notes, in_track or syllables))
-        names.append(titles.get(track, "").strip()[:60] or f"track {track + 1}")
+    for (track, channel), notes in parts.items():
+        line, lost = _with_lyrics(notes, by_track.get(track, longest))
+        has_words = track in by_track and channels[track] == 1
+        lines.append((line, lost, has_words))
+        names.append(name := titles.get(track, "").strip()[:60] or f"track {track + 1}")
         # An accompaniment has a note at most syllables too, and many notes besides.
-        sung = sum(bool(note.syllable) for note in line)
-        fits.append((sung * sung / len(notes) * (2 if in_track else 1)) ** 4)
-    line = lines[choose_part(names, fits, request.part)]
+        fit = sum(bool(note.syllable) for note in line) ** 2 / len(notes)
+        bass = programs.get(channel) in _BASS_PROGRAMS
+        weight = 4 if has_words else _likeness_to_melody(name, notes, bass)
+        fits.append((fit * weight * (2 if track in by_track else 1)) ** 4)
+    line, lost, has_words = lines[chosen := choose_part(names, fits, request.part)]
+    remarks = []
+    if request.part is None and len(lines) > 1 and not has_words:
+        taken = f"part {chosen + 1} of {len(lines)}, {names[chosen]!r}"
+        remarks.append(f"{taken}, is taken for the melody. --part chooses another")
+    if lost:
+        remarks.append(f"the part has no note for {lost} of the syllables, which are not sung")
     tempos = {p: 6e7 / m.tempo for p, _, m in events if m.type == "set_tempo" and m.tempo}
     seconds = clock(tempos, request.tempo)
     notes = [note._replace(start=seconds(note.start), end=seconds(note.end)) for note in line]
-    return Song(notes, seconds(events[-1][0]))
+    return Song(notes, seconds(events[-1][0]), remarks)
