@@ -47,9 +47,10 @@ class Table:
 
 def _separator(lines: list[str]) -> str:
     """Return the mark that most lines have. `csv.Sniffer` takes a sentence's commas for it."""
-    for mark in "|\t":
-        if 2 * sum(mark in line.strip() for line in lines) >= len(lines) > 0:
-            return mark
+    stripped = [line.strip() for line in lines]
+    if marks := [m for m in "|\t" if 2 * sum(m in line for line in stripped) >= len(lines) > 0]:
+        # Where lines have both, the later one is inside a cell.
+        return min(marks, key=lambda mark: sum(f"{line}{mark}".index(mark) for line in stripped))
     firsts = collections.Counter(m[0] for line in lines if (m := _SEPARATOR.search(line.strip())))
     return next((mark for mark, count in firsts.most_common(1) if 2 * count >= len(lines)), "")
 

@@ -17,9 +17,10 @@ from sonorant.base.files import decode
 from sonorant.context import parse_labels, parse_questions
 from sonorant.model import voicefile
 from sonorant.speaking.ssml.parser import parse as parse_ssml
-from sonorant_corpora.layouts import common_voice, kaldi, librispeech, manifests
-from sonorant_corpora.listings import parse_listing
+from sonorant_corpora.layouts import common_voice, fleurs, kaldi, lhotse, librispeech, manifests
+from sonorant_corpora.listings import listed_names, parse_listing
 from sonorant_corpora.textgrids import parse_textgrid
+from sonorant_corpora.transcripts import spoken_words
 from sonorant_hts.engine.synthesis import Controls, Engine
 from sonorant_hts.reader import parse_voice
 from sonorant_hts.writer import format_voice
@@ -146,10 +147,14 @@ def listing(data):
     parse_listing(text, lambda cell: len(cell) < 9 and "u" in cell, len(data) % 2 == 0)
     common_voice.parse(text)
     librispeech.parse(text)
+    fleurs.parse(text)
+    listed_names(text, lambda cell: "u" in cell)
+    spoken_words(text)
 
 
 def json_lines(data):
     manifests.parse(decode(data))
+    lhotse.parse(decode(data), {})
 
 
 def kaldi_folder(data):
@@ -243,9 +248,14 @@ def seeds():
             b'file,text,speaker,start\nu0,"Say ""no"".",ann,0\nu1,Well, go,bob,1.5\n',
             b"u0, ann, Well, go on., 27\nu1, ann, No., 3\n",
             b'( u0 "Go on." )\n',
+            b"7\tu0.wav\t[noise] Go <sil>.\tgo\tg o |\t3200\tMALE\n",
             b'client_id\tpath\tsentence\n7\tu0.mp3\t"Go on.\n',
         ],
-        json_lines: [b'{"audio_filepath": "u.wav", "text": "Go.", "offset": 0, "duration": 1}\n'],
+        json_lines: [
+            b'{"audio_filepath": "u.wav", "text": "Go.", "offset": 0, "duration": 1}\n',
+            b'{"start": 1, "supervisions": [{"recording_id": "r", "start": 0, "duration": 1}], '
+            b'"recording": {"sources": [{"type": "file", "channels": [0], "source": "u.wav"}]}}\n',
+        ],
         kaldi_folder: [b"u0 Go on.\n\fr0 a.wav\nr1 cat a |\n\fu0 ann\n\fu0 r0 0 -1\n"],
         score: [musicxml("tempo=90 r:1 C4:1:Row D4:.5:gen- E4:.5:-tly").encode(), _MIDI],
         score_edits: [b"", b"\x40\3\x20"],

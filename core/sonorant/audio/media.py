@@ -135,7 +135,7 @@ def _av_blocks(
                     yield _finite(block.to_ndarray().T), block.rate, codec, seconds
                     seconds += block.samples / block.rate
             stated = float((track.duration or 0) * (track.time_base or 0))
-    except (av.FFmpegError, OSError, ValueError) as error:
+    except (av.FFmpegError, OSError, ValueError, OverflowError) as error:
         damage = f"the {kind} audio is truncated or damaged: {getattr(error, 'strerror', error)}"
         raise SonorantError(damage if kind else failure) from error
     if not seconds:

@@ -53,6 +53,7 @@ class Corpus:
 
     `layouts` has a line for each listing or folder that was read, which says how it was read.
     `files` are all its recordings, listings and transcripts, whether they are used or not.
+    `set_aside` counts the recordings that belong to another part than the one that was asked for.
     """
 
     recordings: tuple[Recording, ...]
@@ -60,6 +61,7 @@ class Corpus:
     source: str
     layouts: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()
+    set_aside: int = 0
 
     @property
     def rate(self) -> int:

@@ -133,8 +133,11 @@ def evaluate(
     over frames that are voiced in both. `duration_rmse_ms` is over phones. `gv_ratio` is the mean
     over dimensions from c1 up of generated over natural variance within an utterance.
     `trajectory_log_likelihood` and `gv_log_likelihood` are Toda's 41 and 44 per frame, of the
-    mel-cepstrum. A measure that the voice has no stream for is None.
+    mel-cepstrum. A measure that the voice has no stream for is None. Of a data set with a test
+    list, only that is used.
     """
     voice = as_voice(voice, overrides).as_speaker(speaker)
-    corpus = read_corpus(corpora, columns=columns, speakers=speakers, encoding=encoding)
+    corpus = read_corpus(
+        corpora, columns=columns, speakers=speakers, encoding=encoding, part="test"
+    )
     return summarise(voice, measure_utterances(voice, corpus, jobs, work)[1])

@@ -2,10 +2,13 @@
 
 import collections
 import contextlib
+import gzip
+import io
 import os
 import re
 import unicodedata
 import warnings
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -20,12 +23,34 @@ from sonorant.api import (
 from sonorant.audio import SUFFIXES
 
 _AUDIO_FOLDER = re.compile(r"wavs?(\d.*|[_-](\d.*|files))?|flac|mp3|audios?|audio_files|clips")
-# Numbered sittings, dates, and Piper Recording Studio's groups of prompts.
-_SITTING = re.compile(
-    r"(day|week|session|sitting|take|part|batch|book|chapter|disc|cd)[ _-]?\d+"
-    r"|\d{4}[_.-]\d\d[_.-]\d\d|\d{10}_\d{10}_.+"
+_MONTH = (
+    "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
+    "|oct(ober)?|nov(ember)?|dec(ember)?"
 )
-SPLITS = ("train", "training", "dev", "val", "valid", "validation", "eval", "test")
+_TIME_OF_DAY = "morning|afternoon|evening|night"
+_SITTING = re.compile(
+    r"(day|week|session|sitting|takes?|part|batch|book|chapter|disc|cd|rec|recordings?|round|run"
+    r"|tag|dag|jour|d[ií]a|sitzung|sessie|kapitel|teil|день)"
+    r"([ _-]?\d+[a-z]?|[ _-]([a-z]|one|two|three|four|five|six|seven|eight|nine|ten))"
+    rf"|(mon|tues|wednes|thurs|fri|satur|sun)day([ _-]?(\d+|{_TIME_OF_DAY}))?|{_TIME_OF_DAY}"
+    r"|retakes?|pickups?"
+    # Dates.
+    r"|\d{4}[_.-]\d\d[_.-]\d\d([ _t-][\d_.:-]+)?|\d\d?[_.-]\d\d?[_.-]20\d\d|20[12]\d[01]\d[0-3]\d"
+    rf"|({_MONTH})[ _-]\d+|\d+[ _-]?({_MONTH})([ _-]?\d+)?"
+    # Piper Recording Studio's groups of prompts, and the subsets of JSUT and JVS.
+    r"|\d{10}_\d{10}_.+|basic5000|utparaphrase512|onomatopoeia300|countersuffix26|loanword128"
+    r"|voiceactress100|travel1000|precedent130|repeat500|parallel100|nonpara30"
+)
+_SPLIT_WORDS = {
+    "train": "train|training",
+    "test": "test|testing|eval|evaluation|heldout|holdout",
+    "dev": "dev|devel|development|val|valid|validation",
+}
+_SPLITS = {
+    split: re.compile(rf"(?i)(?<![^\W\d_])(?:{words})(?:set|data|list)?(?![^\W\d_])")
+    for split, words in _SPLIT_WORDS.items()
+}
+_FILLER = re.compile(r"(?i)(?:set|data|split|clean|other|audio|wavs?|files|[\d _.-])*")
 
 
 def key(name: str) -> str:
@@ -38,9 +63,30 @@ def is_audio_folder(name: str) -> bool:
     return bool(_AUDIO_FOLDER.fullmatch(key(name)))
 
 
+def identity(audio: Path) -> tuple[str, str]:
+    """Return what the copies of one recording in several formats share."""
+    return os.path.abspath(audio.parent), key(audio.stem)
+
+
+def split_of(name: str) -> str:
+    """Return `train`, `test` or `dev` if a name such as `ann_val.txt` says so, or else nothing."""
+    splits = [split for split, pattern in _SPLITS.items() if pattern.search(name)]
+    # A name such as `train_val` is the two together.
+    return "" if "train" in splits and splits[1:] else "".join(splits[:1])
+
+
+def without_split(name: str) -> str:
+    """Return `ann` for `ann_train`, and nothing for `train-clean-100`."""
+    rest = name
+    for pattern in _SPLITS.values():
+        rest = pattern.sub("", rest)
+    return name if rest == name else "" if _FILLER.fullmatch(rest) else rest.strip(" _.-")
+
+
 def names_no_speaker(name: str) -> bool:
     """Say whether a folder of this name is a part of a corpus, and not a speaker."""
-    return is_audio_folder(name) or key(name) in ("data", "manifests", "filelists", *SPLITS)
+    usual = key(name) in ("data", "manifests", "filelists")
+    return usual or is_audio_folder(name) or without_split(name) == "" != name
 
 
 def is_part(name: str) -> bool:
@@ -68,7 +114,6 @@ class Tree:
     def __init__(self, root: Path, encoding: str | None, columns: Sequence[str]) -> None:
         self.root, self.encoding, self.columns = root, encoding, columns
         self.unreadable: list[str] = []
-        self.texts_read: list[Path] = []
         self._listed: dict[Path, tuple[list[Path], list[Path]]] = {}
         self._audio: dict[Path, dict[str, Path]] = {}
         self._indexes: dict[Path, dict[str, list[Path]]] = {}
@@ -114,7 +159,6 @@ class Tree:
 
     def decode(self, path: Path, data: bytes) -> str:
         """Decode a file's content. One flag covers all files, so warn of one that it may garble."""
-        self.texts_read.append(path)
         with prefix_errors(path):
             text = decode(data, self.encoding)
         if self.encoding and not data.isascii():
@@ -126,8 +170,16 @@ class Tree:
         return text
 
     def text(self, path: Path) -> str:
-        """Read a text file."""
-        return self.decode(path, read_bytes(path, MAX_TEXT_BYTES))
+        """Read a text file, which may be gzipped."""
+        data = read_bytes(path, MAX_TEXT_BYTES)
+        if path.suffix.lower() == ".gz":
+            try:
+                data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_TEXT_BYTES + 1)
+            except (OSError, EOFError, zlib.error) as error:
+                raise SonorantError(f"{path}: it cannot be unpacked: {error}") from error
+            if len(data) > MAX_TEXT_BYTES:
+                raise SonorantError(f"{path}: it unpacks to over {MAX_TEXT_BYTES >> 20} MB")
+        return self.decode(path, data)
 
     def walk(self, folder: Path) -> Iterator[Path]:
         """Yield a folder and all those under it. One that links lead to again comes only once."""

@@ -25,10 +25,12 @@ from sonorant_corpora.columns import (
 )
 
 NO_TEXT = "expected a name and a text"
+ONE_CHANNEL = "it is one channel of a file with several speakers: save each channel as a file"
 BY_FLAG = "a table, by --columns"
 
 _PROMPT = re.compile(r'\(\s*([^\s"“][^"“]*)\s["“](.*)["”]\s*\)')
 _TIME_NAMES = ("offset", "start", "starttime", "begin"), ("end", "endtime"), ("duration",)
+_SPLIT_NAMES = "split", "subset", "partition", "set"
 _MOST_COLUMNS = 64
 _TITLE_LINES = 5
 
@@ -42,6 +44,7 @@ class Row:
     """One line of a listing. It has a `fault` if it makes no sense.
 
     `span` is the part of the recording that the text covers, in seconds, if the listing says.
+    `split` is its cell that may say `train` or `test`.
     """
 
     number: int
@@ -50,6 +53,7 @@ class Row:
     speaker: str | None = None
     span: tuple[float, float] | None = None
     fault: str | None = None
+    split: str = ""
 
 
 @attrs.frozen
@@ -68,7 +72,8 @@ def parse_span(start: str, end: str, duration: str = "") -> tuple[float, float] 
 
     def seconds(value: str) -> float | None:
         try:
-            return float(value.replace(",", ".")) if value else None
+            parts = value.replace(",", ".").split(":", 2)[::-1]
+            return sum(float(part) * 60.0**i for i, part in enumerate(parts)) if value else None
         except ValueError:
             raise SonorantError(f"{value[:40]!r} is not a time in seconds") from None
 
@@ -113,6 +118,7 @@ class Places:
     text: list[int]
     speaker: list[int]
     times: list[list[int]]
+    split: list[int]
 
     def row(self, number: int, cells: Sequence[str]) -> Row:
         """Read one line's fields."""
@@ -123,7 +129,8 @@ class Places:
             span = parse_span(*(_cell(cells, *places) for places in self.times))
         except SonorantError as error:
             return Row(number, name, fault=str(error))
-        return Row(number, name, text, _cell(cells, *self.speaker) or None, span)
+        speaker = _cell(cells, *self.speaker) or None
+        return Row(number, name, text, speaker, span, split=_cell(cells, *self.split))
 
 
 @functools.lru_cache
@@ -133,7 +140,10 @@ def places_in(header: tuple[str, ...], name: int | None = None) -> Places:
         [p for p in named(header, n) if p != name] for n in (TEXT_NAMES, SPEAKER_NAMES)
     )
     names = named(header, AUDIO_NAMES) if name is None else [name]
-    return Places(names[:1], text, speaker[:1], [named(header, n) for n in _TIME_NAMES])
+    # Beside a transcript, a prompt is what was asked, and never stands in for what was said.
+    text = [place for place in text if place not in named(header, ("prompt",))] or text
+    times = [named(header, n) for n in _TIME_NAMES]
+    return Places(names[:1], text, speaker[:1], times, named(header, _SPLIT_NAMES))
 
 
 def _name_column(lines: Cells, header: Sequence[str], is_name: IsName) -> int | None:
@@ -163,13 +173,28 @@ def _split_header(lines: Cells, is_name: IsName) -> tuple[list[str], Cells]:
 
 
 def _table(text: str, is_name: IsName) -> Table:
-    """Split the lines into cells, or else at their first space if only that finds recordings."""
+    """Split the lines into cells, or else at their first space or colon if that finds names."""
     table = parse_table(text, indents=False)
     if table.separator and any(is_name(cell) for _, cells in table.rows for cell in cells):
         return table
+    lines = enumerate(text.split("\n"), 1)
+    colons = [(number, line.strip().split(":", 1)) for number, line in lines if line.strip()]
+    if any(cells[1:] and is_name(cells[0]) for _, cells in colons):
+        return Table(colons, ":")
     spaced = [(number, [name, rest][: 1 + bool(rest)]) for number, name, rest in split_ids(text)]
     found = any(is_name(cells[0]) for _, cells in spaced)
     return Table(spaced, " ") if found or not table.separator else table
+
+
+def listed_names(text: str, is_name: IsName) -> list[str]:
+    """Return the recordings that a list names, whatever else it has or lacks."""
+    if festvox := _festvox(text):
+        return [row.name for row in festvox.rows]
+    bare = (line.strip().strip('",;') for line in text.split("\n"))
+    header, lines = _split_header(_table(text, is_name).rows, is_name)
+    place = _name_column(lines, header, is_name) or 0
+    cells = (_cell(cells, place) for _, cells in lines)
+    return max(list(filter(is_name, bare)), list(filter(is_name, cells)), key=len)
 
 
 def _fitted_row(number: int, cells: list[str], places: Places, width: int, comma: str) -> Row:

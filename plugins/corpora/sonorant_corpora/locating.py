@@ -56,6 +56,10 @@ class Locator:
         """Say whether this cell of a table could be the name of a recording."""
         return _split(written)[1] in self._index or self._exact(written) is not None
 
+    def candidates(self, written: str) -> list[Path]:
+        """List the recordings that a name may mean."""
+        return self._matches(written, anywhere=False) or self._matches(written, anywhere=True)
+
     def _exact(self, written: str) -> Path | None:
         written = written.strip().replace("\\", "/")
         if not written.lower().endswith(SUFFIXES):

@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from sonorant.api import SonorantError
+from sonorant.corpus import Recording
 from sonorant_corpora.folders import key, names_no_speaker
 from sonorant_corpora.layouts.reading import Entry, Reading
 
@@ -81,15 +82,15 @@ def _as_folder(name: str) -> str:
     return _UNSAFE.sub("_", name[:_MOST_CHARACTERS]) or "_"
 
 
-def recording_names(recordings: Sequence[tuple[str, Path]]) -> list[str]:
-    """Name each speaker and file, so that the names differ in more than letter case."""
-    several = len({speaker for speaker, _ in recordings}) > 1
-    stems = collections.Counter((speaker, key(audio.stem)) for speaker, audio in recordings)
+def recording_names(recordings: Sequence[Recording]) -> list[str]:
+    """Put folders before the recordings' names, until they differ in more than letter case."""
+    several = len({recording.speaker for recording in recordings}) > 1
+    stems = collections.Counter((r.speaker, key(r.name)) for r in recordings)
     copies: collections.Counter[str] = collections.Counter()
     names = []
-    for speaker, audio in recordings:
-        folders = [speaker] * several + [audio.parent.name] * (stems[speaker, key(audio.stem)] > 1)
-        name = base = "/".join([*map(_as_folder, folders), audio.stem])
+    for speaker, audio, stem in ((r.speaker, r.audio, r.name) for r in recordings):
+        folders = [speaker] * several + [audio.parent.name] * (stems[speaker, key(stem)] > 1)
+        name = base = "/".join([*map(_as_folder, folders), stem])
         while copies[key(name)]:
             copies[key(base)] += 1
             name = f"{base}~{copies[key(base)]}"

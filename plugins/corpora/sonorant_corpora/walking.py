@@ -10,12 +10,39 @@ import attrs
 from sonorant.api import SonorantError
 from sonorant.audio import probe
 from sonorant.corpus import nothing_usable, offer_to_layouts
-from sonorant_corpora.folders import Tree, is_part, key, leads_up, names_no_speaker
-from sonorant_corpora.layouts import common_voice, kaldi, librispeech, listed, manifests, paired
+from sonorant_corpora.folders import (
+    Tree,
+    identity,
+    is_part,
+    key,
+    leads_up,
+    names_no_speaker,
+    without_split,
+)
+from sonorant_corpora.layouts import (
+    common_voice,
+    fleurs,
+    kaldi,
+    lhotse,
+    librispeech,
+    listed,
+    manifests,
+    paired,
+)
 from sonorant_corpora.layouts.reading import Entry, Reading
+from sonorant_corpora.splits import mark_splits, read_split_lists
 
 # The first of these to find a recording has the folder and all that is under it.
-_WHOLE = (common_voice.read, kaldi.read, listed.read, manifests.read, paired.read_parallel)
+_WHOLE = (
+    common_voice.read,
+    common_voice.read_spontaneous,
+    fleurs.read,
+    kaldi.read,
+    listed.read,
+    lhotse.read,
+    manifests.read,
+    paired.read_parallel,
+)
 # These read one folder, and leave those under it to the walk.
 _FLAT = (librispeech.read, paired.read_libritts, paired.read_beside)
 _NAMED_ONE_BY_ONE = 10
@@ -23,10 +50,6 @@ _LEVELS_UP = 2
 _KNOWN = (
     "A corpus has metadata.csv with lines of `name|text`, or a .txt file beside each recording, "
     "or another layout of docs/corpora.md."
-)
-PART_OF_A_FILE = (
-    "is listed by parts, and only whole files are read. Cut it at those times, or give it and its "
-    "text to `sonorant split`"
 )
 
 
@@ -36,13 +59,10 @@ def _read_plugged(folder: Path, tree: Tree) -> list[Reading]:
     for layout, found in offer_to_layouts(folder, tree.encoding).items():
         entries = [Entry(e.audio, e.text.strip(), layout, e.speaker or None) for e in found]
         speaker = "its reader" if any(entry.speaker for entry in entries) else None
-        readings.append(Reading(folder, layout, "its reader", speaker, entries=entries))
+        readings.append(
+            Reading(folder, layout, "its reader", speaker, entries=entries, verbatim=True)
+        )
     return readings
-
-
-def _identity(audio: Path) -> tuple[str, str]:
-    """Return what the copies of one recording in several formats share."""
-    return os.path.abspath(audio.parent), key(audio.stem)
 
 
 def _kinds(paths: Iterable[Path]) -> str:
@@ -58,7 +78,10 @@ def _kinds(paths: Iterable[Path]) -> str:
 
 
 class Walk:
-    """The readings that are `found` under one folder, and a line for each file that is left out."""
+    """The readings that are `found` under one folder, and a line for each file that is left out.
+
+    `files` are the recordings, listings and transcripts, with those that are left out.
+    """
 
     def __init__(self, tree: Tree) -> None:
         if not os.path.isdir(root := tree.root):
@@ -67,7 +90,7 @@ class Walk:
         self.found: list[Reading] = []
         self.left_out: list[str] = []
         self._tree = tree
-        self._files: list[Path] = []
+        self.files: list[Path] = []
         self._visited: set[str] = set()
         self._accounted: set[tuple[str, str]] = set()
         self._faults_above: list[str] = []
@@ -76,19 +99,15 @@ class Walk:
         self._visit(root, names)
         if not (self.found or self.left_out) and tree.index(root):
             self._look_above(names)
+        elif self.found:
+            self._add_split_lists(tree)
+        mark_splits(self.found, root)
         self._drop_repeats()
         self.left_out[:0] = tree.unreadable
         if self.found or self.left_out:
             self._report_untold()
         if not any(reading.entries for reading in self.found):
             raise self._failure()
-
-    def files(self) -> list[Path]:
-        """List the corpus's recordings, listings and transcripts, with those that are left out."""
-        # Any text file may have been opened to see whether it is a listing.
-        folders = {r.source.parent for r in self.found if r.layout.endswith(("Kaldi", "Kaldi)"))}
-        texts = [path for path in self._tree.texts_read if path.parent in folders]
-        return [*texts, *self._files]
 
     def _take(self, readings: list[Reading], names: tuple[str, ...], failed: list[Reading]) -> bool:
         """Keep the readings if any has a recording, or else add them to `failed`."""
@@ -99,14 +118,27 @@ class Walk:
         self._account(readings)
         return True
 
+    def _add_split_lists(self, tree: Tree) -> None:
+        """Read the lists of splits that no layout took."""
+        for reading in list(read_split_lists(tree, self.found)):
+            self.files.append(source := reading.source)
+            self.left_out = [line for line in self.left_out if line != f"{source}: it has no audio"]
+            new = [e for e in reading.entries if identity(e.audio) not in self._accounted]
+            if new and tree is self._tree:
+                # They are the speaker's of the nearest listing.
+                places = set(source.parents)
+                nearest = max(self.found, key=lambda r: len(places & {r.source, *r.source.parents}))
+                self._take([attrs.evolve(reading, entries=new)], nearest.folders, [])
+
     def _account(self, readings: list[Reading]) -> None:
         for reading in readings:
             self.left_out += reading.left_out
-            self._files += [reading.source] if reading.source.is_file() else []
-            self._files += [*reading.unused, *(entry.audio for entry in reading.entries)]
-            self._files += [entry.text_file for entry in reading.entries if entry.text_file]
-            self._accounted.update(_identity(entry.audio) for entry in reading.entries)
-            self._accounted.update(map(_identity, reading.unused))
+            self.files += [reading.source] if reading.source.is_file() else []
+            self.files += [*reading.other_files, *reading.unused]
+            self.files += [entry.audio for entry in reading.entries]
+            self.files += [entry.text_file for entry in reading.entries if entry.text_file]
+            self._accounted.update(identity(entry.audio) for entry in reading.entries)
+            self._accounted.update(map(identity, reading.unused))
 
     def _visit(self, folder: Path, names: tuple[str, ...]) -> None:
         if (real := os.path.realpath(folder)) in self._visited:
@@ -119,7 +151,8 @@ class Walk:
         any(self._take(read(folder, tree), names, failed) for read in _FLAT)
         for inner in tree.folders(folder):
             if not leads_up(inner):
-                self._visit(inner, names if is_part(inner.name) else (*names, inner.name))
+                name = without_split(inner.name)
+                self._visit(inner, names if is_part(inner.name) else (*names, name))
         # A file with a listing's name that names no recording matters only if nothing else does.
         if len(self.found) == before:
             self._take(listed.read_others(folder, tree), names, failed)
@@ -131,7 +164,7 @@ class Walk:
         root = Path(os.path.abspath(self._tree.root))
         for above in root.parents[:_LEVELS_UP]:
             tree = Tree(above, self._tree.encoding, self._tree.columns)
-            for read in _WHOLE:
+            for read in (*_WHOLE, listed.read_splits):
                 try:
                     readings = read(above, tree)
                 except SonorantError as error:
@@ -142,14 +175,16 @@ class Walk:
                     reading.entries = [e for e in reading.entries if e.audio.is_relative_to(root)]
                     reading.unused, reading.left_out = [], []
                 if self._take(readings, names or (above.name,), []):
+                    self._add_split_lists(tree)
                     return
 
     def _drop_repeats(self) -> None:
         """Keep one entry of a recording that is listed again, and none if the two disagree."""
-        groups: dict[tuple[str, str], list[Entry]] = collections.defaultdict(list)
+        groups: dict[tuple[object, float], list[Entry]] = collections.defaultdict(list)
         for reading in self.found:
             for entry in reading.entries:
-                groups[_identity(entry.audio)].append(entry)
+                start = round(entry.span[0], 2) if entry.span else 0
+                groups[identity(entry.audio), start].append(entry)
         kept = {id(agreed) for group in groups.values() if (agreed := self._agreed(group))}
         for reading in self.found:
             reading.entries = [entry for entry in reading.entries if id(entry) in kept]
@@ -158,9 +193,7 @@ class Walk:
         first = next((entry for entry in entries if entry.speaker), entries[0])
         for other in entries if entries[1:] else ():
             words, others = (key("".join(filter(str.isalnum, e.text))) for e in (first, other))
-            if first.span and other.span and first.span[0] != other.span[0]:
-                self.left_out.append(f"{first.where}: {first.audio.name} {PART_OF_A_FILE}")
-                return None
+            first.splits |= other.splits
             if words != others or other.speaker not in (None, "", first.speaker):
                 self.left_out.append(
                     f"{other.where}: {other.audio.name} is listed twice, and {first.where} gives "
@@ -172,7 +205,8 @@ class Walk:
     def _report_untold(self) -> None:
         for folder in self._tree.walk(self._tree.root):
             audio = self._tree.audio(folder).values()
-            untold = [path for path in audio if _identity(path) not in self._accounted]
+            untold = [path for path in audio if identity(path) not in self._accounted]
+            self.files += untold
             if len(untold) > _NAMED_ONE_BY_ONE:
                 many = f"{len(untold)} recordings, such as {untold[0].name},"
                 self.left_out.append(f"{folder}: {many} have no text")

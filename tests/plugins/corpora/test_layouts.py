@@ -224,14 +224,21 @@ def test_nemo(make):
         "manifests/train.json": lines(
             row("a", text="It is 5.", normalized_text="It is five.", duration=0.2),
             row("c", offset=1.0, duration=1.0), row("d", duration=0.5),
-            row("e", offset=0, duration=1.0), row("e", offset=1.0, duration=1.0, text=TWO),
+            row("e", offset=0, duration=0.8), row("e", offset=1.0, duration=1.2, text=TWO),
         ),
         "manifests/val.json": lines(row("b", speaker=1, offset=0.0, duration=0.3)),
         "config.json": '{"audio": {"rate": 16000}}',
         "audio/a.wav": 2, "audio/b.wav": 3, "audio/c.wav": 20, "audio/d.wav": 21, "audio/e.wav": 22,
     })  # fmt: skip
-    assert found(root) == {2: ("0", "It is five."), 3: ("1", ONE)}
-    assert [line.count("only whole files") for line in read_corpus(root).left_out] == [1, 1, 1]
+    assert {r.name: (r.text, r.span) for r in read_corpus(root).recordings} == {
+        "0/a": ("It is five.", None),
+        "0/c-00001000": (ONE, (1, 2)),
+        "0/d-00000000": (ONE, (0, 0.5)),
+        "0/e-00000000": (ONE, (0, 0.8)),
+        "0/e-00001000": (TWO, (1, 2.2)),
+        "1/b": (ONE, None),
+    }
+    assert not left_out(root)
 
 
 def test_listings_of_any_name_are_splits_or_speakers(make):
@@ -258,14 +265,14 @@ def test_kaldi_never_runs_a_command(make, tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
-def test_kaldi_segments_are_read_only_if_they_are_whole_files(make):
+def test_kaldi_segments_may_be_whole_files(make):
     root = make({
         "wav.scp": "r1 a.wav\nr2 b.wav\nr3 c.wav\n", "a.wav": 2, "b.wav": 3, "c.wav": 20,
         "text": f"u1 {ONE}\nu2 {TWO}\nu3 {THREE}\n", "utt2spk": "u1 u1\nu2 u2\nu3 u3\n",
         "segments": "u1 r2 0.00 0.30\nu2 r1 0 -1\nu3 r3 0 1.2\n",
     })  # fmt: skip
-    assert found(root) == {2: ("set", TWO), 3: ("set", ONE)}
-    assert re.search("c.wav: .*sonorant split.*line 3 has 0 to 1.2 s", left_out(root))
+    assert found(root) == {2: ("set", TWO), 3: ("set", ONE), 12: ("set", THREE)}
+    assert [r.span for r in read_corpus(root).recordings] == [None, None, (0, 1.2)]
 
 
 def test_mimic_recording_studio(make):

@@ -19,7 +19,7 @@ from sonorant.api import (
     write_bytes,
 )
 from sonorant.configs import check_trainable, read_config, read_toml
-from sonorant.corpus import read_corpus
+from sonorant.corpus import Corpus, read_corpus
 from sonorant.measuring import Measures, measure_utterances, summarise
 from sonorant.speaking import as_voice
 from sonorant_lab.comparison.page import System, render
@@ -67,7 +67,7 @@ def _open(system: Voice | StrPath, base: Voice | StrPath | None, trains: bool) -
 def _gather(
     name: str,
     voice: Voice,
-    corpus: Corpora,
+    corpus: Corpus,
     sentences: Sequence[str],
     jobs: int | None,
     work: StrPath | None,
@@ -130,8 +130,8 @@ def compare(
     if score:
         hub.check_extra()
     check_writable(output)
-    recordings = read_corpus(corpus, encoding="utf-8").recordings
-    sentences = sentences or [recording.text for recording in recordings[:_DEFAULT_SENTENCES]]
+    tested = read_corpus(corpus, encoding="utf-8", part="test")
+    sentences = sentences or [r.text for r in tested.recordings[:_DEFAULT_SENTENCES]]
     opened = {name: _open(system, voice, bool(train_on)) for name, system in systems.items()}
     gathered = []
     for name, system_voice in opened.items():
@@ -141,7 +141,7 @@ def compare(
                 system_voice = train(
                     train_on, config=str(source), overrides=overrides, jobs=jobs, work=work
                 )
-            system = _gather(name, system_voice, corpus, sentences, jobs, work)
+            system = _gather(name, system_voice, tested, sentences, jobs, work)
             gathered.append(_scored(system, system_voice, sentences, language) if score else system)
     write_bytes(output, render(gathered, sentences).encode(errors="replace"))
     return {system.name: system.measures for system in gathered}

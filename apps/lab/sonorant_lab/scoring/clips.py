@@ -1,5 +1,6 @@
 """What is scored: audio files or a voice's speech, each with the text that it should say."""
 
+import contextlib
 import functools
 import re
 import warnings
@@ -12,7 +13,7 @@ import numpy as np
 from sonorant import Voice
 from sonorant.api import Floats, SonorantError, SonorantWarning
 from sonorant.audio import MAX_SECONDS, MIN_SECONDS, SUFFIXES, probe, read_audio
-from sonorant.corpus import read_corpus
+from sonorant.corpus import Recording, read_corpus
 from sonorant_lab.folders import audio_files, name_order
 from sonorant_lab.scoring.words import plain_words
 
@@ -61,30 +62,47 @@ def _files(source: Path) -> list[Path]:
     return audio_files(source) if source.is_dir() else [source]
 
 
-def sound_clips(source: Path) -> list[Clip]:
-    """List an audio file, or those of a folder, with no text."""
+def _untold_clips(source: Path) -> list[Clip]:
     return [_file_clip(path, None) for path in _files(source)]
+
+
+def _recording_clips(recordings: Sequence[Recording], with_text: bool) -> list[Clip]:
+    def load(recording: Recording) -> tuple[Floats, int]:
+        return recording.read(), recording.rate
+
+    return [
+        Clip(r.where, r.text if with_text else None, functools.partial(load, r))
+        for r in sorted(recordings, key=lambda recording: name_order(recording.name))
+    ]
+
+
+def sound_clips(source: Path) -> list[Clip]:
+    """List an audio file, those of a folder, or a data set's test list or parts, with no text."""
+    with contextlib.suppress(SonorantError):
+        corpus = read_corpus(source, encoding="utf-8", part="test")
+        if corpus.set_aside or any(recording.span for recording in corpus.recordings):
+            return _recording_clips(corpus.recordings, with_text=False)
+    return _untold_clips(source)
 
 
 def corpus_clips(source: Path) -> list[Clip]:
     """List a corpus's recordings with their transcripts. Any other audio comes with no text."""
     if not source.is_dir():
-        return sound_clips(source)
+        return _untold_clips(source)
     try:
-        corpus = read_corpus(source, encoding="utf-8")
+        corpus = read_corpus(source, encoding="utf-8", part="test")
     except SonorantError as error:
-        clips = sound_clips(source)
+        clips = _untold_clips(source)
         if any(path.suffix.lower() in _TRANSCRIPT_SUFFIXES for path in source.rglob("*")):
             warnings.warn(f"only the sound is scored. As a corpus, {error}", SonorantWarning, 2)
         return clips
     wordless = [r for r in corpus.recordings if not plain_words(r.text)]
-    left_out = [*corpus.left_out, *(f"{r.audio}: its text has no words" for r in wordless)]
+    left_out = [*corpus.left_out, *(f"{r.where}: its text has no words" for r in wordless)]
     if len(wordless) == len(corpus.recordings):
         raise corpus.nothing_usable(left_out)
     for line in left_out:
         warnings.warn(f"left out {line}", SonorantWarning, stacklevel=2)
-    recordings = sorted(corpus.recordings, key=lambda recording: name_order(recording.name))
-    return [_file_clip(r.audio, r.text) for r in recordings if plain_words(r.text)]
+    return _recording_clips([r for r in corpus.recordings if plain_words(r.text)], with_text=True)
 
 
 def _name_and_text(line: str) -> tuple[str, str]:

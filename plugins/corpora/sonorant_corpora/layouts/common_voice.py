@@ -1,34 +1,41 @@
-"""Common Voice: `clips/`, and a tab-separated table for each split and each verdict."""
+"""Common Voice: `clips/`, and a tab-separated table for each split and each verdict.
+
+Its Spontaneous Speech has `audios/`, one table of answers, and one of those that were reported.
+"""
 
 import re
 from pathlib import Path
 
+import attrs
+
 from sonorant.tables import parse_table
 from sonorant_corpora.folders import Tree
 from sonorant_corpora.layouts.reading import Reading, locate
-from sonorant_corpora.listings import NO_TEXT, Listing, Row
+from sonorant_corpora.listings import NO_TEXT, Listing, Row, listed_names
+from sonorant_corpora.locating import Locator
 
 _COLUMNS = ("path", "sentence", "client_id")
+_SPONTANEOUS = ("audio_file", "transcription", "client_id")
 _HASH = re.compile("[0-9a-f]{64,}")
 
 
-def parse(text: str) -> Listing | None:
+def parse(text: str, columns: tuple[str, str, str] = _COLUMNS) -> Listing | None:
     """Read one of its tables, or return None if the columns are others."""
     header = [cell.strip('" ') for cell in text.partition("\n")[0].split("\t")]
-    if not set(_COLUMNS) <= set(header):
+    if not set(columns) <= set(header):
         return None
     rows = []
     for number, cells in parse_table(text, indents=False).rows[1:]:
         fields = dict(zip(header, cells, strict=False))
-        name, said, client = (fields.get(column, "").strip() for column in _COLUMNS)
+        name, said, client = (fields.get(column, "").strip() for column in columns)
         fault = None if said else NO_TEXT
-        cut_short = len(cells) == header.index("sentence") + 1 < len(header) and said.count('"') % 2
+        cut_short = len(cells) == header.index(columns[1]) + 1 < len(header) and said.count('"') % 2
         if cut_short or len(cells) > len(header):
             fault = "its sentence has a tab or a line break in it"
         speaker = client[:16] if _HASH.fullmatch(client) else client
-        rows.append(Row(number, name, said, speaker, fault=fault))
+        rows.append(Row(number, name, said, speaker, fault=fault, split=fields.get("split", "")))
     speaker_column = "the column 'client_id'" if any(row.speaker for row in rows) else None
-    return Listing(rows, "Common Voice", "the column 'sentence'", speaker_column)
+    return Listing(rows, "Common Voice", f"the column {columns[1]!r}", speaker_column)
 
 
 def read(folder: Path, tree: Tree) -> list[Reading]:
@@ -47,4 +54,25 @@ def read(folder: Path, tree: Tree) -> list[Reading]:
                 "their lines to validated.tsv"
             )
             readings.append(Reading(other.source, other.layout, left_out=[line], unused=unused))
+    return readings
+
+
+def read_spontaneous(folder: Path, tree: Tree) -> list[Reading]:
+    """Read the answers that have been transcribed, and that no listener has reported."""
+    readings = []
+    tables = [path for path in tree.files(folder) if path.suffix.lower() == ".tsv"]
+    reports = [path for path in tables if path.name.lower().startswith("ss-reported-audios")]
+    for path in (path for path in tables if path.name.lower().startswith("ss-corpus")):
+        if listing := parse(tree.text(path), _SPONTANEOUS):
+            knows = Locator(folder, tree).knows
+            faults = {
+                name: f"{name} is reported in {report.name}"
+                for report in reports
+                for name in listed_names(tree.text(report), knows)
+            }
+            for index, row in enumerate(listing.rows):
+                fault = row.fault if row.text else f"{row.name} has no transcription"
+                listing.rows[index] = attrs.evolve(row, fault=faults.get(row.name, fault))
+            readings.append(locate(path, listing, folder, tree))
+            readings[-1].other_files += reports
     return readings

@@ -1,5 +1,6 @@
 """A Kaldi data folder: `wav.scp` and `text`, with `utt2spk` and `segments` if it has them."""
 
+import collections
 from pathlib import Path
 
 import attrs
@@ -7,7 +8,7 @@ import attrs
 from sonorant.api import SonorantError
 from sonorant_corpora.folders import Tree
 from sonorant_corpora.layouts.reading import Reading, locate
-from sonorant_corpora.listings import NO_TEXT, Listing, Row, parse_span, split_ids
+from sonorant_corpora.listings import NO_TEXT, ONE_CHANNEL, Listing, Row, parse_span, split_ids
 
 
 def _table(text: str) -> dict[str, str | None]:
@@ -30,14 +31,18 @@ def parse(text: str, wav_scp: str, utt2spk: str = "", segments: str = "") -> Lis
     # Where speakers are not known, Kaldi's advice is to make each utterance one.
     if all(utterance == speaker for utterance, speaker in speakers.items()):
         speakers = {}
-    rows = []
+    rows, channels = [], collections.defaultdict(set)
+    for fields in (line.split() for line in parts.values() if line):
+        channels[fields[0]].update(fields[3:])
     for number, utterance, said in split_ids(text):
         row, recording = Row(number, "", said), utterance
         try:
             if parts:
                 recording, *times = _look_up(parts, utterance, "segments").split()
-                if len(times) != 2:
+                if len(times) not in (2, 3):
                     raise SonorantError("its line in segments is not a recording and two times")
+                if len(channels[recording]) > 1:
+                    raise SonorantError(ONE_CHANNEL)
                 row = attrs.evolve(row, span=parse_span(times[0], times[1]))
             if (path := _look_up(paths, recording, "wav.scp")).endswith("|"):
                 raise SonorantError(
@@ -58,6 +63,8 @@ def read(folder: Path, tree: Tree) -> list[Reading]:
         return []
     if not (text := tree.file(folder, "text")):
         return [Reading(wav_scp, "Kaldi", left_out=[f"{wav_scp}: there is no `text` beside it"])]
-    optional = (tree.file(folder, name) for name in ("utt2spk", "segments"))
+    optional = [tree.file(folder, name) for name in ("utt2spk", "segments")]
     listing = parse(*(tree.text(path) if path else "" for path in (text, wav_scp, *optional)))
-    return [locate(text, listing, folder, tree)]
+    reading = locate(text, listing, folder, tree)
+    reading.other_files += filter(None, (wav_scp, *optional))
+    return [reading]

@@ -4,19 +4,21 @@ import re
 from pathlib import Path
 
 from sonorant.api import MAX_TEXT_BYTES, SonorantError, prefix_errors, read_bytes
-from sonorant_corpora.folders import Tree, key
+from sonorant_corpora.folders import Tree, key, split_of
 from sonorant_corpora.layouts.reading import Reading, locate, speakers_from_file_names
 from sonorant_corpora.listings import BY_FLAG, parse_listing
 from sonorant_corpora.locating import Locator
 
 _STEMS = "metadata", "transcripts", "transcript", "prompts"
-_NAMES = "txt.done.data", *(stem + end for stem in _STEMS for end in (".csv", ".tsv", ".txt"))
+# Those of JSUT, JVS and AISHELL-3, which have tables of other things beside them.
+_PUBLISHED = "transcript_utf8.txt", "transcripts_utf8.txt", "content.txt"
+_NAMES = "txt.done.data", *(s + e for s in _STEMS for e in (".csv", ".tsv", ".txt")), *_PUBLISHED
 _MIMIC = "-metadata.txt"
-_TABLES = (".csv", ".tsv", ".psv", ".txt", ".list", ".data")
+TABLES = (".csv", ".tsv", ".psv", ".txt", ".list", ".data")
 _MOST_TRIED = 32
 
 
-def _read_one(path: Path, text: str, folder: Path, tree: Tree, sentences_only: bool) -> Reading:
+def read_one(path: Path, text: str, folder: Path, tree: Tree, sentences_only: bool) -> Reading:
     with prefix_errors(path):
         listing = parse_listing(text, Locator(folder, tree).knows, sentences_only, tree.columns)
     reading = locate(path, listing, folder, tree)
@@ -37,30 +39,42 @@ def read(folder: Path, tree: Tree) -> list[Reading]:
     """Read the first listing with a usual name that has any of its recordings."""
     readings = []
     for path in _usual(folder, tree):
-        readings.append(_read_one(path, tree.text(path), folder, tree, sentences_only=False))
+        readings.append(read_one(path, tree.text(path), folder, tree, sentences_only=False))
         if readings[-1].entries:
             return readings[-1:]
     return readings
 
 
-def read_others(folder: Path, tree: Tree) -> list[Reading]:
+def text_if_listing(path: Path, locator: Locator, tree: Tree, failure: Reading) -> str | None:
+    """Read a file that may be no listing. If it is none and is not text, say so in `failure`."""
+    data = b""
+    try:
+        return tree.decode(path, data := read_bytes(path, MAX_TEXT_BYTES))
+    except SonorantError as error:
+        # A listing is refused. A licence or a README in another encoding stops nothing.
+        cells = re.split(r'[|\t;,:"\r\n ]', data[: 1 << 14].replace(b"\0", b"").decode("latin-1"))
+        if sum(map(locator.knows, set(cells))) > (0 if split_of(path.stem) else 1):
+            raise
+        failure.left_out.append(str(error))
+        return None
+
+
+def read_splits(folder: Path, tree: Tree) -> list[Reading]:
+    """Read only the tables that are named after a split."""
+    return read_others(folder, tree, only_splits=True)
+
+
+def read_others(folder: Path, tree: Tree, only_splits: bool = False) -> list[Reading]:
     """Read tables of any other name, such as `train.txt`, that pair recordings with sentences."""
     usual, readings = _usual(folder, tree), []
-    tables = [p for p in tree.unpaired(folder) if p.suffix.lower() in _TABLES and p not in usual]
+    tables = [p for p in tree.unpaired(folder) if p.suffix.lower() in TABLES and p not in usual]
+    tables = [path for path in tables if split_of(path.stem) or not only_splits]
     for path in tables if len(tables) <= _MOST_TRIED else ():
-        data = b""
-        try:
-            text = tree.decode(path, data := read_bytes(path, MAX_TEXT_BYTES))
-        except SonorantError as error:
-            # A listing is refused. A licence or a README in another encoding stops nothing.
-            cells = re.split(
-                r'[|\t;,"\r\n ]', data[: 1 << 14].replace(b"\0", b"").decode("latin-1")
-            )
-            if sum(map(Locator(folder, tree).knows, set(cells))) > 1:
-                raise
-            readings.append(Reading(path, "a table", left_out=[str(error)]))
+        failure = Reading(path, "a table")
+        if (text := text_if_listing(path, Locator(folder, tree), tree, failure)) is None:
+            readings.append(failure)
             continue
-        reading = _read_one(path, text, folder, tree, sentences_only=True)
+        reading = read_one(path, text, folder, tree, sentences_only=True)
         if reading.entries or reading.layout == BY_FLAG:
             readings.append(reading)
     return speakers_from_file_names(readings)

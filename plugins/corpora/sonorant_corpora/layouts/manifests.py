@@ -1,12 +1,17 @@
 """A JSON object for each recording: NeMo's manifests, and Hugging Face's `metadata.jsonl`."""
 
+import gzip
 import json
 import re
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from sonorant_corpora.folders import Tree
+from sonorant.api import SonorantError
+from sonorant.tables import column_key
+from sonorant_corpora.columns import TEXT_NAMES
+from sonorant_corpora.folders import Tree, split_of
 from sonorant_corpora.layouts.reading import Reading, locate, speakers_from_file_names
 from sonorant_corpora.listings import Listing, Row, places_in
 
@@ -21,7 +26,7 @@ def _load(text: str) -> Any:
         return None
 
 
-def _objects(text: str) -> Iterator[tuple[int, Any]]:
+def json_objects(text: str) -> Iterator[tuple[int, Any]]:
     """Yield each line's number and value, or each item's if the file is one array."""
     if text.lstrip().startswith("[") and isinstance(items := _load(text), list):
         yield from enumerate(items, 1)
@@ -31,17 +36,26 @@ def _objects(text: str) -> Iterator[tuple[int, Any]]:
 
 def _fields(item: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """Yield each key that has text or a number, and its value as a table's cell."""
+    transcribed = any(column_key(name) in TEXT_NAMES and name != "prompt" for name in item)
     for name, value in item.items():
+        if name == "prompt" and transcribed:
+            continue
         value = value.get("path") if isinstance(value, dict) else value
         if isinstance(value, str | int | float) and str(value).strip():
             yield name, _SURROGATE.sub("\ufffd", str(value))
+
+
+def row_of(number: int, item: dict[str, Any]) -> Row:
+    """Read one object's fields."""
+    fields = dict(_fields(item))
+    return places_in(tuple(fields)).row(number, list(fields.values()))
 
 
 def parse(text: str) -> Listing:
     """Read a manifest's rows. Its keys are named as a table's columns are."""
     rows, layout, texts = [], "JSON lines", set()
     speakers: set[str] = set()
-    for number, item in _objects(text):
+    for number, item in json_objects(text):
         if not isinstance(item, dict):
             rows.append(Row(number, "", fault="expected a JSON object"))
             continue
@@ -63,17 +77,26 @@ def parse(text: str) -> Listing:
     return Listing(rows, layout, said, speaker if speakers else None)
 
 
-def _is_manifest(path: Path) -> bool:
+def first_bytes(path: Path) -> bytes:
+    """Return the start of a JSON file, which may be gzipped, or nothing for any other file."""
+    if not (name := path.name.lower()).removesuffix(".gz").endswith((".json", ".jsonl")):
+        return b""
     try:
-        with path.open("rb") as file:
+        with gzip.open(path) if name.endswith(".gz") else path.open("rb") as file:
             # Without its NULs, the ASCII of UTF-16 reads as that of UTF-8.
-            return bool(_PATH_KEY.search(file.read(1 << 14).replace(b"\0", b"")))
-    except OSError:
-        return False
+            return file.read(1 << 14).replace(b"\0", b"")
+    except (OSError, EOFError, zlib.error) as error:
+        if name.endswith(".gz") and split_of(name):
+            raise SonorantError(f"{path}: it cannot be unpacked: {error}") from error
+        return b""
+
+
+def is_manifest(path: Path) -> bool:
+    """Say whether a file has JSON objects that name recordings."""
+    return path.name.lower() == "metadata.jsonl" or bool(_PATH_KEY.search(first_bytes(path)))
 
 
 def read(folder: Path, tree: Tree) -> list[Reading]:
     """Read every manifest in the folder, since each split has its own."""
-    paths = [path for path in tree.unpaired(folder) if path.suffix.lower() in (".json", ".jsonl")]
-    paths = [path for path in paths if path.name.lower() == "metadata.jsonl" or _is_manifest(path)]
+    paths = filter(is_manifest, tree.unpaired(folder))
     return speakers_from_file_names([locate(p, parse(tree.text(p)), folder, tree) for p in paths])

@@ -7,7 +7,7 @@ from pathlib import Path
 from sonorant.api import SonorantError, prefix_errors, read_bytes
 from sonorant.audio import SUFFIXES
 from sonorant_corpora.folders import Tree, by_stem, is_audio_folder, is_part, key
-from sonorant_corpora.layouts.reading import Entry, Reading
+from sonorant_corpora.layouts.reading import BY_FOLDER, Entry, Reading
 from sonorant_corpora.textgrids import parse_textgrid
 
 MAX_TRANSCRIPT_BYTES = 4 << 20
@@ -107,7 +107,7 @@ def _pair(
                 taken.add(take)
                 _add_pair(reading, audio, chosen, names[0] if names else None, tree)
                 used[text] = stem not in beside
-                reading.speaker = "the recording's folder" if names else reading.speaker
+                reading.speaker = BY_FOLDER if names else reading.speaker
                 reading.layout = "VCTK, one microphone" if take != stem else reading.layout
     if not any(used.values()):
         return Reading(source, reading.layout)

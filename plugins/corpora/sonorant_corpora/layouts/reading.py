@@ -8,9 +8,11 @@ from pathlib import Path
 import attrs
 
 from sonorant.api import SonorantError
-from sonorant_corpora.folders import SPLITS, Tree, is_audio_folder, is_part
+from sonorant_corpora.folders import Tree, is_audio_folder, is_part, split_of, without_split
 from sonorant_corpora.listings import Listing
 from sonorant_corpora.locating import AmbiguousName, Locator
+
+BY_FOLDER = "the recording's folder"
 
 # Published corpora whose listings name no speaker, and whose paths do.
 _SPEAKER_IN_PATH = {
@@ -20,7 +22,9 @@ _SPEAKER_IN_PATH = {
     "M-AILABS": r"/by_book/(?:fe)?male/([^/]+)/[^/]+/wavs/",
     "M-AILABS, one reader": r"/([^/]+)/([^/]+)/wavs/\2_\d+_f\d{6}\.\w+$",
 }
-_SPEAKERS_LISTING = re.compile(rf"(?i)(.+?)[_-](manifest.*|{'|'.join(SPLITS)})")
+_SPEAKERS_LISTING = re.compile(
+    r"(?i)(.+?)[_-](manifest.*|train(ing)?|dev|val(id|idation)?|eval|test)"
+)
 
 
 @attrs.define
@@ -29,6 +33,7 @@ class Entry:
 
     `speaker` is None if the source names no speakers, and empty if it names only others'.
     `span` is the part of the recording that the text covers, in seconds, if the source says.
+    `splits` has `train`, `dev` or `test` for each such list that it is on.
     """
 
     audio: Path
@@ -37,6 +42,7 @@ class Entry:
     speaker: str | None = None
     span: tuple[float, float] | None = None
     text_file: Path | None = None
+    splits: frozenset[str] = frozenset()
 
 
 @attrs.define
@@ -46,6 +52,7 @@ class Reading:
     `text` and `speaker` say in words where those were found, and `remark` what a flag could change.
     `unused` are recordings that the reader has accounted for. `folders` are those on the way to it
     that may be a speaker's. With `shared_ids`, a speaker's number is the same in every folder.
+    `other_files` were read with `source`. With `verbatim`, the texts have no transcriber's marks.
     """
 
     source: Path
@@ -58,6 +65,8 @@ class Reading:
     unused: list[Path] = attrs.Factory(list)
     folders: tuple[str, ...] = ()
     shared_ids: bool = False
+    other_files: list[Path] = attrs.Factory(list)
+    verbatim: bool = False
 
     def set_speakers(self, speakers: Sequence[str | None], origin: str) -> None:
         """Give each entry its speaker. `origin` says in words where they are from."""
@@ -72,7 +81,7 @@ def _subfolder(audio: Path, folder: Path) -> str | None:
         if is_audio_folder(part) or part == "..":
             break
         if not is_part(part):
-            return part
+            return without_split(part)
     return None
 
 
@@ -88,7 +97,7 @@ def _speakers_from_paths(reading: Reading, folder: Path) -> None:
     subfolders = [_subfolder(entry.audio, folder) for entry in reading.entries]
     # CSS10's folders are books.
     if len(set(subfolders) - {None}) > 1 and reading.layout != "CSS10":
-        reading.set_speakers(subfolders, "the recording's folder")
+        reading.set_speakers(subfolders, BY_FOLDER)
     elif (count := len({entry.audio.parent for entry in reading.entries})) > 1:
         remark = f"its {count} folders of audio are one speaker's, unless --speakers says otherwise"
         reading.remark = reading.remark or remark
@@ -110,7 +119,8 @@ def locate(source: Path, listing: Listing, folder: Path, tree: Tree) -> Reading:
             reading.unused += [audio] if isinstance(audio, Path) else []
         else:
             speaker = listing.speaker and (row.speaker or "")
-            reading.entries.append(Entry(audio, row.text, where, speaker, row.span))
+            splits = frozenset(filter(None, [row.split and split_of(row.split)]))
+            reading.entries.append(Entry(audio, row.text, where, speaker, row.span, None, splits))
     if reading.entries and listing.speaker is None:
         _speakers_from_paths(reading, folder)
     return reading
