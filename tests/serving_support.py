@@ -29,13 +29,16 @@ FAILING_LATE = [
 ]
 """A program whose voices fail after one sentence."""
 
-_USUAL = re.compile("^listening on|^refused a request|without completing response")
+_USUAL = re.compile(
+    "^listening on|^refused a request|^dropped a client|^stopping, with|SSML's language"
+)
 
 
 @contextlib.contextmanager
-def serving(*arguments, program=SONORANT):
+def serving(*arguments, program=SONORANT, allow="127.0.0.1"):
     """`log()` gives the lines that the server has printed. It fails if any is a surprise."""
     command = [*program, "serve", *map(str, arguments), "--port=0", "--wyoming=0"]
+    command += [f"--wyoming-allow={allow}"]
     with tempfile.NamedTemporaryFile() as file, subprocess.Popen(command, stderr=file) as process:
         printed = Path(file.name).read_text
         try:
@@ -46,6 +49,7 @@ def serving(*arguments, program=SONORANT):
                 url=f"http://127.0.0.1:{ports['http']}",
                 http=int(ports["http"]),
                 wyoming=int(ports["tcp"]),
+                process=process,
                 log=lambda: printed().splitlines(),
             )
         finally:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from sonorant_pages.connections import Connections
 from sonorant_pages.listening import listen, missing_extra
-from sonorant_pages.refusals import Refused, error_body, log_refusal, status_of
+from sonorant_pages.refusals import Refused, error_body, log_refusal, log_stall, status_of
 
 __all__ = [
     "STYLE_SHEET",
@@ -13,6 +13,7 @@ __all__ = [
     "error_body",
     "listen",
     "log_refusal",
+    "log_stall",
     "missing_extra",
     "status_of",
 ]

@@ -24,6 +24,11 @@ def log_refusal(protocol: str, error: SonorantError) -> None:
     log.warning("refused a request over %s: %s", protocol, cause)
 
 
+def log_stall(protocol: str, seconds: float) -> None:
+    """Log that a client which stopped reading was dropped."""
+    log.warning("dropped a client over %s: it read nothing for %g s", protocol, seconds)
+
+
 def status_of(error: Exception) -> int:
     """Return the HTTP status for one of our errors, or one of Starlette's."""
     if isinstance(error, PluginError):

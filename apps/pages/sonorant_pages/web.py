@@ -4,7 +4,9 @@ By itself, uvicorn waits for a request for ever.
 """
 
 import asyncio
+import contextlib
 import functools
+import logging
 import socket
 from collections.abc import Sequence
 from pathlib import Path
@@ -35,6 +37,9 @@ ACCEPTED_AT_ONCE = 32
 asyncio takes this number as its `backlog`, so a socket must be told `BACKLOG` again afterwards.
 """
 
+log = logging.getLogger("sonorant")
+
+_GRACE_SECONDS = 2
 _MEDIA = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _POLICY = "default-src 'self'; media-src blob:; img-src data:; frame-ancestors 'none'"
 _REFUSAL_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}}
@@ -62,8 +67,15 @@ def _protocol_with_deadlines(connections: Connections) -> type[asyncio.Protocol]
             # Twice the timeout, so that a route can first answer a late body with 408.
             connections.set_deadline(self.transport, 2 * connections.timeout)
             self._requests += 1
+            cycle = self.cycle
             try:
-                await self._routes(scope, receive_body, send)
+                # It is cancelled only when the server stops, and uvicorn would print a traceback.
+                with contextlib.suppress(asyncio.CancelledError):
+                    await self._routes(scope, receive_body, send)
+                if not cycle.response_complete:
+                    # A route cuts an answer off on purpose, and has logged why.
+                    cycle.disconnected = True
+                    self.transport.close()
             finally:
                 self._requests -= 1
                 # A pipelined request may have begun already.
@@ -84,7 +96,6 @@ class WebServer(uvicorn.Server):
             log_level="warning",
             lifespan="off",
             backlog=ACCEPTED_AT_ONCE,
-            timeout_graceful_shutdown=2,
         )
         super().__init__(config)
 
@@ -92,6 +103,20 @@ class WebServer(uvicorn.Server):
         await super().startup(sockets)
         for listener in sockets or ():
             listener.listen(BACKLOG)
+
+    def _cut_off(self) -> None:
+        if count := len(self.server_state.tasks):
+            log.warning("stopping, with %d of the requests unfinished", count)
+        for task in self.server_state.tasks:
+            task.cancel()
+        for connection in list(self.server_state.connections):
+            connection.transport.abort()
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """Give the requests a moment to finish, and then cut them off."""
+        timer = asyncio.get_running_loop().call_later(_GRACE_SECONDS, self._cut_off)
+        await super().shutdown(sockets)
+        timer.cancel()
 
 
 async def read_body(request: Request, limit: int, timeout: float) -> bytes:

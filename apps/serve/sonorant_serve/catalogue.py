@@ -1,6 +1,7 @@
 """The voices that a server was started with. A request picks among them by name alone."""
 
 import functools
+import math
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -15,7 +16,7 @@ from sonorant.api import (
     StrPath,
     unknown_name_error,
 )
-from sonorant.speaking import alternatives, bundled_voices, in_company, primary_tag
+from sonorant.speaking import alternatives, bundled_voices, in_company, language_distance
 
 Voices = Sequence[StrPath] | Mapping[str, Voice]
 """Files and bundled names, or open voices by name. With none, every bundled voice."""
@@ -84,10 +85,13 @@ class Catalogue:
         """Describe each voice, by name."""
         return {name: _description(name, voice) for name, voice in self.voices.items()}
 
-    def for_language(self, language: str) -> str:
-        """Name the first voice of this language in any region, or else the default."""
-        tags = ((name, primary_tag(voice.frontend.language)) for name, voice in self.voices.items())
-        return next((name for name, tag in tags if tag == primary_tag(language)), self.default)
+    def for_language(self, language: str) -> list[str]:
+        """Name the voices whose tag is nearest to this one, or else those of the default's."""
+        tags = {name: voice.frontend.language for name, voice in self.voices.items()}
+        distances = {name: language_distance(language, tag) for name, tag in tags.items()}
+        if (least := min(distances.values())) == math.inf:
+            return self.for_language(tags[self.default])
+        return [name for name, distance in distances.items() if distance == least]
 
     def _build(self, variant: Variant) -> Voice:
         if variant.voice not in self.voices:

@@ -15,11 +15,15 @@ from sonorant.cli import flags
     "--wyoming", type=int, is_flag=False, flag_value=10200, metavar="[PORT]",
     help="Also speak Wyoming, on port 10200 unless one is given.",
 )  # fmt: skip
-@click.option("--zeroconf", is_flag=True, help="Announce the Wyoming port to Home Assistant.")
 @click.option(
-    "--token", envvar="SONORANT_TOKEN", show_envvar=True, help="HTTP clients must send it."
+    "--wyoming-allow", multiple=True, metavar="ADDRESS",
+    help="An IP address or network that may use Wyoming. It may be repeated. A token needs it.",
+)  # fmt: skip
+@click.option("--zeroconf", is_flag=True, help="Announce the Wyoming port to Home Assistant.")
+@click.option("--token", help="HTTP clients must send it. By default, $SONORANT_TOKEN.")
+@click.option(
+    "--max-characters", type=int, help="In one request. By default 4096, and 100000 over Wyoming."
 )
-@click.option("--max-characters", default=4096, show_default=True, help="In one request.")
 @click.option("--max-requests", default=64, show_default=True, help="Spoken at once.")
 @click.option("--timeout", default=30.0, show_default=True, help="Seconds that a client may stall.")
 @flags.overrides

@@ -14,15 +14,16 @@ from starlette.types import Message, Receive, Scope, Send
 
 from sonorant.api import SonorantError
 from sonorant.speaking import performers
-from sonorant_pages import Refused, log_refusal
+from sonorant_pages import Refused, log_refusal, log_stall
 from sonorant_pages.web import read_body, with_page
 from sonorant_serve.catalogue import Catalogue
 from sonorant_serve.orders import Order
 from sonorant_serve.performances import MAX_BYTES, Performance
-from sonorant_serve.work import Workshop
+from sonorant_serve.work import Job, Workshop
 
 _MODEL = {"id": "sonorant", "object": "model", "created": 0, "owned_by": "sonorant"}
 _BLOCK = 1 << 16
+_WARNING = b"sonorant-warning"
 
 
 class _Spoken(Response):
@@ -33,8 +34,8 @@ class _Spoken(Response):
     ) -> None:
         self.order, self.catalogue, self.workshop = order, catalogue, workshop
 
-    async def _stream(self, send: Send) -> None:
-        started, pieces = False, self.workshop.each(self.order.answer(self.catalogue))
+    async def _stream(self, send: Send, job: Job) -> None:
+        started, pieces = False, self.workshop.each(job, self.order.answer(self.catalogue))
 
         async def timed(message: Message) -> None:
             # Not wait_for, which in Python 3.11 can swallow the cancelling of this task.
@@ -45,6 +46,9 @@ class _Spoken(Response):
             async for piece in pieces:
                 if piece and not started:
                     headers = [(b"content-type", self.order.media_type.encode())]
+                    headers += [
+                        (_WARNING, w.encode("ascii", "backslashreplace")) for w in job.warnings
+                    ]
                     await timed({"type": "http.response.start", "status": 200, "headers": headers})
                     started = True
                 for at in range(0, len(piece), _BLOCK):
@@ -61,13 +65,16 @@ class _Spoken(Response):
         await timed({"type": "http.response.body"})
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        with self.workshop.place(), contextlib.suppress(TimeoutError, OSError):
+        heavy = isinstance(self.order, Performance)
+        with self.workshop.place(heavy) as job, contextlib.suppress(OSError):
             # The body has been read, so the next message says that the client has left.
-            tasks = asyncio.ensure_future(self._stream(send)), asyncio.ensure_future(receive())
+            tasks = asyncio.ensure_future(self._stream(send, job)), asyncio.ensure_future(receive())
             try:
                 await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
                 if tasks[0].done():
                     tasks[0].result()
+            except TimeoutError:
+                log_stall("HTTP", self.workshop.limits.timeout)
             finally:
                 for task in tasks:
                     task.cancel()

@@ -6,13 +6,15 @@ import ipaddress
 import logging
 import socket
 import warnings
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from sonorant.api import Overrides, SonorantError, SonorantWarning
 from sonorant_pages import Connections, listen, missing_extra
+from sonorant_serve.access import Access
 from sonorant_serve.catalogue import Catalogue, Voices
 from sonorant_serve.discovery import announced
-from sonorant_serve.work import Limits, Workshop
+from sonorant_serve.work import USUAL_CHARACTERS, USUAL_WYOMING_CHARACTERS, Limits, Workshop
 
 if TYPE_CHECKING:
     from starlette.applications import Starlette
@@ -29,20 +31,22 @@ async def _run(
     app: "Starlette",
     catalogue: Catalogue,
     workshop: Workshop,
+    access: Access,
+    limits: Limits,
     web: socket.socket,
     home: socket.socket | None,
 ) -> None:
+    """Serve HTTP on `web`, and Wyoming on `home` within `limits`."""
     from sonorant_pages.web import ACCEPTED_AT_ONCE, BACKLOG, WebServer
     from sonorant_serve.wyoming import Connection
 
-    limits = workshop.limits
     most = max(_CONNECTIONS_A_PLACE * limits.requests, _LEAST_CONNECTIONS)
     connections = Connections(most, limits.timeout)
 
     async def connected(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         # It is cancelled when the server stops, and asyncio would print that.
         with contextlib.suppress(asyncio.CancelledError):
-            await Connection(catalogue, workshop, connections, reader, writer).run()
+            await Connection(catalogue, workshop, limits, connections, reader, writer).run(access)
 
     with contextlib.ExitStack() as stack:
         if home:
@@ -61,8 +65,9 @@ def serve(
     host: str = "127.0.0.1",
     port: int = 8765,
     wyoming: int | None = None,
+    wyoming_allow: str | Sequence[str] = (),
     token: str | None = None,
-    max_characters: int = 4096,
+    max_characters: int | None = None,
     max_requests: int = 64,
     timeout: float = 30.0,
     zeroconf: bool = False,
@@ -72,7 +77,12 @@ def serve(
     `wyoming` is the port for that protocol. Port 0 takes a free one, and the `sonorant` logger
     says which. `timeout` is the seconds after which a client that has stalled is dropped.
     With `zeroconf`, the Wyoming port is announced on the network for Home Assistant to find.
+
+    `token`, or else `$SONORANT_TOKEN`, guards HTTP. Wyoming has no tokens, so it then needs
+    `wyoming_allow`: the IP addresses or networks that may use it. `max_characters` is by default
+    4,096 over HTTP, and 100,000 over Wyoming, whose clients do not cut a long text up.
     """
+    access = Access.of(token, wyoming is not None, wyoming_allow)
     if zeroconf and wyoming is None:
         raise SonorantError("zeroconf announces the Wyoming port, so give --wyoming too")
     try:
@@ -82,7 +92,11 @@ def serve(
         from sonorant_serve.http import application
     except ImportError as error:
         raise missing_extra(error) from None
-    workshop = Workshop(Limits(max_characters, max_requests, timeout))
+    web_limits, home_limits = (
+        Limits(usual if max_characters is None else max_characters, max_requests, timeout)
+        for usual in (USUAL_CHARACTERS, USUAL_WYOMING_CHARACTERS)
+    )
+    workshop = Workshop(web_limits)
     catalogue = Catalogue(voices, overrides)
     with contextlib.ExitStack() as stack:
         stack.callback(workshop.close)
@@ -94,8 +108,8 @@ def serve(
         if wyoming is not None:
             home = stack.enter_context(listen(host, wyoming, "tcp", timeout))
         web = stack.enter_context(listen(host, port, "http", timeout))
-        if not ipaddress.ip_address(web.getsockname()[0]).is_loopback and (home or not token):
-            message = f"anyone who can reach {host} can use {'Wyoming' if token else 'the server'}"
+        if not ipaddress.ip_address(web.getsockname()[0]).is_loopback and not access.token:
+            message = f"anyone who can reach {host} can use the server: see --token"
             warnings.warn(message, SonorantWarning, stacklevel=2)
         if zeroconf and home:
             address, number = home.getsockname()[:2]
@@ -105,4 +119,5 @@ def serve(
             stack.enter_context(announced(address, number))
         # Clients' words stay out of the log, and out of the registry of warnings.
         stack.enter_context(warnings.catch_warnings(action="ignore", category=SonorantWarning))
-        asyncio.run(_run(application(catalogue, workshop, token), catalogue, workshop, web, home))
+        app = application(catalogue, workshop, access.token)
+        asyncio.run(_run(app, catalogue, workshop, access, home_limits, web, home))

@@ -1,8 +1,15 @@
-"""Sharing the processor among requests, which take turns a block or a sentence at a time."""
+"""Shares the processor among requests, which take turns a block or a sentence at a time.
+
+A step that outlasts its turn goes on beside the others, so nobody waits for it. Steps that need
+much memory run a few at once, and wait only for one another.
+"""
 
 import asyncio
 import contextlib
+import contextvars
+import logging
 import os
+import threading
 from collections.abc import AsyncIterator, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -10,9 +17,19 @@ from typing import TypeVar
 import attrs
 
 from sonorant.api import SonorantError
+from sonorant.speaking import SUPERVISOR
 from sonorant_pages import Refused
 
 T = TypeVar("T")
+
+log = logging.getLogger("sonorant")
+
+USUAL_CHARACTERS, USUAL_WYOMING_CHARACTERS = 4096, 100_000
+
+# Seconds of speech in one piece: from the first a step is heavy, and past the second it is refused.
+_HEAVY_SECONDS, _MOST_SECONDS = 30, 300
+_TURN_SECONDS = 0.2
+_MOST_WARNINGS = 8
 
 
 @attrs.frozen
@@ -37,30 +54,95 @@ class Limits:
             raise Refused(413, f"the text is over the limit of {self.characters:,} characters")
 
 
+class _Abandoned(BaseException):
+    """Unwinds a step whose client has gone. It is no `Exception`, so no plugin swallows it."""
+
+
+class Job:
+    """Supervises the steps of one request. All are heavy if `heavy` is.
+
+    `warnings` holds what they have reported.
+    """
+
+    def __init__(self, lane: threading.Semaphore, heavy: bool, gone: Callable[[], bool]) -> None:
+        self._lane, self.heavy, self._gone = lane, heavy, gone
+        self.ended = self._in_lane = False
+        self.warnings: list[str] = []
+
+    def _enter_lane(self) -> None:
+        while not self._in_lane:
+            self.checkpoint(0)
+            self._in_lane = self._lane.acquire(timeout=_TURN_SECONDS)
+
+    def checkpoint(self, seconds: float) -> None:
+        if self.ended or self._gone():
+            raise _Abandoned
+        if seconds > _MOST_SECONDS:
+            cause = f"one sentence would last {seconds:.0f} s, and the limit is {_MOST_SECONDS} s"
+            raise Refused(413, f"{cause}. Add punctuation, or speak faster")
+        if seconds > _HEAVY_SECONDS:
+            self._enter_lane()
+
+    def report(self, message: str) -> None:
+        if message not in self.warnings and len(self.warnings) < _MOST_WARNINGS:
+            self.warnings.append(message)
+            log.warning("%s", message)
+
+    def step(self, items: Iterator[T]) -> T | None:
+        """Compute the next item on this thread, or return None if there is no more to do."""
+        SUPERVISOR.set(self)
+        try:
+            self.checkpoint(0)
+            if self.heavy:
+                self._enter_lane()
+            return next(items, None)
+        except _Abandoned:
+            return None
+        finally:
+            if self._in_lane:
+                self._in_lane = False
+                self._lane.release()
+
+
 class Workshop:
     """Runs requests on a pool of threads. None is held while a client is waited for."""
 
     def __init__(self, limits: Limits) -> None:
         self.limits, self.active = limits, 0
-        self._pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4), "sonorant")
+        cores = min(os.cpu_count() or 1, 4)
+        self._turns, self._lane = asyncio.Semaphore(cores), threading.Semaphore(cores)
+        self._pool = ThreadPoolExecutor(limits.requests + cores, "sonorant")
 
     @contextlib.contextmanager
-    def place(self) -> Iterator[None]:
-        """Take one of the places that the limit on requests allows, or refuse the request."""
+    def place(self, heavy: bool = False, gone: Callable[[], bool] = bool) -> Iterator[Job]:
+        """Take one of the places that the limit on requests allows, or refuse the request.
+
+        The job's work stops at its next checkpoint once the place is left, or `gone()` is true.
+        """
         if self.active >= self.limits.requests:
             raise Refused(429, f"the limit is {self.limits.requests} requests at once")
         self.active += 1
+        job = Job(self._lane, heavy, gone)
         try:
-            yield
+            yield job
         finally:
+            job.ended = True
             self.active -= 1
 
-    async def run(self, work: Callable[[], T]) -> T:
-        return await asyncio.get_running_loop().run_in_executor(self._pool, work)
+    async def run(self, work: Callable[[], T], heavy: bool = False) -> T:
+        """Do one step on a thread, when its turn comes. A heavy one waits in its lane instead."""
+        async with contextlib.nullcontext() if heavy else self._turns:
+            step = asyncio.wrap_future(self._pool.submit(contextvars.Context().run, work))
+            try:
+                await asyncio.wait([step], timeout=_TURN_SECONDS)
+            except asyncio.CancelledError:
+                step.cancel()
+                raise
+        return await step
 
-    async def each(self, items: Iterator[T]) -> AsyncIterator[T]:
-        """Compute each item on a thread as it is asked for. To stop asking cancels the rest."""
-        while (item := await self.run(lambda: next(items, None))) is not None:
+    async def each(self, job: Job, items: Iterator[T]) -> AsyncIterator[T]:
+        """Compute each item on a thread as it is asked for."""
+        while (item := await self.run(lambda: job.step(items), job.heavy)) is not None:
             yield item
 
     def close(self) -> None:

@@ -15,10 +15,11 @@ from wyoming.tts import SynthesizeStopped
 from sonorant import Speech
 from sonorant.api import Frontend, SonorantError
 from sonorant.speaking import USUAL_SECONDS
-from sonorant_pages import Connections, log_refusal
+from sonorant_pages import Connections, Refused, log_refusal, log_stall
+from sonorant_serve.access import Access
 from sonorant_serve.catalogue import Catalogue, Variant
 from sonorant_serve.silence import short_silence
-from sonorant_serve.work import Workshop
+from sonorant_serve.work import Limits, Workshop
 from sonorant_serve.wyoming_events import read_event
 
 _CHUNK_BYTES = 8192
@@ -80,25 +81,26 @@ class Connection:
         self,
         catalogue: Catalogue,
         workshop: Workshop,
+        limits: Limits,
         connections: Connections,
         reader: asyncio.StreamReader,
         writer: asyncio.StreamWriter,
     ) -> None:
         self.catalogue, self.workshop, self.connections = catalogue, workshop, connections
-        self.reader, self.writer = reader, writer
+        self.limits, self.reader, self.writer = limits, reader, writer
         self.transport = cast(asyncio.Transport, writer.transport)
         self.streaming = self.ssml = self.sounding = self.has_asked = False
         self.unspoken = ""
         self.voice = catalogue.voices[catalogue.default]
 
     async def _send(self, message: Eventable) -> None:
-        async with asyncio.timeout(self.workshop.limits.timeout):
+        async with asyncio.timeout(self.limits.timeout):
             await async_write_event(message.event(), self.writer)
 
     async def _begin(self, data: dict[str, Any]) -> None:
         if not isinstance(asked := data.get("voice") or {}, dict):
             raise SonorantError("voice must be an object")
-        name = _text(asked, "name") or self.catalogue.for_language(_text(asked, "language"))
+        name = _text(asked, "name") or self.catalogue.for_language(_text(asked, "language"))[0]
         variant = Variant(name, _text(asked, "speaker") or None)
         self.voice = await self.workshop.run(lambda: self.catalogue.voice(variant))
         self.ssml, self.unspoken = data.get("text_format") == "ssml", ""
@@ -106,7 +108,7 @@ class Connection:
     def _receive(self, data: dict[str, Any]) -> None:
         """Add to the text that is not yet spoken. Only that counts towards the limit."""
         self.unspoken += _text(data, "text")
-        self.workshop.limits.check_text(len(self.unspoken))
+        self.limits.check_text(len(self.unspoken))
 
     async def _send_audio(self, speech: Speech) -> None:
         shape, data = (speech.rate, 2, 1), speech.pcm()
@@ -117,10 +119,10 @@ class Connection:
             await self._send(AudioChunk(*shape, data[at : at + _CHUNK_BYTES]))
 
     async def _speak(self, text: str) -> None:
-        with self.workshop.place():
+        with self.workshop.place(gone=self.transport.is_closing) as job:
             self.connections.clear_deadline(self.transport)
             blocks = self.voice.stream(text, ssml=self.ssml, chunk=USUAL_SECONDS)
-            async for chunk in self.workshop.each(blocks):
+            async for chunk in self.workshop.each(job, blocks):
                 await self._send_audio(chunk)
         self._allow(_IDLE_TIMEOUTS)
 
@@ -153,7 +155,8 @@ class Connection:
         elif event.type == "synthesize-chunk" and self.streaming:
             self._receive(data)
             if not self.ssml:
-                *ready, self.unspoken = self.voice.frontend.passages([self.unspoken])
+                passages = self.voice.frontend.passages([self.unspoken])
+                *ready, self.unspoken = await self.workshop.run(lambda: list(passages))
                 for passage in ready:
                     await self._speak(passage)
         elif event.type == "synthesize-stop" and self.streaming:
@@ -164,12 +167,12 @@ class Connection:
     def _allow(self, timeouts: int) -> None:
         """Set a new deadline. Until the first event is whole, the one from the accept stands."""
         if self.has_asked:
-            self.connections.set_deadline(self.transport, timeouts * self.workshop.limits.timeout)
+            self.connections.set_deadline(self.transport, timeouts * self.limits.timeout)
 
     async def _next(self) -> Event:
         """Read the next event. If it is slow to come, speak a finished sentence meanwhile."""
         begun = asyncio.Event()
-        reading = asyncio.create_task(read_event(self.reader, self.workshop.limits.body, begun.set))
+        reading = asyncio.create_task(read_event(self.reader, self.limits.body, begun.set))
         reading.add_done_callback(lambda _: begun.set())
         wait = None
         if self.streaming and not self.ssml:
@@ -189,11 +192,16 @@ class Connection:
             # Otherwise asyncio prints the read's own fault, if speaking failed first.
             await asyncio.gather(reading, return_exceptions=True)
 
-    async def run(self) -> None:
+    async def run(self, access: Access) -> None:
         """Serve until the client leaves. A fault is logged, sent as an `error`, and ends it."""
-        self.connections.add(self.transport)
         try:
             try:
+                # A client that has left already has no address.
+                if not (peer := self.transport.get_extra_info("peername")):
+                    return
+                if not access.admits(peer[0]):
+                    raise Refused(403, f"{peer[0]} is not among the addresses of --wyoming-allow")
+                self.connections.add(self.transport)
                 while True:
                     event = await self._next()
                     self.has_asked = True
@@ -203,7 +211,9 @@ class Connection:
                 await self._send(Error(str(error).encode(errors="replace").decode()))
         except EOFError:
             pass  # A client that has only stopped sending still gets the audio that is buffered.
-        except (TimeoutError, OSError, UnicodeError):
+        except (OSError, UnicodeError) as error:
+            if isinstance(error, TimeoutError):
+                log_stall("Wyoming", self.limits.timeout)
             self.transport.abort()
         finally:
             self.connections.remove(self.transport)

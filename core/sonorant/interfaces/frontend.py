@@ -56,7 +56,10 @@ class _Streaming(_Required):
         return cut_passages(pieces)
 
     def say_as(self, text: str, kind: str, format: str) -> str:
-        """Rewrite text to be read as SSML's `say-as` asks. By default it can only spell."""
+        """Rewrite text to be read as SSML's `say-as` asks. By default it can only spell.
+
+        The kind `x-term` asks for the language's own word for the text `capital` or `space`.
+        """
         if kind not in ("characters", "spell-out", "verbatim", "digits") and format != "digits":
             return text
         characters = (c for c in text if not c.isspace())

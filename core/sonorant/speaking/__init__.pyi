@@ -1,11 +1,15 @@
 from .blocks import USUAL_SECONDS as USUAL_SECONDS
 from .checking import check_markup as check_markup
 from .checking import rehearse_ssml as rehearse_ssml
+from .frontends import language_distance as language_distance
 from .frontends import primary_tag as primary_tag
 from .loading import as_voice as as_voice
 from .loading import bundled_voices as bundled_voices
 from .offers import alternatives as alternatives
 from .offers import perform as perform
 from .offers import performers as performers
+from .ssml.casting import gender_of as gender_of
+from .supervision import SUPERVISOR as SUPERVISOR
+from .supervision import checkpoint as checkpoint
 from .voice import Speaker as Speaker
 from .voice import in_company as in_company

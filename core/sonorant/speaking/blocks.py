@@ -13,9 +13,10 @@ import attrs
 import numpy as np
 
 from sonorant.base.arrays import Floats
-from sonorant.model.streams import Features
+from sonorant.model.streams import Features, Layout
 from sonorant.plugging.faults import blaming_plugins, wrong_result
 from sonorant.speaking import steps
+from sonorant.speaking.conversion import same_frames
 from sonorant.speaking.pacing import Pace
 from sonorant.speaking.speech import Speech
 from sonorant.speaking.take import Take
@@ -146,20 +147,19 @@ def _cut(pieces: Iterable[Speech], block: int, shift: int) -> Iterator[tuple[Flo
 
 
 def in_blocks(
-    takes: Iterable[Take], semitones: float, seconds: float
+    takes: Iterable[Take], layout: Layout, semitones: float, seconds: float
 ) -> collections.abc.Generator[Speech, None, None]:
-    """Speak takes that have their pace, about `seconds` at a time.
+    """Speak takes that have their pace, about `seconds` at a time, in the frames of `layout`.
 
     Each word, phone and mark is given once, whole, with the block in which it starts.
     """
-    frame = 0
+    frame, block = 0, max(layout.frames(min(seconds, 3600)), 1)
     spoken: Iterable[Speech]
     for take in takes:
-        layout = take.voice.model.layout
-        block = max(layout.frames(min(seconds, 3600)), 1)
-        if take.pace is None or _needs_the_whole(take):
+        resampled = not same_frames(take.voice.model.layout, layout)
+        if take.pace is None or resampled or _needs_the_whole(take):
             whole = steps.vocode(steps.shape(steps.generate(take), semitones))
-            if (speech := next(steps.finish([whole], frame), None)) is None:
+            if (speech := next(steps.finish([whole], layout, frame), None)) is None:
                 continue
             spoken, timings, end = [speech], speech.timings, frame + len(speech.f0)
         else:

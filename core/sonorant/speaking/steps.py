@@ -12,7 +12,7 @@ from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError
 from sonorant.context.utterance import Context, Utterance
 from sonorant.interfaces import Phones
-from sonorant.model.streams import LOG_F0, Features
+from sonorant.model.streams import LOG_F0, Features, Layout
 from sonorant.plugging.faults import (
     blaming_plugins,
     check_shape,
@@ -20,14 +20,18 @@ from sonorant.plugging.faults import (
     from_caller,
     wrong_result,
 )
+from sonorant.speaking.conversion import converted, same_frames
 from sonorant.speaking.pacing import Pace, Pacer
 from sonorant.speaking.prosody import Directed
 from sonorant.speaking.rises import with_rises
 from sonorant.speaking.speech import Speech, Timings
+from sonorant.speaking.supervision import checkpoint
 from sonorant.speaking.take import Components, Take
 from sonorant.speaking.trajectories import trajectories
 
 _SILENCE = Utterance((Context("pau", "pau", pause=True),))
+# A longer utterance is vocoded in blocks, which bounds the vocoder's memory and can be stopped.
+_LONGEST_WHOLE_SECONDS, _BLOCK_SECONDS = 60.0, 5.0
 
 
 def _take(voice: Components, directed: Directed) -> Take:
@@ -95,6 +99,7 @@ def generate(take: Take) -> Take:
     if take.pace is None:
         return take
     voice, heard = take.voice, take.pace.heard()
+    checkpoint(voice.model.layout.seconds(take.pace.durations.sum()))
     generated = trajectories(voice.acoustic, voice.generator, take.phones, take.pace.durations)
     return take._replace(features={name: track[heard] for name, track in generated.items()})
 
@@ -116,10 +121,20 @@ def shape(take: Take, semitones: float = 0.0) -> Take:
 
 def synthesize(voice: Components, features: Features) -> Floats:
     """Run the vocoder, and check that it gives samples `(frames · shift,)`."""
+    layout, seed = voice.model.layout, voice.model.config.settings.seed
+    frames, blocks = len(next(iter(features.values()))), []
+    checkpoint()
     with blaming_plugins(type(voice.vocoder)):
-        samples = voice.vocoder.synthesize(features, voice.model.config.settings.seed)
-    frames = len(next(iter(features.values())))
-    check_shape(voice.vocoder, "samples", samples, (frames * voice.model.layout.shift,))
+        if layout.seconds(frames) <= _LONGEST_WHOLE_SECONDS:
+            samples = voice.vocoder.synthesize(features, seed)
+        else:
+            block = max(layout.frames(_BLOCK_SECONDS), 1)
+            ends = [*range(block, frames, block), frames]
+            for samples in voice.vocoder.stream(lambda _: features, ends, seed):
+                checkpoint()
+                blocks.append(samples)
+            samples = np.concatenate(blocks)
+    check_shape(voice.vocoder, "samples", samples, (frames * layout.shift,))
     return samples
 
 
@@ -170,17 +185,28 @@ def timed(take: Take, frame: int) -> tuple[Timings, int]:
     return attrs.evolve(timings, marks=marks), end
 
 
-def finish(takes: Iterable[Take], frame: int = 0) -> collections.abc.Generator[Speech, None, None]:
-    """Turn each take into speech, with its breaks put in. The first starts at `frame`."""
+def finish(
+    takes: Iterable[Take], output: Layout, frame: int = 0
+) -> collections.abc.Generator[Speech, None, None]:
+    """Turn each take into speech, with its breaks put in. The first starts at `frame`.
+
+    All of it has the sample rate and the frames of `output`, whichever voices SSML has chosen.
+    """
     for take in takes:
         directed, layout = take.directed, take.voice.model.layout
         if not (take.pace or directed.breaks or directed.marks):
             continue
-        timings, end = timed(take, frame)
+        start = frame if same_frames(layout, output) else 0
+        timings, end = timed(take, start)
         if take.pace:
             tracks, lengths = (take.samples, f0_of(take.voice, take.features)), take.pace.lengths
             samples, f0 = (directed.with_silence(x, lengths, take.silence) for x in tracks)
         else:
-            samples, f0 = np.zeros((end - frame) * layout.shift), np.zeros(end - frame)
-        frame = end
-        yield Speech(np.asarray(samples, np.float32), layout.rate, timings, f0.astype(np.float32))
+            samples, f0 = np.zeros((end - start) * layout.shift), np.zeros(end - start)
+        speech = Speech(
+            np.asarray(samples, np.float32), layout.rate, timings, f0.astype(np.float32)
+        )
+        if not same_frames(layout, output):
+            speech = converted(speech, output, frame)
+        frame += len(speech.f0)
+        yield speech

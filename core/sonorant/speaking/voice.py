@@ -135,7 +135,7 @@ class Voice:
         voice = self.as_speaker(speaker)
         takes = voice._read(text, length, ssml)
         if chunk is not None:
-            return in_blocks(steps.pace(takes, speed, length), pitch, chunk)
+            return in_blocks(steps.pace(takes, speed, length), voice.model.layout, pitch, chunk)
         return voice._vocoded(voice._drafted(takes, speed, length, pitch))
 
     def say_labels(
@@ -198,7 +198,7 @@ class Voice:
             yield steps.shape(steps.generate(take), pitch)
 
     def _vocoded(self, takes: Iterable[Take]) -> collections.abc.Generator[Speech, None, None]:
-        return steps.finish(steps.vocode(take) for take in takes)
+        return steps.finish(map(steps.vocode, takes), self.model.layout)
 
     def _joined(self, chunks: Iterable[Speech]) -> Speech:
         parts = list(chunks) or [Speech(np.zeros(0, np.float32), self.rate)]

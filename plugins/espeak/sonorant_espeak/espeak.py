@@ -2,8 +2,10 @@
 
 import difflib
 import functools
+import itertools
 import re
-from collections.abc import Mapping, Sequence
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -13,7 +15,7 @@ from sonorant.api import Layout, option
 from sonorant.context import Transcript
 from sonorant_espeak import library
 from sonorant_espeak.phonetic import Phonetic
-from sonorant_espeak.phrases import Phrase
+from sonorant_espeak.phrases import NAMED, Phrase
 from sonorant_espeak.sounds import Sound, sounds
 
 # A switch of language is written in brackets, as in (en).
@@ -25,6 +27,8 @@ _BARE_POINT = re.compile(r"(?<!\S)(-?)(?=[.,]\d)")
 _WITHOUT_IPA = {"UR": "ʊɐ"}
 # The languages in which the small letter of I has no dot.
 _DOTLESS_I = ("az", "tr")
+_SPELLING = ("characters", "spell-out", "verbatim", "digits")
+_CAPITAL = "capital"
 
 
 def _mended(symbol: str, name: str) -> str:
@@ -38,16 +42,38 @@ def _mended(symbol: str, name: str) -> str:
     return symbol
 
 
-@functools.lru_cache(maxsize=8192)
-def _read(text: str, language: str) -> tuple[Sound, ...]:
-    text = _BARE_POINT.sub(r"\g<1>0", text)
-    symbols = list(filter(None, _BETWEEN.split(library.phonemes(text, language, ipa=True))))
+def _parsed(phonemes: Callable[..., str]) -> tuple[Sound, ...]:
+    """Parse what `phonemes(ipa=True)` gives, and mend it from `phonemes(ipa=False)`."""
+    symbols = list(filter(None, _BETWEEN.split(phonemes(ipa=True))))
     if any("??" in symbol or _TONE.fullmatch(symbol) for symbol in symbols):
-        names = _BETWEEN.split(library.phonemes(text, language, ipa=False))
+        names = _BETWEEN.split(phonemes(ipa=False))
         names = [name for name in names if name[:1] not in "_;"]
         names = names if len(names) == len(symbols) else [""] * len(symbols)
         symbols = list(map(_mended, symbols, names))
     return sounds(re.sub(r'[-"^#]', "", symbol) for symbol in symbols)
+
+
+@functools.lru_cache(maxsize=8192)
+def _read(text: str, language: str) -> tuple[Sound, ...]:
+    return _parsed(functools.partial(library.phonemes, _BARE_POINT.sub(r"\g<1>0", text), language))
+
+
+@functools.lru_cache(maxsize=1024)
+def _name(sign: str, language: str) -> tuple[Sound, ...]:
+    """Pronounce the language's name for a character, or for `_CAPITAL`, its word for a capital."""
+    if sign == _CAPITAL:
+        small = _name("b", language)
+        large = _parsed(functools.partial(library.name_of, "B", language, capitals=True))
+        # The word comes before the letter, or in some languages after it.
+        leads = [s.phone for s in large[-len(small) :]] == [s.phone for s in small]
+        return (large[: -len(small)] if leads else large[len(small) :]) or _read(sign, "en")
+    # A symbol such as € is named better as a word, and a letter such as в is not.
+    if not (sign.isascii() or sign.isalpha()) and (as_word := _read(sign, language)):
+        return as_word
+    name = _parsed(functools.partial(library.name_of, sign[0], language))
+    # eSpeak NG says twice a name that it borrows from the English list of symbols.
+    half = name[: len(name) // 2]
+    return half if unicodedata.category(sign[0])[0] == "S" and name == half * 2 else name
 
 
 def share_out(whole: Sequence[Sound], alone: Sequence[Sequence[Sound]]) -> list[Sequence[Sound]]:
@@ -105,6 +131,22 @@ class Espeak(Phonetic):
             text = text.replace("I", "ı" if dotless else "I").replace("İ", "i").lower()
         return super().transcript(text, name)
 
+    def say_as(self, text: str, kind: str, format: str) -> str:
+        """Spell with the language's own names for letters and signs."""
+        if kind == "x-term" and text in (_CAPITAL, "space"):
+            return NAMED + text.replace("space", " ") + NAMED
+        if kind not in _SPELLING and format != "digits":
+            return text
+        signs = (sign for sign in unicodedata.normalize("NFC", text) if not sign.isspace())
+        return " ".join(NAMED + sign + NAMED for sign in signs)
+
     def sounds(self, phrase: Phrase) -> list[Sequence[Sound]]:
-        language = self.options.language
-        return share_out(_read(phrase.text, language), [_read(w, language) for w in phrase.words])
+        language, found = self.options.language, list[Sequence[Sound]]()
+        for named, run in itertools.groupby(phrase.words, lambda word: word.startswith(NAMED)):
+            words = list(run)
+            if named:
+                found += [_name(word.strip(NAMED), language) for word in words]
+            else:
+                text = " ".join(words) if NAMED in phrase.text else phrase.text
+                found += share_out(_read(text, language), [_read(w, language) for w in words])
+        return found

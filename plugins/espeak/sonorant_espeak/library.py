@@ -18,6 +18,8 @@ _NO_AUDIO, _DO_NOT_EXIT, _UTF8, _IPA = 2, 0x8000, 1, 2
 _PREFERRED = dict.fromkeys(("cmn", "zh", "zh-cmn", "zh-cn"), "cmn-latn-pinyin")
 # eSpeak NG keeps its data's path in 160 bytes, and adds to it there.
 _LONGEST_PATH = 140
+# The embedded command behind SSML's say-as. Its mode lasts until the next such command.
+_SAY_AS, _CHARACTERS, _GLYPHS = "\x01{}Y", 0x12, 0x13
 _selected = [b""]
 
 
@@ -108,6 +110,18 @@ def voice_for(language: str) -> bytes:
             return voices[candidate]
     error = unknown_name_error("language of eSpeak NG:", language, voices)
     raise SonorantError(f"{error} For another language, use frontend = 'letters'.")
+
+
+def name_of(character: str, language: str, ipa: bool, capitals: bool = False) -> str:
+    """Pronounce a character's name as `phonemes` would. With `capitals`, it says if it is one."""
+    # In its private-use page, an ASCII character is never taken for punctuation or a space.
+    text = chr(0xE000 + ord(character)) if character.isascii() else character
+    with _LOCK:
+        try:
+            phonemes(_SAY_AS.format(_GLYPHS if capitals else _CHARACTERS), language, ipa)
+            return phonemes(text, language, ipa)
+        finally:
+            phonemes(_SAY_AS.format(0), language, ipa)
 
 
 def phonemes(text: str, language: str, ipa: bool) -> str:

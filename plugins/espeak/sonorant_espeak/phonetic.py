@@ -9,7 +9,7 @@ from sonorant.api import Frontend, Lexicon, Model, Part, SonorantError, Sonorant
 from sonorant.context import QuestionSet, Transcript, Utterance
 from sonorant_espeak import ipa, labels
 from sonorant_espeak.ipa import PAUSE
-from sonorant_espeak.phrases import GOES_ON, Phrase, phrases
+from sonorant_espeak.phrases import GOES_ON, NAMED, Phrase, phrases
 from sonorant_espeak.questions import question_set
 from sonorant_espeak.sounds import Sound, from_lexicon, written
 
@@ -58,7 +58,8 @@ class Phonetic(Frontend):
         left_out: dict[str, None] = {}
         for phrase in phrases(text):
             words = []
-            for spelling, sounds in zip(phrase.words, self.sounds(phrase), strict=True):
+            spellings = (word.strip(NAMED) for word in phrase.words)
+            for spelling, sounds in zip(spellings, self.sounds(phrase), strict=True):
                 entries = self.lexicon.get(spelling.casefold(), ())
                 given = list(filter(None, map(from_lexicon, entries)))
                 if given or sounds:

@@ -10,10 +10,15 @@ GOES_ON, STOP, QUESTION, EXCLAMATION = ENDINGS = ("on", "stop", "question", "exc
 MAX_WORDS = 30
 MAX_LETTERS = 30
 
+NAMED = "\ufdd0"
+"""What stands between two of these is one word, to be said by its name. It is a noncharacter."""
+
 _HAN = "\u3400-\u9fff\uf900-\ufaff"
 _WIDE = "。，、；：？！…—–「」『』（）《》"
 # A Chinese character is a word, since nothing marks longer ones.
-_PIECE = re.compile(rf"\n\s*\n|[{_HAN}{_WIDE}]|[^\s{_HAN}{_WIDE}]+")
+_PIECE = re.compile(
+    rf"{NAMED}[^{NAMED}]{{1,9}}{NAMED}|\n\s*\n|[{_HAN}{_WIDE}]|[^\s{_HAN}{_WIDE}{NAMED}]+"
+)
 _MARKS = {
     QUESTION: "?？؟፧",
     EXCLAMATION: "!！",
@@ -46,6 +51,9 @@ def _pieces(text: str) -> Iterator[tuple[str, str, str]]:
     """Yield each word, which may be empty, the space before it and the punctuation after it."""
     end = 0
     for match in _PIECE.finditer(text):
+        if match[0].startswith(NAMED):
+            yield match[0], " ", ""
+            continue
         piece = "".join(c for c in match[0] if c == "\n" or unicodedata.category(c)[0] != "C")
         spoken = [i for i, character in enumerate(piece) if not _silent(character)]
         first, last = (spoken[0], spoken[-1] + 1) if spoken else (0, 0)

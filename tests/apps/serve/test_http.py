@@ -3,6 +3,7 @@ import http.client
 import io
 import json
 import os
+import socket
 import subprocess
 import sys
 
@@ -10,6 +11,7 @@ import av
 import numpy as np
 import pytest
 import soundfile
+import soxr
 
 from serving_support import (
     FAILING_LATE,
@@ -24,6 +26,7 @@ from sonorant_serve.catalogue import Catalogue
 from support import SONORANT, in_blocks
 
 TEXT = "See the moon. It is far."
+SLOW = {"ssml": True, "speed": 0.1}
 
 pytestmark = pytest.mark.xdist_group("http")
 
@@ -58,6 +61,23 @@ def test_pcm_is_streamed_at_openais_rate(openai, server, voice):
     with speech.create(model="x", voice="slt", input=TEXT, response_format="pcm") as answer:
         assert answer.headers["transfer-encoding"] == "chunked"
         assert len(answer.read()) == len(voice.say(TEXT).encode("raw", 24_000))
+
+
+@pytest.mark.parametrize("rate", [None, 8000, 22_050])
+def test_a_stream_at_another_rate_is_as_if_resampled_whole(openai, server, voice, rate):
+    asked = {"model": "x", "voice": "slt", "input": TEXT, "response_format": "pcm"}
+    speech = client_of(openai, server).audio.speech
+    data = speech.create(**asked, extra_body={"sample_rate": rate}).content
+    expected = soxr.resample(in_blocks(voice, TEXT).samples, voice.rate, rate or 24_000) * 32767
+    assert np.frombuffer(data, "<i2") == pytest.approx(expected, abs=1)
+
+
+def test_a_language_with_no_voice_is_reported_to_the_client_and_once_in_the_log(openai, server):
+    asked = {"model": "x", "voice": "slt", "input": '<lang xml:lang="de">Tag</lang>'}
+    answer = client_of(openai, server).audio.speech.create(**asked, extra_body={"ssml": True})
+    warning = answer.response.headers["sonorant-warning"]
+    assert "language 'de'" in warning
+    assert server.log().count(warning) == 1
 
 
 def test_voices_and_models_are_listed(openai, server):
@@ -184,6 +204,7 @@ def test_swaps_and_events_give_what_python_does(server, voice):
         ({"input": "a", "generator": "\ud800"}, 400, "generator"),
         ({"input": "a", "speaker": [1]}, 400, "speaker"),
         ({"input": "<s>", "ssml": True}, 400, "SSML, line 1"),
+        ({"input": "moon <break time='4s'/>" + "extraordinarily " * 60, **SLOW}, 413, "300 s"),
         ({"input": "a" * 4097}, 413, "4,096 characters"),
         (b" " * 70_000, 413, "bytes"),
     ],
@@ -200,8 +221,10 @@ def test_no_request_names_a_path(server, trained):
     assert (status, "slt-mlp" in message) == (400, True)
 
 
-def test_a_token_guards_the_routes(openai):
-    with serving("slt", "--token", "sesame") as server:
+def test_a_token_guards_the_routes_and_an_address_guards_wyoming(openai):
+    with serving("slt", "--token", "sesame", allow="127.0.0.2") as server:
+        with socket.create_connection(("127.0.0.1", server.wyoming), timeout=30) as client:
+            assert "127.0.0.1 is not among the addresses" in client.makefile().read()
         assert [post(server, {"input": "a"}, t)[0] for t in (None, "x", "sesame")] == [
             401,
             401,
@@ -221,6 +244,10 @@ def test_slow_clients_hold_up_nobody_and_cancel_their_work_on_leaving(tmp_path):
             client.close()
         assert eventually(lambda: post(server, {"input": TEXT})[0] == 200)
         assert server.spoken() < 600
+        with stalled(server):
+            server.process.terminate()
+            server.process.wait(30)
+        assert server.log()[-1] == "stopping, with 1 of the requests unfinished"
 
 
 def test_a_client_that_stalls_is_dropped(tmp_path):
@@ -228,6 +255,7 @@ def test_a_client_that_stalls_is_dropped(tmp_path):
         with stalled(server):
             assert eventually(lambda: post(server, {"input": TEXT})[0] == 200)
         assert server.spoken() < 100
+        assert server.log().count("dropped a client over HTTP: it read nothing for 1 s") == 1
 
 
 def test_a_port_in_use_is_named(server):

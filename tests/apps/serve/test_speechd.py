@@ -1,5 +1,6 @@
 """The module under a Speech Dispatcher of the test's own, which plays into a file."""
 
+import io
 import os
 import re
 import socket
@@ -16,8 +17,10 @@ from scipy.signal import correlate
 
 from serving_support import LONG, eventually
 from sonorant.speaking import steps
+from sonorant_serve.catalogue import Catalogue
 from sonorant_serve.speechd.markup import CAPITAL_MARK
 from sonorant_serve.speechd.messages import Message
+from sonorant_serve.speechd.module import Module
 from support import SONORANT, in_blocks, peer
 
 TEXT = "Nine men made a fine meal at noon."
@@ -139,6 +142,70 @@ def test_punctuation_and_capital_modes(voice, settings, expected):
     text = "<speak>It&apos;s $5 <mark name='a.b'/>million, (Ann) see_b.</speak>"
     words = said(voice, "SPEAK", text, **settings)
     assert re.fullmatch(expected, words), words
+
+
+def test_marks_stay_in_their_places_while_spelling(voice):
+    text = '<speak>a<mark name="x"/>b &amp; <emphasis>c</emphasis><mark name="y"></mark></speak>'
+    timings = voice.say(
+        Message("SPEAK", text, {"spelling_mode": "on"})._ssml(voice), ssml=True
+    ).timings
+    assert len(timings.words) == 4
+    expected = [("x", timings.words[1].start), ("y", timings.words[-1].end)]
+    assert [(mark.text, mark.start) for mark in timings.marks] == expected
+
+
+@pytest.fixture(scope="module")
+def catalogue():
+    return Catalogue(["slt", "bdl", "kathleen", "kerstin"])
+
+
+@pytest.mark.parametrize(
+    ("request_", "names"),
+    [("", "slt bdl kathleen kerstin"), (" DE", "kerstin"), (" en", "slt bdl kathleen"),
+     (" en-us none", "slt bdl kathleen"), (" en-GB", ""), (" de whisper", "")],
+)  # fmt: skip
+def test_the_list_of_voices_is_filtered(catalogue, request_, names):
+    commands, answers = io.BytesIO(f"INIT\nLIST VOICES{request_}\n".encode()), io.BytesIO()
+    Module(lambda: catalogue, commands, answers).run()
+    text = answers.getvalue().decode()
+    assert re.findall(r"200-(\w+)\t", text) == names.split()
+    assert text.endswith("200 OK VOICE LIST SENT\n" if names else "304 CANT LIST VOICES\n")
+
+
+@pytest.mark.parametrize(
+    ("settings", "name"),
+    [
+        ({"voice": "male1", "language": "en"}, "bdl"),
+        ({"voice": "male3", "language": "NULL"}, "bdl"),
+        ({"voice": "child_female", "language": "en-US"}, "slt"),
+        ({"voice": "female2", "language": "en-US"}, "kathleen"),
+        ({"voice": "male1", "language": "de"}, "kerstin"),
+        ({"voice": "male1", "synthesis_voice": "slt"}, "slt"),
+    ],
+)
+def test_the_voice_type_chooses_within_the_language(catalogue, settings, name):
+    assert Message("SPEAK", "a", settings)._voice(catalogue).model is catalogue.voices[name].model
+
+
+def test_pitch_range_scales_the_tune(catalogue, monkeypatch):
+    def spread(level):
+        f0, f0_of = [], steps.f0_of
+        with monkeypatch.context() as patch:
+            patch.setattr(steps, "f0_of", lambda *given: f0.append(f0_of(*given)) or f0[-1])
+            text = '<?xml version="1.0"?><speak>Nine men.</speak>'
+            list(Message("SPEAK", text, {"pitch_range": level}).events(catalogue))
+        return np.log((track := np.concatenate(f0))[track > 0]).std()
+
+    assert spread("100") / spread("0") == pytest.approx(2, rel=0.1)
+    assert spread("-100") < 0.1 * spread("0")
+
+
+@pytest.mark.parametrize(("text", "phones"), [("space", "leːɾtsaɪçən"), ("B", "ɡɾoːsbeː")])
+def test_a_space_and_a_capital_are_named_in_the_voices_language(catalogue, text, phones):
+    german = catalogue.voices["kerstin"]
+    ssml = Message("CHAR", text, {"cap_let_recogn": "spell"})._ssml(german)
+    (take,) = steps.read(german, [ssml], ssml=True)
+    assert "".join(c.phone for c in take.phones.utterance.contexts if not c.pause) == phones
 
 
 def test_the_modes_reach_the_module(dispatcher, ssip):

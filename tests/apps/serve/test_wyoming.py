@@ -2,11 +2,14 @@ import asyncio
 import json
 import socket
 
+import numpy as np
 import pytest
+import soxr
 from wyoming import tts
 from wyoming.client import AsyncTcpClient
 from wyoming.info import Describe, Info
 
+import sonorant
 from serving_support import LONG, NOTHING_TO_SAY, counting_server, serving
 from sonorant_serve.wyoming import wait_before_speaking
 from support import in_blocks
@@ -22,6 +25,12 @@ def server():
         yield server
 
 
+@pytest.fixture(scope="module")
+def limited():
+    with serving("slt", "slt-mlp", "--max-characters=4096") as server:
+        yield server
+
+
 def talk(server, *turns):
     """Each turn is messages to send, and the type of event to wait for. Gives all the events."""
 
@@ -33,6 +42,7 @@ def talk(server, *turns):
                     await client.write_event(message.event())
                 events.append(await client.read_event())
                 while events[-1].type != last:
+                    assert events[-1].type != "error", events[-1].data
                     events.append(await client.read_event())
         return events
 
@@ -75,7 +85,8 @@ def in_chunks(text):
     return [tts.SynthesizeChunk(text[at : at + 7]) for at in range(0, len(text), 7)]
 
 
-def test_the_limit_is_on_unspoken_text(server, voice):
+def test_the_limit_is_on_unspoken_text(limited, voice):
+    server = limited
     start = tts.SynthesizeStart(tts.SynthesizeVoice("slt"))
     # Spaces make the text long, and keep its speech short.
     sentence = "See the" + " " * 427 + "moon. "
@@ -84,6 +95,26 @@ def test_the_limit_is_on_unspoken_text(server, voice):
     assert audio(events) == in_blocks(voice, sentence * 10).pcm()
     refused = talk(server, (start, *in_chunks("on and " * 586), "error"))
     assert "4,096 characters" in refused[-1].data["text"]
+
+
+@pytest.mark.parametrize("end", [". ", " "], ids=["sentences", "no punctuation"])
+def test_a_long_text_is_spoken_whether_it_comes_whole_or_as_one_chunk(server, voice, end):
+    text, slt = f"See the{' ' * 2200}moon{end}" * 2, tts.SynthesizeVoice("slt")
+    whole = tts.Synthesize(text, slt)
+    # Home Assistant sends these four events for a text that it has whole.
+    stream = tts.SynthesizeStart(slt), tts.SynthesizeChunk(text), whole, tts.SynthesizeStop()
+    events = talk(server, (whole, "audio-stop"), (*stream, "synthesize-stopped"))
+    assert audio(events) == in_blocks(voice, text).pcm() * 2
+
+
+def test_a_voice_of_another_rate_is_as_if_resampled_whole(server):
+    ssml = '<voice name="kathleen">See the moon.</voice>'
+    request = tts.Synthesize(ssml, tts.SynthesizeVoice("slt"), text_format="ssml")
+    events = talk(server, (request, "audio-stop"))
+    whole = sonorant.load("kathleen").say("See the moon.")
+    assert (whole.rate, {e.data["rate"] for e in events[:-1]}) == (24_000, {16_000})
+    expected = soxr.resample(whole.samples, 24_000, 16_000) * 32767
+    assert np.frombuffer(audio(events), "<i2") == pytest.approx(expected, abs=1)
 
 
 @pytest.mark.parametrize("first", ["See the moon. ", "See the moon."])
@@ -130,7 +161,8 @@ def test_a_client_that_leaves_cancels_its_work(tmp_path):
         ({"type": "synthesize", "data": {"text": "a" * 66_000}}, "over the limit"),
     ],
 )
-def test_a_fault_is_an_error_event(server, event, cause):
+def test_a_fault_is_an_error_event(limited, event, cause):
+    server = limited
     with socket.create_connection(("127.0.0.1", server.wyoming), timeout=30) as client:
         client.sendall(json.dumps(event).encode() + b"\n")
         answer = client.makefile().read()

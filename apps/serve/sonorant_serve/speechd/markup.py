@@ -13,6 +13,10 @@ _NAMED = {"some": _SOME, "most": _MOST, "all": _MOST + ".,?!'‘’…¿¡"}
 _PAUSING = ".,;:?!"
 _TAG = re.compile(r"(<!--.*?-->|<!\[CDATA\[.*?\]\]>|<(?:[^<>\"']|\"[^\"]*\"|'[^']*')*>)", re.DOTALL)
 _SET_READING = re.compile(r"<(/?)(?:\w+:)?(?:say-as|phoneme|sub)\b.*(?<!/)>", re.DOTALL)
+_MARK = re.compile(r"</?(?:\w+:)?mark[\s/>]")
+_PROLOGUE = re.compile(r"<\?xml\s[^>]*>|<!DOCTYPE[^>]*>")
+# SSIP has names for the keys whose characters it cannot hold.
+_KEY_CHARACTERS = {"underscore": "_", "double-quote": '"'}
 # The front end says these as a part of a number, and an apostrophe as a part of a word.
 _IN_A_WORD = re.compile(r"(?<=\d)[.,:](?=\d)|\$(?=[.-]?\d)|(?<=\d)%|(?<=\w)['’](?=\w)")
 
@@ -21,13 +25,18 @@ def spelt(text: str) -> str:
     return f'<say-as interpret-as="characters">{html.escape(text)}</say-as>'
 
 
+def _term(word: str) -> str:
+    """Write SSML for `capital` or `space`, which a front end may say in its own language."""
+    return f'<say-as interpret-as="x-term">{word}</say-as>'
+
+
 def without_tags(text: str) -> str:
     return html.unescape(re.sub(r"<[^<>]*>", " ", text))
 
 
 def _capital(mode: str) -> str:
     """Return the SSML that comes before a capital letter in the mode `spell` or `icon`."""
-    return {"spell": "capital ", "icon": f'<mark name="{CAPITAL_MARK}"/>'}.get(mode, "")
+    return {"spell": _term("capital"), "icon": f'<mark name="{CAPITAL_MARK}"/>'}.get(mode, "")
 
 
 def characters(text: str, capitals: str) -> str:
@@ -37,16 +46,40 @@ def characters(text: str, capitals: str) -> str:
     return " ".join(sign * c.isupper() + spelt(c) for c in text if not c.isspace())
 
 
+def spelt_with_marks(ssml: str, capitals: str) -> str:
+    """Rewrite well-formed SSML to spell its text, with its marks in their places."""
+    pieces = []
+    for index, piece in enumerate(_TAG.split(ssml)):
+        if index % 2 == 0 and piece.strip():
+            pieces.append(characters(html.unescape(piece), capitals))
+        elif piece.startswith("<![CDATA["):
+            pieces.append(characters(piece.removeprefix("<![CDATA[").removesuffix("]]>"), capitals))
+        elif _MARK.match(piece):
+            pieces.append(piece)
+    return "".join(pieces)
+
+
+def with_range(ssml: str, change: float) -> str:
+    """Widen the range of pitch of well-formed SSML by `change`: −1 is flat, and 1 is twice."""
+    if not change:
+        return ssml
+    return f'<prosody range="{change:+.0%}">{_PROLOGUE.sub("", ssml)}</prosody>'
+
+
 def key(name: str, capitals: str) -> str:
     """Write SSML for a key as SSIP names it, such as `shift_a`, `kp--` or `num-lock`."""
     if not name.strip():
-        return unicodedata.name(name[:1] or " ", "space").lower()
+        said_as = unicodedata.name(name[:1] or " ", "space").lower()
+        return _term(said_as) if said_as == "space" else said_as
     said = []
     for part in name.split("_") if len(name) > 1 else [name]:
         if part.startswith("kp-") and len(part) > 3:
             said.append("key pad")
             part = part[3:]
-        if len(part) == 1 or re.fullmatch(r"[fF]\d\d?", part):
+        part = _KEY_CHARACTERS.get(part, part)
+        if part == "space":
+            said.append(_term(part))
+        elif len(part) == 1 or re.fullmatch(r"[fF]\d\d?", part):
             said.append(
                 characters(part[0].lower() if part[1:] else part, capitals) + f" {part[1:]}"
             )

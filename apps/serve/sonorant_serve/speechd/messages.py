@@ -1,7 +1,10 @@
 """From one of Speech Dispatcher's messages to audio and index marks, in their order."""
 
 import contextlib
+import functools
 import html
+import itertools
+import re
 from collections.abc import Iterator, Mapping
 
 import attrs
@@ -9,12 +12,13 @@ import numpy as np
 
 from sonorant import Speech, Voice
 from sonorant.api import Floats, SonorantError
-from sonorant.speaking import USUAL_SECONDS, check_markup
+from sonorant.speaking import USUAL_SECONDS, check_markup, gender_of
 from sonorant_serve.catalogue import Catalogue, Variant
 from sonorant_serve.speechd import markup
 
 _SLOWEST, _FASTEST = 0.4, 5.0
 _SEMITONES = 8
+_VOICE_TYPE = re.compile("(?:child_)?(male|female)([1-3]?)")
 _LEAD_SECONDS, _BLOCK_SECONDS = 0.03, 0.1
 _TONE_SECONDS, _TONE_HZ = 0.05, 1200
 
@@ -29,9 +33,27 @@ def voice_names(catalogue: Catalogue) -> dict[str, Variant]:
     return {"_".join(name.lower().split()): variant for name, variant in variants.items()}
 
 
+@functools.lru_cache(maxsize=64)
+def _of_type(catalogue: Catalogue, language: str, voice_type: str) -> Variant:
+    """Choose a language's voice for a type such as `male1`, `female2` or `child_male`.
+
+    With too few of that gender it is the last of them, and with none the language's first voice.
+    """
+    names = catalogue.for_language(language)
+    speakers = {name: catalogue.voices[name].speakers() for name in names}
+    # An average of many speakers is nobody's voice, so its speakers stand for it, and come last.
+    variants = [Variant(name) for name in names if not speakers[name]]
+    variants += [Variant(name, who) for name in names for who in speakers[name]]
+    chosen = Variant(names[0])
+    if len(variants) > 1 and (asked := _VOICE_TYPE.fullmatch(voice_type.lower())):
+        fitting = (v for v in variants if gender_of(catalogue.voice(v)) == asked[1])
+        *_, chosen = chosen, *itertools.islice(fitting, int(asked[2] or 1))
+    return chosen
+
+
 @attrs.frozen
 class Message:
-    """A message to speak, with its settings. Rate, pitch and volume go from −100 to 100.
+    """A message to speak, with its settings. Rate, pitch, its range and volume go from −100 to 100.
 
     `kind` is SPEAK, CHAR, KEY or SOUND_ICON.
     """
@@ -47,8 +69,8 @@ class Message:
 
     def _voice(self, catalogue: Catalogue) -> Voice:
         named = voice_names(catalogue).get(self.settings.get("synthesis_voice", "").lower())
-        language = self.settings.get("language", "")
-        return catalogue.voice(named or Variant(catalogue.for_language(language)))
+        language, voice_type = self.settings.get("language", ""), self.settings.get("voice", "")
+        return catalogue.voice(named or _of_type(catalogue, language, voice_type))
 
     def _ssml(self, voice: Voice) -> str:
         # XML cannot hold control characters. A lone character of any other kind is to be named.
@@ -57,13 +79,13 @@ class Message:
         capitals = self.settings.get("cap_let_recogn", "none")
         if self.kind != "SPEAK":
             return markup.key(text, capitals)
-        if self.settings.get("spelling_mode") == "on":
-            return markup.characters(markup.without_tags(text), capitals)
         try:
             check_markup(voice, text)
         except SonorantError:
             # Someone who cannot see the screen is better served by the words than by an error.
             text = html.escape(markup.without_tags(text))
+        if self.settings.get("spelling_mode") == "on":
+            return markup.spelt_with_marks(text, capitals)
         return markup.with_modes(text, self.settings.get("punctuation_mode", "none"), capitals)
 
     def events(self, catalogue: Catalogue) -> Iterator[Speech | str]:
@@ -71,7 +93,7 @@ class Message:
         voice, rate = self._voice(catalogue), self._level("rate")
         speed = _FASTEST**rate if rate > 0 else _SLOWEST**-rate
         pitch, gain = _SEMITONES * self._level("pitch"), (1 + self._level("volume", 100)) / 2
-        start, delay, text = 0, 0, self._ssml(voice)
+        start, delay, text = 0, 0, markup.with_range(self._ssml(voice), self._level("pitch_range"))
         for chunk in voice.stream(text, speed=speed, pitch=pitch, ssml=True, chunk=USUAL_SECONDS):
             if not start:
                 # The pause before the first word would only be a delay.

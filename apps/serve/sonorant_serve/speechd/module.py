@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 from sonorant import Speech
 from sonorant.api import MAX_SPOKEN_BYTES, SonorantError
+from sonorant.speaking import primary_tag
 from sonorant_serve.catalogue import Catalogue
 from sonorant_serve.speechd.messages import Message, voice_names
 
@@ -31,6 +32,20 @@ def audio_event(block: Speech) -> bytes:
     head = "".join(f"705-{name}={value}\n" for name, value in fields.items()).encode()
     escaped = block.pcm().replace(b"\x7d", b"\x7d\x5d").replace(b"\n", b"\x7d\x2a")
     return head + b"705-AUDIO\0" + escaped + b"\n705 AUDIO"
+
+
+def voice_list(catalogue: Catalogue, language: str = "", variant: str = "none") -> str:
+    """Answer LIST VOICES. A language with no region stands for all, and no voice has a variant."""
+    tags = {
+        name: catalogue.voices[chosen.voice].frontend.language
+        for name, chosen in voice_names(catalogue).items()
+    }
+    rows = "".join(
+        f"200-{name}\t{tag}\tnone\n"
+        for name, tag in tags.items()
+        if language in ("", tag.lower(), primary_tag(tag)) and variant == "none"
+    )
+    return f"{rows}200 OK VOICE LIST SENT" if rows else "304 CANT LIST VOICES"
 
 
 class Module:
@@ -105,11 +120,7 @@ class Module:
         elif command in _SETTINGS:
             self._set(command)
         elif command.startswith("LIST VOICES"):
-            rows = (
-                f"200-{name}\t{catalogue.voices[variant.voice].frontend.language}\tnone\n"
-                for name, variant in voice_names(catalogue).items()
-            )
-            self._send("".join(rows) + "200 OK VOICE LIST SENT")
+            self._send(voice_list(catalogue, *command.lower().split()[2:4]))
         elif command.startswith("DEBUG"):
             self._send(f"200 OK DEBUGGING {'OFF' if command == 'DEBUG OFF' else 'ON'}")
         else:

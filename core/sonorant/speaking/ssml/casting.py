@@ -2,20 +2,21 @@
 
 import contextlib
 import functools
-import warnings
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from sonorant.base.errors import SonorantError, SonorantWarning
+from sonorant.base.errors import SonorantError
 from sonorant.context.utterance import Context, Utterance
 from sonorant.interfaces import Phones
 from sonorant.model.model import Model
 from sonorant.model.streams import LOG_F0
 from sonorant.plugging.registry import installed
-from sonorant.speaking.frontends import check_reads_text, primary_tag
+from sonorant.speaking.frontends import check_reads_text, language_distance, primary_tag
 from sonorant.speaking.sources import read_any
+from sonorant.speaking.supervision import report
 
 FEATURES = ("languages", "name", "gender", "age", "variant")
 """In the order in which they narrow the choice, unless the element gives its own."""
@@ -41,8 +42,14 @@ def _language(voice: Any) -> str:
     return primary_tag(voice.frontend.language)
 
 
-def _gender(voice: Any) -> str:
-    """Judge a voice's gender by the mean pitch of a sentence, since a voice records none."""
+def can_speak(voice: Any, language: str) -> bool:
+    """Tell whether a voice speaks a language in any region. An unknown one counts as spoken."""
+    asked = primary_tag(language)
+    return asked in ("", "und", "mul", "zxx") or _language(voice) in ("und", asked)
+
+
+def gender_of(voice: Any) -> str:
+    """Judge a voice `male`, `female` or `neutral` by its mean pitch, since it records none."""
     stream, utterance = voice.model.layout.find(LOG_F0), Utterance((Context("a", "a"),))
     with contextlib.suppress(SonorantError):
         utterance = next(iter(voice.frontend.utterances(_PROBE)), utterance)
@@ -53,10 +60,18 @@ def _gender(voice: Any) -> str:
     return "male" if np.exp(np.nanmean(track)) < _HIGHEST_MALE_HZ else "female"
 
 
+def _nearest_first(voices: Sequence[Any], tags: set[str]) -> list[Any]:
+    """List the voices that speak all of these languages, from the nearest region on."""
+    distances = {
+        v: sum(language_distance(tag, v.frontend.language) for tag in tags) for v in voices
+    }
+    return sorted((v for v in distances if distances[v] < math.inf), key=distances.__getitem__)
+
+
 class Cast:
     """The voices that one document may use: the given one, its speakers, and its company.
 
-    Each is opened when it is first needed. One of another sample rate or frame shift is left out.
+    Each is opened when it is first needed.
     """
 
     def __init__(self, voice: Any) -> None:
@@ -64,7 +79,7 @@ class Cast:
         others = installed().names("voice") if voice._company is None else voice._company
         self._names = list(dict.fromkeys((*voice.speakers(), *others)))
         self._voice = functools.cache(self._usable)
-        self._gender = functools.cache(_gender)
+        self._gender = functools.cache(gender_of)
 
     def _open(self, name: str) -> Any:
         if name in self._given.speakers():
@@ -78,9 +93,6 @@ class Cast:
         try:
             check_reads_text(voice := self._open(name))
         except SonorantError:
-            return None
-        ours, theirs = self._given.model.layout, voice.model.layout
-        if (ours.rate, ours.shift) != (theirs.rate, theirs.shift):
             return None
         return self._given if _same(voice.model, self._given.model) else voice
 
@@ -104,8 +116,7 @@ class Cast:
         if candidates is None:
             candidates = self._everyone(current, any_language=feature == "languages")
         if feature == "languages":
-            tags = {primary_tag(tag.partition(":")[0]) for tag in wanted} - {"*"}
-            return [v for v in candidates if tags <= {_language(v)}]
+            return _nearest_first(candidates, {tag.partition(":")[0] for tag in wanted} - {"*"})
         if feature == "gender":
             return [voice for voice in candidates if [self._gender(voice)] == wanted]
         if feature == "variant" and value.strip().isdecimal() and len(value) < 9:
@@ -124,7 +135,13 @@ class Cast:
                 candidates = having
                 continue
             message = f"SSML asks for a voice with the {feature} {asked[feature][:40]!r}"
-            warnings.warn(f"{message}, and there is none", SonorantWarning, stacklevel=2)
+            report(f"{message}, and there is none")
             if feature in required and asked.get("onvoicefailure") == "keepexisting":
                 return current
-        return candidates[0] if candidates and current not in candidates else current
+        return candidates[0] if candidates else current
+
+    def for_language(self, language: str, used: Sequence[Any]) -> Any:
+        """Choose a voice for a language, or return None. The first of `used` that fits wins."""
+        fitting = _nearest_first(used, {language})
+        fitting = fitting or _nearest_first(self._everyone(used[0], any_language=True), {language})
+        return fitting[0] if fitting else None

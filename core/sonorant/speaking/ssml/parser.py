@@ -11,7 +11,8 @@ from sonorant.base.errors import SonorantError, unknown_name_error
 from sonorant.interfaces import Frontend
 from sonorant.speaking.prosody import Style
 from sonorant.speaking.ssml import values
-from sonorant.speaking.ssml.casting import Cast
+from sonorant.speaking.ssml.casting import Cast, can_speak
+from sonorant.speaking.supervision import report
 
 MAX_DEPTH = 200
 MAX_HELD = 100_000
@@ -20,6 +21,9 @@ MAX_HELD = 100_000
 _STEP = 512
 _UNSPOKEN = ("desc", "meta", "metadata", "lexicon", "sub")
 _STYLED = {"prosody": values.prosody, "emphasis": values.emphasis}
+_TOKENS = ("w", "token")
+_WITH_LANGUAGE = ("speak", "p", "s", "lang", "voice", *_TOKENS)
+_ON_FAILURE = ("processorchoice", "changevoice", "ignoretext", "ignorelang")
 _ALPHABETS = ("ipa", "x-sonorant", "x-arpabet", "cmu-arpabet")
 _DOCUMENT = re.compile(r"<(\?xml\s|!DOCTYPE|(\w+:)?speak\b)")
 _COMMENTS = re.compile(r"(?:<!--.*?-->|\s)*+", re.DOTALL)
@@ -59,7 +63,23 @@ class Recast(NamedTuple):
     voice: Any
 
 
-Event = str | Restyle | Pause | Bookmark | Pronounced | Reading | Recast
+class WordEdge:
+    """The start or the end of a `w` or `token`. Letters on its two sides are two words."""
+
+
+Event = str | Restyle | Pause | Bookmark | Pronounced | Reading | Recast | WordEdge
+
+
+class _Language(NamedTuple):
+    """The `xml:lang` and `onlangfailure` in force, and what became of them.
+
+    `failure` is reported if text comes that the voice was not fit for. It is dropped if `muted`.
+    """
+
+    tag: str = ""
+    on_failure: str = _ON_FAILURE[0]
+    failure: str = ""
+    muted: bool = False
 
 
 class _Element(NamedTuple):
@@ -68,6 +88,7 @@ class _Element(NamedTuple):
     style: Style
     silent: bool
     voice: Any
+    language: _Language = _Language()
 
 
 def _required(element: _Element, attribute: str) -> str:
@@ -85,6 +106,7 @@ class _Handler:
         self.events: list[Event] = []
         self.open = [_Element("", {}, Style(), False, voice)]
         self.gathering, self.gathered = 0, ""
+        self.reported: set[str] = set()
 
     @functools.cached_property
     def cast(self) -> Cast:
@@ -101,13 +123,37 @@ class _Handler:
     def text(self, text: str) -> None:
         if self.open[-1].silent:
             return
-        if not self.gathering:
+        language = self.open[-1].language
+        if language.failure and language.failure not in self.reported and text.strip():
+            self.reported.add(language.failure)
+            report(language.failure)
+        if language.muted:
+            self.events.append(" ")
+        elif not self.gathering:
             # Only `p` and `s` end a sentence: the layout of the XML does not.
             self.events.append(self.frontend.literal(re.sub(r"[\t\r\n]", " ", text)))
         elif len(self.gathered) < MAX_HELD:
             self.gathered += text
         else:
             raise SonorantError(f"an element holds over {MAX_HELD:,} characters")
+
+    def _in_language(self, element: _Element) -> _Element:
+        """Apply `xml:lang` and `onlangfailure` to an element, as SSML 1.1 says."""
+        tag = element.attributes.get("xml:lang", element.language.tag).strip()
+        action = element.attributes.get("onlangfailure", element.language.on_failure).strip()
+        if action not in _ON_FAILURE:
+            raise unknown_name_error("onlangfailure", action[:40], _ON_FAILURE)
+        if can_speak(voice := element.voice, tag):
+            return element._replace(language=_Language(tag, action))
+        outcome = "left out" if action == "ignoretext" else f"read as {voice.frontend.language}"
+        # Left to choose, we keep the voice that a `voice` element has picked.
+        if action == "changevoice" or (action == "processorchoice" and element.name != "voice"):
+            other = self.cast.for_language(tag, [outer.voice for outer in reversed(self.open)])
+            voice = other or voice
+            outcome = "spoken by another voice" if other else f"{outcome}, since no other can"
+        failure = f"the voice cannot speak SSML's language {tag[:40]!r}, so that text is {outcome}"
+        language = _Language(tag, action, failure, muted=action == "ignoretext")
+        return element._replace(voice=voice, language=language)
 
     def start(self, name: str, attributes: Mapping[str, str]) -> None:
         if len(self.open) > MAX_DEPTH:
@@ -116,13 +162,21 @@ class _Handler:
         style = _STYLED[name](attributes, outer.style) if name in _STYLED else outer.style
         recasts = name == "voice" and attributes and not (outer.silent or self.gathering)
         voice = self.cast.choose(attributes, outer.voice) if recasts else outer.voice
-        element = _Element(name, attributes, style, outer.silent or name in _UNSPOKEN, voice)
+        silent = outer.silent or name in _UNSPOKEN
+        element = _Element(name, attributes, style, silent, voice, outer.language)
+        declares = name in _WITH_LANGUAGE and attributes.keys() & {"xml:lang", "onlangfailure"}
+        if (declares or voice is not outer.voice) and not (silent or self.gathering):
+            element = self._in_language(element)
         if name == "sub":
             self.text(_required(element, "alias"))
         self.open.append(element)
         if element.silent or self.gathering:
             return
-        if name in ("say-as", "phoneme"):
+        if element.voice is not outer.voice:
+            self.events.append(Recast(element.voice))
+        elif name in _TOKENS:
+            self.events.append(WordEdge())
+        elif name in ("say-as", "phoneme") and not element.language.muted:
             self.gathering, self.gathered = len(self.open), ""
         elif name in ("p", "s"):
             self.events.append("\n\n")
@@ -132,8 +186,6 @@ class _Handler:
             self.events.append(Bookmark(_required(element, "name")))
         elif name in _STYLED:
             self.events.append(Restyle(style, opens=True))
-        elif voice is not outer.voice:
-            self.events.append(Recast(voice))
 
     def end(self, _: str) -> None:
         if self.gathering == len(self.open):
@@ -144,8 +196,8 @@ class _Handler:
             self.events.append(Restyle(self.open[-1].style, opens=False))
         elif element.voice is not self.open[-1].voice:
             self.events.append(Recast(self.open[-1].voice))
-        elif element.name in ("p", "s") and not (element.silent or self.gathering):
-            self.events.append("\n\n")
+        elif element.name in ("p", "s", *_TOKENS) and not (element.silent or self.gathering):
+            self.events.append(WordEdge() if element.name in _TOKENS else "\n\n")
 
     def _reading(self, element: _Element, text: str) -> Event:
         if element.name == "say-as":

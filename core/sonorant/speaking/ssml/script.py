@@ -7,7 +7,15 @@ from collections.abc import Iterable, Iterator
 
 from sonorant.interfaces import LEXICON, Frontend
 from sonorant.model.part import Part
-from sonorant.speaking.ssml.parser import Bookmark, Event, Pause, Pronounced, Reading, Restyle
+from sonorant.speaking.ssml.parser import (
+    Bookmark,
+    Event,
+    Pause,
+    Pronounced,
+    Reading,
+    Restyle,
+    WordEdge,
+)
 
 Cue = Restyle | Pause | Bookmark
 
@@ -91,6 +99,9 @@ class Script:
         """Yield the text in pieces, with single spaces. A break after a word adds a comma."""
         offset, previous, last, parted, comma = 0, " ", "", False, False
         for number, event in enumerate(_joined(events, self._frontend)):
+            if isinstance(event, WordEdge):
+                parted = True
+                continue
             if isinstance(event, Restyle | Pause | Bookmark):
                 self._cues.append((offset, event))
                 if isinstance(event, Pause):

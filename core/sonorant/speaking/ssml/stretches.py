@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from sonorant.base.arrays import Bools, Ints
+from sonorant.base.arrays import Bools, Floats, Ints
 from sonorant.base.errors import SonorantError
 from sonorant.speaking.pacing import FASTEST, SLOWEST, Pace, Pacer
 from sonorant.speaking.prosody import Stretch, Style, clamped, contour_of
@@ -42,14 +42,20 @@ def _lengths(take: Take) -> Ints:
     return take.pace.lengths if take.pace else np.zeros(0, int)
 
 
-def _silence(group: Sequence[Take], inside: Sequence[Bools]) -> int:
+def _frame_sizes(group: Sequence[Take]) -> Floats:
+    """Return how long each take's frames are, `(takes,)`, in frames of the first take."""
+    seconds = np.array([take.voice.model.layout.seconds(1) for take in group])
+    return seconds / seconds[0]
+
+
+def _silence(group: Sequence[Take], inside: Sequence[Bools]) -> float:
     """Count the frames that breaks put between the first and the last phone that is inside."""
     used = [index for index, mask in enumerate(inside) if mask.any()]
-    first, total = group[used[0]], 0
-    for take, mask in list(zip(group, inside, strict=True))[used[0] : used[-1] + 1]:
+    sizes, total = _frame_sizes(group), 0.0
+    for take, mask, size in list(zip(group, inside, sizes, strict=True))[used[0] : used[-1] + 1]:
         alone = take.voice.model.layout.frames(sum(take.directed.breaks.values()))
-        total += int(take.silence[mask].sum()) if take.pace else alone
-    return total - int(first.silence[inside[used[0]].argmax()])
+        total += size * (take.silence[mask].sum() if take.pace else alone)
+    return total - sizes[used[0]] * group[used[0]].silence[inside[used[0]].argmax()]
 
 
 def _repaced(take: Take, run: slice, frames: int) -> Take:
@@ -62,26 +68,25 @@ def _repaced(take: Take, run: slice, frames: int) -> Take:
 
 def _meet(group: list[Take], stretch: Stretch, seconds: float, fixed: list[Bools]) -> None:
     """Make the stretch last `seconds` without changing the phones in `fixed`, and fix its own."""
-    inside, runs = _inside(group, stretch), []
+    inside, sizes, runs = _inside(group, stretch), _frame_sizes(group), []
     spare = group[0].voice.model.layout.frames(seconds) - _silence(group, inside)
     for index, (take, mask) in enumerate(zip(group, inside, strict=True)):
-        spare -= int(_lengths(take)[mask & fixed[index]].sum())
+        spare -= sizes[index] * _lengths(take)[mask & fixed[index]].sum()
         edges = np.flatnonzero(np.diff(mask & ~fixed[index], prepend=False, append=False))
         runs += [(index, slice(*pair)) for pair in edges.reshape(-1, 2).tolist()]
         fixed[index] |= mask
     if runs:
-        natural = np.array([_lengths(group[index])[run].sum() for index, run in runs])
+        natural = np.array([sizes[i] * _lengths(group[i])[run].sum() for i, run in runs])
         scale = clamped("duration", spare / natural.sum(), 1 / FASTEST, 1 / SLOWEST)
-        shares = np.diff(np.rint(np.cumsum(natural) * scale), prepend=0).astype(int)
-        for (index, run), frames in zip(runs, shares.tolist(), strict=True):
-            group[index] = _repaced(group[index], run, max(frames, 1))
+        shares = np.diff(np.rint(np.cumsum(natural) * scale), prepend=0)
+        for (index, run), share in zip(runs, shares, strict=True):
+            group[index] = _repaced(group[index], run, max(round(share / sizes[index]), 1))
 
 
 def _place(group: list[Take], contour: Stretch) -> None:
     """Note how far through the contour each frame is whose word follows it."""
-    frames = [
-        mask.repeat(_lengths(t)) for t, mask in zip(group, _inside(group, contour), strict=True)
-    ]
+    masks = zip(group, _inside(group, contour), _frame_sizes(group), strict=True)
+    frames = [size * mask.repeat(_lengths(take)) for take, mask, size in masks]
     counted = np.cumsum(np.concatenate(frames))
     shares = np.split((counted - 0.5) / max(counted[-1], 1), np.cumsum([*map(len, frames)])[:-1])
     for index, (take, share) in enumerate(zip(group, shares, strict=True)):
