@@ -29,6 +29,7 @@ from sonorant.base.progress import progress
 from sonorant.interfaces import (
     ALIGNER,
     ALIGNMENT,
+    LEXICON,
     AcousticModel,
     Aligner,
     Alignment,
@@ -99,6 +100,7 @@ __all__ = [
     "ALIGNMENT",
     "APERIODICITY",
     "API_VERSION",
+    "LEXICON",
     "LINE_SPECTRAL_PAIRS",
     "LOG_F0",
     "LOW_PASS",

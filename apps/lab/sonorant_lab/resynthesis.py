@@ -14,16 +14,18 @@ from sonorant.api import (
     LOW_PASS,
     Features,
     Floats,
+    OutputFolder,
     Overrides,
     Phones,
     SonorantError,
     SonorantWarning,
     StrPath,
     blaming_plugins,
-    check_writable,
+    check_outputs,
     override_pairs,
     prefix_errors,
     progress,
+    source_files,
 )
 from sonorant.audio import amplified, format_of, probe, read_audio
 from sonorant.speaking import as_voice
@@ -82,35 +84,15 @@ def _spoken_again(
     return Speech(made.astype(np.float32), voice.rate)
 
 
-def _identity(path: Path) -> tuple[int, int] | None:
-    """Return a file's device and inode, which its links and other spellings share."""
-    with contextlib.suppress(OSError):
-        status = path.stat()
-        return status.st_dev, status.st_ino
-    return None
-
-
 def _targets(source: Path, output: Path) -> dict[Path, Path]:
-    """Map each recording to the file to write, and refuse to overwrite a recording."""
-    if not source.exists():
-        raise SonorantError(f"{source}: no such file or folder")
-    if source.is_dir():
-        if output.exists() and not output.is_dir():
-            raise SonorantError(f"{output}: this is a file, and a folder of audio needs a folder")
-        files = audio_files(source)
-        folders = {parent for path in files for parent in path.parents} - set(source.parents)
-        if Path(os.path.realpath(output)) in {folder.resolve() for folder in folders}:
-            raise SonorantError(f"{output}: the input is in this folder. Give another")
-        targets = {path: (output / path.relative_to(source)).with_suffix(".wav") for path in files}
-    else:
-        check_writable(output)
-        format_of(output)
-        targets = {source: output}
-    inputs = set(map(_identity, targets)) - {None}
-    for target in targets.values():
-        if _identity(target) in inputs:
-            raise SonorantError(f"{target}: this is the input, which is never overwritten")
-    return targets
+    """Map each recording of a folder to the name of its result."""
+    if output.exists() and not output.is_dir():
+        raise SonorantError(f"{output}: this is a file, and a folder of audio needs a folder")
+    files = audio_files(source)
+    folders = {parent for path in files for parent in path.parents} - set(source.parents)
+    if Path(os.path.realpath(output)) in {folder.resolve() for folder in folders}:
+        raise SonorantError(f"{output}: the input is in this folder. Give another")
+    return {path: path.relative_to(source).with_suffix(".wav") for path in files}
 
 
 def resynthesize(
@@ -119,18 +101,28 @@ def resynthesize(
     *,
     voice: Voice | StrPath | None = None,
     overrides: Overrides = (),
+    force: bool = False,
 ) -> list[Path]:
     """Analyse recordings with a voice's vocoder, speak them again, and return the files written.
 
     Each is as long and as loud as its recording, in mono at the voice's rate. If `source` is a
     folder then so is `output`, which gets a WAV file under each recording's name. The files of one
     folder are calibrated together as one speaker's, and one that cannot be read is left out with
-    a warning.
+    a warning. Audio in `output` that this did not write, or that was edited, is refused unless
+    `force`. An input is never overwritten.
     """
-    source, output = Path(source), Path(output)
-    targets = _targets(source, output)
+    source, output, overrides = Path(source), Path(output), override_pairs(overrides)
+    if not source.exists():
+        raise SonorantError(f"{source}: no such file or folder")
+    targets = _targets(source, output) if source.is_dir() else {source: output}
+    inputs, folder = [*targets, *source_files(voice, overrides)], None
+    if source.is_dir():
+        folder = OutputFolder(output, "vocode", targets.values(), inputs, force=force)
+    else:
+        check_outputs([(output, "audio")], inputs, force)
+        format_of(output)
     voice = as_voice(voice, overrides)
-    for key, _ in override_pairs(overrides):
+    for key, _ in overrides:
         if key.partition(".")[0].lower() not in _KEYS_WITH_EFFECT:
             raise SonorantError(f"setting {key} would do nothing: only the vocoder and seed count")
     speakers = collections.defaultdict(list)
@@ -149,10 +141,9 @@ def resynthesize(
         if path.parent not in calibrations:
             calibrations[path.parent] = _calibrate(voice, speakers[path.parent])
         speech = _spoken_again(voice, path, samples, calibrations[path.parent])
-        with prefix_errors(target.parent):
-            target.parent.mkdir(parents=True, exist_ok=True)
-        speech.save(target)
-        written.append(target)
+        with folder.writing(target) if folder else contextlib.nullcontext(target) as result:
+            speech.save(result, force=force)
+        written.append(result)
     if not written:
         raise SonorantError(f"{source}: no recording can be used")
     return written

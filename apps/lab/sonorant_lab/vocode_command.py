@@ -4,6 +4,7 @@ import click
 
 import sonorant
 from sonorant.api import SonorantError
+from sonorant.cli import flags
 
 
 @click.command()
@@ -13,6 +14,7 @@ from sonorant.api import SonorantError
 @click.option(
     "--set", "overrides", multiple=True, metavar="KEY=VALUE", help="Set the vocoder or the seed."
 )
+@flags.force
 def command(source: str, output: str, **options: Any) -> None:
     """Analyse a recording with a voice's vocoder, and speak it again.
 

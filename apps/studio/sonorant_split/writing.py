@@ -24,13 +24,17 @@ _LONGEST_STEM = 40
 _FIT_16_BITS = ("PCM_16", "PCM_S8", "PCM_U8", "ULAW", "ALAW")
 
 
-def _remove_abandoned(home: Path) -> None:
-    """Remove the drafts that killed runs left. A live run locks its draft before it makes it."""
-    for draft in home.glob(f"{_HIDDEN}*.part/corpus"):
-        with contextlib.suppress(OSError):
-            with filelock.FileLock(draft.with_name("lock"), timeout=0):
-                shutil.rmtree(draft)
-            shutil.rmtree(draft.parent)
+def _remove_abandoned(home: Path, shared: bool) -> None:
+    """Remove the hidden folders that killed runs left. A live run locks its own, and then fills it.
+
+    So one with no draft may be of a run that is starting, if other outputs share `home`.
+    """
+    for hidden in home.glob(f"{_HIDDEN}*.part"):
+        if not shared or (hidden / "corpus").exists():
+            with contextlib.suppress(OSError):
+                with filelock.FileLock(hidden / "lock", timeout=0):
+                    shutil.rmtree(hidden / "corpus", ignore_errors=True)
+                shutil.rmtree(hidden)
 
 
 @contextlib.contextmanager
@@ -41,7 +45,7 @@ def new_folder(output: Path) -> Iterator[Path]:
         home = output if (existed := output.is_dir()) else output.parent
         if not home.is_dir():
             raise SonorantError(f"the folder {home} does not exist")
-        _remove_abandoned(home)
+        _remove_abandoned(home, shared=not existed)
         if any(output.iterdir()) if existed else os.path.lexists(output):
             advice = "Name a new or empty folder"
             raise SonorantError(f"this exists, and nothing is overwritten. {advice}")

@@ -1,8 +1,12 @@
 """Encodes samples as the bytes of an audio file, as they come."""
 
+import contextlib
 import io
 import os
+import signal
+import threading
 import wave
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -39,6 +43,7 @@ _MAX_WAV_BYTES = 2**32 - 64
 # The size that SoX gives a WAV stream whose end is not known.
 _ENDLESS_SAMPLES = 0x7FFF_F000 // 2
 _BLOCK = 1 << 15
+_SIGNALS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGALRM")]
 
 
 def format_of(path: StrPath) -> str:
@@ -83,14 +88,47 @@ def _output_rate(format: str, source: int, asked: int | None) -> int:
     return asked
 
 
+@contextlib.contextmanager
+def _signals_deferred() -> Iterator[None]:
+    """Run the handlers of Ctrl-C and the like only after the block.
+
+    An encoder calls back into Python to write. A handler could run there, where C would drop its
+    exception along with the bytes. A signal mask is no help, since another thread takes the signal.
+    """
+    handlers: dict[int, Any] = {}
+    if threading.current_thread() is threading.main_thread():
+        handlers = {n: handler for n in _SIGNALS if callable(handler := signal.getsignal(n))}
+    with contextlib.ExitStack() as handling, contextlib.ExitStack() as restoring:
+        for number, handler in handlers.items():
+            restoring.callback(signal.signal, number, handler)
+            signal.signal(number, lambda n, frame: handling.callback(handlers[n], n, frame))
+        yield
+
+
 class _Outlet(io.RawIOBase):
     """A file whose bytes are taken away as it grows. Later changes to them go to `patches`."""
 
     def __init__(self) -> None:
         self.pending, self.taken, self.position = bytearray(), 0, 0
         self.patches: list[tuple[int, bytes]] = []
+        self.error: BaseException | None = None
+
+    @contextlib.contextmanager
+    def called_from_c(self) -> Iterator[None]:
+        """Guard a call of an encoder, and then raise what `write` could not."""
+        with _signals_deferred():
+            yield
+        if self.error:
+            raise self.error
 
     def write(self, data: Any) -> int:
+        try:
+            self.put(data)
+        except BaseException as error:
+            self.error = self.error or error
+        return len(data)
+
+    def put(self, data: Any) -> None:
         gone = min(max(self.taken - self.position, 0), len(data))
         if gone:
             self.patches.append((self.position, bytes(data[:gone])))
@@ -98,7 +136,6 @@ class _Outlet(io.RawIOBase):
             start = self.position + gone - self.taken
             self.pending[start : start + len(data) - gone] = data[gone:]
         self.position += len(data)
-        return len(data)
 
     def seek(self, offset: int, whence: int = 0) -> int:
         self.position = offset + (0, self.position, self.taken + len(self.pending))[whence]
@@ -134,15 +171,17 @@ class Encoder:
 
             self._resampler = soxr.ResampleStream(source, rate, 1)
         if format == "wav":
-            self._outlet.write(wav_header(_ENDLESS_SAMPLES, rate))
+            self._outlet.put(wav_header(_ENDLESS_SAMPLES, rate))
         elif format == "aac":
             from sonorant.audio.aac import AacWriter
 
-            self._file = AacWriter(self._outlet.write, rate)
+            with self._outlet.called_from_c():
+                self._file = AacWriter(self._outlet.write, rate)
         elif format in _LIBSNDFILE:
             import soundfile
 
-            self._file = soundfile.SoundFile(self._outlet, "w", rate, 1, **_LIBSNDFILE[format])
+            with self._outlet.called_from_c():
+                self._file = soundfile.SoundFile(self._outlet, "w", rate, 1, **_LIBSNDFILE[format])
 
     def _write(self, samples: Floats, last: bool = False) -> None:
         if self._resampler is not None:
@@ -150,11 +189,12 @@ class Encoder:
             samples = self._resampler.resample_chunk(samples, last).clip(-1, 1)
         self._written += len(samples)
         if self._file is None:
-            self._outlet.write(pcm(samples))
+            self._outlet.put(pcm(samples))
         else:
             # libvorbis takes a whole write onto the stack.
             for start in range(0, len(samples), _BLOCK):
-                self._file.write(np.frombuffer(pcm(samples[start : start + _BLOCK]), "<i2"))
+                with self._outlet.called_from_c():
+                    self._file.write(np.frombuffer(pcm(samples[start : start + _BLOCK]), "<i2"))
 
     def add(self, samples: Floats) -> bytes:
         """Encode the next samples `(samples,)`, and return the bytes that are ready."""
@@ -165,10 +205,13 @@ class Encoder:
         """End the audio, and return its last bytes."""
         self._write(np.zeros(0, np.float32), last=True)
         if self._file is not None:
-            self._file.close()
+            with self._outlet.called_from_c():
+                self._file.close()
+                # Its finaliser would drop an interrupt too.
+                self._file = None
         elif self.format == "wav" and 2 * self._written <= _MAX_WAV_BYTES:
             self._outlet.seek(0)
-            self._outlet.write(wav_header(self._written, self.rate))
+            self._outlet.put(wav_header(self._written, self.rate))
         return self._outlet.take()
 
     def patch(self, file: BinaryIO) -> None:

@@ -9,6 +9,7 @@ from typing import BinaryIO
 from sonorant.audio.encoding import Encoder, format_of
 from sonorant.base.arrays import Floats
 from sonorant.base.files import StrPath, atomic_write
+from sonorant.base.outputs import check_outputs
 
 
 def write_encoded(chunks: Iterator[Floats], encoder: Encoder, output: StrPath) -> None:
@@ -42,6 +43,7 @@ def _appends(file: BinaryIO) -> bool:
 
 def write_audio(chunks: Iterable[Floats], rate: int, output: StrPath) -> None:
     """Write one or more chunks `(samples,)` as the suffix of `output` asks, or for `-` as WAV."""
+    check_outputs([(output, "audio")])
     write_encoded(
         iter(chunks), Encoder("wav" if output == "-" else format_of(output), rate), output
     )

@@ -15,6 +15,8 @@ from sonorant.base.errors import SonorantError, SonorantWarning
 from sonorant.base.files import StrPath, check_writable, prefix_errors
 from sonorant.base.outputs import AUDIO_SUFFIXES, check_distinct
 
+_MOST_RECORDS = 1000
+
 
 def _some(paths: list[Path]) -> str:
     return f"{paths[0]}" + (f" (and {len(paths) - 1} more)" if len(paths) > 1 else "")
@@ -85,6 +87,15 @@ class OutputFolder:
             return bool(self._digests) and plain and self._digest(path) in self._digests
         return False
 
+    def _remember(self, path: Path) -> None:
+        if not self._record.exists():
+            self._record.parent.mkdir(0o700, parents=True, exist_ok=True)
+            for old in sorted(self._record.parent.iterdir(), key=os.path.getmtime)[:-_MOST_RECORDS]:
+                old.unlink()
+        if path.is_file() and (digest := self._digest(path)) not in self._digests:
+            with self._record.open("ab") as record:
+                record.write(digest + b"\n")
+
     @contextlib.contextmanager
     def writing(self, name: StrPath) -> Iterator[Path]:
         """Yield the path at which to write one of the files, and then record what it holds."""
@@ -93,10 +104,7 @@ class OutputFolder:
             path.parent.mkdir(parents=True, exist_ok=True)
         yield path
         with contextlib.suppress(OSError):
-            self._record.parent.mkdir(0o700, parents=True, exist_ok=True)
-            if path.is_file() and (digest := self._digest(path)) not in self._digests:
-                with self._record.open("ab") as record:
-                    record.write(digest + b"\n")
+            self._remember(path)
         stale, self._stale = self._stale - {path}, set()
         for old in filter(self._is_unedited, stale):
             with prefix_errors(old):

@@ -11,35 +11,43 @@ from pathlib import Path
 from sonorant.base.errors import SonorantError
 from sonorant.base.files import StrPath, check_writable, is_stream, prefix_errors
 
+_HEADERLESS = ".raw", ".pcm", ".ul", ".ulaw", ".mulaw", ".al", ".alaw"
 AUDIO_SUFFIXES = (
-    ".wav", ".wave", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aac", ".m4a", ".webm", ".aif",
-    ".aiff", ".sph", ".au", ".caf", ".w64", ".raw", ".pcm", ".ul", ".ulaw", ".mulaw", ".al",
-    ".alaw",
+    ".wav", ".wave", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aac", ".m4a", ".mp4", ".webm",
+    ".aif", ".aiff", ".sph", ".au", ".caf", ".w64", *_HEADERLESS,
 )  # fmt: skip
 _STARTS = {
     "a voice": rb"PK\x03\x04.{26}manifest\.json",
-    "audio": rb"(RIFF|RF64).{4}WAVE|fLaC|OggS|ID3[\x02-\x04]|FORM.{4}AIF|NIST_1A|.{4}ftyp",
-    "timings": rb'\s*\{\s*"words":\s*\[.*',
-    "labels": rb"( *\d+ +\d+ +\S+\r?\n)+( *\d[\d ]*\S*)?\Z",
+    "audio": rb"(RIFF|RF64).{4}WAVE|fLaC|OggS\0|ID3[\x02-\x04]|FORM.{4}AIF|NIST_1A|\0.{3}ftyp",
+    "timings": rb'\s*\{\s*"words":\s*\[',
+    "labels": rb"( *\d+ +\d+ +\S+\r?\n)+( *\d* *\d* *\S*)\Z",
+    "a TextGrid": rb'File type = "ooTextFile"',
     "a page": rb"(?i:\s*<!doctype html)",
 }
-_NAMED = {".voice": "a voice", ".html": "a page", **dict.fromkeys(AUDIO_SUFFIXES, "audio")}
-_TEXT_SUFFIXES = ".txt", ".csv", ".tsv", ".lab", ".textgrid"
-_BINARY = re.compile(rb"[\0-\x08\x0e-\x19]")
+_NAMED = {
+    ".voice": "a voice",
+    ".html": "a page",
+    ".textgrid": "a TextGrid",
+    **dict.fromkeys((".txt", ".csv", ".tsv"), "text"),
+    **dict.fromkeys(AUDIO_SUFFIXES, "audio"),
+    **dict.fromkeys(_HEADERLESS, "other data"),
+}
+_CONTROL_CODE = re.compile(rb"[\0-\x08\x0e-\x19]")
 
 
 def _kind_of(path: StrPath) -> str | None:
-    """Tell what a file holds, by its first bytes or else its name. An empty one gives None."""
+    """Tell what a file holds, by its first bytes or else its true name. An empty one gives None."""
     with prefix_errors(path), open(path, "rb") as file:
         if not (head := file.read(4096)):
             return None
     for kind, start in _STARTS.items():
         if re.match(start, head, re.DOTALL):
             return kind
-    if (suffix := Path(path).suffix.lower()) in _NAMED:
+    if (suffix := Path(os.path.realpath(path)).suffix.lower()) in _NAMED:
         return _NAMED[suffix]
-    is_text = suffix in _TEXT_SUFFIXES or not _BINARY.search(head)
-    return "text" if is_text else "other data"
+    # The head may end within a letter.
+    is_utf8 = "\ufffd" not in head.decode(errors="replace")[:-1]
+    return "text" if is_utf8 and not _CONTROL_CODE.search(head) else "other data"
 
 
 def _identity(path: StrPath, standard: int | None = None) -> Hashable:
@@ -80,9 +88,9 @@ def check_outputs(
 ) -> None:
     """Refuse outputs that cannot be written, or whose writing would lose something.
 
-    An output is a path and its kind: "audio", "a voice", "timings", "labels", "a page", "text" or
-    "other data". It may be neither an input nor another output, and replaces only a file of its own
-    kind, unless `force`. Leave `force` None in a command that has no `--force`.
+    An output is a path and its kind: "audio", "a voice", "timings", "labels", "a TextGrid",
+    "a page", "text" or "other data". It may be neither an input nor another output. It replaces
+    only a file of its own kind, unless `force`, which is None in a command with no `--force`.
     A path that is None is skipped. `-` is standard input, or standard output for audio.
     """
     # Only the string is a standard stream, and a Path of that name is a file.

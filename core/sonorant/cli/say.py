@@ -1,5 +1,4 @@
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import Any
 
 import click
@@ -8,10 +7,12 @@ from sonorant.audio.encoding import FORMATS, Encoder, format_of
 from sonorant.audio.writing import write_encoded
 from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import check_writable, prefix_errors
+from sonorant.base.files import prefix_errors
+from sonorant.base.folders import OutputFolder
+from sonorant.base.outputs import check_outputs
 from sonorant.cli import flags
 from sonorant.speaking.blocks import USUAL_SECONDS
-from sonorant.speaking.loading import load
+from sonorant.speaking.loading import load, source_files
 from sonorant.speaking.speech import Speech, Timings
 from sonorant.speaking.voice import Voice
 
@@ -20,20 +21,24 @@ _HELD_SECONDS = 20
 _HEADERLESS = ("raw", "ulaw", "alaw", "aac")
 
 
-def _say_each_line(
-    voice: Voice, text: str, folder: Path, format: str, rate: int | None, controls: dict[str, Any]
-) -> None:
+def _line_names(text: str, format: str) -> dict[str, str]:
+    """Name a file for each line that is not blank."""
     lines = [line for line in text.split("\n") if line.strip()]
     if not lines:
         raise SonorantError("there is nothing to say")
-    for number, line in enumerate(lines, 1):
+    digits = max(4, len(str(len(lines))))
+    return {f"{number:0{digits}}.{format}": line for number, line in enumerate(lines, 1)}
+
+
+def _say_each_line(
+    voice: Voice, lines: dict[str, str], folder: OutputFolder, rate: int | None, **controls: Any
+) -> None:
+    for name, line in lines.items():
         speech = voice.say(line, **controls)
-        path = folder / f"{number:0{max(4, len(str(len(lines))))}}.{format}"
-        with prefix_errors(folder):
-            folder.mkdir(parents=True, exist_ok=True)
+        with folder.writing(name) as path:
+            speech.save(path, rate=rate, force=True)
         if not len(speech.samples):
             click.echo(f"sonorant: warning: {path} is empty: its line has nothing to say", err=True)
-        speech.save(path, rate=rate)
 
 
 def _samples(chunks: Iterable[Speech], source: str, kept: list[Timings] | None) -> Iterator[Floats]:
@@ -76,6 +81,7 @@ def _text(
 @click.option("--timings", metavar="OUT.json", help="Write the times of words, phones and marks.")
 @click.option("--write-labels", metavar="OUT.lab", help="Write the timed HTS labels.")
 @click.option("--each-line", is_flag=True, help="Write OUT/0001.wav and on, one for each line.")
+@flags.force
 @flags.overrides
 def command(
     words: tuple[str, ...],
@@ -91,6 +97,7 @@ def command(
     timings: str | None,
     write_labels: str | None,
     each_line: bool,
+    force: bool,
     overrides: tuple[str, ...],
     **controls: Any,
 ) -> None:
@@ -101,16 +108,18 @@ def command(
         raise SonorantError("--each-line takes text and -o DIR, and writes no timings or labels")
     if output not in (None, "-") and not each_line:
         format = format or format_of(output)
-        check_writable(output)
-    for path in filter(None, (timings, write_labels)):
-        check_writable(path)
+    source = labels or file or "-"
+    inputs = [None if words else source, *source_files(voice, overrides)]
+    if not each_line:
+        outputs = (output, "audio"), (timings or None, "timings"), (write_labels or None, "labels")
+        check_outputs(outputs, inputs, force)
 
     loaded, format = load(voice, overrides).as_speaker(speaker), format or "wav"
-    text = _text(words, labels or file or "-", encoding, whole=bool(labels or each_line))
+    text = _text(words, source, encoding, whole=bool(labels or each_line))
     if each_line:
-        _say_each_line(
-            loaded, str(text), Path(output or ""), format, rate, controls | {"ssml": ssml}
-        )
+        lines = _line_names(str(text), format)
+        folder = OutputFolder(output or "", "say", lines, inputs, force=force, one_run=True)
+        _say_each_line(loaded, lines, folder, rate, ssml=ssml, **controls)
         return
     hold = _HELD_SECONDS * (isinstance(text, str) and format not in _HEADERLESS)
     if labels:
@@ -128,6 +137,6 @@ def command(
     else:
         write_encoded(samples, Encoder(format, loaded.rate, rate, hold), output)
     if timings:
-        Timings.joined(spans or ()).save(timings)
+        Timings.joined(spans or ()).save(timings, force=force)
     if write_labels:
-        Timings.joined(spans or ()).save_labels(write_labels)
+        Timings.joined(spans or ()).save_labels(write_labels, force=force)

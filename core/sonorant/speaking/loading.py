@@ -4,8 +4,11 @@ import logging
 import os
 from pathlib import Path
 
+import attrs
+
 from sonorant.base.errors import SonorantError, unknown_name_error
-from sonorant.base.files import StrPath, check_writable, prefix_errors
+from sonorant.base.files import StrPath, prefix_errors
+from sonorant.base.outputs import check_outputs
 from sonorant.interfaces import Frontend
 from sonorant.model import voicefile
 from sonorant.model.config import Overrides, override_pairs
@@ -33,12 +36,14 @@ def as_voice(voice: Voice | StrPath | None, overrides: Overrides = ()) -> Voice:
 
 
 def source_files(voice: Voice | StrPath | None, overrides: Overrides = ()) -> list[StrPath]:
-    """List the files that opening a voice may read: its own, and any that an override names."""
-    named: list[StrPath] = [
-        value
-        for _, value in override_pairs(overrides)
-        if isinstance(value, str | os.PathLike) and os.path.isfile(value)
-    ]
+    """List the files that a voice may read: its own, and those that an override names.
+
+    A folder stands for the label files in it.
+    """
+    named: list[StrPath] = []
+    for _, value in override_pairs(overrides):
+        if isinstance(value, str | os.PathLike) and os.path.exists(value):
+            named += Path(value).glob("*.lab") if os.path.isdir(value) else [Path(value)]
     return named if isinstance(voice, Voice) else [locate(voice), *named]
 
 
@@ -79,9 +84,14 @@ def export(
     writers = {f.suffix: f.writer for f in installed().formats() if f.writer}
     if (suffix := Path(output).suffix.lower()) not in (known := [*writers, ".voice"]):
         raise unknown_name_error("kind of voice file", suffix, known)
-    check_writable(output)
+    overrides = override_pairs(overrides)
+    # Core cannot tell a plugin's format by its content, so there the file's true name counts.
+    is_alike = suffix in writers and os.path.realpath(output).lower().endswith(suffix)
+    check_outputs([(output, "a voice")], source_files(voice, overrides), is_alike or None)
     model = as_voice(voice, overrides).as_speaker(speaker).model
     if suffix == ".voice":
         voicefile.write_model(model, output)
     else:
-        call_format(suffix, writers[suffix], model, Path(output))
+        # The config names a lexicon that was asked for, so a format with no room can refuse it.
+        config = model.config.overridden(pair for pair in overrides if pair[0].lower() == "lexicon")
+        call_format(suffix, writers[suffix], attrs.evolve(model, config=config), Path(output))

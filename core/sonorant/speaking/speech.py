@@ -16,6 +16,7 @@ from sonorant.audio.encoding import Encoder, format_of, pcm
 from sonorant.base.arrays import Floats, Ints
 from sonorant.base.errors import SonorantError
 from sonorant.base.files import StrPath, prefix_errors, write_bytes
+from sonorant.base.outputs import check_outputs
 from sonorant.context.labels import format_labels
 from sonorant.context.utterance import Utterance
 from sonorant.model.streams import Layout
@@ -36,6 +37,7 @@ class Timings:
 
     Phones cover the audio with no gap. Words leave out the pauses. Marks are SSML's.
     A song also has `notes`, named as in `C#4`, and `syllables`. Its phones leave out the rests.
+    The methods that save replace a file of another kind only with `force`.
     """
 
     words: tuple[Span, ...] = ()
@@ -63,8 +65,9 @@ class Timings:
             words += [Span(start, end, utterance.words[i]) for i, (start, end) in extents.items()]
         return cls(tuple(words), tuple(phones), tuple(labels))
 
-    def save(self, path: StrPath) -> None:
+    def save(self, path: StrPath, *, force: bool | None = None) -> None:
         """Write the words and phones as JSON, and any marks, notes and syllables."""
+        check_outputs([(path, "timings")], force=force)
         tiers = {"words": self.words, "phones": self.phones}
         others = {"marks": self.marks, "notes": self.notes, "syllables": self.syllables}
         tiers |= {name: spans for name, spans in others.items() if spans}
@@ -83,10 +86,11 @@ class Timings:
         cuts = [(t, bisect.bisect_left(t, seconds, key=lambda span: span.start)) for t in tiers]
         return Timings(*(t[:cut] for t, cut in cuts)), Timings(*(t[cut:] for t, cut in cuts))
 
-    def save_textgrid(self, path: StrPath) -> None:
+    def save_textgrid(self, path: StrPath, *, force: bool | None = None) -> None:
         """Write a Praat TextGrid with the tiers `words` and `phones`."""
         from praatio import textgrid
 
+        check_outputs([(path, "a TextGrid")], force=force)
         if not self.phones or self.phones[-1].end <= 0:
             raise SonorantError(f"{path}: the speech has no timed phones to put in a TextGrid")
         grid, end = textgrid.Textgrid(), self.phones[-1].end
@@ -98,8 +102,9 @@ class Timings:
             content = draft.read_bytes()
         write_bytes(path, content)
 
-    def save_labels(self, path: StrPath) -> None:
+    def save_labels(self, path: StrPath, *, force: bool | None = None) -> None:
         """Write an HTS full-context label file, with times."""
+        check_outputs([(path, "labels")], force=force)
         write_bytes(path, format_labels((s.start, s.end, s.text) for s in self.labels).encode())
 
 
@@ -132,9 +137,21 @@ class Speech:
         encoder = Encoder(format, self.rate, rate, hold=math.inf)
         return encoder.add(self.samples) + encoder.finish()
 
-    def save(self, path: StrPath, *, rate: int | None = None, format: str | None = None) -> None:
-        """Write a file in `format`, or else as its suffix asks. With no suffix it is WAV."""
-        write_bytes(path, self.encode(format or format_of(path), rate))
+    def save(
+        self,
+        path: StrPath,
+        *,
+        rate: int | None = None,
+        format: str | None = None,
+        force: bool | None = None,
+    ) -> None:
+        """Write a file in `format`, or else as its suffix asks. With no suffix it is WAV.
+
+        A file that is not audio is replaced only with `force`.
+        """
+        format = format or format_of(path)
+        check_outputs([(Path(path), "audio")], force=force)
+        write_bytes(path, self.encode(format, rate))
 
     def play(self) -> None:
         """Play through the sound device, and wait for the end."""

@@ -11,6 +11,7 @@ import numpy as np
 from sonorant.base.arrays import Floats, Ints
 from sonorant.base.errors import SonorantError
 from sonorant.base.files import MAX_SPOKEN_BYTES, StrPath
+from sonorant.base.outputs import check_outputs
 from sonorant.interfaces import (
     AcousticModel,
     DurationModel,
@@ -89,8 +90,9 @@ class Voice:
             model = with_same_origins(self.model, self.acoustic.for_speaker(speaker))
         return in_company(Voice(model), self._company)
 
-    def save(self, path: StrPath) -> None:
-        """Write the voice file, atomically."""
+    def save(self, path: StrPath, *, force: bool | None = None) -> None:
+        """Write the voice file, atomically. It replaces another kind of file only with `force`."""
+        check_outputs([(path, "a voice")], force=force)
         voicefile.write_model(self.model, path)
 
     def say(

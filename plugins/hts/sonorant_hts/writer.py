@@ -9,6 +9,7 @@ import numpy as np
 from sonorant import Voice
 from sonorant.api import (
     APERIODICITY,
+    LEXICON,
     LINE_SPECTRAL_PAIRS,
     LOG_F0,
     LOW_PASS,
@@ -53,6 +54,26 @@ def _low_pass(tied: TiedGaussians, stream: Stream, layout: Layout) -> TiedGaussi
     return TiedGaussians(tied.forest, taps, np.ones_like(taps))
 
 
+def _beyond_the_model(model: Model) -> list[str]:
+    """List what the voice does before and after its HMMs, which is lost with the export."""
+    frontend, vocoder = (model.config.choices[kind].name for kind in ("frontend", "vocoder"))
+    if lexicon := model.config.settings.lexicon:
+        raise SonorantError(
+            f"an .htsvoice has no room for the lexicon {lexicon}. Export to a .voice, or give "
+            "--lexicon when you speak"
+        )
+    notes = []
+    if LEXICON in model.parts:
+        notes.append("the voice's lexicon: give its file with --lexicon when you speak")
+    if frontend not in ("english", "labels"):
+        notes.append(f"the front end {frontend!r}, so it will speak labels and no text")
+    if f"frontend.{frontend}" in model.parts:
+        notes.append("what the front end has learnt, such as accents and breaks")
+    if vocoder != "mlsa":
+        notes.append(f"the vocoder {vocoder!r} (`mlsa` will speak it)")
+    return notes
+
+
 def _streams(model: Model, notes: list[str]) -> list[_Written]:
     layout, choices = model.layout, model.config.choices
     # A speaker space is an HMM at any one point.
@@ -70,8 +91,6 @@ def _streams(model: Model, notes: list[str]) -> list[_Written]:
     generator = choices["generator"]
     if generator.name not in (*_WITH_GV, *_WITHOUT_GV):
         notes.append(f"the generator {generator.name!r}")
-    if f"frontend.{choices['frontend'].name}" in model.parts:
-        notes.append("what the front end has learnt, such as accents and breaks")
     if choices["duration"].name not in ("diagonal", "hts"):
         notes.append(f"the duration model {choices['duration'].name!r} (`diagonal` is written)")
 
@@ -139,6 +158,7 @@ def _label_fields(model: Model) -> dict[str, str]:
 
 def format_voice(model: Model, notes: list[str]) -> bytes:
     """Return the bytes of the file, and add to `notes` whatever it cannot hold."""
+    notes += _beyond_the_model(model)
     layout, streams, data = model.layout, _streams(model, notes), _Data(model.questions)
     fields = {
         "HTS_VOICE_VERSION": "1.0",

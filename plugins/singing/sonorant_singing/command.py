@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 import sonorant
-from sonorant.api import Floats, check_writable, write_audio
+from sonorant.api import Floats, check_outputs, source_files, write_audio
 from sonorant.cli import flags
 
 
@@ -32,8 +32,8 @@ def command(
     """Sing a MusicXML or MIDI file with lyrics."""
     from sonorant_singing.performance import stream
 
-    for path in filter(None, (timings, None if output == "-" else output)):
-        check_writable(path)
+    inputs = score, *source_files(voice, overrides)
+    check_outputs([(output, "audio"), (timings or None, "timings")], inputs)
     singer, spans = sonorant.load(voice, overrides).as_speaker(speaker), []
 
     def samples() -> Iterator[Floats]:

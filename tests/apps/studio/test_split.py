@@ -223,6 +223,7 @@ def test_nothing_is_overwritten(reading):
 
 def test_the_draft_of_a_killed_run_is_removed_and_that_of_a_live_one_is_not(tmp_path):
     (tmp_path / ".sonorant-split-killed.part/corpus/wavs").mkdir(parents=True)
+    (tmp_path / ".sonorant-split-killed-at-once.part").mkdir()
     with new_folder(tmp_path) as draft:
         (draft / "metadata.csv").touch()
         with pytest.raises(SonorantError, match="nothing is overwritten"), new_folder(tmp_path):

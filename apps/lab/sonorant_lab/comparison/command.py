@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 import sonorant
-from sonorant.api import read_text
+from sonorant.api import check_outputs, read_text
 from sonorant.cli import flags
 
 
@@ -24,6 +24,7 @@ def command(say: tuple[str, ...], file: str | None, **options: Any) -> None:
 
     A SYSTEM is a voice, a preset or a TOML file, perhaps with settings: slt:generator=ml.
     """
+    check_outputs([(options["output"], "a page")], [file])
     lines = read_text(file, 1 << 20).split("\n") if file else []
     sonorant.compare(sentences=[*say, *filter(None, map(str.strip, lines))], **options)
     click.echo(f"wrote {options['output']}", err=True)

@@ -13,9 +13,10 @@ from sonorant.api import (
     Phones,
     SonorantError,
     StrPath,
-    check_writable,
+    check_outputs,
     installed_names,
     prefix_errors,
+    source_files,
     write_bytes,
 )
 from sonorant.configs import check_trainable, read_config, read_toml
@@ -129,8 +130,12 @@ def compare(
         raise SonorantError("--language chooses the recogniser of --score, which is not given")
     if score:
         hub.check_extra()
-    check_writable(output)
+    inputs: list[StrPath] = [*source_files(voice)]
+    for source, overrides, _ in map(_parse, systems.values()):
+        inputs += [*source_files(None, overrides), *([source] if isinstance(source, str) else [])]
+    check_outputs([(output, "a page")], inputs)
     tested = read_corpus(corpus, encoding="utf-8", part="test")
+    check_outputs([(output, "a page")], tested.files)
     sentences = sentences or [r.text for r in tested.recordings[:_DEFAULT_SENTENCES]]
     opened = {name: _open(system, voice, bool(train_on)) for name, system in systems.items()}
     gathered = []

@@ -1,6 +1,7 @@
 """Making a mix, and refusing voices that cannot be mixed."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
 import attrs
@@ -9,13 +10,16 @@ import numpy as np
 import sonorant
 from sonorant import Voice
 from sonorant.api import (
+    LEXICON,
     Change,
     Floats,
     Model,
     Part,
     SonorantError,
-    check_writable,
+    SonorantWarning,
+    check_outputs,
     follow_change,
+    source_files,
 )
 from sonorant_hmm.mixing.members import MAX_VOICES, MIX, Members
 from sonorant_hmm.parts import VARIANCES_PART, read_variances, write_variances
@@ -61,6 +65,22 @@ def _check(voices: Sequence[Voice], names: Sequence[str]) -> None:
                 )
 
 
+def _lexicon(voices: Sequence[Voice], names: Sequence[str]) -> dict[str, Part]:
+    """Join the voices' lexicons, and refuse a word that two of them say differently."""
+    entries: dict[str, tuple[str, list[str]]] = {}
+    for name, voice in zip(names, voices, strict=True):
+        for word, variants in voice.frontend.lexicon.items():
+            first, earlier = entries.setdefault(word, (name, list(variants)))
+            if earlier != list(variants):
+                raise SonorantError(
+                    f"the lexicons of {first} and {name} differ in {word!r}: "
+                    f"{' or '.join(earlier)}, and {' or '.join(variants)}. Give one voice the "
+                    "other's entry, with `sonorant export VOICE --lexicon FILE -o NEW.voice`"
+                )
+    joined = {word: variants for word, (_, variants) in entries.items()}
+    return {LEXICON: Part(meta=joined)} if joined else {}
+
+
 def _followed(base: Model, members: Members) -> dict[str, Part]:
     """Move the leading voice's parts to the weighted geometric mean of all the voices' GVs."""
     each = [read_variances(voice.model) for voice in members.voices]
@@ -79,24 +99,30 @@ def _followed(base: Model, members: Members) -> dict[str, Part]:
 def mix(
     voices: Mapping[Source, Weight] | Iterable[tuple[Source, Weight]],
     output: str | os.PathLike[str] | None = None,
+    *,
+    force: bool = False,
 ) -> Voice:
     """Interpolate voices, and write the result to `output` if that is given.
 
     Weights are divided by their sum, and may be negative. A pair morphs from its first weight to
     its second across each utterance. The heaviest voice gives the front end and the vocoder.
+    Their lexicons are joined. `output` replaces a file that is not a voice only with `force`.
     """
     pairs = list(voices.items() if isinstance(voices, Mapping) else voices)
     if not 0 < len(pairs) <= MAX_VOICES:
         raise SonorantError(f"give 1 to {MAX_VOICES} voices")
     weights = _weights([weight for _, weight in pairs])
-    if output is not None:
-        check_writable(output)
     sources = [source for source, _ in pairs]
+    check_outputs([(output, "a voice")], [f for s in sources for f in source_files(s)], force)
     names = [f"voice {i}" if isinstance(s, Voice) else str(s) for i, s in enumerate(sources, 1)]
     members = Members([s if isinstance(s, Voice) else sonorant.load(s) for s in sources], weights)
     _check(members.voices, names)
 
     leader = members.voices[weights.sum(axis=0).argmax()]
+    for name, voice in zip(names, members.voices, strict=True):
+        if (language := voice.frontend.language) != leader.frontend.language:
+            message = f"the mix reads only {leader.frontend.language}, and {name} reads {language}"
+            warnings.warn(message, SonorantWarning, stacklevel=2)
     base, changes = leader.model, {"acoustic": MIX, "duration": MIX}
     if len({voice.generator.name for voice in members.voices}) > 1:
         changes["generator"] = "gv" if VARIANCES_PART in base.parts else "ml"
@@ -108,7 +134,7 @@ def mix(
     model = attrs.evolve(
         base,
         config=base.config.updated(changes),
-        parts={**parts, MIX: members.to_part()},
+        parts={**parts, **_lexicon(members.voices, names), MIX: members.to_part()},
         licence="\n\n".join(filter(None, dict.fromkeys(v.model.licence for v in members.voices))),
         provenance={
             "mix": [
@@ -118,5 +144,5 @@ def mix(
     )
     mixed = Voice(model)
     if output is not None:
-        mixed.save(output)
+        mixed.save(output, force=force)
     return mixed

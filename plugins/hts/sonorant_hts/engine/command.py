@@ -58,6 +58,7 @@ _NUMBERS: dict[str, tuple[str, type, float, float]] = {
     "-jf": ("pitch_gv", float, 0, math.inf),
     "-g": ("decibels", float, -math.inf, math.inf),
 }
+_KINDS = {"-ow": "audio", "-or": "audio", "-od": "labels", "-ot": "text"}
 _UNVOICED = -1e10
 # From glibc's malloc.h.
 _M_TRIM_THRESHOLD, _M_MMAP_MAX = -1, -4
@@ -128,14 +129,16 @@ def _content(flag: str, engine: "Engine", utterance: "Utterance", result: "Synth
 
 def hts_engine(arguments: Sequence[str]) -> None:
     """Do what `hts_engine` does with these arguments, or raise `SonorantError`."""
-    from sonorant.api import SonorantError, check_writable, prefix_errors, read_text, write_bytes
+    from sonorant.api import SonorantError, check_outputs, prefix_errors, read_text, write_bytes
     from sonorant.context import parse_labels
     from sonorant_hts.engine.synthesis import Controls, Engine
     from sonorant_hts.reader import read_voice
 
     request = _parse(arguments)
-    for path in request.outputs.values():
-        check_writable(path)
+    outputs = [
+        (Path(path), _KINDS.get(flag, "other data")) for flag, path in request.outputs.items()
+    ]
+    check_outputs(outputs, map(Path, (*request.voices, request.labels)))
     models = [read_voice(Path(path)) for path in request.voices]
     for path, model in zip(request.voices[1:], models[1:], strict=True):
         if Engine.shape(model) != Engine.shape(models[0]):
