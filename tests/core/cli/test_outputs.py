@@ -214,21 +214,22 @@ def _out_of_memory():
 def test_a_mishap_in_an_encoders_callback_leaves_no_file(
     cli, tmp_path, monkeypatch, format, mishap, status
 ):
-    write, mishaps = encoding._Outlet.write, [mishap]
+    mishaps = [mishap]
 
-    def fails(*_):
-        mishaps.pop()()
+    class Outlet(encoding._Outlet):
+        """A signal comes just before the outlet's own code, and an error within it."""
 
-    def interrupted(outlet, data):
-        """A signal comes outside the outlet's own code, and an error within it."""
-        if mishaps and outlet.position and status != 1:
-            fails()
-        with monkeypatch.context() as patch:
-            if mishaps and outlet.position:
-                patch.setattr(outlet, "put", fails)
-            return write(outlet, data)
+        def write(self, data):
+            if mishaps and self.position and status != 1:
+                mishaps.pop()()
+            return super().write(data)
 
-    monkeypatch.setattr(encoding._Outlet, "write", interrupted)
+        def put(self, data):
+            if mishaps and self.position:
+                mishaps.pop()()
+            super().put(data)
+
+    monkeypatch.setattr(encoding, "_Outlet", Outlet)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         assert cli("say", "-v", "slt", "Hi.", "-o", tmp_path / f"a.{format}")[0] == status
@@ -262,8 +263,8 @@ def test_a_mix_joins_lexicons_and_does_not_guess(voice, tmp_path):
 
 
 def test_a_mix_names_the_language_that_it_drops():
-    with pytest.warns(SonorantWarning, match="reads only de.*flemishguy reads nl"):
-        mix({"kerstin": 2, "flemishguy": 1})
+    with pytest.warns(SonorantWarning, match="reads only de.*nsh reads ru"):
+        mix({"kerstin": 2, "nsh": 1})
 
 
 def test_an_export_names_the_lexicon_and_the_vocoder_that_it_drops(voice, tmp_path):
