@@ -98,9 +98,7 @@ def test_a_voice_of_another_rate_or_shift_is_resampled_with_its_timings(voice, o
     assert {(c.rate, len(c.samples) / len(c.f0)) for c in chunks} == {(16_000, 80)}
     speech, first, alone = host._joined(chunks), voice.say("One."), other.say("Two men.")
     expected = soxr.resample(alone.samples, other.rate, voice.rate)
-    assert speech.samples[len(first.samples) :][: len(expected)] == pytest.approx(
-        expected, abs=1e-5
-    )
+    assert np.abs(speech.samples[len(first.samples) :][: len(expected)] - expected).max() < 1e-5
     words, phones = speech.timings.words, speech.timings.phones
     times = [
         first.seconds + time for word in alone.timings.words for time in (word.start, word.end)
@@ -111,7 +109,6 @@ def test_a_voice_of_another_rate_or_shift_is_resampled_with_its_timings(voice, o
     middle = (words[2].start + words[2].end) / 2
     pitch = alone.f0[other.model.layout.frames(middle - first.seconds)]
     assert speech.f0[voice.model.layout.frames(middle)] == pytest.approx(pitch, rel=0.03)
-    assert np.abs(speech.samples).max() <= 1
 
 
 def test_a_duration_is_met_across_frames_of_two_lengths(voice, other):

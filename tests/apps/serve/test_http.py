@@ -69,7 +69,7 @@ def test_a_stream_at_another_rate_is_as_if_resampled_whole(openai, server, voice
     speech = client_of(openai, server).audio.speech
     data = speech.create(**asked, extra_body={"sample_rate": rate}).content
     expected = soxr.resample(in_blocks(voice, TEXT).samples, voice.rate, rate or 24_000) * 32767
-    assert np.frombuffer(data, "<i2") == pytest.approx(expected, abs=1)
+    assert np.abs(np.frombuffer(data, "<i2") - expected).max() <= 1
 
 
 def test_a_language_with_no_voice_is_reported_to_the_client_and_once_in_the_log(openai, server):

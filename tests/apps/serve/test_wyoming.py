@@ -114,7 +114,7 @@ def test_a_voice_of_another_rate_is_as_if_resampled_whole(server):
     whole = sonorant.load("kathleen").say("See the moon.")
     assert (whole.rate, {e.data["rate"] for e in events[:-1]}) == (24_000, {16_000})
     expected = soxr.resample(whole.samples, 24_000, 16_000) * 32767
-    assert np.frombuffer(audio(events), "<i2") == pytest.approx(expected, abs=1)
+    assert np.abs(np.frombuffer(audio(events), "<i2") - expected).max() <= 1
 
 
 @pytest.mark.parametrize("first", ["See the moon. ", "See the moon."])

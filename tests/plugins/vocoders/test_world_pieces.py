@@ -31,7 +31,8 @@ def test_the_pulses_run_on_through_the_joins(voice, vocoder, monkeypatch):
     monkeypatch.setattr(world, "_LONGEST_WHOLE_SECONDS", 1)
     pieces = list(vocoder.stream(lambda n: {k: x[:n] for k, x in features.items()}, [333], 0))
     assert len(pieces) == 5
-    assert np.abs(np.concatenate(pieces) - whole).max() < 0.02 * np.abs(whole).max()
+    # WORLD leaves out the last pulse of what it is given.
+    assert np.abs(np.concatenate(pieces) - whole)[:-160].max() < 0.02 * np.abs(whole).max()
 
 
 def test_a_join_after_unvoiced_frames_keeps_the_period(voice, vocoder, monkeypatch):

@@ -28,7 +28,8 @@ _read_bundled = functools.lru_cache(maxsize=8)(read_any)
 
 def _same(first: Model, second: Model) -> bool:
     """Tell whether two models speak alike, as when the given voice is a bundled one."""
-    if first.config != second.config or first.parts.keys() != second.parts.keys():
+    outlines = [(model.config, model.layout, model.parts.keys()) for model in (first, second)]
+    if outlines[0] != outlines[1]:
         return False
     pairs = ((part, second.parts[key]) for key, part in first.parts.items())
     return all(
