@@ -75,7 +75,7 @@ def _for_csv(line: str, separator: str, tight: bool) -> str:
                 line = ",".join([first, *rest])
     # Beside separators that have no space after them, one after a word and with one is punctuation.
     if tight and _is_tight(line, separator):
-        return re.sub(f'(?<![.!?"]){separator} ', "\0", line)
+        return re.sub(f'(?<![.!?"]){separator} (?! *{separator})', "\0", line)
     return line
 
 

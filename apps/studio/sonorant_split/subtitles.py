@@ -10,13 +10,14 @@ import re
 
 _TIME = r"-?\d+(?::\d+){1,3}(?:[.,]\d+)?"
 _TIMING = re.compile(rf"^[^\S\n]*{_TIME}[^\S\n]*--?>[^\S\n]*{_TIME}.*$", re.MULTILINE)
-_TAG = re.compile(r"<rt>[^<>]*</rt>|</?\w[\w:.-]*(?:\s[^<>]*)?/?>|\{\\[^{}]*\}")
-_NOT_SPOKEN = re.compile(r"\[[^\[\]]*\]|[♪♫]")
+_TAG = re.compile(r"<rt\b[^<>]*>[^<>]*|</?\w[\w:-]*(?:[\s.][^<>]*)?/?>|\{\\[^{}]*\}")
+_NOT_SPOKEN = re.compile(r"\[[^\[\]]*\]|[♪♫\u200e\u200f]")
 _ASIDE = re.compile(r"^\([^()]*\)|\([^()a-z]*[A-Z]{2}[^()a-z]*\)")
 _TURN = re.compile(r"^(?:>>+|[-–—](?!\d))\s*")
 _LABEL = re.compile(r"([^\W\d_][\w.'’-]*(?: [\w.'’#-]+){0,2}) ?:(?:\s+|$)")
 _LEAST_LABEL_USES = 3
 _LEAST_ROLLS, _LEAST_ROLLING_SHARE = 2, 0.25
+_SHORT_WORD = 6
 
 
 def _cues(text: str) -> list[list[str]]:
@@ -46,15 +47,16 @@ def _overlap(lines: list[str], cue: list[str]) -> int:
 def _unrolled(cues: list[list[str]]) -> list[str]:
     """Return the cues' lines, without the repeats if the captions roll.
 
-    Rolling captions repeat themselves all the time. A rare repeat, as in "Go" and then "Go away.",
-    was spoken.
+    Rolling captions repeat themselves all the time. A rare repeat was spoken. Nor is it a sign of
+    rolling that a cue adds nothing, or repeats one short word, as in "Go" and then "Go away.".
     """
     lines: list[str] = []
     rolls = 0
     for cue in cues:
         repeated = _overlap(lines, cue)
+        before = " ".join(lines[len(lines) - repeated :])
         lines[len(lines) - repeated :] = cue
-        rolls += bool(repeated)
+        rolls += (" " in before or len(before) > _SHORT_WORD) and before != " ".join(cue)
     rolling = rolls >= max(_LEAST_ROLLS, _LEAST_ROLLING_SHARE * len(cues))
     return lines if rolling else [line for cue in cues for line in cue]
 

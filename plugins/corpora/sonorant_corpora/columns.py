@@ -150,7 +150,8 @@ def known_layout(
     text, roles = texts[-1], {name: "id", texts[0].place: "text"}
     tags = [column for column in columns if column.could_be_speakers and column not in texts]
     if pipes and name == 0 and tags and tags[0].place == 1 < text.place:
-        return "Piper", [1], ""
+        doubt = f"if column 2 does not name speakers, give {_flag(columns, roles)}"
+        return "Piper", [1], doubt
     layout = "a table with no header"
     if pipes and name == 0 and text.place == 1 and len(texts) == 2:
         last = columns[-1]

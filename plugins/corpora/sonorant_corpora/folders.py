@@ -70,7 +70,8 @@ def identity(audio: Path) -> tuple[str, str]:
 
 def split_of(name: str) -> str:
     """Return `train`, `test` or `dev` if a name such as `ann_val.txt` says so, or else nothing."""
-    splits = [split for split, pattern in _SPLITS.items() if pattern.search(name)]
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", name)
+    splits = [split for split, pattern in _SPLITS.items() if pattern.search(spaced)]
     # A name such as `train_val` is the two together.
     return "" if "train" in splits and splits[1:] else "".join(splits[:1])
 

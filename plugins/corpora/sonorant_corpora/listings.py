@@ -31,6 +31,7 @@ BY_FLAG = "a table, by --columns"
 _PROMPT = re.compile(r'\(\s*([^\s"“][^"“]*)\s["“](.*)["”]\s*\)')
 _TIME_NAMES = ("offset", "start", "starttime", "begin"), ("end", "endtime"), ("duration",)
 _SPLIT_NAMES = "split", "subset", "partition", "set"
+_BLANKS = "-", "?", "N/A", "n/a", "#N/A", "NA", "nan", "NaN", "null", "NULL", "None"
 _MOST_COLUMNS = 64
 _TITLE_LINES = 5
 
@@ -126,11 +127,17 @@ class Places:
         if not (name and text):
             return Row(number, name, fault=NO_TEXT)
         try:
-            span = parse_span(*(_cell(cells, *places) for places in self.times))
+            start, end, duration = (_cell(cells, *places) for places in self.times)
+            if end and self.times[0] and not start:
+                raise SonorantError("it has an end and no start")
+            span = parse_span(start, end, duration)
         except SonorantError as error:
             return Row(number, name, fault=str(error))
-        speaker = _cell(cells, *self.speaker) or None
-        return Row(number, name, text, speaker, span, split=_cell(cells, *self.split))
+        # A spreadsheet makes 1.0 of a 1 in a column that has blanks.
+        speaker = re.sub(r"\A(\d+)\.0\Z", r"\1", _cell(cells, *self.speaker))
+        if speaker in _BLANKS:
+            speaker = ""
+        return Row(number, name, text, speaker or None, span, split=_cell(cells, *self.split))
 
 
 @functools.lru_cache

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sonorant.api import SonorantError
 from sonorant.audio import SUFFIXES
-from sonorant_corpora.folders import Tree, is_audio_folder, key
+from sonorant_corpora.folders import Tree, is_audio_folder, key, split_of
 
 _ABSOLUTE = re.compile(r"[/\\~]|[A-Za-z]:[/\\]")
 _LEVELS_UP = 3
@@ -32,15 +32,21 @@ def _shared_tail(first: Sequence[str], second: Sequence[str]) -> int:
     return next((i for i, (a, b) in enumerate(pairs) if a != b), min(len(first), len(second)))
 
 
+def _unlike(paths: Sequence[Path]) -> bool:
+    """Say whether one name is in folders of two kinds. `wav` and `wav22` are of one kind."""
+    return len({(p.name, key(p.parent.name)[:3]) for p in paths}) > len({p.name for p in paths})
+
+
 class Locator:
     """Finds the recordings of a listing in `folder`.
 
     A path that leads to a file is taken as it is. Any other is matched by its end, so that a
-    corpus can move between machines. `day1/a.wav` never matches `day2/a.wav`.
+    corpus can move between machines. `day1/a.wav` never matches `day2/a.wav`. A name that
+    fits several files means the one in the folder of the listing's `split`.
     """
 
-    def __init__(self, folder: Path, tree: Tree) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, tree: Tree, split: str = "") -> None:
+        self._folder, self._split = folder, split
         # Only a listing with no audio of its own, as in Kaldi's data/train, looks elsewhere.
         self._apart = not tree.index(folder)
         self._base = tree.root if self._apart else folder
@@ -96,10 +102,10 @@ class Locator:
         return shared, whole, _shared_tail(given, actual), plain
 
     def _twins(self, written: str, stem: str) -> list[Path]:
-        """Find the files that a bare name fits, if one is beside the listing and one in `wavs`."""
+        """Find the files that a bare name fits, if they are in two of `.`, `wavs` and `audio`."""
         paths = [] if re.search(r"[/\\]", written) else self._namesakes(stem).get("", [])
         paths = [path for path in paths if key(path.name) == key(written)] or paths
-        return paths if paths[1:] and paths[0].parent == self._folder else []
+        return paths if paths[1:] and (paths[0].parent == self._folder or _unlike(paths)) else []
 
     def _best_fits(self, written: str, anywhere: bool) -> list[Path]:
         folders, stem = _split(written)
@@ -112,7 +118,10 @@ class Locator:
             paths = self._namesakes(stem)[wanted[-1]] + self._namesakes(stem)[""]
         fits = {path: fit for path in paths if (fit := self._fit(written, path, anywhere))}
         best = max(fits.values(), default=None)
-        return [path for path, fit in fits.items() if fit == best]
+        paths = [path for path, fit in fits.items() if fit == best]
+        if self._split and paths[1:]:
+            return [p for p in paths if self._split in map(split_of, self._place(p))] or paths
+        return paths
 
     def find_all(self, names: Sequence[tuple[str, str | None]]) -> list[Path | SonorantError]:
         """Find the recording of each name and its speaker, or say why there is none.
@@ -137,7 +146,7 @@ class Locator:
             theirs = [path for path in paths if speaker in self._place(path)]
             paths = theirs or [path for path in paths if speakers.isdisjoint(self._place(path))]
         places = {(path.parent == self._folder, *_telling(self._place(path))) for path in paths}
-        if len(places) > 1:
+        if len(places) > 1 or _unlike(paths):
             return AmbiguousName(f"{name} could be {paths[0]} or {paths[1]}: give its path")
         if not paths:
             return SonorantError(f"there is no audio for {name}")

@@ -5,6 +5,7 @@ import contextlib
 import filecmp
 import math
 import os
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -16,7 +17,8 @@ from sonorant_corpora.listings import listed_names
 from sonorant_corpora.locating import Locator
 
 _LISTS = {"test": "test list", "dev": "validation list"}
-_SUFFIXES = "", ".lst", ".scp", *listed.TABLES
+_SUFFIXES = "", ".lst", ".scp", ".fileids", *listed.TABLES
+_NO_LIST = re.compile(r"(?i)report|result|score|error|predict|(?<![a-z])(log|note)s?(?![a-z])")
 _LEAST_OVERLAP_SECONDS = 0.1
 
 
@@ -24,9 +26,10 @@ def _unread_lists(tree: Tree, sources: set[Path]) -> Iterator[tuple[Path, Path]]
     """Yield each other list that is named after a split, and the nearest folder with audio."""
     for folder in tree.walk(tree.root):
         for path in tree.unpaired(folder):
-            if path in sources or not split_of(path.stem):
+            if path in sources or not split_of(path.name) or _NO_LIST.search(path.name):
                 continue
-            if path.suffix.lower() in _SUFFIXES or manifests.is_manifest(path):
+            is_list = path.suffix.lower() in _SUFFIXES or split_of(path.suffix)
+            if is_list or manifests.is_manifest(path):
                 above = (f for f in path.parents if f.is_relative_to(tree.root))
                 yield path, next(filter(tree.index, above), tree.root)
 
@@ -40,8 +43,10 @@ def read_split_lists(tree: Tree, found: Sequence[Reading]) -> Iterator[Reading]:
     for reading in found:
         for entry in reading.entries:
             known[identity(entry.audio)].append(entry)
-    for path, home in _unread_lists(tree, {reading.source for reading in found}):
-        locator, reading = Locator(home, tree), Reading(path, "a list of names")
+    sources = {entry.text_file or reading.source for reading in found for entry in reading.entries}
+    for path, home in _unread_lists(tree, sources):
+        split = split_of(path.name)
+        locator, reading = Locator(home, tree, split), Reading(path, "a list of names")
         if manifests.is_manifest(path):
             listing = manifests.parse(text := tree.text(path))
             names, reading = [row.name for row in listing.rows], locate(path, listing, home, tree)
@@ -50,9 +55,8 @@ def read_split_lists(tree: Tree, found: Sequence[Reading]) -> Iterator[Reading]:
             names = listed_names(text, locator.knows)
         # A name that fits two files holds both out.
         audio = {identity(file) for name in names for file in locator.candidates(name)}
-        split = split_of(path.stem)
         for entry in (entry for file in audio for entry in known.get(file, ())):
-            entry.splits |= {split}
+            entry.splits[split] = path.name
         if split == "train":
             # A take that was struck from the main listing may still be on this one.
             reading.entries = []
@@ -72,7 +76,7 @@ def mark_splits(readings: Sequence[Reading], root: Path) -> None:
         above = Path(os.path.relpath(reading.source, root)).parts
         for entry in reading.entries:
             if named:
-                entry.splits |= {named}
+                entry.splits[named] = reading.source.name
             elif not entry.splits:
                 place = Path(os.path.relpath(entry.audio.parent, root)).parts
                 folders = above[::-1] + (() if ".." in place else place[::-1])
@@ -83,7 +87,7 @@ def mark_splits(readings: Sequence[Reading], root: Path) -> None:
     )
     for entry, folder in by_folder:
         if (split := split_of(folder)) and (trains or folder.lower() == "test"):
-            entry.splits |= {split}
+            entry.splits[split] = f"{folder}/"
 
 
 def _same_sound(first: Entry, second: Entry) -> bool:
@@ -104,25 +108,31 @@ def _for_training(entries: Sequence[Entry], held_out: Sequence[Entry]) -> list[E
     return [
         entry
         for entry in entries
-        if entry.splits.isdisjoint(_LISTS)
+        if entry.splits.keys().isdisjoint(_LISTS)
         and not any(
             _same_sound(entry, e) for e in suspects[entry.text] + suspects[str(entry.audio)]
         )
     ]
 
 
+def _describe(split: str, entries: Sequence[Entry]) -> str:
+    first, *others = sorted({entry.splits[split] for entry in entries if split in entry.splits})
+    return f"{_LISTS[split]} ({first}{', …' * bool(others)})"
+
+
 def choose_part(readings: Sequence[Reading], part: str, root: Path) -> tuple[list[Entry], str]:
     """Return the entries of a part of the corpus, and a line that says so if they are not all."""
     entries = [entry for reading in readings for entry in reading.entries]
-    held_out = [entry for entry in entries if not entry.splits.isdisjoint(_LISTS)]
+    held_out = [entry for entry in entries if entry.splits.keys() & _LISTS]
     present = [split for split in _LISTS if any(split in entry.splits for entry in held_out)]
     if part == "all" or not held_out:
         return entries, ""
     if part == "test":
         chosen = [entry for entry in held_out if present[0] in entry.splits]
-        line = f"only its {_LISTS[present[0]]} is used: {len(chosen)} of {len(entries)} recordings"
+        count = f"{len(chosen)} of {len(entries)} recordings"
+        line = f"only its {_describe(present[0], chosen)} is used: {count}"
         return chosen, f"{root}: {line}" if len(chosen) < len(entries) else ""
-    lists = " or ".join(_LISTS[split] for split in present)
+    lists = " or ".join(_describe(split, held_out) for split in present)
     if chosen := _for_training(entries, held_out):
         count = f"{len(entries) - len(chosen)} of {len(entries)} recordings"
         return chosen, f"{root}: what is on its {lists} is left for `eval`: {count}"

@@ -80,6 +80,20 @@ def test_tags_with_classes_go_and_a_cue_that_the_next_starts_with_stays():
     assert spoken_text(vtt) == "Go\nGo away."
 
 
+@pytest.mark.parametrize(
+    ("cues", "words"),
+    [
+        (["Go", "Go away.", "No", "No way."], None),
+        (["Not me.", "Not me.", "Not me.", "Stop."], None),
+        (["<c.color#E5E5E5>Go</c>&lrm;", "<ruby>山<rt.small>やま</ruby>"], ["Go", "山"]),
+        (["we", "we went", "we went to", "we went to sea"], ["we went to sea"]),
+    ],
+)
+def test_only_captions_that_roll_lose_their_repeats(cues, words):
+    vtt = "".join(f"00:0{n}.000 --> 00:0{n}.900\n{cue}\n\n" for n, cue in enumerate(cues))
+    assert spoken_text(vtt).split("\n") == (words or cues)
+
+
 def test_a_name_that_starts_many_lines_is_a_speakers():
     cues = (f"00:0{n}.000 --> 00:0{n}.500\nAnn Lee: line {n}\n\n" for n in range(3))
     assert spoken_text("".join(cues)) == "line 0\nline 1\nline 2"

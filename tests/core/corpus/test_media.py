@@ -6,8 +6,10 @@ import types
 import av
 import numpy as np
 import pytest
+import soundfile
 
 from sonorant import SonorantError
+from sonorant.audio import media
 from sonorant.audio.reading import describe, probe, read_audio
 from sonorant.corpus.readers import read_corpus
 
@@ -19,10 +21,11 @@ FORMATS = {
 }
 
 
-def save(path, seconds=1.0, rate=48_000, **options):
+def save(path, seconds=1.0, rate=48_000, swell=False, **options):
     """A stereo tone. WebM goes through a pipe, as a browser's does, and so states no length."""
     form, codec, _ = FORMATS[path.name]
     wave = 0.3 * np.sin(2 * np.pi * 440 * np.arange(int(seconds * rate)) / rate)
+    wave *= np.linspace(0 if swell else 1, 1, len(wave))
     with path.open("wb") as file:
         outlet = types.SimpleNamespace(write=file.write) if form == "webm" else str(path)
         with av.open(outlet, "w", form, container_options=options) as container:
@@ -74,3 +77,27 @@ def test_a_pointer_to_audio_says_how_to_fetch_it(tmp_path):
     (tmp_path / "a.wav").write_text("version https://git-lfs.github.com/spec/v1\nsize 9\n")
     with pytest.raises(SonorantError, match="git lfs pull"):
         probe(tmp_path / "a.wav")
+
+
+@pytest.mark.parametrize("name", ["a.m4a", "a.aac", "a.webm", "b.flac", "b.mp3", "b.ogg"])
+def test_a_span_is_that_part_of_the_whole(tmp_path, monkeypatch, name):
+    rate, path = 16_000, tmp_path / name
+    if name in FORMATS:
+        save(path, 8, rate, swell=True)
+    else:
+        soundfile.write(path, np.sin(np.arange(8 * rate) / 5) * np.linspace(0, 0.5, 8 * rate), rate)
+    rate = probe(path)[0]
+    expected = read_audio(path, rate)[round(6.25 * rate) : 7 * rate]
+    decoded, within = [], media._within
+
+    def counted(blocks, *arguments):
+        return within((decoded.append(len(block)) or block for block in blocks), *arguments)
+
+    monkeypatch.setattr(media, "_within", counted)
+    samples = read_audio(path, rate, (6.25, 7))
+    assert (sum(decoded) < 4 * rate) == (name != "a.aac")
+    assert probe(path, (6.25, 7)) == (rate, 0.75)
+    # WebM has times to a millisecond only, so the tone's phase may differ.
+    assert samples.std() == pytest.approx(expected.std(), rel=0.005)
+    if name != "a.webm":
+        np.testing.assert_allclose(samples, expected, atol=2e-3)

@@ -68,6 +68,18 @@ KNOWN = {
         ),
         ["SSB0005", "SSB0009"],
     ),
+    "OpenSLR, with a column": (
+        {
+            "utt_spk_text.tsv": f"a\t7ab05\t{ONE}\nb\t0e6aa\t{ONE}",
+            "data/0/a.wav": 2,
+            "data/1/b.wav": 3,
+        },
+        ["7ab05", "0e6aa"],
+    ),
+    "a number with a point": (
+        {"metadata.csv": f"file|speaker|text\na|1|{ONE}\nb|1.0|{ONE}", "a.wav": 2, "b.wav": 3},
+        ["1", "1"],
+    ),
     "listings in parts": (
         {"one.txt": f"a|{ONE}", "two.txt": f"b|{TWO}", "a.wav": 2, "b.wav": 3},
         ["set", "set"],
@@ -122,12 +134,14 @@ def test_a_flag_that_cannot_apply_is_refused(tmp_path, flags, cause):
     ("name", "rows"),
     [
         ("metadata.csv", f"a|ann|{ONE}\nb|bob|{TWO}\nc||{THREE}"),
+        ("metadata.csv", f"file,speaker,text\na,ann,{ONE}\nc, ,{THREE}\nb,bob,{ONE}"),
+        ("metadata.csv", f"file,speaker,text\na,ann,{ONE}\nc,N/A,{THREE}\nb,bob,{ONE}"),
         (
             "metadata.jsonl",
             lines(*({"file": f, "text": ONE, "speaker": s} for f, s in BLANK.items())),
         ),
     ],
-    ids=["a table", "JSON"],
+    ids=["a table", "a space", "N/A", "JSON"],
 )
 def test_a_blank_speaker_is_named_and_is_no_other_speaker(tmp_path, name, rows):
     root = build(tmp_path, {name: rows, "a.wav": 2, "b.wav": 3, "c.wav": 4})
@@ -144,6 +158,13 @@ def test_one_name_beside_the_listing_and_in_wavs_needs_its_path(tmp_path, name):
     for path, seconds in (("./a.wav", 0.2), ("wavs/a.wav", 0.3)):
         build(root, {"metadata.csv": f"{path}|{ONE}"})
         assert [recording.seconds for recording in read_corpus(root).recordings] == [seconds]
+
+
+def test_one_name_in_two_folders_of_audio_needs_its_path_unless_they_are_copies(tmp_path):
+    root = build(tmp_path, {"metadata.csv": f"a|{ONE}", "wavs/a.wav": 2, "wavs22/a.wav": 3})
+    assert [recording.seconds for recording in read_corpus(root).recordings] == [0.2]
+    with pytest.raises(SonorantError, match="give its path"):
+        read_corpus(build(root, {"audio/a.wav": 4}))
 
 
 ROWS = f"a|{ONE}\nb|{POLISH}"

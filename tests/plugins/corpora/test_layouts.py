@@ -101,6 +101,7 @@ def test_a_russian_stress_mark_is_not_a_plus(make):
 def test_the_line_says_which_columns_were_taken(make):
     root = make({"metadata.csv": f"a|ann|{ONE}\nb|bob|{TWO}", "wav/a.wav": 2, "wav/b.wav": 3})
     how = f"Piper; text from column 3 ({ONE!r}); speaker from column 2 ('ann')"
+    how += "; if column 2 does not name speakers, give --columns id,-,text"
     assert read_corpus(root).layouts == (f"{root / 'metadata.csv'}: {how}",)
 
 

@@ -18,7 +18,8 @@ def found(root, part="all"):
     return {round(10 * r.seconds): (r.speaker, r.text) for r in recordings}
 
 
-def test_spontaneous_speech(tmp_path):
+@pytest.mark.parametrize(("top", "separator"), [("", "\t"), ("My clips\n", ";")])
+def test_spontaneous_speech(tmp_path, top, separator):
     head = "client_id\taudio_id\taudio_file\tprompt\t"
     said = {2: (f"[noise] {ONE}", "train"), 3: ("", ""), 4: (TWO, "train"), 5: (THREE, "test")}
     rows = (f"ann\t{n}\ts-{n}.mp3\tWhy so?\t{t}\t{s}\ta|b\n" for n, (t, s) in said.items())
@@ -27,6 +28,10 @@ def test_spontaneous_speech(tmp_path):
         "ss-reported-audios-en.tsv": f"{head}reason\nbob\t4\ts-4.mp3\tWhy so?\tother\n",
         **{f"audios/s-{n}.mp3": n for n in said},
     })  # fmt: skip
+    for table in root.glob("*.tsv"):
+        table.write_text(
+            top + table.read_text().replace("\t", separator).replace("a|b", "a|b" * (not top))
+        )
     assert (found(root, "train"), found(root, "test")) == ({2: ("ann", ONE)}, {5: ("ann", THREE)})
     empty, reported = read_corpus(root).left_out
     assert "s-3.mp3 has no transcription" in empty

@@ -4,9 +4,11 @@ import logging
 
 import pytest
 
+import sonorant
 from corpus_files import ONE, build, lines
 from sonorant import SonorantError
 from sonorant.corpus import read_corpus
+from sonorant_lab.scoring import clips
 
 
 def tenths(*folders, part):
@@ -54,6 +56,13 @@ SETS = {
     | beside("wavs", 3)
     | beside("wavs", 4)
     | {"wavs/dev.txt": "u3", "wavs/test.txt": "u4"},
+    "Festvox": WAVS
+    | {
+        f"etc/txt.done.data{end}": rows(*numbers, form='( u{n} "Go on." )')
+        for end, numbers in {"": (2, 3, 4), ".dev": (3,), ".test": (4,)}.items()
+    },
+    "one name in each folder": {"train/u1.wav": 2, "dev/u1.wav": 3, "test/u1.wav": 4}
+    | {f"{split}Files.txt": rows(1) for split in ("train", "dev", "test")},
     "a column": WAVS
     | {"metadata.csv": "file,text,split\nu2,Go.,train\nu3,Go.,validation\nu4,Go.,Test"},
     "manifests": WAVS
@@ -136,3 +145,24 @@ def test_lists_that_leave_nothing_to_train_on_are_refused(tmp_path):
 def test_a_stale_training_list_brings_no_take_back(tmp_path):
     root = build(tmp_path, WAVS | {"metadata.csv": rows(2, 4), "train.txt": rows(2, 3)})
     assert tenths(root, part="train") == [2, 4]
+
+
+def test_a_table_of_results_is_no_list(tmp_path):
+    root = build(tmp_path, ALL | {"eval_results.csv": "u2,0.5", "val.txt": "u3"})
+    assert tenths(root, part="train") == [2, 4]
+    assert "validation list (val.txt)" in read_corpus(root, part="train").layouts[-1]
+
+
+def test_eval_compare_and_score_use_the_test_list(tmp_path, monkeypatch, voice):
+    def stop(voice, corpus, *_):
+        raise SonorantError(f"measured {[recording.name for recording in corpus.recordings]}")
+
+    root = build(tmp_path / "set", SETS["listings"])
+    monkeypatch.setattr("sonorant.measuring.evaluation.measure_utterances", stop)
+    monkeypatch.setattr("sonorant_lab.comparison.gather.measure_utterances", stop)
+    with pytest.raises(SonorantError, match=r"measured \['u4'\]"):
+        sonorant.evaluate(voice, root)
+    with pytest.raises(SonorantError, match=r"measured \['u4'\]"):
+        sonorant.compare([voice], root, tmp_path / "page.html", ["Go."])
+    for listed in (clips.corpus_clips, clips.sound_clips):
+        assert [len(clip.load()[0]) for clip in listed(root)] == [6400]

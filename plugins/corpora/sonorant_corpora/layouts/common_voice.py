@@ -8,7 +8,8 @@ from pathlib import Path
 
 import attrs
 
-from sonorant.tables import parse_table
+from sonorant.api import SonorantError
+from sonorant.tables import column_key, parse_table
 from sonorant_corpora.folders import Tree
 from sonorant_corpora.layouts.reading import Reading, locate
 from sonorant_corpora.listings import NO_TEXT, Listing, Row, listed_names
@@ -21,15 +22,16 @@ _HASH = re.compile("[0-9a-f]{64,}")
 
 def parse(text: str, columns: tuple[str, str, str] = _COLUMNS) -> Listing | None:
     """Read one of its tables, or return None if the columns are others."""
-    header = [cell.strip('" ') for cell in text.partition("\n")[0].split("\t")]
-    if not set(columns) <= set(header):
+    table = parse_table(text, indents=False)
+    if not (found := table.header(*([column_key(column)] for column in columns))):
         return None
+    header = [column_key(cell) for cell in table.rows[found[0]][1]]
     rows = []
-    for number, cells in parse_table(text, indents=False).rows[1:]:
+    for number, cells in table.rows[found[0] + 1 :]:
         fields = dict(zip(header, cells, strict=False))
-        name, said, client = (fields.get(column, "").strip() for column in columns)
+        name, said, client = (fields.get(column_key(column), "").strip() for column in columns)
         fault = None if said else NO_TEXT
-        cut_short = len(cells) == header.index(columns[1]) + 1 < len(header) and said.count('"') % 2
+        cut_short = len(cells) == found[1][1] + 1 < len(header) and said.count('"') % 2
         if cut_short or len(cells) > len(header):
             fault = "its sentence has a tab or a line break in it"
         speaker = client[:16] if _HASH.fullmatch(client) else client
@@ -63,16 +65,17 @@ def read_spontaneous(folder: Path, tree: Tree) -> list[Reading]:
     tables = [path for path in tree.files(folder) if path.suffix.lower() == ".tsv"]
     reports = [path for path in tables if path.name.lower().startswith("ss-reported-audios")]
     for path in (path for path in tables if path.name.lower().startswith("ss-corpus")):
-        if listing := parse(tree.text(path), _SPONTANEOUS):
-            knows = Locator(folder, tree).knows
-            faults = {
-                name: f"{name} is reported in {report.name}"
-                for report in reports
-                for name in listed_names(tree.text(report), knows)
-            }
-            for index, row in enumerate(listing.rows):
-                fault = row.fault if row.text else f"{row.name} has no transcription"
-                listing.rows[index] = attrs.evolve(row, fault=faults.get(row.name, fault))
-            readings.append(locate(path, listing, folder, tree))
-            readings[-1].other_files += reports
+        if not (listing := parse(tree.text(path), _SPONTANEOUS)):
+            raise SonorantError(f"{path}: expected the columns {', '.join(_SPONTANEOUS)}")
+        knows = Locator(folder, tree).knows
+        faults = {
+            name: f"{name} is reported in {report.name}"
+            for report in reports
+            for name in listed_names(tree.text(report), knows)
+        }
+        for index, row in enumerate(listing.rows):
+            fault = row.fault if row.text else f"{row.name} has no transcription"
+            listing.rows[index] = attrs.evolve(row, fault=faults.get(row.name, fault))
+        readings.append(locate(path, listing, folder, tree))
+        readings[-1].other_files += reports
     return readings

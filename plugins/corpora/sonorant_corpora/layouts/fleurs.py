@@ -1,5 +1,6 @@
 """FLEURS: a tab-separated table with no header for each split."""
 
+import re
 from pathlib import Path
 
 from sonorant.tables import parse_table
@@ -7,11 +8,12 @@ from sonorant_corpora.folders import Tree
 from sonorant_corpora.layouts.reading import Reading, locate
 from sonorant_corpora.listings import NO_TEXT, Listing, Row
 
+_ROW = re.compile(r"^\d+\t(?:[^\t\n]*\t){3}[^\t\n]* \|\"?\t\d", re.MULTILINE)
+
 
 def parse(text: str) -> Listing | None:
     """Read rows of a sentence's id, file, text, bare text, letters, samples and gender."""
-    first = text.lstrip().partition("\n")[0].split("\t")
-    if len(first) < 6 or "|" not in first[4] or not first[5].strip('" ').isdecimal():
+    if not _ROW.search(text, 0, 1 << 14):
         return None
     rows = []
     for number, cells in parse_table(text, indents=False).rows:

@@ -51,7 +51,7 @@ def _row(number: int, cut: Item, supervision: Item, recordings: Mapping[str, Ite
         }
     except SonorantError as error:
         return Row(number, "", fault=str(error))
-    except (LookupError, TypeError, AttributeError):
+    except (LookupError, TypeError, AttributeError, OverflowError):
         return Row(number, "", fault="expected a supervision, or a cut of one recording")
     return attrs.evolve(row_of(number, fields), span=span)
 

@@ -15,13 +15,19 @@ _PUBLISHED = "transcript_utf8.txt", "transcripts_utf8.txt", "content.txt"
 _NAMES = "txt.done.data", *(s + e for s in _STEMS for e in (".csv", ".tsv", ".txt")), *_PUBLISHED
 _MIMIC = "-metadata.txt"
 TABLES = (".csv", ".tsv", ".psv", ".txt", ".list", ".data")
+_OPENSLR, _OPENSLR_COLUMNS = "utt_spk_text.tsv", ("id", "speaker", "text")
+# Common Voice's lists of what not to use.
+_REJECTS = "invalidated.", "ss-reported-audios"
 _MOST_TRIED = 32
 
 
 def read_one(path: Path, text: str, folder: Path, tree: Tree, sentences_only: bool) -> Reading:
+    columns = tree.columns or (_OPENSLR_COLUMNS if path.name.lower() == _OPENSLR else ())
     with prefix_errors(path):
-        listing = parse_listing(text, Locator(folder, tree).knows, sentences_only, tree.columns)
+        listing = parse_listing(text, Locator(folder, tree).knows, sentences_only, columns)
     reading = locate(path, listing, folder, tree)
+    if columns and not tree.columns:
+        reading.layout, reading.shared_ids = "OpenSLR", True
     if path.name.lower().endswith(_MIMIC) and not tree.columns:
         # The last column is the length of the text.
         reading.layout, reading.remark = "Mimic Recording Studio", ""
@@ -69,6 +75,7 @@ def read_others(folder: Path, tree: Tree, only_splits: bool = False) -> list[Rea
     usual, readings = _usual(folder, tree), []
     tables = [p for p in tree.unpaired(folder) if p.suffix.lower() in TABLES and p not in usual]
     tables = [path for path in tables if split_of(path.stem) or not only_splits]
+    tables = [path for path in tables if not path.name.lower().startswith(_REJECTS)]
     for path in tables if len(tables) <= _MOST_TRIED else ():
         failure = Reading(path, "a table")
         if (text := text_if_listing(path, Locator(folder, tree), tree, failure)) is None:

@@ -33,7 +33,7 @@ class Entry:
 
     `speaker` is None if the source names no speakers, and empty if it names only others'.
     `span` is the part of the recording that the text covers, in seconds, if the source says.
-    `splits` has `train`, `dev` or `test` for each such list that it is on.
+    `splits` maps `train`, `dev` or `test` to the name of such a list or folder that has it.
     """
 
     audio: Path
@@ -42,7 +42,7 @@ class Entry:
     speaker: str | None = None
     span: tuple[float, float] | None = None
     text_file: Path | None = None
-    splits: frozenset[str] = frozenset()
+    splits: dict[str, str] = attrs.Factory(dict)
 
 
 @attrs.define
@@ -106,7 +106,8 @@ def _speakers_from_paths(reading: Reading, folder: Path) -> None:
 def locate(source: Path, listing: Listing, folder: Path, tree: Tree) -> Reading:
     """Pair the rows of the file `source` with the recordings under `folder`."""
     reading = Reading(source, listing.layout, listing.text, listing.speaker, listing.remark)
-    found = Locator(folder, tree).find_all([(row.name, row.speaker) for row in listing.rows])
+    locator = Locator(folder, tree, split_of(source.name))
+    found = locator.find_all([(row.name, row.speaker) for row in listing.rows])
     unclear = [str(audio) for audio in found if isinstance(audio, AmbiguousName)]
     if 2 * len(unclear) > len(found):
         # These are prompts that several speakers share, and their folders may have the texts.
@@ -119,7 +120,7 @@ def locate(source: Path, listing: Listing, folder: Path, tree: Tree) -> Reading:
             reading.unused += [audio] if isinstance(audio, Path) else []
         else:
             speaker = listing.speaker and (row.speaker or "")
-            splits = frozenset(filter(None, [row.split and split_of(row.split)]))
+            splits = {split: source.name} if (split := row.split and split_of(row.split)) else {}
             reading.entries.append(Entry(audio, row.text, where, speaker, row.span, None, splits))
     if reading.entries and listing.speaker is None:
         _speakers_from_paths(reading, folder)
