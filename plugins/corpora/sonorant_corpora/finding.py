@@ -126,7 +126,8 @@ def _not_read_before(readings: list[Reading], earlier: set[object]) -> list[Read
 
 def _keep_only(chosen: Sequence[Entry], walk: Walk) -> list[str]:
     """Drop a walk's other entries. Return its faults, but not those of listings that go whole."""
-    kept, others = set(map(id, chosen)), set()
+    kept = set(map(id, chosen))
+    others: set[str] = set()
     for reading in walk.found:
         had_entries = bool(reading.entries)
         reading.entries = [entry for entry in reading.entries if id(entry) in kept]
@@ -153,7 +154,8 @@ def find(
     if speakers is not None:
         check_speakers(speakers)
     source = ", ".join(map(str, folders))
-    readings, left_out, layouts, notices, set_aside = [], [], [], [], 0
+    readings, left_out, notices, set_aside = [], [], [], 0
+    layouts: list[str] = []
     earlier: set[object] = set()
     files: list[Path] = []
     for folder in folders:

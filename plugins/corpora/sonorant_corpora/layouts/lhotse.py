@@ -72,7 +72,8 @@ def read(folder: Path, tree: Tree) -> list[Reading]:
     """Read every manifest in the folder, since each split has its own."""
     heads = {path: first_bytes(path) for path in tree.unpaired(folder)}
     paths = [path for path, head in heads.items() if b'"recording_id"' in head]
-    by_file, pooled = {}, {}
+    by_file = {}
+    pooled: dict[str, Item] = {}
     for path, head in heads.items() if paths else ():
         if b'"sources"' in head and path not in paths:
             items = (item for _, item in json_objects(tree.text(path)) if isinstance(item, dict))
