@@ -8,6 +8,7 @@ import pytest
 
 import sonorant
 from singing_support import heard_pitch, middle, midi, musicxml
+from sonorant.context import TiedGaussians
 from sonorant.interfaces.example import Example, write_features
 from sonorant.plugging.assembly import read_config
 from sonorant.testing.tiny import LAYOUTS, _track, new_folder
@@ -42,7 +43,7 @@ def test_kana(word, phones):
     assert kana_phones(word) == phones.split()
 
 
-def example_of(index, frontend, layout, folder, labelled):
+def example_of(index, frontend, layout, folder, labelled, habit=None):
     rng = np.random.default_rng(index)
     edges = 0.3 + np.cumsum([0, *rng.choice([0.3, 0.4, 0.9], 5)])
     pitches, words = rng.choice([55, 57, 59, 64], 5), rng.choice([*"さしまみあ"], 5)
@@ -63,7 +64,8 @@ def example_of(index, frontend, layout, folder, labelled):
     features = {s.name: _track(s, reading.utterance, durations, 0, rng) for s in layout.streams}
     times = np.arange(durations.sum()) / 200
     tune = glides(times, edges[:-1] + LAG, [log_hertz(p - FLAT / 100 * (p > 60)) for p in pitches])
-    tune += sum(vibrato(times, n.start + LAG, n.end + LAG - 0.1, DEPTH * CENT, RATE) for n in notes)
+    waves = (vibrato(times, n.start + LAG, n.end + LAG - 0.1, DEPTH * CENT, RATE) for n in notes)
+    tune += habit(index, times, edges[:-1] + LAG) if habit else sum(waves)
     features["lf0"] = 0 * features["lf0"] + (tune + 3 * CENT * rng.normal(size=len(tune)))[:, None]
     write_features(path := folder / f"{index}.npz", features, (0, len(times)))
     phones = list(zip(starts, starts[1:], (s.phone for s in reading.sounds), strict=False))
@@ -72,13 +74,15 @@ def example_of(index, frontend, layout, folder, labelled):
 
 
 @functools.cache
-def singer(labelled):
+def singer(labelled, habit=None, songs=30):
     # Two minutes of song need a smaller MDL factor than a real corpus.
     plan, folder = Plan.of(read_config("singing", {"states": 2, "acoustic.mdl": 4})), new_folder()
     model = attrs.evolve(plan.blank_model(16_000), layout=attrs.evolve(LAYOUTS[0], states=2))
     frontend = plan.speaking["frontend"].build(model)
     model = attrs.evolve(model, questions=frontend.questions_for(["pau", "s", "sh", "m", "a", "i"]))
-    examples = [example_of(i, frontend, model.layout, folder, labelled) for i in range(30)]
+    examples = [
+        example_of(i, frontend, model.layout, folder, labelled, habit) for i in range(songs)
+    ]
     return sonorant.Voice(
         run_stages(plan.stages, model, TrainingSet(examples, frontend, folder), folder)[0]
     )
@@ -104,6 +108,24 @@ def test_a_singers_habits_are_learnt_and_sung(tmp_path, labelled):
     assert np.abs(np.fft.rfft(swing - swing.mean(), 2000)).argmax() / 10 == pytest.approx(
         RATE, abs=0.3
     )
+
+
+def straight_or_astray(index, times, starts):
+    """The pitch wavers by 15 cents. Every other song is another tune, with deep scoops."""
+    rng = np.random.default_rng(index)
+    wavering = np.convolve(rng.normal(size=len(times)), np.hanning(25), "same")
+    note = np.maximum(np.searchsorted(starts, times) - 1, 0)
+    scoops = -300 * (np.abs(times - starts[note] - 0.1) < 0.1)
+    astray = scoops + np.array([0, 300, -300, 600, -600])[note]
+    return CENT * (15 * wavering / wavering.std() + index % 2 * astray)
+
+
+def test_no_vibrato_is_invented_and_songs_off_their_scores_teach_no_approaches():
+    with pytest.warns(sonorant.SonorantWarning, match="do not follow their scores.*song01, song03"):
+        part = singer(True, straight_or_astray, 20).model.parts["acoustic.sung"]
+    assert not TiedGaussians.from_part(part, "vibrato", (2,), 1, 10**6).means[:, 0].any()
+    # The first two curves are for each semitone of a step, and the last two in semitones.
+    assert np.abs(part.array(approaches.CURVES, *approaches.SHAPE)[2:]).max() < 0.3
 
 
 def test_a_planted_scoop_is_recovered_in_spite_of_octave_errors():
