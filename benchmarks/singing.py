@@ -1,6 +1,7 @@
 """Measures singing for the README here. It needs the extras `sing`, `score` and `bench`.
 
     python benchmarks/singing.py rules LIEDER OUTPUT [-v VOICE] [--transpose SEMITONES]
+    python benchmarks/singing.py lyrics LIEDER [--half even|odd]
     python benchmarks/singing.py pjs DATASET LABELS OUTPUT [--sinsy SCORE]
 
 docs/singing.md says where the corpora are. `--sinsy` needs the package pysinsy.
@@ -12,7 +13,7 @@ from pathlib import Path
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import click
-from songs import any_voice, pjs
+from songs import any_voice, lyrics, pjs
 
 import sonorant
 
@@ -34,6 +35,14 @@ def rules(
     any_voice.lieder(lieder, voice := sonorant.load(source), seed, count)
     any_voice.memory(output, voice)
     any_voice.simple_songs(output, voice, transpose)
+
+
+@main.command("lyrics")
+@click.argument("lieder", type=FOLDER)
+@click.option("--half", type=click.Choice(lyrics.HALVES), help="By the CRC-32 of a file's name.")
+def words(lieder: Path, half: str | None) -> None:
+    lyrics.compare(lieder, half)
+    lyrics.growth()
 
 
 @main.command("pjs")

@@ -12,7 +12,7 @@ from sonorant_singing.reading.bars import MAX_BARS, Bar, read_bars
 from sonorant_singing.reading.order import in_order
 from sonorant_singing.reading.part import Written, read_part
 from sonorant_singing.reading.request import USUAL_TEMPO, Request, choose_part, clock
-from sonorant_singing.reading.verses import Visit, sung_line, verses_of
+from sonorant_singing.reading.verses import Visit, sung_line
 from sonorant_singing.song import MAX_NOTES, Note, Song, one_line
 
 
@@ -36,13 +36,16 @@ def _on_pass(note: Written, turn: int, verse: int) -> Written:
     """Keep the lyrics of this time through. One that names the time is this verse's."""
     if not any(lyric.passes for lyric in note.lyrics.values()):
         return note
-    named = {verse: lyric for lyric in note.lyrics.values() if turn in lyric.passes}
+    named = [(verse, lyric) for lyric in note.lyrics.values() if turn in lyric.passes]
     free = {other: lyric for other, lyric in note.lyrics.items() if not lyric.passes}
-    return attrs.evolve(note, lyrics=free | named)
+    return attrs.evolve(note, lyrics=free | dict(named[:1]))
 
 
 def _visits(
-    order: Sequence[tuple[int, int]], written: Sequence[Sequence[Written]], wanted: int | None
+    bars: Sequence[Bar],
+    order: Sequence[tuple[int, int]],
+    written: Sequence[Sequence[Written]],
+    wanted: int | None,
 ) -> list[Visit]:
     """Give each time through a bar its verse: the one wanted, or else the next of its section."""
     counts, firsts = collections.Counter(index for index, _ in order), {}
@@ -55,7 +58,7 @@ def _visits(
         verse = wanted or firsts[index] + turn - 1
         notes = [note for note in written[index] if turn in (note.passes or [turn])]
         notes = notes if wanted else [_on_pass(note, turn, verse) for note in notes]
-        visits.append(Visit(index, verse, notes))
+        visits.append(Visit(index, bars[index].length, verse, notes))
     return visits
 
 
@@ -95,15 +98,16 @@ def read_musicxml(root: Element, request: Request) -> Song:
     if len(order) > MAX_BARS or sum(sizes[index] for index, _ in order) > MAX_NOTES:
         limits = f"{MAX_BARS:,} bars or {MAX_NOTES:,} notes"
         raise SonorantError(f"with its repeats, it is over the limit of {limits}")
-    visits, lengths = _visits(order, written, request.verse), [bar.length for bar in bars]
-    places = [0.0, *itertools.accumulate(lengths[index] for index, _ in order)]
+    visits = _visits(bars, order, written, request.verse)
+    places = [0.0, *itertools.accumulate(visit.length for visit in visits)]
     notes: list[Note] = []
     leads, sung = False, set[int]()
-    for number, note, lyric in sung_line(visits, verses_of(visits), lengths, _sung_staff(written)):
+    for number, note, lyric in sung_line(visits, _sung_staff(written)):
         start, end = places[number] + note.start, places[number] + note.end
         index, text, joins = visits[number].index, "", False
         if lyric:
-            text, joins = lyric.text, lyric.joins or (leads and not lyric.text[0].isupper())
+            # The printed hyphen comes from the syllable before. A stray "end" prints none.
+            text, joins = lyric.text, leads
             leads = lyric.leads
             sung.add(id(lyric))
         continues = notes and notes[-1].pitch == note.pitch and notes[-1].end > start - 1e-4

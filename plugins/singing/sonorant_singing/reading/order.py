@@ -55,6 +55,15 @@ def _endings(bars: Sequence[Bar]) -> dict[int, _Ending]:
     return endings
 
 
+def _supply_repeats(bars: Sequence[Bar], endings: dict[int, _Ending]) -> None:
+    """Give a score with endings but no way back the repeats that they imply, to its segno."""
+    for ending in endings.values():
+        if ending.end in endings:
+            bars[ending.end - 1].times = 2
+    if segno := next((bar for bar in bars if "segno" in bar.signs), None):
+        segno.opens = True
+
+
 def _repeats(bars: Sequence[Bar], endings: dict[int, _Ending]) -> dict[int, _Repeat]:
     """Pair each closing repeat sign with its section, and give each ending its section."""
     repeats: dict[int, _Repeat] = {}
@@ -120,7 +129,11 @@ class _Targets:
 def in_order(bars: Sequence[Bar], remarks: list[str]) -> Iterator[tuple[int, int]]:
     """Yield the index of each bar as it is sung, and which time through it that is, from 1."""
     _take_printed_signs(bars)
-    repeats = _repeats(bars, endings := _endings(bars))
+    endings = _endings(bars)
+    has_jump = any(bar.signs.keys() & JUMPS_BACK for bar in bars)
+    if not has_jump and not any(bar.times for bar in bars):
+        _supply_repeats(bars, endings)
+    repeats = _repeats(bars, endings)
     segnos, codas = _Targets(bars, "segno"), _Targets(bars, "coda")
     last_pass: dict[int, int] = {}
     for one in endings.values():
@@ -128,7 +141,6 @@ def in_order(bars: Sequence[Bar], remarks: list[str]) -> Iterator[tuple[int, int
         last_pass[one.section] = max(last, last_pass.get(one.section, 0))
     again = {repeat.section for index, repeat in repeats.items() if bars[index].after_jump}
     goals = {bar.goal for bar in bars}
-    has_jump = any(bar.signs.keys() & JUMPS_BACK for bar in bars)
     passes: dict[int, int] = {}
     visits, taken = [0] * len(bars), set[tuple[int, str]]()
     index, turn, ending_end, jumped_from, goal, repeated = 0, 1, 0, -1, "", False

@@ -101,8 +101,9 @@ class _Dynamics:
         self.begun: dict[str, tuple[float, float]] = {}
 
     def read(self, element: Element, place: float) -> None:
-        for dynamics in element.iter("dynamics"):
-            self.marks |= {place: _DECIBELS[m.tag] for m in dynamics if m.tag in _DECIBELS}
+        for mark in (mark for dynamics in element.iter("dynamics") for mark in dynamics):
+            if mark.tag in _DECIBELS:
+                self.marks[place] = _DECIBELS[mark.tag]
         for wedge in element.iter("wedge"):
             number, kind = wedge.get("number", "1"), wedge.get("type", "")
             if kind in _HAIRPIN_DECIBELS:

@@ -26,6 +26,7 @@ class Visit(NamedTuple):
     """One time through the bar at `index`, with the notes and the verse of that time."""
 
     index: int
+    length: float
     verse: int
     notes: Sequence[Written]
 
@@ -37,7 +38,8 @@ class _Onset:
     visit: int
     start: float
     lyrics: dict[int, Lyric]
-    verse: int | None = None
+    after_rest: bool
+    verse: int = 0
 
 
 def _choose_verses(onsets: Sequence[_Onset], verse: int) -> None:
@@ -54,8 +56,10 @@ def _choose_verses(onsets: Sequence[_Onset], verse: int) -> None:
         after = runs[place + 1][0].lyrics[verse] if place + 1 < len(runs) else None
         present = {other for onset in run for other in onset.lyrics}
         lender = max((other for other in present if other < verse), default=min(present))
-        held = (before and before.extends) or (after and (after.joins or lender > verse))
-        if held and len(run) < _LEAST_REFRAIN:
+        held = before and before.extends and not run[0].after_rest
+        held = held or (after and (after.joins or lender > verse))
+        # Between two verses that have words of their own here, this one is meant to be silent.
+        if (held and len(run) < _LEAST_REFRAIN) or (after and lender < verse < max(present)):
             continue
         gap = collections.deque(run)
         while gap and before and not before.leads and all(x.joins for x in gap[0].lyrics.values()):
@@ -66,22 +70,40 @@ def _choose_verses(onsets: Sequence[_Onset], verse: int) -> None:
             _choose_verses(list(gap), lender)
 
 
-def verses_of(visits: Sequence[Visit]) -> list[dict[float, int]]:
+def _take_upbeat(onsets: list[_Onset], last_visit: int) -> list[_Onset]:
+    """Remove from the end of a repeated section the syllables with which later verses start."""
+    for count in range(1, min(_LEAST_REFRAIN, len(onsets))):
+        before, first = onsets[-count - 1], onsets[-count]
+        if first.visit != last_visit or 1 in first.lyrics:
+            break
+        if first.after_rest and 2 in first.lyrics and first.lyrics.keys() != before.lyrics.keys():
+            upbeat, onsets[-count:] = onsets[-count:], []
+            return upbeat
+    return []
+
+
+def _verses_of(visits: Sequence[Visit]) -> list[dict[float, int]]:
     """Map each place in each visit at which a syllable is sung to the verse that it is from."""
-    passes: list[list[_Onset]] = []
-    for number, visit in enumerate(visits):
-        last = visits[number - 1]
-        if not number or visit.index <= last.index or visit.verse != last.verse:
-            passes.append([])
-        for start, notes in itertools.groupby(visit.notes, lambda note: note.start):
-            if lyrics := {verse: x for note in notes for verse, x in note.lyrics.items()}:
-                passes[-1].append(_Onset(number, start, lyrics))
     chosen: list[dict[float, int]] = [{} for _ in visits]
-    for onsets in filter(None, passes):
-        _choose_verses(onsets, visits[onsets[0].visit].verse)
-        for onset in onsets:
-            if onset.verse:
+    onsets, end, section_ends = list[_Onset](), -1.0, set[int]()
+    for number, visit in enumerate(visits):
+        for start, group in itertools.groupby(visit.notes, lambda note: note.start):
+            notes = list(group)
+            if lyrics := {verse: x for note in notes for verse, x in note.lyrics.items()}:
+                onsets.append(_Onset(number, start, lyrics, start > end + _TOUCHING))
+            end = max(end, *(note.end for note in notes))
+        end -= visit.length
+        following = visits[number + 1] if number + 1 < len(visits) else None
+        if goes_back := following and following.index <= visit.index:
+            section_ends.add(visit.index)
+        upbeat = _take_upbeat(onsets, number) if visit.index in section_ends else []
+        if following and goes_back:
+            chosen[number] |= {onset.start: following.verse for onset in upbeat}
+        if not following or goes_back or following.verse != visit.verse:
+            _choose_verses(onsets, visit.verse)
+            for onset in onsets:
                 chosen[onset.visit][onset.start] = onset.verse
+            onsets = []
     return chosen
 
 
@@ -116,19 +138,13 @@ def _syllables(
     return found
 
 
-def sung_line(
-    visits: Sequence[Visit],
-    verses: Sequence[dict[float, int]],
-    lengths: Sequence[float],
-    staff: str,
-) -> Iterator[tuple[int, Written, Lyric | None]]:
+def sung_line(visits: Sequence[Visit], staff: str) -> Iterator[tuple[int, Written, Lyric | None]]:
     """Yield each note that is sung, with its visit's place and its syllable if it has one.
 
-    A melisma stays in the voice of its syllable. `lengths` has each bar's, and `staff` is the one
-    that has the tune.
+    A melisma stays in the voice of its syllable. `staff` is the one that has the tune.
     """
     last: Written | None = None
-    end = -1.0
+    verses, end = _verses_of(visits), -1.0
     for number, visit in enumerate(visits):
         syllables = _syllables(visit.notes, verses[number], staff)
         voices = {note.voice for note in visit.notes if not note.small}
@@ -151,4 +167,4 @@ def sung_line(
                     continue
             last, voice, end = note, note.voice, note.end
             yield number, note, lyric
-        end -= lengths[visit.index]
+        end -= visit.length
