@@ -144,10 +144,10 @@ def ssml(data):
 def listing(data):
     """Any short cell with a `u` in it names a recording."""
     text = decode(data)
-    parse_listing(text, lambda cell: len(cell) < 9 and "u" in cell, len(data) % 2 == 0)
+    if not fleurs.parse(text):
+        parse_listing(text, lambda cell: len(cell) < 9 and "u" in cell, len(data) % 2 == 0)
     common_voice.parse(text)
     librispeech.parse(text)
-    fleurs.parse(text)
     listed_names(text, lambda cell: "u" in cell)
     spoken_words(text)
 

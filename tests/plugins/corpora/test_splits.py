@@ -8,6 +8,7 @@ import sonorant
 from corpus_files import ONE, build, lines
 from sonorant import SonorantError
 from sonorant.corpus import read_corpus
+from sonorant_lab.comparison import gather
 from sonorant_lab.scoring import clips
 
 
@@ -159,7 +160,7 @@ def test_eval_compare_and_score_use_the_test_list(tmp_path, monkeypatch, voice):
 
     root = build(tmp_path / "set", SETS["listings"])
     monkeypatch.setattr("sonorant.measuring.evaluation.measure_utterances", stop)
-    monkeypatch.setattr("sonorant_lab.comparison.gather.measure_utterances", stop)
+    monkeypatch.setattr(gather, "measure_utterances", stop)
     with pytest.raises(SonorantError, match=r"measured \['u4'\]"):
         sonorant.evaluate(voice, root)
     with pytest.raises(SonorantError, match=r"measured \['u4'\]"):
