@@ -9,6 +9,7 @@ import numpy as np
 import sonorant
 from sonorant import SonorantError, SonorantWarning, Span, Speech, Timings, Voice
 from sonorant.api import LOG_F0, Floats, Layout, prefix_errors, read_bytes
+from sonorant.speaking import checkpoint
 from sonorant_singing.compass import out_of_range, speaking_range
 from sonorant_singing.loudness import with_dynamics
 from sonorant_singing.lyrics import with_first_syllable, words_of
@@ -98,6 +99,7 @@ def sung(voice: Voice, song: Song, singer: Singer) -> Iterator[Speech]:
     ends = [*(run[0].start for run in runs[1:]), song.seconds]
     for notes, following in zip(runs, ends, strict=True):
         yield from tape.until(notes[0].start - _LONGEST_LEAD)
+        checkpoint()
         # After a phrase that was cut with no rest, the consonants overlap its last vowel.
         room = max(notes[0].start - before, 0.1) if before else notes[0].start
         try:

@@ -13,6 +13,7 @@ from xml.etree.ElementTree import Element
 import attrs
 
 from sonorant.api import SonorantError
+from sonorant.speaking import checkpoint
 
 MAX_BARS = 20_000
 """As they are sung, with the repeats."""
@@ -88,6 +89,7 @@ class Cursor:
 
     def walk(self, measure: Element) -> Iterator[tuple[Element, float, float]]:
         """Yield each element with its start and its end in the bar, in quarter notes."""
+        checkpoint()
         start = place = 0.0
         for element in measure:
             if element.tag == "attributes":

@@ -12,6 +12,7 @@ from collections.abc import Callable, Sequence
 import mido
 
 from sonorant.api import SonorantError, decode
+from sonorant.speaking import checkpoint
 from sonorant_singing.reading.karaoke import Event, Syllable, read_syllables
 from sonorant_singing.reading.request import Request, choose_part, clock
 from sonorant_singing.song import Note, Song, one_line
@@ -126,6 +127,7 @@ def read_midi(data: bytes, request: Request) -> Song:
     channels = collections.Counter(track for track, _ in parts)
     names, lines, fits = [], [], []
     for (track, channel), notes in parts.items():
+        checkpoint()
         line, lost = _with_lyrics(notes, by_track.get(track, longest))
         has_words = track in by_track and channels[track] == 1
         lines.append((line, lost, has_words))

@@ -48,7 +48,7 @@ def _visits(
     wanted: int | None,
 ) -> list[Visit]:
     """Give each time through a bar its verse: the one wanted, or else the next of its section."""
-    counts, firsts = collections.Counter(index for index, _ in order), {}
+    counts, firsts = collections.Counter(index for index, _ in order), dict[int, int]()
     for repeated, run in itertools.groupby(range(len(written)), lambda index: counts[index] > 1):
         section = list(run)
         verses = (verse for index in section for note in written[index] for verse in note.lyrics)
@@ -72,8 +72,8 @@ def _tempos(
         opening.append(tempo := bar.tempos.get(0.0, tempo))
         tempo = bar.tempos[max(bar.tempos)] if bar.tempos else tempo
     for visit, place in zip(visits, places, strict=False):
-        tempos[place] = opening[visit.index]
-        tempos |= {place + at: value for at, value in bars[visit.index].tempos.items()}
+        tempos[place] = opening[visit.bar]
+        tempos |= {place + at: value for at, value in bars[visit.bar].tempos.items()}
     return tempos
 
 
@@ -104,7 +104,7 @@ def read_musicxml(root: Element, request: Request) -> Song:
     leads, sung = False, set[int]()
     for number, note, lyric in sung_line(visits, _sung_staff(written)):
         start, end = places[number] + note.start, places[number] + note.end
-        index, text, joins = visits[number].index, "", False
+        index, text, joins = visits[number].bar, "", False
         if lyric:
             # The printed hyphen comes from the syllable before. A stray "end" prints none.
             text, joins = lyric.text, leads

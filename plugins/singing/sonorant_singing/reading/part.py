@@ -21,7 +21,7 @@ _LONGEST_GRACE = 0.5
 _VERSE_LABEL = re.compile(r"\A\W{0,3}\d{1,2}([.,&+\s-]{1,4}\d{1,2}){0,9}[.)](?=\s|\W{0,3}[^\W\d])")
 # Ties between elided words, the last three of which are in SMuFL's fonts, and lines of melismas.
 _GAPS = re.compile("[‿\ue550-\ue552_]")
-_HYPHENS = ("-", "‐", "‑")
+_HYPHENS = ("-", "\u2010", "\u2011", "\xad")
 
 
 class Lyric(NamedTuple):

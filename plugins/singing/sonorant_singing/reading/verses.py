@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import attrs
 
+from sonorant.speaking import checkpoint
 from sonorant_singing.reading.part import Lyric, Written
 
 # So many syllables that a verse lacks are a refrain, and not another verse's extra words.
@@ -23,9 +24,9 @@ _TOUCHING = 1e-4
 
 
 class Visit(NamedTuple):
-    """One time through the bar at `index`, with the notes and the verse of that time."""
+    """One time through the `bar` with this index, with the notes and the verse of that time."""
 
-    index: int
+    bar: int
     length: float
     verse: int
     notes: Sequence[Written]
@@ -94,9 +95,9 @@ def _verses_of(visits: Sequence[Visit]) -> list[dict[float, int]]:
             end = max(end, *(note.end for note in notes))
         end -= visit.length
         following = visits[number + 1] if number + 1 < len(visits) else None
-        if goes_back := following and following.index <= visit.index:
-            section_ends.add(visit.index)
-        upbeat = _take_upbeat(onsets, number) if visit.index in section_ends else []
+        if goes_back := following and following.bar <= visit.bar:
+            section_ends.add(visit.bar)
+        upbeat = _take_upbeat(onsets, number) if visit.bar in section_ends else []
         if following and goes_back:
             chosen[number] |= {onset.start: following.verse for onset in upbeat}
         if not following or goes_back or following.verse != visit.verse:
@@ -146,6 +147,7 @@ def sung_line(visits: Sequence[Visit], staff: str) -> Iterator[tuple[int, Writte
     last: Written | None = None
     verses, end = _verses_of(visits), -1.0
     for number, visit in enumerate(visits):
+        checkpoint()
         syllables = _syllables(visit.notes, verses[number], staff)
         voices = {note.voice for note in visit.notes if not note.small}
         on_staff = [voice for voice in voices if voice[0] == staff]
