@@ -55,7 +55,7 @@ def serving(*arguments, program=SONORANT, allow="127.0.0.1"):
         finally:
             process.send_signal(signal.SIGTERM)
         process.wait(timeout=30)
-        assert [line for line in printed().splitlines() if not _USUAL.search(line)] == []
+        assert all(map(_USUAL.search, printed().splitlines())), printed()
 
 
 @contextlib.contextmanager

@@ -10,7 +10,8 @@ import contextvars
 import logging
 import os
 import threading
-from collections.abc import AsyncIterator, Callable, Iterator
+import traceback
+from collections.abc import AsyncIterator, Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -66,7 +67,9 @@ class Job:
 
     def __init__(self, lane: threading.Semaphore, heavy: bool, gone: Callable[[], bool]) -> None:
         self._lane, self.heavy, self._gone = lane, heavy, gone
-        self.ended = self._in_lane = False
+        self._ended = self._in_lane = False
+        self._stepping = threading.Lock()
+        self._items: Iterator[object] | None = None
         self.warnings: list[str] = []
 
     def _enter_lane(self) -> None:
@@ -75,7 +78,7 @@ class Job:
             self._in_lane = self._lane.acquire(timeout=_TURN_SECONDS)
 
     def checkpoint(self, seconds: float) -> None:
-        if self.ended or self._gone():
+        if self._ended or self._gone():
             raise _Abandoned
         if seconds > _MOST_SECONDS:
             cause = f"one sentence would last {seconds:.0f} s, and the limit is {_MOST_SECONDS} s"
@@ -88,20 +91,37 @@ class Job:
             self.warnings.append(message)
             log.warning("%s", message)
 
+    def end(self) -> None:
+        """Stop the work and free its memory: now, or else when the step under way has unwound."""
+        self._ended = True
+        if isinstance(self._items, Generator) and self._stepping.acquire(blocking=False):
+            try:
+                self._items.close()
+            finally:
+                self._stepping.release()
+
     def step(self, items: Iterator[T]) -> T | None:
         """Compute the next item on this thread, or return None if there is no more to do."""
         SUPERVISOR.set(self)
+        self._items = items
         try:
             self.checkpoint(0)
             if self.heavy:
                 self._enter_lane()
-            return next(items, None)
+            with self._stepping:
+                return next(items, None)
         except _Abandoned:
             return None
+        except SonorantError as error:
+            # Its frames hold the speech, which would otherwise wait for the garbage collector.
+            traceback.clear_frames(error.__traceback__)
+            raise
         finally:
             if self._in_lane:
                 self._in_lane = False
                 self._lane.release()
+            if self._ended:
+                self.end()
 
 
 class Workshop:
@@ -126,7 +146,7 @@ class Workshop:
         try:
             yield job
         finally:
-            job.ended = True
+            job.end()
             self.active -= 1
 
     async def run(self, work: Callable[[], T], heavy: bool = False) -> T:

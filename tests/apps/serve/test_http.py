@@ -204,7 +204,7 @@ def test_swaps_and_events_give_what_python_does(server, voice):
         ({"input": "a", "generator": "\ud800"}, 400, "generator"),
         ({"input": "a", "speaker": [1]}, 400, "speaker"),
         ({"input": "<s>", "ssml": True}, 400, "SSML, line 1"),
-        ({"input": "moon <break time='4s'/>" + "extraordinarily " * 60, **SLOW}, 413, "300 s"),
+        ({"input": f'<prosody duration="60s">{"moon " * 18}</prosody>', **SLOW}, 413, "300 s"),
         ({"input": "a" * 4097}, 413, "4,096 characters"),
         (b" " * 70_000, 413, "bytes"),
     ],

@@ -150,7 +150,7 @@ def test_marks_stay_in_their_places_while_spelling(voice):
         Message("SPEAK", text, {"spelling_mode": "on"})._ssml(voice), ssml=True
     ).timings
     assert len(timings.words) == 4
-    expected = [("x", timings.words[1].start), ("y", timings.words[-1].end)]
+    expected = [("x", timings.words[1].start), ("y", timings.phones[-1].end)]
     assert [(mark.text, mark.start) for mark in timings.marks] == expected
 
 

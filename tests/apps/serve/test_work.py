@@ -1,6 +1,7 @@
 """The sharing of the processor, with steps that wait on events and so cost nothing."""
 
 import asyncio
+import contextvars
 import threading
 
 import pytest
@@ -77,3 +78,10 @@ def test_a_long_sentence_is_not_vocoded_to_its_end_for_a_client_that_has_gone(
     sentences = voice.stream("See the moon rise over the sea", length=61)
     assert asyncio.run(collected(workshop, sentences, gone=lambda: len(blocks) > 1)) == []
     assert len(blocks) == 2
+
+
+def test_a_job_that_is_left_between_steps_is_closed_at_once(workshop):
+    letters = (letter for letter in "ab")
+    with workshop.place() as job:
+        assert contextvars.Context().run(job.step, letters) == "a"
+    assert list(letters) == []
