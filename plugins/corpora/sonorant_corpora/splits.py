@@ -2,7 +2,8 @@
 
 import collections
 import contextlib
-import filecmp
+import functools
+import hashlib
 import math
 import os
 import re
@@ -90,29 +91,41 @@ def mark_splits(readings: Sequence[Reading], root: Path) -> None:
             entry.splits[split] = f"{folder}/"
 
 
-def _same_sound(first: Entry, second: Entry) -> bool:
-    """Say whether two entries are overlapping parts of one file, or of two copies of it."""
+def _overlap(first: Entry, second: Entry) -> bool:
     starts, ends = zip(*(entry.span or (0, math.inf) for entry in (first, second)), strict=True)
-    with contextlib.suppress(OSError):
-        overlap = min(ends) - max(starts) > _LEAST_OVERLAP_SECONDS
-        return overlap and (first.audio == second.audio or filecmp.cmp(first.audio, second.audio))
-    return False
+    return min(ends) - max(starts) > _LEAST_OVERLAP_SECONDS
+
+
+def _digest(audio: Path) -> bytes | Path:
+    """Hash a file. One that cannot be read is like no other, and is reported later."""
+    with contextlib.suppress(OSError), audio.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
+    return audio
+
+
+def _size(audio: Path) -> int:
+    return os.path.getsize(audio) if os.path.exists(audio) else 0
 
 
 def _for_training(entries: Sequence[Entry], held_out: Sequence[Entry]) -> list[Entry]:
-    """Keep the entries that are not held out, even under another name."""
-    suspects = collections.defaultdict(list)
+    """Keep the entries that overlap no held-out one, in its own file or in a copy of that."""
+    others = [entry for entry in entries if entry.splits.keys().isdisjoint(_LISTS)]
+    # Only files of one text and size can be copies, so that few are read.
+    texts = {entry.text for entry in others} & {entry.text for entry in held_out}
+    ours, theirs = (
+        {(e.text, _size(e.audio)) for e in group if e.text in texts} for group in (others, held_out)
+    )
+    alike, digest = ours & theirs, functools.cache(_digest)
+
+    def sounds(entry: Entry) -> list[bytes | Path]:
+        suspect = entry.text in texts and (entry.text, _size(entry.audio)) in alike
+        return [entry.audio, digest(entry.audio)] if suspect else [entry.audio]
+
+    tested = collections.defaultdict(list)
     for entry in held_out:
-        suspects[entry.text].append(entry)
-        suspects[str(entry.audio)].append(entry)
-    return [
-        entry
-        for entry in entries
-        if entry.splits.keys().isdisjoint(_LISTS)
-        and not any(
-            _same_sound(entry, e) for e in suspects[entry.text] + suspects[str(entry.audio)]
-        )
-    ]
+        for sound in sounds(entry):
+            tested[sound].append(entry)
+    return [e for e in others if not any(_overlap(e, t) for s in sounds(e) for t in tested[s])]
 
 
 def _describe(split: str, entries: Sequence[Entry]) -> str:
