@@ -13,7 +13,9 @@ def build(root, files):
     for name, content in files.items():
         (path := root / name).parent.mkdir(parents=True, exist_ok=True)
         if isinstance(content, int):
-            soundfile.write(path, 0.3 * np.sin(np.arange(1600 * content) / 5), 16_000)
+            tone = 0.3 * np.sin(np.arange(1600 * content) / 5)
+            # A steady tone would be refused, as it is no speech.
+            soundfile.write(path, tone * np.linspace(1, 0.2, len(tone)), 16_000)
         else:
             path.write_text(content, "utf-8")
     return root

@@ -9,7 +9,10 @@ from sonorant.cli import flags
 
 _REMARKS = {
     "clipped": "clipped",
+    "noisy": "very noisy",
     "quiet": "very quiet",
+    "other_voice": "someone else, or another microphone",
+    "stray_sounds": "a sound outside the speech, which is cut",
     "long_silence": "over 2 s of silence at an end, which is trimmed",
     "no_silence": "no silence at an end",
     "unknown_words": "unknown words, whose sound is guessed",
@@ -119,6 +122,7 @@ def evaluate(voice: str, corpora: tuple[str, ...], as_json: bool, **options: Any
 @flags.speaker
 @flags.jobs
 @flags.work
+@flags.force
 def align(voice: str, corpora: tuple[str, ...], output: str, **options: Any) -> None:
     """Write TextGrids and timed HTS labels for recordings."""
     timings = sonorant.align(voice, corpora, output, **options)

@@ -1,42 +1,37 @@
 """Recordings to examples: a transcript, and features that stay on disk."""
 
-import collections
 import contextlib
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import attrs
 import numpy as np
 
-from sonorant.audio.reading import read_audio
-from sonorant.base.arrays import Floats
 from sonorant.base.errors import PluginError, SonorantError
 from sonorant.base.files import prefix_errors
-from sonorant.corpus.readers import Recording
-from sonorant.corpus.screening import transcript_of
-from sonorant.interfaces import Analyzer, Frontend, Vocoder
+from sonorant.corpus.screening import fewest_phones
+from sonorant.corpus.takes import Take, by_speaker
+from sonorant.interfaces import Analyzer, Vocoder
 from sonorant.interfaces.example import SPAN, AudioFile, Example, write_features
 from sonorant.model.model import Model
 from sonorant.model.streams import LOW_PASS, Features, Layout
 from sonorant.plugging.assembly import Selected, select
 from sonorant.plugging.faults import blaming_plugins, check_shape, wrong_result
 from sonorant.running import cache
-from sonorant.running.keys import code_key, digest, file_digest
+from sonorant.running.keys import code_key, digest
 from sonorant.running.workers import Workers, batches
 
+LEVEL_DB = -20.0
+"""The level of speech that training brings each take to.
+
+It is fixed, so that a take's cached features do not depend on the level of any other.
+"""
+
+LEVEL_KEY = "level_db"
+"""In a voice's provenance, the level of its takes. A voice without it learnt them as recorded."""
+
 _CALIBRATION_RECORDINGS = 24
-_MARGIN_SECONDS = 0.25
-_SPEECH_DB = 30
-
-
-def speech_span(samples: Floats, shift: int, margin: int, frames: int) -> tuple[int, int]:
-    """Find the frames from a margin before the speech to a margin after it."""
-    blocks = samples[: len(samples) // shift * shift].reshape(-1, shift).var(axis=1)
-    power = np.convolve(blocks, np.ones(4), "same")
-    loud = np.flatnonzero(power >= power.max() * 10 ** (-_SPEECH_DB / 10))
-    return max(int(loud[0]) - margin, 0), min(int(loud[-1]) + 1 + margin, frames)
 
 
 def build_analyzer(vocoder: Selected, model: Model) -> Analyzer:
@@ -48,12 +43,12 @@ def build_analyzer(vocoder: Selected, model: Model) -> Analyzer:
 
 
 def _calibrate(
-    recordings: Sequence[Recording], analyzer: Analyzer, vocoder: type[Vocoder]
+    sources: Sequence[AudioFile], analyzer: Analyzer, vocoder: type[Vocoder]
 ) -> Mapping[str, float]:
     audio = []
-    for recording in recordings:
+    for source in sources:
         with contextlib.suppress(SonorantError):
-            audio.append(read_audio(recording.audio, analyzer.model.layout.rate))
+            audio.append(source.read())
     with blaming_plugins(vocoder):
         return analyzer.calibrate(audio)
 
@@ -73,99 +68,86 @@ def _checked_frames(vocoder: type[Vocoder], layout: Layout, features: Features) 
 
 @attrs.frozen
 class _Analysis:
-    frontend: Frontend
     analyzer: Analyzer
     vocoder: type[Vocoder]
     calibrations: Mapping[str, Mapping[str, float]]
     work: Path
     key: str
-    trim: bool
 
-    def __call__(self, recordings: Sequence[Recording]) -> list[Example | str]:
-        """Give each recording its example, or say why it is left out."""
-        results: list[Example | str] = []
-        layout = self.analyzer.model.layout
-        for recording in recordings:
-            calibration = self.calibrations[recording.speaker]
+    def __call__(self, jobs: Sequence[tuple[str, AudioFile]]) -> list[tuple[Path, int] | str]:
+        """For each speaker and audio, give the file of features and its frames, or else a fault."""
+        results: list[tuple[Path, int] | str] = []
+        for speaker, source in jobs:
+            calibration = self.calibrations[speaker]
+            key = digest(self.key, calibration, source.digest, source.span, source.gain)
+            path = cache.entry_path(self.work, "features", key, ".npz")
+            if arrays := cache.read_arrays(path):
+                results.append((path, int(arrays[SPAN][1])))
+                continue
             try:
-                with prefix_errors(recording.audio), blaming_plugins():
-                    transcript = transcript_of(recording, self.frontend, layout)
-                    content = file_digest(recording.audio)
-                    source = AudioFile(recording.audio, layout.rate, layout.shift, content)
-                    key = digest(self.key, calibration, content)
-                    path = cache.entry_path(self.work, "features", key, ".npz")
-                    arrays = cache.read_arrays(path)
-                    fresh = None if arrays else self._analyse(source, calibration)
+                samples = source.read()
+                with prefix_errors(source.path), blaming_plugins(self.vocoder):
+                    features = self.analyzer.analyze(samples, calibration)
+                    frames = _checked_frames(self.vocoder, self.analyzer.model.layout, features)
             except PluginError:
                 raise
             except SonorantError as error:
                 results.append(str(error))
                 continue
             # Outside the `try`: a full disk is no reason to leave a recording out.
-            if fresh:
-                write_features(path, *fresh)
-                arrays = {**fresh[0], SPAN: np.array(fresh[1])}
-            assert arrays
-            first, last = arrays.pop(SPAN).tolist()
-            span = (first, last) if self.trim else (0, len(next(iter(arrays.values()))))
-            results.append(
-                Example(recording.name, recording.speaker, transcript, path, span, source=source)
-            )
+            write_features(path, features, (0, frames))
+            results.append((path, frames))
         return results
 
-    def _analyse(
-        self, source: AudioFile, calibration: Mapping[str, float]
-    ) -> tuple[Features, tuple[int, int]]:
-        layout = self.analyzer.model.layout
-        samples = source.read()
-        with blaming_plugins(self.vocoder):
-            features = self.analyzer.analyze(samples, calibration)
-        frames = _checked_frames(self.vocoder, layout, features)
-        return features, speech_span(samples, layout.shift, layout.frames(_MARGIN_SECONDS), frames)
 
-
-def _sharing(result: Example | str, known: dict[Any, Any]) -> Example | str:
-    """Share an example's slots with the others, so that a word's phones are held once."""
-    if isinstance(result, str):
-        return result
-    try:
-        slots = tuple(known.setdefault(slot, slot) for slot in result.transcript.slots)
-    except TypeError:
-        # A front end may have given lists.
-        return result
-    return attrs.evolve(result, transcript=attrs.evolve(result.transcript, slots=slots))
+def _source(take: Take, layout: Layout, level: float | None) -> AudioFile:
+    # A cluster's workers have another current folder.
+    path, span = take.recording.audio.absolute(), take.recording.span
+    gain = None if level is None else round(level - take.level, 1)
+    return AudioFile(path, layout.rate, layout.shift, take.digest, span, gain)
 
 
 def prepare_examples(
-    recordings: Sequence[Recording],
-    frontend: Frontend,
+    takes: Sequence[Take],
     model: Model,
     workers: Workers,
     work: Path,
+    level: float | None,
     trim: bool,
 ) -> tuple[list[Example], list[str]]:
-    """Analyse recordings for a voice. Return the examples, and a line for each that is left out.
+    """Analyse takes for a voice. Return the examples, and a line for each that is left out.
 
-    With `trim`, long silence at either end is cut, or the voice would learn to wait as long.
+    The speech of each is first brought to `level` dB, unless that is None. With `trim`, what lies
+    outside the speech is cut, or the voice would learn its clicks and its long silences.
     """
-    # A cluster's workers have another current folder.
-    recordings = [attrs.evolve(r, audio=r.audio.absolute()) for r in recordings]
-    by_speaker = collections.defaultdict(list)
-    for recording in recordings:
-        by_speaker[recording.speaker].append(recording)
-    samples = [every[:: -(-len(every) // _CALIBRATION_RECORDINGS)] for every in by_speaker.values()]
+    layout, speakers = model.layout, by_speaker(takes)
+    sources = {take: _source(take, layout, level) for take in takes}
+    samples = [
+        [sources[take] for take in theirs[:: -(-len(theirs) // _CALIBRATION_RECORDINGS)]]
+        for theirs in speakers.values()
+    ]
     vocoder = select("vocoder", model.config.choices["vocoder"], model.packages)
     analyzer = build_analyzer(vocoder, model)
     calibrated = workers.map(_calibrate, samples, analyzer, vocoder.cls)
-    calibrations = dict(zip(by_speaker, calibrated, strict=True))
+    calibrations = dict(zip(speakers, calibrated, strict=True))
     if (code := code_key(type(analyzer))) is None:
         # Features from unknown code last only for this run, and match no earlier stage.
         code, work = os.urandom(16).hex(), workers.folder or work
-    key = digest(code, analyzer.analysis_options(), attrs.evolve(model.layout, states=1))
-    analysis = _Analysis(frontend, analyzer, vocoder.cls, calibrations, work, key, trim)
+    key = digest(code, analyzer.analysis_options(), attrs.evolve(layout, states=1))
+    analysis = _Analysis(analyzer, vocoder.cls, calibrations, work, key)
+    jobs = [(take.recording.speaker, sources[take]) for take in takes]
     # Little comes back, so batches can be small enough to share a few recordings evenly.
-    done = workers.map(analysis, batches(recordings, least=1), label="analysing")
-    known: dict[Any, Any] = {}
-    results = [_sharing(result, known) for batch in done for result in batch]
-    examples = [result for result in results if isinstance(result, Example)]
-    return examples, [result for result in results if isinstance(result, str)]
+    done = workers.map(analysis, batches(jobs, least=1), label="analysing")
+    examples, left_out = [], []
+    for take, result in zip(takes, (result for batch in done for result in batch), strict=True):
+        if isinstance(result, str):
+            left_out.append(result)
+            continue
+        path, frames = result
+        first, last = (min(layout.frames(time), frames) for time in take.activity.kept)
+        # A text that barely fits its take needs all of it.
+        fits = last - first >= layout.states * fewest_phones(take.transcript)
+        span = (first, last) if trim and fits else (0, frames)
+        name, speaker = take.recording.name, take.recording.speaker
+        examples.append(Example(name, speaker, take.transcript, path, span, source=sources[take]))
+    return examples, left_out

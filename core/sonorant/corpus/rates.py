@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import attrs
 
 from sonorant.audio.measures import bandwidth
-from sonorant.audio.reading import read_audio
 from sonorant.base.errors import SonorantError
 from sonorant.corpus.readers import Corpus, Recording
 
@@ -45,8 +44,7 @@ class TrueRate:
         if rate_for(0, corpus.rate) < corpus.rate:
             for recording in spread(corpus.recordings, _MEASURED):
                 with contextlib.suppress(SonorantError):
-                    samples = read_audio(recording.audio, recording.rate)
-                    widths.append(bandwidth(samples, recording.rate))
+                    widths.append(bandwidth(recording.read(), recording.rate))
         return cls(corpus.rate, statistics.median_high(widths) if widths else None)
 
     @property

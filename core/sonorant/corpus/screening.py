@@ -1,4 +1,4 @@
-"""Which recordings can be used, and whether a corpus's texts can be its speech at all.
+"""Checks that a corpus holds speech, and that its texts can be that speech.
 
 `validate` and `train` both ask here. Nothing is trained yet, so the evidence is coarse: how many
 phones a text has, against how many syllables can be heard.
@@ -11,8 +11,10 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
+from sonorant.audio.frames import Frames
+from sonorant.audio.likeness import instead_of_speech
 from sonorant.audio.measures import levels, syllables
-from sonorant.audio.reading import read_audio
+from sonorant.base.arrays import Floats
 from sonorant.base.errors import PluginError, SonorantError, SonorantWarning
 from sonorant.context.utterance import Transcript
 from sonorant.corpus.rates import spread
@@ -22,6 +24,8 @@ from sonorant.model.streams import Layout
 from sonorant.plugging.faults import blaming_plugins
 from sonorant.running.workers import Workers, batches
 
+MISFIT = "its text does not fit its audio"
+
 _SAMPLED = 48
 # Fewer peaks than this may be one word, with a breath and a click.
 _LEAST_SYLLABLES = 5
@@ -30,7 +34,7 @@ _LEAST_SYLLABLES = 5
 _DENSE_CORPUS, _DENSE_TAKE = 1.2, 2.0
 # In a noisier take, the peaks may be other people's chatter.
 _CLEAR_DB = 25
-# A take with more phones a second than this is not read just to count its syllables.
+# A take with more phones a second than this needs no count of its syllables.
 _SPARSE_PHONES = 2.5
 _LEAST_REPEATS, _REPEATED_SHARE = 5, 0.8
 _LEAST_COMPARED = 12
@@ -41,42 +45,46 @@ _MOST_SCATTER = 0.2
 _QUOTED = 40
 
 
-def _spoken(transcript: Transcript) -> tuple[str, ...]:
+def spoken_phones(transcript: Transcript) -> tuple[str, ...]:
+    """Return the phones of a transcript's first reading, without its pauses."""
     phones = transcript.phones([0] * len(transcript.slots))
     return tuple(phone for phone in phones if phone not in transcript.pauses)
+
+
+def fewest_phones(transcript: Transcript) -> int:
+    """Count the phones and pauses of a transcript's shortest reading."""
+    return sum(min(map(len, slot)) for slot in transcript.slots)
 
 
 def _is_dense(count: int, phones: int, limit: float) -> bool:
     return count >= _LEAST_SYLLABLES and count > limit * phones
 
 
-def transcript_of(recording: Recording, frontend: Frontend, layout: Layout) -> Transcript:
-    """Transcribe a recording's text, or raise an error that says why it cannot be trained on."""
-    transcript = frontend.transcript(recording.text, recording.audio.stem)
-    if not (spoken := len(_spoken(transcript))):
-        raise SonorantError("its text has nothing to say")
-    phones = sum(min(map(len, slot)) for slot in transcript.slots)
-    if phones * layout.states > layout.frames(recording.seconds):
-        cause = f"{phones} phones cannot be said in {recording.seconds:.2f} s"
-        raise SonorantError(f"its text does not fit its audio: {cause}")
-    if spoken < _SPARSE_PHONES * recording.seconds:
-        samples = read_audio(recording.audio, recording.rate)
-        count, _ = syllables(samples, recording.rate)
-        noise, speech = levels(samples, recording.rate)
+def check_fit(transcript: Transcript, samples: Floats, rate: int, layout: Layout) -> None:
+    """Raise if a take's text has far too many phones for its audio, or far too few."""
+    spoken, seconds = len(spoken_phones(transcript)), len(samples) / rate
+    phones = fewest_phones(transcript)
+    if phones * layout.states > layout.frames(seconds):
+        raise SonorantError(f"{MISFIT}: {phones} phones cannot be said in {seconds:.2f} s")
+    if spoken < _SPARSE_PHONES * seconds:
+        count, _ = syllables(samples, rate)
+        noise, speech = levels(samples, rate)
         if speech - noise > _CLEAR_DB and _is_dense(count, spoken, _DENSE_TAKE):
-            cause = f"{spoken} phones cannot make about {count} syllables"
-            raise SonorantError(f"its text does not fit its audio: {cause}")
-    return transcript
+            raise SonorantError(f"{MISFIT}: {spoken} phones cannot make about {count} syllables")
 
 
 @attrs.frozen
-class _Take:
-    """The phones of a recording's text, and the syllables and seconds of sound that are heard."""
+class _Sample:
+    """The phones of a recording's text, and the syllables and seconds of sound that are heard.
+
+    `instead` names its sound if that is not speech.
+    """
 
     recording: Recording
     phones: tuple[str, ...]
     syllables: int
     seconds: float
+    instead: str | None
 
     @property
     def quoted(self) -> str:
@@ -84,16 +92,19 @@ class _Take:
         return repr(text[:_QUOTED] + "..." * (len(text) > _QUOTED))
 
 
-def _takes(recordings: Sequence[Recording], frontend: Frontend) -> list[_Take]:
+def _takes(recordings: Sequence[Recording], frontend: Frontend) -> list[_Sample]:
     takes = []
     for recording in recordings:
         try:
             # What is wrong with one recording is reported when it is analysed.
             with warnings.catch_warnings(), blaming_plugins():
                 warnings.simplefilter("ignore", SonorantWarning)
-                phones = _spoken(frontend.transcript(recording.text, recording.audio.stem))
-            heard = syllables(read_audio(recording.audio, recording.rate), recording.rate)
-            takes += [_Take(recording, phones, *heard)] if phones else []
+                phones = spoken_phones(frontend.transcript(recording.text, recording.audio.stem))
+            samples, rate = recording.read(), recording.rate
+            instead = instead_of_speech(Frames.of(samples, rate), len(phones))
+            takes += (
+                [_Sample(recording, phones, *syllables(samples, rate), instead)] if phones else []
+            )
         except PluginError:
             raise
         except SonorantError:
@@ -101,18 +112,18 @@ def _takes(recordings: Sequence[Recording], frontend: Frontend) -> list[_Take]:
     return takes
 
 
-def _too_short(takes: Sequence[_Take]) -> str | None:
+def _too_short(takes: Sequence[_Sample]) -> str | None:
     dense = [t for t in takes if _is_dense(t.syllables, len(t.phones), _DENSE_CORPUS)]
     if 2 * len(dense) <= len(takes):
         return None
     worst = max(dense, key=lambda take: take.syllables / len(take.phones))
     return (
-        f"most are far too short. {worst.recording.audio} has about {worst.syllables} syllables, "
+        f"most are far too short. {worst.recording.where} has about {worst.syllables} syllables, "
         f"and its text is {worst.quoted}"
     )
 
 
-def _repeated(takes: Sequence[_Take]) -> str | None:
+def _repeated(takes: Sequence[_Sample]) -> str | None:
     phones, count = collections.Counter(take.phones for take in takes).most_common(1)[0]
     if count < max(_LEAST_REPEATS, _REPEATED_SHARE * len(takes)):
         return None
@@ -121,7 +132,7 @@ def _repeated(takes: Sequence[_Take]) -> str | None:
     return f"{which} the text {take.quoted}, and a voice needs many different ones"
 
 
-def _unrelated(takes: Sequence[_Take]) -> str | None:
+def _unrelated(takes: Sequence[_Sample]) -> str | None:
     """Give the evidence if no measure of the takes' length follows that of their texts."""
     if len(takes) < _LEAST_COMPARED or np.median([t.syllables for t in takes]) < _LEAST_SYLLABLES:
         return None
@@ -140,13 +151,13 @@ def _unrelated(takes: Sequence[_Take]) -> str | None:
             return None
     worst = max(takes, key=lambda take: take.syllables / len(take.phones))
     return (
-        f"the longer takes do not have the longer texts. {worst.recording.audio} has about "
+        f"the longer takes do not have the longer texts. {worst.recording.where} has about "
         f"{worst.syllables} syllables, and its text is {worst.quoted}"
     )
 
 
 def check_texts(corpus: Corpus, frontend: Frontend, workers: Workers, varied: bool = True) -> None:
-    """Raise if the texts of a speaker, or of the whole corpus, cannot be what was said.
+    """Raise if a speaker or the whole corpus has no speech, or texts that cannot be what was said.
 
     With `varied`, one text for nearly every take is refused too, even if it is what was said.
     """
@@ -158,7 +169,7 @@ def check_texts(corpus: Corpus, frontend: Frontend, workers: Workers, varied: bo
     sampled = [
         recording for theirs in by_speaker.values() for recording in spread(theirs, _SAMPLED)
     ]
-    groups: dict[str, list[_Take]] = collections.defaultdict(list)
+    groups: dict[str, list[_Sample]] = collections.defaultdict(list)
     for takes in workers.map(_takes, batches(sampled), frontend, label="checking texts"):
         for take in takes:
             groups[""].append(take)
@@ -169,6 +180,15 @@ def check_texts(corpus: Corpus, frontend: Frontend, workers: Workers, varied: bo
         # One bad take of a speaker who has few is left out, and does not condemn the corpus.
         if whose and len(takes) < _LEAST_REPEATS:
             continue
+        noises = [take for take in takes if take.instead]
+        if 2 * len(noises) > len(takes):
+            which = "the" if len(noises) == len(takes) else "most"
+            raise SonorantError(
+                f"{corpus.source}: there is no speech in {which} takes{whose}: "
+                f"{noises[0].recording.where} has only {noises[0].instead}. "
+                "Listen to it, and check which input was recorded"
+            )
+        takes = [take for take in takes if not take.instead]
         if cause := next(filter(None, (test(takes) for test in tests)), None):
             raise SonorantError(
                 f"{corpus.source}: the texts{whose} cannot be what was said: {cause}. "

@@ -6,6 +6,8 @@ from pathlib import Path
 import attrs
 import numpy as np
 
+from sonorant.audio.limiting import _limited
+from sonorant.audio.media import Span
 from sonorant.audio.reading import read_audio
 from sonorant.base.arrays import Floats, Ints
 from sonorant.base.errors import SonorantError
@@ -17,29 +19,52 @@ from sonorant.running import cache
 from sonorant.running.keys import file_digest
 from sonorant.running.stored import Stored, new_file
 
+_LIMITER_SECONDS = 0.002
+
+
+@functools.lru_cache(maxsize=256)
+def _shared_digest(path: Path, *version: int) -> str:
+    return file_digest(path)
+
+
+def audio_digest(path: Path, span: Span | None) -> str:
+    """Hash a recording's file. One that many spans share is hashed again only if it changes."""
+    if span is None:
+        return file_digest(path)
+    status = path.stat()
+    return _shared_digest(path, status.st_ino, status.st_size, status.st_ctime_ns)
+
 
 @attrs.frozen
 class AudioFile:
     """A recording, with the sample rate and the frame shift at which it was analysed.
 
-    `digest` is the file's `file_digest` at that time, if it is known.
+    `digest` is the file's `file_digest` at that time, if it is known. `span` is the part of the
+    file in seconds. With a `gain` in dB, any offset is removed and the samples are scaled.
     """
 
     path: Path
     rate: int
     shift: int
     digest: str = ""
+    span: Span | None = None
+    gain: float | None = None
 
     def read(self) -> Floats:
         """Read the samples, unless the file is no longer the one that was analysed."""
         with prefix_errors(self.path):
             before = self.path.stat().st_ctime_ns
-            samples = read_audio(self.path, self.rate)
-            differs = self.digest and file_digest(self.path) != self.digest
+            samples = read_audio(self.path, self.rate, self.span)
+            differs = self.digest and audio_digest(self.path, self.span) != self.digest
             # The time shows a file that was spoiled as it was read, and then restored.
             if differs or self.path.stat().st_ctime_ns != before:
                 raise SonorantError("this recording changed during the run. Run again.")
-        return samples
+        if self.gain is None:
+            return samples
+        samples = (samples - samples.mean()) * 10 ** (self.gain / 20)
+        # A peak that would clip is turned down alone, so that it does not set the take's level.
+        fits = np.abs(samples).max() < 1
+        return samples if fits else _limited(samples, round(_LIMITER_SECONDS * self.rate))
 
 
 @attrs.frozen(eq=False)
@@ -106,7 +131,7 @@ class Example:
 
 
 SPAN = ".span"
-"""In a file of features, the array that holds the first and last frame of the speech."""
+"""In a file of features, the array that holds their first frame and their end."""
 
 
 @functools.lru_cache(maxsize=32)

@@ -7,16 +7,17 @@ from collections.abc import Sequence
 import attrs
 
 from sonorant.base.errors import SonorantError, SonorantWarning
-from sonorant.base.files import StrPath, check_writable
+from sonorant.base.files import StrPath
+from sonorant.base.outputs import check_outputs
 from sonorant.corpus.rates import TrueRate
 from sonorant.corpus.readers import Corpus, read_corpus
 from sonorant.interfaces.abilities import Widens
-from sonorant.model.config import Overrides
+from sonorant.model.config import Overrides, override_pairs
 from sonorant.model.model import Model
 from sonorant.model.streams import Layout
 from sonorant.plugging.assembly import select
 from sonorant.plugging.faults import blaming_plugins
-from sonorant.speaking.loading import as_voice
+from sonorant.speaking.loading import as_voice, source_files
 from sonorant.speaking.voice import Speaker, Voice, with_same_origins
 from sonorant.training.adaptation_plan import AdaptationPlan
 from sonorant.training.alignment import align_all, aligner_of
@@ -108,13 +109,14 @@ def adapt(
     come after them. `overrides` can set others, or their options. `speaker` is where to start from.
     `licence` is added to the voice's own. The other arguments are as in `train`.
     """
+    overrides = override_pairs(overrides)
     plan = AdaptationPlan.of(as_voice(voice).as_speaker(speaker).model, overrides)
     if plan.needs_aligner:
         # A voice with no aligner is refused before the corpus is read.
         aligner_of(plan.model)
-    if output is not None:
-        check_writable(output)
+    check_outputs([(output, "a voice")], source_files(voice, overrides))
     corpus = read_corpus(
-        corpora, max_utterances, columns=columns, speakers=speakers, encoding=encoding
+        corpora, max_utterances, columns=columns, speakers=speakers, encoding=encoding, part="train"
     )
+    check_outputs([(output, "a voice")], corpus.files)
     return run_adaptation(plan, corpus, output, Running(jobs, work, scheduler), licence)

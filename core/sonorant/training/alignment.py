@@ -2,25 +2,25 @@
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import attrs
 
 from sonorant.base.errors import PluginError, SonorantError
-from sonorant.base.files import StrPath, prefix_errors
-from sonorant.corpus.features import prepare_examples
+from sonorant.base.files import StrPath
+from sonorant.base.folders import OutputFolder
+from sonorant.corpus.features import LEVEL_KEY, prepare_examples
 from sonorant.corpus.readers import Corpus, read_corpus
-from sonorant.corpus.screening import check_texts
+from sonorant.corpus.takes import listen
 from sonorant.interfaces import ALIGNER, Aligner, Aligns, Frontend
 from sonorant.interfaces.example import Example
-from sonorant.model.config import Choice, Overrides
+from sonorant.model.config import Choice, Overrides, override_pairs
 from sonorant.model.model import Model
 from sonorant.model.voicefile import reporting_damage
 from sonorant.plugging.assembly import select
 from sonorant.plugging.faults import blaming, blaming_plugins, wrong_result
 from sonorant.running import cache
 from sonorant.running.workers import Workers, batches, local_workers
-from sonorant.speaking.loading import as_voice
+from sonorant.speaking.loading import as_voice, source_files
 from sonorant.speaking.speech import Timings
 from sonorant.speaking.voice import Speaker, Voice
 from sonorant.training.session import report_left_out
@@ -79,10 +79,13 @@ def aligned_examples(
     corpus = corpora if isinstance(corpora, Corpus) else read_corpus(corpora)
     folder = cache.work_folder(work)
     with cache.scratch_folder(folder) as scratch, local_workers(jobs, scratch) as workers:
-        check_texts(corpus, voice.frontend, workers, varied=False)
-        examples, left_out = prepare_examples(
-            corpus.recordings, voice.frontend, voice.model, workers, folder, trim=False
+        takes, unusable = listen(corpus, voice.frontend, voice.model.layout, workers, varied=False)
+        # The voice hears the takes at the level at which it learnt its own.
+        level = voice.model.provenance.get(LEVEL_KEY)
+        examples, unanalysed = prepare_examples(
+            takes, voice.model, workers, folder, level, trim=False
         )
+        left_out = [*unusable, *unanalysed]
         aligned, unaligned = align_all(examples, aligner, voice.frontend, workers)
         if not aligned:
             raise corpus.nothing_usable([*left_out, *unaligned])
@@ -102,15 +105,21 @@ def align(
     columns: str | Sequence[str] | None = None,
     speakers: str | None = None,
     encoding: str | None = None,
+    force: bool = False,
 ) -> dict[str, Timings]:
     """Align recordings with their texts, and return the timings of each by name.
 
-    The folder `output` gets a `NAME.lab` and a `NAME.TextGrid` for each.
+    The folder `output` gets a `NAME.lab` and a `NAME.TextGrid` for each. A file there that was
+    edited, or that `align` did not write, is replaced only with `force`. The times of a recording
+    that is part of a file are from the start of that part.
     """
-    voice = as_voice(voice, overrides).as_speaker(speaker)
+    overrides = override_pairs(overrides)
+    given, voice = voice, as_voice(voice, overrides).as_speaker(speaker)
     corpus = read_corpus(corpora, columns=columns, speakers=speakers, encoding=encoding)
     if output is not None:
-        _check_output(Path(output), corpus)
+        names = [r.name + end for r in corpus.recordings for end in (".lab", ".TextGrid")]
+        inputs = [*source_files(given, overrides), *corpus.files]
+        folder = OutputFolder(output, "align", names, inputs, force=force)
     with aligned_examples(voice, corpus, jobs, work) as (examples, _):
         layout = voice.model.layout
         timings = {
@@ -118,19 +127,8 @@ def align(
         }
     if output is not None:
         for name, timing in timings.items():
-            path = Path(output, f"{name}.lab")
-            with prefix_errors(path.parent):
-                path.parent.mkdir(parents=True, exist_ok=True)
-            timing.save_labels(path)
-            timing.save_textgrid(Path(output, f"{name}.TextGrid"))
+            with folder.writing(f"{name}.lab") as path:
+                timing.save_labels(path, force=force)
+            with folder.writing(f"{name}.TextGrid") as path:
+                timing.save_textgrid(path, force=force)
     return timings
-
-
-def _check_output(output: Path, corpus: Corpus) -> None:
-    if output.exists() and not output.is_dir():
-        raise SonorantError(f"{output}: this is a file, and a folder is needed")
-    for recording in corpus.recordings:
-        for target in (Path(output, recording.name + end) for end in (".lab", ".TextGrid")):
-            inputs = recording.audio, recording.text_file or recording.audio
-            if target.exists() and any(target.parent.samefile(path.parent) for path in inputs):
-                raise SonorantError(f"{target} is part of the corpus: choose another output folder")

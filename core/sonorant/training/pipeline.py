@@ -1,13 +1,15 @@
 """From folders of recordings to a voice."""
 
 import logging
+import os
 import warnings
 from collections.abc import Sequence
 
 import attrs
 
 from sonorant.base.errors import SonorantWarning
-from sonorant.base.files import StrPath, check_writable
+from sonorant.base.files import StrPath
+from sonorant.base.outputs import check_outputs
 from sonorant.corpus.rates import TrueRate
 from sonorant.corpus.readers import Corpus, read_corpus
 from sonorant.interfaces import Frontend
@@ -17,7 +19,7 @@ from sonorant.model.questions import QuestionSet
 from sonorant.plugging.assembly import ConfigSource, read_config
 from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.registry import installed
-from sonorant.speaking.loading import load
+from sonorant.speaking.loading import load, source_files
 from sonorant.speaking.voice import Voice
 from sonorant.training.adaptation import run_adaptation
 from sonorant.training.adaptation_plan import AdaptationPlan
@@ -106,11 +108,12 @@ def train(
     usual = chooser.reading(overrides) if chooser else read_config(config, overrides)
     usual = for_language(usual, language)
     plan, running = None if chooser else Plan.of(usual), Running(jobs, work, scheduler)
-    if output is not None:
-        check_writable(output)
+    config_file = config if isinstance(config, str | os.PathLike) else None
+    check_outputs([(output, "a voice")], [config_file, *source_files(None, overrides)])
     corpus = read_corpus(
-        corpora, max_utterances, columns=columns, speakers=speakers, encoding=encoding
+        corpora, max_utterances, columns=columns, speakers=speakers, encoding=encoding, part="train"
     )
+    check_outputs([(output, "a voice")], corpus.files)
     if chooser:
         recipe = chooser.recipe(usual, corpus, TrueRate.of(corpus).rate, jobs)
         settings = [*recipe.settings.items(), *chooser.settings(overrides)]

@@ -12,9 +12,12 @@ import attrs
 
 from sonorant.base.errors import SonorantWarning
 from sonorant.base.files import StrPath
-from sonorant.corpus.features import prepare_examples
+from sonorant.corpus.advice import faults, hints
+from sonorant.corpus.features import LEVEL_DB, LEVEL_KEY, prepare_examples
+from sonorant.corpus.findings import findings
 from sonorant.corpus.readers import Corpus
-from sonorant.corpus.screening import check_texts
+from sonorant.corpus.screening import MISFIT
+from sonorant.corpus.takes import Take, listen
 from sonorant.interfaces import Frontend
 from sonorant.interfaces.training_set import TrainingSet
 from sonorant.model.model import Model
@@ -25,10 +28,31 @@ from sonorant.running.workers import local_workers
 
 log = logging.getLogger("sonorant")
 
+_CAUSES = {
+    "clipped": "it is clipped",
+    "noisy": "it is very noisy",
+    "other_voice": "it seems to be someone else, or another microphone",
+}
+
 
 def report_left_out(lines: Sequence[str]) -> None:
     for line in lines:
         warnings.warn(f"left out: {line}", SonorantWarning, stacklevel=3)
+
+
+def why_unaligned(take: Take) -> str:
+    """Say why a take could not be aligned. The text is blamed only if the sound has no fault."""
+    causes = [cause for remark, cause in _CAUSES.items() if remark in take.remarks]
+    reason = f"{' and '.join(causes)}, and its words could not be found" if causes else MISFIT
+    return f"{take.recording.where}: {reason}"
+
+
+def _advise(report: dict[str, Any]) -> None:
+    """Give the advice of `validate`: warn of the faults, and log the rest."""
+    for line in faults(report):
+        warnings.warn(line, SonorantWarning, stacklevel=2)
+    for line in hints(report):
+        log.info("%s", line)
 
 
 @attrs.frozen
@@ -42,21 +66,21 @@ class Running:
 
 @attrs.frozen
 class Session:
-    corpus: Corpus
+    takes: Sequence[Take]
     data: TrainingSet
     work: Path
 
     def provenance(self, used: TrainingSet, layout: Layout) -> dict[str, Any]:
         """Describe what went into the voice, and warn of the examples that dropped out."""
         names = {example.name for example in used.examples}
-        audio = {recording.name: recording.audio for recording in self.corpus.recordings}
-        lost = [audio[example.name] for example in self.data.examples if example.name not in names]
-        report_left_out([f"{path}: its text does not fit its audio" for path in lost])
+        lost = {example.name for example in self.data.examples} - names
+        report_left_out([why_unaligned(take) for take in self.takes if take.recording.name in lost])
         return {
             "sonorant": importlib.metadata.version("sonorant"),
             "speakers": sorted({example.speaker for example in used.examples}),
             "utterances": len(names),
             "minutes": round(layout.seconds(sum(e.frames for e in used.examples)) / 60, 1),
+            LEVEL_KEY: LEVEL_DB,
         }
 
 
@@ -76,13 +100,13 @@ def session(
         if running.scheduler
         else local_workers(running.jobs, scratch) as workers,
     ):
-        check_texts(corpus, frontend, workers)
-        minutes = sum(recording.seconds for recording in corpus.recordings) / 60
-        log.info("analysing %d recordings, %.1f minutes", len(corpus.recordings), minutes)
-        examples, left_out = prepare_examples(
-            corpus.recordings, frontend, model, workers, folder, trim=True
-        )
+        takes, unusable = listen(corpus, frontend, model.layout, workers)
+        report_left_out(unusable)
+        _advise(findings(takes, [*corpus.left_out, *unusable], frontend, model.layout.rate))
+        minutes = sum(take.recording.seconds for take in takes) / 60
+        log.info("analysing %d recordings, %.1f minutes", len(takes), minutes)
+        examples, left_out = prepare_examples(takes, model, workers, folder, LEVEL_DB, trim=True)
         if not examples:
             raise corpus.nothing_usable(left_out)
         report_left_out(left_out)
-        yield Session(corpus, TrainingSet(examples, frontend, scratch, workers), folder)
+        yield Session(takes, TrainingSet(examples, frontend, scratch, workers), folder)

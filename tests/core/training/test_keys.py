@@ -210,7 +210,7 @@ class Loudness(component_class("vocoder", "mlsa")):
     def fit(cls, options, model, data):
         for action in cls.meanwhile:
             action()
-        return Part(meta={"level": max(float(e.audio().std()) for e in data.examples)})
+        return Part(meta={"level": min(float(e.audio().std()) for e in data.examples)})
 
 
 def test_a_recording_that_changes_during_a_run_spoils_nothing(
@@ -226,4 +226,5 @@ def test_a_recording_that_changes_during_a_run_spoils_nothing(
             train(take.parent, used, vocoder="loudness")
     shutil.copyfile(two_takes / take.name, take)
     level = train(take.parent, used, vocoder="loudness").vocoder.part.meta["level"]
-    assert level >= 0.9 * samples.std()
+    # Takes are brought to about 0.07, and the spoiled one would be a ninth of that.
+    assert level > 0.04

@@ -311,7 +311,7 @@ def test_textgrids(make, form):
 def test_align_does_not_write_over_the_transcripts(make):
     root = make({"wavs/a.wav": 20, "textgrids/b.txt": ONE})
     grid(root / "textgrids/a.TextGrid", text=["Go on."])
-    with pytest.raises(SonorantError, match="is part of the corpus"):
+    with pytest.raises(SonorantError, match="this is the input"):
         sonorant.align("slt", root, root / "textgrids", jobs=1)
 
 
