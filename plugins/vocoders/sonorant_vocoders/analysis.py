@@ -22,6 +22,7 @@ from sonorant.api import (
 from sonorant_vocoders import pitch
 from sonorant_vocoders.bands import band_aperiodicity
 from sonorant_vocoders.libraries import library
+from sonorant_vocoders.periodicity import filtered
 from sonorant_vocoders.periodogram import most_likely_cepstra, periodograms
 from sonorant_vocoders.streams import BY_BAND, PERIODOGRAM, Streams
 
@@ -30,6 +31,8 @@ _DYNAMIC_RANGE = 1e-9
 _SILENT_POWER = 1e-12
 _RUMBLE = 0.8
 _D4C_SECONDS = 0.01
+# A longer window than this F0's would smear a very low voice's consonants.
+_LEAST_UNVOICED_HZ = 90.0
 
 
 @attrs.frozen
@@ -84,7 +87,7 @@ def _d4c(samples: Floats, f0: Floats, layout: Layout, bands: Sequence[float], si
 
 def unvoiced_hertz(floor: float, ceiling: float) -> float:
     """Return the F0 whose window measures unvoiced frames: the middle of the speaker's range."""
-    return (floor * ceiling) ** 0.5
+    return max((floor * ceiling) ** 0.5, _LEAST_UNVOICED_HZ)
 
 
 class Analysis(Analyzer):
@@ -112,7 +115,7 @@ class Analysis(Analyzer):
         floor, ceiling = calibration["f0_floor"], calibration["f0_ceiling"]
         samples = np.asarray(samples, float) - np.mean(samples, dtype=float)
         # The envelope would spread hum and rumble from under the voice over its first harmonics.
-        samples = pitch.filtered(samples, layout.rate, "highpass", _RUMBLE * floor)
+        samples = filtered(samples, layout.rate, "highpass", _RUMBLE * floor)
         f0 = pitch.track(samples, layout.rate, layout.shift, floor, ceiling)
         times = layout.seconds(1) * np.arange(len(f0))
         size = world.get_cheaptrick_fft_size(layout.rate, min(floor, 71.0))

@@ -21,7 +21,7 @@ class SourceFilter(Analysis, Vocoder):
     def check(cls, options: AnalysisOptions, layout: Layout) -> None:
         Streams.of(layout)
         if 0 < options.f0_ceiling < 1.5 * max(options.f0_floor, LOWEST_HZ):
-            raise SonorantError("f0_ceiling must be at least 1.5 times f0_floor and 68 Hz")
+            raise SonorantError("f0_ceiling must be at least 1.5 times f0_floor and 48 Hz")
 
     @classmethod
     def layout(cls, options: AnalysisOptions, rate: int) -> Layout:
