@@ -19,6 +19,7 @@ _TOP_HZ, _BEATS_FROM_HZ, _PULSES_TO_HZ = 1200.0, 250.0, 500.0
 _FINE_STEPS = STEP * np.array([-1, 0, 1]) / 3
 _WAVEFORM_WEIGHT, _ENVELOPE_WEIGHT = 0.6, 0.2
 _VERY_LOW_HZ, _LONG_WINDOW_HZ = 55.0, 70.0
+_STEADY, _MULTIPLE_COST = (0.8, 0.95), 0.3
 
 
 def filtered(samples: Floats, rate: float, kind: str, hertz: float, order: int = 4) -> Floats:
@@ -91,8 +92,13 @@ def candidates(band: Floats, rate: float, residual: Floats, centres: Ints, logs:
 
     `rate` and `centres` are those of the low band.
     """
-    envelopes, parts = _envelopes(band, rate, residual), [logs]
+    envelopes = _envelopes(band, rate, residual)
+    if logs[0] >= np.log(_VERY_LOW_HZ) or logs[-1] <= np.log(_LONG_WINDOW_HZ):
+        return _correlations(band, envelopes, rate, centres, logs)
     # In the window that the lowest pitches need, a higher voice moves too far to be periodic.
-    if logs[0] < np.log(_VERY_LOW_HZ) and logs[-1] > np.log(_LONG_WINDOW_HZ):
-        parts = np.split(logs, [np.searchsorted(logs, np.log(_LONG_WINDOW_HZ))])
-    return np.concatenate([_correlations(band, envelopes, rate, centres, x) for x in parts], axis=2)
+    parts = np.split(logs, [np.searchsorted(logs, np.log(_LONG_WINDOW_HZ))])
+    lower, upper = (_correlations(band, envelopes, rate, centres, part) for part in parts)
+    # A steady voice scores more in the longer window, at multiples of its period.
+    steady = upper[1, :, : round(np.log(2) / STEP) + 1].max(axis=1, keepdims=True)
+    lower[0] -= np.interp(steady, _STEADY, [0, _MULTIPLE_COST])
+    return np.concatenate([lower, upper], axis=2)

@@ -22,10 +22,10 @@ _SURELY_PERIODIC, _PERIODIC = 0.8, 0.6
 _LOW_BAND_HZ, _LOW_SHARE = 1000.0, 0.3
 _QUIETEST_DB, _LOUD_DB = -35, -20
 _OVER_NOISE = 3.0
-_SEARCH_SECONDS = 0.02
+_SEARCH_SECONDS, _RUNG_OUT_HZ = 0.02, 140.0
 _MAINS_HZ, _NOTCH_HZ = (50, 60), 1.5
 # In a whisper or in noise, the few frames that seem periodic are a formant's ringing.
-_LEAST_VOICED, _USUAL_RANGE = 0.15, (65.0, 400.0)
+_LEAST_VOICED, _USUAL_RANGE = 0.15, (65.0, 300.0)
 
 
 def best_path(scores: Floats, costs: Floats) -> Ints:
@@ -53,15 +53,20 @@ def _follow(
     (band, factor), spikes = low_band(samples, rate, ceiling), residual(samples, rate)
     scores, periodicity = candidates(band, rate / factor, spikes, centres // factor, logs)
     pulses = pulse_rates(spikes, centres / rate)
-    best = periodicity.max(axis=1, keepdims=True).clip(0, 1)
-    if not searching:
+    if searching:
+        # A formant's ringing dies away, but a voice is periodic at multiples of its period too.
+        best = periodicity[:, logs < np.log(_RUNG_OUT_HZ)].max(axis=1, keepdims=True)
+        periodicity, doubt = np.minimum(periodicity, best), _SURELY_PERIODIC - best
+    else:
+        best = periodicity.max(axis=1, keepdims=True).clip(0, 1)
+        doubt = _PERIODIC - best
         # The envelopes blur an onset, so a clearly periodic waveform counts for more.
         scores += best**2 * periodicity
     # Twice the period is as periodic as the period, so a tie goes to the higher F0.
     scores += (_SEARCH_BONUS if searching else _OCTAVE_BONUS) * logs / np.log(2)
     # The less periodic a frame is, the more its pulses count. Slower ones count for the floor.
     distances = logs - np.log(np.maximum(pulses, floor))[:, None]
-    weights = _PULSE_BONUS * (pulses[:, None] > 0) * np.maximum(_PERIODIC - best, 0)
+    weights = _PULSE_BONUS * (pulses[:, None] > 0) * np.maximum(doubt, 0)
     scores += weights * np.exp(-0.5 * np.square(distances / _PULSE_WIDTH))
     path = best_path(scores, _JUMP_COST * np.abs(logs[:, None] - logs))
     return np.exp(logs[path]), periodicity[np.arange(len(path)), path], pulses > 0
