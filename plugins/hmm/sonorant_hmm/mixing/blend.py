@@ -139,7 +139,9 @@ def mix(
         provenance={
             "mix": [
                 [os.path.basename(n), *w] for n, w in zip(names, weights.T.tolist(), strict=True)
-            ]
+            ],
+            # The aligner is the leader's, and expects takes at the level that it was trained on.
+            **{key: value for key, value in base.provenance.items() if key == "level_db"},
         },
     )
     mixed = Voice(model)
