@@ -12,8 +12,9 @@ import numpy as np
 from scipy import ndimage
 
 from sonorant.audio.frames import HERTZ, STEP, Frames, decibels, sustained
+from sonorant.base.arrays import Bools
 
-_SOUND_DB, _OVER_FLOOR_DB = 35, 8
+_SOUND_DB, _FAINT_DB, _OVER_FLOOR_DB = 35, 50, 8
 _VOWEL_HZ, _FORMANT_HZ, _VOWEL_DB = (200, 2500), (200, 1000), 32
 _VOICED_SHARE = 0.4
 _BEEP_HZ, _BEEP_WIDTH_HZ, _BEEP_SHARE = 400, 60, 0.995
@@ -23,15 +24,15 @@ _LONGEST_CLOSURE, _CLOSURE_PHONES = 22, 2.2
 _LONGEST_CLICK, _CLICK_GAP, _CLICK_DB = 4, 6, 15
 # A fainter sound does no harm in the margin, and may be a stop's late release.
 _STRAY_DB = 28
-_MARGIN, _GUARD = 25, 2
+_MARGIN, _LEAST_MARGIN, _GUARD = 25, 5, 2
 
 
 @attrs.frozen
 class Activity:
     """Times in a take, in seconds.
 
-    `speech` is from its first sound to its last. `kept` adds up to 0.25 s of silence at each end.
-    `has_strays` tells whether there is a clear sound outside that.
+    `speech` is from its first sound to its last. `kept` adds up to 0.25 s of silence at each end,
+    or more for a long fricative. `has_strays` tells whether there is a clear sound outside that.
     """
 
     speech: tuple[float, float]
@@ -80,6 +81,15 @@ def _consonants(frames: Frames, outwards: Sequence[slice], closure: float) -> in
     return len(outwards) - 1
 
 
+def _margin(faint: Bools, closure: float) -> int:
+    """Count the frames to keep beside the speech. `faint` marks any sound there, going outwards.
+
+    A slow, weak fricative can outlast the usual margin, and needs silence beyond it.
+    """
+    lasts = int(np.argmin(np.append(faint[: round(2 * closure)], False)))
+    return max(_MARGIN, lasts + _LEAST_MARGIN)
+
+
 def find_speech(frames: Frames, phones: int) -> Activity:
     """Find the speech of a take whose text has so many phones."""
     labels, _ = ndimage.label(frames.above(_SOUND_DB, _OVER_FLOOR_DB))
@@ -95,8 +105,10 @@ def find_speech(frames: Frames, phones: int) -> Activity:
         [sound for sound in side if frames.levels[sound].max() > frames.top - _STRAY_DB]
         for side in (sounds[:first], sounds[last + 1 :])
     )
-    low = max([start - _MARGIN, 0, *(sound.stop + _GUARD for sound in before)])
-    high = min([end + _MARGIN, len(labels), *(sound.start - _GUARD for sound in after)])
+    faint = frames.above(_FAINT_DB, _OVER_FLOOR_DB)
+    lead, tail = (_margin(side, closure) for side in (faint[:start][::-1], faint[end:]))
+    low = max([start - lead, 0, *(sound.stop + _GUARD for sound in before)])
+    high = min([end + tail, len(labels), *(sound.start - _GUARD for sound in after)])
     return Activity((start * STEP, end * STEP), (low * STEP, high * STEP), bool(before or after))
 
 

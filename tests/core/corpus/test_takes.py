@@ -128,8 +128,9 @@ def test_sounds_outside_the_speech_are_cut(voice, name, gap):
 def test_stops_fricatives_and_silence_stay(voice, text, speed):
     samples, start, end = said(voice, text, speed=speed)
     first, last = np.array(find_speech(Frames.of(samples, RATE), 11).kept) * RATE
-    assert start - 0.3 * RATE < first < start
-    assert end < last < end + 0.3 * RATE
+    most = (0.3 if speed == 1 else 0.55) * RATE
+    assert start - most < first < start
+    assert end < last < end + most
 
 
 def test_a_release_after_a_long_closure_stays(voice):
