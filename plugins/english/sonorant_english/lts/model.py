@@ -11,11 +11,10 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from sonorant.api import SonorantError
+from sonorant.api import Ints, SonorantError
 from sonorant_english.lexicon import DATA
 
 Weights = NDArray[np.float32]
-Codes = NDArray[np.intp]
 
 MODEL = DATA / "letter_to_sound.npz"
 REACH = 6
@@ -33,7 +32,7 @@ FIRST_SOUND = _START + 1
 _NEVER = 1e4
 
 
-def letter_inputs(word: str) -> Codes:
+def letter_inputs(word: str) -> Ints:
     """Code each letter's window and the vowel groups to come, last first, `(letters, inputs)`."""
     codes = [0] * REACH + [ord(letter) - ord("a") + 1 for letter in word] + [0] * REACH
     rows, groups = [], 0
@@ -60,7 +59,7 @@ class LetterToSound:
     weights: list[Weights]
     biases: list[Weights]
 
-    def activations(self, inputs: Codes) -> list[Weights]:
+    def activations(self, inputs: Ints) -> list[Weights]:
         """Compute each layer's input from rows of codes, and last each sound's log probability."""
         layers = [self.embedding[inputs].reshape(len(inputs), -1)]
         for weight, bias in zip(self.weights[:-1], self.biases[:-1], strict=True):

@@ -97,7 +97,7 @@ class Learner(nn.Module):
         for group, factor in zip(self._adam.param_groups, self._rate_factors, strict=True):
             group["lr"] = rate * factor
         self._adam.step()
-        self.steps += 1
+        self.steps.add_(1)
         share = 1 / min(1 + int(self.steps) / 4, _AVERAGED_STEPS)
         for mean, latest in zip(self.average.parameters(), self.renderer.parameters(), strict=True):
             mean.lerp_(latest.detach(), share)
