@@ -6,8 +6,7 @@ import functools
 from matrix import cells, claims
 
 REASONS = {
-    "would have no effect": "A later trainer would throw its work away",
-    "is stale": "The trainer changes the states that this model's speaker space was made from",
+    "is stale": "The trainer makes the other kind of speaker space",
     "' needs '": "The trainer needs a speaker space",
     "cannot be trained through": "An LDM has no dynamic features to train through",
     "the format holds only": "An `.htsvoice` holds only tied states",
