@@ -6,7 +6,8 @@ import pytest
 
 from support import ROOT
 
-PAGES = [ROOT / "README.md", ROOT / "benchmarks/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PATTERNS = "*.md", "docs/**/*.md", "benchmarks/*.md", "recipes/*.md", "examples/*/*.md"
+PAGES = sorted(page for pattern in PATTERNS for page in ROOT.glob(pattern))
 
 
 def prose(page):
@@ -24,3 +25,9 @@ def test_links(page):
         name, _, anchor = link.partition("#")
         assert (target := page.parent / name if name else page).exists(), link
         assert not anchor or anchor in anchors(target), link
+
+
+def test_the_index_links_to_every_page():
+    index = ROOT / "docs/README.md"
+    linked = {index.parent / link for link in re.findall(r"\]\(([^)]+)\)", prose(index))}
+    assert linked == set(ROOT.glob("docs/**/*.md")) - {index}

@@ -1,23 +1,24 @@
 """What a release promises. A line of stored/api.txt may gain optional arguments, and never goes.
 
-After adding to the API: cd tests && python test_public_api.py > stored/api.txt
+docs/reference/api.md names what is promised. After adding to it:
+cd tests && python test_public_api.py > stored/api.txt
 """
 
 import ast
 import importlib
 import inspect
 import re
-from typing import Protocol
 
 import click
 
 from sonorant.cli import _sonorant
+from sonorant.interfaces import INTERFACES
 from sonorant.plugging.registry import installed
 from sonorant_serve.catalogue import Catalogue
 from sonorant_serve.http import application
 from support import ROOT
 
-MODULES = (
+PUBLIC_MODULES = (
     "sonorant", "sonorant.api", "sonorant.cli", "sonorant.context", "sonorant.maths",
     "sonorant.testing", "sonorant.training", "sonorant_hmm.acoustic", "sonorant_hmm.generator",
     "sonorant_hmm.hsmm", "sonorant_hmm.mixing", "sonorant_hmm.mllr", "sonorant_hmm.parts",
@@ -26,6 +27,8 @@ MODULES = (
     "sonorant.measuring", "sonorant.speaking", "sonorant_pages", "sonorant_pages.web",
     "sonorant.cli.flags", "sonorant.tables", "sonorant_nn", "sonorant_nn.training",
 )  # fmt: skip
+PAGE = (ROOT / "docs/reference/api.md").read_text(encoding="utf-8")
+STORED = (ROOT / "tests/stored/api.txt").read_text().splitlines()
 
 
 def signature(function):
@@ -37,24 +40,44 @@ def signature(function):
     return str(inspect.Signature(list(parameters))).replace("Ellipsis", "...")
 
 
-def members(cls):
-    ours = [base for base in cls.__mro__ if base.__module__.startswith("sonorant")]
-    names = {name for base in ours for name in (*vars(base), *inspect.get_annotations(base))}
-    for name in sorted(names):
-        if not name.startswith("_") or (name == "__init__" and Protocol not in cls.__bases__):
-            value = getattr(cls, name, None)
-            abstract = " abstract" * getattr(value, "__isabstractmethod__", False)
-            method = inspect.isroutine(value) and callable(value)
-            yield name + (signature(value) if method else "") + abstract
+def listed():
+    """Yield the module, name and members of each entry of the page. `Name()` has `__init__`."""
+    introduction, *sections = PAGE.split("\n## ")
+    shared = re.findall(r"`(\w+)`", introduction.partition("six interfaces")[2])
+    for section in sections:
+        heading, *rows = filter(None, section.splitlines())
+        module = heading.strip("`")
+        for row in rows:
+            names, _, members = row.partition(":")
+            for name, call in re.findall(r"`(\w+)(\(\))?`", names):
+                promised = ["__init__"] * bool(call) + re.findall(r"`(\w+)`", members)
+                if name in [interface.__name__ for interface in INTERFACES.values()]:
+                    promised += ["__init__", *shared]
+                yield module, name, promised
+
+
+def public_names(module):
+    module = importlib.import_module(module)
+    return getattr(module, "__all__", [name for name in vars(module) if name[0] != "_"])
+
+
+def describe_member(cls, name):
+    annotated = any(name in inspect.get_annotations(base) for base in cls.__mro__)
+    assert annotated or hasattr(cls, name), f"{cls.__name__} has no {name}"
+    value = getattr(cls, name, None)
+    abstract = " abstract" * getattr(value, "__isabstractmethod__", False)
+    method = inspect.isroutine(value) and callable(value)
+    return name + (signature(value) if method else "") + abstract
 
 
 def python_names():
-    for module in map(importlib.import_module, MODULES):
-        for name in sorted(module.__all__):
-            value, path = getattr(module, name), f"{module.__name__}.{name}"
-            yield path + (signature(value) if inspect.isfunction(value) else "")
-            if inspect.isclass(value) and value.__module__.startswith("sonorant"):
-                yield from (f"{path}.{member}" for member in members(value))
+    for module, name, members in sorted(listed()):
+        assert module in PUBLIC_MODULES and name in public_names(module), f"{module}.{name}"
+        value, path = getattr(importlib.import_module(module), name), f"{module}.{name}"
+        yield path + (signature(value) if inspect.isfunction(value) else "")
+        # A new abstract method would break every subclass, so each is pinned.
+        for member in sorted({*members, *getattr(value, "__abstractmethods__", ())}):
+            yield f"{path}.{describe_member(value, member)}"
 
 
 def commands():
@@ -70,9 +93,7 @@ def commands():
 
 
 def test_the_api_is_the_stored_one():
-    assert [*python_names(), *commands()] == (
-        ROOT / "tests/stored/api.txt"
-    ).read_text().splitlines()
+    assert [*python_names(), *commands()] == STORED
 
 
 def test_the_bundled_plugins_and_apps_import_only_public_names():
@@ -85,17 +106,32 @@ def test_the_bundled_plugins_and_apps_import_only_public_names():
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             package = (getattr(node, "module", None) or "").partition(".")[0]
             if package.startswith("sonorant") and not (folder / package).is_dir():
-                assert node.module in MODULES, path
-                public = importlib.import_module(node.module).__all__
+                assert node.module in PUBLIC_MODULES, path
+                public = public_names(node.module)
                 assert {alias.name for alias in node.names} <= set(public), path
                 checked += 1
     assert checked > 100
 
 
-def test_the_docs_list_every_public_name():
-    rows = re.findall(r"(?m)^\| `(sonorant[\w.]*)` \|(.*)", (ROOT / "docs/api.md").read_text())
-    listed = {module: sorted(re.findall(r"`(\w+)`", row)) for module, row in rows}
-    assert listed == {name: sorted(importlib.import_module(name).__all__) for name in MODULES}
+def test_the_page_lists_the_stored_names_and_no_more():
+    names = {f"{module}.{name}" for module, name, _ in listed()}
+    names |= {f"{module}.{name}.{each}" for module, name, members in listed() for each in members}
+    assert names == {m[0] for line in STORED if (m := re.match(r"sonorant[._][\w.]+", line))}
+
+
+def test_what_the_docs_and_examples_import_is_promised():
+    promised = {(module, name) for module, name, _ in listed()}
+    sources = [path.read_text(encoding="utf-8") for path in ROOT.glob("examples/*/*/*.py")]
+    for page in ROOT.glob("docs/**/*.md"):
+        sources += re.findall(r"(?s)```python\n(.*?)```", page.read_text(encoding="utf-8"))
+    imported = {
+        (node.module, alias.name)
+        for source in sources
+        for node in ast.walk(ast.parse(source))
+        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("sonorant")
+        for alias in node.names
+    }
+    assert imported and imported - promised == set()
 
 
 if __name__ == "__main__":

@@ -116,20 +116,20 @@ def _plugin_lines(report: dict[str, Any]) -> list[str]:
 
 
 def _markdown(report: dict[str, Any]) -> list[str]:
-    lines = ["# Components", "", "This page is the output of `sonorant plugins --markdown`."]
+    lines = ["# Components", "", "`sonorant plugins --markdown` lists each option once."]
+    owners: dict[str, dict[str, Any]] = {}
     for c in report["components"]:
-        lines += ["", f"## {c['interface']} `{c['name']}`", "", c["summary"]]
-        facts = [
-            f"{key.capitalize()}: {', '.join(f'`{name}`' for name in c[key])}."
-            for key in ("needs", "provides", "capabilities")
-            if c[key]
-        ]
-        lines += ["", " ".join(facts)] if facts else []
-        if c["options"]:
-            lines += ["", "| Option | Default | Values | Meaning |", "|---|---|---|---|"]
+        keys = [key for key in ("needs", "provides", "capabilities") if c[key]]
+        facts = [f"{key.capitalize()}: `{'`, `'.join(c[key])}`." for key in keys]
+        lines += ["", f"## {c['interface']} `{c['name']}`", "", " ".join([c["summary"], *facts])]
+        shared: dict[str, list[str]] = {}
         for o in c["options"]:
-            cells = f"`{o['name']}`", f"`{json.dumps(o['default'])}`", _limits(o), _help(o)
-            lines.append(f"| {' | '.join(cell.replace('|', '&#124;') for cell in cells)} |")
+            row = f"- `{o['name']}={json.dumps(o['default'])}` ({_limits(o)}): {_help(o)}"
+            if (owner := owners.setdefault(row, c)) is c:
+                lines.append(row)
+            else:
+                shared.setdefault(owner["name"], []).append(f"`{o['name']}`")
+        lines += [f"- As in `{name}`: {', '.join(options)}." for name, options in shared.items()]
     return lines
 
 
