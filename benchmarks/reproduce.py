@@ -2,8 +2,8 @@
 
     python benchmarks/reproduce.py DATA OUTPUT [PAPER]... [--speaker bdl] [--sentences FILE]
 
-DATA is the folder that docs/development.md describes. Voices and speech go to OUTPUT. Each folder
-of speech is scored by `sonorant.score`, which needs the extra `score`.
+DATA is the folder that docs/how-to/develop.md describes. Voices and speech go to OUTPUT. Each
+folder of speech is scored by `sonorant.score`, which needs the extra `score`.
 """
 
 import importlib

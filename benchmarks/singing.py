@@ -3,7 +3,7 @@
     python benchmarks/singing.py rules LIEDER OUTPUT [-v VOICE] [--transpose SEMITONES]
     python benchmarks/singing.py pjs DATASET LABELS OUTPUT [--sinsy SCORE]
 
-docs/singing.md says where the corpora are. `--sinsy` needs the package pysinsy.
+docs/how-to/sing.md says where the corpora are. `--sinsy` needs the package pysinsy.
 """
 
 import os

@@ -2,7 +2,7 @@
 
     python benchmarks/speed.py DATA [VOICE]...
 
-DATA is the folder that docs/development.md describes. The bundled voices are timed too.
+DATA is the folder that docs/how-to/develop.md describes. The bundled voices are timed too.
 Both sides take turns for the same number of rounds, and each keeps its best. A program's start-up
 is measured on a minimal input, and taken off.
 """

@@ -38,7 +38,7 @@ def work(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def data():
-    """The folder of real corpora and HTS files that docs/development.md describes."""
+    """The folder of real corpora and HTS files that docs/how-to/develop.md describes."""
     if not os.environ.get("SONORANT_TEST_DATA"):
         pytest.skip("SONORANT_TEST_DATA is not set")
     return Path(os.environ["SONORANT_TEST_DATA"])

@@ -106,7 +106,7 @@ def from_git(source, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def wheels(from_git, tmp_path_factory):
-    """The folder of wheels that docs/start.md describes."""
+    """The folder of wheels that docs/how-to/speak.md describes."""
     folder = tmp_path_factory.mktemp("wheels")
     (ours,) = (from_git.folder / "cache").rglob("sonorant-*.whl")
     assert ours.stat().st_size < 40e6
@@ -172,7 +172,7 @@ def test_a_third_partys_package(installed, source, corpus):
 
 
 def test_the_tutorial(installed):
-    page = (ROOT / "docs/plugins.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/how-to/plugin.md").read_text(encoding="utf-8")
     tutorial = page.split("\n## ")[1]
     blocks = re.findall(r"```(\w+)\n(.*?)```", tutorial, re.DOTALL)
     assert sum(code.count("\n") for _, code in blocks) < 50

@@ -76,7 +76,8 @@ def python_names():
         value, path = getattr(importlib.import_module(module), name), f"{module}.{name}"
         yield path + (signature(value) if inspect.isfunction(value) else "")
         # A new abstract method would break every subclass, so each is pinned.
-        for member in sorted({*members, *getattr(value, "__abstractmethods__", ())}):
+        abstract = getattr(value, "__abstractmethods__", ()) if inspect.isclass(value) else ()
+        for member in sorted({*members, *abstract}):
             yield f"{path}.{describe_member(value, member)}"
 
 

@@ -1,7 +1,7 @@
 """The voice file: a ZIP archive of `manifest.json` and `.npy` arrays.
 
-docs/architecture.md gives its keys. Arrays are stored uncompressed, so a file cannot ask for more
-memory than its own size.
+docs/methods/architecture.md gives its keys. Arrays are stored uncompressed, so a file cannot ask
+for more memory than its own size.
 """
 
 import contextlib

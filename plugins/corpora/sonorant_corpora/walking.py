@@ -22,7 +22,7 @@ _NAMED_ONE_BY_ONE = 10
 _LEVELS_UP = 2
 _KNOWN = (
     "A corpus has metadata.csv with lines of `name|text`, or a .txt file beside each recording, "
-    "or another layout of docs/corpora.md."
+    "or another layout of docs/reference/corpora.md."
 )
 PART_OF_A_FILE = (
     "is listed by parts, and only whole files are read. Cut it at those times, or give it and its "

@@ -86,7 +86,7 @@ def test_plugins_lists_every_interface(cli):
 
 
 def test_the_reference_page_is_current(cli):
-    page = (ROOT / "docs/components.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/components.md").read_text(encoding="utf-8")
     assert cli("plugins", "--markdown")[1] == page, "run: sonorant plugins --markdown"
 
 

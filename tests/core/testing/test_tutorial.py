@@ -9,7 +9,7 @@ from support import ROOT
 
 @pytest.mark.slow
 def test_the_tutorials_test_file_passes(tmp_path):
-    tutorial = (ROOT / "docs/plugins.md").read_text(encoding="utf-8").split("\n## ")[1]
+    tutorial = (ROOT / "docs/how-to/plugin.md").read_text(encoding="utf-8").split("\n## ")[1]
     for code, name in re.findall(r"```python\n(# (\S+)\n.*?)```", tutorial, re.DOTALL):
         (tmp_path / name).write_text(code)
     # This stands for `pip install .`, which tests/test_install.py runs.

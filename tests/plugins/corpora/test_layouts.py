@@ -367,7 +367,8 @@ def install(monkeypatch, tmp_path):
     return add
 
 
-EXAMPLE = re.search(r"```python\n(.*?)```", (ROOT / "docs/corpora.md").read_text(), re.S)[1]
+PAGE = (ROOT / "docs/how-to/layout.md").read_text()
+EXAMPLE = re.search(r"```python\n(.*?)```", PAGE, re.S)[1]
 TAKES = '<takes><take file="a.wav" by="ann">Go on.</take><take file="lost.wav">No.</take></takes>'
 
 

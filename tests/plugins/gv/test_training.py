@@ -112,7 +112,7 @@ def test_gv_training_brings_the_generated_variance_nearer(tiny):
 
 
 def test_the_criterion_in_the_docs_trains_a_network(registered):
-    page = (ROOT / "docs/extending.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/how-to/extend-hmm.md").read_text(encoding="utf-8")
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names := {"__name__": __name__})
     registered(names["Robust"])
     voices = (cells.trained({"acoustic": "mlp", **more}) for more in ({}, {"trainer": "robust"}))
