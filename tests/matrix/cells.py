@@ -36,7 +36,7 @@ _QUICK = {
     "fa-em": {"updates": 2, "least_frames": 20},
     "fa-daem": {"updates": 2, "least_frames": 20, "temperatures": 2},
     "ldm": {"passes": 2, "refinements": 3},
-    "mlp": {"width": 24, "epochs": 30, "rate": 0.02, "dropout": 0.05},
+    "mlp": {"width": 24, "epochs": 30, "rate": 0.01, "dropout": 0.05},
     "trajectory": {"iterations": 6, "held_out": 0},
     "mge": {"iterations": 6, "held_out": 0},
     "gv-trajectory": {"iterations": 8, "held_out": 0, "weight": 1},
