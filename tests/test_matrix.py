@@ -134,5 +134,5 @@ def test_the_trajectory_trainers_are_not_refused(acoustic, trainer):
 
 
 def test_the_docs_have_the_same_table():
-    stored = (ROOT / "docs/combinations.md").read_text(encoding="utf-8")
+    stored = (ROOT / "docs/reference/combinations.md").read_text(encoding="utf-8")
     assert page.page() == stored, page.__doc__

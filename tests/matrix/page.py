@@ -1,4 +1,4 @@
-"""Writes docs/combinations.md: cd tests && python -m matrix.page > ../docs/combinations.md"""
+"""Writes a page: cd tests && python -m matrix.page > ../docs/reference/combinations.md"""
 
 import collections
 import functools
