@@ -45,7 +45,8 @@ class ExpectationMaximisation(Generator):
 
     def __init__(self, options: EmOptions, model: Model) -> None:
         super().__init__(options, model)
-        self._gv: Generator | None = None
+        # The generator `gv`, whose class is in a plugin that this one may not import.
+        self._gv: Any = None
         if options.gv:
             cls = component_class("generator", "gv")
             self._gv = cls(cls.Options(weight=options.gv), model)
