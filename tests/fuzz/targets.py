@@ -14,13 +14,14 @@ from hts_support import LABELS, constructed_voice
 from singing_support import musicxml
 from sonorant.api import PluginError
 from sonorant.base.files import decode
-from sonorant.context import parse_labels, parse_questions
+from sonorant.context import parse_labels
 from sonorant.model import voicefile
 from sonorant.speaking.ssml.parser import parse as parse_ssml
 from sonorant_corpora.layouts import common_voice, kaldi, librispeech, manifests
 from sonorant_corpora.listings import parse_listing
 from sonorant_corpora.textgrids import parse_textgrid
 from sonorant_hts.engine.synthesis import Controls, Engine
+from sonorant_hts.question_files import parse_questions
 from sonorant_hts.reader import parse_voice
 from sonorant_hts.writer import format_voice
 from sonorant_serve.speechd import markup

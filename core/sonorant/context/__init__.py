@@ -3,7 +3,6 @@
 from sonorant.context.clustering import grow_gaussians, grow_tree
 from sonorant.context.labels import PAUSES, parse_labels
 from sonorant.context.passages import cut_passages, last_word
-from sonorant.context.question_files import parse_questions
 from sonorant.context.tied import TiedGaussians, streams_part, tied_streams
 from sonorant.context.trees import Forest
 from sonorant.context.utterance import Context, Transcript, Utterance
@@ -24,7 +23,6 @@ __all__ = [
     "grow_tree",
     "last_word",
     "parse_labels",
-    "parse_questions",
     "streams_part",
     "tied_streams",
 ]

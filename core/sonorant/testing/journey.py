@@ -13,10 +13,9 @@ from sonorant.plugging.assembly import providers
 from sonorant.plugging.registry import SCRIPT, Supplied, installed
 from sonorant.speaking.loading import load
 from sonorant.speaking.voice import Voice
-from sonorant.testing.corpora import OTHER
+from sonorant.testing.corpora import OTHER, english_recordings, record
 from sonorant.testing.law import expect, expect_same, leaves, working
 from sonorant.testing.recipe import config_for, default_layout
-from sonorant.testing.recordings import english_recordings, record
 from sonorant.testing.subject import Setting, Subject
 from sonorant.testing.tiny import blank_model, needs_of, new_folder, tiny_voice
 from sonorant.testing.vocabulary import ENGLISH, Vocabulary, vocabulary_of

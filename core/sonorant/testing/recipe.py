@@ -9,7 +9,7 @@ from sonorant.interfaces import Component
 from sonorant.model.config import SPEAKING, Config
 from sonorant.model.streams import Layout
 from sonorant.plugging.assembly import Selected, loadable, read_config
-from sonorant.testing.recordings import RATE
+from sonorant.testing.corpora import RATE
 from sonorant.testing.tiny import extended, needs_of, trial
 from sonorant.training.lineage import is_spare
 from sonorant.training.plan import Plan, parts_spoken

@@ -12,8 +12,8 @@ from sonorant.context import (
     Transcript,
     Utterance,
     parse_labels,
-    parse_questions,
 )
+from sonorant_hts.question_files import parse_questions
 
 _MAX_BYTES = 16 << 20
 

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sonorant import SonorantError
-from sonorant.context import NumericQuestion, Question, QuestionSet, parse_labels, parse_questions
+from sonorant.context import NumericQuestion, Question, QuestionSet, parse_labels
+from sonorant_hts.question_files import parse_questions
 
 GLOBS = st.lists(st.lists(st.text("ab-*?", max_size=7), max_size=3), max_size=12)
 

@@ -2,8 +2,8 @@
 
 import re
 
-from sonorant.base.errors import SonorantError
-from sonorant.model.questions import NumericQuestion, Question, QuestionSet
+from sonorant.api import SonorantError
+from sonorant.context import NumericQuestion, Question, QuestionSet
 
 _LINE = re.compile(r"""(C?QS)\s+("[^"]*"|'[^']*'|[^\s{]+)\s*\{(.*)\}""", re.IGNORECASE)
 
