@@ -1,6 +1,6 @@
 """Trains `split`'s English phone models, from which every reader's own are learnt.
 
-    python recipes/split_seed.py LIBRISPEECH/dev-clean apps/studio/sonorant_split/data/seed.npz
+    python -m recipes.split_seed LIBRISPEECH/dev-clean apps/studio/sonorant_split/data/seed.npz
 
 It uses every other reader, in order of name, so the rest can be used to measure.
 """

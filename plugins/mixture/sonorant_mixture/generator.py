@@ -8,6 +8,7 @@ solve, with U⁻¹ = Σₖ γₜₖ Uₜₖ⁻¹ and U⁻¹μ = Σₖ γₜₖ U
 """
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import attrs
 import numpy as np
