@@ -3,7 +3,8 @@
 import pytest
 
 from fuzz import targets
-from sonorant import SonorantError
+from sonorant.api import decode
+from sonorant_corpora.layouts import manifests
 
 SEEDS = targets.seeds()
 
@@ -13,10 +14,6 @@ def test_the_seeds_are_valid(target):
     assert [target(seed) for seed in SEEDS[target]] == [None] * len(SEEDS[target])
 
 
-FINDS = [(targets.json_lines, b'\xef\xba\xbf\0"\xef\xba\xbf\0"')]
-
-
-@pytest.mark.parametrize(("target", "data"), FINDS)
-def test_what_once_crashed_is_refused(target, data):
-    with pytest.raises(SonorantError):
-        target(data)
+def test_a_manifest_with_stray_nuls_has_its_line_refused():
+    (row,) = manifests.parse(decode(b'\xef\xba\xbf\0"\xef\xba\xbf\0"')).rows
+    assert row.fault == "expected a JSON object"

@@ -95,7 +95,7 @@ class _Analysis:
                     key = digest(self.key, calibration, content)
                     path = cache.entry_path(self.work, "features", key, ".npz")
                     arrays = cache.read_arrays(path)
-                    fresh = None if arrays else self._analyse(source, calibration)
+                fresh = None if arrays else self._analyse(source, calibration)
             except PluginError:
                 raise
             except SonorantError as error:
@@ -118,9 +118,9 @@ class _Analysis:
     ) -> tuple[Features, tuple[int, int]]:
         layout = self.analyzer.model.layout
         samples = source.read()
-        with blaming_plugins(self.vocoder):
+        with prefix_errors(source.path), blaming_plugins(self.vocoder):
             features = self.analyzer.analyze(samples, calibration)
-        frames = _checked_frames(self.vocoder, layout, features)
+            frames = _checked_frames(self.vocoder, layout, features)
         return features, speech_span(samples, layout.shift, layout.frames(_MARGIN_SECONDS), frames)
 
 

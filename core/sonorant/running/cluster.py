@@ -74,7 +74,8 @@ def cluster_workers(address: str, folder: Path) -> Iterator[Workers]:
         from distributed import Client
     except ImportError:
         raise SonorantError(f"--scheduler needs Dask: {install_advice('dask')}") from None
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    for name in ("distributed.client", "distributed.batched"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
