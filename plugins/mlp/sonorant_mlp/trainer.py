@@ -67,7 +67,7 @@ class MlpTrainer(Trainer):
 
     @classmethod
     def trial_options(cls, folder: Path) -> list[dict[str, Any]]:
-        return [{"width": 8, "epochs": 4, "rate": 0.02, "trajectory_epochs": 1, "gv": 0.1}]
+        return [{"width": 8, "epochs": 10, "rate": 0.02, "trajectory_epochs": 1, "gv": 0.1}]
 
     def _untrained(self, data: TrainingSet, random: np.random.Generator) -> Part:
         """Make a network with random weights, in the units of the speech, with its speakers."""
