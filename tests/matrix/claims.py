@@ -188,10 +188,10 @@ def keeps_the_pace(voice):
     assert np.square(ours - natural).mean() < 1.4 * natural.var()
 
 
-def _stretches_by_variance(voice, speed):
-    """Tell whether slow speech has d = μ + ρσ² of the HMM's tree, to within a frame."""
+def _stretches_by_variance(voice, speed, frames=1.1):
+    """Tell whether slow speech has d = μ + ρσ² of the HMM's tree, to within `frames`."""
     return all(
-        np.abs(d - means - variances * (d.sum() - means.sum()) / variances.sum()).max() < 1.1
+        np.abs(d - means - variances * (d.sum() - means.sum()) / variances.sum()).max() < frames
         for d, means, variances in _durations(voice, speed)
     )
 
@@ -208,7 +208,9 @@ def stretches_in_a_way_of_its_own(voice, cell):
 
 
 def rounds_each_state_alone(voice, cell):
-    stretches_each_state_by_its_variance(voice, cell)
+    keeps_the_pace(voice)
+    # hts_engine rounds, and may then give the same state one more frame.
+    assert _stretches_by_variance(voice, 0.5, 1.5)
     for durations, means, _ in _durations(voice):
         np.testing.assert_array_equal(durations, np.maximum(np.floor(means + 0.5), 1))
 

@@ -8,7 +8,7 @@ from scipy.signal import resample_poly, stft
 
 import sonorant
 from sonorant import SonorantError, SonorantWarning
-from sonorant_vocoders.analysis import SourceFilter
+from sonorant_vocoders.source_filter import SourceFilter
 
 
 @pytest.fixture(scope="module")

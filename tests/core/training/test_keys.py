@@ -159,7 +159,9 @@ def test_an_upgraded_library_makes_the_features_again(
         return "99" if self.name == library else self.metadata["Version"]
 
     before = entries(used, "features")
-    monkeypatch.setattr(importlib.metadata.Distribution, "version", property(version))
+    # Once Dask has imported the backport of importlib.metadata, the class is the backport's.
+    kind = type(importlib.metadata.distribution(library))
+    monkeypatch.setattr(kind, "version", property(version))
     restart()
     sonorant.align("slt", two_takes, jobs=1, work=used)
     assert len(entries(used, "features") - before) == 2
