@@ -120,4 +120,4 @@ def speech_level(frames: Frames, activity: Activity) -> float:
     levels = frames.levels[slice(*(round(time / STEP) for time in activity.speech))]
     top = sustained(levels)
     loud = np.minimum(levels[levels >= top - 15], top + 3)
-    return float(decibels(np.mean(10 ** (loud / 10))))
+    return float(10 * np.log10(np.mean(10 ** (loud / 10))))
