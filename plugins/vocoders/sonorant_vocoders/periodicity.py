@@ -63,7 +63,8 @@ def _correlations(
 
     floor = np.exp(logs[0])
     width = int(_PERIODS * rate / floor) | 1
-    window, size = np.hanning(width + 2)[1:-1], 1 << (2 * width).bit_length() - 1
+    # The transform holds the window and the longest lag, or the correlation would wrap round.
+    window, size = np.hanning(width + 2)[1:-1], 1 << (width + width // _PERIODS).bit_length()
     # With no fundamental a peak is narrower than a step, so each step takes the best of three lags.
     lags = rate / np.exp(logs + _FINE_STEPS[:, None])
     # The cosine transform of a power spectrum is the autocorrelation, at any fraction of a lag.

@@ -23,7 +23,7 @@ def buzz(f0, rate, seconds=0.6):
     return 0.1 * (np.sin(2 * np.pi * f0 * harmonics * times) / harmonics).sum(axis=0)
 
 
-@pytest.mark.parametrize("f0", [55, 110, 240, 520])
+@pytest.mark.parametrize("f0", [55, 80, 110, 240, 520])
 @pytest.mark.parametrize("rate", [16_000, 22_050])
 def test_the_range_is_found_for_low_and_high_voices(f0, rate):
     vocoder, samples = build(Mlsa, rate), buzz(f0, rate) + 0.3
