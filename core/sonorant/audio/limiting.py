@@ -15,7 +15,7 @@ _MOST_DRIVE = 2.0
 _TOLERANCE_DB = 1.0
 
 
-def _limited(samples: Floats, reach: int) -> Floats:
+def limited(samples: Floats, reach: int) -> Floats:
     """Dip the gain smoothly around each peak that would pass the ceiling.
 
     The gain is the least that is allowed within `reach`, averaged over `reach`. So it is never more
@@ -38,7 +38,7 @@ def amplified(samples: Floats, gains: Floats, rate: int) -> Floats:
         return wanted
     reach, drive = max(round(_REACH_SECONDS * rate), 1), 1.0
     for _ in range(_ROUNDS):
-        result = _limited(wanted * (1 + (drive - 1) * np.clip(8 * (gains - 1), 0, 1)), reach)
+        result = limited(wanted * (1 + (drive - 1) * np.clip(8 * (gains - 1), 0, 1)), reach)
         short = float(np.linalg.norm(wanted[louder]) / np.linalg.norm(result[louder]))
         drive = min(drive * short, _MOST_DRIVE)
     if 20 * np.log10(short) > _TOLERANCE_DB:

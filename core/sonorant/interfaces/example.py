@@ -6,7 +6,7 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from sonorant.audio.limiting import _limited
+from sonorant.audio.limiting import limited
 from sonorant.audio.media import Span
 from sonorant.audio.reading import read_audio
 from sonorant.base.arrays import Floats, Ints
@@ -64,7 +64,7 @@ class AudioFile:
         samples = (samples - samples.mean()) * 10 ** (self.gain / 20)
         # A peak that would clip is turned down alone, so that it does not set the take's level.
         fits = np.abs(samples).max() < 1
-        return samples if fits else _limited(samples, round(_LIMITER_SECONDS * self.rate))
+        return samples if fits else limited(samples, round(_LIMITER_SECONDS * self.rate))
 
 
 @attrs.frozen(eq=False)
