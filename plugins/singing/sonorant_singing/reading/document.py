@@ -7,12 +7,14 @@ import zlib
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
+from defusedxml.ElementTree import DefusedXMLParser
 
 from sonorant.api import SonorantError, decode
+from sonorant.speaking import checkpoint
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["'](?!(?i:utf))([\w.-]+)""")
 _CONTAINER = "META-INF/container.xml"
+_PARSED_AT_ONCE = 1 << 16
 _MOST_MEMBERS = 1000
 
 
@@ -33,7 +35,12 @@ def _text(data: bytes, encoding: str | None) -> str:
 def _parsed(data: bytes, encoding: str | None = "utf-8") -> Element:
     try:
         # The parser itself reads UTF-16 that has no byte-order mark.
-        return fromstring(data if b"\0" in data[:2] else _text(data, encoding).lstrip())
+        text = data if b"\0" in data[:2] else _text(data, encoding).lstrip()
+        parser = DefusedXMLParser()
+        for start in range(0, len(text), _PARSED_AT_ONCE):
+            checkpoint()
+            parser.feed(text[start : start + _PARSED_AT_ONCE])
+        return parser.close()
     except DefusedXmlException:
         raise SonorantError("it declares entities, which a score never needs") from None
     except (ParseError, ValueError, LookupError, SonorantError) as error:
