@@ -4,8 +4,9 @@ import collections
 import hashlib
 import heapq
 import itertools
+import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import attrs
 
@@ -22,8 +23,10 @@ _PHONE_WEIGHT = 8
 # A take costs as much of the speaker's time as this many more phones would.
 _OVERHEAD = 12
 
-Unit = str | tuple[str, str]
-"""A phone, or a diphone: two phones in a row, of which the empty one is silence."""
+_LONG_WORDS, _SHORT_WORDS = 20, 3
+
+Unit = str | tuple[str, ...]
+"""A phone, or a few phones in a row, of which the empty one is silence."""
 
 
 def key_of(text: str) -> str:
@@ -72,19 +75,50 @@ class Prompt:
         return self.text[:1].islower() or self.text[-1:] in ",;:—،؛，；：、"
 
     def units(self) -> collections.Counter[Unit]:
+        """Count its phones and diphones."""
         return collections.Counter([*self.phones, *itertools.pairwise(["", *self.phones, ""])])
+
+    @property
+    def tune(self) -> str:
+        """Name the kind of sentence, as far as its intonation goes."""
+        if re.search(r"[?？؟]\W*$", self.text):
+            return "question"
+        if len(self.words) <= _SHORT_WORDS:
+            return "short"
+        if len(self.words) >= _LONG_WORDS:
+            return "long"
+        return "list" if len(re.findall("[,،，、]", self.text)) > 1 else "plain"
+
+    def wide_units(self) -> collections.Counter[Unit]:
+        """Count its phones, its triphones, and its diphones as sounds of its kind of sentence.
+
+        Diphones alone are covered within minutes. These go on telling prompts apart for hours.
+        """
+        phones, tune = ["", *self.phones, ""], self.tune
+        triphones = zip(phones, phones[1:], phones[2:], strict=False)
+        tuned = ((tune, *diphone) for diphone in itertools.pairwise(phones))
+        return collections.Counter([*self.phones, *triphones, *tuned])
 
 
 def by_coverage(prompts: Sequence[Prompt], recorded: Iterable[Prompt] = ()) -> list[Prompt]:
-    """Order the prompts greedily: each adds the most, for its length, to all before it.
+    """Choose the prompts of one sitting, in the order that covers phones and diphones soonest."""
+    return list(itertools.islice(greedy_order(prompts, Prompt.units, recorded), MOST_OFFERED))
 
-    A phone is worth much until it has `ENOUGH` examples. A diphone that has n examples is worth
-    1/(1 + n)². Fragments and doubtful prompts come last.
+
+def greedy_order(
+    prompts: Sequence[Prompt],
+    units_of: Callable[[Prompt], collections.Counter[Unit]],
+    recorded: Iterable[Prompt] = (),
+) -> Iterator[Prompt]:
+    """Yield the prompts greedily: each adds the most, for its length, to all before it.
+
+    A phone is worth much until it has `ENOUGH` examples. Any other unit that has n examples is
+    worth 1/(1 + n)². Fragments and doubtful prompts come last.
     """
     counts = collections.Counter[Unit]()
     for prompt in recorded:
-        counts.update(prompt.units())
-    units = [prompt.units() for prompt in prompts]
+        counts.update(units_of(prompt))
+    units = [units_of(prompt) for prompt in prompts]
     costs = [len(prompt.phones) + _OVERHEAD for prompt in prompts]
     late = [prompt.doubtful or prompt.fragment for prompt in prompts]
 
@@ -99,12 +133,10 @@ def by_coverage(prompts: Sequence[Prompt], recorded: Iterable[Prompt] = ()) -> l
 
     # Gains only fall, so a prompt that is still first when its gain is renewed is the best.
     heapq.heapify(queue := [rank(index) for index in range(len(prompts))])
-    ordered: list[Prompt] = []
-    while queue and len(ordered) < MOST_OFFERED:
+    while queue:
         renewed = rank(heapq.heappop(queue)[2])
         if queue and renewed > queue[0]:
             heapq.heappush(queue, renewed)
         else:
-            ordered.append(prompts[renewed[2]])
+            yield prompts[renewed[2]]
             counts.update(units[renewed[2]])
-    return ordered
