@@ -16,8 +16,8 @@ from sonorant_vocoders.periodicity import STEP, candidates, filtered, low_band, 
 LOWEST_HZ, HIGHEST_HZ = 32.0, 900.0
 
 _PERIODS = 3
-_JUMP_COST, _OCTAVE_BONUS, _SEARCH_BONUS = 3.5, 0.03, 0.005
-_PULSE_BONUS, _PULSE_WIDTH = 2.0, 0.25
+_JUMP_COST, _OCTAVE_BONUS, _SEARCH_BONUS = 3.5, 0.045, 0.005
+_PULSE_BONUS, _SEARCH_PULSE_BONUS, _PULSE_WIDTH = 0.6, 2.0, 0.25
 _SURELY_PERIODIC, _PERIODIC = 0.8, 0.6
 _LOW_BAND_HZ, _LOW_SHARE = 1000.0, 0.3
 _QUIETEST_DB, _LOUD_DB = -35, -20
@@ -66,7 +66,8 @@ def _follow(
     scores += (_SEARCH_BONUS if searching else _OCTAVE_BONUS) * logs / np.log(2)
     # The less periodic a frame is, the more its pulses count. Slower ones count for the floor.
     distances = logs - np.log(np.maximum(pulses, floor))[:, None]
-    weights = _PULSE_BONUS * (pulses[:, None] > 0) * np.maximum(doubt, 0)
+    bonus = _SEARCH_PULSE_BONUS if searching else _PULSE_BONUS
+    weights = bonus * (pulses[:, None] > 0) * np.maximum(doubt, 0)
     scores += weights * np.exp(-0.5 * np.square(distances / _PULSE_WIDTH))
     path = best_path(scores, _JUMP_COST * np.abs(logs[:, None] - logs))
     return np.exp(logs[path]), periodicity[np.arange(len(path)), path], pulses > 0
