@@ -1,13 +1,19 @@
-"""Records a corpus, on a page in the browser."""
+"""Makes a corpus: from a reader on a page in the browser, or from another synthesizer."""
 
 from sonorant.api import hookimpl
 
 
 @hookimpl
 def sonorant_commands() -> dict[str, str]:
-    return {"record": "sonorant_studio.command:command"}
+    return {
+        "record": "sonorant_studio.command:command",
+        "distil": "sonorant_studio.distilling.command:command",
+    }
 
 
 @hookimpl
 def sonorant_calls() -> dict[str, str]:
-    return {"record": "sonorant_studio.server:record"}
+    return {
+        "record": "sonorant_studio.server:record",
+        "distil": "sonorant_studio.distilling.lesson:distil",
+    }

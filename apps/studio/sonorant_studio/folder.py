@@ -41,7 +41,7 @@ class Folder:
     def __init__(self, path: StrPath) -> None:
         self.path = Path(os.path.abspath(path))
         self._hidden = self.path / ".record"
-        self._spares, self._staged = self._hidden / "takes", self._hidden / "staged"
+        self.spares, self._staged = self._hidden / "takes", self._hidden / "staged"
         if self.path.exists() and not self.path.is_dir():
             raise SonorantError(f"{path}: a corpus is a folder, and this is a file")
 
@@ -49,7 +49,7 @@ class Folder:
     def opened(self) -> Iterator[None]:
         """Make the folder, keep other recorders out, and finish any write that was cut short."""
         with prefix_errors(self.path):
-            self._spares.mkdir(parents=True, exist_ok=True)
+            self.spares.mkdir(parents=True, exist_ok=True)
             self._staged.mkdir(exist_ok=True)
             try:
                 lock = filelock.FileLock(self._hidden / "lock").acquire(timeout=0)
@@ -125,7 +125,7 @@ class Folder:
 
     def set_aside(self, key: str, text: str, audio: bytes) -> Path:
         """Store a take outside the corpus, under a name that no other has had."""
-        names = (self._spares / f"take-{key}-{number}.flac" for number in itertools.count(1))
+        names = (self.spares / f"take-{key}-{number}.flac" for number in itertools.count(1))
         path = next(name for name in names if not name.exists())
         write_bytes(path.with_suffix(".txt"), f"{text}\n".encode())
         write_bytes(path, audio)

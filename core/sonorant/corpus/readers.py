@@ -12,9 +12,12 @@ import attrs
 from sonorant.audio.reading import read_audio
 from sonorant.base.arrays import Floats
 from sonorant.base.errors import SonorantError
-from sonorant.base.files import StrPath, choose_codec
+from sonorant.base.files import StrPath, choose_codec, read_text
 from sonorant.plugging.assembly import DEFAULT
 from sonorant.plugging.registry import installed
+
+NOTICE_FILE = "VOICE_NOTICE"
+"""A file beside recordings, whose text goes into the notice of any voice that learns from them."""
 
 
 @attrs.frozen
@@ -68,6 +71,11 @@ class Corpus:
         """The commonest sample rate."""
         rates = collections.Counter(recording.rate for recording in self.recordings)
         return max(rates, key=lambda rate: (rates[rate], rate))
+
+    def notices(self) -> list[str]:
+        """Read the notice of each folder of recordings that has one."""
+        paths = sorted({recording.audio.parent / NOTICE_FILE for recording in self.recordings})
+        return [read_text(path).strip() for path in paths if path.is_file()]
 
     def nothing_usable(self, left_out: Sequence[str]) -> SonorantError:
         return nothing_usable(self.source, left_out)

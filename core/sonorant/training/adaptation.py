@@ -25,7 +25,7 @@ from sonorant.training.chain import run_stages
 from sonorant.training.fitness import name_speakers
 from sonorant.training.plan import report_spares
 from sonorant.training.previews import previewing
-from sonorant.training.session import Running, session
+from sonorant.training.session import Running, joined_notices, session
 
 log = logging.getLogger("sonorant")
 
@@ -63,7 +63,7 @@ def run_adaptation(
         message = f"the corpus has {name_speakers(speakers)}, and `adapt` makes one voice of them"
         advice = "If they are different people, adapt to each one's recordings in turn"
         warnings.warn(f"{message}. {advice}", SonorantWarning, stacklevel=3)
-    notices = "\n\n".join(filter(None, dict.fromkeys((start.model.licence, licence))))
+    notices = joined_notices(start.model.licence, licence, *corpus.notices())
 
     def finished(model: Model) -> Model:
         return attrs.evolve(plan.finished(model), licence=notices)

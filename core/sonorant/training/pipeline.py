@@ -29,7 +29,7 @@ from sonorant.training.fitness import averaged_speakers, explain_rate
 from sonorant.training.languages import for_language, foreign_texts
 from sonorant.training.plan import Plan, report_spares
 from sonorant.training.previews import previewing
-from sonorant.training.session import Running, session
+from sonorant.training.session import Running, joined_notices, session
 
 log = logging.getLogger("sonorant")
 
@@ -57,7 +57,8 @@ def _trained(
     plan: Plan, corpus: Corpus, output: StrPath | None, running: Running, licence: str
 ) -> Voice:
     true = TrueRate.of(corpus)
-    model = attrs.evolve(plan.blank_model(true.rate), licence=licence)
+    notices = joined_notices(licence, *corpus.notices())
+    model = attrs.evolve(plan.blank_model(true.rate), licence=notices)
     log.info("%s", explain_rate(plan, true, model.layout.rate))
     report_spares(plan.stages, plan.config)
     if message := averaged_speakers(plan, {r.speaker for r in corpus.recordings}):

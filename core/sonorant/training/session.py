@@ -40,6 +40,15 @@ def report_left_out(lines: Sequence[str]) -> None:
         warnings.warn(f"left out: {line}", SonorantWarning, stacklevel=3)
 
 
+def joined_notices(*notices: str) -> str:
+    """Join the notices that a voice must carry, and leave out any that an earlier one holds."""
+    joined = ""
+    for notice in notices:
+        if f"\n\n{notice}\n\n" not in f"\n\n{joined}\n\n":
+            joined = "\n\n".join(filter(None, (joined, notice)))
+    return joined
+
+
 def why_unaligned(take: Take) -> str:
     """Say why a take could not be aligned. The text is blamed only if the sound has no fault."""
     causes = [cause for remark, cause in _CAUSES.items() if remark in take.remarks]

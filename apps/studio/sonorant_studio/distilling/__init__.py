@@ -1,0 +1,1 @@
+"""Makes a corpus by having another synthesizer, the teacher, read a text."""
