@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from sonorant.api import AcousticModel, DurationModel, Floats, Part, Phones
+from sonorant.api import AcousticModel, DurationModel, Floats, Part
 from sonorant_mlp.outputs import DURATIONS, PART
 from sonorant_mlp.storage import read_network, with_weights
 
@@ -19,24 +19,13 @@ def at_pace(part: Part, pace: Floats) -> Part:
     return attrs.evolve(part, arrays={**part.arrays, name: units})
 
 
-def _pace(timing: DurationModel, data: "TrainingSet") -> Floats:
-    """Divide the recorded by the predicted frames of each state `(states,)`, outside pauses."""
-    heard, expected = np.ones((2, timing.model.layout.states))
-    for example in data.examples:
-        spoken = np.array([not context.pause for context in example.utterance.contexts])
-        phones = Phones.ask(timing.model.questions, example.utterance)
-        heard += example.durations[spoken].sum(axis=0)
-        expected += timing.durations(phones)[spoken].sum(axis=0)
-    return heard / expected
-
-
 def towards_recordings(streams: AcousticModel, timing: DurationModel, data: "TrainingSet") -> Part:
     """Fit an affine transform to each stream's means, and fold it into the network's part.
 
     A mean is s ∘ z + m for the last layer's output z. So A(s ∘ z + m) + b is again of that form,
     with the rows of the layer multiplied by diag(s) Aᵀ diag(s)⁻¹ and with a new m.
     """
-    from sonorant_hmm.mllr import fit_transforms
+    from sonorant_hmm.mllr import fit_pace, fit_transforms
 
     model = streams.model
     weights, heads = read_network(model)
@@ -49,4 +38,4 @@ def towards_recordings(streams: AcousticModel, timing: DurationModel, data: "Tra
         centre[0] += affine.offset
         arrays[f"units.{name}"] = np.array([centre, head.scale], np.float32)
     part = with_weights(attrs.evolve(model.parts[PART], arrays=arrays), {"frames.output": layer})
-    return at_pace(part, _pace(timing, data))
+    return at_pace(part, fit_pace(timing, data))

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 __all__ = [
     "best_device",
     "check_agreement",
+    "fastest_type",
     "load_checkpoint",
     "repeatable",
     "restore_state",
@@ -78,6 +79,17 @@ def best_device() -> "torch.device":
     import torch
 
     return torch.device("cuda" if torch.cuda.is_available() else "cpu")
+
+
+def fastest_type(device: "torch.device") -> "torch.dtype":
+    """Choose bfloat16 where the device has instructions for it, which doubles the speed."""
+    import torch
+
+    if device.type == "cuda":
+        native = torch.cuda.is_bf16_supported(including_emulation=False)
+    else:
+        native = bool(torch.cpu.get_capabilities().get("avx512_bf16"))
+    return torch.bfloat16 if native else torch.float32
 
 
 @contextlib.contextmanager

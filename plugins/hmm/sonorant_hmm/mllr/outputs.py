@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import attrs
 import numpy as np
 
-from sonorant.api import AcousticModel, Floats, Phones
+from sonorant.api import AcousticModel, DurationModel, Floats, Phones
 from sonorant.maths import most_likely
 from sonorant.training import Example, TrainingSet
 
@@ -72,3 +72,14 @@ def fit_transforms(
     """
     sums = data.sum(_scatter, acoustic, streams, label="transforming")
     return {name: _regression(scatter) for name, scatter in sums.items() if scatter[0, 0] >= 1}
+
+
+def fit_pace(timing: DurationModel, data: TrainingSet) -> Floats:
+    """Divide the recorded by the predicted frames of each state `(states,)`, outside pauses."""
+    heard, expected = np.ones((2, timing.model.layout.states))
+    for example in data.examples:
+        spoken = np.array([not context.pause for context in example.utterance.contexts])
+        phones = Phones.ask(timing.model.questions, example.utterance)
+        heard += example.durations[spoken].sum(axis=0)
+        expected += timing.durations(phones)[spoken].sum(axis=0)
+    return heard / expected

@@ -1,0 +1,160 @@
+"""The network as an acoustic model and as a duration model."""
+
+import math
+import weakref
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from sonorant.api import (
+    AcousticModel,
+    Change,
+    DurationModel,
+    Floats,
+    Gaussian,
+    Ints,
+    Model,
+    Part,
+    Phones,
+    Stream,
+    option,
+)
+from sonorant.maths import DELTAS, state_durations
+from sonorant_conv.inputs import STEP, Timeline, phone_vectors
+from sonorant_conv.network import Network
+from sonorant_conv.shapes import LARGEST_LOG, PART, Parameters, pitch_streams, spectrum_streams
+
+# No frame strays further from its stream's centre, in units of the stream's deviation.
+_FURTHEST = 8.0
+
+
+class _Shared:
+    """The one copy of a voice's network that both components use."""
+
+    def __init__(self, model: Model) -> None:
+        parameters = Parameters.of(model)
+        self.network = Network(parameters.sizes, parameters.weights)
+        self.sizes, self.units, self._questions = (
+            parameters.sizes,
+            parameters.units,
+            model.questions,
+        )
+        self._encoded = weakref.WeakKeyDictionary[Phones, Floats]()
+
+    def encoded(self, phones: Phones) -> Floats:
+        """Run the phones' stack, once for the durations and the streams."""
+        if (encoded := self._encoded.get(phones)) is None:
+            vectors = phone_vectors(phones, self._questions)
+            encoded = self._encoded[phones] = self.network.encoded(vectors)
+        return encoded
+
+
+_NETWORKS = weakref.WeakKeyDictionary[Model, _Shared]()
+
+
+def _shared(model: Model) -> _Shared:
+    if model not in _NETWORKS:
+        _NETWORKS[model] = _Shared(model)
+    return _NETWORKS[model]
+
+
+def _with_deltas(statics: Floats) -> Floats:
+    """Apply `DELTAS` to `(frames, dims)`, which gives `(frames, windows, dims)`."""
+    before, after = np.vstack([statics[:1], statics[:-1]]), np.vstack([statics[1:], statics[-1:]])
+    return np.stack([statics, (after - before) / 2, before + after - 2 * statics], axis=1)
+
+
+@attrs.frozen
+class ConvOptions:
+    voicing: float = option(0.5, "A frame is voiced if it is this likely.", least=0.01, most=0.99)
+
+
+class ConvStreams(AcousticModel):
+    """Convolutions over phones and frames, which give a trajectory and each frame's variances.
+
+    The dynamic means are those of that trajectory, so it is also the most likely one.
+    """
+
+    name = "conv"
+    Options = ConvOptions
+    needs = (PART,)
+    # It adapts the aligner, whose alignments the network then follows and is trained on.
+    adapters = ("mllr",)
+
+    def __init__(self, options: ConvOptions, model: Model) -> None:
+        super().__init__(options, model)
+        self._shared = _shared(model)
+
+    @classmethod
+    def follow(cls, options: ConvOptions, model: Model, change: Change) -> Mapping[str, Part]:
+        """Move the durations to a new speaker's pace, and the streams towards their recordings."""
+        from sonorant_conv.following import at_pace, towards_recordings
+
+        if change.data is not None:
+            timing = ConvDurations(None, model)
+            return {PART: towards_recordings(cls(options, model), timing, change.data).to_part()}
+        if change.pace is None:
+            return {}
+        return {PART: at_pace(Parameters.of(model), change.pace).to_part()}
+
+    def _predicted(self, stream: Stream, hidden: Floats) -> tuple[Gaussian, Floats]:
+        """Return a stream's Gaussian, and its static means in standard units."""
+        network, units = self._shared.network, self._shared.units[stream.name]
+        outputs, voiced = network.linear(f"mean.{stream.name}", hidden), None
+        if stream.msd:
+            voiced = outputs[:, -1] > math.log(self.options.voicing / (1 - self.options.voicing))
+        standard = outputs[:, : stream.dims].clip(-_FURTHEST, _FURTHEST)
+        logs = network.linear(f"spread.{stream.name}", hidden).clip(-LARGEST_LOG, LARGEST_LOG)
+        precisions = np.exp(logs).reshape(-1, *units.scales.shape) * units.scales**-2
+        means = _with_deltas(standard * units.scales[0] + units.centre)
+        return Gaussian(means, precisions, DELTAS, voiced), standard
+
+    def _of_steps(self, encoded: Floats, timeline: Timeline) -> dict[str, Gaussian]:
+        network, layout = self._shared.network, self.model.layout
+        first, last = timeline.owners[[0, -1]]
+        phones, owners = encoded[first : last + 1], timeline.owners - first
+        gaussians, given = {}, [timeline.places]
+        hidden = network.frames("pitch", phones, owners, timeline.places)
+        for stream in pitch_streams(layout):
+            gaussians[stream.name], standard = self._predicted(stream, hidden)
+            if self._shared.sizes.hears_pitch:
+                voiced = np.asarray(gaussians[stream.name].voiced, np.float32)[:, None]
+                given += [standard * voiced, voiced]
+        hidden = network.frames("spectrum", phones, owners, np.hstack(given))
+        for stream in spectrum_streams(layout):
+            gaussians[stream.name], _ = self._predicted(stream, hidden)
+        return gaussians
+
+    def spans(self, phones: Phones, durations: Ints) -> Callable[[int, int], dict[str, Gaussian]]:
+        encoded, timeline = self._shared.encoded(phones), Timeline.of(durations)
+        # The one more step is for the dynamic means.
+        margin = self._shared.sizes.reach + 1
+
+        def between(start: int, stop: int) -> dict[str, Gaussian]:
+            first, last = max(start // STEP - margin, 0), -(-stop // STEP) + margin
+            gaussians, lead = self._of_steps(encoded, timeline.steps(first, last)), first * STEP
+            return {name: g.between(start - lead, stop - lead) for name, g in gaussians.items()}
+
+        return between
+
+    def gaussians(self, phones: Phones, durations: Ints) -> dict[str, Gaussian]:
+        return self.spans(phones, durations)(0, int(durations.sum()))
+
+
+class ConvDurations(DurationModel):
+    """A Gaussian for each state, from the convolutions over phones of the `conv` network."""
+
+    name = "conv"
+    needs = (PART,)
+
+    def __init__(self, options: Any, model: Model) -> None:
+        super().__init__(options, model)
+        self._shared = _shared(model)
+
+    def durations(self, phones: Phones, speed: float = 1.0, frames: int | None = None) -> Ints:
+        logs = self._shared.network.linear("durations", self._shared.encoded(phones))
+        means, precisions = np.hsplit(np.exp(logs.clip(-LARGEST_LOG, LARGEST_LOG), dtype=float), 2)
+        # A precision is that of the duration over its mean.
+        return state_durations(np.maximum(means, 1), means**2 / precisions, speed, frames)

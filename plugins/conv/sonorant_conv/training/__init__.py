@@ -1,0 +1,1 @@
+"""Training the network. These modules, and no others of `conv`, import PyTorch."""
