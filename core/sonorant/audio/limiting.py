@@ -42,6 +42,6 @@ def amplified(samples: Floats, gains: Floats, rate: int) -> Floats:
         short = float(np.linalg.norm(wanted[louder]) / np.linalg.norm(result[louder]))
         drive = min(drive * short, _MOST_DRIVE)
     if 20 * np.log10(short) > _TOLERANCE_DB:
-        message = "SSML's volume is held down, since the speech would pass full scale"
+        message = "the volume is held down, since the speech would pass full scale"
         warnings.warn(message, SonorantWarning, stacklevel=2)
     return result

@@ -26,6 +26,7 @@ __all__ = [
     "force",
     "jobs",
     "language",
+    "loudness",
     "overrides",
     "print_json",
     "speaker",
@@ -43,6 +44,23 @@ def overrides(command: Callable[..., Any]) -> Callable[..., Any]:
     def merged(pairs: tuple[str, ...], lexicon: str | None, **options: Any) -> Any:
         more = [f"lexicon={json.dumps(lexicon, ensure_ascii=False)}"] if lexicon else []
         return command(overrides=(*pairs, *more), **options)
+
+    return merged
+
+
+def loudness(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add `--loudness` as a short way to set that key. It goes below `overrides`."""
+
+    @click.option(
+        "--loudness",
+        type=click.FloatRange(-70, 0, max_open=True),
+        metavar="LUFS",
+        help="How loud to speak. Default: -23.",
+    )
+    @functools.wraps(command)
+    def merged(overrides: tuple[str, ...], loudness: float | None, **options: Any) -> Any:
+        more = [f"loudness={loudness}"] if loudness else []
+        return command(overrides=(*overrides, *more), **options)
 
     return merged
 

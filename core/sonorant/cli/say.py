@@ -83,6 +83,7 @@ def _text(
 @click.option("--each-line", is_flag=True, help="Write OUT/0001.wav and on, one for each line.")
 @flags.force
 @flags.overrides
+@flags.loudness
 def command(
     words: tuple[str, ...],
     voice: str | None,

@@ -63,9 +63,10 @@ class Settings:
     lexicon: str = option("", "A file of pronunciations. The voice keeps its entries.")
     hurry: str = option(
         "frames",
-        "What a speed over 1 does: drop frames of normal speech, or ask for shorter states.",
+        "How the speed changes: by scaling normal speech, or by the duration model's own rule.",
         choices=("frames", "states"),
     )
+    loudness: float = option(0.0, "In LUFS. 0 takes the usual −23.", least=-70, most=0)
 
 
 _KEYS = (*SPEAKING, "trainers", *attrs.fields_dict(Settings))

@@ -15,7 +15,7 @@ import numpy as np
 from sonorant.base.arrays import Floats
 from sonorant.model.streams import Features, Layout
 from sonorant.plugging.faults import blaming_plugins, wrong_result
-from sonorant.speaking import steps
+from sonorant.speaking import loudness, steps
 from sonorant.speaking.conversion import same_frames
 from sonorant.speaking.pacing import Pace
 from sonorant.speaking.speech import Speech
@@ -113,11 +113,13 @@ def _vocoded(take: Take, pace: Pace, semitones: float, block: int) -> Iterator[S
     voice, features = take.voice, _Trajectories(take, pace, semitones)
     layout, total, given, loudest = voice.model.layout, int(pace.lengths.sum()), 0, 1.0
     seed = voice.model.config.settings.seed
+    gain = loudness.usual_gain(voice.model, np.zeros(0)) * loudness.asked_gain(voice.model)
     with blaming_plugins(type(voice.vocoder)):
         for samples in voice.vocoder.stream(features, _block_ends(total, block), seed):
             frames, extra = divmod(len(samples), layout.shift)
             if extra or given + frames > total:
                 raise wrong_result(voice.vocoder, "blocks that are not the utterance's frames")
+            samples = samples * gain
             if (peak := max(steps.peak_of(voice, samples), loudest)) > 1:
                 peaks = np.maximum.accumulate(np.maximum(np.abs(samples), loudest))
                 samples, loudest = samples / peaks, peak
@@ -131,8 +133,10 @@ def _vocoded(take: Take, pace: Pace, semitones: float, block: int) -> Iterator[S
 
 
 def _needs_the_whole(take: Take) -> bool:
-    """Tell whether a take has SSML breaks, volume or contours, which need the whole utterance."""
-    styles = take.directed.styles
+    """Tell whether a take has breaks, contours or a volume that need the whole utterance."""
+    styles, model = take.directed.styles, take.voice.model
+    if loudness.needs_samples(model) or loudness.asked_gain(model) > 1:
+        return True
     return bool(take.directed.breaks) or any(s.gain != 1 or s.stretches for s in styles)
 
 

@@ -3,6 +3,9 @@
 Short states blur: the dynamic features hold a trajectory to its usual slopes, so it misses its
 targets. Fast speech is therefore generated at the normal speed, and frames are dropped, most of
 all from pauses. A length is met by the duration model as far as it can, and then in the same way.
+
+A duration model gives extra time to the states that vary most, so one vowel drawls and short words
+stay short. Slow speech therefore lengthens every state alike.
 """
 
 import math
@@ -94,8 +97,14 @@ class Pacer:
 
     def in_frames(self, phones: Phones, frames: int) -> Pace:
         """Make the phones last exactly so many frames, however few."""
-        natural = int(self._durations(phones, 1.0).sum())
-        return self._in_frames(phones, frames, min(natural, self._comfortable(phones)))
+        natural = self._durations(phones, 1.0)
+        if frames > natural.sum() and self.hurry == "frames":
+            return self._slowed(natural, frames)
+        return self._in_frames(phones, frames, min(int(natural.sum()), self._comfortable(phones)))
+
+    def _slowed(self, natural: Ints, frames: int) -> Pace:
+        self.layout.check_frames(frames)
+        return Pace.of(natural + _shares(frames - natural.sum(), natural).reshape(natural.shape))
 
     def _hurried(self, phones: Phones, speed: float) -> Pace:
         durations = self._durations(phones, 1.0)
@@ -106,6 +115,9 @@ class Pacer:
     def at_speed(self, phones: Phones, speed: float) -> Pace:
         if speed > 1 and self.hurry == "frames":
             return self._hurried(phones, speed)
+        if speed < 1 and self.hurry == "frames":
+            usual = self._durations(phones, 1.0)
+            return self._slowed(usual, round(usual.sum() / speed))
         durations = self._durations(phones, speed)
         if speed <= 1 or durations.sum() >= self._comfortable(phones):
             return Pace.of(durations)

@@ -22,6 +22,18 @@ _SEMITONE = math.log(2) / 12
 _SLACK_SEMITONES = 2.5
 _CURVE = 1.5
 _FREE_SHARE = 0.4
+_RETURN_FRAMES = 16
+
+
+def _carry_on(track: Floats, frame: int, moved: float, in_pause: int) -> None:
+    """Go on from a frame whose log F0 was `moved`, for as long as the voicing does.
+
+    `track` `(frames,)` changes in place. It stays moved through the next `in_pause` frames, and
+    then eases back.
+    """
+    following = track[frame + 1 : frame + 1 + in_pause + _RETURN_FRAMES]
+    shares = np.minimum(1 - (np.arange(len(following)) + 1 - in_pause) / _RETURN_FRAMES, 1)
+    following += moved * shares * np.cumprod(~np.isnan(following))
 
 
 def with_rises(log_f0: Floats, contexts: Sequence[Context], lengths: Ints) -> Floats:
@@ -35,6 +47,7 @@ def with_rises(log_f0: Floats, contexts: Sequence[Context], lengths: Ints) -> Fl
     for semitones, run in itertools.groupby(context.rise for context in contexts):
         last = first + len(list(run))
         voiced = edges[first] + np.flatnonzero(~np.isnan(track[edges[first] : edges[last], 0]))
+        before = track[voiced[-1], 0] if len(voiced) else np.nan
         if semitones > 0 and len(voiced) > 1:
             start, height = track[voiced[0], 0], semitones * _SEMITONE
             climb = max(usual + height - start, height - _SLACK_SEMITONES * _SEMITONE)
@@ -45,5 +58,8 @@ def with_rises(log_f0: Floats, contexts: Sequence[Context], lengths: Ints) -> Fl
             end = voiced[round(_FREE_SHARE * len(voiced)) :]
             ceiling = np.minimum.accumulate(track[end, 0]) - semitones * _SEMITONE
             track[end, 0] = np.minimum(track[end, 0], ceiling)
+        if semitones and len(voiced) > 1 and last < len(contexts):
+            pause = int(lengths[last]) * contexts[last].pause
+            _carry_on(track[:, 0], voiced[-1], track[voiced[-1], 0] - before, pause)
         first = last
     return track

@@ -20,6 +20,7 @@ from sonorant.plugging.faults import (
     from_caller,
     wrong_result,
 )
+from sonorant.speaking import loudness
 from sonorant.speaking.conversion import converted, same_frames
 from sonorant.speaking.pacing import Pace, Pacer
 from sonorant.speaking.prosody import Directed
@@ -146,22 +147,30 @@ def peak_of(voice: Components, samples: Floats) -> float:
     return peak
 
 
-def within_full_scale(voice: Components, samples: Floats) -> Floats:
-    """Scale the samples down if their peak is over 1."""
-    peak = peak_of(voice, samples)
-    return samples / peak if peak > 1 else samples
+def levelled(voice: Components, samples: Floats, gains: Floats | None = None) -> Floats:
+    """Bring the vocoder's samples to the config's loudness, times `gains` `(samples,)`.
+
+    If they pass full scale even at the usual loudness, all are scaled down. Beyond that, only the
+    peaks are limited.
+    """
+    peak, asked = peak_of(voice, samples), loudness.asked_gain(voice.model)
+    gain = loudness.usual_gain(voice.model, samples) * min(asked, 1)
+    samples = samples / peak if gain * peak > 1 else samples * gain
+    if gains is None and asked <= 1:
+        return samples
+    from sonorant.audio.limiting import amplified
+
+    gains = np.ones(len(samples)) if gains is None else gains
+    return amplified(samples, max(asked, 1) * gains, voice.model.layout.rate)
 
 
 def vocode(take: Take) -> Take:
-    """Give a take its samples, as loud as its SSML asks."""
+    """Give a take its samples, as loud as the config and its SSML ask."""
     if take.pace is None:
         return take
-    samples = within_full_scale(take.voice, synthesize(take.voice, take.features))
-    if (gains := take.directed.gains(take.pace.lengths, len(samples))) is not None:
-        from sonorant.audio.limiting import amplified
-
-        samples = amplified(samples, gains, take.voice.model.layout.rate)
-    return take._replace(samples=samples)
+    samples = synthesize(take.voice, take.features)
+    gains = take.directed.gains(take.pace.lengths, len(samples))
+    return take._replace(samples=levelled(take.voice, samples, gains))
 
 
 def f0_of(voice: Components, features: Features) -> Floats:

@@ -28,7 +28,7 @@ from sonorant.model.part import Part
 from sonorant.model.streams import Features
 from sonorant.plugging.assembly import assemble
 from sonorant.plugging.faults import blaming_plugins
-from sonorant.speaking import steps
+from sonorant.speaking import loudness, steps
 from sonorant.speaking.blocks import in_blocks
 from sonorant.speaking.draft import Draft, checked_features, take_of
 from sonorant.speaking.lexicon import reconfigured
@@ -57,6 +57,7 @@ class Voice:
     _company: "Mapping[str, Voice] | None" = None
 
     def __init__(self, model: Model) -> None:
+        loudness.check(model)
         self.model = model
         for kind, component in assemble(model).items():
             setattr(self, kind, component)
@@ -88,6 +89,7 @@ class Voice:
             if not isinstance(self.acoustic, HasSpeakers):
                 raise SonorantError("this voice has one speaker")
             model = with_same_origins(self.model, self.acoustic.for_speaker(speaker))
+            model = loudness.at_speaker(model, self.speakers(), speaker)
         return in_company(Voice(model), self._company)
 
     def save(self, path: StrPath, *, force: bool | None = None) -> None:
@@ -176,7 +178,7 @@ class Voice:
         layout = self.model.layout
         if isinstance(features, Mapping):
             checked = checked_features(features, layout)
-            samples = steps.within_full_scale(self, steps.synthesize(self, checked))
+            samples = steps.levelled(self, steps.synthesize(self, checked))
             f0 = steps.f0_of(self, checked).astype(np.float32)
             return Speech(np.asarray(samples, np.float32), self.rate, f0=f0)
         drafts = [features] if isinstance(features, Draft) else features

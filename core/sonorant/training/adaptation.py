@@ -23,6 +23,7 @@ from sonorant.training.adaptation_plan import AdaptationPlan
 from sonorant.training.alignment import align_all, aligner_of
 from sonorant.training.chain import run_stages
 from sonorant.training.fitness import name_speakers
+from sonorant.training.loudness import probes, with_loudness
 from sonorant.training.plan import report_spares
 from sonorant.training.previews import previewing
 from sonorant.training.session import Running, joined_notices, session
@@ -80,8 +81,10 @@ def run_adaptation(
             model, data = run_stages(
                 plan.stages, start.model, data, run.work, lambda early: preview(finished(early))
             )
+            utterances = probes(data)
         provenance = {**run.provenance(data, model.layout), "adapted from": model.provenance}
         adapted = Voice(attrs.evolve(finished(model), provenance=provenance))
+        adapted = with_loudness(adapted, utterances)
         if output is not None:
             adapted.save(output)
     return adapted

@@ -27,6 +27,7 @@ from sonorant.training.chain import run_stages
 from sonorant.training.choosing import Chooser
 from sonorant.training.fitness import averaged_speakers, explain_rate
 from sonorant.training.languages import for_language, foreign_texts
+from sonorant.training.loudness import probes, with_loudness
 from sonorant.training.plan import Plan, report_spares
 from sonorant.training.previews import previewing
 from sonorant.training.session import Running, joined_notices, session
@@ -69,12 +70,13 @@ def _trained(
         with session(corpus, frontend, model, running) as run:
             model = attrs.evolve(model, questions=_questions(frontend, run.data))
             model, data = run_stages(plan.stages, model, run.data, run.work, preview=preview)
+            utterances = probes(data)
         provenance = run.provenance(data, model.layout)
         if (minutes := provenance["minutes"]) < _LITTLE_MINUTES:
             message = f"only {minutes:.1f} minutes of speech: the voice will speak, but not clearly"
             advice = "`adapt` makes more of so little, from a voice in the same language"
             warnings.warn(f"{message}. {advice}", SonorantWarning, stacklevel=3)
-        voice = Voice(attrs.evolve(model, provenance=provenance))
+        voice = with_loudness(Voice(attrs.evolve(model, provenance=provenance)), utterances)
         if output is not None:
             voice.save(output)
     return voice

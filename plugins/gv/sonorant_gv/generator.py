@@ -22,6 +22,7 @@ from sonorant.api import (
 )
 from sonorant.maths import normal_equations
 from sonorant_gv.ascent import METHODS, STARTS, Objective
+from sonorant_gv.clicks import without_clicks
 from sonorant_hmm.parts import read_variances, write_variances
 
 if TYPE_CHECKING:
@@ -44,6 +45,9 @@ class GvOptions:
         1.0, "A factor on the GV of the mel-cepstrum from c2 up. Over 1 sharpens the formants.",
         least=0.1, most=4,
     )  # fmt: skip
+    headroom: float = option(
+        12.0, "The most dB by which a frame is louder than with `ml`. 0 sets no limit.", least=0
+    )
 
 
 class GlobalVariance(Generator):
@@ -122,7 +126,10 @@ class GlobalVariance(Generator):
     def generate(self, gaussian: Gaussian, scene: Scene) -> Floats:
         objective, most_likely = self._problem(gaussian, scene)
         options = self.options
-        return objective.ascend(most_likely, options.start, options.method, options.steps)
+        trajectory = objective.ascend(most_likely, options.start, options.method, options.steps)
+        if options.headroom and scene.stream.kind == MEL_CEPSTRUM and objective.counted.any():
+            return without_clicks(trajectory, most_likely, options.headroom)
+        return trajectory
 
     def start(self, gaussian: Gaussian, scene: Scene) -> Floats:
         objective, most_likely = self._problem(gaussian, scene)

@@ -20,6 +20,7 @@ from sonorant.cli import flags
 @flags.speaker
 @click.option("--timings", metavar="OUT.json", help="Write the times of notes and syllables.")
 @flags.overrides
+@flags.loudness
 def command(
     score: str,
     voice: str | None,

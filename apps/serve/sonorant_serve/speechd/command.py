@@ -28,6 +28,7 @@ def _install(voices: tuple[str, ...], overrides: tuple[str, ...], lexicon: str |
 @click.argument("voices", nargs=-1, metavar="[VOICE]...")
 @click.option("--install", "installing", is_flag=True, help="Enable it for this user.")
 @flags.overrides
+@flags.loudness
 def command(voices: tuple[str, ...], installing: bool, overrides: tuple[str, ...]) -> None:
     """Be an output module of Speech Dispatcher, for screen readers."""
     if installing:

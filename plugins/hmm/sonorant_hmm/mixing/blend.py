@@ -96,6 +96,14 @@ def _followed(base: Model, members: Members) -> dict[str, Part]:
     return parts
 
 
+def _loudness(members: Members) -> dict[str, float]:
+    """Weigh the voices' measured loudness as their cepstra are weighed, if each has one."""
+    levels = [voice.model.provenance.get("loudness") for voice in members.voices]
+    if None in levels:
+        return {}
+    return {"loudness": round(float(members.weights.mean(axis=0) @ np.array(levels)), 1)}
+
+
 def mix(
     voices: Mapping[Source, Weight] | Iterable[tuple[Source, Weight]],
     output: str | os.PathLike[str] | None = None,
@@ -142,6 +150,7 @@ def mix(
             ],
             # The aligner is the leader's, and expects takes at the level that it was trained on.
             **{key: value for key, value in base.provenance.items() if key == "level_db"},
+            **_loudness(members),
         },
     )
     mixed = Voice(model)
