@@ -4,6 +4,7 @@ from sonorant.audio.encoding import wav_header
 from sonorant.audio.writing import write_audio
 from sonorant.base.arrays import Array, Bools, Floats, Ints
 from sonorant.base.errors import (
+    MissingExtraError,
     PluginError,
     SonorantError,
     SonorantWarning,
@@ -140,6 +141,7 @@ __all__ = [
     "Lexicon",
     "Mark",
     "Marking",
+    "MissingExtraError",
     "Mixture",
     "Model",
     "Multilingual",

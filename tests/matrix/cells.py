@@ -37,6 +37,8 @@ _QUICK = {
     "fa-daem": {"updates": 2, "least_frames": 20, "temperatures": 2},
     "ldm": {"passes": 2, "refinements": 3},
     "mlp": {"width": 24, "epochs": 30, "rate": 0.01, "dropout": 0.05},
+    "conv": {"width": 32, "epochs": 12, "rate": 0.02, "dropout": 0.05}
+    | dict.fromkeys(("phone_blocks", "pitch_blocks", "spectrum_blocks"), 1),
     "trajectory": {"iterations": 6, "held_out": 0},
     "mge": {"iterations": 6, "held_out": 0},
     "gv-trajectory": {"iterations": 8, "held_out": 0, "weight": 1},
@@ -96,7 +98,7 @@ def overrides_of(cell, chain=None):
     trainers = [{"name": name, **_QUICK.get(name, {})} for name in chain]
     for trainer in trainers:
         # A pass over so few utterances gives a network only a few steps.
-        if cell.get("acoustic") == "mlp" and "iterations" in trainer:
+        if cell.get("acoustic") in ("mlp", "conv") and "iterations" in trainer:
             trainer["iterations"] *= 4
         # `joint` finds accents where the tiny corpus has none, and they slow the network's start.
         if trainer["name"] == "mlp" and "joint" in chain:

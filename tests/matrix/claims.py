@@ -129,6 +129,13 @@ def glides_with_no_dynamic_features(voice, cell):
     assert len(_first(voice)[0].windows) == 1
 
 
+def gives_the_slopes_of_its_own_trajectory(voice, cell):
+    fits_the_corpus(voice)
+    means = _first(voice)[0].means
+    assert means[:, 1].any()
+    np.testing.assert_allclose(means[1:-1, 1], (means[2:, 0] - means[:-2, 0]) / 2, atol=1e-5)
+
+
 def tells_the_speakers_apart(voice, cell):
     fits_the_corpus(voice)
     low, high, gaps = voice.as_speaker("speaker0"), voice.as_speaker("speaker1"), []
@@ -375,6 +382,7 @@ def finds_a_known_speaker(voice, cell):
 
 CLAIMS = {
     "acoustic.hmm": holds_each_state,
+    "acoustic.conv": gives_the_slopes_of_its_own_trajectory,
     "acoustic.ldm": glides_with_no_dynamic_features,
     "acoustic.mlp": tells_the_speakers_apart,
     "acoustic.favoice": tells_the_speakers_apart,
@@ -382,6 +390,7 @@ CLAIMS = {
     "acoustic.mixture": explains_the_frames_better,
     "acoustic.sung": follows_its_notes,
     "duration.diagonal": stretches_each_state_by_its_variance,
+    "duration.conv": stretches_in_a_way_of_its_own,
     "duration.full": stretches_in_a_way_of_its_own,
     "duration.hts": rounds_each_state_alone,
     "duration.mlp": stretches_in_a_way_of_its_own,
@@ -395,6 +404,7 @@ CLAIMS = {
     "vocoder.mlsa": sounds,
     "vocoder.world": sounds,
     "trainer.hsmm": fits_the_corpus,
+    "trainer.conv": _trains("conv"),
     "trainer.ldm": _trains("ldm"),
     "trainer.mlp": _trains("mlp"),
     "trainer.fa-em": _trains("favoice"),

@@ -7,6 +7,10 @@ class SonorantError(Exception):
     """A fault in the input or the set-up. The message names the cause."""
 
 
+class MissingExtraError(SonorantError):
+    """The work needs an optional library that is not installed."""
+
+
 class PluginError(SonorantError):
     """A plugin crashed or broke its interface. The message names the plugin."""
 

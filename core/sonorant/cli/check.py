@@ -16,11 +16,14 @@ def command(components: tuple[str, ...], seed: int, jobs: int | None) -> int:
     passed = failed = 0
     results = outcomes(*components, seed=seed, jobs=jobs)
     for component, group in itertools.groupby(results, lambda outcome: outcome.component):
-        tried = list(group)
+        every = list(group)
+        tried = [outcome for outcome in every if not outcome.skipped]
         failures = [outcome.failure for outcome in tried if outcome.failure]
         click.echo(f"{component}: {len(tried) - len(failures)} of {len(tried)} laws hold")
+        if reasons := [outcome.skipped for outcome in every if outcome.skipped]:
+            click.echo(f"  {len(reasons)} more were not tried, since {reasons[0]}")
         for failure in failures:
             click.echo(f"\n{failure}\n")
         passed, failed = passed + len(tried) - len(failures), failed + len(failures)
     click.echo(f"{passed} passed, {failed} failed")
-    return int(failed > 0)
+    return int(failed > 0 or not passed)

@@ -14,7 +14,12 @@ from typing import Any
 import attrs
 import numpy as np
 
-from sonorant.base.errors import SonorantError, SonorantWarning, unknown_name_error
+from sonorant.base.errors import (
+    MissingExtraError,
+    SonorantError,
+    SonorantWarning,
+    unknown_name_error,
+)
 from sonorant.interfaces import INTERFACES, Component
 from sonorant.plugging.registry import installed
 from sonorant.running.workers import local_workers
@@ -29,11 +34,15 @@ _SHRINK_SECONDS = 10.0
 
 @attrs.frozen
 class Outcome:
-    """The result of one law on one component. `failure` is the report, or None if it held."""
+    """The result of one law on one component. `failure` is the report, or None if it held.
+
+    `skipped` says what must be installed, if the law could not be tried.
+    """
 
     component: str
     law: str
     failure: str | None = None
+    skipped: str | None = None
 
 
 @contextlib.contextmanager
@@ -60,6 +69,13 @@ def _report(subject: Subject, law: Law, given: str, error: Exception) -> str:
     return "\n".join(lines)
 
 
+def _missing_extra(error: BaseException | None) -> MissingExtraError | None:
+    """Find an optional library's absence among an error's causes."""
+    while error and not isinstance(error, MissingExtraError):
+        error = error.__cause__ or error.__context__
+    return error
+
+
 def _failure(subject: Subject, law: Law, case: Case) -> str | None:
     """Try one case, and return the report if it breaks the law."""
     setting, inputs = case
@@ -68,6 +84,8 @@ def _failure(subject: Subject, law: Law, case: Case) -> str | None:
     try:
         law.test(setting, **inputs)
     except Exception as error:
+        if _missing_extra(error):
+            raise
         values = [leaves(value, name) for name, value in pickle.loads(before).items()]
         shown = (f"{p} = {x!r}" for tree in values for p, x in tree.items() if ".answers" not in p)
         return _report(subject, law, "\n".join([repr(setting), *shown]), error)
@@ -90,6 +108,8 @@ def run_law(subject: Subject, law: Law, seed: int, shrink: float = _SHRINK_SECON
         try:
             failure = _try(subject, law, seed, shrink)
         except Exception as error:
+            if missing := _missing_extra(error):
+                return Outcome(subject.cls.key(), law.name, skipped=str(missing))
             failure = _report(subject, law, "the component itself", error)
     return Outcome(subject.cls.key(), law.name, failure)
 
@@ -183,7 +203,10 @@ def conformance_tests(
     ]
 
     def test(subject: Subject, law: Law) -> None:
-        if failure := run_law(subject, law, seed).failure:
-            pytest.fail(failure, pytrace=False)
+        outcome = run_law(subject, law, seed)
+        if outcome.skipped:
+            pytest.skip(outcome.skipped)
+        if outcome.failure:
+            pytest.fail(outcome.failure, pytrace=False)
 
     return pytest.mark.parametrize(("subject", "law"), cases)(test)

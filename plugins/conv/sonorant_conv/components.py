@@ -3,7 +3,7 @@
 import math
 import weakref
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -15,19 +15,26 @@ from sonorant.api import (
     Floats,
     Gaussian,
     Ints,
+    MissingExtraError,
     Model,
     Part,
     Phones,
     Stream,
+    Trained,
     option,
 )
 from sonorant.maths import DELTAS, state_durations
 from sonorant_conv.inputs import STEP, Timeline, phone_vectors
 from sonorant_conv.network import Network
 from sonorant_conv.shapes import LARGEST_LOG, PART, Parameters, pitch_streams, spectrum_streams
+from sonorant_nn import TORCH_ADVICE, has_torch
+
+if TYPE_CHECKING:
+    from sonorant_hmm.trajectory import Refinement
 
 # No frame strays further from its stream's centre, in units of the stream's deviation.
 _FURTHEST = 8.0
+_ENCODED = weakref.WeakKeyDictionary[Phones, tuple[Network, Floats]]()
 
 
 class _Shared:
@@ -41,13 +48,13 @@ class _Shared:
             parameters.units,
             model.questions,
         )
-        self._encoded = weakref.WeakKeyDictionary[Phones, Floats]()
 
     def encoded(self, phones: Phones) -> Floats:
         """Run the phones' stack, once for the durations and the streams."""
-        if (encoded := self._encoded.get(phones)) is None:
-            vectors = phone_vectors(phones, self._questions)
-            encoded = self._encoded[phones] = self.network.encoded(vectors)
+        network, encoded = _ENCODED.get(phones, (None, None))
+        if encoded is None or network is not self.network:
+            encoded = self.network.encoded(phone_vectors(phones, self._questions))
+            _ENCODED[phones] = self.network, encoded
         return encoded
 
 
@@ -79,7 +86,8 @@ class ConvStreams(AcousticModel):
 
     name = "conv"
     Options = ConvOptions
-    needs = (PART,)
+    needs = refined_parts = (PART,)
+    refines_by_example = True
     # It adapts the aligner, whose alignments the network then follows and is trained on.
     adapters = ("mllr",)
 
@@ -98,6 +106,14 @@ class ConvStreams(AcousticModel):
         if change.pace is None:
             return {}
         return {PART: at_pace(Parameters.of(model), change.pace).to_part()}
+
+    def refine(self, refinement: "Refinement") -> Trained:
+        """Train the network through the trajectory."""
+        if not has_torch():
+            raise MissingExtraError(TORCH_ADVICE)
+        from sonorant_conv.training.refining import refine
+
+        return Trained({PART: refine(self.model, refinement).to_part()})
 
     def _predicted(self, stream: Stream, hidden: Floats) -> tuple[Gaussian, Floats]:
         """Return a stream's Gaussian, and its static means in standard units."""

@@ -1,10 +1,19 @@
 """The trainer `conv` as a component. Its work is in `training`, which needs PyTorch."""
 
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from sonorant.api import ALIGNMENT, Contract, Outline, SonorantError, Trained, Trainer
+from sonorant.api import (
+    ALIGNMENT,
+    Contract,
+    MissingExtraError,
+    Outline,
+    SonorantWarning,
+    Trained,
+    Trainer,
+)
 from sonorant.training import TrainingSet
 from sonorant_conv.options import SHAPE_OPTIONS, TrainingOptions
 from sonorant_conv.shapes import PART
@@ -21,9 +30,9 @@ class ConvTrainer(Trainer):
 
     @classmethod
     def contract(cls, options: TrainingOptions, outline: Outline) -> Contract:
-        if not has_torch():
-            raise SonorantError(TORCH_ADVICE)
         network = (PART,) if PART in outline.parts else ()
+        if not (network or has_torch()):
+            raise MissingExtraError(f"conv cannot be trained: {TORCH_ADVICE}")
         return Contract((*network, ALIGNMENT), (PART,), repeats=True)
 
     @classmethod
@@ -37,6 +46,10 @@ class ConvTrainer(Trainer):
         return [{"width": 16, **blocks, "epochs": 8, "rate": 0.02}]
 
     def train(self, data: TrainingSet) -> Trained:
+        if not has_torch():
+            message = f"the network is only moved towards the recordings, as {TORCH_ADVICE}"
+            warnings.warn(message, SonorantWarning, stacklevel=2)
+            return Trained({PART: self.model.parts[PART]})
         from sonorant_conv.training.fitting import fit
 
         return Trained({PART: fit(self.model, self.options, data).to_part()})

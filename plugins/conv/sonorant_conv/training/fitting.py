@@ -3,7 +3,7 @@
 import collections
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import attrs
@@ -16,7 +16,7 @@ from sonorant_conv.inputs import STEP
 from sonorant_conv.options import TrainingOptions
 from sonorant_conv.shapes import PART, Parameters
 from sonorant_conv.training.batches import Batch, Item, measure_units
-from sonorant_conv.training.losses import Loss
+from sonorant_conv.training.losses import Fit, Loss
 from sonorant_conv.training.muon import Muon
 from sonorant_conv.training.twin import Dropout, Layers
 from sonorant_nn.training import (
@@ -68,9 +68,11 @@ class Learner:
             "adam": torch.optim.AdamW(others, 0, (0.9, 0.98), 1e-8, options.decay, fused=True),
         }
 
-    def step(self, batch: Batch, rate: float, dropout: Dropout) -> dict[str, float]:
+    def step(
+        self, batch: Batch, rate: float, dropout: Dropout, fits: Mapping[str, Fit]
+    ) -> dict[str, float]:
         """Learn from a batch, and return its losses."""
-        losses = self.loss(self.layers.by_name(), batch, dropout)
+        losses = self.loss(self.layers.by_name(), batch, dropout, fits)
         self.layers.zero_grad()
         torch.stack(list(losses.values())).sum().backward()
         torch.nn.utils.clip_grad_norm_(self.layers.parameters(), 1.0)
@@ -124,7 +126,7 @@ def fit(model: Model, options: TrainingOptions, data: TrainingSet) -> Parameters
                 batch = Batch.of([items[number].load() for number in chosen], skips)
                 elapsed = (epoch + (index + 0.5) / batches) / options.epochs
                 share = min(elapsed / _WARM_UP, 1) * (1 - elapsed)
-                total += sum(learner.step(batch, rate * share, dropout).values()) / batches
+                total += sum(learner.step(batch, rate * share, dropout, {}).values()) / batches
         learner.save(data.checkpoint, epoch + 1)
         log.info("conv: epoch %d of %d: loss %.3f", epoch + 1, options.epochs, total)
     return learner.parameters()

@@ -4,7 +4,7 @@ Means and variances have losses of their own. Under one Gaussian likelihood, the
 its hardest frames uncertain and stop learning them.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import attrs
 import torch
@@ -22,6 +22,9 @@ _UNVOICED = 0.2
 _EMPHASIS = 0.5
 # Variances change slowly, so they are learnt from one frame in so many.
 _SPREAD_FRAMES = 5
+
+Fit = Callable[[Tensor, Tensor], Tensor]
+"""Another loss for a stream, of its means in standard units and its log precisions."""
 
 
 def _mean(values: Tensor, mask: Tensor) -> Tensor:
@@ -61,7 +64,13 @@ class Loss:
     dtype: torch.dtype
 
     def _stream(
-        self, twin: Twin, stream: Stream, hidden: Tensor, target: Tensor, mask: Tensor
+        self,
+        twin: Twin,
+        stream: Stream,
+        hidden: Tensor,
+        target: Tensor,
+        mask: Tensor,
+        fit: Fit | None,
     ) -> Tensor:
         """Measure the distance of a stream's trajectory, and of its slopes, from the natural."""
         scales = torch.tensor(self.units[stream.name].scales, device=hidden.device)
@@ -74,6 +83,9 @@ class Loss:
             )
             loss = _VOICING * _mean(missed, mask)
             mask, counted = mask * (voiced + _UNVOICED * (1 - voiced)), mask * voiced
+        if fit:
+            logs = twin.linear(f"spread.{stream.name}", hidden).float()
+            return loss + weight * fit(outputs[:, : stream.dims], logs)
         emphasis = scales[0] ** _EMPHASIS
         weighted = errors * (emphasis / emphasis.square().mean().sqrt())
         distance = _mean(_length(weighted), mask)
@@ -88,7 +100,7 @@ class Loss:
         return loss + weight * (distance + _SLOPES * slopes + _SPREAD * spread)
 
     def __call__(
-        self, weights: Mapping[str, Tensor], batch: Batch, dropout: Dropout
+        self, weights: Mapping[str, Tensor], batch: Batch, dropout: Dropout, fits: Mapping[str, Fit]
     ) -> dict[str, Tensor]:
         """Return the loss of the durations and of each stream. The spectrum reads natural F0."""
         device = weights["durations.bias"].device
@@ -105,10 +117,14 @@ class Loss:
         hidden = twin.frames("pitch", encoded, owners, places)
         for stream in pitch_streams(self.layout):
             target = targets[stream.name]
-            losses[stream.name] = self._stream(twin, stream, hidden, target, mask)
+            losses[stream.name] = self._stream(
+                twin, stream, hidden, target, mask, fits.get(stream.name)
+            )
             if self.sizes.hears_pitch:
                 given += [target[:, :-1] * target[:, -1:], target[:, -1:]]
         hidden = twin.frames("spectrum", encoded, owners, torch.cat(given, dim=1))
         for stream in spectrum_streams(self.layout):
-            losses[stream.name] = self._stream(twin, stream, hidden, targets[stream.name], mask)
+            losses[stream.name] = self._stream(
+                twin, stream, hidden, targets[stream.name], mask, fits.get(stream.name)
+            )
         return losses
