@@ -8,7 +8,7 @@ import itertools
 import os
 import threading
 
-from sonorant.api import SonorantError, install_advice, unknown_name_error
+from sonorant.api import MissingExtraError, SonorantError, install_advice, unknown_name_error
 
 SEPARATOR = "\u00b7"
 
@@ -82,7 +82,7 @@ def installed() -> bool:
 def _library() -> ctypes.CDLL:
     if (library := _load()) is None:
         remedy = f"Run `apt-get install espeak-ng`, or, {install_advice('espeak')}"
-        raise SonorantError(f"eSpeak NG is not installed. {remedy}")
+        raise MissingExtraError(f"eSpeak NG is not installed. {remedy}")
     return library
 
 

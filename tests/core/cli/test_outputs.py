@@ -56,6 +56,7 @@ REFUSED = {
     "vocode cm/wavs/0001.wav -o alias/wavs/0001.wav --force": INPUT,
     "compare slt --corpus cm -o cm/metadata.csv": f"{INPUT}|{KIND}",
     "compare slt --corpus cm -f t.txt -o t.txt": INPUT,
+    "distil --teacher true --text t.txt -o cm": "holds other recordings",
     "split other --text t.txt -o cm": "nothing is overwritten",
 }
 
