@@ -13,7 +13,7 @@ from sonorant_gv.clicks import levels
 from sonorant_hmm.mixing import mix
 from support import ROOT, SENTENCES, in_blocks
 
-TEXT = " ".join(SENTENCES[:6])
+TEXT = " ".join(SENTENCES[6:])
 FOREIGN = {
     "de": "Am Morgen fuhr der kleine Zug durch das Tal. Wir tranken Tee und sahen aus dem Fenster.",
     "nl": "In de ochtend reed de kleine trein door het dal. Wij dronken thee en keken naar buiten.",
@@ -90,13 +90,12 @@ def test_a_final_rise_does_not_drop_at_its_end():
 
 @pytest.mark.parametrize("controls", [{"speed": 0.5}, {"length": 7.0}])
 def test_slow_speech_lengthens_every_word_alike(controls):
-    def ratios(voice):
+    def ratios(hurry):
+        voice = sonorant.load("slt-mlp", {"hurry": hurry})
         sentence = "The quick brown fox jumps over the lazy dog."
         slow, usual = (voice.say(sentence, **each).timings.words for each in (controls, {}))
         return [(a.end - a.start) / (b.end - b.start) for a, b in zip(slow, usual, strict=True)]
 
-    even, by_variance = (
-        ratios(sonorant.load("slt-mlp", {"hurry": h})) for h in ("frames", "states")
-    )
+    even, by_variance = ratios("frames"), ratios("states")
     assert 1.9 < min(even) <= max(even) < 1.1 * min(even)
     assert max(by_variance) > 1.5 * min(by_variance)

@@ -17,6 +17,8 @@ from sonorant import SonorantError
 from sonorant.corpus import read_corpus
 from support import QUICK, SENTENCES
 
+HISS = np.random.default_rng(0).normal(0, 0.01, 16_000)
+
 
 def wav(samples, rate=16_000):
     soundfile.write(buffer := io.BytesIO(), samples, rate, format="WAV")
@@ -101,7 +103,7 @@ def test_sentences_with_new_sounds_come_first(reads, tmp_path):
 
 def test_takes_that_do_not_say_their_text_are_left_out_for_good(voice, reads, text, tmp_path):
     spoilt = {
-        9: lambda _: wav(np.zeros(16_000)),
+        9: lambda _: wav(HISS),
         11: lambda sentence: wav(voice.say(sentence).samples[:12_000]),
         13: lambda sentence: reads(f"{sentence} And then it went on, and on, and would not stop."),
         15: lambda _: reads("Judge the budget, you buffoon."),
@@ -120,9 +122,9 @@ def test_takes_that_do_not_say_their_text_are_left_out_for_good(voice, reads, te
     [
         (401, "answered 401.*SONORANT_TEACHER_KEY"),
         (b"<html>Hello</html>", "could not read"),
-        (wav(np.zeros(16_000)), "do not say their sentences"),
+        (wav(HISS), "do not say their sentences"),
     ],
-    ids=["status", "page", "silence"],
+    ids=["status", "page", "hiss"],
 )
 def test_a_broken_teacher_is_an_error_and_costs_no_sentence(reads, text, tmp_path, answer, cause):
     with teacher(lambda _: answer) as (url, _), pytest.raises(SonorantError, match=cause):

@@ -169,8 +169,7 @@ def test_an_upgraded_library_makes_the_features_again(
 
 def test_vocoders_with_one_analysis_share_features_and_stages(two_takes, used):
     before = entries(used, "features"), entries(used, "stages")
-    train(two_takes, used, vocoder="world")
-    sonorant.align("slt", two_takes, jobs=1, work=used)
+    sonorant.align(train(two_takes, used, vocoder="world"), two_takes, jobs=1, work=used)
     assert (entries(used, "features"), entries(used, "stages")) == before
 
 

@@ -172,11 +172,11 @@ def distil(
         reading = lesson.read(prompt for prompt in order if not lesson.is_done(prompt))
         with contextlib.suppress(StopIteration):
             for second in progress(range(math.ceil(60 * minutes)), "distilling", "s of speech"):
-                while lesson.seconds <= second:
+                while lesson.seconds < min(second + 1, 60 * minutes):
                     next(reading)
     for fault, count in collections.Counter(lesson.left_out.values()).most_common():
         log.info("takes left out because %s: %d", fault, count)
     log.info("%s: %d takes, %.1f minutes", corpus, lesson.takes, lesson.seconds / 60)
-    if lesson.seconds < 60 * minutes - 1:
+    if lesson.seconds < 60 * minutes:
         log.info("the text ran out before %g minutes. Run again with more text", minutes)
     return Distilled(lesson.takes, lesson.seconds / 60, lesson.left_out)
