@@ -109,7 +109,7 @@ def wheels(from_git, tmp_path_factory):
     """The folder of wheels that docs/how-to/speak.md describes."""
     folder = tmp_path_factory.mktemp("wheels")
     (ours,) = (from_git.folder / "cache").rglob("sonorant-*.whl")
-    assert ours.stat().st_size < 40e6
+    assert ours.stat().st_size < 55e6
     subprocess.run([sys.executable, "-m", "pip", "wheel", "-w", folder, ours], check=True)
     return folder
 

@@ -1,5 +1,7 @@
 """Each pair of parts either changes the speech as it claims, or is refused with its reason."""
 
+import os
+
 import attrs
 import numpy as np
 import pytest
@@ -13,11 +15,21 @@ from support import ROOT
 pytestmark = pytest.mark.xdist_group("matrix")
 
 ROWS = cells.rows()
+STEP = int(os.environ.get("SONORANT_TEST_MATRIX_STEP", "1"))
 REFUSED = [pair for pair, cell in cells.pairs() if cell is None]
 
 
 def name(cell):
     return " ".join(f"{kind}={value}" for kind, value in cell.items())
+
+
+def sampled(rows):
+    """Take every STEP-th row, and then one for each component that those lack."""
+    chosen = rows[::STEP]
+    for row in rows:
+        if not all(any(part in other.items() for other in chosen) for part in row.items()):
+            chosen.append(row)
+    return chosen
 
 
 def _is_operated_on(cell):
@@ -28,7 +40,10 @@ def _is_operated_on(cell):
 
 @pytest.mark.parametrize(
     "cell",
-    [pytest.param(row, marks=[pytest.mark.slow] * (i % 25 != 1)) for i, row in enumerate(ROWS)],
+    [
+        pytest.param(row, marks=[pytest.mark.slow] * (i % 25 != 1))
+        for i, row in enumerate(sampled(ROWS))
+    ],
     ids=name,
 )
 def test_each_part_does_what_it_claims(cell):

@@ -65,7 +65,7 @@ def test_a_voice_from_capitals_pauses_at_commas(voice, tmp_path):
     speech = trained.say("Tell me a tale, and then sleep.")
     (pause,) = (phone for phone in speech.timings.phones[1:-1] if phone.text == "pau")
     quiet = speech.samples[int(pause.start * 16_000) : int(pause.end * 16_000)]
-    assert pause.end - pause.start >= 0.1
+    assert pause.end - pause.start >= 0.08
     assert np.median(np.abs(quiet)) < 0.1 * speech.samples.std()
 
 

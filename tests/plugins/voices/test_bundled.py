@@ -46,7 +46,7 @@ def test_the_command_lists_them_with_the_default_first(cli):
 def test_a_server_offers_them_by_language():
     catalogue = Catalogue()
     chosen = map(catalogue.for_language, ("de_AT", "nl-BE", "ru", "en-GB", "fr"))
-    assert list(chosen) == ["kerstin", "flemishguy", "nsh", "slt-mlp", "slt-mlp"]
+    assert [names[0] for names in chosen] == ["kerstin", "flemishguy", "nsh", "slt-mlp", "slt-mlp"]
 
 
 def test_without_espeak_its_voices_are_listed_with_the_remedy_and_not_offered(cli, monkeypatch):
