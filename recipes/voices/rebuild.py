@@ -23,10 +23,14 @@ HERE = Path(__file__).parent
 PLUGINS = HERE.parents[1] / "plugins"
 HELD_OUT = 20
 NOT_IN_THE_BASE = ("kathleen", "aew", "1462", "2086", "2412", "6241", "1988", "5694")
+TEACHERS = {"lark": ("af_heart", 120), "heron": ("am_echo", 50)}
+"""For each distilled voice, the voice of Kokoro that teaches it and the minutes that it reads."""
 
 _TEST_SENTENCE = re.compile(r"arctic_b0(\d\d\d)")
 _FIRST_TEST_SENTENCE = 408
-_ARCTIC, _RUSSIAN = ((HERE / f"notices/{n}.txt").read_text("utf-8") for n in ("arctic", "russian"))
+_ARCTIC, _RUSSIAN, _KOKORO = (
+    (HERE / f"notices/{name}.txt").read_text("utf-8") for name in ("arctic", "russian", "kokoro")
+)
 _SLT = (PLUGINS / "hmm/sonorant_hmm/data/slt.NOTICE").read_text("utf-8")
 _MODEL = "It is a modification of those recordings: a statistical model that holds no audio."
 _BASE = f"""The base was trained on slt, bdl and axb of CMU ARCTIC, and on 34 readers of LibriSpeech
@@ -38,12 +42,15 @@ LibriSpeech is by Vassil Panayotov, Guoguo Chen, Daniel Povey and Sanjeev Khudan
 {_ARCTIC}"""
 _WITH_BASE = "CC BY 4.0, with CMU ARCTIC's notice"
 _FROM_BASE = {"trainers": "mllr,mlp,compact", **GENERAL_VOCODER}
+_OWN_VOCODER = {"vocoder": "learned", "vocoder.steps": 2500, "vocoder.generated_steps": 1000}
+_LARK = {"trainers": "pooled,conv,compact", "conv.epochs": 22, "generator.sharpness": 1.3}
+_HERON = {"trainers": "mllr,conv,compact", "conv.epochs": 16, "vocoder.steps": 2000}
 _FROM_NOTHING = {"trainers": "hsmm,mlp,compact", **GENERAL_VOCODER}
 
 
 @attrs.frozen
 class Bundled:
-    """How a voice is made: by training `preset`, or with none by adapting the base.
+    """How a voice is made: by training `preset`, or with none by adapting `start`.
 
     At most `minutes` of the recordings are used. `plugin` is the one that holds the voice.
     """
@@ -54,6 +61,7 @@ class Bundled:
     language: str | None = None
     minutes: float = 1000
     plugin: str = "voices"
+    start: str = "base"
 
 
 def _adapted(source: str, plugin: str = "voices") -> Bundled:
@@ -66,7 +74,23 @@ def _foreign(terms: str, source: str, language: str, more: str = "") -> Bundled:
     return Bundled(notice, "mlp", _FROM_NOTHING, language, 35)
 
 
+def _distilled(how: str) -> str:
+    terms = "Apache 2.0, distilled from Kokoro"
+    return f"{terms}\n\nThis voice {how}.\n{_MODEL}\n\n{_KOKORO}"
+
+
 VOICES = {
+    "lark": Bundled(
+        _distilled("was trained on synthetic speech by af_heart, a voice of Kokoro-82M"),
+        "conv",
+        {**_LARK, **_OWN_VOCODER},
+    ),
+    "heron": Bundled(
+        _distilled("is lark, adapted to synthetic speech by am_echo, a voice of Kokoro-82M"),
+        None,
+        _HERON,
+        start="lark",
+    ),
     "slt": Bundled(_SLT, "default", plugin="hmm"),
     "base": Bundled(f"{_WITH_BASE}\n\n{_BASE}", "base"),
     "slt-mlp": _adapted("the slt recordings of CMU ARCTIC", "mlp"),
@@ -117,12 +141,8 @@ def finished(name: str, trained: sonorant.Voice) -> sonorant.Voice:
     return sonorant.Voice(attrs.evolve(trained.model, config=config, licence=licence))
 
 
-@click.command(help=__doc__)
-@click.argument("name", type=click.Choice(VOICES))
-@click.argument("corpora", nargs=-1, required=True, type=Path)
-@click.option("-o", "--output", type=Path, help="Default: the bundled voice.")
-@click.option("-j", "--jobs", type=int)
-def main(name: str, corpora: Sequence[Path], output: Path | None, jobs: int | None) -> None:
+def rebuild(name: str, corpora: Sequence[Path], output: Path | None, jobs: int | None) -> None:
+    """Train a voice on these corpora, and write it to `output` or else over the bundled one."""
     voice = VOICES[name]
     with tempfile.TemporaryDirectory() as folder:
         chosen = _linked(_chosen(name, corpora), Path(folder))
@@ -130,9 +150,18 @@ def main(name: str, corpora: Sequence[Path], output: Path | None, jobs: int | No
         if voice.preset:
             trained = sonorant.train(chosen, config=voice.preset, language=voice.language, **usual)
         else:
-            trained = sonorant.adapt("base", chosen, **usual)
+            trained = sonorant.adapt(voice.start, chosen, **usual)
     bundled = PLUGINS / voice.plugin / f"sonorant_{voice.plugin}/data/{name}.voice"
     finished(name, trained).save(output or bundled)
+
+
+@click.command(help=__doc__)
+@click.argument("name", type=click.Choice(VOICES))
+@click.argument("corpora", nargs=-1, required=True, type=Path)
+@click.option("-o", "--output", type=Path, help="Default: the bundled voice.")
+@click.option("-j", "--jobs", type=int)
+def main(name: str, corpora: Sequence[Path], output: Path | None, jobs: int | None) -> None:
+    rebuild(name, corpora, output, jobs)
 
 
 if __name__ == "__main__":

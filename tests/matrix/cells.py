@@ -37,7 +37,7 @@ _QUICK = {
     "fa-daem": {"updates": 2, "least_frames": 20, "temperatures": 2},
     "ldm": {"passes": 2, "refinements": 3},
     "mlp": {"width": 24, "epochs": 30, "rate": 0.01, "dropout": 0.05},
-    "conv": {"width": 32, "epochs": 12, "rate": 0.02, "dropout": 0.05}
+    "conv": {"width": 32, "epochs": 30, "rate": 0.02, "dropout": 0.05}
     | dict.fromkeys(("phone_blocks", "pitch_blocks", "spectrum_blocks"), 1),
     "trajectory": {"iterations": 6, "held_out": 0},
     "mge": {"iterations": 6, "held_out": 0},
