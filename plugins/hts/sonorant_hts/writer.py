@@ -193,7 +193,10 @@ def write_voice(model: Model, path: Path) -> None:
     content = format_voice(model, notes)
     if model.licence and path.parent.is_dir():
         # hts_engine reads a header line into 1,024 bytes, which a notice does not fit.
-        write_bytes(notice := path.with_name(f"{path.name}.NOTICE"), model.licence.encode())
+        notice, text = path.with_name(f"{path.name}.NOTICE"), model.licence.encode()
+        if notice.is_file() and not path.exists() and notice.read_bytes() != text:
+            raise SonorantError(f"{notice}: another notice is here. Name another output")
+        write_bytes(notice, text)
         notes.append(f"the licence, which is written to {notice}")
     write_bytes(path, content)
     for note in notes:

@@ -188,3 +188,10 @@ def test_the_drop_ins_mistakes(tmp_path, monkeypatch, capsys, arguments, cause):
     assert stop.value.code == 1
     assert cause in capsys.readouterr().err
     assert not (tmp_path / "out.wav").exists()
+
+
+def test_exporting_spares_a_notice_that_is_no_voices(tmp_path):
+    (notice := tmp_path / "x.htsvoice.NOTICE").write_text("My own terms.")
+    with pytest.raises(sonorant.SonorantError, match="another notice"):
+        sonorant.export("slt", tmp_path / "x.htsvoice")
+    assert (notice.read_text(), [*tmp_path.iterdir()]) == ("My own terms.", [notice])

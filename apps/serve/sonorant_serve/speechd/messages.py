@@ -42,7 +42,8 @@ def _of_type(catalogue: Catalogue, language: str, voice_type: str) -> Variant:
     names = catalogue.for_language(language)
     speakers = {name: catalogue.voices[name].speakers() for name in names}
     # An average of many speakers is nobody's voice, so its speakers stand for it, and come last.
-    variants = [Variant(name) for name in names if not speakers[name]]
+    widest = sorted(names, key=lambda name: (name != names[0], -catalogue.voices[name].rate))
+    variants = [Variant(name) for name in widest if not speakers[name]]
     variants += [Variant(name, who) for name in names for who in speakers[name]]
     chosen = Variant(names[0])
     if len(variants) > 1 and (asked := _VOICE_TYPE.fullmatch(voice_type.lower())):

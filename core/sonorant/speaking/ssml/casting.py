@@ -98,11 +98,11 @@ class Cast:
         return self._given if _same(voice.model, self._given.model) else voice
 
     def _everyone(self, current: Any, any_language: bool) -> list[Any]:
-        """List the usable voices: the current one first, and averages of many speakers last."""
+        """List the usable voices: the current one, its speakers, the widest band, and averages."""
         voices = dict.fromkeys(filter(None, map(self._voice, self._names)))
         others = [v for v in voices if any_language or _language(v) == _language(current)]
         named = {self._voice(name) for name in self._given.speakers()}
-        others.sort(key=lambda voice: voice not in named and bool(voice.speakers()))
+        others.sort(key=lambda v: (-1, 0) if v in named else (bool(v.speakers()), -v.rate))
         return list(dict.fromkeys((current, *others)))
 
     def _having(
