@@ -21,7 +21,7 @@ from sonorant_lab.scoring.sentences import read_sentences
 PAPERS = (
     "vocoders", "presets", "toda", "lu", "tsiaras", "kazumi", "flexibility", "chains", "inputs",
     "mixtures", "bayes", "joint", "analysis", "sizes", "differences", "fast", "blocks",
-    "networks",
+    "networks", "distilled",
 )  # fmt: skip
 
 

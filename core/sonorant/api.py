@@ -95,6 +95,7 @@ from sonorant.plugging.hooks import (
 )
 from sonorant.plugging.registry import installed_names
 from sonorant.speaking.loading import load_frontend, source_files
+from sonorant.speaking.loudness import loudness_gain
 
 __all__ = [
     "ALIGNER",
@@ -178,6 +179,7 @@ __all__ = [
     "installed_names",
     "kernel",
     "load_frontend",
+    "loudness_gain",
     "option",
     "override_pairs",
     "prefix_errors",

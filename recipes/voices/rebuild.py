@@ -23,7 +23,7 @@ HERE = Path(__file__).parent
 PLUGINS = HERE.parents[1] / "plugins"
 HELD_OUT = 20
 NOT_IN_THE_BASE = ("kathleen", "aew", "1462", "2086", "2412", "6241", "1988", "5694")
-TEACHERS = {"lark": ("af_heart", 120), "heron": ("am_echo", 50)}
+TEACHERS = {"lark": ("af_heart", 120), "heron": ("am_echo", 30)}
 """For each distilled voice, the voice of Kokoro that teaches it and the minutes that it reads."""
 
 _TEST_SENTENCE = re.compile(r"arctic_b0(\d\d\d)")
@@ -42,9 +42,9 @@ LibriSpeech is by Vassil Panayotov, Guoguo Chen, Daniel Povey and Sanjeev Khudan
 {_ARCTIC}"""
 _WITH_BASE = "CC BY 4.0, with CMU ARCTIC's notice"
 _FROM_BASE = {"trainers": "mllr,mlp,compact", **GENERAL_VOCODER}
-_OWN_VOCODER = {"vocoder": "learned", "vocoder.steps": 2500, "vocoder.generated_steps": 1000}
-_LARK = {"trainers": "pooled,conv,compact", "conv.epochs": 22, "generator.sharpness": 1.3}
-_HERON = {"trainers": "mllr,conv,compact", "conv.epochs": 16, "vocoder.steps": 2000}
+_OWN_VOCODER = {"vocoder": "learned", "vocoder.steps": 1500, "vocoder.generated_steps": 500}
+_LARK = {"trainers": "pooled,conv,compact", "conv.epochs": 15, "generator.sharpness": 1.3}
+_HERON = {"trainers": "mllr,conv,compact", "conv.epochs": 14, "vocoder.steps": 1250}
 _FROM_NOTHING = {"trainers": "hsmm,mlp,compact", **GENERAL_VOCODER}
 
 

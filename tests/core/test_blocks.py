@@ -21,7 +21,7 @@ def joined(chunks):
     return np.concatenate([chunk.samples for chunk in chunks])
 
 
-@pytest.mark.parametrize("name", ["slt", "slt-mlp", "kathleen"])
+@pytest.mark.parametrize("name", ["slt", "slt-mlp", "kathleen", "lark"])
 @pytest.mark.parametrize(
     ("text", "controls"),
     [(f"{LONG} Is it far?", {}), (LONG, {"speed": 3, "pitch": 2}), (SSML, {"ssml": True})],

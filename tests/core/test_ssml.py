@@ -208,7 +208,7 @@ def level(samples):
 @pytest.mark.parametrize("name", ["slt", "slt-mlp"])
 @pytest.mark.parametrize("text", ["Nine men are running.", "Ah, turn off all the lights, John."])
 def test_six_decibels_more_are_heard_and_do_not_clip(name, text):
-    voice = sonorant.load(name)
+    voice = sonorant.load(name, {"loudness": -18})
     plain, loud = (
         voice.say(f'<prosody volume="{v}">{text}</prosody>', ssml=True) for v in ("+0dB", "+6dB")
     )
@@ -229,7 +229,7 @@ def test_six_decibels_more_are_heard_and_do_not_clip(name, text):
     ],
 )
 def test_a_value_that_is_held_gives_a_warning(say, setting):
-    with pytest.warns(SonorantWarning, match=f"SSML's {setting.partition('=')[0]} is held"):
+    with pytest.warns(SonorantWarning, match=f"{setting.partition('=')[0]} is held"):
         assert np.abs(say(f"<prosody {setting}>Go on</prosody>").samples).max() <= 1
 
 

@@ -103,8 +103,8 @@ def test_label_times_are_followed_off_the_frame_grid(voice):
 
 
 def test_the_bundled_voice_is_small_and_carries_its_notice():
-    assert locate(None).stat().st_size <= 5e6
-    assert "Carnegie Mellon University" in sonorant.inspect()["licence"]
+    assert locate(None).stat().st_size <= 10e6
+    assert "Kokoro-82M" in sonorant.inspect()["licence"]
 
 
 def test_a_stream_is_the_same_speech_a_sentence_at_a_time(voice):

@@ -56,6 +56,13 @@ def asked_gain(model: Model) -> float:
     return float(10 ** (((model.config.settings.loudness or USUAL_LUFS) - USUAL_LUFS) / 20))
 
 
+def loudness_gain(model: Model) -> float:
+    """Return the factor from the vocoder's samples to the config's loudness, or 1 if unmeasured."""
+    if MEASURED not in model.provenance:
+        return 1.0
+    return usual_gain(model, np.zeros(0)) * asked_gain(model)
+
+
 def check(model: Model) -> None:
     """Refuse stored measures that are not levels, as in a damaged voice."""
     by_speaker = model.provenance.get(BY_SPEAKER, {})

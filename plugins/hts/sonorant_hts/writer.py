@@ -19,6 +19,7 @@ from sonorant.api import (
     SonorantError,
     SonorantWarning,
     Stream,
+    loudness_gain,
     write_bytes,
 )
 from sonorant.context import PAUSES, QuestionSet, TiedGaussians
@@ -105,6 +106,7 @@ def _streams(model: Model, notes: list[str]) -> list[_Written]:
     settings, means = spectrum.settings, tied.means.copy()
     if spectrum.kind == MEL_CEPSTRUM:
         means[:, 0, 0] += LOG_FULL_SCALE - settings.get("log_scale", 0.0)
+        means[:, 0, 0] += np.log(loudness_gain(model))
     options = f"ALPHA={settings.get('alpha', 0.0)}"
     if spectrum.kind == LINE_SPECTRAL_PAIRS:
         options += f",GAMMA={settings['stage']:.0f},LN_GAIN={settings['log_gain']:.0f}"

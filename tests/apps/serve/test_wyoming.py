@@ -1,4 +1,5 @@
 import asyncio
+import itertools
 import json
 import socket
 
@@ -56,8 +57,9 @@ def audio(events):
 def test_the_bundled_voices_are_described_with_the_default_first(server):
     (program,) = Info.from_event(talk(server, (Describe(), "info"))[0]).tts
     assert [(v.name, v.languages) for v in program.voices] == [
-        ("slt-mlp", ["en-US"]), ("base", ["en-US"]), ("bdl", ["en-US"]), ("flemishguy", ["nl"]),
-        ("kathleen", ["en-US"]), ("kerstin", ["de"]), ("nsh", ["ru"]), ("slt", ["en-US"]),
+        ("lark", ["en-US"]), ("base", ["en-US"]), ("bdl", ["en-US"]), ("flemishguy", ["nl"]),
+        ("heron", ["en-US"]), ("kathleen", ["en-US"]), ("kerstin", ["de"]), ("nsh", ["ru"]),
+        ("slt", ["en-US"]), ("slt-mlp", ["en-US"]),
     ]  # fmt: skip
     assert program.supports_synthesize_streaming
 
@@ -141,8 +143,9 @@ def test_an_end_that_is_in_doubt_is_waited_for_longer(voice):
 def test_nothing_to_say_is_a_short_silence(server, text):
     stream = tts.SynthesizeStart(), tts.SynthesizeChunk(text), tts.SynthesizeStop()
     events = talk(server, (tts.Synthesize(text), "audio-stop"), (*stream, "audio-stop"))
-    assert [e.type for e in events] == ["audio-start", "audio-chunk", "audio-stop"] * 2
-    assert audio(events) == bytes(6400) * 2
+    kinds = [kind for kind, _ in itertools.groupby(e.type for e in events)]
+    assert kinds == ["audio-start", "audio-chunk", "audio-stop"] * 2
+    assert audio(events) == bytes(9600) * 2
 
 
 def test_a_client_that_leaves_cancels_its_work(tmp_path):

@@ -25,7 +25,8 @@ def test_the_posters_worked_example(tmp_path):
 
 @functools.cache
 def ldm_voice():
-    return tiny_voice({"acoustic": "ldm", "generator.short": 0, "generator.context": False})
+    ours = {"generator.short": 0, "generator.context": False, "generator.headroom": 0}
+    return tiny_voice({"acoustic": "ldm", **ours})
 
 
 @st.composite

@@ -100,10 +100,12 @@ def test_the_preset_learns_its_corpus(corpus):
         assert errors[1][measure] < 0.7 * errors[0][measure]
 
 
-def test_the_default_voice_is_the_network_and_speaks_with_numpy_alone():
+@pytest.mark.parametrize(("name", "network"), [("slt-mlp", "mlp"), (None, "conv")])
+def test_a_bundled_network_speaks_with_numpy_alone(name, network):
     code = (
-        "import sys, sonorant; voice = sonorant.load(); assert voice.say('Hello.').seconds > 0.4\n"
-        "assert voice.acoustic.name == 'mlp' and not {'scipy', 'torch'} & set(sys.modules)"
+        f"import sys, sonorant; voice = sonorant.load({name!r})\n"
+        f"assert voice.say('Hello.').seconds > 0.4 and voice.acoustic.name == {network!r}\n"
+        "assert not {'scipy', 'torch'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
 

@@ -74,8 +74,9 @@ def test_long_notes_have_vibrato_and_changes_of_note_glide(score):
 
 
 def test_dynamics_are_heard(score):
-    samples = sing(score("tempo=60 r:1 p A3:1:la r:1 f A3:1:la")).samples
-    soft, loud = (samples[at : at + 8000].std() for at in (20_000, 52_000))
+    song = sing(score("tempo=60 r:1 p A3:1:la r:1 f A3:1:la"))
+    starts = (round(seconds * song.rate) for seconds in (1.25, 3.25))
+    soft, loud = (song.samples[at : at + song.rate // 2].std() for at in starts)
     assert 20 * np.log10(loud / soft) == pytest.approx(9, abs=0.5)
 
 

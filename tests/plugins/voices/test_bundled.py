@@ -2,22 +2,26 @@ import json
 
 import numpy as np
 import pytest
+import soxr
 
 import sonorant
 from sonorant.plugging.registry import installed
 from sonorant_espeak import library
 from sonorant_serve.catalogue import Catalogue
+from support import snr
 
 # The language, the rate, a sentence, and the least and most that its median F0 may be.
 VOICES = {
-    "slt-mlp": ("en-US", 16_000, "The moon is low.", 160, 210),
+    "lark": ("en-US", 24_000, "The moon is low.", 160, 230),
     "base": ("en-US", 16_000, "The moon is low.", 120, 190),
     "bdl": ("en-US", 16_000, "The moon is low.", 105, 150),
     "flemishguy": ("nl", 24_000, "De maan staat laag.", 80, 160),
+    "heron": ("en-US", 24_000, "The moon is low.", 85, 140),
     "kathleen": ("en-US", 24_000, "The moon is low.", 140, 220),
     "kerstin": ("de", 16_000, "Der Mond steht niedrig.", 140, 240),
     "nsh": ("ru", 16_000, "Луна стоит низко.", 90, 170),
     "slt": ("en-US", 16_000, "The moon is low.", 160, 210),
+    "slt-mlp": ("en-US", 16_000, "The moon is low.", 160, 210),
 }
 
 
@@ -30,14 +34,15 @@ def test_each_speaks_at_its_pitch_and_carries_its_notice(name):
     assert 0.8 < speech.seconds < 2.8 and 0.01 < speech.samples.std() < 0.3
     assert lowest < np.median(speech.f0[speech.f0 > 0]) < highest
     assert "holds no audio" in " ".join(voice.model.licence.split()).replace("holding", "holds")
-    assert installed().voice(name).stat().st_size <= 6e6
+    assert installed().voice(name).stat().st_size <= 10e6
 
 
 def test_the_command_lists_them_with_the_default_first(cli):
     status, out, _ = cli("voices")
     lines = out.splitlines()
     assert status == 0 and [line.split()[0] for line in lines[1:]] == list(VOICES)
-    assert lines[1].split()[:5] == ["slt-mlp", "(default)", "en-US", "16000", "1"]
+    assert lines[1].split()[:5] == ["lark", "(default)", "en-US", "24000", "1"]
+    assert all("distilled from Kokoro" in line for line in lines if line[:5] in ("lark ", "heron"))
     listed = {own["name"]: own for own in json.loads(cli("voices", "--json")[1])}
     assert listed["base"]["speakers"] == 37 and listed["kerstin"]["licence"].startswith("CC0")
     assert not any(own["problem"] for own in listed.values())
@@ -46,24 +51,33 @@ def test_the_command_lists_them_with_the_default_first(cli):
 def test_a_server_offers_them_by_language():
     catalogue = Catalogue()
     chosen = map(catalogue.for_language, ("de_AT", "nl-BE", "ru", "en-GB", "fr"))
-    assert [names[0] for names in chosen] == ["kerstin", "flemishguy", "nsh", "slt-mlp", "slt-mlp"]
+    assert [names[0] for names in chosen] == ["kerstin", "flemishguy", "nsh", "lark", "lark"]
 
 
 def test_without_espeak_its_voices_are_listed_with_the_remedy_and_not_offered(cli, monkeypatch):
     monkeypatch.setattr(library, "_load", lambda: None)
     monkeypatch.setattr("sonorant_espeak.espeak._read", lambda *_: library._library())
     assert "kerstin cannot speak here: eSpeak NG is not installed" in cli("voices")[1]
-    assert list(Catalogue().voices) == ["slt-mlp", "base", "bdl", "kathleen", "slt"]
+    assert list(Catalogue().voices) == [
+        "lark",
+        "base",
+        "bdl",
+        "heron",
+        "kathleen",
+        "slt",
+        "slt-mlp",
+    ]
 
 
 @pytest.mark.parametrize(
     ("given", "element", "chosen"),
     [
-        ("slt", 'gender="male"', "bdl"),
-        ("bdl", 'gender="female"', "slt-mlp"),
+        ("slt", 'gender="male"', "heron"),
+        ("bdl", 'gender="female"', "lark"),
         ("slt", 'languages="de"', "kerstin"),
     ],
 )
 def test_ssml_finds_a_voice_and_keeps_the_language_unless_asked(given, element, chosen):
     speech = sonorant.load(given).say(f"<voice {element}>Morgen</voice>", ssml=True)
-    np.testing.assert_array_equal(speech.samples, sonorant.load(chosen).say("Morgen").samples)
+    own = sonorant.load(chosen).say("Morgen")
+    assert snr(soxr.resample(own.samples, own.rate, speech.rate), speech.samples) > 40

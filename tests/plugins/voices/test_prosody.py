@@ -10,7 +10,7 @@ from sonorant.context import Context
 from sonorant.speaking.rises import with_rises
 
 
-@pytest.fixture(scope="module", params=[None, "bdl"])
+@pytest.fixture(scope="module", params=[None, "heron", "slt-mlp", "bdl"])
 def speaker(request):
     return sonorant.load(request.param)
 
