@@ -71,7 +71,7 @@ def _report(subject: Subject, law: Law, given: str, error: Exception) -> str:
 
 def _missing_extra(error: BaseException | None) -> MissingExtraError | None:
     """Find an optional library's absence among an error's causes."""
-    while error and not isinstance(error, MissingExtraError):
+    while error is not None and not isinstance(error, MissingExtraError):
         error = error.__cause__ or error.__context__
     return error
 

@@ -126,12 +126,10 @@ def test_sounds_outside_the_speech_are_cut(voice, name, gap):
 @pytest.mark.parametrize("speed", [1, 0.4])
 @pytest.mark.parametrize("text", ["Stop the act.", "Faith is the fifth.", "Oh, so you ask, Pat?"])
 def test_stops_fricatives_and_silence_stay(voice, text, speed):
-    samples, start, end = said(voice, text, speed=speed)
+    samples, start, end = said(voice.configured({"hurry": "states"}), text, speed=speed)
     first, last = np.array(find_speech(Frames.of(samples, RATE), 11).kept) * RATE
     most = (0.3 if speed == 1 else 0.55) * RATE
-    # A slow /f/ fades in from nothing, so it starts where it comes within 50 dB of the peak.
-    heard = np.argmax(np.abs(samples) > np.abs(samples).max() / 316)
-    assert start - most < first < (start if speed == 1 else heard)
+    assert start - most < first < start
     assert end < last < end + most
 
 

@@ -27,8 +27,8 @@ def measure_units(examples: Sequence[Example]) -> dict[str, Units]:
             moments = np.array([counts, observed.sum(axis=0), np.square(observed).sum(axis=0)])
             sums[name] = sums.get(name, 0) + moments
     units = {}
-    for name, (counts, *moments) in sums.items():
-        mean, square = np.array(moments) / np.maximum(counts, 1)
+    for name, totals in sums.items():
+        mean, square = totals[1:] / np.maximum(totals[0], 1)
         scales = np.sqrt(np.maximum(square - mean**2, _LEAST_SCALE**2))
         units[name] = Units(mean[0].astype(np.float32), scales.astype(np.float32))
     return units
