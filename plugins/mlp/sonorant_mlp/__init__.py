@@ -31,5 +31,4 @@ def sonorant_presets() -> dict[str, dict[str, Any]]:
 
 @hookimpl
 def sonorant_voices() -> dict[str, Path]:
-    slt = Path(__file__).parent / "data" / "slt-mlp.voice"
-    return {"default": slt, "slt-mlp": slt}
+    return {"slt-mlp": Path(__file__).parent / "data" / "slt-mlp.voice"}

@@ -1,4 +1,4 @@
-"""The base that new voices start from, the voices of other speakers, and the preset `auto`."""
+"""The default voice, the base that new voices start from, other voices, and the preset `auto`."""
 
 from pathlib import Path
 from typing import Any
@@ -13,4 +13,5 @@ def sonorant_presets() -> dict[str, dict[str, Any]]:
 
 @hookimpl
 def sonorant_voices() -> dict[str, Path]:
-    return {path.stem: path for path in sorted((Path(__file__).parent / "data").glob("*.voice"))}
+    voices = {path.stem: path for path in sorted((Path(__file__).parent / "data").glob("*.voice"))}
+    return {"default": voices["lark"], **voices}
