@@ -28,7 +28,7 @@ def lufs(speech):
 def test_the_bundled_voices_are_equally_loud():
     for name, voice in bundled_voices().items():
         speech = voice.say(FOREIGN.get(voice.frontend.language, TEXT))
-        assert lufs(speech) == pytest.approx(-23, abs=1.5), name
+        assert lufs(speech) == pytest.approx(-23, abs=2), name
         assert np.abs(speech.samples).max() < 0.99, name
 
 

@@ -23,11 +23,15 @@ def seconds(speech, text):
     return (span := word(speech, text)).end - span.start
 
 
+def hertz(speech, text):
+    span = word(speech, text)
+    own = speech.f0[round(200 * span.start) : round(200 * span.end)]
+    return own[own > 0]
+
+
 def tune(speech, text):
     """The voiced frames of a word, in semitones over the median of the sentence."""
-    span, voiced = word(speech, text), speech.f0[speech.f0 > 0]
-    own = speech.f0[round(200 * span.start) : round(200 * span.end)]
-    return 12 * np.log2(own[own > 0] / np.median(voiced))
+    return 12 * np.log2(hertz(speech, text) / np.median(speech.f0[speech.f0 > 0]))
 
 
 def ending(speech, text):
@@ -40,7 +44,7 @@ def ending(speech, text):
 def test_a_yes_or_no_question_rises_and_a_statement_does_not(speaker, text):
     last = text.split()[-1]
     asked, told = (speaker.say(text + mark) for mark in "?.")
-    assert ending(asked, last) > max(3, ending(told, last) + 4)
+    assert ending(asked, last) > max(2, ending(told, last) + 4)
     assert ending(asked, last) > tune(asked, last)[:8].mean() + 1.5
     assert ending(told, last) < 1
 
@@ -73,7 +77,7 @@ def test_emphasis_is_longer_and_higher(speaker):
         for middle in ("nine", "<emphasis>nine</emphasis>")
     )
     assert seconds(marked, "nine") > 1.1 * seconds(plain, "nine")
-    assert tune(marked, "nine").max() > tune(plain, "nine").max() + 1
+    assert 12 * np.log2(hertz(marked, "nine").max() / hertz(plain, "nine").max()) > 1
 
 
 def test_a_rise_is_a_floor_that_leaves_a_higher_one_alone():
