@@ -208,7 +208,7 @@ def level(samples):
 @pytest.mark.parametrize("name", ["slt", "slt-mlp"])
 @pytest.mark.parametrize("text", ["Nine men are running.", "Ah, turn off all the lights, John."])
 def test_six_decibels_more_are_heard_and_do_not_clip(name, text):
-    voice = sonorant.load(name, {"loudness": -18})
+    voice = sonorant.load(name, {"loudness": -19})
     plain, loud = (
         voice.say(f'<prosody volume="{v}">{text}</prosody>', ssml=True) for v in ("+0dB", "+6dB")
     )

@@ -12,7 +12,7 @@ LEVEL = 0.06
 """The RMS of a vowel at mezzo-forte, which leaves room for fortissimo."""
 
 _SMOOTHING_SECONDS, _EDGE_SECONDS = 0.04, 0.03
-# A vowel's gain stays within this ratio of the phrase's, and a consonant's within the second.
+# A vowel's gain is at most this many times the phrase's, and a consonant's at most the second.
 _MOST_VOWEL_GAIN, _MOST_CONSONANT_GAIN = 5.0, 1.5
 _CONSONANT_LEVEL = 0.8
 _FADE_SECONDS = 0.03
@@ -45,7 +45,7 @@ def evened(samples: Floats, vowels: Sequence[tuple[int, int]], layout: Layout) -
     if not cores.any():
         return samples
     usual = np.median(wanted[cores])
-    gains = np.clip(wanted, usual / _MOST_VOWEL_GAIN, usual * _MOST_VOWEL_GAIN)
+    gains = np.minimum(wanted, usual * _MOST_VOWEL_GAIN)
     frames = np.arange(len(power))
     between = np.interp(frames, frames[cores], gains[cores])
     gains[outside] = between[outside].clip(usual / _MOST_VOWEL_GAIN, usual * _MOST_CONSONANT_GAIN)
