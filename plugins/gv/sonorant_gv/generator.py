@@ -55,7 +55,7 @@ class GlobalVariance(Generator):
 
     name = "gv"
     Options = GvOptions
-    capabilities = frozenset({"objective"})
+    capabilities = frozenset({"objective", "filter"})
 
     def __init__(self, options: GvOptions, model: Model) -> None:
         super().__init__(options, model)
@@ -123,17 +123,24 @@ class GlobalVariance(Generator):
             target = target**share * most_likely[scene.speech].var(axis=0) ** (1 - share)
         return Objective(matrix, vector, scene.speech, target, weight * precision), most_likely
 
-    def generate(self, gaussian: Gaussian, scene: Scene) -> Floats:
+    def _ascended(self, gaussian: Gaussian, scene: Scene, steps: int) -> Floats:
         objective, most_likely = self._problem(gaussian, scene)
         options = self.options
-        trajectory = objective.ascend(most_likely, options.start, options.method, options.steps)
-        if options.headroom and scene.stream.kind == MEL_CEPSTRUM and objective.counted.any():
-            return without_clicks(trajectory, most_likely, options.headroom)
-        return trajectory
+        free = objective.ascend(most_likely, options.start, options.method, steps)
+        if not (options.headroom and scene.stream.kind == MEL_CEPSTRUM and objective.counted.any()):
+            return free
+        held = without_clicks(free.copy(), most_likely, options.headroom)
+        if not steps or np.array_equal(held, free):
+            return held
+        # Holding a frame back may lose more than the ascent gained.
+        start = objective.ascend(most_likely, options.start, options.method, 0)
+        return max(held, without_clicks(start, most_likely, options.headroom), key=objective)
+
+    def generate(self, gaussian: Gaussian, scene: Scene) -> Floats:
+        return self._ascended(gaussian, scene, self.options.steps)
 
     def start(self, gaussian: Gaussian, scene: Scene) -> Floats:
-        objective, most_likely = self._problem(gaussian, scene)
-        return objective.ascend(most_likely, self.options.start, self.options.method, 0)
+        return self._ascended(gaussian, scene, 0)
 
     def objective(self, gaussian: Gaussian, scene: Scene, trajectory: Floats) -> float:
         return self._problem(gaussian, scene)[0](trajectory)
