@@ -3,8 +3,9 @@
     python benchmarks/clicks.py SENTENCES [VOICE]... [--first N] [--set KEY=VALUE]
 
 A click is 10 ms that is 15 dB louder than all within 20 to 50 ms on both sides, and louder than
-the voice's speech usually is. A stop's burst is sudden too, but quieter. Levels are in dB of full
-scale, and "turned down" counts the sentences that would have clipped.
+the voice's speech usually is. A stop's burst is sudden too, but quieter. So is the short vowel of
+"the", so a voiced frame must also be louder than most vowels. Levels are in dB of full scale, and
+"turned down" counts the sentences that would have clipped.
 """
 
 import argparse
@@ -17,7 +18,7 @@ import pyloudnorm
 import sonorant
 from sonorant.api import Floats
 
-SUDDEN_DB, USUAL_DB = 15, -23
+SUDDEN_DB, USUAL_DB, VOWEL_DB = 15, -23, -13
 NEAR, FAR = 2, 5
 
 
@@ -27,10 +28,13 @@ def levels(speech: sonorant.Speech) -> Floats:
     return 10 * np.log10(np.square(frames).mean(axis=1) + 1e-12)
 
 
-def has_click(decibels: Floats) -> bool:
+def has_click(decibels: Floats, f0: Floats) -> bool:
+    voiced = f0[np.arange(len(decibels)) * len(f0) // len(decibels)] > 0
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(decibels, FAR, "edge"), 2 * FAR + 1)
     around = windows[:, np.abs(np.arange(-FAR, FAR + 1)) >= NEAR].max(axis=1)
-    return bool(((decibels > around + SUDDEN_DB) & (decibels > USUAL_DB)).any())
+    return bool(
+        ((decibels > around + SUDDEN_DB) & (decibels > np.where(voiced, VOWEL_DB, USUAL_DB))).any()
+    )
 
 
 def main() -> None:
@@ -49,7 +53,7 @@ def main() -> None:
         voice, clicks, clipped, loudest = sonorant.load(name, given.overrides), [], 0, -np.inf
         for line in lines:
             decibels = levels(speech := voice.say(line))
-            clicks += [line] * has_click(decibels)
+            clicks += [line] * has_click(decibels, speech.f0)
             clipped += np.abs(speech.samples).max() >= 1
             loudest = max(loudest, decibels.max())
         some = np.concatenate([voice.say(line).samples for line in lines[:: len(lines) // 30 + 1]])

@@ -54,10 +54,11 @@ def memory(voice: sonorant.Voice, lines: list[str], words: int) -> None:
 def main(sentences: str, words: str = str(BOOK_WORDS)) -> None:
     voice, lines = sonorant.load(), Path(sentences).read_text().splitlines()
     memory(voice, lines, int(words))
-    slt = sonorant.load("slt")
+    mlp, slt = sonorant.load("slt-mlp"), sonorant.load("slt")
     ours = {
         "blocks": functools.partial(voice.stream, chunk=0.2),
         "sentences": voice.stream,
+        "slt-mlp in blocks": functools.partial(mlp.stream, chunk=0.2),
         "slt in blocks": functools.partial(slt.stream, chunk=0.2),
     }
     streams = ours | {"Piper": peers.piper().synthesize}

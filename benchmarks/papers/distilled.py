@@ -9,11 +9,13 @@ STEPS = {
     "gv": {"vocoder": "mlsa", "generator.sharpness": 1},
     "sharp": {"vocoder": "mlsa"},
     "general": {"vocoder.general": True},
-    "own": {},
+    "bundled": {},
 }
 
 
 def run(bench: Bench) -> None:
     for name in ("lark", "heron"):
         for step, overrides in STEPS.items():
-            bench.listen(f"{name}-{step}", sonorant.load(name, overrides))
+            # heron is bundled with the general weights.
+            if (name, step) != ("heron", "general"):
+                bench.listen(f"{name}-{step}", sonorant.load(name, overrides))

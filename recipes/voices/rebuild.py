@@ -44,7 +44,7 @@ _WITH_BASE = "CC BY 4.0, with CMU ARCTIC's notice"
 _FROM_BASE = {"trainers": "mllr,mlp,compact", **GENERAL_VOCODER}
 _OWN_VOCODER = {"vocoder": "learned", "vocoder.steps": 1500, "vocoder.generated_steps": 500}
 _LARK = {"trainers": "pooled,conv,compact", "conv.epochs": 15, "generator.sharpness": 1.3}
-_HERON = {"trainers": "mllr,conv,compact", "conv.epochs": 16}
+_HERON = {"trainers": "mllr,conv,compact", "conv.epochs": 16, **GENERAL_VOCODER}
 _FROM_NOTHING = {"trainers": "hsmm,mlp,compact", **GENERAL_VOCODER}
 
 

@@ -198,7 +198,8 @@ def local_workers(jobs: int | None, folder: Path | None = None) -> Iterator[Work
         yield Workers(folder=folder)
         return
     start = functools.partial(_start_worker, os.getpid(), os.environ.get(_SAFE_PATH, ""))
-    environment = _ONE_THREAD | {_SAFE_PATH: "1"}
+    # loky would take a worker's import of PyTorch for a leak, and restart it with a warning.
+    environment = _ONE_THREAD | {_SAFE_PATH: "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "4e9"}
     with _safe_path():
         executor = loky.ProcessPoolExecutor(jobs, initializer=start, env=environment)
         # The first task starts the workers, and the last of the resource trackers.
