@@ -229,7 +229,9 @@ def test_six_decibels_more_are_heard_and_do_not_clip(name, text):
     ],
 )
 def test_a_value_that_is_held_gives_a_warning(say, setting):
-    with pytest.warns(SonorantWarning, match=f"{setting.partition('=')[0]} is held"):
+    name = setting.partition("=")[0]
+    message = "the volume is held down" if name == "volume" else f"SSML's {name} is held"
+    with pytest.warns(SonorantWarning, match=message):
         assert np.abs(say(f"<prosody {setting}>Go on</prosody>").samples).max() <= 1
 
 

@@ -103,7 +103,7 @@ def test_label_times_are_followed_off_the_frame_grid(voice):
 
 
 def test_the_bundled_voice_is_small_and_carries_its_notice():
-    assert locate(None).stat().st_size <= 10e6
+    assert locate(None).stat().st_size <= 6e6
     assert "Kokoro-82M" in sonorant.inspect()["licence"]
 
 

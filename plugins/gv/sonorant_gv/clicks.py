@@ -30,10 +30,10 @@ def without_clicks(cepstra: Floats, most_likely: Floats, headroom: float) -> Flo
     """Move frames towards the ML ones, until none is over `headroom` dB louder than its own.
 
     A level is convex in the cepstrum, so going back by a share of the way takes off at least that
-    share of the excess.
+    share of the excess. If no frame is moved, the result is `cepstra` itself.
     """
     excess = levels(cepstra) - levels(most_likely)
     if (loud := excess > headroom).any():
-        kept = (headroom / excess[loud])[:, None]
+        cepstra, kept = cepstra.copy(), (headroom / excess[loud])[:, None]
         cepstra[loud] = most_likely[loud] + kept * (cepstra - most_likely)[loud]
     return cepstra

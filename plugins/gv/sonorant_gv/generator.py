@@ -129,8 +129,8 @@ class GlobalVariance(Generator):
         free = objective.ascend(most_likely, options.start, options.method, steps)
         if not (options.headroom and scene.stream.kind == MEL_CEPSTRUM and objective.counted.any()):
             return free
-        held = without_clicks(free.copy(), most_likely, options.headroom)
-        if not steps or np.array_equal(held, free):
+        held = without_clicks(free, most_likely, options.headroom)
+        if not steps or held is free:
             return held
         # Holding a frame back may lose more than the ascent gained.
         start = objective.ascend(most_likely, options.start, options.method, 0)

@@ -34,7 +34,7 @@ def test_each_speaks_at_its_pitch_and_carries_its_notice(name):
     assert 0.8 < speech.seconds < 2.8 and 0.01 < speech.samples.std() < 0.3
     assert lowest < np.median(speech.f0[speech.f0 > 0]) < highest
     assert "holds no audio" in " ".join(voice.model.licence.split()).replace("holding", "holds")
-    assert installed().voice(name).stat().st_size <= 10e6
+    assert installed().voice(name).stat().st_size <= 6e6
 
 
 def test_the_command_lists_them_with_the_default_first(cli):

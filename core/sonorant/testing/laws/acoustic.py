@@ -156,7 +156,7 @@ def jumps_fall_on_the_boundaries(setting: Setting) -> None:
     """A Gaussian may change smoothly, but does not jump a frame or two from a phone's start."""
     jumps: dict[str, Floats] = {}
     for phones in _sentences(setting):
-        # They sum to an odd number, so that a network's own steps of time fall at every offset.
+        # Five states last 45 frames, so phones do not start in time with a network's own steps.
         durations = 7 + np.arange(len(phones) * setting.layout.states).reshape(len(phones), -1) % 5
         starts = durations.sum(axis=1).cumsum()[:-1]
         for name, gaussian in _gaussians(setting.component, phones, durations).items():
