@@ -9,12 +9,12 @@ if os.environ.pop("PYTHONDONTWRITEBYTECODE", None):
     sys.dont_write_bytecode, sys.pycache_prefix = False, _kept
     os.environ["PYTHONPYCACHEPREFIX"] = _kept
 
+import contextlib
 import warnings
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-from hypothesis.internal.conjecture import providers
 
 import sonorant
 from sonorant.cli import main
@@ -27,8 +27,11 @@ settings.register_profile(
 )  # fmt: skip
 settings.load_profile("seeded")
 # Hypothesis also draws the constants of whichever modules are loaded, so that a seeded test would
-# depend on the tests before it.
-providers._get_local_constants = lambda: providers._local_constants
+# depend on the tests before it. The oldest release that we allow draws none.
+with contextlib.suppress(ImportError):
+    from hypothesis.internal.conjecture import providers
+
+    providers._get_local_constants = lambda: providers._local_constants
 
 
 @pytest.fixture(scope="session", autouse=True)
