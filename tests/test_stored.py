@@ -54,7 +54,8 @@ def spoken(name, overrides=(), **controls):
     controls = {"speaker": expected.get("speaker"), **controls}
     if "labels" in expected:
         return voice.say_labels(expected["labels"], **controls).samples
-    return voice.say(expected.get("text", "See me."), **controls).samples
+    # Speaking now adds exact silence at either end, if the voice has too little of its own.
+    return np.trim_zeros(voice.say(expected.get("text", "See me."), **controls).samples)
 
 
 @pytest.mark.parametrize("name", EXPECTED)

@@ -63,6 +63,7 @@ from sonorant.interfaces.abilities import (
     HasSpeakers,
     Multilingual,
     NamesFollowedParts,
+    Respells,
     StandsIn,
     Widens,
 )
@@ -156,6 +157,7 @@ __all__ = [
     "Phones",
     "PluginError",
     "Recipe",
+    "Respells",
     "Scene",
     "SonorantError",
     "SonorantWarning",

@@ -16,7 +16,7 @@ from sonorant.api import (
     StrPath,
     unknown_name_error,
 )
-from sonorant.speaking import alternatives, bundled_voices, in_company, language_distance
+from sonorant.speaking import Delivery, alternatives, bundled_voices, in_company, language_distance
 
 Voices = Sequence[StrPath] | Mapping[str, Voice]
 """Files and bundled names, or open voices by name. With none, every bundled voice."""
@@ -70,9 +70,15 @@ def _description(name: str, voice: Voice) -> dict[str, Any]:
 
 
 class Catalogue:
-    """Holds the served voices, and builds their variants. The first voice is the default."""
+    """Holds the served voices, and builds their variants. The first voice is the default.
 
-    def __init__(self, voices: Voices = (), overrides: Overrides = ()) -> None:
+    `delivery` is the speed and the pauses of a request that gives none.
+    """
+
+    def __init__(
+        self, voices: Voices = (), overrides: Overrides = (), delivery: Delivery | None = None
+    ) -> None:
+        self.delivery = delivery or Delivery()
         if isinstance(voices, Mapping) and voices:
             self.voices = {name: voice.configured(overrides) for name, voice in voices.items()}
         else:

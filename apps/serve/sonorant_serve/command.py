@@ -26,6 +26,8 @@ from sonorant.cli import flags
 )
 @click.option("--max-requests", default=64, show_default=True, help="Spoken at once.")
 @click.option("--timeout", default=30.0, show_default=True, help="Seconds that a client may stall.")
+@flags.speed
+@flags.pauses
 @flags.overrides
 @flags.loudness
 def command(named: tuple[str, ...], flagged: tuple[str, ...], **options: Any) -> None:

@@ -85,8 +85,9 @@ class Order:
             raise SonorantError(f"the body is not JSON: {error}") from None
         if not isinstance(body, dict) or body.get("input") is None:
             raise SonorantError("the body must be an object, with the text as input")
+        usual = catalogue.delivery.controls()
         controls = {
-            "speed": _field(body, "speed", float),
+            **{name: _field(body, name, float, default) for name, default in usual.items()},
             "pitch": _field(body, "pitch", float, 0.0),
             "ssml": _field(body, "ssml", bool, False),
         }

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from sonorant.api import Overrides, SonorantError, SonorantWarning
+from sonorant.speaking import Delivery
 from sonorant_pages import Connections, listen, missing_extra
 from sonorant_serve.access import Access
 from sonorant_serve.catalogue import Catalogue, Voices
@@ -71,6 +72,9 @@ def serve(
     max_requests: int = 64,
     timeout: float = 30.0,
     zeroconf: bool = False,
+    speed: float | None = None,
+    sentence_pause: float | None = None,
+    paragraph_pause: float | None = None,
 ) -> None:
     """Serve these voices, or else the bundled ones, until interrupted.
 
@@ -81,7 +85,10 @@ def serve(
     `token`, or else `$SONORANT_TOKEN`, guards HTTP. Wyoming has no tokens, so it then needs
     `wyoming_allow`: the IP addresses or networks that may use it. `max_characters` is by default
     4,096 over HTTP, and 100,000 over Wyoming, whose clients do not cut a long text up.
+
+    `speed` and the pauses are as in `Voice.say`, for requests that do not give their own.
     """
+    delivery = Delivery(speed, sentence_pause, paragraph_pause)
     access = Access.of(token, wyoming is not None, wyoming_allow)
     if zeroconf and wyoming is None:
         raise SonorantError("zeroconf announces the Wyoming port, so give --wyoming too")
@@ -97,7 +104,7 @@ def serve(
         for usual in (USUAL_CHARACTERS, USUAL_WYOMING_CHARACTERS)
     )
     workshop = Workshop(web_limits)
-    catalogue = Catalogue(voices, overrides)
+    catalogue = Catalogue(voices, overrides, delivery)
     with contextlib.ExitStack() as stack:
         stack.callback(workshop.close)
         for name in catalogue.descriptions:

@@ -14,7 +14,7 @@ from wyoming.tts import SynthesizeStopped
 
 from sonorant import Speech
 from sonorant.api import Frontend, SonorantError
-from sonorant.speaking import USUAL_SECONDS
+from sonorant.speaking import USUAL_SECONDS, Continuation
 from sonorant_pages import Connections, Refused, log_refusal, log_stall
 from sonorant_serve.access import Access
 from sonorant_serve.catalogue import Catalogue, Variant
@@ -92,6 +92,7 @@ class Connection:
         self.streaming = self.ssml = self.sounding = self.has_asked = False
         self.unspoken = ""
         self.voice = catalogue.voices[catalogue.default]
+        self.continuation = Continuation(self.voice, catalogue.delivery)
 
     async def _send(self, message: Eventable) -> None:
         async with asyncio.timeout(self.limits.timeout):
@@ -103,6 +104,7 @@ class Connection:
         name = _text(asked, "name") or self.catalogue.for_language(_text(asked, "language"))[0]
         variant = Variant(name, _text(asked, "speaker") or None)
         self.voice = await self.workshop.run(lambda: self.catalogue.voice(variant))
+        self.continuation = Continuation(self.voice, self.catalogue.delivery)
         self.ssml, self.unspoken = data.get("text_format") == "ssml", ""
 
     def _receive(self, data: dict[str, Any]) -> None:
@@ -121,7 +123,7 @@ class Connection:
     async def _speak(self, text: str) -> None:
         with self.workshop.place(gone=self.transport.is_closing) as job:
             self.connections.clear_deadline(self.transport)
-            blocks = self.voice.stream(text, ssml=self.ssml, chunk=USUAL_SECONDS)
+            blocks = self.continuation.stream(text, self.ssml, USUAL_SECONDS)
             async for chunk in self.workshop.each(job, blocks):
                 await self._send_audio(chunk)
         self._allow(_IDLE_TIMEOUTS)

@@ -19,7 +19,7 @@ _ENDS = ".?!…。？！।॥؟۔።։"
 _CLOSERS = "\"'”’»«“)」』"
 _AT_END = re.compile(f"[{_ENDS}][{_CLOSERS} ]*$")
 _WITHIN = re.compile(f"[{_ENDS}][{_CLOSERS}]* |[。？！].")
-_OTHER_ENDS = re.compile("(?<=[۔።։॥]) ")
+_OTHER_ENDS = re.compile(r"""(?<=[۔።։॥]) |(?<=[?!]["'”’]) (?=["'“‘]?[A-Z])""")
 # Thai and Lao mark a clause with a space.
 _CLAUSE = re.compile(r"(?<=[,;:،؛\u0e00-\u0eff])\s+|(?<=[，；：、])")
 _GUTENBERG = re.compile(r"(?m)^\*{3} ?(START|END) OF TH.*GUTENBERG.*$")

@@ -19,7 +19,7 @@ AUDIO_SUFFIXES = (
 _STARTS = {
     "a voice": rb"PK\x03\x04.{26}manifest\.json",
     "audio": rb"(RIFF|RF64).{4}WAVE|fLaC|OggS\0|ID3[\x02-\x04]|FORM.{4}AIF|NIST_1A|\0.{3}ftyp",
-    "timings": rb'\s*\{\s*"words":\s*\[',
+    "timings": rb'\s*\{\s*"words":\s*\[|(\xef\xbb\xbf)?(WEBVTT|\d+\r?\n[\d:,]+ --> )',
     "labels": rb"( *\d+ +\d+ +\S+\r?\n)+( *\d* *\d* *\S*)\Z",
     "a TextGrid": rb'File type = "ooTextFile"',
     "a page": rb"(?i:\s*<!doctype html)",

@@ -11,10 +11,10 @@ from collections.abc import Iterator
 
 from sonorant.base.errors import SonorantError
 from sonorant.base.files import MAX_SPOKEN_BYTES, choose_codec, decode, prefix_errors, read_stream
+from sonorant.context.passages import FLUSH
 
 _IDLE_SECONDS = 0.1
 _BLOCK = 1 << 16
-PAUSED = "\n\n"
 
 
 def _blocks(descriptor: int) -> Iterator[bytes]:
@@ -51,7 +51,7 @@ def _lines(blocks: Iterator[bytes], encoding: str | None) -> Iterator[str]:
             end = pending.rfind(b"\n") + 1 or (pending.rfind(b" ") + 1) * (len(pending) > _BLOCK)
             if len(pending) > MAX_SPOKEN_BYTES:
                 raise SonorantError(f"a word is over the limit of {MAX_SPOKEN_BYTES >> 20} MiB")
-            yield decode(pending[:end], encoding, line) if pending else PAUSED
+            yield decode(pending[:end], encoding, line) if pending else FLUSH
             pending, line = pending[end:], line + pending.count(b"\n")
         yield decode(pending, encoding, line)
 

@@ -28,8 +28,11 @@ __all__ = [
     "language",
     "loudness",
     "overrides",
+    "pauses",
     "print_json",
     "speaker",
+    "speed",
+    "spoken_language",
     "voice",
     "work",
 ]
@@ -97,6 +100,10 @@ config = click.option("--config", metavar="PRESET|FILE", help="A preset or a TOM
 language = click.option(
     "--language", metavar="TAG", help="The speaker's language, such as de. Default: en."
 )
+spoken_language = click.option(
+    "--language", metavar="TAG", help="The text's language, such as de. It picks a voice too."
+)
+speed = click.option("--speed", type=float, metavar="X", help="Times the normal rate.")
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 jobs = click.option("--jobs", "-j", type=int, metavar="N", help="Workers. Default: one a core.")
 work = click.option(
@@ -128,6 +135,14 @@ def corpora(command: Callable[..., Any]) -> Callable[..., Any]:
     return folders(columns(speakers(encoding(command))))
 
 
+def pauses(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add `--sentence-pause` and `--paragraph-pause`."""
+    for name, usual in (("paragraph", 1), ("sentence", 0.5)):
+        text = f"The silence after a {name}. Default: {usual}, at the normal speed."
+        command = click.option(f"--{name}-pause", type=float, metavar="SECONDS", help=text)(command)
+    return command
+
+
 def print_json(value: Any) -> None:
     """Print a value as indented JSON."""
     click.echo(json.dumps(value, indent=2))
@@ -143,9 +158,19 @@ def print_lines(lines: Iterable[str]) -> None:
         click.echo("".join(c for c in line if c.isprintable() or c == "\t"))
 
 
+def _is_epub(path: str) -> bool:
+    if not os.path.isfile(path):
+        return False
+    with prefix_errors(path), open(path, "rb") as file:
+        head = file.read(100)
+    return head.startswith(b"PK\3\4") and (b"epub+zip" in head or path.lower().endswith(".epub"))
+
+
 def read_input(path: str, encoding: str | None = "utf-8") -> str:
     """Read the text of a file, or of standard input for `-`."""
     if path != "-":
+        if _is_epub(path):
+            raise SonorantError(f"{path}: this is an EPUB book. `sonorant narrate` reads those")
         return read_text(path, MAX_SPOKEN_BYTES, encoding)
     with prefix_errors("standard input"):
         return decode(read_stream(sys.stdin.buffer, MAX_SPOKEN_BYTES), encoding)

@@ -38,6 +38,7 @@ def voices(as_json: bool) -> None:
 @click.option("-v", "--voice", metavar="VOICE", help="Read as this voice does.")
 @click.option("-f", "--file", metavar="FILE", help="Read the text from a file.")
 @flags.encoding
+@flags.spoken_language
 @flags.overrides
 @flags.as_json
 def phones(

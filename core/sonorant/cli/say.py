@@ -1,3 +1,5 @@
+import itertools
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -11,6 +13,7 @@ from sonorant.base.files import prefix_errors
 from sonorant.base.folders import OutputFolder
 from sonorant.base.outputs import check_outputs
 from sonorant.cli import flags
+from sonorant.context.passages import FLUSH
 from sonorant.speaking.blocks import USUAL_SECONDS
 from sonorant.speaking.loading import load, source_files
 from sonorant.speaking.speech import Speech, Timings
@@ -19,6 +22,8 @@ from sonorant.speaking.voice import Voice
 # Speech this short is made in a blink, so even in a pipe its header can have the true length.
 _HELD_SECONDS = 20
 _HEADERLESS = ("raw", "ulaw", "alaw", "aac")
+_SSML = re.compile(r"(?s)\s*(?:(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)\s*)*+<(?:\w+:)?speak[\s>/]")
+_SSML_HEAD = 4096
 
 
 def _line_names(text: str, format: str) -> dict[str, str]:
@@ -30,11 +35,24 @@ def _line_names(text: str, format: str) -> dict[str, str]:
     return {f"{number:0{digits}}.{format}": line for number, line in enumerate(lines, 1)}
 
 
+def _as_marked(text: str | Iterable[str]) -> tuple[str | Iterable[str], bool]:
+    """Return the text, and whether it is an SSML document. Only its opening tags are waited for."""
+    if isinstance(text, str):
+        return text, bool(_SSML.match(text[:_SSML_HEAD]))
+    head, pieces = "", iter(text)
+    for piece in pieces:
+        head += piece.replace(FLUSH, "") if head.lstrip().startswith("<") else piece
+        undecided = not head.strip() or head.lstrip().startswith(("<?", "<!"))
+        if not undecided or _SSML.match(head) or len(head) > _SSML_HEAD:
+            break
+    return itertools.chain([head], pieces), bool(_SSML.match(head[:_SSML_HEAD]))
+
+
 def _say_each_line(
     voice: Voice, lines: dict[str, str], folder: OutputFolder, rate: int | None, **controls: Any
 ) -> None:
     for name, line in lines.items():
-        speech = voice.say(line, **controls)
+        speech = voice.say(line, **controls | {"ssml": controls["ssml"] or _as_marked(line)[1]})
         with folder.writing(name) as path:
             speech.save(path, rate=rate, force=True)
         if not len(speech.samples):
@@ -70,15 +88,17 @@ def _text(
 @click.option("-o", "--output", metavar="OUT", help="A file, or - for a pipe. Default: play it.")
 @click.option("-f", "--file", metavar="FILE", help="Read the text from a file.")
 @flags.encoding
-@click.option("--ssml", is_flag=True, help="The text is SSML.")
+@click.option("--ssml", is_flag=True, help="The text is SSML, even with no <speak> at its start.")
 @click.option("--labels", metavar="FILE", help="Speak an HTS label file instead of text.")
-@click.option("--speed", type=float, metavar="X", help="Times the normal rate.")
+@flags.spoken_language
+@flags.speed
+@flags.pauses
 @click.option("--length", type=float, metavar="SECONDS", help="Last exactly this long.")
 @click.option("--pitch", type=float, default=0.0, metavar="SEMITONES", help="Shift the pitch.")
 @flags.speaker
 @click.option("--format", type=click.Choice(FORMATS, False), help="Default: as OUT is named.")
 @click.option("--rate", type=int, metavar="HZ", help="Sample rate. Default: the voice's.")
-@click.option("--timings", metavar="OUT.json", help="Write the times of words, phones and marks.")
+@click.option("--timings", metavar="OUT", help="Write subtitles as .srt or .vtt, or times as .json.")
 @click.option("--write-labels", metavar="OUT.lab", help="Write the timed HTS labels.")
 @click.option("--each-line", is_flag=True, help="Write OUT/0001.wav and on, one for each line.")
 @flags.force
@@ -92,6 +112,7 @@ def command(
     encoding: str | None,
     ssml: bool,
     labels: str | None,
+    language: str | None,
     speaker: str | None,
     format: str | None,
     rate: int | None,
@@ -115,7 +136,7 @@ def command(
         outputs = (output, "audio"), (timings or None, "timings"), (write_labels or None, "labels")
         check_outputs(outputs, inputs, force)
 
-    loaded, format = load(voice, overrides).as_speaker(speaker), format or "wav"
+    loaded, format = load(voice, overrides, language=language).as_speaker(speaker), format or "wav"
     text = _text(words, source, encoding, whole=bool(labels or each_line))
     if each_line:
         lines = _line_names(str(text), format)
@@ -124,10 +145,15 @@ def command(
         return
     hold = _HELD_SECONDS * (isinstance(text, str) and format not in _HEADERLESS)
     if labels:
+        if (controls.pop("sentence_pause"), controls.pop("paragraph_pause")) != (None, None):
+            raise SonorantError("labels have their own pauses, so they take no others")
         with prefix_errors(labels):
             chunks: Iterable[Speech] = [loaded.say_labels(str(text), **controls)]
     else:
         live = output is None or (output == "-" and not hold)
+        text, ssml = (text, True) if ssml else _as_marked(text)
+        if ssml and not isinstance(text, str):
+            text = (piece.replace(FLUSH, "") for piece in text)
         chunks = loaded.stream(text, ssml=ssml, chunk=USUAL_SECONDS if live else None, **controls)
     spans: list[Timings] | None = [] if timings or write_labels else None
     samples = _samples(chunks, labels or file or "the text", spans)

@@ -8,12 +8,21 @@ from collections.abc import Callable, Iterable, Iterator
 
 LONGEST_PASSAGE = 25_000
 
+FLUSH = "\x1c\n"
+"""A blank line that ends a passage and no paragraph, for when a writer has only paused."""
+
 _STEP, _REACH = 512, 64
 _CUT = re.compile(
     r"""\n[^\S\n]{0,40}\n"""
     r"""|(?:[.?!।؟]["'”’»)]{0,3}(?:[^\S\n]{0,9}\n[^\S\n]{0,9}|[^\S\n]{1,9})|[。？！]”?)"""
     r"""(?=["'“‘«(¿¡]{0,2}([^\W\d_]))"""
 )
+
+
+def ends_paragraph(passage: str) -> bool:
+    """Tell whether a passage ends with a blank line."""
+    tail = passage[len(passage.rstrip()) :].replace(FLUSH, "")
+    return tail.count("\n") > 1
 
 
 def last_word(text: str) -> tuple[str, str]:

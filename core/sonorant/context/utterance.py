@@ -1,5 +1,6 @@
 """What a front end makes of text."""
 
+import enum
 from collections.abc import Sequence
 
 import attrs
@@ -26,12 +27,24 @@ class Context:
     rise: float = attrs.field(default=0.0, eq=False)
 
 
+class Ending(enum.IntEnum):
+    """What ends with an utterance. The greater it is, the longer the pause before the next."""
+
+    PHRASE = 0
+    SENTENCE = 1
+    PARAGRAPH = 2
+
+
 @attrs.frozen
 class Utterance:
-    """The phones that are generated together, usually one sentence with a pause at each end."""
+    """The phones that are generated together, usually one sentence with a pause at each end.
+
+    A front end need not mark the `ending` of a paragraph at the end of a passage.
+    """
 
     contexts: tuple[Context, ...]
     words: tuple[str, ...] = ()
+    ending: Ending = attrs.field(default=Ending.SENTENCE, eq=False)
 
     @property
     def labels(self) -> list[str]:

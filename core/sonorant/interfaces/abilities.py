@@ -120,6 +120,14 @@ class HasMarks(Protocol):
 
 
 @runtime_checkable
+class Respells(Protocol):
+    """A front end that reads its lexicon with `Respellings` and `entry_for` of `sonorant.text`."""
+
+    def is_respelling(self, entry: str) -> bool:
+        """Tell whether an unmarked entry is text, and not phones. It is a class method."""
+
+
+@runtime_checkable
 class Multilingual(Protocol):
     """A front end that `--language` can set."""
 

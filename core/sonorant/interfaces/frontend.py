@@ -22,7 +22,10 @@ LEXICON = "lexicon"
 """The part that holds a user's pronunciations."""
 
 Lexicon = Mapping[str, Sequence[str]]
-"""From a case-folded word to its pronunciations, each as phones with spaces between them."""
+"""From a case-folded word to its pronunciations, each as phones with spaces between them.
+
+That of a front end that `Respells` also has words in their exact case, and respellings.
+"""
 
 
 _VOWEL_LETTERS = frozenset("aeiouæøœɐɑɒɔəɘɚɛɜɝɞɤɨɪɯɵʉʊʌʏ")

@@ -10,13 +10,13 @@ from sonorant.base.files import StrPath
 from sonorant.base.options import describe_options
 from sonorant.interfaces import INTERFACES
 from sonorant.interfaces.abilities import Fits
-from sonorant.model.config import Overrides
+from sonorant.model.config import Overrides, override_pairs
 from sonorant.model.voicefile import reporting_damage
 from sonorant.plugging.assembly import DEFAULT
 from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.hooks import API_VERSION
 from sonorant.plugging.registry import installed
-from sonorant.speaking.frontends import check_reads_text
+from sonorant.speaking.frontends import check_reads_text, language_distance
 from sonorant.speaking.loading import load_frontend
 from sonorant.speaking.sources import locate, read_any
 from sonorant.speaking.voice import Voice
@@ -53,9 +53,24 @@ def inspect(voice: Voice | StrPath | None = None) -> dict[str, Any]:
 
 
 def pronounce(
-    text: str, voice: Voice | StrPath | None = None, overrides: Overrides = ()
+    text: str,
+    voice: Voice | StrPath | None = None,
+    overrides: Overrides = (),
+    *,
+    language: str | None = None,
 ) -> list[tuple[str, str]]:
-    """List each word that the text becomes, and its phones as a lexicon would give them."""
+    """List each word that the text becomes, and its phones as a lexicon would give them.
+
+    `language` is as in `load`, but needs no voice that speaks it.
+    """
+    if language is not None:
+        from sonorant.training.languages import for_language
+
+        model = voice.model if isinstance(voice, Voice) else read_any(locate(voice))
+        config = model.config.overridden(overrides)
+        if language_distance(language, load_frontend(voice, overrides).language) >= 1:
+            chosen = for_language(config, language).choices["frontend"]
+            overrides = [*override_pairs(overrides), ("frontend", chosen.to_json())]
     frontend = load_frontend(voice, overrides)
     with blaming_plugins(type(frontend)):
         return list(frontend.pronounce(text))

@@ -132,6 +132,21 @@ def _vocoded(take: Take, pace: Pace, semitones: float, block: int) -> Iterator[S
             raise wrong_result(voice.vocoder, f"{given} frames of samples where {total} are needed")
 
 
+def _with_silence(take: Take, pieces: Iterator[Speech]) -> Iterator[Speech]:
+    """Add the silence at a take's two ends to its first piece and its last."""
+    assert take.pace
+    shift, remaining = take.voice.model.layout.shift, int(take.pace.lengths.sum())
+    before = int(take.silence[0])
+    for piece in pieces:
+        remaining -= len(piece.f0)
+        ends = before, 0 if remaining or len(take.silence) == 1 else int(take.silence[-1])
+        if any(ends):
+            samples = np.pad(piece.samples, [frames * shift for frames in ends])
+            piece = Speech(samples, piece.rate, f0=np.pad(piece.f0, ends))
+        before = 0
+        yield piece
+
+
 def _needs_the_whole(take: Take) -> bool:
     """Tell whether a take has breaks, contours or a volume that need the whole utterance."""
     styles, model = take.directed.styles, take.voice.model
@@ -167,7 +182,7 @@ def in_blocks(
                 continue
             spoken, timings, end = [speech], speech.timings, frame + len(speech.f0)
         else:
-            spoken = _vocoded(take, take.pace, semitones, block)
+            spoken = _with_silence(take, _vocoded(take, take.pace, semitones, block))
             timings, end = steps.timed(take, frame)
         if end == frame:
             yield Speech(np.zeros(0, np.float32), layout.rate, timings)

@@ -1,5 +1,6 @@
 """An utterance's features, for a caller to read or change before they are vocoded."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,8 +10,11 @@ import numpy as np
 from sonorant.base.arrays import Floats, Ints
 from sonorant.base.errors import SonorantError
 from sonorant.context.utterance import Utterance
-from sonorant.model.streams import Layout
+from sonorant.model.streams import LOG_F0, Layout
 from sonorant.speaking.take import Components, Take
+
+# Over any F0 that speaking can give, and under any that is in hertz by mistake.
+_HIGHEST_LOG_F0 = math.log(200_000)
 
 
 @attrs.define(eq=False)
@@ -19,20 +23,22 @@ class Draft:
 
     `features` is `(frames, dims)` by stream name, with NaN in unvoiced frames. Change or replace
     the arrays, and keep their shapes. It is empty for an SSML break that stands alone.
+    `lengths` `(phones,)` is each phone's frames. Change it, and the features are stretched to fit.
     """
 
     features: dict[str, Floats]
+    lengths: Ints
     _take: Take = attrs.field(repr=False)
+
+    @classmethod
+    def of(cls, take: Take) -> "Draft":
+        lengths = take.pace.lengths.copy() if take.pace else np.zeros(0, int)
+        return cls(dict(take.features), lengths, take)
 
     @property
     def utterance(self) -> Utterance:
         """The utterance's phones and words."""
         return self._take.directed.utterance
-
-    @property
-    def lengths(self) -> Ints:
-        """The frames of each phone, `(phones,)`."""
-        return self._take.pace.lengths.copy() if self._take.pace else np.zeros(0, int)
 
 
 def checked_features(
@@ -54,8 +60,32 @@ def checked_features(
             raise SonorantError(f"the stream {stream.name} has shape {values.shape}, not {shape}")
         if not (np.isfinite(values) | (stream.msd & np.isnan(values))).all():
             raise SonorantError(f"the stream {stream.name} holds values that are not finite")
+        if stream.kind == LOG_F0 and ((values <= 0) | (values > _HIGHEST_LOG_F0)).any():
+            raise SonorantError(
+                f"the stream {stream.name} must hold the natural log of F0 in Hz, such as 5.3 for "
+                "200 Hz, and NaN where unvoiced"
+            )
         layout.check_frames(frames)
     return arrays
+
+
+def _checked_lengths(given: Any, phones: int, layout: Layout) -> Ints:
+    lengths = np.asarray(given)
+    whole = lengths.dtype.kind in "iuf" and (np.floor(lengths) == lengths).all()
+    if lengths.shape != (phones,) or not whole or lengths.min() < 0 or not lengths.any():
+        raise SonorantError(f"the lengths must be {phones} whole numbers of frames, from 0 up")
+    layout.check_frames(lengths.sum(dtype=float))
+    return lengths.astype(int)
+
+
+def _stretched(track: Floats, old: Ints, new: Ints) -> Floats:
+    """Resample `track` `(frames, dims)` from phones of `old` frames to phones of `new`."""
+    places = np.interp(np.arange(new.sum()) + 0.5, np.cumsum([0, *new]), np.cumsum([0, *old]))
+    places = np.clip(places - 0.5, 0, len(track) - 1)
+    below, above = np.floor(places).astype(int), np.ceil(places).astype(int)
+    between = track[below] + (places - below)[:, None] * (track[above] - track[below])
+    # Beside an unvoiced frame there is nothing to move towards.
+    return np.where(np.isnan(between), track[np.rint(places).astype(int)], between)
 
 
 def take_of(draft: Draft, voice: Components) -> Take:
@@ -64,5 +94,12 @@ def take_of(draft: Draft, voice: Components) -> Take:
     layout = take.voice.model.layout
     if take.pace is None:
         return take
-    features = checked_features(draft.features, layout, int(take.pace.lengths.sum()))
-    return take._replace(features=features)
+    old, new = take.pace.lengths, _checked_lengths(draft.lengths, len(take.phones), layout)
+    # Features that the caller has made as long as the new lengths are taken as they are.
+    fitted = new.sum() != old.sum() and all(
+        np.shape(track)[:1] == (new.sum(),) for track in draft.features.values()
+    )
+    features = checked_features(draft.features, layout, int((new if fitted else old).sum()))
+    if not fitted and not np.array_equal(old, new):
+        features = {name: _stretched(track, old, new) for name, track in features.items()}
+    return take._replace(features=features, pace=attrs.evolve(take.pace, lengths=new))

@@ -15,15 +15,21 @@ from sonorant.model.config import Overrides, override_pairs
 from sonorant.plugging.assembly import DEFAULT, select
 from sonorant.plugging.registry import installed
 from sonorant.speaking.frontends import check_reads_text
+from sonorant.speaking.languages import in_language, voice_for
 from sonorant.speaking.lexicon import reconfigured, with_overrides
 from sonorant.speaking.sources import call_format, locate, read_any
 from sonorant.speaking.voice import Speaker, Voice
 
 
-def load(voice: StrPath | None = None, overrides: Overrides = ()) -> Voice:
-    """Open a voice file or a bundled voice. `overrides` are as `--set` on the command line."""
-    path = locate(voice)
-    model = reconfigured(read_any(path), overrides)
+def load(
+    voice: StrPath | None = None, overrides: Overrides = (), *, language: str | None = None
+) -> Voice:
+    """Open a voice file or a bundled voice. `overrides` are as `--set` on the command line.
+
+    `language` picks a bundled voice if none is named, and otherwise has that voice read it.
+    """
+    path = locate(voice if voice is not None or language is None else voice_for(language))
+    model = in_language(reconfigured(read_any(path), overrides), language)
     with prefix_errors(path if voice else "the bundled voice"), voicefile.reporting_damage():
         return Voice(model)
 

@@ -63,6 +63,17 @@ class Pace:
         return np.interp(np.arange(heard_ends[-1]) + 0.5, heard_ends, generated_ends).astype(int)
 
 
+def with_more_speech(utterances: Sequence[tuple[Pace, Phones]], frames: int) -> list[Pace]:
+    """Share out a few more frames, or a few less, among all the phones that are not pauses."""
+    lengths = np.concatenate([pace.lengths for pace, _ in utterances])
+    speech = np.array([not c.pause for _, phones in utterances for c in phones.utterance.contexts])
+    if (total := lengths[speech].sum() + frames) < speech.sum():
+        raise SonorantError("the length is too short for the speech and its pauses")
+    lengths[speech] = _shares(total, np.maximum(lengths[speech], 1e-3))
+    parts = np.split(lengths, np.cumsum([len(phones) for _, phones in utterances])[:-1])
+    return [Pace(pace.durations, part) for (pace, _), part in zip(utterances, parts, strict=True)]
+
+
 @attrs.frozen
 class Pacer:
     """Asks a duration model for the pace of utterances. `hurry` is the config's."""
@@ -132,12 +143,15 @@ class Pacer:
             )
         return frames
 
-    def in_length(self, utterances: list[Phones], seconds: float) -> list[Pace]:
-        """Make the utterances together last `seconds`, to the frame."""
+    def check_length(self, utterances: list[Phones], seconds: float) -> int:
+        """Return a length in frames, or raise if the utterances cannot be made to last so long."""
         self.layout.check_frames(seconds / self.layout.seconds(len(utterances)))
-        total = self._check_room(seconds, sum(map(len, utterances)))
+        return self._check_room(seconds, sum(map(len, utterances)))
+
+    def in_length(self, utterances: list[Phones], frames: int) -> list[Pace]:
+        """Make the utterances together last so many frames."""
         natural = np.array([self._durations(phones, 1.0).sum() for phones in utterances])
-        return list(map(self.in_frames, utterances, _shares(total, natural).tolist()))
+        return list(map(self.in_frames, utterances, _shares(frames, natural).tolist()))
 
     def as_timed(self, phones: Phones) -> Pace:
         """End each phone when its context says. One with no time shares the next one's span."""

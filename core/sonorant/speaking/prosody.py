@@ -11,7 +11,7 @@ import numpy as np
 
 from sonorant.base.arrays import Floats, Ints
 from sonorant.base.errors import SonorantWarning
-from sonorant.context.utterance import Utterance
+from sonorant.context.utterance import Ending, Utterance
 from sonorant.interfaces import Phones
 from sonorant.model.streams import Layout
 from sonorant.speaking.pacing import FASTEST, SLOWEST, Pace, Pacer
@@ -81,7 +81,8 @@ class Directed:
     """An utterance with a style for each word, and seconds of pause before some.
 
     The index after the last word stands for the end. With no contexts it is only silence. `voice`
-    is the one that SSML asks for, if that is not the one that was given the text.
+    is the one that SSML asks for, if that is not the one that was given the text. The first
+    utterance of a passage has that passage as its `text`.
     """
 
     utterance: Utterance
@@ -89,6 +90,12 @@ class Directed:
     breaks: Mapping[int, float] = attrs.field(factory=dict)
     marks: Sequence[Mark] = ()
     voice: Any = None
+    text: str | None = None
+
+    @classmethod
+    def paragraph(cls) -> "Directed":
+        """Make the mark of a paragraph's end. It has no sound, and lengthens the next pause."""
+        return cls(Utterance((), ending=Ending.PARAGRAPH))
 
     def styles_by_phone(self) -> list[Style]:
         """Give each phone its word's style. A pause has the last word's, or the first's."""
@@ -112,7 +119,7 @@ class Directed:
         """Make each break as long as it asks.
 
         Return the new pace, and the frames of silence `(phones,)` to add. They go in the middle of
-        a pause, and otherwise before the phone.
+        an inner pause, after a final one, and otherwise before the phone.
         """
         contexts, silence = self.utterance.contexts, np.zeros_like(pace.lengths)
         if not self.breaks:
@@ -173,7 +180,9 @@ class Directed:
             return values
         each = len(values) // lengths.sum()
         pauses = np.array([context.pause for context in self.utterance.contexts])
-        places = np.cumsum(lengths) - lengths + pauses * (lengths // 2)
+        offsets = lengths // 2
+        offsets[0], offsets[-1] = 0, lengths[-1]
+        places = np.cumsum(lengths) - lengths + pauses * offsets
         return np.insert(values, (places * each).repeat(silence * each), 0)
 
     def timed_marks(self, words: Sequence[Span], start: float, end: float) -> tuple[Span, ...]:

@@ -37,6 +37,7 @@ class Timings:
 
     Phones cover the audio with no gap. Words leave out the pauses. Marks are SSML's.
     A song also has `notes`, named as in `C#4`, and `syllables`. Its phones leave out the rests.
+    `passages` has the text as it was written, in parts, each at the time when it starts.
     The methods that save replace a file of another kind only with `force`.
     """
 
@@ -46,6 +47,7 @@ class Timings:
     marks: tuple[Span, ...] = ()
     notes: tuple[Span, ...] = ()
     syllables: tuple[Span, ...] = ()
+    passages: tuple[Span, ...] = attrs.field(default=(), repr=False, eq=False)
 
     @classmethod
     def of(
@@ -66,10 +68,19 @@ class Timings:
         return cls(tuple(words), tuple(phones), tuple(labels))
 
     def save(self, path: StrPath, *, force: bool | None = None) -> None:
-        """Write the words and phones as JSON, and any marks, notes and syllables."""
+        """Write subtitles if the suffix is `.srt` or `.vtt`, and otherwise JSON.
+
+        That has the words and phones, and any marks, notes, syllables and subtitles' cues.
+        """
+        from sonorant.speaking.subtitles import cues, subtitle_format, subtitle_text
+
         check_outputs([(path, "timings")], force=force)
+        if format := subtitle_format(path):
+            write_bytes(path, "".join(subtitle_text(cues(self), format)).encode())
+            return
         tiers = {"words": self.words, "phones": self.phones}
         others = {"marks": self.marks, "notes": self.notes, "syllables": self.syllables}
+        others["cues"] = tuple(Span(*cue) for cue in cues(self)) if self.passages else ()
         tiers |= {name: spans for name, spans in others.items() if spans}
         table = {name: [attrs.asdict(span) for span in spans] for name, spans in tiers.items()}
         write_bytes(path, json.dumps(table, indent=1).encode() + b"\n")

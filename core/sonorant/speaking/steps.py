@@ -8,10 +8,11 @@ from collections.abc import Iterable, Iterator
 import attrs
 import numpy as np
 
-from sonorant.base.arrays import Floats
+from sonorant.base.arrays import Floats, Ints
 from sonorant.base.errors import SonorantError
+from sonorant.context.passages import ends_paragraph
 from sonorant.context.utterance import Context, Utterance
-from sonorant.interfaces import Phones
+from sonorant.interfaces import Frontend, Phones
 from sonorant.model.streams import LOG_F0, Features, Layout
 from sonorant.plugging.faults import (
     blaming_plugins,
@@ -22,10 +23,11 @@ from sonorant.plugging.faults import (
 )
 from sonorant.speaking import loudness
 from sonorant.speaking.conversion import converted, same_frames
-from sonorant.speaking.pacing import Pace, Pacer
+from sonorant.speaking.pacing import Pace, Pacer, with_more_speech
+from sonorant.speaking.pauses import Spacer
 from sonorant.speaking.prosody import Directed
 from sonorant.speaking.rises import with_rises
-from sonorant.speaking.speech import Speech, Timings
+from sonorant.speaking.speech import Span, Speech, Timings
 from sonorant.speaking.supervision import checkpoint
 from sonorant.speaking.take import Components, Take
 from sonorant.speaking.trajectories import trajectories
@@ -33,6 +35,7 @@ from sonorant.speaking.trajectories import trajectories
 _SILENCE = Utterance((Context("pau", "pau", pause=True),))
 # A longer utterance is vocoded in blocks, which bounds the vocoder's memory and can be stopped.
 _LONGEST_WHOLE_SECONDS, _BLOCK_SECONDS = 60.0, 5.0
+_TRIES = 3
 
 
 def _take(voice: Components, directed: Directed) -> Take:
@@ -43,17 +46,23 @@ def _take(voice: Components, directed: Directed) -> Take:
     return Take(voice, directed, Phones.ask(voice.model.questions, directed.utterance))
 
 
+def _plain(frontend: Frontend, pieces: Iterable[str]) -> Iterator[Directed]:
+    for passage in frontend.passages(pieces):
+        for number, utterance in enumerate(frontend.utterances(passage)):
+            yield Directed(utterance, text=None if number else passage)
+        if ends_paragraph(passage):
+            yield Directed.paragraph()
+
+
 def read(voice: Components, pieces: Iterable[str], ssml: bool = False) -> Iterator[Take]:
     """Read a text that comes in pieces, lazily, and yield a take for each utterance."""
-    frontend = voice.frontend
-    with blaming_plugins(type(frontend)):
+    with blaming_plugins(type(voice.frontend)):
         if ssml:
             from sonorant.speaking.ssml.reading import read_ssml
 
             script = read_ssml(from_caller(pieces), voice)
         else:
-            passages = frontend.passages(from_caller(pieces))
-            script = (Directed(u) for passage in passages for u in frontend.utterances(passage))
+            script = _plain(voice.frontend, from_caller(pieces))
         yield from (_take(voice, directed) for directed in script)
 
 
@@ -69,8 +78,7 @@ def _pacer(take: Take) -> Pacer:
 
 
 def _with_pace(take: Take, paced: Pace) -> Take:
-    paced, silence = take.directed.with_breaks(paced, take.voice.model.layout)
-    return take._replace(pace=paced, silence=silence)
+    return take._replace(pace=paced, silence=np.zeros_like(paced.lengths))
 
 
 def _at_speed(take: Take, speed: float | None) -> Take:
@@ -79,20 +87,62 @@ def _at_speed(take: Take, speed: float | None) -> Take:
     return _with_pace(take, take.directed.pace(_pacer(take), take.phones, speed))
 
 
-def pace(takes: Iterable[Take], speed: float | None, length: float | None) -> Iterator[Take]:
-    """Give each take its durations. A total `length` needs all the takes before the first."""
-    if length is None:
-        paced = (_at_speed(take, speed) for take in takes)
-        for take in paced:
-            if any(style.stretches for style in take.directed.styles):
-                from sonorant.speaking.ssml.stretches import stretched
+def _unhurried(take: Take) -> Ints:
+    return _pacer(take).at_speed(take.phones, 1.0).lengths
 
-                yield from stretched(itertools.chain([take], paced), speed or 1.0)
-            else:
-                yield take
-    elif everything := [take for take in takes if len(take.phones)]:
-        paces = _pacer(everything[0]).in_length([take.phones for take in everything], length)
-        yield from map(_with_pace, everything, paces)
+
+def _with_breaks(take: Take) -> Take:
+    if take.pace is None:
+        return take
+    paced, silence = take.directed.with_breaks(take.pace, take.voice.model.layout)
+    return take._replace(pace=paced, silence=take.silence + silence)
+
+
+def _in_length(takes: list[Take], seconds: float, spacer: Spacer | None) -> list[Take]:
+    """Make the takes and their pauses last `seconds`, to the frame."""
+    if not (spoken := [take for take in takes if len(take.phones)]):
+        return []
+    pacer, phones = _pacer(spoken[0]), [take.phones for take in spoken]
+    total = pacer.check_length(phones, seconds)
+
+    def spaced(paces: Iterable[Pace], speed: float) -> tuple[list[Take], int]:
+        """Return the takes at these paces, and by how many frames they fall short."""
+        given = iter(paces)
+        paced = [_with_pace(take, next(given)) if len(take.phones) else take for take in takes]
+        paced = list(Spacer(spacer.pauses)(paced, speed)) if spacer else paced
+        return paced, total - sum(int((t.pace.lengths + t.silence).sum()) for t in paced if t.pace)
+
+    speed = 1 - spaced([pacer.at_speed(each, 1.0) for each in phones], 1.0)[1] / total
+    # The pauses depend on the speech, so the speech's share is found by trying.
+    frames, least = total, sum(map(len, phones))
+    for _ in range(_TRIES):
+        paced, missing = spaced(pacer.in_length(phones, frames), speed)
+        if not missing:
+            return paced
+        frames = max(frames + missing, least)
+    paces = with_more_speech([(t.pace, t.phones) for t in paced if t.pace], missing)
+    return [take._replace(pace=pace) for take, pace in zip(paced, paces, strict=True)]
+
+
+def pace(
+    takes: Iterable[Take], speed: float | None, length: float | None, spacer: Spacer | None = None
+) -> Iterator[Take]:
+    """Give each take its durations, and with a `spacer` its pauses.
+
+    A total `length` needs all the takes before the first.
+    """
+    if length is not None:
+        yield from _in_length(list(takes), length, spacer)
+        return
+    paced: Iterator[Take] = (_at_speed(take, speed) for take in takes)
+    paced = map(_with_breaks, spacer(paced, speed or 1.0, _unhurried) if spacer else paced)
+    for take in paced:
+        if any(style.stretches for style in take.directed.styles):
+            from sonorant.speaking.ssml.stretches import stretched
+
+            yield from stretched(itertools.chain([take], paced), speed or 1.0)
+        else:
+            yield take
 
 
 def generate(take: Take) -> Take:
@@ -185,13 +235,18 @@ def timed(take: Take, frame: int) -> tuple[Timings, int]:
     directed, layout = take.directed, take.voice.model.layout
     if take.pace:
         spoken = [(directed.utterance, take.pace.lengths + take.silence)]
+        if take.silence[0] and not directed.utterance.contexts[0].pause:
+            spoken[0][1][0] -= take.silence[0]
+            spoken.insert(0, (_SILENCE, take.silence[:1]))
     else:
         pause = layout.frames(sum(directed.breaks.values()))
         spoken = [(_SILENCE, np.array([pause]))] if pause else []
     timings = Timings.of(spoken, layout, frame)
     end = frame + sum(int(lengths.sum()) for _, lengths in spoken)
-    marks = directed.timed_marks(timings.words, *map(layout.seconds, (frame, end)))
-    return attrs.evolve(timings, marks=marks), end
+    start = layout.seconds(frame)
+    marks = directed.timed_marks(timings.words, start, layout.seconds(end))
+    passages = () if directed.text is None else (Span(start, start, directed.text),)
+    return attrs.evolve(timings, marks=marks, passages=passages), end
 
 
 def finish(

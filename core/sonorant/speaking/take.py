@@ -27,7 +27,7 @@ class Take(NamedTuple):
     """One utterance on its way from text to samples. Each step fills in more of it.
 
     `pace` stays None if it has only breaks and marks. `silence` `(phones,)` is the frames that
-    SSML's breaks add to the samples, and `features` and `samples` do not include them. `places`
+    pauses and SSML's breaks add, and `features` and `samples` do not include them. `places`
     `(frames,)` is how far each frame is through a pitch contour of SSML.
     """
 

@@ -4,6 +4,7 @@ import collections.abc
 import copy
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -33,6 +34,7 @@ from sonorant.speaking.blocks import in_blocks
 from sonorant.speaking.draft import Draft, checked_features, take_of
 from sonorant.speaking.lexicon import reconfigured
 from sonorant.speaking.pacing import FASTEST, SLOWEST
+from sonorant.speaking.pauses import Pauses, Spacer
 from sonorant.speaking.speakers import factors_of
 from sonorant.speaking.speech import Speech, Timings
 from sonorant.speaking.take import Take
@@ -106,15 +108,19 @@ class Voice:
         pitch: float = 0.0,
         speaker: Speaker = None,
         ssml: bool = False,
+        sentence_pause: float | None = None,
+        paragraph_pause: float | None = None,
     ) -> Speech:
         """Speak text, or SSML if `ssml`. Text with nothing to say gives no samples.
 
         `speed` multiplies the rate, `length` is the total in seconds, and `pitch` is a shift in
-        semitones.
+        semitones. The pauses are in seconds: by default 0.5 and 1, at the normal speed.
         """
-        return self._joined(
-            self.stream(text, speed=speed, length=length, pitch=pitch, speaker=speaker, ssml=ssml)
-        )
+        chunks = self.stream(
+            text, speed=speed, length=length, pitch=pitch, speaker=speaker, ssml=ssml,
+            sentence_pause=sentence_pause, paragraph_pause=paragraph_pause,
+        )  # fmt: skip
+        return self._joined(chunks)
 
     def stream(
         self,
@@ -125,6 +131,8 @@ class Voice:
         pitch: float = 0.0,
         speaker: Speaker = None,
         ssml: bool = False,
+        sentence_pause: float | None = None,
+        paragraph_pause: float | None = None,
         chunk: float | None = None,
     ) -> collections.abc.Generator[Speech, None, None]:
         """Speak as `say` does, a sentence at a time, or about `chunk` seconds at a time.
@@ -136,11 +144,11 @@ class Voice:
         _check_controls(speed, length, pitch)
         if chunk is not None and not 0 < chunk < math.inf:
             raise SonorantError(f"a chunk must be a positive number of seconds, not {chunk:g}")
-        voice = self.as_speaker(speaker)
-        takes = voice._read(text, length, ssml)
+        voice, spacer = self.as_speaker(speaker), Spacer(Pauses(sentence_pause, paragraph_pause))
+        takes = steps.pace(voice._read(text, length, ssml), speed, length, spacer)
         if chunk is not None:
-            return in_blocks(steps.pace(takes, speed, length), voice.model.layout, pitch, chunk)
-        return voice._vocoded(voice._drafted(takes, speed, length, pitch))
+            return in_blocks(takes, voice.model.layout, pitch, chunk)
+        return voice._vocoded(_drafted(takes, pitch))
 
     def say_labels(
         self,
@@ -154,8 +162,8 @@ class Voice:
         """Speak the content of an HTS label file, at its times unless speed or length is given."""
         _check_controls(speed, length, pitch)
         voice = self.as_speaker(speaker)
-        takes = voice._drafted([steps.read_labels(voice, labels)], speed, length, pitch)
-        return self._joined(voice._vocoded(takes))
+        takes = steps.pace([steps.read_labels(voice, labels)], speed, length)
+        return self._joined(voice._vocoded(_drafted(takes, pitch)))
 
     def draft(
         self,
@@ -166,12 +174,14 @@ class Voice:
         pitch: float = 0.0,
         speaker: Speaker = None,
         ssml: bool = False,
+        sentence_pause: float | None = None,
+        paragraph_pause: float | None = None,
     ) -> list[Draft]:
         """Do as `say`, but stop before the vocoder, and return the features of each utterance."""
         _check_controls(speed, length, pitch)
-        voice = self.as_speaker(speaker)
-        takes = voice._drafted(voice._read(text, length, ssml), speed, length, pitch)
-        return [Draft(dict(take.features), take) for take in takes]
+        voice, spacer = self.as_speaker(speaker), Spacer(Pauses(sentence_pause, paragraph_pause))
+        takes = steps.pace(voice._read(text, length, ssml), speed, length, spacer)
+        return [Draft.of(take) for take in _drafted(takes, pitch)]
 
     def vocode(self, features: Draft | Iterable[Draft] | Features) -> Speech:
         """Speak drafts, or bare features `(frames, dims)` by stream name, which have no timings."""
@@ -195,12 +205,6 @@ class Voice:
             raise SonorantError(f"the text is over the limit of {MAX_SPOKEN_BYTES:,} characters")
         return steps.read(self, [text] if isinstance(text, str) else text, ssml)
 
-    def _drafted(
-        self, takes: Iterable[Take], speed: float | None, length: float | None, pitch: float
-    ) -> Iterator[Take]:
-        for take in steps.pace(takes, speed, length):
-            yield steps.shape(steps.generate(take), pitch)
-
     def _vocoded(self, takes: Iterable[Take]) -> collections.abc.Generator[Speech, None, None]:
         return steps.finish(map(steps.vocode, takes), self.model.layout)
 
@@ -208,6 +212,43 @@ class Voice:
         parts = list(chunks) or [Speech(np.zeros(0, np.float32), self.rate)]
         samples, f0 = map(np.concatenate, zip(*((p.samples, p.f0) for p in parts), strict=True))
         return Speech(samples, self.rate, Timings.joined([part.timings for part in parts]), f0)
+
+
+def _drafted(takes: Iterable[Take], pitch: float) -> Iterator[Take]:
+    return (steps.shape(steps.generate(take), pitch) for take in takes)
+
+
+@attrs.frozen
+class Delivery:
+    """A speed and pauses that several texts share, as a server's or a book's do."""
+
+    speed: float | None = None
+    sentence_pause: float | None = None
+    paragraph_pause: float | None = None
+
+    def __attrs_post_init__(self) -> None:
+        _check_controls(self.speed, None, 0)
+        self.pauses()
+
+    def pauses(self) -> Pauses:
+        """Return the pauses alone."""
+        return Pauses(self.sentence_pause, self.paragraph_pause)
+
+    def controls(self) -> dict[str, Any]:
+        """Return it as keywords for `Voice.say` or `Voice.stream`."""
+        return attrs.asdict(self)
+
+
+class Continuation:
+    """Speaks one text that comes in several calls, with the pauses that it would have whole."""
+
+    def __init__(self, voice: Voice, delivery: Delivery) -> None:
+        self._voice, self._speed, self._spacer = voice, delivery.speed, Spacer(delivery.pauses())
+
+    def stream(self, text: str, ssml: bool, chunk: float) -> Iterator[Speech]:
+        """Speak the next part in blocks of about `chunk` seconds. Timings count from its start."""
+        takes = steps.pace(self._voice._read(text, None, ssml), self._speed, None, self._spacer)
+        return in_blocks(takes, self._voice.model.layout, 0, chunk)
 
 
 def with_same_origins(model: Model, parts: Mapping[str, Part]) -> Model:

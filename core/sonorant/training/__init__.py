@@ -3,6 +3,7 @@
 from sonorant.interfaces.example import Example
 from sonorant.interfaces.training_set import TrainingSet
 from sonorant.running.stored import Stored, new_file
+from sonorant.running.workers import local_workers
 from sonorant.training.ordering import in_content_order, in_runs
 from sonorant.training.shards import Shard
 from sonorant.training.trees import TreeRule, grow_trees
@@ -16,5 +17,6 @@ __all__ = [
     "grow_trees",
     "in_content_order",
     "in_runs",
+    "local_workers",
     "new_file",
 ]

@@ -1,20 +1,23 @@
 """The `english` component."""
 
+import functools
 import re
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import attrs
+
 from sonorant.api import Frontend, Lexicon, Marking, Model, Outline, SonorantError, SonorantWarning
-from sonorant.context import QuestionSet, Transcript, Utterance, cut_passages
+from sonorant.context import Ending, QuestionSet, Transcript, Utterance, cut_passages
+from sonorant.text import Respellings, shield, unshield
 from sonorant_english import grammar
-from sonorant_english.custom import checked, normalise_around
+from sonorant_english.custom import checked, is_respelling, normalise_around
 from sonorant_english.lexicon import look_up
 from sonorant_english.phones import CONSONANTS, PAUSE, VOWELS, radio
 from sonorant_english.phrasing import Sentence
 from sonorant_english.text.endings import is_whole
-from sonorant_english.text.escapes import shield, unshield
 from sonorant_english.tokens import Break, Token
 from sonorant_english.variants import pronunciations
 
@@ -46,9 +49,25 @@ class English(Frontend):
             raise SonorantError("the voice was trained on another front end's phones")
 
     def utterances(self, text: str) -> Iterator[Utterance]:
-        for sentence in _sentences(_tokens(text, self.lexicon)):
+        for sentence in _sentences(self._tokens(text)):
             spoken = [variants[0] for variants in pronunciations(sentence, self.lexicon)]
-            yield Sentence(sentence, spoken).utterance(self._weights)
+            utterance, last = Sentence(sentence, spoken).utterance(self._weights), sentence[-1]
+            ending = last.ending if last.after >= Break.STOP else Ending.PHRASE
+            yield attrs.evolve(utterance, ending=ending)
+
+    @functools.cached_property
+    def _respelt(self) -> Respellings:
+        return Respellings(self.lexicon)
+
+    def _tokens(self, text: str, warn: bool = True) -> Iterator[Token]:
+        """Return the words of the text, after one warning of all that is left out."""
+        tokens, left_out = normalise_around(self._respelt(text), self.lexicon)
+        if left_out and warn:
+            named = ", ".join(repr(piece[:40]) for piece in left_out[:_NAMED])
+            more = f" and {len(left_out) - _NAMED} more" if len(left_out) > _NAMED else ""
+            message = f"left out what cannot be spoken: {named}{more}"
+            warnings.warn(message, SonorantWarning, stacklevel=3)
+        return tokens
 
     @property
     def language(self) -> str:
@@ -75,13 +94,17 @@ class English(Frontend):
     def check_lexicon(cls, entries: Lexicon) -> Lexicon:
         return checked(entries)
 
+    @classmethod
+    def is_respelling(cls, entry: str) -> bool:
+        return is_respelling(entry)
+
     def pronounce(self, text: str) -> Iterator[tuple[str, str]]:
-        for sentence in _sentences(_tokens(text, self.lexicon)):
+        for sentence in _sentences(self._tokens(text)):
             pairs = zip(sentence, pronunciations(sentence, self.lexicon), strict=True)
             yield from ((token.text, variants[0]) for token, variants in pairs)
 
     def unknown_words(self, text: str) -> list[str]:
-        tokens = normalise_around(text, self.lexicon)[0]
+        tokens = self._tokens(text, warn=False)
         words = (token.text.removesuffix("'s") for token in tokens if not token.spelt)
         return [word for word in words if word not in self.lexicon and not look_up(word)]
 
@@ -105,7 +128,7 @@ class English(Frontend):
         from sonorant_english.capitals import ordinary_case
 
         text = ordinary_case(text)
-        tokens = list(_tokens(text, self.lexicon))
+        tokens = list(self._tokens(text))
         if not tokens:
             advice = ". If it is not English, give --language" * any(map(str.isalpha, text))
             raise SonorantError(f"the text of {name} has no word that can be spoken{advice}")
@@ -117,7 +140,7 @@ class English(Frontend):
         return Transcript(text, tuple(slots), (PAUSE,))
 
     def _as_read(self, transcript: Transcript, choices: Sequence[int]) -> Sentence:
-        tokens = list(normalise_around(transcript.text, self.lexicon)[0])
+        tokens = list(self._tokens(transcript.text, warn=False))
         variants = pronunciations(tokens, self.lexicon)
         spoken = [forms[i] for forms, i in zip(variants, choices[1::2], strict=True)]
         gaps = zip(transcript.slots[2::2], choices[2::2], strict=True)
@@ -128,17 +151,6 @@ class English(Frontend):
 
     def marking(self, transcript: Transcript, choices: Sequence[int]) -> Marking:
         return self._as_read(transcript, choices).marking()
-
-
-def _tokens(text: str, lexicon: Lexicon) -> Iterator[Token]:
-    """Return the words of the text, after one warning of all that is left out."""
-    tokens, left_out = normalise_around(text, lexicon)
-    if left_out:
-        named = ", ".join(repr(piece[:40]) for piece in left_out[:_NAMED])
-        more = f" and {len(left_out) - _NAMED} more" if len(left_out) > _NAMED else ""
-        message = f"left out what cannot be spoken: {named}{more}"
-        warnings.warn(message, SonorantWarning, stacklevel=3)
-    return tokens
 
 
 def _sentences(tokens: Iterable[Token]) -> Iterator[list[Token]]:
@@ -153,6 +165,8 @@ def _sentences(tokens: Iterable[Token]) -> Iterator[list[Token]]:
             letters = sum(len(kept.text) for kept in pending)
         pending.append(token)
         letters += len(token.text)
+        if token.ending == Ending.PHRASE and len(pending) < MAX_WORDS // 2:
+            continue  # A quotation keeps its tag.
         if token.after >= (Break.STOP if len(pending) < BREATH_WORDS else Break.COMMA):
             yield pending
             pending, letters = [], 0

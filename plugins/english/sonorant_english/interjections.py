@@ -4,6 +4,7 @@ import itertools
 import re
 
 from sonorant_english.morphology import Entries
+from sonorant_english.phones import CONSONANTS
 
 # By the spelling with every run of a letter made single. A long consonant is its phone twice.
 _SOUNDS = {
@@ -31,6 +32,11 @@ _SOUNDS = {
     "um": "AH1 M",
     "z": "Z Z",
 }
+FALSE_STARTS = {
+    phone.upper(): f"{phone.replace('hh', 'h').replace('jh', 'j')}uh" for phone in sorted(CONSONANTS)
+}
+"""The word that stands for a stammer on each consonant, such as "wuh"."""
+_SOUNDS |= {word: f"{phone} AH0" for phone, word in FALSE_STARTS.items()}
 # Here the shortest spelling is not the word that is meant.
 _DOUBLED = frozenset({"cool", "good", "too", "ooh", "oops", "soon", "food", "woo", "boo", "off"})
 _MOST_RUNS = 4

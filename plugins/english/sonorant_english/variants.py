@@ -32,7 +32,7 @@ def pronunciations(tokens: Sequence[Token], lexicon: Lexicon) -> list[tuple[str,
     chosen: list[tuple[str, ...]] = []
     # Backwards, because "the" and "to" depend on the next word's sound.
     for i in reversed(range(len(tokens))):
-        word, spelt, after, _ = tokens[i]
+        word, spelt, after, *_ = tokens[i]
         if spelt:
             chosen.append((letter_name(word),))
             continue

@@ -5,17 +5,18 @@ import functools
 import itertools
 import re
 import unicodedata
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar
 
 import attrs
 
-from sonorant.api import Layout, option
+from sonorant.api import Layout, SonorantWarning, option
 from sonorant.context import Transcript
-from sonorant_espeak import library
+from sonorant_espeak import library, mending
 from sonorant_espeak.phonetic import Phonetic
-from sonorant_espeak.phrases import NAMED, Phrase
+from sonorant_espeak.phrases import ACUTE, NAMED, PART, Phrase
 from sonorant_espeak.sounds import Sound, sounds
 
 # A switch of language is written in brackets, as in (en).
@@ -29,6 +30,7 @@ _WITHOUT_IPA = {"UR": "ʊɐ"}
 _DOTLESS_I = ("az", "tr")
 _SPELLING = ("characters", "spell-out", "verbatim", "digits")
 _CAPITAL = "capital"
+_THAI = "eSpeak NG loses many of Thai's vowels and tones. Give the words' phones in a lexicon"
 
 
 def _mended(symbol: str, name: str) -> str:
@@ -56,6 +58,12 @@ def _parsed(phonemes: Callable[..., str]) -> tuple[Sound, ...]:
 @functools.lru_cache(maxsize=8192)
 def _read(text: str, language: str) -> tuple[Sound, ...]:
     return _parsed(functools.partial(library.phonemes, _BARE_POINT.sub(r"\g<1>0", text), language))
+
+
+@functools.lru_cache(maxsize=8192)
+def _is_named_in_english(word: str, language: str) -> bool:
+    """Tell whether eSpeak NG cannot read a word's script, and would say "Chinese letter"."""
+    return mending.is_other_script(word) and "(en)" in library.phonemes(word, language, ipa=True)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -105,11 +113,12 @@ class Espeak(Phonetic):
     name = "espeak"
     Options = EspeakOptions
     stands_in: ClassVar[bool] = True
+    reads_digits = True
 
     @classmethod
     def check(cls, options: EspeakOptions, layout: Layout) -> None:
         if library.installed():
-            library.voice_for(options.language)
+            library.check(options.language)
 
     @classmethod
     def options_for_language(cls, language: str) -> Mapping[str, Any] | None:
@@ -142,11 +151,56 @@ class Espeak(Phonetic):
 
     def sounds(self, phrase: Phrase) -> list[Sequence[Sound]]:
         language, found = self.options.language, list[Sequence[Sound]]()
+        if self.known.primary == "th" and re.search("[\u0e01-\u0e5b]", phrase.text):
+            warnings.warn(_THAI, SonorantWarning, stacklevel=2)
         for named, run in itertools.groupby(phrase.words, lambda word: word.startswith(NAMED)):
             words = list(run)
             if named:
                 found += [_name(word.strip(NAMED), language) for word in words]
             else:
-                text = " ".join(words) if NAMED in phrase.text else phrase.text
-                found += share_out(_read(text, language), [_read(w, language) for w in words])
+                found += self._run(" ".join(words) if NAMED in phrase.text else phrase.text, words)
+        if self.known.primary == "zh":
+            return mending.with_third_tone_sandhi(found)
+        # A voice from before this tone was marked has learnt it as none.
+        if self.known.primary == "vi" and self.has_heard_tone("1"):
+            return list(map(mending.with_level_tone, found))
         return found
+
+    def _said(self, text: str) -> tuple[Sound, ...]:
+        return _read(mending.legible(text.replace(PART, " ")), self.language)
+
+    def _legibly(self, word: str) -> tuple[Sound, ...]:
+        return () if _is_named_in_english(word, self.language) else self._said(word)
+
+    def _run(self, text: str, words: Sequence[str]) -> list[Sequence[Sound]]:
+        """Pronounce words together, so that each sounds as its neighbours ask, and mend them."""
+        shares = share_out(self._said(text), list(map(self._said, words)))
+        return list(map(self._mend, words, shares))
+
+    def _mend(self, word: str, sounds: Sequence[Sound]) -> Sequence[Sound]:
+        known, parts = self.known, word.lower().split("-")
+        if (hebrew := mending.pointed(word, self._legibly)) is not None:
+            return hebrew
+        if _is_named_in_english(mending.legible(word), self.language):
+            return ()
+        marked = word if mending.legible(word) != word else self._stressed.get(word.lower())
+        if marked:
+            return mending.restressed(marked, self._said(word), known)
+        if any(map(self._is_loanword, ("-".join(parts), *parts))):
+            whole = [word.lower()] if self._is_loanword(word.lower()) else parts
+            return [sound for part in whole for sound in self._borrowed(part)]
+        if known.primary == "nl":
+            return mending.with_all_syllables(word, sounds, self._said)
+        return sounds
+
+    @functools.cached_property
+    def _stressed(self) -> dict[str, str]:
+        return {word.replace(ACUTE, ""): word for word in self.known.stress if ACUTE in word}
+
+    def _is_loanword(self, word: str) -> bool:
+        return not self.known.loanwords.isdisjoint((word, word.removesuffix("s")))
+
+    def _borrowed(self, word: str) -> Sequence[Sound]:
+        if not self._is_loanword(word):
+            return self._said(word)
+        return mending.as_loanword(_read(word, "en"), self.known)

@@ -99,6 +99,7 @@ def features(phone: str) -> frozenset[str]:
     """Return a phone's features: its first letter's, and from its last how a vowel ends."""
     if phone == PAUSE:
         return frozenset({"pause", "voiceless"})
+    phone = "ʔ" if phone == "ʼ" else phone
     parts = unicodedata.normalize("NFD", phone.lower()).replace("c\u0327", "ç")
     marked = {feature for mark in parts for feature in _having(_MARKS, mark)}
     letters = "".join(

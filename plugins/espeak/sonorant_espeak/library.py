@@ -112,6 +112,16 @@ def voice_for(language: str) -> bytes:
     raise SonorantError(f"{error} For another language, use frontend = 'letters'.")
 
 
+@functools.cache
+def check(language: str) -> None:
+    """Raise unless the language is listed and has its dictionary, without which it is silent."""
+    if not phonemes("a 1", language, ipa=True).strip():
+        raise SonorantError(
+            f"this copy of eSpeak NG lists the language {language!r}, but has no dictionary for "
+            "it. Use frontend = 'letters'."
+        )
+
+
 def name_of(character: str, language: str, ipa: bool, capitals: bool = False) -> str:
     """Pronounce a character's name as `phonemes` would. With `capitals`, it says if it is one."""
     # In its private-use page, an ASCII character is never taken for punctuation or a space.

@@ -1,17 +1,33 @@
 """What the two front ends share: all but how a phrase's words become sounds."""
 
 import abc
+import functools
+import re
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from sonorant.api import Frontend, Lexicon, Model, Part, SonorantError, SonorantWarning
-from sonorant.context import QuestionSet, Transcript, Utterance
+from sonorant.context import (
+    FLUSH,
+    Ending,
+    QuestionSet,
+    Transcript,
+    Utterance,
+    cut_passages,
+    ends_sentence,
+    last_word,
+)
+from sonorant.text import Respellings, ends_in_page_number, entry_for, inside_markup, shield, unshield
 from sonorant_espeak import ipa, labels
 from sonorant_espeak.ipa import PAUSE
-from sonorant_espeak.phrases import GOES_ON, NAMED, Phrase, phrases
+from sonorant_espeak.phrases import GOES_ON, NAMED, PART, Phrase, phrases
 from sonorant_espeak.questions import question_set
-from sonorant_espeak.sounds import Sound, from_lexicon, written
+from sonorant_espeak.sounds import Sound, from_lexicon, is_respelling, written
+from sonorant_espeak.text.language import Language, language_of
+from sonorant_espeak.text.layout import blocks
+from sonorant_espeak.text.normaliser import Normaliser, normaliser_of
+from sonorant_espeak.tunes import with_tunes
 
 if TYPE_CHECKING:
     from sonorant.training import TrainingSet
@@ -20,54 +36,148 @@ MAX_PHONES = 300
 """A sentence is cut at the end of the phrase that passes this."""
 
 _NAMED = 10
+_LONGEST_SMALL_WORD = 4
+_WRITTEN_WORD = re.compile(r"[^\s\"«»„“”()\[\]¿¡,;:!?…—–]+")
+# A word of the lexicon is hidden from the rules behind one character of a private-use plane.
+_HIDDEN = re.compile("[\U000f0000-\U000ffffd]")
+_FIRST_HIDDEN = 0xF0000
 
 
 class Word(NamedTuple):
-    """A word and its pronunciations. The last of a phrase has its `ending`, and others none."""
+    """A word and its pronunciations. The last of a phrase has its `ending`, and others none.
+
+    `closes` tells whether a sentence or a paragraph ends with it too.
+    """
 
     text: str
     variants: Sequence[Sequence[Sound]]
-    ending: str
+    ending: str = ""
+    closes: Ending = Ending.PHRASE
 
 
 class Phonetic(Frontend):
     """A front end over IPA. It learns the corpus's phones, and says any other as the nearest."""
 
+    reads_digits: ClassVar[bool] = False
+
     def __init__(self, options: Any, model: Model) -> None:
         super().__init__(options, model)
-        part = model.parts.get(self.key())
-        self._heard = frozenset(map(str, part.meta["phones"])) if part else frozenset()
+        self._part = model.parts.get(self.key())
+        self._heard = frozenset(map(str, self._part.meta["phones"] if self._part else ()))
 
     @classmethod
     def fit(cls, options: Any, model: Model, data: "TrainingSet") -> Part:
-        phones = {c.phone for example in data.examples for c in example.utterance.contexts}
-        return Part(meta={"phones": sorted(phones)})
+        contexts = [c for example in data.examples for c in example.utterance.contexts]
+        tones = {tone for c in contexts for tone in re.findall(r"/ct:([1-9])", c.label)}
+        meta = {"phones": sorted({c.phone for c in contexts})}
+        return Part(meta=meta | ({"tones": sorted(tones)} if tones else {}))
+
+    def has_heard(self, phone: str) -> bool:
+        """Tell whether the corpus had a phone. Before training, it may have any."""
+        return self._part is None or phone in self._heard
+
+    def has_heard_tone(self, tone: str) -> bool:
+        """Tell whether the corpus had a tone that starts at this level."""
+        return self._part is None or tone in self._part.meta.get("tones", ())
 
     @classmethod
     def check_lexicon(cls, entries: Lexicon) -> Lexicon:
         return entries
 
+    @classmethod
+    def is_respelling(cls, entry: str) -> bool:
+        return is_respelling(entry)
+
     @abc.abstractmethod
     def sounds(self, phrase: Phrase) -> list[Sequence[Sound]]:
         """Return the sounds of each word of the phrase. One that cannot be spoken has none."""
 
+    def prepared(self, text: str) -> str:
+        """Rewrite a normalised block before it is cut into phrases."""
+        return text
+
+    @property
+    def known(self) -> Language:
+        """What is known of the language."""
+        return language_of(self.language)
+
+    @property
+    def _normaliser(self) -> Normaliser:
+        return normaliser_of(self.language, self.reads_digits)
+
+    def literal(self, text: str) -> str:
+        return shield(text)
+
+    def _is_whole(self, text: str, following: str) -> bool:
+        """Tell whether a text may be cut here. A doubt only delays it."""
+        if inside_markup(text, not following):
+            return False
+        if not following:
+            return FLUSH in text[-9:] or not ends_in_page_number(text)
+        word, mark = last_word(text)
+        near_number = re.search(r"[\dIVX]", text[-len(word) - 9 :]) and len(word) < 6
+        short = near_number or self._normaliser.short_forms.may_be_short(word)
+        return ends_sentence(text, following) and not (mark == "." and short)
+
+    def passages(self, pieces: Iterable[str]) -> Iterator[str]:
+        return cut_passages(pieces, self._is_whole)
+
     def _known(self, phone: str) -> str:
         return phone if phone in self._heard or phone == PAUSE else ipa.nearest(phone, self._heard)
 
+    @functools.cached_property
+    def _respelt(self) -> Respellings:
+        return Respellings(self.lexicon)
+
+    def _entry(self, word: str) -> str | None:
+        is_small = len(word) <= _LONGEST_SMALL_WORD or word.lower() in self.known.words
+        return entry_for(self.lexicon, word.replace("’", "'").replace("ʼ", "'"), is_small) or (
+            entry_for(self.lexicon, word, is_small)
+        )
+
+    def _normalised(self, text: str) -> str:
+        """Normalise a block, but leave as it is each word that the lexicon has phones for."""
+        hidden: list[str] = []
+
+        def hide(match: re.Match[str]) -> str:
+            if not self._entry(word := match[0].rstrip(".")):
+                return match[0]
+            hidden.append(word)
+            return chr(_FIRST_HIDDEN + len(hidden) - 1) + match[0][len(word) :]
+
+        text = self._respelt(_HIDDEN.sub("", text))
+        text = _WRITTEN_WORD.sub(hide, text) if self.lexicon else text
+        text = self.prepared(self._normaliser(unshield(text)))
+        return _HIDDEN.sub(lambda match: hidden[ord(match[0]) - _FIRST_HIDDEN], text)
+
+    def phrases(self, text: str) -> Iterator[tuple[Phrase, Ending]]:
+        """Yield a text's phrases, each with what it closes. An empty one only closes a paragraph."""
+        for block in blocks(text, self.known):
+            for phrase in phrases(self._normalised(block.text)):
+                goes_on = phrase.ending == GOES_ON or phrase.tagged
+                yield phrase, Ending.PHRASE if goes_on else Ending.SENTENCE
+            if block.ends_paragraph:
+                yield Phrase((), "", ""), Ending.PARAGRAPH
+
     def _phrases(self, text: str, warn: bool = True) -> Iterator[list[Word]]:
         left_out: dict[str, None] = {}
-        for phrase in phrases(text):
+        held: list[Word] = []
+        for phrase, closes in self.phrases(text):
             words = []
-            spellings = (word.strip(NAMED) for word in phrase.words)
+            spellings = (word.strip(NAMED).replace(PART, "") for word in phrase.words)
             for spelling, sounds in zip(spellings, self.sounds(phrase), strict=True):
-                entries = self.lexicon.get(spelling.casefold(), ())
+                entries = self.lexicon[key] if (key := self._entry(spelling)) else ()
                 given = list(filter(None, map(from_lexicon, entries)))
                 if given or sounds:
-                    words.append(Word(spelling, given or [sounds], ""))
+                    words.append(Word(spelling, given or [sounds]))
                 elif len(left_out) < _NAMED:
                     left_out[spelling] = None
             if words:
-                yield [*words[:-1], words[-1]._replace(ending=phrase.ending)]
+                yield from [held] if held else ()
+                held = [*words[:-1], words[-1]._replace(ending=phrase.ending, closes=closes)]
+            elif held:
+                held[-1] = held[-1]._replace(closes=max(closes, held[-1].closes))
+        yield from [held] if held else ()
         if left_out and warn:
             message = f"left out what cannot be spoken: {', '.join(map(repr, left_out))}"
             warnings.warn(message, SonorantWarning, stacklevel=2)
@@ -81,7 +191,9 @@ class Phonetic(Frontend):
             if pause or word.ending:
                 stretches.append(labels.Stretch(stretch, word.ending or GOES_ON, pause))
                 stretch = []
-        return Utterance(labels.contexts(stretches, self._known), tuple(w.text for w in words))
+        texts = tuple(word.text for word in words)
+        contexts = with_tunes(labels.contexts(stretches, self._known), stretches, texts, self.known)
+        return Utterance(contexts, texts, words[-1].closes)
 
     def _as_written(self, words: Sequence[Word]) -> Utterance:
         return self._utterance(words, [0] * len(words), [bool(word.ending) for word in words])
@@ -90,10 +202,7 @@ class Phonetic(Frontend):
         sentence: list[Word] = []
         for words in self._phrases(text):
             sentence += words
-            if (
-                sentence[-1].ending != GOES_ON
-                or sum(len(w.variants[0]) for w in sentence) > MAX_PHONES
-            ):
+            if sentence[-1].closes or sum(len(w.variants[0]) for w in sentence) > MAX_PHONES:
                 yield self._as_written(sentence)
                 sentence = []
         if sentence:

@@ -40,6 +40,14 @@ def written(word: Sequence[Sound]) -> str:
     return " ".join(("", "ˌ", "ˈ")[sound.stress] + sound.phone + sound.tone for sound in word)
 
 
+def is_respelling(entry: str) -> bool:
+    """Tell ordinary words from phones, which have spaces between them or signs that only IPA has."""
+    symbols = entry.split()
+    longest = max(sum(unicodedata.category(c) in ("Ll", "Lu", "Lo") for c in s) for s in symbols)
+    is_ipa = re.search("[\u0250-\u02ff\u1d00-\u1dbf\u0303\u0329\u0361θβχ]", entry)
+    return not is_ipa and longest > (2 if len(symbols) == 1 else 3)
+
+
 def from_lexicon(pronunciation: str) -> tuple[Sound, ...]:
     """Parse an entry: phones with spaces between them, or a word of IPA with none."""
     symbols = pronunciation.split()

@@ -12,7 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sonorant.context import cut_passages
-from sonorant_english.text import cleaning, kinds, latex, layout, markup, scanner, spans
+from sonorant.text import markup
+from sonorant_english.text import cleaning, kinds, latex, layout, scanner, spans
 from sonorant_english.text.endings import is_whole
 from sonorant_english.text.scanner import normalise
 

@@ -17,6 +17,7 @@ from sonorant_serve.catalogue import Catalogue, Variant
 from sonorant_serve.speechd import markup
 
 _SLOWEST, _FASTEST = 0.4, 5.0
+_LEAST_SPEED, _MOST_SPEED = 0.1, 10.0
 _SEMITONES = 8
 _VOICE_TYPE = re.compile("(?:child_)?(male|female)([1-3]?)")
 _LEAD_SECONDS, _BLOCK_SECONDS = 0.03, 0.1
@@ -95,7 +96,10 @@ class Message:
         speed = _FASTEST**rate if rate > 0 else _SLOWEST**-rate
         pitch, gain = _SEMITONES * self._level("pitch"), (1 + self._level("volume", 100)) / 2
         start, delay, text = 0, 0, markup.with_range(self._ssml(voice), self._level("pitch_range"))
-        for chunk in voice.stream(text, speed=speed, pitch=pitch, ssml=True, chunk=USUAL_SECONDS):
+        # A rate is always sent, and 0 means the module's own.
+        speed = min(max(speed * (catalogue.delivery.speed or 1), _LEAST_SPEED), _MOST_SPEED)
+        controls = catalogue.delivery.controls() | {"speed": speed}
+        for chunk in voice.stream(text, pitch=pitch, ssml=True, chunk=USUAL_SECONDS, **controls):
             if not start:
                 # The pause before the first word would only be a delay.
                 words, phones = chunk.timings.words, chunk.timings.phones

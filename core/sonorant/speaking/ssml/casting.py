@@ -15,6 +15,7 @@ from sonorant.model.model import Model
 from sonorant.model.streams import LOG_F0
 from sonorant.plugging.registry import installed
 from sonorant.speaking.frontends import check_reads_text, language_distance, primary_tag
+from sonorant.speaking.languages import reading
 from sonorant.speaking.sources import read_any
 from sonorant.speaking.supervision import report
 
@@ -69,6 +70,15 @@ def _nearest_first(voices: Sequence[Any], tags: set[str]) -> list[Any]:
     return sorted((v for v in distances if distances[v] < math.inf), key=distances.__getitem__)
 
 
+def _reading(voice: Any, language: str) -> Any:
+    """Return this voice as it reads another language, or None if it cannot."""
+    try:
+        model = reading(voice.model, language)
+        return model and type(voice)(model)
+    except SonorantError:
+        return None
+
+
 class Cast:
     """The voices that one document may use: the given one, its speakers, and its company.
 
@@ -81,6 +91,7 @@ class Cast:
         self._names = list(dict.fromkeys((*voice.speakers(), *others)))
         self._voice = functools.cache(self._usable)
         self._gender = functools.cache(gender_of)
+        self.reading = functools.cache(_reading)
 
     def _open(self, name: str) -> Any:
         if name in self._given.speakers():

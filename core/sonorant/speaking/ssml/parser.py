@@ -23,6 +23,9 @@ _UNSPOKEN = ("desc", "meta", "metadata", "lexicon", "sub")
 _STYLED = {"prosody": values.prosody, "emphasis": values.emphasis}
 _TOKENS = ("w", "token")
 _WITH_LANGUAGE = ("speak", "p", "s", "lang", "voice", *_TOKENS)
+_KEEPING = ("lang", "voice", *_TOKENS)
+# A full stop after a short word may belong to an abbreviation, which the reader must see whole.
+_PHRASE = re.compile(r"(.+?)((?:[,;:!?]|(?<=[^\W\d]{4})\.)+(?: |$)|\.? ?$)")
 _ON_FAILURE = ("processorchoice", "changevoice", "ignoretext", "ignorelang")
 _ALPHABETS = ("ipa", "x-sonorant", "x-arpabet", "cmu-arpabet")
 _DOCUMENT = re.compile(r"<(\?xml\s|!DOCTYPE|(\w+:)?speak\b)")
@@ -63,23 +66,29 @@ class Recast(NamedTuple):
     voice: Any
 
 
+class Paragraph:
+    """The start or the end of a `p`."""
+
+
 class WordEdge:
     """The start or the end of a `w` or `token`. Letters on its two sides are two words."""
 
 
-Event = str | Restyle | Pause | Bookmark | Pronounced | Reading | Recast | WordEdge
+Event = str | Restyle | Pause | Bookmark | Pronounced | Reading | Recast | Paragraph | WordEdge
 
 
 class _Language(NamedTuple):
     """The `xml:lang` and `onlangfailure` in force, and what became of them.
 
     `failure` is reported if text comes that the voice was not fit for. It is dropped if `muted`.
+    With a `reader`, that front end pronounces it for the voice.
     """
 
     tag: str = ""
     on_failure: str = _ON_FAILURE[0]
     failure: str = ""
     muted: bool = False
+    reader: Frontend | None = None
 
 
 class _Element(NamedTuple):
@@ -107,6 +116,7 @@ class _Handler:
         self.open = [_Element("", {}, Style(), False, voice)]
         self.gathering, self.gathered = 0, ""
         self.reported: set[str] = set()
+        self.foreign = ""
 
     @functools.cached_property
     def cast(self) -> Cast:
@@ -129,6 +139,10 @@ class _Handler:
             report(language.failure)
         if language.muted:
             self.events.append(" ")
+        elif language.reader and not self.gathering:
+            self.foreign += text
+            if len(self.foreign) > MAX_HELD:
+                self._pronounce_foreign()
         elif not self.gathering:
             # Only `p` and `s` end a sentence: the layout of the XML does not.
             self.events.append(self.frontend.literal(re.sub(r"[\t\r\n]", " ", text)))
@@ -136,6 +150,17 @@ class _Handler:
             self.gathered += text
         else:
             raise SonorantError(f"an element holds over {MAX_HELD:,} characters")
+
+    def _pronounce_foreign(self) -> None:
+        """Give the words in another language their phones, and keep the marks between them."""
+        text, self.foreign = " ".join(f"<{self.foreign}>".split())[1:-1], ""
+        if not (text and (reader := self.open[-1].language.reader)):
+            return
+        for phrase, mark in _PHRASE.findall(text):
+            self.events += [WordEdge()]
+            for word, phones in reader.pronounce(reader.literal(phrase)):
+                self.events += [Pronounced(word, phones), WordEdge()]
+            self.events.append(mark)
 
     def _in_language(self, element: _Element) -> _Element:
         """Apply `xml:lang` and `onlangfailure` to an element, as SSML 1.1 says."""
@@ -145,9 +170,16 @@ class _Handler:
             raise unknown_name_error("onlangfailure", action[:40], _ON_FAILURE)
         if can_speak(voice := element.voice, tag):
             return element._replace(language=_Language(tag, action))
+        chooses = action == "processorchoice"
+        # A few words, or a text whose voice was just chosen, are read in that voice if they can be.
+        stays = chooses and (element.name in _KEEPING or not self.cast.for_language(tag, [voice]))
+        if stays and "xml:lang" in element.attributes and (other := self.cast.reading(voice, tag)):
+            if element.name in _TOKENS or element.name == "lang":
+                return element._replace(language=_Language(tag, action, reader=other.frontend))
+            return element._replace(voice=other, language=_Language(tag, action))
         outcome = "left out" if action == "ignoretext" else f"read as {voice.frontend.language}"
         # Left to choose, we keep the voice that a `voice` element has picked.
-        if action == "changevoice" or (action == "processorchoice" and element.name != "voice"):
+        if action == "changevoice" or (chooses and element.name != "voice"):
             other = self.cast.for_language(tag, [outer.voice for outer in reversed(self.open)])
             voice = other or voice
             outcome = "spoken by another voice" if other else f"{outcome}, since no other can"
@@ -158,6 +190,7 @@ class _Handler:
     def start(self, name: str, attributes: Mapping[str, str]) -> None:
         if len(self.open) > MAX_DEPTH:
             raise SonorantError(f"elements are nested over {MAX_DEPTH} deep")
+        self._pronounce_foreign()
         name, outer = name.rpartition(":")[2], self.open[-1]
         style = _STYLED[name](attributes, outer.style) if name in _STYLED else outer.style
         recasts = name == "voice" and attributes and not (outer.silent or self.gathering)
@@ -169,16 +202,19 @@ class _Handler:
             element = self._in_language(element)
         if name == "sub":
             self.text(_required(element, "alias"))
+            self._pronounce_foreign()
         self.open.append(element)
         if element.silent or self.gathering:
             return
+        if name == "p":
+            self.events.append(Paragraph())
         if element.voice is not outer.voice:
             self.events.append(Recast(element.voice))
         elif name in _TOKENS:
             self.events.append(WordEdge())
         elif name in ("say-as", "phoneme") and not element.language.muted:
             self.gathering, self.gathered = len(self.open), ""
-        elif name in ("p", "s"):
+        elif name == "s":
             self.events.append("\n\n")
         elif name == "break":
             self.events.append(Pause(values.break_seconds(attributes)))
@@ -188,6 +224,7 @@ class _Handler:
             self.events.append(Restyle(style, opens=True))
 
     def end(self, _: str) -> None:
+        self._pronounce_foreign()
         if self.gathering == len(self.open):
             self.gathering = 0
             self.events.append(self._reading(self.open[-1], " ".join(self.gathered.split())))
@@ -196,8 +233,10 @@ class _Handler:
             self.events.append(Restyle(self.open[-1].style, opens=False))
         elif element.voice is not self.open[-1].voice:
             self.events.append(Recast(self.open[-1].voice))
-        elif element.name in ("p", "s", *_TOKENS) and not (element.silent or self.gathering):
+        elif element.name in ("s", *_TOKENS) and not (element.silent or self.gathering):
             self.events.append(WordEdge() if element.name in _TOKENS else "\n\n")
+        if element.name == "p" and not (element.silent or self.gathering):
+            self.events.append(Paragraph())
 
     def _reading(self, element: _Element, text: str) -> Event:
         if element.name == "say-as":

@@ -14,7 +14,7 @@ import attrs
 from sonorant.context.utterance import Utterance
 from sonorant.interfaces import Frontend
 from sonorant.speaking.prosody import Directed, Mark, Style
-from sonorant.speaking.ssml.parser import Bookmark, Event, Recast, Restyle, parse
+from sonorant.speaking.ssml.parser import Bookmark, Event, Paragraph, Recast, Restyle, parse
 from sonorant.speaking.ssml.script import Cue, Script, as_written
 
 _LONGEST_WORD = 40
@@ -104,7 +104,8 @@ def _read(
             cues = [(word - count, cue) for word, cue in cues[len(now) :]]
             words = tuple(as_written(word, real) for word in utterance.words)
             directed = _direct(attrs.evolve(utterance, words=words), now, style)
-            yield attrs.evolve(directed, voice=voice)
+            text = as_written(passage, real) if number == 1 else None
+            yield attrs.evolve(directed, voice=voice, text=text)
             style = _last_style(now, style)
         yield from _silence(cues)
         style = _last_style(cues, style)
@@ -117,17 +118,21 @@ def read_ssml(pieces: Iterable[str], voice: Any) -> Iterator[Directed]:
 
     Cues that no word follows come as an utterance with no contexts. A change of voice ends one.
     """
-    events, style, waiting = parse(pieces, voice), Style(), [voice]
+    events, style, speaker = parse(pieces, voice), Style(), voice
+    waiting: list[Recast | Paragraph] = [Recast(voice)]
 
-    def until_recast() -> Iterator[Event]:
+    def until_change() -> Iterator[Event]:
         for event in events:
-            if isinstance(event, Recast):
-                waiting.append(event.voice)
+            if isinstance(event, Recast | Paragraph):
+                waiting.append(event)
                 return
             yield event
 
     while waiting:
-        speaker = waiting.pop()
+        if isinstance(change := waiting.pop(), Recast):
+            speaker = change.voice
+        else:
+            yield Directed.paragraph()
         style = yield from _read(
-            until_recast(), speaker.frontend, style, None if speaker is voice else speaker
+            until_change(), speaker.frontend, style, None if speaker is voice else speaker
         )

@@ -85,8 +85,13 @@ def _meet(group: list[Take], stretch: Stretch, seconds: float, fixed: list[Bools
 
 def _place(group: list[Take], contour: Stretch) -> None:
     """Note how far through the contour each frame is whose word follows it."""
-    masks = zip(group, _inside(group, contour), _frame_sizes(group), strict=True)
-    frames = [size * mask.repeat(_lengths(take)) for take, mask, size in masks]
+    frames, begun = [], False
+    for take, mask, size in zip(group, _inside(group, contour), _frame_sizes(group), strict=True):
+        frames.append(size * mask.repeat(lengths := _lengths(take)))
+        # The silence between two sentences takes its share of the contour too.
+        for end in (0, -1) if lengths.any() else ():
+            frames[-1][end] += size * take.silence[end] * (mask[end] and (begun or end < 0))
+        begun |= mask.any()
     counted = np.cumsum(np.concatenate(frames))
     shares = np.split((counted - 0.5) / max(counted[-1], 1), np.cumsum([*map(len, frames)])[:-1])
     for index, (take, share) in enumerate(zip(group, shares, strict=True)):

@@ -4,8 +4,11 @@ import functools
 import re
 import unicodedata
 
-from sonorant_english.text.escapes import SPELT, SPELT_PATTERN, STAND_INS
+from sonorant.text import STAND_INS
+from sonorant_english.lexicon import look_up
+from sonorant_english.text.escapes import SPELT, SPELT_PATTERN
 from sonorant_english.text.tables import CURRENCIES, SYMBOLS
+from sonorant_english.tokens import wordset
 
 _FOLDED = {
     **dict.fromkeys("‘’‚‛ʼ′´‹›", "'"),
@@ -24,6 +27,11 @@ _FOLDED = {
 }
 _UNUSUAL = rf"[^ -~\s{SPELT}{STAND_INS}]+|[^\S \n]"
 _FOOTNOTE = r"""(?:(?<=[^\W\d][.,;:!?])|(?<=[.!?]["”’)])|(?<=\d\.))[⁰¹²³⁴-⁹]{1,3}(?!\w)"""
+# After a word it is a footnote too, but after a variable, a unit or a function it is a power.
+_RAISED = r"\b([A-Za-z]{2,30}|(?:1[5-9]|20)\d\d)[⁰¹²³⁴-⁹]{1,3}(?:[,⁻˒][⁰¹²³⁴-⁹]{1,3}){0,9}(?!\w| ?[=+×/])"
+_POWERED = wordset("""sin cos tan log sec chi sigma alpha beta radius meter meters metre metres feet
+    foot inch inches mile miles second seconds kilometers kilometres""")
+_SHORT_WORDS = wordset("be do go he is it me no so to up us we")
 # Spaces that do not break may hold the groups of one whole number together.
 _GROUPED = (
     r"(?<![\d+)])(?<![\d)]\s)(?<![\w:]\xa0)"
@@ -38,10 +46,17 @@ def fold(text: str, left_out: dict[str, None]) -> str:
         text = re.sub(_GROUPED, lambda match: ",".join(match[0].split()), text)
         text = re.sub(r"(?<=\s)−(?=\s)", "minus", text)
         text = re.sub(r"\xad(?=[^\S\n]{0,9}\n)", "-", text)
-        text = re.sub(_FOOTNOTE, "", text)
+        text = re.sub(_RAISED, _without_footnote, re.sub(_FOOTNOTE, "", text))
         text = re.sub(f"({SPELT_PATTERN})|{SPELT}", r"\1", text)
     # White space and escapes end a run, so that they do not change how its characters are read.
     return re.sub(_UNUSUAL, lambda match: _fold_run(match[0], left_out), text)
+
+
+def _without_footnote(match: re.Match[str]) -> str:
+    word = match[1].lower()
+    is_word = word in _SHORT_WORDS or word.isdigit() or (len(word) > 2 and look_up(word))
+    is_name = len(word) > 3 and match[1].istitle()
+    return match[1] if (is_word or is_name) and word not in _POWERED else match[0]
 
 
 def _fold_run(run: str, left_out: dict[str, None]) -> str:

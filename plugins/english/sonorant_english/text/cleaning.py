@@ -2,9 +2,15 @@
 
 import re
 
-from sonorant_english.text import layout, markup
+from sonorant.text import (
+    unshield,
+    without_colours,
+    without_entities,
+    without_furniture,
+    without_markup,
+)
+from sonorant_english.text import layout
 from sonorant_english.text.characters import fold
-from sonorant_english.text.escapes import unshield
 
 _FACTOR_ENDS = r"(?:(?<=[\d)%²³])|(?<=\b[A-Za-z]))"
 _FACTOR_STARTS = r"(?=-?(?:[$£€]?\.?\d|\(|[A-Za-z]\b))"
@@ -19,7 +25,7 @@ ASTERISKS = (
 _DECORATION = re.compile(r"\*+|(?!>\+<)[#=~^+<>@%&$\\]{3,}")
 
 
-def clean(text: str) -> tuple[list[str], list[str]]:
+def clean(text: str) -> tuple[list[layout.Block], list[str]]:
     """Return the blocks of the text, single-spaced, and the distinct pieces left out of it."""
     left_out: dict[str, None] = {}
 
@@ -33,6 +39,11 @@ def clean(text: str) -> tuple[list[str], list[str]]:
             block = re.sub(pattern, replacement, block)
         return layout.single_spaced(_DECORATION.sub(drop, block))
 
-    text = fold(markup.without_entities(markup.without_colours(text)), left_out)
-    text = layout.single_spaced(markup.without_markup(layout.single_spaced(text)))
-    return [finish(block) for block in layout.blocks(text)], list(left_out)
+    text = fold(without_entities(without_colours(without_furniture(text))), left_out)
+    text = layout.single_spaced(text)
+    if "$" in text or "\\" in text:
+        from sonorant_english.text.latex import without_latex
+
+        text = without_latex(text)
+    blocks = layout.blocks(layout.single_spaced(without_markup(text)))
+    return [block._replace(text=finish(block.text)) for block in blocks], list(left_out)

@@ -2,12 +2,11 @@
 
 import re
 
-from sonorant.context import last_word
+from sonorant.context import FLUSH, last_word
+from sonorant.text import ends_in_page_number, inside_markup
 from sonorant_english.text import tables
 from sonorant_english.text.escapes import SPELT
-from sonorant_english.text.markup import without_colours
 
-_PAIRS = (("<!--", "-->"), ("<script", "</script"), ("<style", "</style"))
 _WORD = re.compile(rf"[A-Za-z{SPELT}][a-z'’-]*[a-z]|\d+")
 _LONGEST_UNIT = 4
 
@@ -17,28 +16,14 @@ def _inside_formula(near: str) -> bool:
     return unclosed or near.count("$$") % 2 == 1
 
 
-def _inside_markup(text: str, at_blank_line: bool) -> bool:
-    if "<" in text:
-        lower = text.lower()
-        if any(lower.rfind(start) > lower.rfind(end) for start, end in _PAIRS):
-            return True
-    if _inside_formula(text[-1000:]):
-        return True
-    if at_blank_line:
-        return False
-    near = without_colours(text[-500:])
-    heading = near.rstrip(" ").rpartition("\n")[2].lstrip().startswith("#")
-    unclosed = near.rfind("<") > near.rfind(">") or near.rfind("[") > near.rfind("]")
-    emphasis = "*" in near and len(re.findall(r"\*+", near)) % 2
-    return bool(heading or unclosed or emphasis or near.count("~~") % 2)
-
-
 def surely_ends(text: str, following: str) -> bool:
     """Whether the mark that ends the text ends a sentence, given the next letter.
 
     The scanner shows no kind anything across such an end, so a cut there changes no word.
     """
     word, mark = last_word(text)
+    if mark != "." and text.rstrip()[-1] in "\"'”’":
+        return False  # A tag may follow, as in '"Why?" Tom asked.'
     if mark != "." or word.isdigit():
         return following.isupper()
     if not _WORD.fullmatch(word) or (word := word.lower()) in tables.SHORT_FORMS:
@@ -50,10 +35,10 @@ def surely_ends(text: str, following: str) -> bool:
 
 def is_whole(text: str, following: str) -> bool:
     """Tell `cut_passages` whether it may cut after a text. A doubt only delays the text."""
-    if _inside_markup(text, not following):
+    if inside_markup(text, not following) or _inside_formula(text[-1000:]):
         return False
     if not following:
-        return True
+        return FLUSH in text[-9:] or not ends_in_page_number(text)
     # A number that is alone on its line so far numbers an item.
     numbers_item = text[-80:].rstrip().rpartition("\n")[2].strip().removesuffix(".").isdigit()
     return not numbers_item and surely_ends(text, following)

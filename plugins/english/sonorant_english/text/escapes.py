@@ -1,30 +1,13 @@
-"""Text that passes by the rules: spelt characters, and signs that are not markup.
-
-Both are written with Unicode's noncharacters, which are set aside for a program's own use.
-"""
+"""Spelt characters, which pass by the rules. They are written with a noncharacter of Unicode."""
 
 SPELT = "\ufdd0"
 """Comes before a code point, which is written in a fixed number of letters."""
 
-_MARKUP_SIGNS = "<>&*[]#`~|\\$"
-STAND_INS = "".join(chr(ord(SPELT) + 1 + i) for i in range(len(_MARKUP_SIGNS)))
-
-_SHIELD = str.maketrans(_MARKUP_SIGNS, STAND_INS)
-_UNSHIELD = str.maketrans(STAND_INS, _MARKUP_SIGNS)
 # With digits in it, a spelt character would look like a number to its neighbours.
 _HEX, _HEX_LETTERS = "0123456789abcdef", "abcdefghijklmnop"
 _TO_LETTERS, _TO_HEX = str.maketrans(_HEX, _HEX_LETTERS), str.maketrans(_HEX_LETTERS, _HEX)
 SPELT_PATTERN = f"{SPELT}a[a-p]{{5}}|{SPELT}ba[a-p]{{4}}"
 """Matches the code points up to 10FFFF, and no others."""
-
-
-def shield(text: str) -> str:
-    """Replace each sign that could be markup by a stand-in, which is read as the plain sign."""
-    return text.translate(_SHIELD)
-
-
-def unshield(text: str) -> str:
-    return text if text.isascii() else text.translate(_UNSHIELD)
 
 
 def spelt(characters: str) -> str:

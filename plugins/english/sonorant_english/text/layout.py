@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
+from sonorant.text import ROW
 from sonorant_english.lexicon import look_up
 from sonorant_english.text.context import is_function_word, starts_sentence
 from sonorant_english.text.escapes import spelt
@@ -14,6 +16,13 @@ _RECORD = rf"{_LABEL}|\[?\d{{4}}-\d\d-\d\d|\[?\d\d:\d\d:\d\d"
 BROKEN_WORD = r"(?<![A-Za-z])([A-Za-z]{1,30})-\n([A-Za-z]{1,30})|(?<=\d)-\n(?=\w)"
 _SHORT_LINE = 45
 _FEW_WORDS = 3
+
+
+class Block(NamedTuple):
+    """Lines that are read together, if any, and whether a paragraph or a heading ends with them."""
+
+    text: str
+    ends_paragraph: bool
 
 
 def single_spaced(text: str) -> str:
@@ -92,7 +101,7 @@ def _joined(lines: Sequence[str]) -> str:
     return "".join(line + gap for line, gap in zip(lines, (*gaps, ""), strict=False))
 
 
-def blocks(text: str) -> Iterator[str]:
+def blocks(text: str) -> Iterator[Block]:
     """Yield the paragraphs, headings, items and rows of a single-spaced text, without markers.
 
     No span runs from one block into the next. Inside a block, a line break is left only where it
@@ -100,10 +109,12 @@ def blocks(text: str) -> Iterator[str]:
     """
     if "-\n" in text:
         text = re.sub(BROKEN_WORD, _rejoined, text)
-    lines = ["", *text.split("\n"), ""]
+    written = ["", *text.strip("\n").split("\n"), ROW]
+    lines = ["" if line == ROW else line for line in written]
     block: list[str] = []
     opening = ""
-    for previous, line, following in zip(lines, lines[1:], [*lines[2:], ""], strict=False):
+    around = zip(lines, lines[1:], [*lines[2:], ""], written[1:], strict=False)
+    for previous, line, following, as_written in around:
         may_mark = line[:1] in "-*#>" or "." in line[:3] or ")" in line[:3]
         marker = re.match(_MARKER, line) if line and may_mark else None
         if marker and not opening and _is_wrapped(marker, previous, following):
@@ -113,8 +124,9 @@ def blocks(text: str) -> Iterator[str]:
         record = ":" in line and _are_records(previous, line)
         quote_goes_on = sign == opening == ">"
         if not line or row or record or opening in ("#", "|") or (marker and not quote_goes_on):
-            if block:
-                yield _joined(block)
+            paragraph = not as_written or "#" in (opening, sign)
+            if block or paragraph:
+                yield Block(_joined(block), paragraph)
             block, opening = [], "|" if row else sign
         if line.strip("|:- " if row else ">"):
             block.append(_item(marker) if marker else line)

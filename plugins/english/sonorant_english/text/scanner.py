@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from sonorant.context import Ending
 from sonorant_english.text import tables
 from sonorant_english.text.cleaning import clean
 from sonorant_english.text.endings import surely_ends
+from sonorant_english.text.layout import Block
 from sonorant_english.text.spans import claims
 from sonorant_english.tokens import Break, Token
 
@@ -15,6 +17,14 @@ _PLAIN = re.compile(
     r"""([A-Za-z][a-z]{0,19}(?:'[a-z]{1,2})?)([,;:.!?]?)(?=[" ]|\Z)(?! \.)(?:(?<=\W)["'])?"""
 )
 _SENTENCE_END = re.compile(r"""[.?!]["')]{0,3}\s(?=["'(]{0,2}([A-Za-z]))""")
+_SAID = """said says asked asks cried shouted called replied answered exclaimed whispered demanded yelled
+    screamed muttered added repeated inquired enquired continued snapped sighed gasped laughed"""
+# What follows a quotation's ? or !, if it tells who spoke.
+_TAG = re.compile(
+    rf"""(?<=[?!])["']{{1,2}}[ \n](?=[a-z]|(?:[A-Z][a-z]*\.? ){{1,3}}(?:{"|".join(_SAID.split())})"""
+    r"""(?:[.,;]| (?:[a-z]+ly|again|to|in|with|at last)\b|$))"""
+)
+_BEFORE_TAG = "~"
 _VOWEL = re.compile("[aeiouy]")
 
 
@@ -24,19 +34,30 @@ def normalise(text: str) -> tuple[Iterator[Token], list[str]]:
     return _tokens(blocks), left_out
 
 
-def _tokens(blocks: Iterable[str]) -> Iterator[Token]:
+def _tokens(blocks: Iterable[Block]) -> Iterator[Token]:
+    word, after, capital = "", Break.NONE, False
+    ending: int | None = Ending.SENTENCE
     for block in blocks:
-        word, after, capital = "", Break.NONE, False
-        for reading, first in (pair for part in sentences(block) for pair in _readings(part)):
+        for reading, first in (pair for part in sentences(block.text) for pair in _readings(part)):
             for item in reading.split():
                 if item in _BREAKS:
-                    after = max(after, _BREAKS[item])
-                    continue
-                if word:
-                    yield Token(word.lower(), word[0].isupper(), after, capital)
-                word, after, capital = item, Break.NONE, first.isupper()
-        if word:
-            yield Token(word.lower(), word[0].isupper(), max(after, Break.STOP), capital)
+                    # A mark that opens a block is not the last block's.
+                    after = max(after, _BREAKS[item]) if ending is None else after
+                elif item == _BEFORE_TAG:
+                    ending = Ending.PHRASE if ending is None else ending
+                else:
+                    if word:
+                        yield _token(word, after, capital, ending)
+                    word, after, capital, ending = item, Break.NONE, first.isupper(), None
+        after = max(after, Break.STOP)
+        ending = max(ending or 0, Ending.PARAGRAPH if block.ends_paragraph else Ending.SENTENCE)
+    if word:
+        yield _token(word, after, capital, ending)
+
+
+def _token(word: str, after: Break, capital: bool, ending: int | None) -> Token:
+    kind = Ending.SENTENCE if ending is None else Ending(ending)
+    return Token(word.lower(), word[0].isupper(), after, capital, kind)
 
 
 def sentences(block: str) -> Iterator[str]:
@@ -56,7 +77,10 @@ def _readings(lines: str) -> Iterator[tuple[str, str]]:
     at = 0
     while at < len(sentence):
         first = lines[at]
-        if first == " ":
+        if first in " \n" and _is_before_tag(sentence, at):
+            yield _BEFORE_TAG, first
+            at += 1
+        elif first == " ":
             at += 1
         elif first == "\n":
             yield ",", first
@@ -69,6 +93,11 @@ def _readings(lines: str) -> Iterator[tuple[str, str]]:
             yield reading, first
         else:
             at += 1
+
+
+def _is_before_tag(sentence: str, space: int) -> bool:
+    quoted = sentence[space - 1] in "\"'"
+    return quoted and any(_TAG.match(sentence, max(space - back, 0)) for back in (1, 2))
 
 
 def _is_ordinary(plain: re.Match[str]) -> bool:

@@ -23,7 +23,9 @@ DIGITS, CAPITALS, LETTERS = string.digits, string.ascii_uppercase, string.ascii_
 # The modules of `kinds`. Each is imported when a sentence first needs it.
 _FOR_WORDS = ("abbreviations", "places", "roman", "web", "words")
 _FOR_SIGNS = ("dashes", "operators", "punctuation", "slashes", "web")
-_FOR_NUMBERS = ("codes", "dates", "durations", "measures", "money", "numerals", "times")
+_FOR_NUMBERS = (
+    "codes", "dates", "designations", "durations", "measures", "money", "numerals", "times",
+)  # fmt: skip
 MODULES = tuple(sorted({*_FOR_WORDS, *_FOR_SIGNS, *_FOR_NUMBERS}))
 
 

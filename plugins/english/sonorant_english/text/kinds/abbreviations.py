@@ -6,12 +6,14 @@ from sonorant_english.text.context import (
     followed_by,
     full_stop,
     is_plural_noun,
+    may_be_noun,
     preceded_by,
     starts_sentence,
     word_after,
     word_before,
 )
-from sonorant_english.text.patterns import MONTH, WEEKDAY
+from sonorant_english.text.kinds.words import say_word
+from sonorant_english.text.patterns import MONTH, STREET_NAME, WEEKDAY
 from sonorant_english.text.spans import CAPITALS, DIGITS, LETTERS, Evidence, Kinds, Match
 from sonorant_english.text.tables import CALENDAR
 
@@ -19,7 +21,15 @@ KINDS = Kinds()
 
 _ALSO_WORDS = ("mar", "sat", "sun", "wed")
 _LINK = r"(?: ?[-/&] ?|,? (?:to|and|or|through|thru) |, )"
+_NEED_NO_STOP = ("apt", "ste", "ext", "pp", "pg", "bldg", "rt", "rte")
 _STOP = r"(\.(?!\.))?"
+
+
+def _names_street(match: Match) -> bool:
+    """Whether a title starts the name of a street, after a house number: "25 St. Mary Road"."""
+    name = word_after(match)
+    named = followed_by(match, STREET_NAME.replace(r"\w", r"[\w']")) or match[1] == "St"
+    return bool(named and preceded_by(match, r"\d[A-Da-d]? ")) and not starts_sentence(name)
 
 
 @KINDS.add(r"([A-Z][A-Za-z]{1,5})(?![\w'])\.?", CAPITALS, Evidence.BOTH)
@@ -27,7 +37,9 @@ def _title(match: Match) -> str | None:
     title, name = match[1].title(), word_after(match)
     if title not in tables.BEFORE_NAME or not name[:1].isupper():
         return None
-    if match[0] == "MS" or word_before(match)[:1].isdigit():
+    if title in ("St", "Mt", "Ft") and _names_street(match):
+        return tables.BEFORE_NAME[title]
+    if match[0] == "MS" or preceded_by(match, r"(?:^|\s)\W?\d\S*(?<![,;:]) "):
         return None
     if title in ("St", "Dr") and preceded_by(match, r"\d (?:[A-Z][a-z]*\.? ){1,3}"):
         return None  # It ends an address.
@@ -40,7 +52,7 @@ def _title(match: Match) -> str | None:
 def _label_of_number(match: Match) -> str | None:
     """Read the label in "No. 5" or "Ste 300", but not a "no" or "fig" that ends a sentence."""
     written = match[1]
-    if written == match[0] and written.lower() not in ("apt", "ste", "ext", "pp", "pg", "bldg"):
+    if written == match[0] and written.lower() not in _NEED_NO_STOP:
         return None
     if written == "no":
         answer = preceded_by(match, any_of("said say says answered replied voted or") + ",? ")
@@ -54,7 +66,7 @@ def _label_of_number(match: Match) -> str | None:
 
 
 @KINDS.add(
-    rf"(?i)(e\.g|i\.e|ph\.d|[wc]/o|w/(?= )|and/or|n/a|[a-z]{{2,6}})(?![\w']){_STOP}", LETTERS
+    rf"(?i)(e\.g|i\.e|ph\.d|[wc]/o|b/c|w/(?= )|and/or|n/a|[a-z]{{2,6}})(?![\w']){_STOP}", LETTERS
 )
 def _abbreviation(match: Match) -> str | None:
     written, key = match[1], match[1].lower()
@@ -63,6 +75,8 @@ def _abbreviation(match: Match) -> str | None:
     said, stop = tables.ABBREVIATIONS[key], full_stop(match)
     if key == "dr" and preceded_by(match, r"\b[A-Z\d][\w']* "):
         said = "drive"
+    if key in ("pkg", "pkt") and preceded_by(match, r"(?<![\d/])(?:[2-9]|\d\d+) "):
+        said += "s"
     if key == "etc" and match[2] and word_after(match).istitle():
         stop = "."
     leads_on = key in ("e.g", "i.e", "vs", "cf", "viz")
@@ -131,3 +145,18 @@ def _initial(match: Match) -> str | None:
     if pronoun or full_stop(match):
         return None
     return match[0][0]
+
+
+@KINDS.add(r"(?<![\w.'])[a-z]{2,5}\.(?= [a-z])", LETTERS, Evidence.DEFAULT, ".")
+def _unknown_short_form(match: Match) -> str | None:
+    """Spell letters with no vowel. Before a small letter, their full stop ends nothing."""
+    letters = match[0][:-1]
+    return None if set(letters) & set("aeiouy") else say_word(letters)
+
+
+@KINDS.add(r"(?<=[\d ])y[/.]o\b\.?", "y", Evidence.CONTEXT, DIGITS)
+def _age(match: Match) -> str | None:
+    if not preceded_by(match, r"\d ?"):
+        return None
+    describes = may_be_noun(word_after(match)) or preceded_by(match, r"\b(?:[Aa]n?|1) [\d ]*")
+    return f"{'year' if describes else 'years'} old {full_stop(match)}"

@@ -105,3 +105,23 @@ def _inch_mark(match: Match) -> str | None:
     if preceded_by(match, r'(?<!\d)".*') or not followed_by(match, r" ?(?:[a-z×]|[A-Z]{2})"):
         return None
     return f"{numbers.decimal(match[1])} {unit_name('in', match[1] == '1' or modifies_noun(match))}"
+
+
+@KINDS.add(r"(?<![\w'°])(\d{1,4}(?:\.\d{1,2})?)'(?![\w'])", DIGITS, Evidence.CONTEXT, needs="'")
+def _foot_mark(match: Match) -> str | None:
+    """Read a single quote as feet, where it cannot close a quotation."""
+    if preceded_by(match, r"(?<![\w])'(?=\w).*|° ?"):
+        return None
+    describes = modifies_noun(match) and not followed_by(match, r" ?x\b")
+    single = match[1] == "1" or describes or preceded_by(match, r"\b[Aa]n? (?:\d+' ?[x×] ?)?")
+    return f"{numbers.decimal(match[1])} {unit_name('ft', bool(single))}"
+
+
+@KINDS.add(r"(?<=\d )(c|pt|pts|qt|qts)\.(?= [a-z])", "cpq", Evidence.BOTH, ".")
+def _kitchen_measure(match: Match) -> str | None:
+    if not may_be_noun(word_after(match)) and word_after(match) != "of":
+        return None
+    unit = {"c": "cup", "pt": "pint", "qt": "quart"}[match[1].removesuffix("s")]
+    if match[1] in ("pt", "pts") and word_after(match) in ("font", "type", "text", "lead"):
+        unit = "point"
+    return unit + "s" * (not preceded_by(match, r"(?<![\d./])(?<!\d )(?:1|\d/\d) "))

@@ -33,7 +33,11 @@ _CODES = {
 }
 _CODE = "|".join(map(re.escape, _CODES))
 _STARTS = "".join({*CURRENCIES, *(code[0] for code in _CODES)})
-_SCALE = r"(?:(?P<scale>(?i:k|mn?|bn?|tn?|[ -](?:thousand|[mb]illion|trillion|[mb]n)))\b)?"
+_SHORT_SCALE = r"(?i:[kmb]|tn|[mb]il|[mb]ln)(?![-/&'.]\w)"
+_SCALE = (
+    rf"(?:(?P<scale>(?i:k|mn?|bn?|tn?|[mb]il|[mb]ln|[ -](?:thousand|[mb]illion|trillion|[mb]n))"
+    rf"| {_SHORT_SCALE})\b)?"
+)
 _DECIMAL_COMMA = r"\d{1,3}(?:\.\d{3}){0,3},\d\d(?!,?\d)"
 _AMOUNT = rf"(?P<amount>{_DECIMAL_COMMA}|{NUMBER})"
 _PRICED_THINGS = wordset("""bill bills bonus budget charge coin coins coupon credit deal deposit

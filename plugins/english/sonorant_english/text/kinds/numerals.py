@@ -4,8 +4,9 @@ from sonorant_english.text import numbers
 from sonorant_english.text.context import any_of, counted_noun, followed_by, preceded_by
 from sonorant_english.text.equations import in_equation
 from sonorant_english.text.patterns import FRACTION, MONTH, NUMBER, NUMBER_END, NUMBER_STARTS
-from sonorant_english.text.spans import DIGITS, Evidence, Kinds, Match
+from sonorant_english.text.spans import DIGITS, Evidence, Kinds, Match, compiled
 from sonorant_english.text.tables import SCALES
+from sonorant_english.text.units import UNITS
 from sonorant_english.tokens import wordset
 
 KINDS = Kinds()
@@ -38,11 +39,26 @@ def _rest_of_digits(match: Match) -> str:
     return numbers.digits(match[0])
 
 
+def _upper_end(match: Match) -> Match | None:
+    """Match the second number of a range that this one starts, if it has four digits or more."""
+    link = followed_by(match, r" ?- ?(?=\d)| to (?=\d)")
+    upper = compiled(r"\d,\d{3}|\d{4,6}")
+    return link and upper.match(match.string, match.end() + link.end())
+
+
+def _may_be_year(match: Match) -> bool:
+    unit = followed_by(match, r" ?([A-Za-z]+\b(?!')|[%°])")
+    measured = unit and unit[1] in UNITS and unit[1] not in ("in", "A", "s")
+    return match[0].isdigit() and int(match[0]) <= 2200 and not measured
+
+
 def _counts(match: Match) -> bool:
     """Whether a number that could be a year tells how many."""
     noun = counted_noun(match)
     if noun in _MEASURES or preceded_by(match, _TOTAL) or in_equation(match):
         return True
+    if (upper := _upper_end(match)) and not preceded_by(match, _DATED):
+        return _counts(upper) or not _may_be_year(upper)
     if preceded_by(match, r"\d ?[x×] ?") or followed_by(match, r" ?[x×] ?\d"):
         return True
     if not noun or preceded_by(match, rf"{_DATED}(?:\d+-)?"):
@@ -67,14 +83,20 @@ def _decade(match: Match) -> str:
     return numbers.plural(numbers.year(int(match[1])).removeprefix("one "))
 
 
+@KINDS.add(r"(?<!\d)((?:1[5-9]|20)\d0|(?<=')\d0) s\b", DIGITS, Evidence.BOTH)
+def _decade_with_space(match: Match) -> str | None:
+    dated = preceded_by(match, any_of("the early mid late and") + "[ -]'?")
+    return _decade(match) if dated else None
+
+
 @KINDS.add(r"(?<=')0\d\b", "0", needs="'")
 def _short_year(match: Match) -> str | None:
     return None if preceded_by(match, r"\d'") else numbers.written_year(match[0])
 
 
-@KINDS.add(r"(\d{1,3}(?:,\d{3}){1,4}|\d{1,15})(?i:st|nd|rd|th)(s?)\b", DIGITS)
+@KINDS.add(r"(\d{1,3}(?:,\d{3}){1,4}|\d{1,15})(?i:st|nd|rd|th)('?s)?\b", DIGITS)
 def _ordinal(match: Match) -> str:
-    return numbers.ordinal(int(match[1].replace(",", ""))) + match[2]
+    return numbers.ordinal(int(match[1].replace(",", ""))) + (match[2] or "")
 
 
 @KINDS.add(FRACTION, DIGITS, needs="/")
@@ -123,11 +145,6 @@ def _scaled(match: Match) -> str | None:
     if (match[2] in "KB" and not noun) or (match[2] in "kK" and screen):
         return None
     return f"{numbers.decimal(match[1])} {SCALES[match[2].strip().lower()]}"
-
-
-@KINDS.add(r"401 ?(?:\([kK]\)|[kK]\b)", "4", Evidence.BOTH)
-def _retirement_plan(match: Match) -> str | None:
-    return None if counted_noun(match) not in ("", "plans") else "four oh one K"
 
 
 @KINDS.add(r"(?:(?<=\d)x|(?<=\d )x )(?=[$£€]?\d)", "x", Evidence.BOTH)

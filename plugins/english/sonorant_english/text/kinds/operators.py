@@ -51,3 +51,8 @@ def _sharp(match: Match) -> str:
 @KINDS.add(r"(?<=[\dn])!(?= ?[=/×])", "!", Evidence.CONTEXT, needs="=/×")
 def _factorial(match: Match) -> str | None:
     return "factorial" if preceded_by(match, r"\d|\bn") else None
+
+
+@KINDS.add(r"\+(?=\w)|(?<= )\+(?= \w)", "+", Evidence.CONTEXT)
+def _between_keys(match: Match) -> str | None:
+    return "" if preceded_by(match, any_of("ctrl cmd alt shift fn option") + " ?") else None

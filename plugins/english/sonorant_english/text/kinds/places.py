@@ -3,7 +3,7 @@
 from sonorant_english.text.context import any_of, followed_by, full_stop, preceded_by
 from sonorant_english.text.patterns import STREET_NAME
 from sonorant_english.text.spans import CAPITALS, DIGITS, Evidence, Kinds, Match
-from sonorant_english.text.tables import table
+from sonorant_english.text.tables import STATE_WORDS, STATES, table
 
 KINDS = Kinds()
 
@@ -69,3 +69,19 @@ def _state(match: Match) -> str | None:
     # Without a ZIP code, some may as well be words, degrees or countries.
     doubtful = match[0] in ("CA", "DE", "HI", "ID", "IN", "MD", "ME", "OK", "OR", "WA")
     return _STATES[match[0]] if with_zip or (town and not doubtful) else None
+
+
+@KINDS.add(r"(?<=\()([RDI])-([A-Z][A-Za-z.]{1,14}(?: [A-Z][a-z]{1,12})?)(?=\))", "RDI", needs="(")
+def _party_and_state(match: Match) -> str | None:
+    """Read what follows the name of a member of Congress, as in "(R-Fla.)"."""
+    state = STATES.get(match[2].rstrip(".")) or _STATES.get(match[2]) or match[2].lower()
+    party = {"R": "republican", "D": "democrat", "I": "independent"}[match[1]]
+    return f"{party} of {state}" if state in _STATES.values() else None
+
+
+@KINDS.add(r"(?<![\w.])([A-Z][a-z]{1,4})\.", CAPITALS, Evidence.BOTH, ".")
+def _shortened_state(match: Match) -> str | None:
+    if match[1] not in STATES or not preceded_by(match, r"\b[A-Z][a-z]+, |\b[RD]-|\b(?:in|of) "):
+        return None
+    inside = preceded_by(match, r"[A-Z][a-z]+, ") and followed_by(match, ",")
+    return None if match[1] in STATE_WORDS and not inside else f"{STATES[match[1]]} {full_stop(match)}"

@@ -1,10 +1,12 @@
 """Marks that give pauses, signs that are read by name, and spelt characters."""
 
+from sonorant_english.lexicon import look_up
 from sonorant_english.text import escapes, numbers
+from sonorant_english.text.context import before, word_before
 from sonorant_english.text.kinds.words import say_word
 from sonorant_english.text.names import name_of
-from sonorant_english.text.spans import Evidence, Kinds, Match
-from sonorant_english.text.tables import CURRENCIES, SYMBOLS
+from sonorant_english.text.spans import DIGITS, Evidence, Kinds, Match
+from sonorant_english.text.tables import BEFORE_NUMBER, CURRENCIES, SYMBOLS
 
 KINDS = Kinds()
 
@@ -40,3 +42,11 @@ def _name_in_angle_brackets(match: Match) -> str:
 def _spelt_character(match: Match) -> str:
     ending = match[1] or ""
     return name_of(escapes.spelt_character(match[0].removesuffix(ending))) + ending
+
+
+@KINDS.add(r"""(?<=[a-z]{3})\.["')]?\d{1,3}(?= ["'(]?[A-Z]|$)""", ".", Evidence.CONTEXT, DIGITS)
+def _stop_and_footnote(match: Match) -> str | None:
+    """Read "They left.4 Nobody knew", where a footnote's number has lost its height."""
+    word = word_before(match).lower()
+    is_word = word.isalpha() and look_up(word) and word not in BEFORE_NUMBER
+    return "." if is_word and len(before(match).split()) > 1 else None

@@ -50,6 +50,15 @@ def _is_regnal(match: Match, name: str) -> bool:
     return bool(crowned or (name in _RULERS and (name, match[1]) != ("Malcolm", "X")))
 
 
+def _is_heading(match: Match) -> bool:
+    """Whether the numeral stands alone, or with a full stop before a title: "IV. The Storm"."""
+    if match.start() or match[2] or match[1].strip("IVXL") or match[1] == "L":
+        return False
+    if len(match[1]) == 1 or match[1] in ("XL", "XX", "XXX", "LI", "LIV"):
+        return bool(followed_by(match, r"\.$") and match[1] != "X")
+    return bool(followed_by(match, r"\.?$|[.:] [A-Z]"))
+
+
 @KINDS.add(_NUMERAL + _END, "MDCLXVI", Evidence.CONTEXT)
 def _in_capitals(match: Match) -> str | None:
     numeral, ending, previous = match[1], match[2] or "", word_before(match)
@@ -57,7 +66,10 @@ def _in_capitals(match: Match) -> str | None:
     cardinal = numbers.cardinal(value) + ending
     # "The book I read" has no numeral, but "Book I" has.
     if previous.lower() in _NUMBERED and (numeral != "I" or previous.istitle()):
-        return cardinal if small or len(numeral) > 2 or previous == "Bowl" else None
+        in_series = previous.lower() in ("bowl", "book", "canto", "chapter", "psalm", "volume")
+        return cardinal if small or len(numeral) > 2 or (in_series and value <= 150) else None
+    if _is_heading(match):
+        return cardinal
     if not small:
         if len(numeral) < 5 or look_up(numeral.lower()):
             return None

@@ -2,9 +2,17 @@
 
 import re
 
+from sonorant_english.interjections import FALSE_STARTS
 from sonorant_english.lexicon import look_up
 from sonorant_english.text import numbers
-from sonorant_english.text.context import before, followed_by, preceded_by, word_after, word_before
+from sonorant_english.text.context import (
+    before,
+    followed_by,
+    is_function_word,
+    preceded_by,
+    word_after,
+    word_before,
+)
 from sonorant_english.text.spans import LETTERS, Evidence, Kinds, Match, compiled
 from sonorant_english.text.tables import table
 from sonorant_english.tokens import wordset
@@ -15,13 +23,22 @@ KINDS = Kinds()
 _INITIALISMS = wordset("""ABS AC ACH AD ADA AI AL AM AOL API APR APU AR ATM AU BA BO CA CET CIO CO
     COO CPA DA DE DOA DOB DOE DOI EE EM EPA ER ES ESA EST ET ETA EU EV FAQ GI HMM IA ICU ID IDE IE
     IO IOU IP IPA IPO IRA IST IT LA LED MA MI MIA MIT MO NE OD OEM OLE OP OS OT PA PE PM PO POS ROI
-    SAT SE SEC SEO SI SLA SOP SOS TA TI UAE UI UL UN UPS URI US USA UX VA WA WHO""")
+    SAT SE SEC SEO SI SLA SOP SOS TA TI UAE UI UL UN UPS URI US USA UX VA WA WHO
+    ACA ACLU ADHD AED AFK AKA ALS AMA APA ASL ASU ATF ATV AUC BAC BMI BOE CAE CDA CIA CMO COB
+    CPI DEA DEI DIY DOJ DUI ECG EDI EEG EOD EOL EOM ERA ERP ESL ESP EUV FAA FDA FYI GPA HOA ICO ICYMI
+    IDK IED IIRC IM IMF IMHO IMO INR IOC IQ IRL IRS ISO ISP IUD IVF KPI LOI MBA MOU MRI NDA NGO OBO
+    OCD OMG ONS OOO OPS OTA OTC OTOH POA POV POW PTO RBI SUV TBA TBI TIA UCI UCLA
+    UFO UHF UID UPC USB UTI VIP WIP""")
 """Spelt out in capitals, though they look like words."""
 _ACRONYMS = wordset("""AJAX ASCII AWOL CAPEX CERN COVID FIFA FOMO GIF JSON LIDAR NAS NIMBY OLED OPEC
     README SARS SIM TOML UEFA WASM YAML""")
 """Said as words, though they are short or the dictionary lacks them."""
 _PARTLY_SPELT = table("""OK O K, HVAC H vac, JPEG J peg, MPEG M peg, QLED Q led, WWI world war one,
-    WWII world war two, IoT I O T, DDoS D doss, utc U T C, utf U T F""")
+    WWII world war two, IoT I O T, DDoS D doss, utc U T C, utf U T F, YoY year over year,
+    YOY year over year, QoQ quarter over quarter, MoM month over month, YTD year to date,
+    PoC P O C, QoS Q O S, DoD D O D, DoJ D O J, ToS T O S, IoU I O U""")
+_LETTERED = wordset("""b-ball b-boy c-cell c-clamp c-corp c-class d-day f-factor g-gauge p-phase s-shape
+    s-shaped t-test t-top t-table t-tube v-vector z-zone r-rated r-rating""")
 _LONGEST = 24
 
 _ONSET, _VOWELS, _CODA = "s?[^aeiou]?[hlrw]?", "[aeiouy]{1,2}", "(?:[lmnrs]?[^aeiou][hks]?)?"
@@ -85,6 +102,24 @@ def _letters_before_digits(match: Match) -> str | None:
     word = match[0].lower()
     is_word = len(word) > 2 and (look_up(word) or compiled(_SAYABLE).fullmatch(word))
     return None if is_word else numbers.spelt(word)
+
+
+@KINDS.add(r"(?i:tl; ?dr)\b", "Tt", needs=";")
+def _too_long(match: Match) -> str:
+    return "T L D R"
+
+
+@KINDS.add(r"(?<![\w'])([A-Za-z]{1,3})-(?=(?:(?i:\1)-){0,5}((?i:\1)[A-Za-z']{0,20})\b(?!-))", LETTERS, Evidence.CONTEXT, "-")
+def _stammer(match: Match) -> str | None:
+    """Read the false start in "w-what" as the word's first sound, and not as a letter's name."""
+    start, word = match[1].lower(), match[2].lower()
+    if set(start) & set("aeiou") and (len(start) > 1 or not is_function_word(word)):
+        return None
+    named = f"{start}-{word}".removesuffix("s") in _LETTERED
+    if named or len(word) <= len(start) or not (known := look_up(word)):
+        return None
+    phone = known[0].split()[0]
+    return "uh" if phone[-1].isdigit() else FALSE_STARTS[phone]
 
 
 @KINDS.add(r"[AaI](?![\w'&+/=]|-[A-Z\d])", "AaI")

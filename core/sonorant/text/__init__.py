@@ -1,0 +1,27 @@
+"""What front ends share, whatever their language: markup, a source's furniture, and lexicons."""
+
+from sonorant.text.entries import Respellings, entry_for
+from sonorant.text.escapes import STAND_INS, shield, unshield
+from sonorant.text.furniture import ends_in_page_number, without_furniture
+from sonorant.text.markup import (
+    ROW,
+    inside_markup,
+    without_colours,
+    without_entities,
+    without_markup,
+)
+
+__all__ = [
+    "ROW",
+    "STAND_INS",
+    "Respellings",
+    "ends_in_page_number",
+    "entry_for",
+    "inside_markup",
+    "shield",
+    "unshield",
+    "without_colours",
+    "without_entities",
+    "without_furniture",
+    "without_markup",
+]
