@@ -23,9 +23,11 @@ pytestmark = [
 
 QUICK_FLAGS = [word for key, value in QUICK.items() for word in ("--set", f"{key}={value}")]
 
-LIGHT_EXTRAS = "dask", "espeak", "media", "serve", "sing", "zeroconf"
+LIGHT_EXTRAS = "books", "dask", "espeak", "media", "serve", "sing", "zeroconf"
 # Between them these use each library of core and of those extras.
 LIBRARY_TESTS = [
+    "tests/apps/narrate/test_books.py::test_headings_make_the_chapters_of_markdown_and_html",
+    "tests/apps/narrate/test_narration.py::test_an_m4b_has_chapters_tags_a_cover_and_true_cues",
     "tests/apps/serve/test_discovery.py",
     "tests/apps/serve/test_wyoming.py::test_one_connection_speaks_twice",
     "tests/apps/serve/test_connections.py::test_a_flood_spares_the_clients_that_are_being_served",
@@ -36,6 +38,7 @@ LIBRARY_TESTS = [
     "tests/core/test_cache.py",
     "tests/core/training/test_faults.py::test_a_cluster_trains_on_two_utterances",
     "tests/plugins/espeak/test_languages.py::test_phones_stress_and_tone",
+    "tests/plugins/espeak/test_reading.py::test_reading",
     "tests/plugins/singing/test_reading.py",
     "tests/test_stored.py::test_a_stored_voice_opens_whole_and_speaks_the_same_samples",
 ]

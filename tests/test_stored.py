@@ -71,12 +71,11 @@ def test_a_stored_voice_opens_whole_and_speaks_the_same_samples(name):
 def test_the_sketch_allows_rounding_and_nothing_else(name):
     samples, rng = spoken(name), np.random.default_rng(0)
     assert distance(samples * rng.normal(1, 1e-5, len(samples)), name) < ROUNDING
-    seconds = len(samples) / sonorant.load(STORED / name).rate
     wrong = {
         "noise": rng.normal(0, samples.std(), len(samples)),
         "seed": spoken(name, {"seed": 1}),
         "a cent higher": spoken(name, pitch=0.01),
-        "speaker": spoken(name, speaker="speaker0", length=seconds),
+        "speaker": np.resize(spoken(name, speaker="speaker0"), len(samples)),
         "a tenth of a decibel": 1.012 * samples,
         "one sample lost": np.where(samples == samples.max(), 0, samples),
     }

@@ -59,3 +59,28 @@ def test_features_that_cannot_be_vocoded_are_named(voice, change, cause):
     change(draft.features)
     with pytest.raises(SonorantError, match=cause):
         voice.vocode(draft)
+
+
+def test_a_changed_length_stretches_its_phone_and_keeps_other_edits(voice):
+    (draft,) = voice.draft("See the moon.")
+    plain, vowel = voice.vocode(draft), [c.phone for c in draft.utterance.contexts].index("uw")
+    frames, before = draft.lengths[vowel], draft.lengths[:vowel].sum()
+    draft.features["lf0"][before : before + frames] = np.log(250)
+    draft.lengths[vowel] *= 3
+    speech = voice.vocode(draft)
+    assert len(speech.f0) == len(plain.f0) + 2 * frames
+    span = speech.timings.phones[vowel]
+    assert span.end - span.start == pytest.approx(3 * frames * 0.005)
+    np.testing.assert_array_equal(speech.f0[:before], plain.f0[:before])
+    np.testing.assert_allclose(speech.f0[before + 2 : before + 3 * frames - 2], 250, rtol=1e-5)
+    draft.lengths = draft.lengths * 1.3
+    with pytest.raises(SonorantError, match="whole numbers of frames"):
+        voice.vocode(draft)
+
+
+@pytest.mark.parametrize("value", [200, 0])
+def test_f0_in_hertz_is_refused(voice, value):
+    (draft,) = voice.draft("See.")
+    draft.features["lf0"][5:9] = value
+    with pytest.raises(SonorantError, match="natural log of F0"):
+        voice.vocode(draft)

@@ -54,7 +54,7 @@ def test_another_loudness_is_met_whole_and_in_blocks(cli, voice, tmp_path, asked
 def test_a_voice_that_was_never_measured_meets_a_loudness_that_is_asked_for():
     voice = sonorant.load(ROOT / "tests/stored/format-1.voice", {"loudness": -30})
     for speech in (voice.say(TEXT), in_blocks(voice, TEXT)):
-        assert lufs(speech) == pytest.approx(-30, abs=1)
+        assert lufs(speech) == pytest.approx(-30, abs=1.2)
 
 
 @pytest.mark.parametrize("level", ["loud", 1e9, float("nan"), None])

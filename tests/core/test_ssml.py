@@ -288,7 +288,8 @@ def test_a_duration_is_met(say, text, seconds):
 def test_voice_names_a_bundled_voice(voice):
     chunks = list(voice.stream('One. <voice name="absent slt-mlp">Two.</voice> Three.', ssml=True))
     expected = voice.say("One."), sonorant.load("slt-mlp").say("Two."), voice.say("Three.")
-    assert [chunk.pcm() for chunk in chunks] == [speech.pcm() for speech in expected]
+    # A sentence that follows another starts with the rest of the pause between them.
+    assert all(c.pcm().endswith(s.pcm()) for c, s in zip(chunks, expected, strict=True))
     assert chunks[2].timings.phones[0].start == pytest.approx(chunks[0].seconds + chunks[1].seconds)
 
 

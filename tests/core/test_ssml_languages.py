@@ -97,17 +97,20 @@ def test_a_voice_of_another_rate_or_shift_is_resampled_with_its_timings(voice, o
     chunks = list(host.stream(text, ssml=True, chunk=chunk))
     assert {(c.rate, len(c.samples) / len(c.f0)) for c in chunks} == {(16_000, 80)}
     speech, first, alone = host._joined(chunks), voice.say("One."), other.say("Two men.")
-    expected = soxr.resample(alone.samples, other.rate, voice.rate)
+    # The rest of the pause between the sentences comes first.
+    late = speech.timings.words[1].start - first.seconds - alone.timings.words[0].start
+    assert 0 <= late < 0.2
+    frames = other.model.layout.frames(late)
+    padded = np.pad(alone.samples, (frames * other.model.layout.shift, 0))
+    expected = soxr.resample(padded, other.rate, voice.rate)
     assert np.abs(speech.samples[len(first.samples) :][: len(expected)] - expected).max() < 1e-5
     words, phones = speech.timings.words, speech.timings.phones
-    times = [
-        first.seconds + time for word in alone.timings.words for time in (word.start, word.end)
-    ]
+    times = [first.seconds + late + t for w in alone.timings.words for t in (w.start, w.end)]
     assert [time for word in words[1:3] for time in (word.start, word.end)] == pytest.approx(times)
     assert speech.timings.marks[0].start == words[2].start
     assert [p.start for p in phones] + [speech.seconds] == [0] + [p.end for p in phones]
     middle = (words[2].start + words[2].end) / 2
-    pitch = alone.f0[other.model.layout.frames(middle - first.seconds)]
+    pitch = alone.f0[other.model.layout.frames(middle - first.seconds) - frames]
     assert speech.f0[voice.model.layout.frames(middle)] == pytest.approx(pitch, rel=0.03)
 
 

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import soundfile
+import threadpoolctl
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import resample_poly
@@ -117,3 +118,22 @@ def test_a_rate_keeps_a_tone_and_drops_what_it_cannot_hold(rate):
 def test_what_cannot_be_encoded_is_refused(voice, format, rate, cause):
     with pytest.raises(SonorantError, match=cause):
         voice.say("No.").encode(format, rate)
+
+
+def test_blas_has_one_thread_while_a_voice_works_and_its_own_between_chunks(voice, monkeypatch):
+    def threads():
+        return {pool["num_threads"] for pool in controller.info()}
+
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS")
+    sonorant.speaking.threads._pools.cache_clear()
+    controller, seen = threadpoolctl.ThreadpoolController().select(user_api="blas"), []
+    synthesize = type(voice.vocoder).synthesize
+    monkeypatch.setattr(
+        type(voice.vocoder),
+        "synthesize",
+        lambda *given: seen.append(threads()) or synthesize(*given),
+    )
+    with controller.limit(limits=2):
+        between = [threads() for _ in voice.stream("One. Two.")]
+        voice.vocode(voice.draft("Three."))
+        assert (seen, [*between, threads()]) == ([{1}] * 3, [{2}] * 3)

@@ -37,9 +37,11 @@ def _numbered(match: re.Match[bytes]) -> bytes:
 
 
 def parse_xml(data: bytes) -> Any:
-    """Parse XML that may use HTML's entities. No other entity is expanded, and nothing is fetched."""
+    """Parse XML that may use HTML's entities. No other is expanded, and nothing is fetched."""
     parser = lxml.etree.XMLParser(resolve_entities=False, no_network=True)
-    return lxml.etree.fromstring(re.sub(rb"&(\w{2,32});", _numbered, data).lstrip(b" \r\n\t"), parser)
+    return lxml.etree.fromstring(
+        re.sub(rb"&(\w{2,32});", _numbered, data).lstrip(b" \r\n\t"), parser
+    )
 
 
 class Archive:
@@ -92,5 +94,9 @@ class Archive:
 
 def _name(member: zipfile.ZipInfo) -> str:
     """Return a member's name. EPUB's are UTF-8, even where the archive does not say so."""
-    name = member.filename if member.flag_bits & 0x800 else member.filename.encode("cp437").decode(errors="replace")
+    name = (
+        member.filename
+        if member.flag_bits & 0x800
+        else member.filename.encode("cp437").decode(errors="replace")
+    )
     return name.replace("\\", "/").removeprefix("./")

@@ -9,6 +9,11 @@ from sonorant.api import Floats
 from sonorant.audio import Encoder
 
 _RATES = 16_000, 22_050, 24_000, 32_000, 44_100, 48_000
+# About 43 kbit/s at 24 kHz, with the whole band kept.
+_AAC = {
+    "aac_coder": "fast", "flags": "+qscale", "global_quality": "80", "aac_pns": "0", "aac_tns": "0",
+    "aac_is": "0", "aac_ms": "0",
+}  # fmt: skip
 
 
 class Codec(NamedTuple):
@@ -31,10 +36,13 @@ class Codec(NamedTuple):
         return cls("aac", rate, 1024, 1024)
 
     def configure(self, context: Any) -> None:
-        """Set an encoder up. Its quickest search is enough at this many bits, for one voice."""
+        """Set an encoder up, for speed: a search for an even bit rate would double its time."""
         context.sample_rate, context.layout, context.format = self.rate, "mono", "fltp"
-        context.bit_rate = 48_000 if self.rate < 22_050 else 64_000
-        context.options = {"aac_coder": "fast"} if self.name == "aac" else {"compression_level": "7"}
+        if self.name == "aac":
+            context.options = dict(_AAC)
+        else:
+            context.bit_rate = 48_000 if self.rate < 22_050 else 64_000
+            context.options = {"compression_level": "7"}
 
 
 class Packets:

@@ -19,7 +19,9 @@ def _clock(seconds: float) -> str:
 @click.option("--list", "listing", is_flag=True, help="Only show the chapters and their lengths.")
 @click.option("--chapters", metavar="1,3-5", help="Read only these, as --list numbers them.")
 @click.option("--format", type=click.Choice(("mp3", "m4a")), help="In a folder. Default: mp3.")
-@click.option("--timings", metavar="OUT", help="Write subtitles as .srt or .vtt, or times as .json.")
+@click.option(
+    "--timings", metavar="OUT", help="Write subtitles as .srt or .vtt, or times as .json."
+)
 @click.option("--title", help="In place of the book's own.")
 @click.option("--author", help="In place of the book's own.")
 @click.option("--cover", metavar="PICTURE", help="In place of the book's own.")

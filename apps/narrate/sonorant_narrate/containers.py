@@ -30,10 +30,14 @@ def as_cover(data: bytes) -> Cover:
     """Check a picture, and convert it unless it is a JPEG or a PNG of a usual size."""
     try:
         with warnings.catch_warnings(action="error", category=PIL.Image.DecompressionBombWarning):
-            picture = PIL.Image.open(io.BytesIO(data), formats=("JPEG", "PNG", "GIF", "WEBP", "BMP"))
+            picture = PIL.Image.open(
+                io.BytesIO(data), formats=("JPEG", "PNG", "GIF", "WEBP", "BMP")
+            )
             picture.load()
     except (OSError, ValueError, PIL.Image.DecompressionBombError, Warning):
-        raise SonorantError("the cover is no JPEG, PNG, GIF, WebP or BMP that can be read") from None
+        raise SonorantError(
+            "the cover is no JPEG, PNG, GIF, WebP or BMP that can be read"
+        ) from None
     if picture.format in ("JPEG", "PNG") and max(picture.size) <= _WIDEST_COVER:
         return Cover(data, "png" if picture.format == "PNG" else "mjpeg", picture.size)
     small = picture.convert("RGB")

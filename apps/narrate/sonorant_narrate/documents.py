@@ -11,7 +11,9 @@ from sonorant_narrate import gutenberg
 from sonorant_narrate.book import Book, by_headings, chapters_of, one_line
 from sonorant_narrate.markup import blocks_of, without_contents
 
-_CHARSET = re.compile(rb"""(?i)<(?:meta[^<>]{1,200}charset|\?xml[^<>]{1,99}encoding)=["']?([\w-]+)""")
+_CHARSET = re.compile(
+    rb"""(?i)<(?:meta[^<>]{1,200}charset|\?xml[^<>]{1,99}encoding)=["']?([\w-]+)"""
+)
 # XHTML may close any element at once, where HTML would take `<title/>` to hold the whole book.
 _EMPTY = re.compile(r"(?i)<(a|div|p|script|span|style|title|audio|video)(\s[^<>]{0,999})?/>")
 _FRONT_MATTER = re.compile(r"(?s)---\n(\w+:.*?)\n(?:---|\.\.\.)\n")

@@ -47,21 +47,36 @@ class _Package:
         }
 
     def values(self, name: str) -> list[Any]:
-        return [e for e in self.root.iterfind(f"{{*}}metadata//{{*}}{name}") if (e.text or "").strip()]
+        return [
+            e for e in self.root.iterfind(f"{{*}}metadata//{{*}}{name}") if (e.text or "").strip()
+        ]
 
     def authors(self) -> list[str]:
         """List the creators, without the illustrators and the like if there are others."""
-        refined = {m.get("refines"): m.text.strip() for m in self.values("meta") if m.get("property") == "role"}
+        refined = {
+            m.get("refines"): m.text.strip()
+            for m in self.values("meta")
+            if m.get("property") == "role"
+        }
         creators = self.values("creator")
-        roles = [c.get("{http://www.idpf.org/2007/opf}role") or refined.get(f"#{c.get('id')}", "aut") for c in creators]
-        return [one_line(c.text) for c, role in zip(creators, roles, strict=True) if role == "aut" or "aut" not in roles]
+        roles = [
+            c.get("{http://www.idpf.org/2007/opf}role") or refined.get(f"#{c.get('id')}", "aut")
+            for c in creators
+        ]
+        return [
+            one_line(c.text)
+            for c, role in zip(creators, roles, strict=True)
+            if role == "aut" or "aut" not in roles
+        ]
 
     def spine(self) -> Iterator[str]:
-        """Yield the documents in reading order. A picture gives way to any text that stands for it."""
+        """Yield the documents in reading order. A picture gives way to its fallback."""
         for reference in self.root.iterfind("{*}spine/{*}itemref"):
             if reference.get("idref") not in self.items:
-                raise SonorantError(f"the EPUB is broken: its spine names no file as {reference.get('idref')!r}")
-            item, seen = self.items[reference.get("idref")], set()
+                raise SonorantError(
+                    f"the EPUB is broken: its spine names no file as {reference.get('idref')!r}"
+                )
+            item, seen = self.items[reference.get("idref")], set[str | None]()
             while item.media_type not in _DOCUMENTS and item.fallback in self.items.keys() - seen:
                 seen.add(item.fallback)
                 item = self.items[item.fallback]
@@ -83,22 +98,34 @@ class _Package:
             if "nav" in item.properties and item.path in self.archive:
                 elements = self.document(item.path).iter()
                 navs = (e for e in elements if name_of(e) == "nav" and "toc" in roles_of(e))
-                links = [e for nav in navs for e in nav.iter() if name_of(e) == "a" and e.get("href")]
+                links = [
+                    e for nav in navs for e in nav.iter() if name_of(e) == "a" and e.get("href")
+                ]
                 for link in links:
-                    yield *resolve(item.path, link.get("href")), text_of(link) or link.get("title", "")
+                    yield (
+                        *resolve(item.path, link.get("href")),
+                        text_of(link) or link.get("title", ""),
+                    )
                 if links:
                     return
         for item in self.items.values():
             if item.media_type == "application/x-dtbncx+xml" and item.path in self.archive:
                 for point in self.archive.xml(item.path).iterfind("{*}navMap//{*}navPoint"):
                     if (content := point.find("{*}content[@src]")) is not None:
-                        yield *resolve(item.path, content.get("src")), point.findtext("{*}navLabel/{*}text", "")
+                        yield (
+                            *resolve(item.path, content.get("src")),
+                            point.findtext("{*}navLabel/{*}text", ""),
+                        )
                 return
 
     def cover(self) -> bytes | None:
         named = self.root.find("{*}metadata//{*}meta[@name='cover']")
         items = [item for item in self.items.values() if "cover-image" in item.properties]
-        items += [self.items[named.get("content")]] if named is not None and named.get("content") in self.items else []
+        items += (
+            [self.items[named.get("content")]]
+            if named is not None and named.get("content") in self.items
+            else []
+        )
         usable = (i for i in items if i.path in self.archive and i.media_type not in _DOCUMENTS)
         return next((self.archive.read(item.path) for item in usable), None)
 
@@ -134,6 +161,10 @@ def read_epub(path: StrPath) -> Book:
         raise SonorantError(f"the EPUB is broken or cut short: {error}") from None
     with archive:
         package = _Package(Archive(archive))
-        title, language = (next((e.text for e in package.values(n)), "") for n in ("title", "language"))
+        title, language = (
+            next((e.text for e in package.values(n)), "") for n in ("title", "language")
+        )
         chapters = chapters_of(_blocks(package), title := one_line(title))
-        return Book(chapters, title, ", ".join(package.authors()), language.strip(), package.cover())
+        return Book(
+            chapters, title, ", ".join(package.authors()), language.strip(), package.cover()
+        )

@@ -5,12 +5,18 @@ from collections.abc import Sequence
 
 from sonorant_narrate.book import Block
 
-_START = re.compile(r"(?is)\*{3}\s*START OF (?:TH(?:E|IS) )?PROJECT GUTENBERG.*?\*{3}|\*END\*THE SMALL PRINT!.*?\*END\*")
+_START = re.compile(
+    r"(?is)\*{3}\s*START OF (?:TH(?:E|IS) )?PROJECT GUTENBERG.*?\*{3}"
+    r"|\*END\*THE SMALL PRINT!.*?\*END\*"
+)
 _END = re.compile(
     r"(?im)\*{3}\s*(?:END OF (?:TH(?:E|IS) )?PROJECT GUTENBERG|START: FULL LICENSE)"
     r"|^\s*(?:End of (?:th(?:e|is) )?Project Gutenberg|THE FULL PROJECT GUTENBERG LICENSE)"
 )
-_CREDIT = re.compile(r"(?is)\s*(?:(?:this )?e-?(?:text|book) (?:was )?(?:prepared|produced)|produced|transcribed|scanned) (?:by|from)\b")
+_CREDIT = re.compile(
+    r"(?is)\s*(?:(?:this )?e-?(?:text|book) (?:was )?(?:prepared|produced)"
+    r"|produced|transcribed|scanned) (?:by|from)\b"
+)
 _FIELD = re.compile(r"(?m)^\s*(Title|Author|Editor|Language):\s*(.+(?:\n {3,}\S.*)*)")
 _LONGEST_HEADER = 200
 

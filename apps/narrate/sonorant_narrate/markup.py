@@ -6,15 +6,21 @@ from typing import Any
 
 from sonorant_narrate.book import Block
 
-_BLOCKS = frozenset("""address article aside blockquote body caption center dd details div dl dt figcaption
-    figure footer h1 h2 h3 h4 h5 h6 header hgroup hr li main ol p pre section summary table text tr ul""".split())
-_SILENT = frozenset("""annotation annotation-xml audio button canvas case defs desc head iframe map metadata
-    nav noscript rp rt rtc script select style template textarea title video""".split())
+
+def _wordset(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+_BLOCKS = _wordset("""address article aside blockquote body caption center dd details div dl dt
+    figcaption figure footer h1 h2 h3 h4 h5 h6 header hgroup hr li main ol p pre section summary
+    table text tr ul""")
+_SILENT = _wordset("""annotation annotation-xml audio button canvas case defs desc head iframe map
+    metadata nav noscript rp rt rtc script select style template textarea title video""")
 # As `epub:type`, as `role` after its `doc-`, and as publishers' classes and ids.
-_FURNITURE = frozenset("""annoref backlink endnote endnotes fnanchor fnref footnote footnote-ref footnote-backref
-    footnoteref footnotes landmarks linenum loi lot note-ref noteref page-list pagelist pg-boilerplate
-    pg-footer pg-header rearnote rearnotes toc""".split())
-_PAGE_NUMBERS = frozenset("page-number pagebreak pageno pagenum pagenumber x-ebookmaker-pageno".split())
+_FURNITURE = _wordset("""annoref backlink endnote endnotes fnanchor fnref footnote footnote-ref
+    footnote-backref footnoteref footnotes landmarks linenum loi lot note-ref noteref page-list
+    pagelist pg-boilerplate pg-footer pg-header rearnote rearnotes toc""")
+_PAGE_NUMBERS = _wordset("""page-number pagebreak pageno pagenum pagenumber x-ebookmaker-pageno""")
 _LONGEST_PAGE_NUMBER = 16
 _NOTE_MARK = re.compile(r"\[\w{1,4}\]|\(?\d{1,3}(?:[-–,] ?\d{1,3})*\)?|[*†‡§↩\ufe0e]{1,3}")
 _BRACKETED_PAGE = re.compile(r"\[(?:Pg|p\.) ?\w{1,6}\]")
@@ -61,11 +67,13 @@ def _is_silent(element: Any, name: str, before: str) -> bool:
         raised = any(name_of(child) == "sup" for child in element)
         return linked and bool(before[-1:].strip() or text[0] == "[" or raised)
     # What is raised after a number, a variable or a unit is a power.
-    return linked or not (text.isdigit() and re.search(r"(?:\b\d{1,3}|\b[^\W\d]{1,2}|\))$", before[-9:]))
+    return linked or not (
+        text.isdigit() and re.search(r"(?:\b\d{1,3}|\b[^\W\d]{1,2}|\))$", before[-9:])
+    )
 
 
 def _walk(root: Any, whole: bool) -> Iterator[tuple[str, Any]]:
-    """Yield `start`, `end` and `text` in the order of the document. A silent element has no text."""
+    """Yield `start`, `end` and `text` in order. A silent element gives only an `anchor`."""
     stack: list[tuple[str, Any, bool]] = [("start", root, False)]
     before = ""
     while stack:

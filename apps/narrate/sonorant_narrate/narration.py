@@ -40,7 +40,9 @@ _MAX_COVER_BYTES = 32 << 20
 _USUAL_CHARACTERS = 14
 
 
-def _voice(voice: Voice | StrPath | None, overrides: Overrides, language: str | None, book: Book) -> Voice:
+def _voice(
+    voice: Voice | StrPath | None, overrides: Overrides, language: str | None, book: Book
+) -> Voice:
     """Open the voice that is named, or else a bundled one for the language."""
     if voice is None:
         if not language and book.language and not bundled_for(book.language)[0]:
@@ -57,9 +59,13 @@ def _voice(voice: Voice | StrPath | None, overrides: Overrides, language: str | 
     return Voice(in_language(opened.model, language)) if language else opened
 
 
-def _likely_seconds(chapters: Mapping[int, Chapter], voice: Voice | None, delivery: Delivery) -> list[float]:
+def _likely_seconds(
+    chapters: Mapping[int, Chapter], voice: Voice | None, delivery: Delivery
+) -> list[float]:
     """Estimate each chapter's length from the voice's pace in a few of the paragraphs."""
-    paragraphs = [" ".join(text.split()) for chapter in chapters.values() for text in chapter.paragraphs]
+    paragraphs = [
+        " ".join(text.split()) for chapter in chapters.values() for text in chapter.paragraphs
+    ]
     longer = [text for text in paragraphs if len(text) > _SAMPLE_CHARACTERS / 2] or paragraphs
     samples = [text[:_SAMPLE_CHARACTERS] for text in longer[:: -(-len(longer) // _SAMPLES)]]
     speed = delivery.speed or 1.0
@@ -90,7 +96,10 @@ def _cover(path: StrPath | None, book: Book) -> "Cover | None":
 
 
 def _tracks(
-    narrator: "Narrator", chapters: Mapping[int, Chapter], pieces: Mapping[int, Sequence["Piece"]], jobs: int | None
+    narrator: "Narrator",
+    chapters: Mapping[int, Chapter],
+    pieces: Mapping[int, Sequence["Piece"]],
+    jobs: int | None,
 ) -> Iterator["Track"]:
     """Speak the pieces that have no file yet, and yield each chapter that has any sound."""
     from sonorant_narrate.outputs import Track
@@ -99,13 +108,18 @@ def _tracks(
     distinct = dict.fromkeys(piece for each in pieces.values() for piece in each)
     wanted = [piece for piece in distinct if not narrator.is_spoken(piece)]
     if len(wanted) < len(distinct):
-        log.info("resuming: %d of %d pieces are spoken already", len(distinct) - len(wanted), len(distinct))
+        log.info(
+            "resuming: %d of %d pieces are spoken already",
+            len(distinct) - len(wanted),
+            len(distinct),
+        )
     with (
         tempfile.TemporaryDirectory() as shared,
         local_workers(1 if len(wanted) < 2 and jobs != 0 else jobs, Path(shared)) as workers,
     ):
-        finished, waiting = zip(wanted, workers.map(speak, wanted, narrator), strict=False), set(wanted)
-        finished = iter(progress(finished, "narrating", "piece", len(wanted)))
+        spoken_in_turn = zip(wanted, workers.map(speak, wanted, narrator), strict=False)
+        finished = iter(progress(spoken_in_turn, "narrating", "piece", len(wanted)))
+        waiting = set(wanted)
         for place, (number, chapter) in enumerate(chapters.items(), 1):
             while not waiting.isdisjoint(pieces[number]):
                 waiting.remove(next(finished)[0])
@@ -150,14 +164,19 @@ def narrate(
     the seconds are estimates. `chapters` picks some, as `"1,3-5"` or as numbers. A run that was
     stopped goes on from where it was.
     """
-    delivery, overrides = Delivery(speed, sentence_pause, paragraph_pause), override_pairs(overrides)
+    delivery, overrides = (
+        Delivery(speed, sentence_pause, paragraph_pause),
+        override_pairs(overrides),
+    )
     opened = read_book(book, encoding)
-    names = {"title": title or opened.title, "author": author or opened.author}
-    opened = attrs.evolve(opened, **{key: one_line(name) for key, name in names.items()})
+    title, author = one_line(title or opened.title), one_line(author or opened.author)
+    opened = attrs.evolve(opened, title=title, author=author)
     chosen = picked(opened, chapters)
     if output is None:
         has_voice = voice is not None or bundled_for(language or opened.language or "en")[0]
-        reader = _voice(voice, overrides, language, opened).as_speaker(speaker) if has_voice else None
+        reader = (
+            _voice(voice, overrides, language, opened).as_speaker(speaker) if has_voice else None
+        )
         lengths = zip(chosen.items(), _likely_seconds(chosen, reader, delivery), strict=True)
         return [{"number": n, "title": c.title, "seconds": round(s, 1)} for (n, c), s in lengths]
 
@@ -166,12 +185,17 @@ def narrate(
     from sonorant_narrate.pieces import Narrator, pieces_of
 
     inputs = [book, cover, *source_files(voice, overrides)]
-    target, picture = Output(output, format, timings, opened, chosen, inputs, force), _cover(cover, opened)
+    target, picture = (
+        Output(output, format, timings, opened, chosen, inputs, force),
+        _cover(cover, opened),
+    )
     reader = _voice(voice, overrides, language, opened).as_speaker(speaker)
     reader.say("", pitch=pitch)
     frontend, codec = reader.frontend, Codec.of(target.format, reader.rate)
     literal = str if opened.has_markup else frontend.literal
-    pieces = {n: pieces_of([*map(literal, c.paragraphs)], frontend, delivery) for n, c in chosen.items()}
+    pieces = {
+        n: pieces_of([*map(literal, c.paragraphs)], frontend, delivery) for n, c in chosen.items()
+    }
     narrator = Narrator(reader.model, delivery, pitch, codec, target.pieces.absolute())
     with target.working():
         if tracks := list(_tracks(narrator, chosen, pieces, jobs)):

@@ -57,16 +57,21 @@ class Output:
         if suffix in _OTHER_AUDIO or path == "-":
             raise SonorantError(f"{path}: a book goes into an .m4b file, or into a folder")
         if format not in (None, "m4a", *(() if suffix in _ONE_FILE else ("mp3",))):
-            raise SonorantError(f"a folder's format is mp3 or m4a, and an M4B's is m4a, not {format!r}")
+            raise SonorantError(
+                f"a folder's format is mp3 or m4a, and an M4B's is m4a, not {format!r}"
+            )
         self._folder: OutputFolder | None = None
         if suffix in _ONE_FILE:
-            self.format, self.pieces = "m4a", self._path.with_name(f".{self._path.name[:60]}{_PIECES}")
+            self.format, self.pieces = (
+                "m4a",
+                self._path.with_name(f".{self._path.name[:60]}{_PIECES}"),
+            )
             check_outputs([(path, "audio"), (timings, "timings")], inputs, force)
             return
         self.format, self.pieces = format or "mp3", self._path / _PIECES
         count = len(book.chapters)
         self._stems = {n: _file_name(n, count, chapter.title) for n, chapter in chapters.items()}
-        self._side = timings and f".{subtitle_format(timings) or 'json'}"
+        self._side = f".{subtitle_format(timings) or 'json'}" if timings else ""
         suffixes = filter(None, (f".{self.format}", self._side))
         names = [stem + suffix for suffix in suffixes for stem in self._stems.values()]
         whole = len(chapters) == count
@@ -112,7 +117,9 @@ class Output:
         tags |= {"genre": "Audiobook", "comment": "Read by a synthetic voice"}
 
         def packets(tracks: Sequence[Track]) -> Iterator[bytes]:
-            return (p for track in tracks for piece in track.pieces for p in narrator.packets(piece))
+            return (
+                p for track in tracks for piece in track.pieces for p in narrator.packets(piece)
+            )
 
         if self._folder is None:
             edges = itertools.pairwise(itertools.accumulate((t.packets for t in tracks), initial=0))
@@ -120,14 +127,14 @@ class Output:
             tags |= {"title": book.title, "media_type": "2"}
             with self._draft(self._path) as draft:
                 write_audio(draft, narrator.codec, packets(tracks), tags, cover, marks)
-        for track in tracks if self._folder else ():
-            assert self._folder
-            own = {"title": track.title, "track": f"{track.number}/{len(book.chapters)}"}
-            stem = self._stems[track.number]
-            with self._folder.writing(f"{stem}.{self.format}") as path, self._draft(path) as draft:
-                write_audio(draft, narrator.codec, packets([track]), tags | own, cover)
-            if self._side:
-                with self._folder.writing(f"{stem}{self._side}") as path:
-                    self._write_timings(path, narrator, [track])
+        else:
+            for track in tracks:
+                own = {"title": track.title, "track": f"{track.number}/{len(book.chapters)}"}
+                stem, folder = self._stems[track.number], self._folder
+                with folder.writing(f"{stem}.{self.format}") as path, self._draft(path) as draft:
+                    write_audio(draft, narrator.codec, packets([track]), tags | own, cover)
+                if self._side:
+                    with folder.writing(f"{stem}{self._side}") as path:
+                        self._write_timings(path, narrator, [track])
         if self._timings:
             self._write_timings(Path(self._timings), narrator, tracks)

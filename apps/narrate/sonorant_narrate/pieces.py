@@ -93,7 +93,7 @@ class Narrator:
     def speak(self, piece: Piece) -> None:
         """Speak a piece into its file."""
         voice, codec = self._voice, self.codec
-        packets, timings, cut, seconds = Packets(codec, voice.rate), [], 0, 0.0
+        packets, timings, cut, seconds = Packets(codec, voice.rate), list[Timings](), 0, 0.0
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", SonorantWarning)
             for chunk in voice.stream(piece.text, pitch=self.pitch, **self.delivery.controls()):
@@ -107,7 +107,10 @@ class Narrator:
         # The codec adds its delay at the start, and on average half a packet at the end.
         added = _LEAD_SECONDS + (codec.delay + codec.frame / 2) / codec.rate + seconds - ended
         packets.add(np.zeros(round(max(piece.pause - added, 0) * voice.rate), np.float32))
-        coded, shift = packets.finish() if seconds else [], codec.delay / codec.rate - cut / voice.rate
+        coded, shift = (
+            packets.finish() if seconds else [],
+            codec.delay / codec.rate - cut / voice.rate,
+        )
         spoken = Spoken(
             list(map(len, coded)),
             [(word.start + shift, word.end + shift, word.text) for word in joined.words],

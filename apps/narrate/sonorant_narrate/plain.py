@@ -11,17 +11,26 @@ from sonorant.text import without_furniture
 from sonorant_narrate import gutenberg
 from sonorant_narrate.book import Block, Book, by_headings, chapters_of, one_line
 
-_DIVISIONS = """chapter book part canto stave letter kapitel teil buch hoofdstuk deel boek глава часть книга
-    chapitre partie livre capítulo parte libro capitolo rozdział"""
+_DIVISION = (
+    "(?:chapter|book|part|canto|stave|letter|kapitel|teil|buch|hoofdstuk|deel|boek|глава|часть"
+    "|книга|chapitre|partie|livre|capítulo|parte|libro|capitolo|rozdział)"
+)
 _NUMBERED = re.compile(
-    rf"(?i)(?:{'|'.join(_DIVISIONS.split())}) (?:the )?[\w-]+(?:\W*$|[.:—–-]|\n)|(?:{'|'.join(_DIVISIONS.split())}) "
-    r"(?:\d+|(?-i:[IVXLC]+))\b(?! (?-i:[a-z]))|\w+(?:tes|ste|de) (?:kapitel|hoofdstuk)\W*$|第.{1,8}[章回]"
+    rf"(?i){_DIVISION} (?:the )?[\w-]+(?:\W*$|[.:—–-]|\n)"
+    rf"|{_DIVISION} (?:\d+|(?-i:[IVXLC]+))\b(?! (?-i:[a-z]))"
+    r"|\w+(?:tes|ste|de) (?:kapitel|hoofdstuk)\W*$|第.{1,8}[章回]"
     r"|(?-i:[IVXL]+|\d{1,3})\.?$|(?-i:[IVXL]+)\. \w|#{1,3} \S"
     r"|(?:preface|foreword|introduction|prologue|epilogue|afterword|vorwort|пролог|эпилог)\.?$"
 )
-_CONTENTS = re.compile(r"(?i)(?:table of )?contents\W*|inhalt(?:sverzeichnis)?\W*|inhoud\W*|оглавление\W*|содержание\W*")
-_NOTE = re.compile(r"\[(?:Footnote|Illustration|Sidenote|Transcriber)[^\[\]]{0,5000}(?:\[[^\[\]]{0,99}\][^\[\]]{0,5000}){0,9}\]")
-_MARK = re.compile(r"(?<=\S) ?\[(?:\d{1,3}|[A-Z]|\*{1,3})\]| ?\[(?:Pg|Page|p\.) ?\w{1,6}\]| ?\{\d{1,4}\}")
+_CONTENTS = re.compile(
+    r"(?i)(?:(?:table of )?contents|inhalt(?:sverzeichnis)?|inhoud|оглавление|содержание)\W*"
+)
+_NOTE = re.compile(
+    r"\[(?:Footnote|Illustration|Sidenote|Transcriber)[^\[\]]{0,5000}(?:\[[^\[\]]{0,99}\][^\[\]]{0,5000}){0,9}\]"
+)
+_MARK = re.compile(
+    r"(?<=\S) ?\[(?:\d{1,3}|[A-Z]|\*{1,3})\]| ?\[(?:Pg|Page|p\.) ?\w{1,6}\]| ?\{\d{1,4}\}"
+)
 _PAGE_NUMBER = re.compile(r"(?:[-–—\[] ?)?(?:(?i:page) )?(\d{1,4})(?: ?[-–—\]])?")
 _LONGEST_HEADING, _LONGEST_PAGE, _UNWRAPPED_LINE = 120, 4000, 200
 
@@ -38,8 +47,15 @@ class _Paragraph(NamedTuple):
 
     @property
     def looks_like_title(self) -> bool:
-        ends_clause = re.search(r"[.,;:]['\"’”]?$|[!?]['\"’”]$|--$", self.text) and not self.text.isupper()
-        return self.is_short and not ends_clause and not self.text[0].islower() and self.text[0] not in "[("
+        ends_clause = (
+            re.search(r"[.,;:]['\"’”]?$|[!?]['\"’”]$|--$", self.text) and not self.text.isupper()
+        )
+        return (
+            self.is_short
+            and not ends_clause
+            and not self.text[0].islower()
+            and self.text[0] not in "[("
+        )
 
 
 def _key(text: str) -> str:
@@ -62,7 +78,9 @@ def _without_pages(paragraphs: Sequence[_Paragraph]) -> list[_Paragraph]:
     numbers = {i for i, p in enumerate(paragraphs) if _PAGE_NUMBER.fullmatch(p.text)}
     steps = [places[b] - places[a] for a, b in itertools.pairwise(sorted(numbers))]
     # A chapter's number has its chapter after it, where a page's may end the text.
-    numbers_chapters = min(numbers, default=0) < 3 or (steps and statistics.median(steps) > _LONGEST_PAGE)
+    numbers_chapters = min(numbers, default=0) < 3 or (
+        steps and statistics.median(steps) > _LONGEST_PAGE
+    )
     kept: list[_Paragraph] = []
     for index, paragraph in enumerate(paragraphs):
         following = paragraphs[index + 1].text if index + 1 < len(paragraphs) else "a"
@@ -78,7 +96,9 @@ def _without_pages(paragraphs: Sequence[_Paragraph]) -> list[_Paragraph]:
 
 def _without_contents(paragraphs: list[_Paragraph]) -> tuple[list[_Paragraph], set[str]]:
     """Take out a table of contents, which runs until its first entry recurs. Return its entries."""
-    opened = (i for i, p in enumerate(paragraphs[:100]) if _CONTENTS.fullmatch(p.text.partition("\n")[0]))
+    opened = (
+        i for i, p in enumerate(paragraphs[:100]) if _CONTENTS.fullmatch(p.text.partition("\n")[0])
+    )
     if (start := next(opened, None)) is None:
         return paragraphs, set()
     entries: list[str] = []
@@ -86,7 +106,11 @@ def _without_contents(paragraphs: list[_Paragraph]) -> tuple[list[_Paragraph], s
     for paragraph in paragraphs[start:]:
         lines = paragraph.text.split("\n")[end == start :]
         recurs = paragraph.is_short and any(e.startswith(_key(paragraph.text)) for e in entries[:2])
-        prose = len(lines) > 1 and any(line.strip()[0].islower() for line in lines[1::2]) and lines[-1][-1] in ".'\""
+        prose = (
+            len(lines) > 1
+            and any(line.strip()[0].islower() for line in lines[1::2])
+            and lines[-1][-1] in ".'\""
+        )
         if entries and (recurs or prose or paragraph.gap >= 3 or len(lines[0]) > _UNWRAPPED_LINE):
             break
         entries += [_key(re.sub(r"[ .]{2,}\d+$", "", line)) for line in lines]
@@ -98,8 +122,12 @@ def _headings(paragraphs: Sequence[_Paragraph], entries: set[str]) -> set[int]:
     """Choose the headings, by the surest signs that the text has."""
     usual = statistics.median_low([p.gap for p in paragraphs if not p.is_short] or [1])
     short = {i: p for i, p in enumerate(paragraphs) if p.is_short}
-    named = {i for i, p in short.items() if _NUMBERED.match(p.text) or (_key(p.text) or "?") in entries}
-    titles = {i: p for i, p in short.items() if p.looks_like_title and any(map(str.isalpha, p.text))}
+    named = {
+        i for i, p in short.items() if _NUMBERED.match(p.text) or (_key(p.text) or "?") in entries
+    }
+    titles = {
+        i: p for i, p in short.items() if p.looks_like_title and any(map(str.isalpha, p.text))
+    }
     gap = max(statistics.median_low([paragraphs[i].gap for i in named] or [0]), usual + 1)
     found = named | {i for i, p in titles.items() if p.gap >= gap}
     if len(found - {0}) < 1 + (not named):
@@ -114,7 +142,9 @@ def read_plain(data: bytes, encoding: str | None) -> Book:
     blocks = [Block(paragraph.text, paragraph.gap) for paragraph in paragraphs]
     fields = gutenberg.header_fields(blocks)
     story = "".join("\n" * (b.level + 1) + b.text for b in gutenberg.without_boilerplate(blocks))
-    story = re.sub(r"(?<!\w)_+(?=\w)|(?<=[\w.,;!?])_+(?!\w)", "", _MARK.sub("", _NOTE.sub("", story)))
+    story = re.sub(
+        r"(?<!\w)_+(?=\w)|(?<=[\w.,;!?])_+(?!\w)", "", _MARK.sub("", _NOTE.sub("", story))
+    )
     kept = [p for p in _paragraphs(story) if not re.match(r"\[\d{1,3}\] ", p.text)]
     paragraphs, entries = _without_contents(_without_pages(kept))
     headings, blocks = _headings(paragraphs, entries), []
@@ -129,7 +159,14 @@ def read_plain(data: bytes, encoding: str | None) -> Book:
         else:
             blocks.append(Block(paragraph.text))
     title = one_line(fields.get("title", ""))
-    opening = next((i for i, block in enumerate(blocks[:9]) if block.level and _key(block.text) == _key(title)), None)
+    opening = next(
+        (
+            i
+            for i, block in enumerate(blocks[:9])
+            if block.level and _key(block.text) == _key(title)
+        ),
+        None,
+    )
     if opening is not None:
         # The title page runs up to the first heading that has a paragraph of prose under it.
         prose = next((i for i, b in enumerate(blocks) if len(b.text) > _LONGEST_HEADING), 0)

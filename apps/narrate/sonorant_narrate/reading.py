@@ -27,14 +27,18 @@ _OTHER_FORMATS = {
 
 
 def _tag(language: str) -> str:
-    """Turn a language's English name, as Project Gutenberg gives it, or its long code, into a tag."""
+    """Turn a language's English name or its three-letter code into a tag."""
     import babel
 
     language = one_line(language)
     names = {name.lower(): code for code, name in babel.Locale("en").languages.items()}
     aliases = babel.core.get_global("language_aliases")
     tag = names.get(language.lower()) or aliases.get(language.lower(), language)
-    known = re.fullmatch(r"[A-Za-z]{2,3}(?:[-_]\w+)*", tag) and tag.lower() not in ("und", "mul", "zxx")
+    known = re.fullmatch(r"[A-Za-z]{2,3}(?:[-_]\w+)*", tag) and tag.lower() not in (
+        "und",
+        "mul",
+        "zxx",
+    )
     return tag if known else ""
 
 
@@ -58,7 +62,9 @@ def read_book(path: StrPath, encoding: str | None = None) -> Book:
     with prefix_errors(path), open(path, "rb") as file:
         head = file.read(512) if Path(path).is_file() else b""
     is_epub = head.startswith((b"PK\3\4", b"PK\5\6")) or suffix == ".epub"
-    other = next((n for n, start in _OTHER_FORMATS.items() if re.match(start, head, re.DOTALL)), None)
+    other = next(
+        (n for n, start in _OTHER_FORMATS.items() if re.match(start, head, re.DOTALL)), None
+    )
     data = b"" if is_epub or other else read_bytes(path, MAX_TEXT_BYTES)
     with prefix_errors(path):
         if other:
@@ -78,7 +84,7 @@ def read_book(path: StrPath, encoding: str | None = None) -> Book:
 
 
 def picked(book: Book, chapters: str | Iterable[int] | None) -> dict[int, Chapter]:
-    """Return the chapters that a text such as `1,3-5,9-` or a list names, by their numbers from 1."""
+    """Return the chapters that a list or a text such as `1,3-5,9-` names, by number."""
     count = len(book.chapters)
     numbers: list[int] = []
     if not isinstance(chapters, str):
@@ -86,7 +92,7 @@ def picked(book: Book, chapters: str | Iterable[int] | None) -> dict[int, Chapte
     for part in chapters.split(",") if isinstance(chapters, str) else ():
         span = re.fullmatch(r"(\d{1,9})(?:(-)(\d{0,9}))?", part.replace(" ", "").replace("–", "-"))
         if not span or int(span[3] or span[1]) < int(span[1]):
-            raise SonorantError(f"chapters are given as in 1,3-5, not as {chapters[:40]!r}")
+            raise SonorantError(f"chapters are given as in 1,3-5, not as {part[:40]!r}")
         first, last = int(span[1]), int(span[3] or (count if span[2] else span[1]))
         numbers += [first, *range(first, min(last, count)), last]
     for number in numbers or [0]:

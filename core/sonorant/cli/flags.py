@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from sonorant.base.errors import SonorantError
 from sonorant.base.files import (
     MAX_SPOKEN_BYTES,
     choose_codec,

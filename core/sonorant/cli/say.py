@@ -49,10 +49,15 @@ def _as_marked(text: str | Iterable[str]) -> tuple[str | Iterable[str], bool]:
 
 
 def _say_each_line(
-    voice: Voice, lines: dict[str, str], folder: OutputFolder, rate: int | None, **controls: Any
+    voice: Voice,
+    lines: dict[str, str],
+    folder: OutputFolder,
+    rate: int | None,
+    ssml: bool,
+    **controls: Any,
 ) -> None:
     for name, line in lines.items():
-        speech = voice.say(line, **controls | {"ssml": controls["ssml"] or _as_marked(line)[1]})
+        speech = voice.say(line, ssml=ssml or _as_marked(line)[1], **controls)
         with folder.writing(name) as path:
             speech.save(path, rate=rate, force=True)
         if not len(speech.samples):
@@ -98,7 +103,9 @@ def _text(
 @flags.speaker
 @click.option("--format", type=click.Choice(FORMATS, False), help="Default: as OUT is named.")
 @click.option("--rate", type=int, metavar="HZ", help="Sample rate. Default: the voice's.")
-@click.option("--timings", metavar="OUT", help="Write subtitles as .srt or .vtt, or times as .json.")
+@click.option(
+    "--timings", metavar="OUT", help="Write subtitles as .srt or .vtt, or times as .json."
+)
 @click.option("--write-labels", metavar="OUT.lab", help="Write the timed HTS labels.")
 @click.option("--each-line", is_flag=True, help="Write OUT/0001.wav and on, one for each line.")
 @flags.force

@@ -1,6 +1,7 @@
 """What a voice holds, how it reads a text, and what is installed, as JSON-ready data."""
 
 import inspect as introspection
+import math
 from typing import Any
 
 import attrs
@@ -9,7 +10,7 @@ from sonorant.base.errors import SonorantError
 from sonorant.base.files import StrPath
 from sonorant.base.options import describe_options
 from sonorant.interfaces import INTERFACES
-from sonorant.interfaces.abilities import Fits
+from sonorant.interfaces.abilities import Fits, Multilingual
 from sonorant.model.config import Overrides, override_pairs
 from sonorant.model.voicefile import reporting_damage
 from sonorant.plugging.assembly import DEFAULT
@@ -68,7 +69,9 @@ def pronounce(
 
         model = voice.model if isinstance(voice, Voice) else read_any(locate(voice))
         config = model.config.overridden(overrides)
-        if language_distance(language, load_frontend(voice, overrides).language) >= 1:
+        own = load_frontend(voice, overrides)
+        distance = language_distance(language, own.language)
+        if distance == math.inf or (distance >= 1 and isinstance(own, Multilingual)):
             chosen = for_language(config, language).choices["frontend"]
             overrides = [*override_pairs(overrides), ("frontend", chosen.to_json())]
     frontend = load_frontend(voice, overrides)

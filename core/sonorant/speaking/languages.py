@@ -1,5 +1,6 @@
 """Picks a voice for a language, or has a voice read the text as another language."""
 
+import math
 from typing import Any
 
 import attrs
@@ -15,7 +16,9 @@ from sonorant.speaking.sources import read_any
 
 
 def _language(model: Model) -> str:
-    return select("frontend", model.config.choices["frontend"], model.packages).build(model).language
+    return (
+        select("frontend", model.config.choices["frontend"], model.packages).build(model).language
+    )
 
 
 def bundled_for(language: str) -> tuple[str | None, list[str]]:
@@ -31,7 +34,7 @@ def bundled_for(language: str) -> tuple[str | None, list[str]]:
             continue
         if not language_distance(language, tags[name]):
             break
-    fitting = [name for name, tag in tags.items() if language_distance(language, tag) < 99]
+    fitting = [name for name, tag in tags.items() if language_distance(language, tag) < math.inf]
     nearest = min(fitting, key=lambda name: language_distance(language, tags[name]), default=None)
     return nearest, sorted(set(tags.values()))
 
@@ -52,11 +55,11 @@ def reading(model: Model, language: str) -> Model | None:
     selected = select("frontend", model.config.choices["frontend"], model.packages)
     distance = language_distance(language, selected.build(model).language)
     options: Any = None
-    if distance >= 1 and isinstance(selected.cls, Multilingual):
-        with blaming_plugins(selected.cls):
+    with blaming_plugins(selected.cls):
+        if distance >= 1 and isinstance(selected.cls, Multilingual):
             options = selected.cls.options_for_language(language)
     if options is None:
-        return model if distance < 99 else None
+        return model if distance < math.inf else None
     return attrs.evolve(model, config=model.config.updated({"frontend": dict(options)}))
 
 

@@ -25,7 +25,9 @@ _PHONES = (
     "respelling",
 )  # fmt: skip
 _COMMENTS = "# ", "##", ";;;", "//"
-_TITLE = re.compile(r"(?i)\b(?:words|wörter|woorden|слова|names|fixes)\b|lexi|pronun|aussprache|dict")
+_TITLE = re.compile(
+    r"(?i)\b(?:words|wörter|woorden|слова|names|fixes)\b|lexi|pronun|aussprache|dict"
+)
 _SPACED = re.compile(r"\s*(\S+?)(?:\s*=\s*|:\s+|\s+)(\S.*)")
 _PHRASE = re.compile(r"([^=]{1,200}) = (.+)")
 _ARROW = re.compile(r"\s*(\S.{0,200}?)\s*(?:->|=>|→)\s*(\S.*)")

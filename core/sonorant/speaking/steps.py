@@ -237,7 +237,7 @@ def timed(take: Take, frame: int) -> tuple[Timings, int]:
         spoken = [(directed.utterance, take.pace.lengths + take.silence)]
         if take.silence[0] and not directed.utterance.contexts[0].pause:
             spoken[0][1][0] -= take.silence[0]
-            spoken.insert(0, (_SILENCE, take.silence[:1]))
+            spoken.insert(0, (_SILENCE, take.silence[:1].astype(int)))
     else:
         pause = layout.frames(sum(directed.breaks.values()))
         spoken = [(_SILENCE, np.array([pause]))] if pause else []

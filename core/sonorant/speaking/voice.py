@@ -38,6 +38,7 @@ from sonorant.speaking.pauses import Pauses, Spacer
 from sonorant.speaking.speakers import factors_of
 from sonorant.speaking.speech import Speech, Timings
 from sonorant.speaking.take import Take
+from sonorant.speaking.threads import on_one_thread, one_thread
 from sonorant.speaking.trajectories import trajectories
 
 Speaker = str | Sequence[float] | None
@@ -147,7 +148,7 @@ class Voice:
         voice, spacer = self.as_speaker(speaker), Spacer(Pauses(sentence_pause, paragraph_pause))
         takes = steps.pace(voice._read(text, length, ssml), speed, length, spacer)
         if chunk is not None:
-            return in_blocks(takes, voice.model.layout, pitch, chunk)
+            return on_one_thread(in_blocks(takes, voice.model.layout, pitch, chunk))
         return voice._vocoded(_drafted(takes, pitch))
 
     def say_labels(
@@ -165,6 +166,7 @@ class Voice:
         takes = steps.pace([steps.read_labels(voice, labels)], speed, length)
         return self._joined(voice._vocoded(_drafted(takes, pitch)))
 
+    @one_thread()
     def draft(
         self,
         text: str | Iterable[str],
@@ -183,6 +185,7 @@ class Voice:
         takes = steps.pace(voice._read(text, length, ssml), speed, length, spacer)
         return [Draft.of(take) for take in _drafted(takes, pitch)]
 
+    @one_thread()
     def vocode(self, features: Draft | Iterable[Draft] | Features) -> Speech:
         """Speak drafts, or bare features `(frames, dims)` by stream name, which have no timings."""
         layout = self.model.layout
@@ -194,6 +197,7 @@ class Voice:
         drafts = [features] if isinstance(features, Draft) else features
         return self._joined(self._vocoded(take_of(draft, self) for draft in drafts))
 
+    @one_thread()
     def generate(self, phones: Phones, durations: Ints) -> dict[str, Floats]:
         """Generate each stream's trajectory `(frames, dims)`, for durations `(phones, states)`."""
         return trajectories(self.acoustic, self.generator, phones, durations)
@@ -206,7 +210,7 @@ class Voice:
         return steps.read(self, [text] if isinstance(text, str) else text, ssml)
 
     def _vocoded(self, takes: Iterable[Take]) -> collections.abc.Generator[Speech, None, None]:
-        return steps.finish(map(steps.vocode, takes), self.model.layout)
+        return on_one_thread(steps.finish(map(steps.vocode, takes), self.model.layout))
 
     def _joined(self, chunks: Iterable[Speech]) -> Speech:
         parts = list(chunks) or [Speech(np.zeros(0, np.float32), self.rate)]
@@ -248,7 +252,7 @@ class Continuation:
     def stream(self, text: str, ssml: bool, chunk: float) -> Iterator[Speech]:
         """Speak the next part in blocks of about `chunk` seconds. Timings count from its start."""
         takes = steps.pace(self._voice._read(text, None, ssml), self._speed, None, self._spacer)
-        return in_blocks(takes, self._voice.model.layout, 0, chunk)
+        return on_one_thread(in_blocks(takes, self._voice.model.layout, 0, chunk))
 
 
 def with_same_origins(model: Model, parts: Mapping[str, Part]) -> Model:

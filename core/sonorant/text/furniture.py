@@ -7,9 +7,7 @@ from sonorant.base.errors import SonorantError
 _NUMBER = r"(?:[-–—\[] ?)?(?:(?i:page|seite|pagina|página|стр\.) )?\d{1,4}(?: ?[-–—\]])?"
 _LINE = rf"[^\S\n\f]{{0,200}}{_NUMBER}[^\S\n\f]{{0,200}}"
 # A number alone on the last line of a page, or on the first of the next.
-_PAGE_BREAK = (
-    rf"(?:(?:\A|\n{{1,9}}){_LINE})?\n{{0,9}}\f\n{{0,9}}(?:{_LINE}(?:\n{{1,9}}|\Z))?"
-)
+_PAGE_BREAK = rf"(?:(?:\A|\n{{1,9}}){_LINE})?\n{{0,9}}\f\n{{0,9}}(?:{_LINE}(?:\n{{1,9}}|\Z))?"
 _SENTENCE_END = ".?!:…\"'”’»"
 _TIME = r"(?:\d{1,3}:)?\d\d:\d\d[.,]\d{3}"
 _CUE = rf"(?m)^(?:(?:\A|(?<=\n\n))\S{{1,64}} ?\n|\d{{1,6}} ?\n)? ?{_TIME} ?--> ?{_TIME}.{{0,200}}$"

@@ -17,7 +17,9 @@ _ATTRIBUTES = r"(?:\s[\w:-]{1,40}=[^<>]{0,500})?\s?/?>"
 _COMMENT = r"<!--[^<]{0,5000}?-->|<[!?][a-z][^<>]{0,200}>"
 _SCRIPT = r"<(script|style|title)\b[^<]{0,20000}</\1>"
 _RAISED = r"<sup\b[^<>]{0,200}>(?:<a\b[^<>]{0,500}>)?"
-_NOTE = rf"{_RAISED}(?:\[\w{{1,4}}\]|[*†‡]{{1,3}}|\d{{1,3}}(?:[-–,] ?\d{{1,3}}){{0,9}})(?:</a>)?</sup>"
+_NOTE = (
+    rf"{_RAISED}(?:\[\w{{1,4}}\]|[*†‡]{{1,3}}|\d{{1,3}}(?:[-–,] ?\d{{1,3}}){{0,9}})(?:</a>)?</sup>"
+)
 # What is raised after a number, a variable or a unit is a power.
 _BEFORE_NOTE = r"""(?:(?<=[^\W\d]{3})(?<!sin|cos|tan|log)|(?<=[.,;:!?"”’>])|(?<=\b\d{4}))"""
 _POWER = r"<sup>([-−]?\d{1,3})</sup>"

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from sonorant.api import Lexicon, SonorantError
 from sonorant.text import entry_for, shield, unshield, without_colours
-from sonorant_english.lexicon import look_up
+from sonorant_english.lexicon import is_ordinary
 from sonorant_english.phones import CONSONANTS, VOWELS
 from sonorant_english.text.scanner import normalise
 from sonorant_english.tokens import Token
@@ -36,7 +36,9 @@ def is_respelling(entry: str) -> bool:
     """Tell words from ARPAbet. IPA, and phones with a mistake or two, count as phones and fail."""
     symbols = entry.lower().split()
     phones = sum(symbol.rstrip("012") in VOWELS | CONSONANTS for symbol in symbols)
-    return 2 * phones <= len(symbols) and not re.search("[ðŋθ\u0250-\u02ff]|[a-z][012]\\b", entry.lower())
+    return 2 * phones <= len(symbols) and not re.search(
+        "[ðŋθ\u0250-\u02ff]|[a-z][012]\\b", entry.lower()
+    )
 
 
 def checked(entries: Lexicon) -> Lexicon:
@@ -61,7 +63,7 @@ def normalise_around(text: str, lexicon: Lexicon) -> tuple[Iterator[Token], list
         lead = len(piece) - len(piece.lstrip("'‘"))
         bare = piece[lead:].rstrip(".,;:!?'")
         for word in (piece[lead:].rstrip(",;:!?'"), bare, bare.removesuffix("'s")):
-            if key := entry_for(lexicon, word, is_word=bool(look_up(word.lower()))):
+            if key := entry_for(lexicon, word, is_ordinary(word.lower())):
                 if key == word.casefold() and _passes_whole(word):
                     break
                 name = f"{_STAND_IN}{len(hidden)}".translate(_AS_LETTERS)

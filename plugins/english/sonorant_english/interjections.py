@@ -33,7 +33,8 @@ _SOUNDS = {
     "z": "Z Z",
 }
 FALSE_STARTS = {
-    phone.upper(): f"{phone.replace('hh', 'h').replace('jh', 'j')}uh" for phone in sorted(CONSONANTS)
+    phone.upper(): f"{phone.replace('hh', 'h').replace('jh', 'j')}uh"
+    for phone in sorted(CONSONANTS)
 }
 """The word that stands for a stammer on each consonant, such as "wuh"."""
 _SOUNDS |= {word: f"{phone} AH0" for phone, word in FALSE_STARTS.items()}

@@ -39,6 +39,11 @@ def look_up(word: str) -> tuple[str, ...]:
     return tuple(added.split("\t")) if added else ()
 
 
+def is_ordinary(word: str) -> bool:
+    """Tell whether a lower-case word is a common one, and not an acronym or a product's name."""
+    return bool(_search(word)) and any(vowel in word for vowel in "aeiouy")
+
+
 def _search(word: str) -> tuple[str, ...]:
     lines, key = _lines(), word.encode() + b"\t"
 

@@ -14,6 +14,7 @@ import attrs
 
 from sonorant.api import Layout, SonorantWarning, option
 from sonorant.context import Transcript
+from sonorant.text import shield
 from sonorant_espeak import library, mending
 from sonorant_espeak.phonetic import Phonetic
 from sonorant_espeak.phrases import ACUTE, NAMED, PART, Phrase
@@ -147,7 +148,7 @@ class Espeak(Phonetic):
         if kind not in _SPELLING and format != "digits":
             return text
         signs = (sign for sign in unicodedata.normalize("NFC", text) if not sign.isspace())
-        return " ".join(NAMED + sign + NAMED for sign in signs)
+        return " ".join(NAMED + shield(sign) + NAMED for sign in signs)
 
     def sounds(self, phrase: Phrase) -> list[Sequence[Sound]]:
         language, found = self.options.language, list[Sequence[Sound]]()

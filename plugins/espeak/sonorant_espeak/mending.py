@@ -93,6 +93,6 @@ def with_level_tone(word: Sequence[Sound]) -> Sequence[Sound]:
 
 
 def is_other_script(word: str) -> bool:
-    """Tell whether a word has letters, and none of them is Latin."""
-    names = [unicodedata.name(c, "") for c in word if unicodedata.category(c)[0] == "L"]
-    return bool(names) and not any(name.startswith("LATIN") for name in names)
+    """Tell whether a word has letters, and only of scripts other than Latin and Greek."""
+    names = [unicodedata.name(c, "") for c in word if unicodedata.category(c)[0] in "LN"]
+    return bool(names) and not any(name.startswith(("LATIN", "GREEK", "DIGIT")) for name in names)

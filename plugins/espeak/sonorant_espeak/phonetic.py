@@ -18,7 +18,14 @@ from sonorant.context import (
     ends_sentence,
     last_word,
 )
-from sonorant.text import Respellings, ends_in_page_number, entry_for, inside_markup, shield, unshield
+from sonorant.text import (
+    Respellings,
+    ends_in_page_number,
+    entry_for,
+    inside_markup,
+    shield,
+    unshield,
+)
 from sonorant_espeak import ipa, labels
 from sonorant_espeak.ipa import PAUSE
 from sonorant_espeak.phrases import GOES_ON, NAMED, PART, Phrase, phrases
@@ -39,7 +46,8 @@ _NAMED = 10
 _LONGEST_SMALL_WORD = 4
 _WRITTEN_WORD = re.compile(r"[^\s\"«»„“”()\[\]¿¡,;:!?…—–]+")
 # A word of the lexicon is hidden from the rules behind one character of a private-use plane.
-_HIDDEN = re.compile("[\U000f0000-\U000ffffd]")
+_HIDDEN = re.compile("[\U000f0000-\U0010ffff]")
+_SPELT = re.compile(f"{NAMED}[^{NAMED}]{{1,9}}{NAMED}")
 _FIRST_HIDDEN = 0xF0000
 
 
@@ -136,22 +144,26 @@ class Phonetic(Frontend):
         )
 
     def _normalised(self, text: str) -> str:
-        """Normalise a block, but leave as it is each word that the lexicon has phones for."""
+        """Normalise a block, but for what is spelt and the words of the lexicon."""
         hidden: list[str] = []
 
-        def hide(match: re.Match[str]) -> str:
-            if not self._entry(word := match[0].rstrip(".")):
-                return match[0]
-            hidden.append(word)
-            return chr(_FIRST_HIDDEN + len(hidden) - 1) + match[0][len(word) :]
+        def stand_in(word: str) -> str:
+            hidden.append(unshield(word))
+            return chr(_FIRST_HIDDEN + len(hidden) - 1)
 
-        text = self._respelt(_HIDDEN.sub("", text))
+        def hide(match: re.Match[str]) -> str:
+            word = match[0].rstrip(".")
+            return (
+                stand_in(word) + match[0][len(word) :] if self._entry(unshield(word)) else match[0]
+            )
+
+        text = self._respelt(_SPELT.sub(lambda match: stand_in(match[0]), _HIDDEN.sub("", text)))
         text = _WRITTEN_WORD.sub(hide, text) if self.lexicon else text
         text = self.prepared(self._normaliser(unshield(text)))
         return _HIDDEN.sub(lambda match: hidden[ord(match[0]) - _FIRST_HIDDEN], text)
 
     def phrases(self, text: str) -> Iterator[tuple[Phrase, Ending]]:
-        """Yield a text's phrases, each with what it closes. An empty one only closes a paragraph."""
+        """Yield a text's phrases, each with what it closes. An empty one closes a paragraph."""
         for block in blocks(text, self.known):
             for phrase in phrases(self._normalised(block.text)):
                 goes_on = phrase.ending == GOES_ON or phrase.tagged

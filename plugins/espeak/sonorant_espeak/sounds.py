@@ -41,7 +41,7 @@ def written(word: Sequence[Sound]) -> str:
 
 
 def is_respelling(entry: str) -> bool:
-    """Tell ordinary words from phones, which have spaces between them or signs that only IPA has."""
+    """Tell ordinary words from phones, which have spaces between them or signs of IPA."""
     symbols = entry.split()
     longest = max(sum(unicodedata.category(c) in ("Ll", "Lu", "Lo") for c in s) for s in symbols)
     is_ipa = re.search("[\u0250-\u02ff\u1d00-\u1dbf\u0303\u0329\u0361θβχ]", entry)

@@ -40,14 +40,17 @@ def _accent(words: Sequence[Sequence[Sound]], last: int) -> tuple[int, int]:
     return stressed[-1][1:]
 
 
-def _rises(stretch: Stretch, words: Sequence[str], is_open: bool, language: Language) -> list[float]:
+def _rises(
+    stretch: Stretch, words: Sequence[str], is_open: bool, language: Language
+) -> list[float]:
     """Give the rise of each phone of a stretch."""
     count = sum(map(len, stretch.words))
-    if stretch.ending == GOES_ON and stretch.pause:
+    if stretch.ending == GOES_ON:
         final = len(syllables(stretch.words[-1])[-1])
-        return [0.0] * (count - final) + [_COMMA] * final
+        return [0.0] * (count - final) + [_COMMA * stretch.pause] * final
     if stretch.ending != QUESTION or is_open:
-        return [0.0] * count
+        start = _accent(stretch.words, len(words) - 1)[0]
+        return [0.0] * start + [_FALL] * (count - start)
     particles = [i for i, word in enumerate(words) if i and word == language.say.get("whether")]
     start, end = _accent(stretch.words, particles[0] - 1 if particles else len(words) - 1)
     if language.tune == "rise":
@@ -61,7 +64,10 @@ def _rises(stretch: Stretch, words: Sequence[str], is_open: bool, language: Lang
 
 
 def with_tunes(
-    contexts: Sequence[Context], stretches: Sequence[Stretch], words: Sequence[str], language: Language
+    contexts: Sequence[Context],
+    stretches: Sequence[Stretch],
+    words: Sequence[str],
+    language: Language,
 ) -> tuple[Context, ...]:
     """Add the rises to an utterance's contexts, if the language's file names its tune."""
     if not language.tune:

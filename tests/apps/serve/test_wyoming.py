@@ -11,7 +11,7 @@ from wyoming.client import AsyncTcpClient
 from wyoming.info import Describe, Info
 
 import sonorant
-from serving_support import LONG, NOTHING_TO_SAY, counting_server, serving
+from serving_support import LONG, NOTHING_TO_SAY, counting_server, post, serving
 from sonorant_serve.wyoming import wait_before_speaking
 from support import in_blocks
 
@@ -173,3 +173,17 @@ def test_a_fault_is_an_error_event(limited, event, cause):
     assert cause in answer
     assert server.log()[-1].startswith("refused a request over Wyoming")
     assert cause in server.log()[-1]
+
+
+def test_the_servers_defaults_reach_both_protocols_and_a_request_overrules_them(voice):
+    text = "See the moon. It is far.\n\nGo."
+    usual = {"speed": 1.5, "sentence_pause": 0.9, "paragraph_pause": 2}
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in usual.items()]
+    with serving("slt", *flags) as server:
+        chunks = (tts.SynthesizeChunk(text[at : at + 5]) for at in range(0, len(text), 5))
+        turn = tts.SynthesizeStart(), *chunks, tts.SynthesizeStop(), "synthesize-stopped"
+        audio = b"".join(event.payload or b"" for event in talk(server, turn))
+        assert audio == in_blocks(voice, text, **usual).pcm()
+        for own in ({}, {"speed": 1, "sentence_pause": 0}):
+            answer = post(server, {"input": text, "response_format": "wav", **own})[1]
+            assert answer == voice.say(text, **usual | own).encode()

@@ -30,10 +30,11 @@ def test_the_name_chooses_the_format(cli, voice, tmp_path, name, format):
 def test_a_line_is_spoken_before_the_next_has_come(voice):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([*SAY, "--format", "raw", "-o", "-"], **pipes) as process:
-        for line in ("See the moon", "Café au lait."):
+        # A writer who pauses ends a sentence, and no paragraph.
+        whole, first = (in_blocks(voice, f"See the moon.{more}").pcm() for more in (" Café.", ""))
+        for line, expected in (("See the moon", first), ("Café.", whole[len(first) :])):
             process.stdin.write(f"{line}\n".encode())
             process.stdin.flush()
-            expected = in_blocks(voice, line).pcm()
             assert process.stdout.read(len(expected)) == expected
         assert process.communicate(timeout=30)[0] == b""
     assert process.returncode == 0
@@ -124,3 +125,19 @@ def test_arguments_are_read_whatever_the_locale(voice, tmp_path, encoding):
         [*SONORANT, "phones", "--set=frontend=letters", "Zoë".encode(encoding), *flag], env=plain
     )
     assert rows.decode() == "Zoë\tz o ë\n"
+
+
+@pytest.mark.parametrize("head", ["", '\ufeff<?xml version="1.0"?>\n<!-- a -->\n'])
+def test_a_file_that_starts_with_speak_is_ssml(cli, voice, tmp_path, head):
+    text = '<speak>One <break time="2s"/> two.</speak>'
+    (path := tmp_path / "a.txt").write_text(head + text)
+    assert cli("say", "-v", "slt", "-f", path, "-o", tmp_path / "a.wav")[0] == 0
+    assert (tmp_path / "a.wav").read_bytes() == voice.say(text, ssml=True).encode()
+
+
+def test_the_pauses_have_flags(cli, voice, tmp_path):
+    flags = "--sentence-pause", 0.1, "--paragraph-pause", 2, "-o", tmp_path / "a.wav"
+    text = "One. Two.\n\nThree."
+    assert cli("say", "-v", "slt", text, *flags)[0] == 0
+    expected = voice.say(text, sentence_pause=0.1, paragraph_pause=2)
+    assert (tmp_path / "a.wav").read_bytes() == expected.encode()

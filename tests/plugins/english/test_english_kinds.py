@@ -11,6 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sonorant import SonorantError
 from sonorant.context import cut_passages
 from sonorant.text import markup
 from sonorant_english.text import cleaning, kinds, latex, layout, scanner, spans
@@ -27,6 +28,42 @@ parseURLs | parse url's
 M5V 3L9 | M five V three L nine
 Pssst, grrr | pssst, grrr
 commit 9f3c2ab | commit nine F three C two A B
+# Acronyms, short forms and keys
+Her BMI rose 2% QoQ, FYI | her B M I rose two percent quarter over quarter, F Y I
+tl;dr | T L D R
+At 14 St. John St. | at fourteen saint john street
+On 5th St. We left | on fifth street. we left
+Unit 2, Mt. Airy | unit two, mount airy
+Exit at Hwy. 12 | exit at highway twelve
+2 pkg. jelly, 1 c. milk, 3 qt. water | two packages jelly, one cup milk, three quarts water
+Sen. Roe (D-Ohio) of Reno, Nev. spoke | senator roe, democrat of ohio, of reno, nevada spoke
+She is 40 y/o | she is forty years old
+Hit Cmd+Shift+Esc | hit command shift escape
+# Numbers that are names
+an Airbus A350-900 | an airbus A three fifty nine hundred
+the 777-300 | the seven seventy seven three hundred
+pages 707-800 | pages seven hundred seven to eight hundred
+Suite 12-305 | suite twelve three oh five
+Flight 1549 | flight fifteen forty nine
+your 1040 and a 501(c)(3) | your ten forty and a five oh one C three
+1040 people | one thousand forty people
+PIN: ab4417 | pin; A B four four one seven
+a MacBook 4s | a macbook four S
+Episode 03 | episode three
+Canto XC | canto ninety
+XII. The End | twelve. the end
+# Ranges, decades, feet and sums
+It is 1100-1250 m | it is one thousand one hundred to one thousand two hundred fifty meters
+in 1250-1300 kings ruled | in twelve fifty to thirteen hundred kings ruled
+the late 1880 s | the late eighteen eighties
+a 6' wall is 20' long | a six foot wall is twenty feet long
+He said 'take 5' twice | he said take five twice
+£2 m and $3 mil | two million pounds and three million dollars
+June 1st's vote | june first's vote
+# Footnotes and stammers
+as Darwin³ saw in 1859¹ | as darwin saw in eighteen fifty nine
+It ended."12 Then came peace | it ended. then came peace
+B-b-but th-that is a t-test | buh buh but dhuh that is a T test
 # Zones and ports
 2021-11-08T18:05:00Z | november eighth twenty twenty one at eighteen oh five U T C
 08:30:00-04:00 | eight thirty U T C minus four
@@ -282,3 +319,39 @@ def test_the_kinds_are_tried_at_most_once_a_character(unit, monkeypatch):
     monkeypatch.setattr(scanner, "claims", counted)
     words(f"7 {unit * 100}")
     assert places and places == sorted(set(places))
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ('"Who?" she said.', 1),
+        ("'Run!' Mr. Lee shouted.", 1),
+        ('"Who?" She left.', 2),
+        ('"Who?" Tom said nothing.', 2),
+    ],
+)
+def test_a_quotation_keeps_its_tag_in_one_sentence(voice, text, count):
+    assert len(voice.draft(text)) == len(voice.draft(list(text))) == count
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "We ran\n\n- 7 -\n\n\fhome.",
+        "We ran\n\fPage 8\nhome.",
+        "WEBVTT\nKind: captions\n\nintro\n00:01.000 --> 00:02.000 line:0\n<v Al>We ran home.",
+        "12\r\n00:00:01,000 --> 00:00:02,500\r\n{\\an8}<i>We ran home.</i>",
+        '<title>ch. 1</title><p>We ran<sup><a href="#n">[2]</a></sup> home.</p>',
+    ],
+)
+def test_a_sources_furniture_is_not_spoken(voice, text):
+    assert [word for draft in voice.draft(text) for word in draft.utterance.words] == [
+        "we",
+        "ran",
+        "home",
+    ]
+
+
+def test_the_source_of_rtf_is_refused(voice):
+    with pytest.raises(SonorantError, match="RTF"):
+        voice.say(r"{\rtf1 Hello\par}")

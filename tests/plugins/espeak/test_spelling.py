@@ -24,3 +24,10 @@ def test_the_words_around_a_spelling_are_read_as_words():
     (utterance,) = frontend.utterances(text)
     assert utterance.words == ("Schreib", "q", "!", "hin", "Uwe")
     assert dict(frontend.pronounce(text))["hin"].replace("ˈ", "").split() == ["h", "ɪ", "n"]
+
+
+def test_what_is_spelt_passes_by_the_markup_and_the_rules_for_numbers():
+    text = '<say-as interpret-as="characters">*5*&lt;b&gt;</say-as>'
+    (draft,) = sonorant.load("kerstin").draft(text, ssml=True)
+    assert draft.utterance.words == tuple("*5*<b>")
+    assert " f ʏ n f " in " ".join(context.phone for context in draft.utterance.contexts)

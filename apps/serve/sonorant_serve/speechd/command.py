@@ -44,7 +44,9 @@ def command(
         Catalogue(voices, overrides)
         _install(voices, click.get_current_context().params)
         return
-    module = Module(lambda: Catalogue(voices, overrides, delivery), sys.stdin.buffer, sys.stdout.buffer)
+    module = Module(
+        lambda: Catalogue(voices, overrides, delivery), sys.stdin.buffer, sys.stdout.buffer
+    )
     # What is on a user's screen stays out of the log, and a plugin's print out of the protocol.
     with (
         warnings.catch_warnings(action="ignore", category=SonorantWarning),

@@ -98,7 +98,7 @@ class Message:
         start, delay, text = 0, 0, markup.with_range(self._ssml(voice), self._level("pitch_range"))
         # A rate is always sent, and 0 means the module's own.
         speed = min(max(speed * (catalogue.delivery.speed or 1), _LEAST_SPEED), _MOST_SPEED)
-        controls = catalogue.delivery.controls() | {"speed": speed}
+        controls = attrs.evolve(catalogue.delivery, speed=speed).controls()
         for chunk in voice.stream(text, pitch=pitch, ssml=True, chunk=USUAL_SECONDS, **controls):
             if not start:
                 # The pause before the first word would only be a delay.

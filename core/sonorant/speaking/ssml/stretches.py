@@ -91,7 +91,7 @@ def _place(group: list[Take], contour: Stretch) -> None:
         # The silence between two sentences takes its share of the contour too.
         for end in (0, -1) if lengths.any() else ():
             frames[-1][end] += size * take.silence[end] * (mask[end] and (begun or end < 0))
-        begun |= mask.any()
+        begun |= bool(mask.any())
     counted = np.cumsum(np.concatenate(frames))
     shares = np.split((counted - 0.5) / max(counted[-1], 1), np.cumsum([*map(len, frames)])[:-1])
     for index, (take, share) in enumerate(zip(group, shares, strict=True)):

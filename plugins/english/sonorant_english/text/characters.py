@@ -28,7 +28,9 @@ _FOLDED = {
 _UNUSUAL = rf"[^ -~\s{SPELT}{STAND_INS}]+|[^\S \n]"
 _FOOTNOTE = r"""(?:(?<=[^\W\d][.,;:!?])|(?<=[.!?]["”’)])|(?<=\d\.))[⁰¹²³⁴-⁹]{1,3}(?!\w)"""
 # After a word it is a footnote too, but after a variable, a unit or a function it is a power.
-_RAISED = r"\b([A-Za-z]{2,30}|(?:1[5-9]|20)\d\d)[⁰¹²³⁴-⁹]{1,3}(?:[,⁻˒][⁰¹²³⁴-⁹]{1,3}){0,9}(?!\w| ?[=+×/])"
+_RAISED = (
+    r"\b([A-Za-z]{2,30}|(?:1[5-9]|20)\d\d)[⁰¹²³⁴-⁹]{1,3}(?:[,⁻˒][⁰¹²³⁴-⁹]{1,3}){0,9}(?!\w| ?[=+×/])"
+)
 _POWERED = wordset("""sin cos tan log sec chi sigma alpha beta radius meter meters metre metres feet
     foot inch inches mile miles second seconds kilometers kilometres""")
 _SHORT_WORDS = wordset("be do go he is it me no so to up us we")

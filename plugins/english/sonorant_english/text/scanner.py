@@ -14,14 +14,17 @@ from sonorant_english.tokens import Break, Token
 _BREAKS = {",": Break.COMMA, ";": Break.CLAUSE, ".": Break.STOP, "?": Break.QUESTION}
 _MARKS = {"!": ".", ":": ";"}
 _PLAIN = re.compile(
-    r"""([A-Za-z][a-z]{0,19}(?:'[a-z]{1,2})?)([,;:.!?]?)(?=[" ]|\Z)(?! \.)(?:(?<=\W)["'])?"""
+    r"""([A-Za-z][a-z]{0,19}(?:'[a-z]{1,2})?)([,;:.!?]?)"""
+    r"""(?=[" ]|\Z)(?! \.|(?<=\.)"\d)(?:(?<=\W)["'])?"""
 )
 _SENTENCE_END = re.compile(r"""[.?!]["')]{0,3}\s(?=["'(]{0,2}([A-Za-z]))""")
-_SAID = """said says asked asks cried shouted called replied answered exclaimed whispered demanded yelled
-    screamed muttered added repeated inquired enquired continued snapped sighed gasped laughed"""
+_SAID = """said says asked asks cried shouted called replied answered exclaimed whispered demanded
+    yelled screamed muttered added repeated inquired enquired continued snapped sighed gasped
+    laughed"""
 # What follows a quotation's ? or !, if it tells who spoke.
 _TAG = re.compile(
-    rf"""(?<=[?!])["']{{1,2}}[ \n](?=[a-z]|(?:[A-Z][a-z]*\.? ){{1,3}}(?:{"|".join(_SAID.split())})"""
+    rf"""(?<=[?!])["']{{1,2}}[ \n](?=[a-z]|"""
+    rf"""(?:[A-Z][a-z]*\.? ){{1,3}}(?:{"|".join(_SAID.split())})"""
     r"""(?:[.,;]| (?:[a-z]+ly|again|to|in|with|at last)\b|$))"""
 )
 _BEFORE_TAG = "~"

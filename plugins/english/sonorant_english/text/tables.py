@@ -32,8 +32,8 @@ CURRENCIES = {
     "₫": ("dong", "dong"),
     "฿": ("baht", "baht"),
 }
-SCALES = table("""k thousand, m million, mn million, mil million, mln million, b billion, bn billion,
-    bil billion, bln billion, t trillion, tn trillion""")
+SCALES = table("""k thousand, m million, mn million, mil million, mln million, b billion, bn
+    billion, bil billion, bln billion, t trillion, tn trillion""")
 
 MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july", "august", "september"),
@@ -50,10 +50,11 @@ BEFORE_NAME = table("""Mr mister, Mrs missus, Ms ms, Messrs messrs, Dr doctor, P
     St saint, Mt mount, Ft fort, Rev reverend, Fr father, Hon honorable, Pres president,
     Gov governor, Sen senator, Rep representative, Gen general, Col colonel, Maj major,
     Capt captain, Lt lieutenant, Sgt sergeant, Cpl corporal, Adm admiral, Cmdr commander""")
-BEFORE_NUMBER = table("""no number, nos numbers, p page, pp pages, pg page, fig figure,
-    figs figures, vol volume, vols volumes, ch chapter, chap chapter, sec section, eq equation,
-    art article, ext extension, tel telephone, apt apartment, rm room, ste suite, bldg building,
-    rte route, rt route, hwy highway, para paragraph, ver version, c circa, ca circa, est established""")
+BEFORE_NUMBER = table("""no number, nos numbers, p page, pp pages, pg page, fig figure, figs
+    figures, vol volume, vols volumes, ch chapter, chap chapter, sec section, eq equation, art
+    article, ext extension, tel telephone, apt apartment, rm room, ste suite, bldg building, rte
+    route, rt route, hwy highway, para paragraph, ver version, c circa, ca circa, est
+    established""")
 # These are not words, so they need no full stop.
 ABBREVIATIONS = table("""mr mister, mrs missus, dr doctor, prof professor, st street, ave avenue,
     rd road, blvd boulevard, ln lane, hwy highway, pkwy parkway, sq square, jr junior, sr senior,

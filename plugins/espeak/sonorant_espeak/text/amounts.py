@@ -29,10 +29,11 @@ class Amounts(Rules):
         scale = rf"(?: ?(?P<scale>{_symbols(names.scales)}|[kM](?=[€$£])))?"
         per = rf"(?:/ ?(?P<per>{units}))?"
         fraction = r"(?:(?P<wholes>\d{1,3}) )?(?P<above>[1-9]\d?)/(?P<below>[1-9]\d{0,2})"
+        sign_first = rf"(?<!{LETTER})(?<!\d)(?<!\d )(?P<sign>{money}) ?"
         return [
             (rf"(?<![\w%])(?<!\d )%{self.number}", lambda match: match[0][1:] + "%"),
             (rf"{START}{fraction}(?![\d/]|[.,]\d)(?: ?(?P<unit>{units}))?", self._fraction),
-            (rf"(?<!{LETTER})(?<!\d)(?<!\d )(?P<sign>{money}) ?{self.number}(?:,-)?{scale}{per}", self._money),
+            (rf"{sign_first}{self.number}(?:,-)?{scale}{per}", self._money),
             (rf"{self.number}(?:,-{{1,2}}|,–)?{scale} ?(?P<sign>{money}){per}", self._money),
             (rf"(?<!{LETTER}){self.number}{scale} ?(?P<unit>{units}){per}", self._measure),
             (rf"{self.number} (?P<scale>{_symbols(names.scales)})", self._scaled),
@@ -51,13 +52,17 @@ class Amounts(Rules):
     @staticmethod
     def _meant(written: str, table: Collection[str]) -> str:
         """Return the key of `table` that a symbol stands for."""
-        return next(key for key in (written, *table) if key in table and symbol_key(key) == symbol_key(written))
+        return next(
+            key
+            for key in (written, *table)
+            if key in table and symbol_key(key) == symbol_key(written)
+        )
 
     def _unit(self, written: str) -> str:
         return self._units[self._meant(written, self._units)]
 
     def _said(self, match: Match, number: Number, pattern: str) -> str:
-        """Put a number into a pattern such as "{0} meters", each in the form that the other asks."""
+        """Put a number into a pattern such as "{0} meters", with each agreeing with the other."""
         place = Place.of(match, number.whole)
         pattern = self.grammar.counted(pattern, number, place)
         place = Place.of(match, number.whole, pattern.partition("{0}")[2])
@@ -136,12 +141,18 @@ class Amounts(Rules):
             return None
         name = match["unit"] or ""
         if name and not self._is_word(match):
-            count = Number("0", "5") if words.get("of_part") else Number("2" if match["wholes"] else "1")
+            count = (
+                Number("0", "5")
+                if words.get("of_part")
+                else Number("2" if match["wholes"] else "1")
+            )
             name = self.names.unit(self._unit(name), count).replace("{0}", "").strip()
         place = Place.of(match, "1", f" {name}" * bool(name))
         several = above > 1
         if below == 2 and "half" in words and not match["wholes"]:
-            said = words["half"].get(self.grammar.cardinal(Number("1"), place), words["half"][PLAIN])
+            said = words["half"].get(
+                self.grammar.cardinal(Number("1"), place), words["half"][PLAIN]
+            )
         else:
             form = words.get("below", ("ordinal", "ordinal"))[several]
             part = self.numerals.whole(below, form) + words.get("ending", "")

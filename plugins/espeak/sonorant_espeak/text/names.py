@@ -86,9 +86,13 @@ class Names:
         for length, locale in sources if self.is_known else ():
             for unit in (unit for unit in units if self._patterns(unit, "long")):
                 patterns = self._patterns(unit, length, locale)
-                for symbol in (p.replace("{0}", "").strip() for k, p in patterns.items() if k != "per"):
+                for symbol in (
+                    p.replace("{0}", "").strip() for k, p in patterns.items() if k != "per"
+                ):
                     foreign_word = locale is self._english and unit.startswith("duration-")
-                    if symbol and not (foreign_word and symbol not in ("h", "min", "s", "ms", "sec")):
+                    if symbol and not (
+                        foreign_word and symbol not in ("h", "min", "s", "ms", "sec")
+                    ):
                         found.setdefault(symbol, unit)
                         found.setdefault(symbol.translate({178: "2", 179: "3", 956: "µ"}), unit)
         found.pop("d", None)
@@ -123,7 +127,9 @@ class Names:
     @functools.cached_property
     def _currency_words(self) -> collections.Counter[str]:
         plurals = self.locale._data["currency_names_plural"].values()
-        names = ({w for name in forms.values() for w in re.split(r"[\s-]", name)} for forms in plurals)
+        names = (
+            {w for name in forms.values() for w in re.split(r"[\s-]", name)} for forms in plurals
+        )
         return collections.Counter(word for words in names for word in words)
 
     def currency(self, sign: str, number: Number) -> str:
@@ -151,7 +157,7 @@ class Names:
 
     @functools.cached_property
     def scales(self) -> dict[str, int]:
-        """Map the words for thousands, millions and so on, and their short forms, to their sizes."""
+        """Map the words for thousands and so on, and their short forms, to their sizes."""
         lengths = ("short", "long") if self.is_known else ()
         found = {word: key[0] for length in lengths for key, word in self._scales(length).items()}
         return {word.lower(): size for word, size in found.items() if len(word) == 3} | found
@@ -164,7 +170,7 @@ class Names:
 
     @functools.cached_property
     def months(self) -> dict[str, str]:
-        """Map each month's name and short form, in lower case, to the name that it has in a date."""
+        """Map each month's name and short form, in lower case, to its name in a date."""
         wide, short = (self.locale.months["format"][width] for width in ("wide", "abbreviated"))
         pairs = ((symbol_key(names[n]).lower(), wide[n]) for names in (short, wide) for n in wide)
         return {key: name for key, name in pairs if self.is_known and key.isalpha()}
@@ -192,4 +198,6 @@ class Names:
         long = self.locale.date_formats["long"] if year else self.locale.datetime_skeletons["MMMMd"]
         name = self.locale.months["format"]["wide"][month]
         fields = {"d": day, "M": month, "MMMM": name, "LLLL": name, "y": year}
-        return _spaced(long.format % collections.defaultdict(str, fields | {"dd": day, "MM": month}))
+        return _spaced(
+            long.format % collections.defaultdict(str, fields | {"dd": day, "MM": month})
+        )

@@ -22,7 +22,9 @@ _SIGNS = str.maketrans(dict(zip("٪％＋－‑‒＄￥℃℉", [*"%%+--–$¥"
 _HAS_NUMBER = re.compile(r"[\d€$£¥₹₽₴₺₩₪−/]|\b[IVXL]+(?:e|er|re|ère|ème)?\b|\b[ivx]{2,6}\b")
 _SENTENCE_END = re.compile(r"""[.?!]["'”“»«)]{0,2} ["'„“«»(¿¡]{0,2}$""")
 _STRESS_PLUS = re.compile(r"(?i)(?:(?<=[а-яёіїєґ])|(?<![^\s\"«(]))\+([аеёиоуыэюяіїє])")
-_FOOTNOTE = re.compile(rf"(?:(?<={LETTER}{{3}})|(?<={LETTER}[.,;:!?])|(?<=[.!?][\"”“»]))[⁰¹²³⁴-⁹]{{1,3}}(?!\w)")
+_FOOTNOTE = re.compile(
+    rf"(?:(?<={LETTER}{{3}})|(?<={LETTER}[.,;:!?])|(?<=[.!?][\"”“»]))[⁰¹²³⁴-⁹]{{1,3}}(?!\w)"
+)
 
 
 _compiled = functools.cache(re.compile)

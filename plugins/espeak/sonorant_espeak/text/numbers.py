@@ -35,14 +35,20 @@ class Numbers(Rules):
 
     def codes(self) -> list[Rule]:
         return [
-            (rf"(?<![\w+.,])(?:\+ ?|\()?\d{{1,15}}\)?(?:{_GROUP}){{0,6}}+(?![.,:]?\d)", self._dialled),
+            (
+                rf"(?<![\w+.,])(?:\+ ?|\()?\d{{1,15}}\)?(?:{_GROUP}){{0,6}}+(?![.,:]?\d)",
+                self._dialled,
+            ),
             (rf"{START}\d{{1,9}}(?:([.,])\d{{1,9}})(?:\1\d{{1,9}}){{1,20}}(?!\d)", self._series),
         ]
 
     def signs(self) -> list[Rule]:
         left = rf"{START}(?P<left>\d{{1,9}})(?:[.,:]\d{{1,9}}){{0,2}}(?:\.|%|°C?)?"
         return [
-            (rf"(?P<first>{left})(?P<dash>[-–—]| [-–] )(?=(?P<right>-?[€$£]?\d{{1,9}}))", self._range),
+            (
+                rf"(?P<first>{left})(?P<dash>[-–—]| [-–] )(?=(?P<right>-?[€$£]?\d{{1,9}}))",
+                self._range,
+            ),
             (rf"(?<![^\W{HAN}])(?<![)%°])[-–−](?=[€$£]?[.,]?\d)|−", self._minus),
             (r"(?<![^\s(])[.,](?=\d)", lambda match: "0" + match[0]),
         ]
@@ -97,7 +103,11 @@ class Numbers(Rules):
         """Part the numbers of a version, an address or a list that has no spaces."""
         if re.fullmatch(r"[1-9]\d{0,2}(?:[.,]\d\d)*(?:[.,]\d{3})+", match[0]):
             indian = self.names.group == match[1] == ","
-            return re.sub(r"\D", "", match[0]) if indian or not re.search(r"\D\d\d\D", match[0]) else None
+            return (
+                re.sub(r"\D", "", match[0])
+                if indian or not re.search(r"\D\d\d\D", match[0])
+                else None
+            )
         link = ", " if match[1] == "," else f" {self.language.say.get('dot', '')} "
         return link.join(self.numerals.say(Number(part)) for part in match[0].split(match[1]))
 
@@ -106,7 +116,9 @@ class Numbers(Rules):
         left, right = match["left"], re.sub(r"\D", "", match["right"])
         if re.match(r"[\d.,() +×*/-]+=", place.after):
             return f"{match['first']} {self.numerals.minus} "
-        below_zero = place.before.endswith(("-", "−")) or ":" in match["first"] or "." in match["first"]
+        below_zero = (
+            place.before.endswith(("-", "−")) or ":" in match["first"] or "." in match["first"]
+        )
         rises = int(left) <= int(right) or below_zero or (len(left), len(right)) == (4, 2)
         rises |= bool(re.match(r"\d{1,3}[ .]\d{3}", place.after)) or left[0] == "0"
         if self.language.cued("score", place) or not (rises or match["dash"][0] == " "):
@@ -141,17 +153,26 @@ class Numbers(Rules):
         ):
             return f"{match[1]}°" if match[2] == "º" else None
         agreed = self._forms(match)[0]
-        return self._ordinal(match, f"{form}-plural" if match[3] else agreed if agreed.startswith(form) else form)
+        return self._ordinal(
+            match, f"{form}-plural" if match[3] else agreed if agreed.startswith(form) else form
+        )
 
     def _suffixed(self, match: Match) -> str | None:
         """Read "2e" and "5-м" as the form whose word ends in that way."""
         suffix, place = _bare(match[3]), Place.of(match, match[1])
-        if not suffix.islower() or (len(suffix) == 1 and not (match[2] or self.numerals.has_suffixes)):
+        if not suffix.islower() or (
+            len(suffix) == 1 and not (match[2] or self.numerals.has_suffixes)
+        ):
             return None
-        ordinals = [*self._forms(match), *(f for f in self.numerals.forms if f.startswith("ordinal"))]
+        ordinals = [
+            *self._forms(match),
+            *(f for f in self.numerals.forms if f.startswith("ordinal")),
+        ]
         cardinals = [f for f in self.numerals.forms if f.startswith("cardinal") and match[2] == "-"]
         # Russians write "2-х" and "5-ти" for cardinals too.
-        counts = self.language.cued("suffixed_count", Place(place.before, match[1], f"-{match[3]} "))
+        counts = self.language.cued(
+            "suffixed_count", Place(place.before, match[1], f"-{match[3]} ")
+        )
         forms = [*cardinals, *ordinals] if counts else [*ordinals, *cardinals]
         words = (self._ordinal(match, form) for form in forms)
         found = next((word for word in words if _bare(word).endswith(suffix)), None)

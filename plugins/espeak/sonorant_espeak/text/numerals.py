@@ -82,7 +82,9 @@ class Numerals:
             texts = (
                 getattr(part, "text", "") + getattr(part, "text_before", "") for part in found.parts
             )
-            if (said := "".join(texts).replace(_SOFT_HYPHEN, "").strip(" '")).isprintable() and said:
+            if (
+                said := "".join(texts).replace(_SOFT_HYPHEN, "").strip(" '")
+            ).isprintable() and said:
                 return said
         return ""
 
@@ -96,7 +98,7 @@ class Numerals:
         return self._language.say.get("point") or self._sign("improper_fraction")
 
     def _in_parts(self, number: Number, form: str) -> str | None:
-        """Say "three wholes, five tenths", where the language's rules count decimals in that way."""
+        """Say "three wholes, five tenths", where a language counts decimals in that way."""
         case = "".join(f"-{part}" for part in form.split("-")[2:])
         rulesets = self._engine.rulesets
         fractions = rulesets.get(f"fractions-feminine{case}")
@@ -104,7 +106,10 @@ class Numerals:
             return None
         wholes = rulesets[f"spellout-cardinal-feminine{case}"].special_rules["improper_fraction"]
         said = []
-        for rule, digits in ((wholes, number.whole), (fractions.numeric_rules[scale], number.decimals)):
+        for rule, digits in (
+            (wholes, number.whole),
+            (fractions.numeric_rules[scale], number.decimals),
+        ):
             noun = next(part for part in rule.parts if hasattr(part, "render"))
             said += [self.whole(int(digits), f"cardinal-feminine{case}")]
             said += [noun.render(int(digits), self._engine.language)]

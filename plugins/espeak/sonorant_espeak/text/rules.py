@@ -24,7 +24,9 @@ END = rf"(?![^\W{HAN}]|[.,:/]\d)"
 class Rules:
     """A group of rules, with the knowledge of one language."""
 
-    def __init__(self, language: Language, grammar: Grammar, numerals: Numerals, names: Names) -> None:
+    def __init__(
+        self, language: Language, grammar: Grammar, numerals: Numerals, names: Names
+    ) -> None:
         self.language, self.grammar, self.numerals, self.names = language, grammar, numerals, names
         spaced = "[ '’]" if names.decimal == "," or names.group in "'’" else "(?!)"
         marked = re.escape(names.group) if names.group in (".", ",") else "(?!)"

@@ -24,8 +24,9 @@ _GENDERS = {"masc": "masculine", "femn": "feminine", "neut": "neuter"}
 _GOVERNED = {
     word: cases.split()
     for cases, words in {
-        "gent": """вдоль напротив без более больше вместо внутри возле вокруг для до из из-за кроме менее меньше мимо
-            нет около от после порядка против свыше сверх среди у течение начале конце середине""",
+        "gent": """вдоль напротив без более больше вместо внутри возле вокруг для до из из-за кроме
+            менее меньше мимо нет около от после порядка против свыше сверх среди у течение начале
+            конце середине""",
         "datv": "к ко благодаря согласно",
         "accs loct": "в во на",
         "loct": "о об при",
@@ -39,16 +40,20 @@ _GOVERNED = {
 }
 _SKIPPED = r"(?:минус |[\d,]+\ufde1? ?(?:\ufde2|и|или) )*"
 _MONTHS = "января февраля марта апреля мая июня июля августа сентября октября ноября декабря"
-_NAMED_BY_NUMBER = "год век этаж класс курс ряд номер страница глава том число место".split()
+_COUNTING = "два две три четыре оба обе много мало немного одного одной этого этой"
+_NAMED_BY_NUMBER = "год век этаж класс курс ряд номер страница глава том число место"
 # These have one stress in the genitive singular and another in the plural, in this order.
-_TWO_STRESSES = """де́ла/дела́ до́ма/дома́ го́рода/города́ сло́ва/слова́ гла́за/глаза́ ме́ста/места́ по́ля/поля́
-    мо́ря/моря́ ле́са/леса́ те́ла/тела́ пра́ва/права́ го́лоса/голоса́ но́мера/номера́ ве́чера/вечера́ а́дреса/адреса́
-    о́строва/острова́ по́езда/поезда́ о́блака/облака́ се́рдца/сердца́ бе́рега/берега́ цве́та/цвета́ во́йска/войска́
+_TWO_STRESSES = """де́ла/дела́ до́ма/дома́ го́рода/города́ сло́ва/слова́ гла́за/глаза́
+    ме́ста/места́ по́ля/поля́ мо́ря/моря́ ле́са/леса́ те́ла/тела́ пра́ва/права́ го́лоса/голоса́
+    но́мера/номера́ ве́чера/вечера́ а́дреса/адреса́ о́строва/острова́ по́езда/поезда́
+    о́блака/облака́ се́рдца/сердца́ бе́рега/берега́ цве́та/цвета́ во́йска/войска́
     па́спорта/паспорта́ до́ктора/доктора́ ма́стера/мастера́ учи́теля/учителя́ дире́ктора/директора́
-    руки́/ру́ки ноги́/но́ги воды́/во́ды горы́/го́ры стены́/сте́ны страны́/стра́ны войны́/во́йны цены́/це́ны
-    земли́/зе́мли реки́/ре́ки игры́/и́гры головы́/го́ловы стороны́/сто́роны окна́/о́кна письма́/пи́сьма лица́/ли́ца
-    числа́/чи́сла зимы́/зи́мы доски́/до́ски"""
-_STRESSES = {pair.split("/")[0].replace(ACUTE, ""): pair.split("/") for pair in _TWO_STRESSES.split()}
+    руки́/ру́ки ноги́/но́ги воды́/во́ды горы́/го́ры стены́/сте́ны страны́/стра́ны войны́/во́йны
+    цены́/це́ны земли́/зе́мли реки́/ре́ки игры́/и́гры головы́/го́ловы стороны́/сто́роны окна́/о́кна
+    письма́/пи́сьма лица́/ли́ца числа́/чи́сла зимы́/зи́мы доски́/до́ски"""
+_STRESSES = {
+    pair.split("/")[0].replace(ACUTE, ""): pair.split("/") for pair in _TWO_STRESSES.split()
+}
 _WORD = re.compile(rf"(?<![\w{ACUTE}])[А-Яа-я]{{2,30}}(?![\w{ACUTE}])")
 _SURE = 0.75
 
@@ -89,7 +94,9 @@ def _previous(text: str) -> str:
 
 def _following(place: Place) -> list[str]:
     """Return the next few words, after any second number of a range."""
-    found = re.match(rf"(?: (?:\ufde2|и|или) [\d,]+\S*)?((?: [а-яё{ACUTE}]+){{0,3}})", place.after.lower())
+    found = re.match(
+        rf"(?: (?:\ufde2|и|или) [\d,]+\S*)?((?: [а-яё{ACUTE}]+){{0,3}})", place.after.lower()
+    )
     return found[1].split() if found else []
 
 
@@ -121,9 +128,13 @@ class Russian(Grammar):
             number = Number(upper[1])  # The noun agrees with the nearer number.
         nouns = [parse for word in words for parse in _nominals(word)[:4] if parse.tag.gender]
         for case in cases:
-            if fitting := [p for word in words[:1] for p in _nominals(word) if _agrees(p, case, number)]:
+            if fitting := [
+                p for word in words[:1] for p in _nominals(word) if _agrees(p, case, number)
+            ]:
                 gender = next((p.tag.gender for p in (*fitting, *nouns) if p.tag.gender), "masc")
-                return f"cardinal-{_GENDERS[gender]}{_CASES[case] if case != 'accs' or gender == 'femn' else ''}"
+                # Only the feminine has an accusative of its own.
+                ending = _CASES[case] if case != "accs" or gender == "femn" else ""
+                return f"cardinal-{_GENDERS[gender]}{ending}"
         # A noun that fits no case belongs to something else, or is not inflected.
         return f"cardinal-masculine{_CASES[cases[0]] * (cases[0] != 'accs')}"
 
@@ -140,7 +151,9 @@ class Russian(Grammar):
         # Each end of a range is one year or one century, though the noun is plural.
         is_range = "\ufde2" in place.before[-3:] + place.after[:3] and place.digits[-1] != "0"
         forms = []
-        for parse in sorted(described, key=lambda p: (p.tag.number != "sing", _case(p) not in cases)):
+        for parse in sorted(
+            described, key=lambda p: (p.tag.number != "sing", _case(p) not in cases)
+        ):
             plural = parse.tag.number == "plur" and not is_range
             gender = "plural" if plural else _GENDERS.get(parse.tag.gender, "masculine")
             direct = _case(parse) == "accs" and gender != "feminine"
@@ -155,7 +168,12 @@ class Russian(Grammar):
         words = _following(place)
         if words[:1] and words[0] in _MONTHS.split():
             return 0 < int(place.digits) <= 31
-        nouns = [p for word in words[:1] for p in _nominals(word) if p.normal_form in _NAMED_BY_NUMBER]
+        nouns = [
+            p
+            for word in words[:1]
+            for p in _nominals(word)
+            if p.normal_form in _NAMED_BY_NUMBER.split()
+        ]
         if nouns and nouns[0].normal_form == "год" and len(place.digits) == 4:
             return words[0] != "лет"
         after_month = _previous(place.before).lower() in _MONTHS.split()
@@ -190,9 +208,11 @@ class Russian(Grammar):
         """Stress a noun as a genitive after whatever asks for one, and otherwise as a plural."""
         word = _previous(match.string[max(match.start() - 30, 0) : match.start()]).lower()
         genitive, plural = _STRESSES[match[0].lower()]
-        counted = word in "два две три четыре оба обе много мало немного одного одной этого этой".split()
+        counted = word in _COUNTING.split()
         parses = _nominals(word)[:1]
-        follows = any(p.tag.POS == "NOUN" or (_case(p), p.tag.number) == ("gent", "sing") for p in parses)
+        follows = any(
+            p.tag.POS == "NOUN" or (_case(p), p.tag.number) == ("gent", "sing") for p in parses
+        )
         at_home = match[0].lower() == "дома" and not any(p.tag.number == "plur" for p in parses)
         is_genitive = counted or follows or at_home or "gent" in _GOVERNED.get(word, ())
         return genitive if is_genitive else plural

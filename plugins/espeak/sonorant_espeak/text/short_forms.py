@@ -26,7 +26,9 @@ class ShortForms:
 
     def __init__(self, language: Language) -> None:
         self.language = language
-        self._table = {_key(k): v for k, v in (*language.leading.items(), *language.trailing.items())}
+        self._table = {
+            _key(k): v for k, v in (*language.leading.items(), *language.trailing.items())
+        }
         self._trailing = set(map(_key, language.trailing))
 
     @functools.cached_property
@@ -37,14 +39,21 @@ class ShortForms:
 
     def _named(self, letters: str) -> str:
         names = self.language.say.get("letters", {})
-        return " ".join(names[c.lower()].title() if c.lower() in names else NAMED + c + NAMED for c in letters)
+        return " ".join(
+            names[c.lower()].title() if c.lower() in names else NAMED + c + NAMED for c in letters
+        )
 
     def may_be_short(self, word: str) -> bool:
         """Tell whether a dot after this word may belong to it."""
-        return word.lower() in self._words or (word.lower() != word.upper() and "v" not in _shape(word))
+        return word.lower() in self._words or (
+            word.lower() != word.upper() and "v" not in _shape(word)
+        )
 
     def listed(self) -> list[Rule]:
-        written = [k.replace(".", ". ").replace("  ", " ").strip() for k in (*self.language.leading, *self.language.trailing)]
+        written = [
+            k.replace(".", ". ").replace("  ", " ").strip()
+            for k in (*self.language.leading, *self.language.trailing)
+        ]
         pattern = alternatives(form for k in written for form in (k, k[0].upper() + k[1:]))
         return [(rf"(?<![\w.'’-])(?:{pattern})(?:(?<=\W)|(?![\w'’]))", self._listed)]
 

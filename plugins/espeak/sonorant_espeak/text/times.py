@@ -14,16 +14,20 @@ _PIVOT = 69
 
 
 class Times(Rules):
-    """Each rewrites a date or a time as the words and the bare numbers that a person would write."""
+    """Each rewrites a date or a time as words and bare numbers, which later rules say."""
 
     def dates(self) -> list[Rule]:
         names = self.names
         if not names.is_known:
             return []
-        eras = alternatives(name.replace(".", ". ").replace("  ", " ").strip() for name in names.eras)
+        eras = alternatives(
+            name.replace(".", ". ").replace("  ", " ").strip() for name in names.eras
+        )
+        before_date = rf"(?=,? \d\d?(?:[./-]\d|\.? {self._month}))"
+        digits = r"(\d{1,4})([./-]) ?(\d\d?)\2 ?(\d{4}|\d\d?)"
         return [
-            (rf"\b(?i:({alternatives(names.weekdays)}))\.?(?=,? \d\d?(?:[./-]\d|\.? {self._month}))", self._weekday),
-            (rf"{START}(\d{{1,4}})([./-]) ?(\d\d?)\2 ?(\d{{4}}|\d\d?){END}(?!-\d\d?\b(?![./-]))", self._numeric),
+            (rf"\b(?i:({alternatives(names.weekdays)}))\.?{before_date}", self._weekday),
+            (rf"{START}{digits}{END}(?!-\d\d?\b(?![./-]))", self._numeric),
             (rf"{START}(\d\d?)([./])(\d\d?)(\.?){END}", self._without_year),
             (rf"(?<!{LETTER})(?:{eras})(?!{LETTER})", self._era),
         ]  # fmt: skip
@@ -34,9 +38,12 @@ class Times(Rules):
     def clock(self) -> list[Rule]:
         word = self.language.cues.get("clock_word", "(?!)")
         hour = rf"{START}(?P<hour>[01]?\d|2[0-4])"
-        rest = rf"(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d))?(?![\d]|[.,:]\d)"
+        rest = r"(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d))?(?![\d]|[.,:]\d)"
         return [
-            (rf"{hour}(?P<mark>[:.]| ?[hu] ?){rest}(?P<word> ?(?:{word})(?!{LETTER}))?", self._time),
+            (
+                rf"{hour}(?P<mark>[:.]| ?[hu] ?){rest}(?P<word> ?(?:{word})(?!{LETTER}))?",
+                self._time,
+            ),
             (r"(?<=\d) ?: ?(?=\d)", self._ratio),
         ]
 
@@ -64,16 +71,22 @@ class Times(Rules):
         fields = dict(zip(order, (match[1], match[3], match[4]), strict=True))
         padded = len(fields["d"]) == len(fields["m"]) == 2 and match[2] != "-"
         dated = self.language.cued("date", Place.of(match, "1"))
-        if len(fields["y"]) != 4 and not (len(fields["y"]) == 2 and (padded or dated or match[2] == "/")):
+        if len(fields["y"]) != 4 and not (
+            len(fields["y"]) == 2 and (padded or dated or match[2] == "/")
+        ):
             return None
         return self._written(fields["y"], int(fields["m"]), int(fields["d"]))
 
     def _without_year(self, match: Match) -> str | None:
         """Read "am 14.3." and "le 14/03", which need a cue or both of their dots."""
         place = Place.of(match, "1")
-        dotted = "d." in self.names.locale.date_formats["long"].pattern and match[2] + match[4] == ".."
+        dotted = (
+            "d." in self.names.locale.date_formats["long"].pattern and match[2] + match[4] == ".."
+        )
         inside = dotted and re.match(r",| [a-z]", place.after)
-        cued = self.language.cued("date", place) and (dotted or match[2] == "/" or match[3][0] == "0")
+        cued = self.language.cued("date", place) and (
+            dotted or match[2] == "/" or match[3][0] == "0"
+        )
         if not (inside or cued) or self.language.cued("clock", place):
             return None
         first, second = int(match[1]), int(match[3])
@@ -102,9 +115,9 @@ class Times(Rules):
 
     def _time(self, match: Match) -> str | None:
         place, language = Place.of(match, match["hour"]), self.language
-        if not (match["word"] or match["mark"].strip().isalpha() or language.cued("clock", place)):
-            if match["mark"] == "." or language.cued("score", place):
-                return None
+        is_sure = match["word"] or match["mark"].strip().isalpha() or language.cued("clock", place)
+        if not is_sure and (match["mark"] == "." or language.cued("score", place)):
+            return None
         hour, minute = int(match["hour"]), int(match["minute"])
         whole, other = language.say.get("clock", ("{hour} {zero} {zero}", "{hour} {pad} {minute}"))
         zero, say = self.numerals.whole(0), self.numerals.whole
@@ -112,7 +125,9 @@ class Times(Rules):
         fields = {"minute": say(minute), "zero": zero, "pad": zero * (minute < 10)}
         # An hour that a word follows stays in digits, to agree with that word later.
         template = other if minute else whole
-        said = template.format(hour=hour if "{hour} {" not in template else say(hour, form), **fields)
+        said = template.format(
+            hour=hour if "{hour} {" not in template else say(hour, form), **fields
+        )
         if (second := int(match["second"] or 0)) and self.names.units:
             said += " " + self.names.unit("duration-second", Number(str(second))).format(second)
         return said + (language.stop(match) if match["word"] else "")

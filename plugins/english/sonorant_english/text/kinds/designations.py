@@ -19,8 +19,8 @@ KINDS = Kinds()
 _PLACE = any_of("room rm suite gate office lab building bldg apt apartment unit hall") + r"\.? #?"
 _THING = any_of("model form flight type boeing airbus embraer cessna bombardier") + " #?"
 _FORMS = "1040|1041|1065|1095|1098|1099|1120|4506|8949|529"
-_PAPER = r"(?:-[A-Z]{1,4})? " + any_of("""form forms return returns plan plans contractor contractors
-    income employee employees worker workers""")
+_PAPER = r"(?:-[A-Z]{1,4})? " + any_of("""form forms return returns plan plans contractor
+    contractors income employee employees worker workers""")
 
 
 def _in_pairs(digits: str) -> str:
@@ -32,7 +32,7 @@ def _in_pairs(digits: str) -> str:
     return f"{numbers.cardinal(head)} {numbers.two_digits(rest) if rest else 'hundred'}"
 
 
-@KINDS.add(rf"(\d{{1,4}})-(\d{{1,4}})(?![\d-]|[.,:/]\d)(s\b)?", DIGITS, Evidence.BOTH, "-")
+@KINDS.add(r"(\d{1,4})-(\d{1,4})(?![\d-]|[.,:/]\d)(s\b)?", DIGITS, Evidence.BOTH, "-")
 def _with_variant(match: Match) -> str | None:
     """Read "737-800" and "room 3-114", whose dash makes no range."""
     first, second = match[1], match[2]
@@ -60,7 +60,9 @@ def _model_or_form(match: Match) -> str | None:
     return numbers.plural(_in_pairs(match[1])) if match[2] else _in_pairs(match[1])
 
 
-@KINDS.add(r"(\d{3}) ?\(([A-Za-z])\)(?:\((\d\d?)\))?|(401) ?[kK]\b|(40[38]|457)b\b", DIGITS, Evidence.BOTH)
+@KINDS.add(
+    r"(\d{3}) ?\(([A-Za-z])\)(?:\((\d\d?)\))?|(401) ?[kK]\b|(40[38]|457)b\b", DIGITS, Evidence.BOTH
+)
 def _section_of_law(match: Match) -> str | None:
     """Read "401(k)" and "501(c)(3)"."""
     if not match[1]:
@@ -69,7 +71,12 @@ def _section_of_law(match: Match) -> str | None:
     return f"{_in_pairs(match[1])} {match[2].upper()} {numbers.decimal(match[3] or '')}"
 
 
-@KINDS.add(r"(?<![\w-])(?=\w{0,9}\d{3})(?=\d{0,9}[A-Za-z])[A-Za-z\d]{5,12}\b", LETTERS + DIGITS, Evidence.BOTH, DIGITS)
+@KINDS.add(
+    r"(?<![\w-])(?=\w{0,9}\d{3})(?=\d{0,9}[A-Za-z])[A-Za-z\d]{5,12}\b",
+    LETTERS + DIGITS,
+    Evidence.BOTH,
+    DIGITS,
+)
 def _code_with_letters(match: Match) -> str | None:
     kind = any_of("code reference ref password passcode pin plate id serial confirmation booking")
     named = preceded_by(match, rf"{kind}(?: number)?(?: is| was|:| is:)? #?")

@@ -84,4 +84,6 @@ def _shortened_state(match: Match) -> str | None:
     if match[1] not in STATES or not preceded_by(match, r"\b[A-Z][a-z]+, |\b[RD]-|\b(?:in|of) "):
         return None
     inside = preceded_by(match, r"[A-Z][a-z]+, ") and followed_by(match, ",")
-    return None if match[1] in STATE_WORDS and not inside else f"{STATES[match[1]]} {full_stop(match)}"
+    return (
+        None if match[1] in STATE_WORDS and not inside else f"{STATES[match[1]]} {full_stop(match)}"
+    )

@@ -23,12 +23,11 @@ KINDS = Kinds()
 _INITIALISMS = wordset("""ABS AC ACH AD ADA AI AL AM AOL API APR APU AR ATM AU BA BO CA CET CIO CO
     COO CPA DA DE DOA DOB DOE DOI EE EM EPA ER ES ESA EST ET ETA EU EV FAQ GI HMM IA ICU ID IDE IE
     IO IOU IP IPA IPO IRA IST IT LA LED MA MI MIA MIT MO NE OD OEM OLE OP OS OT PA PE PM PO POS ROI
-    SAT SE SEC SEO SI SLA SOP SOS TA TI UAE UI UL UN UPS URI US USA UX VA WA WHO
-    ACA ACLU ADHD AED AFK AKA ALS AMA APA ASL ASU ATF ATV AUC BAC BMI BOE CAE CDA CIA CMO COB
-    CPI DEA DEI DIY DOJ DUI ECG EDI EEG EOD EOL EOM ERA ERP ESL ESP EUV FAA FDA FYI GPA HOA ICO ICYMI
-    IDK IED IIRC IM IMF IMHO IMO INR IOC IQ IRL IRS ISO ISP IUD IVF KPI LOI MBA MOU MRI NDA NGO OBO
-    OCD OMG ONS OOO OPS OTA OTC OTOH POA POV POW PTO RBI SUV TBA TBI TIA UCI UCLA
-    UFO UHF UID UPC USB UTI VIP WIP""")
+    SAT SE SEC SEO SI SLA SOP SOS TA TI UAE UI UL UN UPS URI US USA UX VA WA WHO ACA ACLU ADHD AED
+    AFK AKA ALS AMA APA ASL ASU ATF ATV AUC BAC BMI BOE CAE CDA CIA CMO COB CPI DEA DEI DIY DOJ DUI
+    ECG EDI EEG EOD EOL EOM ERA ERP ESL ESP EUV FAA FDA FYI GPA HOA ICO ICYMI IDK IED IIRC IM IMF
+    IMHO IMO INR IOC IQ IRL IRS ISO ISP IUD IVF KPI LOI MBA MOU MRI NDA NGO OBO OCD OMG ONS OOO OPS
+    OTA OTC OTOH POA POV POW PTO RBI SUV TBA TBI TIA UCI UCLA UFO UHF UID UPC USB UTI VIP WIP""")
 """Spelt out in capitals, though they look like words."""
 _ACRONYMS = wordset("""AJAX ASCII AWOL CAPEX CERN COVID FIFA FOMO GIF JSON LIDAR NAS NIMBY OLED OPEC
     README SARS SIM TOML UEFA WASM YAML""")
@@ -37,8 +36,8 @@ _PARTLY_SPELT = table("""OK O K, HVAC H vac, JPEG J peg, MPEG M peg, QLED Q led,
     WWII world war two, IoT I O T, DDoS D doss, utc U T C, utf U T F, YoY year over year,
     YOY year over year, QoQ quarter over quarter, MoM month over month, YTD year to date,
     PoC P O C, QoS Q O S, DoD D O D, DoJ D O J, ToS T O S, IoU I O U""")
-_LETTERED = wordset("""b-ball b-boy c-cell c-clamp c-corp c-class d-day f-factor g-gauge p-phase s-shape
-    s-shaped t-test t-top t-table t-tube v-vector z-zone r-rated r-rating""")
+_LETTERED = wordset("""b-ball b-boy c-cell c-clamp c-corp c-class d-day f-factor g-gauge p-phase
+    s-shape s-shaped t-test t-top t-table t-tube v-vector z-zone r-rated r-rating""")
 _LONGEST = 24
 
 _ONSET, _VOWELS, _CODA = "s?[^aeiou]?[hlrw]?", "[aeiouy]{1,2}", "(?:[lmnrs]?[^aeiou][hks]?)?"
@@ -109,7 +108,12 @@ def _too_long(match: Match) -> str:
     return "T L D R"
 
 
-@KINDS.add(r"(?<![\w'])([A-Za-z]{1,3})-(?=(?:(?i:\1)-){0,5}((?i:\1)[A-Za-z']{0,20})\b(?!-))", LETTERS, Evidence.CONTEXT, "-")
+@KINDS.add(
+    r"(?<![\w'])([A-Za-z]{1,3})-(?=(?:(?i:\1)-){0,5}((?i:\1)[A-Za-z']{0,20})\b(?!-))",
+    LETTERS,
+    Evidence.CONTEXT,
+    "-",
+)
 def _stammer(match: Match) -> str | None:
     """Read the false start in "w-what" as the word's first sound, and not as a letter's name."""
     start, word = match[1].lower(), match[2].lower()
