@@ -19,12 +19,12 @@ from sonorant_narrate.reading import read_book
 
 
 def own_speed(book):
-    """Seconds of speech in a second on one thread, for every fortieth paragraph."""
+    """Seconds of speech in a second on one thread, for every twentieth paragraph."""
     paragraphs = [text for chapter in read_book(book).chapters for text in chapter.paragraphs]
     voice = sonorant.load()
     voice.say("Hello.")
     start = time.perf_counter()
-    seconds = sum(chunk.seconds for chunk in voice.stream("\n\n".join(paragraphs[::40])))
+    seconds = sum(chunk.seconds for chunk in voice.stream("\n\n".join(paragraphs[::20])))
     return seconds / (time.perf_counter() - start)
 
 
@@ -39,7 +39,7 @@ def narrated(book, output, *flags):
             most = max(most, sum(member.memory_info().rss for member in family))
         except psutil.NoSuchProcess:
             continue
-        time.sleep(0.2)
+        time.sleep(0.5)
     taken = time.perf_counter() - start
     return sum(chapter["seconds"] for chapter in json.load(process.stdout)), taken, most / 1e6
 

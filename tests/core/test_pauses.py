@@ -60,6 +60,8 @@ def test_the_layout_sets_the_pause(name, text, expected):
 def test_a_list_of_lines_and_a_quotations_tag_get_short_pauses(name):
     for text in ("milk\nsalt\nlemon", '"Mama?" lisa', "Anna\nLena\nNina"):
         assert all(0.04 < gap <= 0.35 for gap in gaps(load(name).say(text)))
+    chores = "buy some milk today\ncall the old dentist\nwalk the small dog"
+    assert [gap > 0.04 for gap in gaps(load(name).say(chores))] == [*[0, 0, 0, 1] * 2, 0, 0, 0]
 
 
 def test_a_long_sentence_that_is_cut_at_a_comma_keeps_a_short_pause(voice):

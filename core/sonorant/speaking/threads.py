@@ -1,7 +1,7 @@
 """Holds BLAS to one thread while a voice works.
 
 Speaking's products are so small that more threads gain nothing, and they spin between calls, which
-doubles the CPU time. The limit is the whole process's, so it is lifted whenever no voice is working.
+doubles the CPU time. The limit is the whole process's, so it is lifted when no voice is working.
 """
 
 import collections.abc

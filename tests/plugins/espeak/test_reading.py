@@ -52,6 +52,8 @@ nl | € 3,40 voor 2-3 kg | drie euro veertig voor twee tot drie kilogram
 nl | Bel 020-7654321. | bel nul twee nul zeven zes vijf vier drie twee één
 nl | Mevr. Smit kent bijv. Karel V. | mevrouw smit kent bijvoorbeeld karel de vijfde
 nl | 's Morgens is 't WEL koud. | 's morgens is 't wel koud
+de | 5.- Fr. für Fr. Roth | fünf schweizer franken für frau roth
+fr | 2 000 000 € | deux millions d'euros
 ru | до -15 °C | до минус пятнадцати градусов цельсия
 ru | 2,5 и 0,125 | две целых пять десятых и ноль целых сто двадцать пять тысячных
 ru | 3 000 000 жителей | три миллиона жителей
@@ -172,6 +174,7 @@ def test_every_pattern_of_a_languages_file_compiles(path):
         ("ru", "Новые города. Нет города.", ["nˈovyjɪ", "ɡʌrʌdˈɑ", "nʲˈet", "ɡˈorʌda"]),
         ("uk", "доро́га дорога́", ["dorˈoha", "dorohˈa"]),
         ("de", "Deadline", ["dˈɛdlaɪn"]),
+        ("nl", "de KAT", ["də", "kˈɑt"]),
         ("nl", "'n kat", ["ən", "kˈɑt"]),
         ("cmn", "很好", ["χə35n", "χˈɑu214"]),
         ("vi", "ba bà", ["bˈaː1", "bˈaː2"]),

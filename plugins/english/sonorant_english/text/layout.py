@@ -92,6 +92,9 @@ def _ends_phrase(lines: Sequence[str], i: int) -> bool:
         listed = i > 0 and len(lines[i - 1]) <= _SHORT_LINE and line[0].isupper()
         if listed or (line[0].isupper() and following[-1].isalnum()):
             return True
+    near = lines[max(i - 1, 0) : i + 4]
+    if len(near) > 2 and all(len(x) <= _SHORT_LINE and not set(x) & set(".,;?!") for x in near):
+        return True
     rows = (lines[first : first + 3] for first in (i - 1, i) if first >= 0)
     return any(len(row) == 3 and all(map(_is_entry, row)) for row in rows)
 

@@ -86,7 +86,10 @@ class Amounts(Rules):
             link = self.language.say.get("of", "") * large
             said = pattern.replace("{0}", f"{self._said(match, number, '{0} ' + scale)} {link}")
         else:
-            said = self._said(match, number, pattern)
+            # "Million" is a noun, which some languages join to what it counts.
+            large = number.whole.endswith("000000") and not number.decimals
+            link = self.language.say.get("of", "") * large
+            said = self._said(match, number, pattern.replace("{0}", f"{{0}} {link}".strip()))
         rate = f" {self.names.per(self._unit(match['per']))}" if match["per"] else ""
         return said + rate + self.language.stop(match)
 

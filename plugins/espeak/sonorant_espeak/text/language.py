@@ -46,6 +46,7 @@ class Language:
     tag: str
     words: frozenset[str] = attrs.field(default="", converter=_wordset)
     asks: frozenset[str] = attrs.field(default="", converter=_wordset)
+    acronyms: frozenset[str] = attrs.field(default="", converter=_wordset)
     loanwords: frozenset[str] = attrs.field(default="", converter=_wordset)
     stress: frozenset[str] = attrs.field(default="", converter=_wordset)
     capital_nouns: bool = False

@@ -95,10 +95,15 @@ class ShortForms:
             return None
         if word.lower() in self.language.words:
             return word.lower()
+        # In some languages eSpeak NG spells any three capitals, so their files list which to spell.
+        listed = self.language.acronyms
+        if listed and word not in listed and _shape(word) in ("cvc", "cvv", "vvc"):
+            return word.lower()
         if len(word) > _LONGEST_ACRONYM or not self.language.words:
             return None
         around = match.string[max(match.start() - 12, 0) : match.end() + 12].replace(word, "", 1)
-        if around.isupper() and len(word) > 3 and "v" in _shape(word):
-            return None
+        if around.isupper() and re.fullmatch("c{0,3}(?:v{1,3}c{0,4})+", _shape(word)):
+            # Among other capitals, what can be said is a word. A list of acronyms has commas.
+            return None if "," in around else word.lower()
         unsayable = r"c+|v+|cc+v|vcc+|ccc.*|.*cccc?|vccc?v?c" + "|cv|vc" * (not word.isascii())
         return self._named(word) if re.fullmatch(unsayable, _shape(word)) else None

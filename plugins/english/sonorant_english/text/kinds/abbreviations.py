@@ -154,7 +154,7 @@ def _unknown_short_form(match: Match) -> str | None:
     return None if set(letters) & set("aeiouy") else say_word(letters)
 
 
-@KINDS.add(r"(?<=[\d ])y[/.]o\b\.?", "y", Evidence.CONTEXT, DIGITS)
+@KINDS.add(r"(?<=[\d ])(?:y[/.]o\b\.?|yo\b)", "y", Evidence.CONTEXT, DIGITS)
 def _age(match: Match) -> str | None:
     if not preceded_by(match, r"\d ?"):
         return None

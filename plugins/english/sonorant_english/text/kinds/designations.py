@@ -83,6 +83,11 @@ def _code_with_letters(match: Match) -> str | None:
     return numbers.spelt(match[0]) if named else None
 
 
+@KINDS.add(rf"({_FORMS})-?(EZ|SR|NR|X|MISC|NEC|INT|DIV|[BKR])\b", DIGITS, Evidence.BOTH)
+def _form_with_letters(match: Match) -> str:
+    return f"{_in_pairs(match[1])} {'misk' if match[2] == 'MISC' else numbers.spelt(match[2])}"
+
+
 @KINDS.add(r"(?<= )(\d\d?)s\b", DIGITS, Evidence.BOTH)
 def _version_with_s(match: Match) -> str | None:
     """Read the s of "iPhone 6s" as a letter, and not as seconds."""

@@ -117,11 +117,13 @@ def _foot_mark(match: Match) -> str | None:
     return f"{numbers.decimal(match[1])} {unit_name('ft', bool(single))}"
 
 
-@KINDS.add(r"(?<=\d )(c|pt|pts|qt|qts)\.(?= [a-z])", "cpq", Evidence.BOTH, ".")
+@KINDS.add(r"(?<=\d )(c|pts?|qts?|med|sm|env)\.(?= [a-z])", "cpqmse", Evidence.BOTH, ".")
 def _kitchen_measure(match: Match) -> str | None:
     if not may_be_noun(word_after(match)) and word_after(match) != "of":
         return None
-    unit = {"c": "cup", "pt": "pint", "qt": "quart"}[match[1].removesuffix("s")]
+    if size := {"med": "medium", "sm": "small"}.get(match[1]):
+        return size
+    unit = {"env": "envelope", "c": "cup", "pt": "pint", "qt": "quart"}[match[1].removesuffix("s")]
     if match[1] in ("pt", "pts") and word_after(match) in ("font", "type", "text", "lead"):
         unit = "point"
     return unit + "s" * (not preceded_by(match, r"(?<![\d./])(?<!\d )(?:1|\d/\d) "))

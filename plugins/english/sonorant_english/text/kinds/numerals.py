@@ -83,7 +83,7 @@ def _decade(match: Match) -> str:
     return numbers.plural(numbers.year(int(match[1])).removeprefix("one "))
 
 
-@KINDS.add(r"(?<!\d)((?:1[5-9]|20)\d0|(?<=')\d0) s\b", DIGITS, Evidence.BOTH)
+@KINDS.add(r"(?<!\d)((?:1[5-9]|20)\d0|[2-9]0) s\b", DIGITS, Evidence.BOTH)
 def _decade_with_space(match: Match) -> str | None:
     dated = preceded_by(match, any_of("the early mid late and") + "[ -]'?")
     return _decade(match) if dated else None
