@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from sonorant.context import Context
-from sonorant_espeak.ipa import PAUSE, features
+from sonorant.phonetics import PAUSE, features
 from sonorant_espeak.sounds import Sound, syllables
 
 _NEAR = {"s": ("Stress", 2), "t": ("Tone_Start", 9), "u": ("Tone_End", 9), "n": ("Syl_Phones", 5)}

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 
-from sonorant_espeak.ipa import features
+from sonorant.phonetics import features
 from sonorant_espeak.phrases import ACUTE
 from sonorant_espeak.sounds import Sound
 from sonorant_espeak.text.language import Language

@@ -18,6 +18,7 @@ from sonorant.context import (
     ends_sentence,
     last_word,
 )
+from sonorant.phonetics import PAUSE, features, nearest
 from sonorant.text import (
     Respellings,
     ends_in_page_number,
@@ -26,8 +27,7 @@ from sonorant.text import (
     shield,
     unshield,
 )
-from sonorant_espeak import ipa, labels
-from sonorant_espeak.ipa import PAUSE
+from sonorant_espeak import labels
 from sonorant_espeak.phrases import GOES_ON, NAMED, PART, Phrase, phrases
 from sonorant_espeak.questions import question_set
 from sonorant_espeak.sounds import Sound, from_lexicon, is_respelling, written
@@ -131,7 +131,7 @@ class Phonetic(Frontend):
         return cut_passages(pieces, self._is_whole)
 
     def _known(self, phone: str) -> str:
-        return phone if phone in self._heard or phone == PAUSE else ipa.nearest(phone, self._heard)
+        return phone if phone in self._heard or phone == PAUSE else nearest(phone, self._heard)
 
     @functools.cached_property
     def _respelt(self) -> Respellings:
@@ -224,7 +224,7 @@ class Phonetic(Frontend):
         return ((w.text, written(w.variants[0])) for words in self._phrases(text) for w in words)
 
     def is_vowel(self, phone: str) -> bool:
-        return "nucleus" in ipa.features(phone)
+        return "nucleus" in features(phone)
 
     def questions(self) -> QuestionSet:
         return question_set([PAUSE])

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Collection, Iterator
 
 from sonorant.context import NumericQuestion, Question, QuestionSet
-from sonorant_espeak.ipa import features
+from sonorant.phonetics import features
 from sonorant_espeak.labels import FIELDS
 from sonorant_espeak.phrases import ENDINGS
 

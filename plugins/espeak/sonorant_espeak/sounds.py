@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from sonorant_espeak.ipa import features, sonority
+from sonorant.phonetics import features, sonority
 
 _STRESS = {"ˈ": 2, "ˌ": 1}
 # What a label or a glob gives a meaning to becomes its full-width form.

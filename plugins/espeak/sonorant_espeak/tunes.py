@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import attrs
 
 from sonorant.context import Context
-from sonorant_espeak.ipa import features
+from sonorant.phonetics import features
 from sonorant_espeak.labels import Stretch
 from sonorant_espeak.phrases import GOES_ON, QUESTION
 from sonorant_espeak.sounds import Sound, syllables

@@ -9,7 +9,7 @@ import pytest
 
 import sonorant
 from sonorant import SonorantError, SonorantWarning
-from sonorant_espeak import ipa, library
+from sonorant_espeak import library
 from sonorant_espeak.phrases import phrases
 from sonorant_espeak.sounds import from_lexicon, syllables, written
 from support import QUICK, SENTENCES, SONORANT, peer
@@ -147,28 +147,6 @@ def test_phrases():
         (("Dr", "Li"), "on"), (("z.B", "-3"), "question"), (("Ja",), "stop"), (("好",), "on"),
         (("吗",), "question"), (("Nun",), "on"), (("so",), "stop"),
     ]  # fmt: skip
-
-
-@pytest.mark.parametrize(
-    ("phone", "features"),
-    [
-        ("tʃʰ", "affricate postalveolar voiceless aspirated"),
-        ("dʒ", "affricate voiced sibilant"),
-        ("aɪ", "vowel low diphthong ends_high ends_front"),
-        ("ɔ̃", "vowel back rounded nasalised"),
-        ("n̩", "nasal nucleus"),
-        ("rʲ", "trill palatalised"),
-        ("ш", "sibilant voiceless"),
-        ("я", "vowel low"),
-    ],
-)
-def test_features(phone, features):
-    assert ipa.features(phone) >= set(features.split())
-
-
-def test_the_nearest_phone():
-    known = ["pau", "a", "i", "u", "t", "d", "s", "m", "l"]
-    assert [ipa.nearest(phone, known) for phone in ("ɪ", "ʃ", "ɖ", "ɫ", "ɑː")] == list("isdla")
 
 
 def test_syllables_from_a_lexicons_ipa():

@@ -3,7 +3,7 @@
 import functools
 import re
 
-from sonorant_espeak import ipa
+from sonorant.phonetics import features
 from sonorant_espeak.phrases import NAMED
 from sonorant_espeak.text.language import Language
 from sonorant_espeak.text.names import alternatives
@@ -18,7 +18,7 @@ def _key(written: str) -> str:
 
 def _shape(word: str) -> str:
     """Write a word as `v` for each vowel and `c` for each other letter."""
-    return "".join("v" if "vowel" in ipa.features(letter) else "c" for letter in word.lower())
+    return "".join("v" if "vowel" in features(letter) else "c" for letter in word.lower())
 
 
 class ShortForms:

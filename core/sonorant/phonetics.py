@@ -1,9 +1,15 @@
-"""What an IPA symbol says of its sound. Questions and nearest phones both come from this."""
+"""What an IPA symbol says of its sound, in any language: as names of features, or as a vector."""
 
 import functools
 import re
 import unicodedata
 from collections.abc import Iterable
+
+import numpy as np
+
+from sonorant.base.arrays import Floats
+
+__all__ = ["FEATURES", "PAUSE", "features", "is_ipa", "nearest", "sonority", "vector"]
 
 PAUSE = "pau"
 
@@ -75,10 +81,21 @@ _WIDER = {
 }
 _SONORITY = ("closure", "fricative", "nasal", "liquid", "glide")
 _DIGRAPHS = {"sh": "ʃ", "zh": "ʒ", "ch": "tʃ", "ng": "ŋ", "ts": "ts", "kh": "x"}
+_MODIFIERS = "Lm", "Mn", "Sk"
+_DERIVED = "pause", "vowel", "consonant", "voiced", "affricate", "diphthong"
+
+FEATURES = tuple(dict.fromkeys((*_DERIVED, *_VOWELS, *_CONSONANTS, *_MARKS, *_WIDER))) + tuple(
+    f"ends_{feature}" for feature in _VOWELS
+)
+"""The name of each element of `vector`."""
 
 
 def _having(table: dict[str, str], letter: str) -> set[str]:
     return {feature for feature, letters in table.items() if letter in letters}
+
+
+def _decomposed(phone: str) -> str:
+    return unicodedata.normalize("NFD", phone).replace("c\u0327", "ç")
 
 
 def _as_ipa(letter: str) -> str:
@@ -100,7 +117,7 @@ def features(phone: str) -> frozenset[str]:
     if phone == PAUSE:
         return frozenset({"pause", "voiceless"})
     phone = "ʔ" if phone == "ʼ" else phone
-    parts = unicodedata.normalize("NFD", phone.lower()).replace("c\u0327", "ç")
+    parts = _decomposed(phone.lower())
     marked = {feature for mark in parts for feature in _having(_MARKS, mark)}
     letters = "".join(
         _as_ipa(c) for c in parts if c.isalpha() or "VOWEL" in unicodedata.name(c, "")
@@ -124,7 +141,21 @@ def features(phone: str) -> frozenset[str]:
     return frozenset(found | {wide for wide, narrow in _WIDER.items() if found & narrow})
 
 
+def vector(phone: str) -> Floats:
+    """Return 1 or 0 for each of `FEATURES`, `(features,)`. Every language has this width."""
+    return np.array([name in features(phone) for name in FEATURES], np.float32)
+
+
+def is_ipa(symbol: str) -> bool:
+    """Tell whether a symbol has only IPA's letters, and marks that may modify them."""
+    return all(
+        _having(_VOWELS, c) or _having(_CONSONANTS, c) or unicodedata.category(c) in _MODIFIERS
+        for c in _decomposed(symbol)
+    )
+
+
 def sonority(phone: str) -> int:
+    """Rank a consonant from 0, for a stop, to 4, for a glide."""
     return max((i for i, name in enumerate(_SONORITY) if name in features(phone)), default=0)
 
 
