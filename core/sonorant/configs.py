@@ -2,7 +2,6 @@
 
 from sonorant.model.config import Config
 from sonorant.plugging.assembly import ConfigSource, read_config, read_toml
-from sonorant.speaking.frontends import primary_tag
 from sonorant.training.alignment import aligned_examples
 from sonorant.training.languages import for_language, frontend_of
 from sonorant.training.plan import Plan
@@ -13,7 +12,6 @@ __all__ = [
     "check_trainable",
     "for_language",
     "frontend_of",
-    "primary_tag",
     "read_config",
     "read_toml",
 ]

@@ -22,7 +22,8 @@ from sonorant.api import (
     source_files,
 )
 from sonorant.context import Ending
-from sonorant.speaking import Delivery, Speaker, as_voice, bundled_for, in_language, primary_tag
+from sonorant.speaking import Delivery, Speaker, as_voice, bundled_for, in_language
+from sonorant.text import primary_tag
 from sonorant.training import local_workers
 from sonorant_narrate.book import Book, Chapter, one_line
 from sonorant_narrate.reading import picked, read_book

@@ -16,7 +16,8 @@ from sonorant.api import (
     StrPath,
     unknown_name_error,
 )
-from sonorant.speaking import Delivery, alternatives, bundled_voices, in_company, language_distance
+from sonorant.speaking import Delivery, alternatives, bundled_voices, in_company
+from sonorant.text import language_distance
 
 Voices = Sequence[StrPath] | Mapping[str, Voice]
 """Files and bundled names, or open voices by name. With none, every bundled voice."""

@@ -17,7 +17,8 @@ from sonorant.api import (
     SonorantWarning,
     override_pairs,
 )
-from sonorant.configs import for_language, frontend_of, primary_tag, read_config
+from sonorant.configs import for_language, frontend_of, read_config
+from sonorant.text import primary_tag
 from sonorant_split.book import Book, bare
 from sonorant_split.listening import listen
 from sonorant_split.locating import GAP

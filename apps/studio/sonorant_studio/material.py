@@ -20,7 +20,8 @@ from sonorant.api import (
     progress,
     read_text,
 )
-from sonorant.configs import ConfigSource, for_language, frontend_of, primary_tag, read_config
+from sonorant.configs import ConfigSource, for_language, frontend_of, read_config
+from sonorant.text import primary_tag
 from sonorant_studio.prompts import Prompt
 from sonorant_studio.sentences import sentences
 

@@ -36,7 +36,8 @@ def _report_lines(report: dict[str, Any]) -> list[str]:
             f"  {name}: {count}, noise at {sound['noise_db']} dB ({sound['snr_db']} dB under the "
             f"speech), sound up to {sound['bandwidth_hz'] / 1000:.1f} kHz"
         )
-    lines += ["formats:", *(f"  {name}: {count}" for name, count in report["formats"].items())]
+    for key in filter(report.get, ("languages", "formats")):
+        lines += [f"{key}:", *(f"  {name}: {count}" for name, count in report[key].items())]
     lines.append(report["rate_reason"])
     lines.append(f"phones: {len(report['phones'])}")
     for key, title in _REMARKS.items():

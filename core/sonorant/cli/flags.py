@@ -89,7 +89,7 @@ encoding = click.option(
 columns = click.option(
     "--columns",
     metavar="id,text,speaker",
-    help="What each column of a table holds, in order. A - skips one.",
+    help="What each column of a table holds, in order: these, and perhaps language. A - skips one.",
 )
 speakers = click.option(
     "--speakers",

@@ -62,12 +62,13 @@ class Transcript:
 
     Each slot lists alternative phone sequences, the likeliest first: the pronunciations of a
     word, or `((), ("pau",))` for an optional pause. An aligner picks one from each slot.
-    `pauses` names the phones that are silence.
+    `pauses` names the phones that are silence. `language` is set if the voice has several.
     """
 
     text: str
     slots: tuple[tuple[tuple[str, ...], ...], ...]
     pauses: tuple[str, ...] = ()
+    language: str = ""
 
     def phones(self, choices: Sequence[int]) -> list[str]:
         """Return the phones that result from one choice for each slot."""

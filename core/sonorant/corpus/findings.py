@@ -48,6 +48,7 @@ def findings(
         "minutes": round(sum(take.recording.seconds for take in takes) / 60, 2),
         "speech_minutes": round(speech / 60, 2),
         "speakers": _counts(take.recording.speaker for take in takes),
+        "languages": _counts(text.language for text in texts if text.language),
         "sound": {speaker: _sound(theirs, rate) for speaker, theirs in by_speaker(takes).items()},
         "formats": _counts(take.format for take in takes),
         **{remark: [t.recording.where for t in takes if remark in t.remarks] for remark in REMARKS},

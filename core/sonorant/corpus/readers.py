@@ -28,6 +28,7 @@ class Recording:
     a relative path that stays inside any folder that it is joined to. `text_file` is its own
     transcript, unless its text is from a listing. `span` is the start and the end of its part of
     the file in seconds, or None for the whole file, and `seconds` is the length of that part.
+    `language` is what its listing says, if anything, in small letters.
     """
 
     name: str
@@ -38,6 +39,7 @@ class Recording:
     seconds: float
     text_file: Path | None = None
     span: tuple[float, float] | None = None
+    language: str = ""
 
     @property
     def where(self) -> str:

@@ -17,6 +17,7 @@ from sonorant.audio.measures import levels, syllables
 from sonorant.base.arrays import Floats
 from sonorant.base.errors import PluginError, SonorantError, SonorantWarning
 from sonorant.context.utterance import Transcript
+from sonorant.corpus.languages import transcript_of
 from sonorant.corpus.rates import spread
 from sonorant.corpus.readers import Corpus, Recording
 from sonorant.interfaces import Frontend
@@ -99,7 +100,7 @@ def _takes(recordings: Sequence[Recording], frontend: Frontend) -> list[_Sample]
             # What is wrong with one recording is reported when it is analysed.
             with warnings.catch_warnings(), blaming_plugins():
                 warnings.simplefilter("ignore", SonorantWarning)
-                phones = spoken_phones(frontend.transcript(recording.text, recording.audio.stem))
+                phones = spoken_phones(transcript_of(recording, frontend))
             samples, rate = recording.read(), recording.rate
             instead = instead_of_speech(Frames.of(samples, rate), len(phones))
             takes += (

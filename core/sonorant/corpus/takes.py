@@ -15,6 +15,7 @@ from sonorant.audio.reading import describe
 from sonorant.base.errors import PluginError, SonorantError
 from sonorant.base.files import prefix_errors
 from sonorant.context.utterance import Transcript
+from sonorant.corpus.languages import readable, transcript_of
 from sonorant.corpus.readers import Corpus, Recording
 from sonorant.corpus.screening import check_fit, check_texts, spoken_phones
 from sonorant.interfaces import Frontend
@@ -52,7 +53,7 @@ class Take:
 
 
 def _listen(recording: Recording, frontend: Frontend, layout: Layout) -> Take:
-    transcript = frontend.transcript(recording.text, recording.audio.stem)
+    transcript = transcript_of(recording, frontend)
     if not (phones := len(spoken_phones(transcript))):
         raise SonorantError("its text has nothing to say")
     digest = audio_digest(recording.audio, recording.span)
@@ -133,11 +134,12 @@ def listen(
 
     Raise if there is no take, or if `check_texts` does. `varied` is for that function.
     """
+    corpus, left_out = readable(corpus, frontend)
     check_texts(corpus, frontend, workers, varied)
     # A cluster's workers have another current folder.
     absolute = [attrs.evolve(r, audio=r.audio.absolute()) for r in corpus.recordings]
     done = workers.map(_listen_to_batch, batches(absolute), frontend, layout, label="listening")
-    takes, left_out = [], []
+    takes = []
     known: dict[Any, Any] = {}
     results = (result for batch in done for result in batch)
     for recording, result in zip(corpus.recordings, results, strict=True):

@@ -16,6 +16,7 @@ from sonorant.model.part import Part
 from sonorant.model.streams import Layout
 
 if TYPE_CHECKING:
+    from sonorant.interfaces.frontend import Frontend
     from sonorant.interfaces.training_set import TrainingSet
 
 
@@ -133,6 +134,24 @@ class Multilingual(Protocol):
 
     def options_for_language(self, language: str) -> Mapping[str, Any] | None:
         """Return the options that read this BCP 47 tag, or None. It is a class method."""
+
+
+@runtime_checkable
+class MixesLanguages(Multilingual, Protocol):
+    """A front end that one voice can use for several languages, each recording in its own.
+
+    Its `realise` takes the transcript of any of its readings, which sets `Transcript.language`.
+    """
+
+    @property
+    def languages(self) -> Sequence[str]:
+        """The tags of the voice's languages, or none if it has one."""
+
+    def options_for_languages(self, languages: Sequence[str]) -> Mapping[str, Any]:
+        """Return the options for these languages, the commonest first. It is a class method."""
+
+    def reading(self, language: str) -> "Frontend":
+        """Return the front end of the same voice for a language."""
 
 
 @runtime_checkable

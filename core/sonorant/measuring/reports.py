@@ -17,10 +17,11 @@ from sonorant.plugging.assembly import DEFAULT
 from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.hooks import API_VERSION
 from sonorant.plugging.registry import installed
-from sonorant.speaking.frontends import check_reads_text, language_distance
+from sonorant.speaking.frontends import check_reads_text
 from sonorant.speaking.loading import load_frontend
 from sonorant.speaking.sources import locate, read_any
 from sonorant.speaking.voice import Voice
+from sonorant.text.tags import language_distance
 
 
 def inspect(voice: Voice | StrPath | None = None) -> dict[str, Any]:

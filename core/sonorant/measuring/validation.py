@@ -13,7 +13,13 @@ from sonorant.model.config import Overrides
 from sonorant.plugging.assembly import ConfigSource, read_config
 from sonorant.running.workers import local_workers
 from sonorant.training.fitness import averaged_speakers, explain_rate
-from sonorant.training.languages import for_language, foreign_texts, frontend_of
+from sonorant.training.languages import (
+    for_corpus,
+    for_language,
+    foreign_texts,
+    frontend_of,
+    with_language,
+)
 from sonorant.training.plan import Plan
 
 
@@ -34,10 +40,14 @@ def validate(
     `columns`, `speakers` and `encoding` say how to read the corpus, as the flags of those names do.
     """
     chosen = for_language(read_config(config, overrides), language)
-    plan = Plan.of(chosen)
+    # A wrong config is refused before the corpus is read.
+    Plan.of(chosen)
     corpus = read_corpus(
         corpora, max_utterances, columns=columns, speakers=speakers, encoding=encoding, part="train"
     )
+    corpus = with_language(corpus, language)
+    chosen = for_corpus(chosen, corpus, language)
+    plan = Plan.of(chosen)
     true = TrueRate.of(corpus)
     model = plan.blank_model(true.rate)
     frontend = frontend_of(chosen)

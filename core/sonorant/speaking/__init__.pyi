@@ -1,8 +1,6 @@
 from .blocks import USUAL_SECONDS as USUAL_SECONDS
 from .checking import check_markup as check_markup
 from .checking import rehearse_ssml as rehearse_ssml
-from .frontends import language_distance as language_distance
-from .frontends import primary_tag as primary_tag
 from .languages import bundled_for as bundled_for
 from .languages import in_language as in_language
 from .loading import as_voice as as_voice

@@ -1,27 +1,9 @@
-"""Tells which language a voice's front end reads, and whether it can read on this computer."""
+"""Tells whether a voice's front end can read on this computer."""
 
-import math
 import warnings
 
 from sonorant.plugging.faults import blaming_plugins
 from sonorant.speaking.take import Components
-
-
-def primary_tag(tag: str) -> str:
-    """Return a language tag without its region: `pt` for `pt_BR`."""
-    return tag.lower().replace("_", "-").partition("-")[0]
-
-
-def language_distance(asked: str, spoken: str) -> float:
-    """Measure how far a voice's language tag is from the one asked for, or give infinity.
-
-    Nearest is the exact tag, then the tag cut short as in RFC 4647's lookup, then another region.
-    """
-    ours, theirs = (tag.lower().replace("_", "-").split("-") for tag in (asked, spoken))
-    if ours[0] != theirs[0]:
-        return math.inf
-    shared = max(count for count in range(len(theirs) + 1) if ours[:count] == theirs[:count])
-    return len(ours) - shared + (0.5 if len(theirs) > shared else 0)
 
 
 def check_reads_text(voice: Components) -> None:

@@ -11,8 +11,8 @@ from sonorant.model.model import Model
 from sonorant.plugging.assembly import DEFAULT, select
 from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.registry import installed
-from sonorant.speaking.frontends import language_distance
 from sonorant.speaking.sources import read_any
+from sonorant.text.tags import language_distance
 
 
 def _language(model: Model) -> str:

@@ -1,4 +1,4 @@
-"""What front ends share, whatever their language: markup, a source's furniture, and lexicons."""
+"""What front ends share, whatever their language: markup, furniture, lexicons and tags."""
 
 from sonorant.text.entries import Respellings, entry_for
 from sonorant.text.escapes import STAND_INS, shield, unshield
@@ -10,6 +10,7 @@ from sonorant.text.markup import (
     without_entities,
     without_markup,
 )
+from sonorant.text.tags import language_distance, primary_tag
 
 __all__ = [
     "ROW",
@@ -18,6 +19,8 @@ __all__ = [
     "ends_in_page_number",
     "entry_for",
     "inside_markup",
+    "language_distance",
+    "primary_tag",
     "shield",
     "unshield",
     "without_colours",

@@ -1,24 +1,37 @@
 """From a language's tag to a front end that reads it, and texts that seem to be in another."""
 
+import collections
+import re
 from collections.abc import Sequence
 
+import attrs
+
 from sonorant.base.errors import SonorantError
+from sonorant.base.files import prefix_errors
+from sonorant.corpus.languages import are_mixed
+from sonorant.corpus.readers import Corpus
 from sonorant.interfaces import Frontend
-from sonorant.interfaces.abilities import Multilingual, StandsIn
+from sonorant.interfaces.abilities import MixesLanguages, Multilingual, StandsIn
 from sonorant.model.config import Config
 from sonorant.plugging.assembly import loadable, read_config, select
 from sonorant.plugging.faults import blaming_plugins
-from sonorant.speaking.frontends import primary_tag
+from sonorant.text.tags import primary_tag
 from sonorant.training.plan import Plan
 
 _SAMPLED_TEXTS, _LEAST_WORDS = 100, 40
 _FOREIGN_SHARE = 0.3
+_TAG = re.compile("[a-z]{2,3}(-[a-z0-9]{1,12}){0,4}")
+_OR_SKIP = "To read all the texts as one language, skip that column with a - in --columns"
 
 
 def frontend_of(config: Config) -> Frontend:
     """Build the front end that training with this config would use."""
     plan = Plan.of(config)
     return plan.speaking["frontend"].build(plan.blank_model(16_000))
+
+
+def _has_default_frontend(config: Config) -> bool:
+    return config.choices["frontend"].name == read_config().choices["frontend"].name
 
 
 def for_language(config: Config, language: str | None) -> Config:
@@ -31,7 +44,7 @@ def for_language(config: Config, language: str | None) -> Config:
         tag = frontend_of(config).language.lower()
         if language.lower().replace("_", "-") in (tag, primary_tag(tag)):
             return config
-        if chosen.name != read_config().choices["frontend"].name:
+        if not _has_default_frontend(config):
             raise SonorantError(f"the front end {chosen.name!r} takes no language")
         candidates = [c for c in loadable("frontend") if isinstance(c, StandsIn) and c.stands_in]
     offers = {}
@@ -46,6 +59,38 @@ def for_language(config: Config, language: str | None) -> Config:
         raise SonorantError(f"several front ends read {language!r}: choose with {choices}")
     name, options = offers.popitem()
     return config.updated({"frontend": {"name": name, **options}})
+
+
+def with_language(corpus: Corpus, language: str | None) -> Corpus:
+    """Give `language` to each recording that has none."""
+    tag = (language or "").lower().replace("_", "-")
+    filled = (attrs.evolve(r, language=r.language or tag) for r in corpus.recordings)
+    return attrs.evolve(corpus, recordings=tuple(filled))
+
+
+def for_corpus(config: Config, corpus: Corpus, language: str | None) -> Config:
+    """As `for_language`, and set the front end to read each language if the corpus has several.
+
+    The voice's own language is then `language`, or else the commonest.
+    """
+    counts = collections.Counter(r.language for r in corpus.recordings if r.language)
+    if not are_mixed(counts):
+        return for_language(config, language)
+    tags = [tag for tag, _ in counts.most_common()]
+    with prefix_errors(corpus.source):
+        if odd := [tag for tag in tags if not _TAG.fullmatch(tag)]:
+            raise SonorantError(
+                f"the language {odd[0][:40]!r} is not a tag such as de or pt-BR. {_OR_SKIP}"
+            )
+        if _has_default_frontend(config):
+            own = primary_tag(frontend_of(config).language)
+            config = for_language(config, next(tag for tag in tags if primary_tag(tag) != own))
+        cls = select("frontend", config.choices["frontend"]).cls
+        if not isinstance(chosen := cls, MixesLanguages):
+            return for_language(config, language)
+        config = for_language(config, language or tags[0])
+        with blaming_plugins(cls):
+            return config.updated({"frontend": dict(chosen.options_for_languages(tags))})
 
 
 def foreign_texts(texts: Sequence[str], frontend: Frontend) -> str | None:

@@ -26,7 +26,7 @@ from sonorant.training.adaptation_plan import AdaptationPlan
 from sonorant.training.chain import run_stages
 from sonorant.training.choosing import Chooser
 from sonorant.training.fitness import averaged_speakers, explain_rate
-from sonorant.training.languages import for_language, foreign_texts
+from sonorant.training.languages import for_corpus, for_language, foreign_texts, with_language
 from sonorant.training.loudness import probes, with_loudness
 from sonorant.training.plan import Plan, report_spares
 from sonorant.training.previews import previewing
@@ -110,13 +110,18 @@ def train(
     chooser, overrides = Chooser.of(config), override_pairs(overrides)
     usual = chooser.reading(overrides) if chooser else read_config(config, overrides)
     usual = for_language(usual, language)
-    plan, running = None if chooser else Plan.of(usual), Running(jobs, work, scheduler)
+    if not chooser:
+        # A wrong config is refused before the corpus is read.
+        Plan.of(usual)
+    running = Running(jobs, work, scheduler)
     config_file = config if isinstance(config, str | os.PathLike) else None
     check_outputs([(output, "a voice")], [config_file, *source_files(None, overrides)])
     corpus = read_corpus(
         corpora, max_utterances, columns=columns, speakers=speakers, encoding=encoding, part="train"
     )
     check_outputs([(output, "a voice")], corpus.files)
+    corpus = with_language(corpus, language)
+    usual = for_corpus(usual, corpus, language)
     if chooser:
         recipe = chooser.recipe(usual, corpus, TrueRate.of(corpus).rate, jobs)
         settings = [*recipe.settings.items(), *chooser.settings(overrides)]
@@ -125,5 +130,5 @@ def train(
             adaptation = AdaptationPlan.of(start.model, settings)
             _check_language(corpus, start.frontend)
             return run_adaptation(adaptation, corpus, output, running, licence)
-        usual = for_language(read_config(recipe.preset, settings), language)
-    return _trained(plan or Plan.of(usual), corpus, output, running, licence)
+        usual = for_corpus(read_config(recipe.preset, settings), corpus, language)
+    return _trained(Plan.of(usual), corpus, output, running, licence)

@@ -25,6 +25,7 @@ SPEAKER_NAMES = (
     "userid", "sprecher", "spreker", "locuteur", "locutor", "hablante", "speakerlabel",
     "speakeridx", "speakerno", "person", "who",
 )  # fmt: skip
+LANGUAGE_NAMES = "language", "lang", "locale", "languagecode"
 STOPS = tuple(".!?。！？।")
 
 _NUMBERS = re.compile(r"(?:[-+]?[\d.,:]*\d(?:e[-+]?\d+)?(?: ?m?s)?\s*)++")
@@ -38,10 +39,11 @@ def parse_columns(columns: str | Sequence[str]) -> list[str]:
     """Check the value of `--columns`, and return it as a header."""
     cells = columns.split(",") if isinstance(columns, str) else columns
     header = [cell.strip().lower() or "-" for cell in cells]
-    if sorted(c for c in header if c != "-") not in (["id", "text"], ["id", "speaker", "text"]):
+    roles = [cell for cell in header if cell != "-"]
+    if len(set(roles)) < len(roles) or set(roles) - {"speaker", "language"} != {"id", "text"}:
         raise SonorantError(
-            "--columns takes id, text and perhaps speaker, once each, and - for a column to skip, "
-            f"such as id,text,-,speaker. It cannot be {','.join(cells)!r}"
+            "--columns takes id, text and perhaps speaker and language, once each, and - for a "
+            f"column to skip, such as id,text,-,speaker. It cannot be {','.join(cells)!r}"
         )
     return header
 

@@ -46,7 +46,9 @@ def _recording(speaker: str, entry: Entry, whole: tuple[int, float] | None) -> R
     rate, seconds = whole if whole and not span else probe(entry.audio, span)
     if span:
         name, span = f"{name}-{1000 * span[0]:08.0f}", (span[0], min(span[1], span[0] + seconds))
-    return Recording(name, speaker, entry.audio, entry.text, rate, seconds, entry.text_file, span)
+    return Recording(
+        name, speaker, entry.audio, entry.text, rate, seconds, entry.text_file, span, entry.language
+    )
 
 
 def _recordings(pairs: Sequence[tuple[str, Entry]], left_out: list[str]) -> list[Recording]:

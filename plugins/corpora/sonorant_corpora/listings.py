@@ -12,6 +12,7 @@ from sonorant.api import SonorantError
 from sonorant.tables import Table, parse_table
 from sonorant_corpora.columns import (
     AUDIO_NAMES,
+    LANGUAGE_NAMES,
     SPEAKER_NAMES,
     STOPS,
     TEXT_NAMES,
@@ -55,6 +56,7 @@ class Row:
     span: tuple[float, float] | None = None
     fault: str | None = None
     split: str = ""
+    language: str = ""
 
 
 @attrs.frozen
@@ -120,6 +122,7 @@ class Places:
     speaker: list[int]
     times: list[list[int]]
     split: list[int]
+    language: list[int]
 
     def row(self, number: int, cells: Sequence[str]) -> Row:
         """Read one line's fields."""
@@ -135,9 +138,11 @@ class Places:
             return Row(number, name, fault=str(error))
         # A spreadsheet makes 1.0 of a 1 in a column that has blanks.
         speaker = re.sub(r"\A(\d+)\.0\Z", r"\1", _cell(cells, *self.speaker))
-        if speaker in _BLANKS:
-            speaker = ""
-        return Row(number, name, text, speaker or None, span, split=_cell(cells, *self.split))
+        speaker, language = (
+            "" if cell in _BLANKS else cell for cell in (speaker, _cell(cells, *self.language))
+        )
+        split, language = _cell(cells, *self.split), language.lower().replace("_", "-")
+        return Row(number, name, text, speaker or None, span, None, split, language)
 
 
 @functools.lru_cache
@@ -150,7 +155,8 @@ def places_in(header: tuple[str, ...], name: int | None = None) -> Places:
     # Beside a transcript, a prompt is what was asked, and never stands in for what was said.
     text = [place for place in text if place not in named(header, ("prompt",))] or text
     times = [named(header, n) for n in _TIME_NAMES]
-    return Places(names[:1], text, speaker[:1], times, named(header, _SPLIT_NAMES))
+    split, language = named(header, _SPLIT_NAMES), named(header, LANGUAGE_NAMES)
+    return Places(names[:1], text, speaker[:1], times, split, language[:1])
 
 
 def _name_column(lines: Cells, header: Sequence[str], is_name: IsName) -> int | None:
@@ -255,7 +261,7 @@ def parse_listing(
     layout, remark = BY_FLAG if columns else "a table, by its header", ""
     if columns:
         numbers = any(column.numbers for column in others if column.place in places.text)
-        too_few = usual <= max(places.text + places.speaker)
+        too_few = usual <= max(places.text + places.speaker + places.language)
         if width > len(columns) or too_few or (numbers and sentences_only):
             fault = f"--columns {','.join(columns)} does not fit its {width} columns. A - skips one"
             fault += ", and a text with the separator in it needs quotes"

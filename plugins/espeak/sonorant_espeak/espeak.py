@@ -16,7 +16,7 @@ from sonorant.api import Layout, SonorantWarning, option
 from sonorant.context import Transcript
 from sonorant.text import shield
 from sonorant_espeak import library, mending
-from sonorant_espeak.phonetic import Phonetic
+from sonorant_espeak.phonetic import LANGUAGES_HELP, Phonetic
 from sonorant_espeak.phrases import ACUTE, NAMED, PART, Phrase
 from sonorant_espeak.sounds import Sound, sounds
 
@@ -106,6 +106,7 @@ def share_out(whole: Sequence[Sound], alone: Sequence[Sequence[Sound]]) -> list[
 @attrs.frozen
 class EspeakOptions:
     language: str = option("en-us", "As `espeak-ng --voices` lists it, such as de, ru or cmn.")
+    languages: tuple[str, ...] = option((), LANGUAGES_HELP, training=True)
 
 
 class Espeak(Phonetic):
@@ -119,7 +120,8 @@ class Espeak(Phonetic):
     @classmethod
     def check(cls, options: EspeakOptions, layout: Layout) -> None:
         if library.installed():
-            library.check(options.language)
+            for language in (options.language, *options.languages):
+                library.check(language)
 
     @classmethod
     def options_for_language(cls, language: str) -> Mapping[str, Any] | None:
@@ -127,12 +129,8 @@ class Espeak(Phonetic):
         return {"language": language}
 
     @classmethod
-    def trial_options(cls, folder: Path) -> list[dict[str, str]]:
-        return [{}, {"language": "cmn"}]
-
-    @property
-    def language(self) -> str:
-        return self.options.language
+    def trial_options(cls, folder: Path) -> list[dict[str, Any]]:
+        return [{}, {"language": "cmn", "languages": ["cmn", "de"]}]
 
     def transcript(self, text: str, name: str) -> Transcript:
         """Lower a text that is all in capitals first, or "US" and "IT" would be spelt."""

@@ -76,8 +76,13 @@ def _rhythm(stressed: Sequence[int], index: int) -> str:
     return _fields(hf=len(before), hb=len(after), **distances)
 
 
-def contexts(stretches: Sequence[Stretch], known: Callable[[str], str]) -> tuple[Context, ...]:
-    """Label an utterance, which starts with a pause. `known` gives the phone that a label names."""
+def contexts(
+    stretches: Sequence[Stretch], known: Callable[[str], str], language: str
+) -> tuple[Context, ...]:
+    """Label an utterance, which starts with a pause.
+
+    `known` gives the phone that a label names. `language` is blank if the voice has only one.
+    """
     parted = [[syllables(word) for word in stretch.words] for stretch in stretches]
     total = _fields(us=sum(len(word) for words in parted for word in words))
     rows: list[tuple[str, str, int | None]] = [(PAUSE, total, None)]
@@ -103,8 +108,9 @@ def contexts(stretches: Sequence[Stretch], known: Callable[[str], str]) -> tuple
                 s += 1
         if stretch.pause:
             rows.append((PAUSE, ending, None))
+    last = f"/lang:{language}/" if language else "/"
     near = ["#", "#", *(known(row[0]) for row in rows), "#", "#"]
     return tuple(
-        Context("{}^{}-{}+{}={}@".format(*near[i : i + 5]) + f"{rest}/", phone, word is None, word)
+        Context("{}^{}-{}+{}={}@".format(*near[i : i + 5]) + rest + last, phone, word is None, word)
         for i, (phone, rest, word) in enumerate(rows)
     )

@@ -4,8 +4,10 @@ import abc
 import functools
 import re
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+import attrs
 
 from sonorant.api import Frontend, Lexicon, Model, Part, SonorantError, SonorantWarning
 from sonorant.context import (
@@ -24,6 +26,7 @@ from sonorant.text import (
     ends_in_page_number,
     entry_for,
     inside_markup,
+    language_distance,
     shield,
     unshield,
 )
@@ -41,6 +44,8 @@ if TYPE_CHECKING:
 
 MAX_PHONES = 300
 """A sentence is cut at the end of the phrase that passes this."""
+
+LANGUAGES_HELP = "Those of a corpus that has several. Training sets them."
 
 _NAMED = 10
 _LONGEST_SMALL_WORD = 4
@@ -72,6 +77,31 @@ class Phonetic(Frontend):
         super().__init__(options, model)
         self._part = model.parts.get(self.key())
         self._heard = frozenset(map(str, self._part.meta["phones"] if self._part else ()))
+        self._readings: dict[str, Phonetic] = {}
+
+    @classmethod
+    def options_for_languages(cls, languages: Sequence[str]) -> Mapping[str, Any]:
+        return {"languages": list(languages)}
+
+    @property
+    def language(self) -> str:
+        return str(self.options.language)
+
+    @property
+    def languages(self) -> Sequence[str]:
+        return tuple(self.options.languages)
+
+    def reading(self, language: str) -> "Phonetic":
+        if language not in self._readings:
+            options = attrs.evolve(self.options, language=language)
+            self._readings[language] = type(self)(options, self.model)
+        return self._readings[language]
+
+    @functools.cached_property
+    def _learnt_language(self) -> str:
+        """The voice's language that is read now. One that it has not learnt borrows the first."""
+        distance = functools.partial(language_distance, self.language)
+        return min(self.languages, key=distance, default="")
 
     @classmethod
     def fit(cls, options: Any, model: Model, data: "TrainingSet") -> Part:
@@ -204,7 +234,8 @@ class Phonetic(Frontend):
                 stretches.append(labels.Stretch(stretch, word.ending or GOES_ON, pause))
                 stretch = []
         texts = tuple(word.text for word in words)
-        contexts = with_tunes(labels.contexts(stretches, self._known), stretches, texts, self.known)
+        plain = labels.contexts(stretches, self._known, self._learnt_language)
+        contexts = with_tunes(plain, stretches, texts, self.known)
         return Utterance(contexts, texts, words[-1].closes)
 
     def _as_written(self, words: Sequence[Word]) -> Utterance:
@@ -227,10 +258,10 @@ class Phonetic(Frontend):
         return "nucleus" in features(phone)
 
     def questions(self) -> QuestionSet:
-        return question_set([PAUSE])
+        return question_set([PAUSE], self.languages)
 
     def questions_for(self, phones: Collection[str]) -> QuestionSet:
-        return question_set(phones)
+        return question_set(phones, self.languages)
 
     def transcript(self, text: str, name: str) -> Transcript:
         slots: list[tuple[tuple[str, ...], ...]] = [((PAUSE,),)]
@@ -239,9 +270,12 @@ class Phonetic(Frontend):
             slots.append(((PAUSE,), ()) if word.ending else ((), (PAUSE,)))
         if len(slots) == 1:
             raise SonorantError(f"the text of {name} has no word that can be spoken")
-        return Transcript(text, (*slots[:-1], ((PAUSE,),)), (PAUSE,))
+        language = self.language if self.languages else ""
+        return Transcript(text, (*slots[:-1], ((PAUSE,),)), (PAUSE,), language)
 
     def realise(self, transcript: Transcript, choices: Sequence[int]) -> Utterance:
+        if transcript.language not in ("", self.language):
+            return self.reading(transcript.language).realise(transcript, choices)
         words = [word for words in self._phrases(transcript.text, warn=False) for word in words]
         gaps = zip(transcript.slots[2::2], choices[2::2], strict=True)
         return self._utterance(words, choices[1::2], [bool(slot[i]) for slot, i in gaps])

@@ -1,7 +1,7 @@
 """A question set for any inventory of phones, from their phonetic features."""
 
 import itertools
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 from sonorant.context import NumericQuestion, Question, QuestionSet
 from sonorant.phonetics import features
@@ -47,6 +47,7 @@ def _binary(phones: Collection[str]) -> Iterator[Question]:
                 yield Question(f"{name}<={value}", patterns[: value + 1])
 
 
-def question_set(phones: Collection[str]) -> QuestionSet:
+def question_set(phones: Collection[str], languages: Sequence[str]) -> QuestionSet:
+    spoken = (Question(f"Language=={tag}", (f"*/lang:{tag}/*",)) for tag in languages)
     numeric = (NumericQuestion(name, rf"/{key}:(\d+)/") for key, (name, _) in FIELDS.items())
-    return QuestionSet(tuple(_binary(phones)), tuple(numeric))
+    return QuestionSet((*_binary(phones), *spoken), tuple(numeric))

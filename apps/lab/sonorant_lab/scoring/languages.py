@@ -2,7 +2,7 @@
 
 from sonorant import Voice
 from sonorant.api import SonorantError, unknown_name_error
-from sonorant.speaking import primary_tag
+from sonorant.text import primary_tag
 
 # Listed here so that a wrong code is refused without importing the models' libraries.
 WHISPER_LANGUAGES = frozenset(

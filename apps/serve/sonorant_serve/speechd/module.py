@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from sonorant import Speech
 from sonorant.api import MAX_SPOKEN_BYTES, SonorantError
-from sonorant.speaking import primary_tag
+from sonorant.text import primary_tag
 from sonorant_serve.catalogue import Catalogue
 from sonorant_serve.speechd.messages import Message, voice_names
 

@@ -14,10 +14,11 @@ from sonorant.interfaces import Phones
 from sonorant.model.model import Model
 from sonorant.model.streams import LOG_F0
 from sonorant.plugging.registry import installed
-from sonorant.speaking.frontends import check_reads_text, language_distance, primary_tag
+from sonorant.speaking.frontends import check_reads_text
 from sonorant.speaking.languages import reading
 from sonorant.speaking.sources import read_any
 from sonorant.speaking.supervision import report
+from sonorant.text.tags import language_distance, primary_tag
 
 FEATURES = ("languages", "name", "gender", "age", "variant")
 """In the order in which they narrow the choice, unless the element gives its own."""

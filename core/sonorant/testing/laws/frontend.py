@@ -13,6 +13,7 @@ from sonorant.base.errors import SonorantError
 from sonorant.context.labels import parse_labels
 from sonorant.context.utterance import Utterance
 from sonorant.interfaces import Frontend, Marking
+from sonorant.interfaces.abilities import MixesLanguages
 from sonorant.model.model import Model
 from sonorant.testing import strategies
 from sonorant.testing.law import Broken, Case, Law, Listed, expect
@@ -66,15 +67,17 @@ def every_question_can_be_asked(setting: Setting, text: str) -> None:
 
 
 def choices_are_realised(setting: Setting, text: str) -> None:
-    """`realise` gives the phones that were chosen from the transcript."""
+    """`realise` gives the phones that were chosen from the transcript, in any of its languages."""
     frontend = setting.component
-    try:
-        transcript = frontend.transcript(text, "take")
-    except SonorantError:
-        return
-    for choices in ([0] * len(transcript.slots), [len(slot) - 1 for slot in transcript.slots]):
-        phones = [context.phone for context in frontend.realise(transcript, choices).contexts]
-        expect(phones == transcript.phones(choices), transcript.phones(choices), phones)
+    languages = frontend.languages if isinstance(frontend, MixesLanguages) else ()
+    for reader in (frontend, *(frontend.reading(language) for language in languages)):
+        try:
+            transcript = reader.transcript(text, "take")
+        except SonorantError:
+            continue
+        for choices in ([0] * len(transcript.slots), [len(slot) - 1 for slot in transcript.slots]):
+            phones = [context.phone for context in frontend.realise(transcript, choices).contexts]
+            expect(phones == transcript.phones(choices), transcript.phones(choices), phones)
 
 
 def _each_option_set(subject: Subject, seed: int) -> list[Case]:

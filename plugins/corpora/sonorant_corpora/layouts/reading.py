@@ -43,6 +43,7 @@ class Entry:
     span: tuple[float, float] | None = None
     text_file: Path | None = None
     splits: dict[str, str] = attrs.Factory(dict)
+    language: str = ""
 
 
 @attrs.define
@@ -121,7 +122,8 @@ def locate(source: Path, listing: Listing, folder: Path, tree: Tree) -> Reading:
         else:
             speaker = listing.speaker and (row.speaker or "")
             splits = {split: source.name} if (split := row.split and split_of(row.split)) else {}
-            reading.entries.append(Entry(audio, row.text, where, speaker, row.span, None, splits))
+            entry = Entry(audio, row.text, where, speaker, row.span, None, splits, row.language)
+            reading.entries.append(entry)
     if reading.entries and listing.speaker is None:
         _speakers_from_paths(reading, folder)
     return reading
