@@ -2,7 +2,7 @@
 
 import math
 import weakref
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -19,14 +19,23 @@ from sonorant.api import (
     Model,
     Part,
     Phones,
+    SonorantError,
     Stream,
     Trained,
+    follow_change,
     option,
 )
 from sonorant.maths import DELTAS, state_durations
 from sonorant_conv.inputs import STEP, Timeline, phone_vectors
 from sonorant_conv.network import Network
-from sonorant_conv.shapes import LARGEST_LOG, PART, Parameters, pitch_streams, spectrum_streams
+from sonorant_conv.shapes import (
+    LARGEST_LOG,
+    PACE,
+    PART,
+    Parameters,
+    pitch_streams,
+    spectrum_streams,
+)
 from sonorant_nn import TORCH_ADVICE, has_torch
 
 if TYPE_CHECKING:
@@ -41,7 +50,8 @@ class _Shared:
     """The one copy of a voice's network that both components use."""
 
     def __init__(self, model: Model) -> None:
-        parameters = Parameters.of(model)
+        stored = Parameters.of(model)
+        parameters, self.speakers = stored.as_one(), stored.speakers
         self.network = Network(parameters.sizes, parameters.weights)
         self.sizes, self.units, self._questions = (
             parameters.sizes,
@@ -95,6 +105,17 @@ class ConvStreams(AcousticModel):
         super().__init__(options, model)
         self._shared = _shared(model)
 
+    def speakers(self) -> Mapping[str, Sequence[float]]:
+        return self._shared.speakers.named_points() if self._shared.speakers else {}
+
+    def for_speaker(self, factors: Sequence[float]) -> Mapping[str, Part]:
+        if (before := self._shared.speakers) is None:
+            raise SonorantError("this voice has one speaker")
+        after = before.moved(factors)
+        pace = after.units_here()[PACE][1, 0] / before.units_here()[PACE][1, 0]
+        change = Change(self.model, variances=after.global_variances(), pace=pace)
+        return follow_change(change, {PART: after.stored_in(self.model.parts[PART])})
+
     @classmethod
     def follow(cls, options: ConvOptions, model: Model, change: Change) -> Mapping[str, Part]:
         """Move the durations to a new speaker's pace, and the streams towards their recordings."""
@@ -105,7 +126,7 @@ class ConvStreams(AcousticModel):
             return {PART: towards_recordings(cls(options, model), timing, change.data).to_part()}
         if change.pace is None:
             return {}
-        return {PART: at_pace(Parameters.of(model), change.pace).to_part()}
+        return {PART: at_pace(Parameters.of(model).as_one(), change.pace).to_part()}
 
     def refine(self, refinement: "Refinement") -> Trained:
         """Train the network through the trajectory."""

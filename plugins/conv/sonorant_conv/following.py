@@ -29,7 +29,7 @@ def towards_recordings(
     """
     from sonorant_hmm.mllr import fit_pace, fit_transforms
 
-    parameters = Parameters.of(streams.model)
+    parameters = Parameters.of(streams.model).as_one()
     weights, units = dict(parameters.weights), dict(parameters.units)
     for name, affine in fit_transforms(streams, data, tuple(units)).items():
         old = units[name]

@@ -77,8 +77,7 @@ class MlpStreams(AcousticModel):
         self._space = Space.of(model.parts[PART])
 
     def speakers(self) -> Mapping[str, Sequence[float]]:
-        space = self._space
-        return dict(zip(space.names, space.points.tolist(), strict=True)) if space else {}
+        return self._space.named_points() if self._space else {}
 
     def for_speaker(self, factors: Sequence[float]) -> Mapping[str, Part]:
         if self._space is None:

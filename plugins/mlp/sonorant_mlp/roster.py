@@ -13,7 +13,7 @@ from sonorant.training import Example, TrainingSet, in_content_order
 from sonorant_hmm.hsmm import mean_global_variance
 from sonorant_mlp.network import LEVELS
 from sonorant_mlp.outputs import PART, Head, heads_of
-from sonorant_mlp.space import Space, principal_points, without_space
+from sonorant_mlp.space import Space, without_space
 from sonorant_mlp.steps import Loss, units
 from sonorant_mlp.storage import read_network, with_weights
 
@@ -21,25 +21,12 @@ from sonorant_mlp.storage import read_network, with_weights
 def new_space(data: TrainingSet, model: Model, width: int) -> Space:
     """Measure each speaker's units and global variance. Their biases start at zero."""
     speakers = data.by_speaker()
-    overall, count = units(in_content_order(data.examples), model.layout), len(speakers)
+    overall = units(in_content_order(data.examples), model.layout)
     each = [units(in_content_order(s.examples), model.layout, overall) for s in speakers.values()]
-    usual, variances = mean_global_variance(data), map(mean_global_variance, speakers.values())
-    rows = [{**usual, **measured} for measured in variances]
-    return Space(
-        list(speakers),
-        np.zeros((count, count - 1)),
-        np.zeros((count, len(LEVELS), width), np.float32),
-        {key.removeprefix("units."): np.array([row[key] for row in each]) for key in overall},
-        {name: np.array([row[name] for row in rows]) for name in usual},
-        [0.0] * (count - 1),
-    )
-
-
-def _vectors(space: Space) -> Floats:
-    """Join each speaker's biases and static centres, `(S, n)`, with every kind equally spread."""
-    kinds = [space.biases, *(units[:, 0, 0] for units in space.units.values())]
-    flat = [(kind - kind.mean(axis=0)).reshape(len(kind), -1) for kind in kinds]
-    return np.hstack([rows / (np.linalg.norm(rows) + 1e-12) for rows in flat])
+    by_head = [{key.removeprefix("units."): row[key] for key in overall} for row in each]
+    usual = mean_global_variance(data)
+    variances = [{**usual, **mean_global_variance(own)} for own in speakers.values()]
+    return Space.new(list(speakers), (len(LEVELS), width), by_head, variances)
 
 
 @attrs.frozen(eq=False)
@@ -55,7 +42,7 @@ class Roster:
     def of(cls, model: Model, examples: Iterable[Example]) -> "Roster":
         """Read the voice's network. It keeps its speakers if the examples are of several."""
         space, heard = Space.of(model.parts[PART]), {example.speaker for example in examples}
-        if space is None or len(heard) < 2 or not heard <= set(space.names):
+        if space is None or not space.are_kept_for(heard):
             model, space = model.with_parts({PART: without_space(model.parts[PART])}), None
         weights, heads = read_network(model)
         for index, level in enumerate(LEVELS if space else ()):
@@ -82,7 +69,4 @@ class Roster:
         biases = np.stack([weights[f"{level}.input"][rows] for level in LEVELS], axis=1)
         for name in (f"{level}.input" for level in LEVELS):
             weights[name] = np.delete(weights[name], rows, axis=0)
-        space = attrs.evolve(self.space, biases=biases)
-        if not space.points.any():
-            space = attrs.evolve(space, points=principal_points(_vectors(space)))
-        return space.stored_in(with_weights(part, weights))
+        return self.space.with_biases(biases).stored_in(with_weights(part, weights))

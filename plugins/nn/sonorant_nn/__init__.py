@@ -1,4 +1,4 @@
-"""The runtime of the networks that speak: layers, noise and stored weights, in NumPy and C.
+"""The runtime of the networks that speak, in NumPy and C: layers, noise, speakers and weights.
 
 `sonorant_nn.training` has what their trainers share.
 """
@@ -7,6 +7,7 @@ import importlib.util
 
 from sonorant.api import install_advice
 from sonorant_nn.layers import TILE_FRAMES, Convolution, Dense, noise, whole_tiles
+from sonorant_nn.speakers import Speakers
 from sonorant_nn.storage import pack_weights, unpack_weights
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "TORCH_ADVICE",
     "Convolution",
     "Dense",
+    "Speakers",
     "has_torch",
     "noise",
     "pack_weights",

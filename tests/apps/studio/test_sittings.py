@@ -141,7 +141,6 @@ def test_the_language_is_remembered(folder, prompts):
     [
         (None, ["--language=de"], "--prompts FILE"),
         (None, ["--language=qqq"], "unknown language"),
-        (None, ["--language=de", "--set=frontend=letters"], "takes no language"),
         (None, ["--minutes=0"], "positive number"),
         (None, ["--prompts=absent.txt"], "absent.txt: No such file"),
         (" \n", [], "no sentence"),

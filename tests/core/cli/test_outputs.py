@@ -56,6 +56,9 @@ REFUSED = {
     "vocode cm/wavs/0001.wav -o alias/wavs/0001.wav --force": INPUT,
     "compare slt --corpus cm -o cm/metadata.csv": f"{INPUT}|{KIND}",
     "compare slt --corpus cm -f t.txt -o t.txt": INPUT,
+    "narrate t.txt -o new.m4b --timings link.json --force": INPUT,
+    "narrate t.txt -o text-link.m4b": f"{INPUT}|{KIND}",
+    "narrate t.txt -o cm/wavs": FOREIGN,
     "distil --teacher true --text t.txt -o cm": "holds other recordings",
     "split other --text t.txt -o cm": "nothing is overwritten",
 }
@@ -89,7 +92,7 @@ def desk(tmp_path_factory, voice):
     speech.timings.save_labels(folder / "x.lab")
     speech.timings.save_textgrid(folder / "edited/0001.TextGrid")
     voice.save(folder / "me.voice")
-    for name in ("link.json", "text-link.wav", "text-link.htsvoice"):
+    for name in ("link.json", "text-link.wav", "text-link.m4b", "text-link.htsvoice"):
         (folder / name).symlink_to("t.txt")
     (folder / "alias").symlink_to("cm")
     (folder / "linked/0001.lab").symlink_to("../cm/metadata.csv")

@@ -51,7 +51,7 @@ def asked(model, example):
 
 def test_a_batch_in_pytorch_gives_what_each_utterance_gives_in_numpy(model, data):
     parameters = Parameters.of(model)
-    items = [Item.of(example, model, parameters.units) for example in data.examples[:3]]
+    items = [Item.of(example, model, parameters) for example in data.examples[:3]]
     batch, network = (
         Batch.of(items, np.zeros(3, int)),
         Network(parameters.sizes, parameters.weights),
@@ -105,7 +105,7 @@ def test_a_criterions_gradient_agrees_with_finite_differences(model, data, name)
     (stream,) = (stream for stream in model.layout.streams if stream.name == name)
     criterion = Criterion(True, (GvPenalty(0.5, 10 * np.eye(stream.dims)),))
     example, units = data.examples[0], Parameters.of(model).units[name]
-    loss = refining.Refined(criterion, stream, units, [example], [2])
+    loss = refining.Refined(criterion, stream, [units], [example], [2])
     random = np.random.default_rng(0)
     shapes = [(example.frames + 5, windows * stream.dims) for windows in (1, 3)]
     values, ways = ([torch.tensor(random.normal(0, 0.3, s)) for s in shapes] for _ in range(2))

@@ -13,7 +13,8 @@ from sonorant_hmm.mllr import stream_maps
 from sonorant_mlp.newcomer import fit_vector
 from sonorant_mlp.outputs import PART
 from sonorant_mlp.roster import Roster
-from sonorant_mlp.space import Space, principal_points
+from sonorant_mlp.space import Space
+from sonorant_nn.speakers import principal_points
 from sonorant_vocoders.mlsa import Mlsa
 from sonorant_vocoders.source_filter import AnalysisOptions
 

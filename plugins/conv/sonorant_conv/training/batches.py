@@ -9,16 +9,23 @@ from sonorant.api import Floats, Ints, Model, Phones
 from sonorant.maths import DELTAS, apply_windows
 from sonorant.training import Example
 from sonorant_conv.inputs import STEP, Timeline, phone_vectors
-from sonorant_conv.shapes import DILATIONS, Units
+from sonorant_conv.shapes import DILATIONS, Parameters, Units
 
 _GAP = max(DILATIONS)
 # PyTorch prepares each convolution anew for each length, so lengths are rounded up to these.
 _PHONES_UNIT, _STEPS_UNIT = 32, 64
 _LEAST_SCALE = 1e-4
+MOST_MEASURED = 400
+"""So many examples are enough to measure units."""
 
 
-def measure_units(examples: Sequence[Example]) -> dict[str, Units]:
-    """Find each stream's mean, and its deviation under each window."""
+def measure_units(
+    examples: Sequence[Example], usual: Mapping[str, Units] | None = None
+) -> dict[str, Units]:
+    """Find each stream's mean, and its deviation under each window.
+
+    A stream that is never voiced keeps its `usual` units.
+    """
     sums: dict[str, Floats] = {}
     for example in examples:
         for name, values in example.features().items():
@@ -28,6 +35,9 @@ def measure_units(examples: Sequence[Example]) -> dict[str, Units]:
             sums[name] = sums.get(name, 0) + moments
     units = {}
     for name, totals in sums.items():
+        if usual and not totals[0].all():
+            units[name] = usual[name]
+            continue
         mean, square = totals[1:] / np.maximum(totals[0], 1)
         scales = np.sqrt(np.maximum(square - mean**2, _LEAST_SCALE**2))
         units[name] = Units(mean[0].astype(np.float32), scales.astype(np.float32))
@@ -45,21 +55,26 @@ def _bridged(values: Floats) -> Floats:
 
 @attrs.frozen(eq=False)
 class Item:
-    """One example. `targets` has each stream in standard units, then its voicing if it has any."""
+    """One example. `targets` has each stream in standard units, then its voicing if it has any.
+
+    `speaker` is the row of its speaker's biases.
+    """
 
     vectors: Floats
     durations: Ints
+    speaker: int
     targets: Mapping[str, Floats]
 
     @classmethod
-    def of(cls, example: Example, model: Model, units: Mapping[str, Units]) -> "Item":
+    def of(cls, example: Example, model: Model, parameters: Parameters) -> "Item":
+        speaker, units = parameters.of_speaker(example.speaker)
         features, targets = example.features(), {}
         for stream in model.layout.streams:
             own = units[stream.name]
             standard = (features[stream.name] - own.centre) / own.scales[0]
             targets[stream.name] = (_bridged(standard) if stream.msd else standard).astype("f4")
         vectors = phone_vectors(Phones.ask(model.questions, example.utterance), model.questions)
-        return cls(vectors.astype(np.float16), example.durations, targets)
+        return cls(vectors.astype(np.float16), example.durations, speaker, targets)
 
 
 @attrs.frozen(eq=False)
@@ -72,6 +87,7 @@ class Batch:
 
     vectors: Floats
     durations: Floats
+    speakers: Ints
     phone_mask: Floats
     owners: Ints
     places: Floats
@@ -96,8 +112,8 @@ class Batch:
                 rows[start : start + len(part)] = part
             return rows
 
-        def by_phone(parts: Sequence[Floats]) -> Floats:
-            return joined(parts, _GAP, _PHONES_UNIT)
+        def by_phone(parts: Sequence[Floats], dtype: type = np.float32) -> Floats:
+            return joined(parts, _GAP, _PHONES_UNIT, dtype)
 
         def by_frame(parts: Sequence[Floats], dtype: type = np.float32) -> Floats:
             cut = [part[span] for part, span in zip(parts, spans, strict=True)]
@@ -108,6 +124,7 @@ class Batch:
         return cls(
             by_phone([item.vectors for item in items]),
             by_phone([item.durations for item in items]),
+            by_phone([np.full(len(item.vectors), item.speaker) for item in items], np.int64),
             by_phone([np.ones(len(item.vectors)) for item in items]),
             by_frame(owners, np.int64),
             by_frame([line.places for line in timelines]),

@@ -15,9 +15,10 @@ from sonorant.training import Example, Stored, TrainingSet, in_content_order
 from sonorant_conv.inputs import STEP
 from sonorant_conv.options import TrainingOptions
 from sonorant_conv.shapes import PART, Parameters
-from sonorant_conv.training.batches import Batch, Item, measure_units
-from sonorant_conv.training.losses import Fit, Loss
+from sonorant_conv.training.batches import MOST_MEASURED, Batch, Item, measure_units
+from sonorant_conv.training.losses import SPEAKERS, Fit, Loss
 from sonorant_conv.training.muon import Muon
+from sonorant_conv.training.speakers import new_speakers, to_go_on_from
 from sonorant_conv.training.twin import Dropout, Layers
 from sonorant_nn.training import (
     best_device,
@@ -35,7 +36,6 @@ _BATCH_SECONDS, _FEWEST_BATCHES = 32, 4
 _WARM_UP = 0.03
 # A trained network goes on at this share of the rate, or it would forget what it knows.
 _TUNING_SHARE = 0.5
-_MOST_MEASURED = 400
 
 
 def untrained(model: Model, options: TrainingOptions, examples: Sequence[Example]) -> Parameters:
@@ -49,7 +49,7 @@ def untrained(model: Model, options: TrainingOptions, examples: Sequence[Example
         weights[f"{name}.bias"] = np.zeros(outputs, np.float32)
     usual = np.vstack([example.durations for example in examples]).mean(axis=0)
     weights["durations.bias"][: len(usual)] = np.log(usual)
-    return Parameters(sizes, weights, measure_units(examples[:_MOST_MEASURED]))
+    return Parameters(sizes, weights, measure_units(examples[:MOST_MEASURED]))
 
 
 class Learner:
@@ -57,7 +57,8 @@ class Learner:
 
     def __init__(self, model: Model, start: Parameters, options: TrainingOptions) -> None:
         device = best_device()
-        self.layers, self._start = Layers(start.weights).to(device), start
+        biases = {SPEAKERS: start.speakers.biases[:, 0]} if start.speakers else {}
+        self.layers, self._start = Layers({**start.weights, **biases}).to(device), start
         self.loss = Loss(model.layout, start.sizes, start.units, fastest_type(device))
         hidden = (".wide.weight", ".narrow.weight", ".unfold.weight", ".phones.weight")
         named = self.layers.by_name()
@@ -95,21 +96,26 @@ class Learner:
         return int(saved[0])
 
     def parameters(self) -> Parameters:
-        return attrs.evolve(self._start, weights=self.layers.weights())
+        weights, speakers = dict(self.layers.weights()), self._start.speakers
+        speakers = speakers and speakers.with_biases(weights.pop(SPEAKERS)[:, None])
+        return attrs.evolve(self._start, weights=weights, speakers=speakers)
 
 
 def _stored(
     examples: Sequence[Example], model: Model, start: Parameters, folder: Path
 ) -> dict[str, Stored]:
-    stored = Stored.all((Item.of(example, model, start.units) for example in examples), folder)
+    stored = Stored.all((Item.of(example, model, start) for example in examples), folder)
     return {example.name: item for example, item in zip(examples, stored, strict=True)}
 
 
 def fit(model: Model, options: TrainingOptions, data: TrainingSet) -> Parameters:
     """Train the voice's network, or a new one. The rate rises quickly, and falls along a line."""
     examples, seed = in_content_order(data.examples), model.config.settings.seed
-    tuning = PART in model.parts
-    start = Parameters.of(model) if tuning else untrained(model, options, examples)
+    if tuning := PART in model.parts:
+        start = to_go_on_from(model, examples)
+    else:
+        start = untrained(model, options, examples)
+        start = attrs.evolve(start, speakers=new_speakers(data, model, start))
     bare = attrs.evolve(model, parts={}), attrs.evolve(start, weights={})
     stored = collections.ChainMap(*data.map(_stored, *bare, data.scratch, label="preparing"))
     items = [stored[example.name] for example in examples]

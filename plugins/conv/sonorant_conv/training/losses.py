@@ -23,6 +23,9 @@ _EMPHASIS = 0.5
 # Variances change slowly, so they are learnt from one frame in so many.
 _SPREAD_FRAMES = 5
 
+SPEAKERS = "speakers"
+"""The name, among the weights in training, of the speakers' biases `(speakers, width)`."""
+
 Fit = Callable[[Tensor, Tensor], Tensor]
 """Another loss for a stream, of its means in standard units and its log precisions."""
 
@@ -109,7 +112,12 @@ class Loss:
             for name in ("vectors", "durations", "phone_mask", "owners", "places", "frame_mask")
         )
         targets = {name: torch.as_tensor(a, device=device) for name, a in batch.targets.items()}
-        twin = Twin(self.sizes, weights, phone_mask, mask, dropout, self.dtype)
+        biases = {}
+        if SPEAKERS in weights:
+            rows = weights[SPEAKERS][torch.as_tensor(batch.speakers, device=device)]
+            columns = self.sizes.speakers_columns(self.layout.states)
+            biases = {name: rows[:, own] for name, own in columns.items()}
+        twin = Twin(self.sizes, weights, phone_mask, mask, dropout, self.dtype, biases)
         encoded, given = twin.encoded(vectors), [places]
         losses = {
             ".durations": _durations(twin.linear("durations", encoded), durations, phone_mask)

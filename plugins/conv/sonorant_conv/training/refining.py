@@ -20,6 +20,7 @@ from sonorant_conv.shapes import LARGEST_LOG, Parameters, Units
 from sonorant_conv.training.batches import Batch, Item
 from sonorant_conv.training.fitting import Learner
 from sonorant_conv.training.losses import Fit
+from sonorant_conv.training.speakers import to_go_on_from
 from sonorant_conv.training.twin import Dropout
 from sonorant_hmm.trajectory import Criterion, Refinement
 from sonorant_nn.training import repeatable
@@ -32,15 +33,21 @@ _ITERATIONS_A_PASS = 3
 
 @attrs.frozen(eq=False)
 class Refined:
-    """Minus a stream's criterion, for each frame and dimension of a batch of these examples."""
+    """Minus a stream's criterion, for each frame and dimension of a batch of these examples.
+
+    `units` has those of each example's speaker.
+    """
 
     criterion: Criterion
     stream: Stream
-    units: Units
+    units: Sequence[Units]
     examples: Sequence[Example]
     starts: Sequence[int]
 
-    def _of_example(self, example: Example, statics: Tensor, logs: Tensor) -> Tensor:
+    def _of_example(self, example: Example, units: Units, standard: Tensor, logs: Tensor) -> Tensor:
+        statics = standard * standard.new_tensor(units.scales[0]) + standard.new_tensor(
+            units.centre
+        )
         natural = example.features()[self.stream.name]
         if not (voiced := ~np.isnan(natural[:, 0])).any():
             return 0 * statics.sum()
@@ -49,7 +56,7 @@ class Refined:
         means = torch.stack([statics, (after - before) / 2, before + after - 2 * statics], dim=1)
         logs = logs.reshape(means.shape)
         own_means, own_logs = (x.detach().cpu().double().numpy() for x in (means, logs))
-        gaussian = Gaussian(own_means, np.exp(own_logs) / self.units.scales**2, DELTAS, voiced)
+        gaussian = Gaussian(own_means, np.exp(own_logs) / units.scales**2, DELTAS, voiced)
         joined, speech = gaussian.joined(), example.utterance.speech(example.durations)
         value, *gradients = self.criterion.for_example(example)(
             joined.means, joined.precisions, DELTAS, natural[voiced].astype(float), speech[voiced]
@@ -60,11 +67,10 @@ class Refined:
         return -(value + (stand_in - stand_in.detach()))
 
     def __call__(self, standard: Tensor, logs: Tensor) -> Tensor:
-        centre, scale = map(standard.new_tensor, (self.units.centre, self.units.scales[0]))
-        statics, logs = standard * scale + centre, logs.clamp(-LARGEST_LOG, LARGEST_LOG)
+        outputs = standard, logs.clamp(-LARGEST_LOG, LARGEST_LOG)
         losses = [
-            self._of_example(example, *(x[start : start + example.frames] for x in (statics, logs)))
-            for example, start in zip(self.examples, self.starts, strict=True)
+            self._of_example(example, units, *(x[start : start + example.frames] for x in outputs))
+            for example, units, start in zip(self.examples, self.units, self.starts, strict=True)
         ]
         return torch.stack(losses).sum() / (self.stream.dims * sum(e.frames for e in self.examples))
 
@@ -72,11 +78,12 @@ class Refined:
 def _batch(
     examples: Sequence[Example], model: Model, start: Parameters, criteria: Mapping[str, Criterion]
 ) -> tuple[Batch, dict[str, Fit]]:
-    items = [Item.of(example, model, start.units) for example in examples]
+    items = [Item.of(example, model, start) for example in examples]
+    units = [start.of_speaker(example.speaker)[1] for example in examples]
     batch = Batch.of(items, np.zeros(len(items), int))
     starts = np.flatnonzero(np.diff(batch.frame_mask, prepend=0) > 0).tolist()
     return batch, {
-        stream.name: Refined(criterion, stream, start.units[stream.name], examples, starts)
+        stream.name: Refined(criterion, stream, [u[stream.name] for u in units], examples, starts)
         for stream in model.layout.streams
         if (criterion := criteria.get(stream.name))
     }
@@ -87,11 +94,12 @@ def refine(model: Model, refinement: Refinement) -> Parameters:
 
     Durations, voicing and the other streams keep their own losses, since all share the layers.
     """
-    start, options, seed = Parameters.of(model), refinement.options, model.config.settings.seed
-    learner = Learner(model, start, TrainingOptions(decay=0))
+    options, seed = refinement.options, model.config.settings.seed
     training, judging = (
         in_content_order(data.examples) for data in (refinement.training, refinement.judging)
     )
+    start = to_go_on_from(model, [*training, *judging])
+    learner = Learner(model, start, TrainingOptions(decay=0))
     random, losses, best = np.random.default_rng(seed), list[float](), start
     passes, batches = -(-options.iterations // _ITERATIONS_A_PASS), -(-len(training) // _BATCH)
 

@@ -45,7 +45,10 @@ class Dropout:
 
 
 class Twin(Wiring):
-    """One run over a batch, in the precision `dtype`. The masks are 0 between its utterances."""
+    """One run over a batch, in the precision `dtype`. The masks are 0 between its utterances.
+
+    `biases` adds the speaker's own `(phones, outputs)` to some layers.
+    """
 
     def __init__(
         self,
@@ -55,7 +58,9 @@ class Twin(Wiring):
         frame_mask: Tensor,
         dropout: Dropout,
         dtype: torch.dtype = torch.float32,
+        biases: Mapping[str, Tensor] | None = None,
     ) -> None:
+        self._biases = biases or {}
         self._stacks, self._weights, self._dropout, self._dtype = (
             sizes.stacks,
             weights,
@@ -70,7 +75,8 @@ class Twin(Wiring):
         return weight.to(self._dtype), bias.to(self._dtype)
 
     def linear(self, name: str, rows: Tensor) -> Tensor:
-        return functional.linear(rows.to(self._dtype), *self._layer(name))
+        outputs = functional.linear(rows.to(self._dtype), *self._layer(name))
+        return outputs + self._biases[name].to(self._dtype) if name in self._biases else outputs
 
     def _convolved(self, name: str, rows: Tensor, dilation: int) -> Tensor:
         """Convolve `(rows, width)` as a picture with its channels last, which copies nothing."""
