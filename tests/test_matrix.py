@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import sonorant
-from matrix import cells, claims, page
+from matrix import cells, claims, operations, page
 from sonorant import SonorantError
 from support import ROOT
 
@@ -49,10 +49,10 @@ def _is_operated_on(cell):
 def test_each_part_does_what_it_claims(cell):
     voice = cells.trained(cell)
     claims.check(voice, cell)
-    claims.stores(voice)
+    operations.stores(voice)
     # Adapting trains the learned vocoder again, which is slow and does not depend on the trainer.
-    for operation in claims.OPERATIONS if _is_operated_on(cell) else ():
-        refused = page.reason(claims.outcome(operation, voice))
+    for operation in operations.OPERATIONS if _is_operated_on(cell) else ():
+        refused = page.reason(operations.outcome(operation, voice))
         assert refused == page.reason(page.operation_refusal(operation, voice.acoustic.name))
 
 
@@ -71,7 +71,7 @@ WITHOUT = {
 def test_a_claim_fails_for_a_voice_that_lacks_the_part(key, monkeypatch):
     voice = cells.trained({"generator": "ml"} | WITHOUT.get(key, {}))
     if key == "trainer.hsmm":
-        voice = claims.newcomers_voice()
+        voice = operations.newcomers_voice()
     # An adapter is lacking if `adapt` gives the voice back.
     monkeypatch.setattr(cells, "adapted", lambda voice, *_: voice)
     with pytest.raises((AssertionError, SonorantError)):
@@ -118,14 +118,14 @@ def test_a_cell_fails_when_a_part_gives_noise_of_the_same_level(key, monkeypatch
         claims.check(voice, cell)
 
 
-@pytest.mark.parametrize("operation", claims.OPERATIONS)
+@pytest.mark.parametrize("operation", operations.OPERATIONS)
 def test_an_operation_fails_if_it_gives_another_voice(operation, monkeypatch):
     voice, other = cells.trained({}), cells.trained({"trainer": "vb"})
     monkeypatch.setattr(cells, "adapted", lambda _: other)
     monkeypatch.setattr(cells, "exported", lambda _: (other, ""))
-    monkeypatch.setattr(claims, "mix", lambda _: other)
+    monkeypatch.setattr(operations, "mix", lambda _: other)
     with pytest.raises(AssertionError):
-        claims.OPERATIONS[operation](voice)
+        operations.OPERATIONS[operation](voice)
 
 
 def test_the_rows_hold_every_pair_that_is_not_refused():

@@ -1,4 +1,4 @@
-"""What each component and operation claims to do to the speech, as a check on a tiny voice.
+"""What each component claims to do to the speech, as a check on a tiny voice.
 
 A component with no entry here fails the matrix, so a new one must say what it claims. A claim
 must fail for a voice that lacks the part, and `check` for one that speaks noise.
@@ -11,11 +11,8 @@ import numpy as np
 import pytest
 
 from matrix import cells
-from sonorant import SonorantError
 from sonorant.api import ALIGNER, Marking, Phones
 from sonorant.maths import normal_equations, trajectory_log_likelihood
-from sonorant.model import voicefile
-from sonorant_hmm.mixing import mix
 from sonorant_hmm.parts import read_durations, read_states
 from support import dense_system
 
@@ -31,7 +28,7 @@ def _each(voice, data):
             yield example, Phones.ask(voice.model.questions, example.utterance), speaker
 
 
-def _plain(voice, **more):
+def plainly(voice, **more):
     """Return the voice with the generator `ml`."""
     return voice.configured({"generator": "ml", **more})
 
@@ -45,7 +42,7 @@ def _tracks(voice, data):
 
 
 def error(voice, data):
-    tracks = _tracks(_plain(voice), data)
+    tracks = _tracks(plainly(voice), data)
     return np.mean([np.square(ours - theirs).mean() for ours, theirs in tracks])
 
 
@@ -93,7 +90,7 @@ def _first(voice):
 
 def _assert_other_speech(voice, other):
     for speaker in (None, *(name for name in voice.speakers() if name in other.speakers())):
-        ours, theirs = (features(_plain(v), speaker=speaker)["mgc"] for v in (voice, other))
+        ours, theirs = (features(plainly(v), speaker=speaker)["mgc"] for v in (voice, other))
         assert ours.shape != theirs.shape or not np.allclose(ours, theirs, atol=1e-3)
 
 
@@ -105,7 +102,7 @@ def speaks_the_corpus(voice):
 
 
 def fits_the_corpus(voice, cell=None):
-    ours, theirs = map(np.vstack, zip(*_tracks(_plain(voice), cells.corpus()), strict=True))
+    ours, theirs = map(np.vstack, zip(*_tracks(plainly(voice), cells.corpus()), strict=True))
     assert np.square(ours - theirs).mean() < 0.7 * theirs.var(axis=0).mean()
 
 
@@ -155,7 +152,7 @@ def _frame_likelihood(voice, tracks=lambda speaker, example, phones: example.fea
 
 def explains_the_frames_better(voice, cell):
     fits_the_corpus(voice)
-    _assert_other_speech(voice, plain := _plain(voice, acoustic="hmm"))
+    _assert_other_speech(voice, plain := plainly(voice, acoustic="hmm"))
     # Training through the trajectory leaves the states unfit to score single frames.
     if not {"trajectory", "mge", "gv-trajectory"} & set(cells.chain_of(cell)):
         assert _frame_likelihood(voice) > _frame_likelihood(plain)
@@ -237,7 +234,7 @@ def climbs_from_the_most_likely(voice, cell):
         return gives_the_most_likely(voice, cell)
     ours, plain = (
         _frame_likelihood(v, lambda speaker, e, phones: speaker.generate(phones, e.durations))
-        for v in (voice, _plain(voice))
+        for v in (voice, plainly(voice))
     )
     assert ours > plain
     return None
@@ -252,11 +249,11 @@ def restores_variance(voice, cell):
         ours, theirs = np.swapaxes([[track.var(axis=0) for track in pair] for pair in tracks], 0, 1)
         return np.abs(np.log(ours / theirs.mean(axis=0))).mean()
 
-    assert distance(whole) < 0.7 * distance(_plain(voice))
+    assert distance(whole) < 0.7 * distance(plainly(voice))
 
 
 def sharpens(voice, cell):
-    ours, plain = (features(v)["mgc"] for v in (voice, _plain(voice)))
+    ours, plain = (features(v)["mgc"] for v in (voice, plainly(voice)))
     np.testing.assert_allclose(ours[:, 2:], 1.4 * plain[:, 2:], rtol=1e-4, atol=1e-6)
 
 
@@ -308,7 +305,7 @@ def _without_and_with(trainer, voice, cell):
         acoustic = "hmm"
     before = _trained_as_far_as(acoustic, *chain[:place] or ["hsmm"])
     if trainer == chain[-1] and acoustic == voice.acoustic.name:
-        return before, _plain(voice)
+        return before, plainly(voice)
     assert any(f"trainer.{trainer}" in p.origin.steps for p in voice.model.parts.values())
     return before, _trained_as_far_as(acoustic, *chain[: place + 1])
 
@@ -352,7 +349,7 @@ def _trains(acoustic):
             # A later trainer of the states leaves stale a space that the voice does not speak with.
             if cells.chain_of(cell)[-1] != cell["trainer"]:
                 _, voice = _without_and_with(cell["trainer"], voice, cell)
-            CLAIMS[f"acoustic.{acoustic}"](_plain(voice, acoustic=acoustic), cell)
+            CLAIMS[f"acoustic.{acoustic}"](plainly(voice, acoustic=acoustic), cell)
 
     return claim
 
@@ -366,14 +363,14 @@ def shrinks_the_file(voice, cell):
 
 
 def moves_to_a_newcomer(voice, cell):
-    plain, data = _plain(voice, vocoder="mlsa"), cells.newcomer()
+    plain, data = plainly(voice, vocoder="mlsa"), cells.newcomer()
     moved = cells.adapted(plain, {"trainers": "mllr"})
     assert pitch(moved) < pitch(plain) - 3 * SEMITONE
     assert error(moved, data) < error(plain, data)
 
 
 def finds_a_known_speaker(voice, cell):
-    plain, data = _plain(voice, vocoder="mlsa"), cells.corpus().by_speaker()["speaker1"]
+    plain, data = plainly(voice, vocoder="mlsa"), cells.corpus().by_speaker()["speaker1"]
     unnamed = data.only([attrs.evolve(example, speaker="new") for example in data.examples[:4]])
     moved = cells.adapted(plain, {"trainers": "factors"}, unnamed)
     expected = pitch(plain, speaker="speaker1") - pitch(plain)
@@ -428,59 +425,3 @@ def check(voice, cell):
     speaks_the_corpus(voice)
     for kind, name in cell.items():
         CLAIMS[f"{kind}.{name}"](voice, cell)
-
-
-@functools.cache
-def newcomers_voice():
-    return cells.trained({}, data=cells.newcomer())
-
-
-def adapts(voice):
-    new, best, data = cells.adapted(voice), newcomers_voice(), cells.newcomer()
-    assert error(new, data) < (error(voice, data) + error(best, data)) / 2
-    natural = np.nanmean(np.vstack([example.features()["lf0"] for example in data.examples]))
-    assert pitch(new) == pytest.approx(natural, abs=SEMITONE)
-    assert pace(new, data) == pytest.approx(1, abs=0.15)
-    assert new.model.config.choices == voice.model.config.choices
-
-
-def mixes(voice):
-    other = newcomers_voice()
-    halfway = (pitch(voice) + pitch(other)) / 2
-    assert pitch(mix({voice: 1, other: 1})) == pytest.approx(halfway, abs=SEMITONE / 2)
-    plain = _plain(voice)
-    alone = mix({plain: 1, _plain(other): 0})
-    np.testing.assert_allclose(features(alone)["mgc"], features(plain)["mgc"], atol=1e-4)
-
-
-def exports(voice):
-    """What the file cannot hold is named in a warning, and all the rest is the same."""
-    theirs, notes = cells.exported(voice)
-    assert ("duration model" in notes) == (voice.duration.name not in ("diagonal", "hts"))
-    assert ("generator" in notes) == (voice.generator.name in ("postfilter", "em"))
-    example = cells.corpus().examples[0]
-    ours, theirs = (
-        _plain(v).generate(Phones.ask(v.model.questions, example.utterance), example.durations)
-        for v in (voice, theirs)
-    )
-    np.testing.assert_allclose(theirs["mgc"][:, 1:], ours["mgc"][:, 1:], atol=1e-4)
-    np.testing.assert_allclose(theirs["lf0"], ours["lf0"], atol=1e-4)
-
-
-def stores(voice):
-    loaded = type(voice)(voicefile.decode(voicefile.encode(voice.model)))
-    np.testing.assert_array_equal(loaded.say(TEXT).samples, voice.say(TEXT).samples)
-
-
-OPERATIONS = {"adapt": adapts, "mix": mixes, "export": exports}
-
-
-def outcome(operation, voice):
-    """None if the operation did what it claims, or the reason for which it was refused."""
-    try:
-        OPERATIONS[operation](voice)
-    except SonorantError as refused:
-        if type(refused) is not SonorantError:
-            raise
-        return str(refused)
-    return None

@@ -3,7 +3,7 @@
 import collections
 import functools
 
-from matrix import cells, claims
+from matrix import cells, operations
 
 REASONS = {
     "is stale": "The trainer makes the other kind of speaker space",
@@ -44,7 +44,7 @@ def reason(refusal):
 
 @functools.cache
 def operation_refusal(operation, acoustic):
-    return claims.outcome(operation, cells.trained({"acoustic": acoustic}))
+    return operations.outcome(operation, cells.trained({"acoustic": acoustic}))
 
 
 def _table(head, rows):
@@ -64,7 +64,7 @@ def page():
         if not cell and trainable >= pair.items():
             (kind, name), second = pair.items()
             refused["{} `{}`".format(*second), kind, reason(cells.refusal(pair))].append(name)
-    for operation in claims.OPERATIONS:
+    for operation in operations.OPERATIONS:
         for name in levels["acoustic"]:
             if why := reason(operation_refusal(operation, name)):
                 refused[f"`{operation}`", "acoustic", why].append(name)

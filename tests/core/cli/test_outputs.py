@@ -52,6 +52,7 @@ REFUSED = {
     "mix me.voice slt -o me.voice --force": INPUT,
     "mix me.voice@someone slt -o me.voice": INPUT,
     "mix me.voice slt -o cm/wavs/0001.wav": KIND,
+    "mix me.voice slt -o new.wav": "a voice, not audio",
     "vocode other -o cm/wavs": FOREIGN,
     "vocode cm/wavs/0001.wav -o alias/wavs/0001.wav --force": INPUT,
     "compare slt --corpus cm -o cm/metadata.csv": f"{INPUT}|{KIND}",

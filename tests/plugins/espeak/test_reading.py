@@ -231,7 +231,10 @@ def test_russian_without_its_dictionary_warns_and_keeps_its_numbers(monkeypatch)
 
 
 def test_letters_reads_numbers_in_its_language_and_marks_as_letters():
-    assert phones("12", "sw", "letters") == ["kumi", "na", "mbili"]
+    assert (
+        phones("12", "sw", "letters") == phones("12", "swh", "letters") == ["kumi", "na", "mbili"]
+    )
+    assert phones("3", "tw", "letters") == ["abiasa"]
     assert phones("'aha ha'a aha' a:ha", "und", "letters") == ["ʼaha", "haʼa", "ahaʼ", "aːha"]
     assert phones("'Aha,' ia: ‘oe’", "und", "letters") == ["aha", "ia", "oe"]
 

@@ -121,3 +121,10 @@ def test_a_voice_of_one_language_leaves_out_the_others(takes, tmp_path):
 def test_a_language_that_cannot_be_read_is_refused(takes, tmp_path, tag, message):
     with pytest.raises(SonorantError, match=message):
         sonorant.train(listed(tmp_path, relabelled(takes, de=tag)), jobs=1)
+
+
+def test_a_front_end_with_no_languages_refuses_one(tmp_path):
+    (questions := tmp_path / "q.hed").write_text('QS "C-a" {*-a+*}\n')
+    overrides = {"frontend": {"name": "labels", "questions": str(questions)}}
+    with pytest.raises(SonorantError, match="'labels' takes no language"):
+        sonorant.validate(tmp_path, overrides=overrides, language="de")

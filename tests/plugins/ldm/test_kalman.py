@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 from scipy.stats import multivariate_normal, norm
 
-from matrix import cells, claims
+from matrix import cells, claims, operations
 from sonorant.context import Forest
 from sonorant_ldm.estimation import (
     Dynamics,
@@ -205,4 +205,4 @@ def test_each_leafs_own_outputs_fit_the_corpus_better_and_are_stored():
     system = own.acoustic.systems["mgc"]
     assert system.output.matrix.shape == (system.forest.leaves, 4, 2)
     assert claims.error(own, cells.corpus()) < 0.9 * claims.error(shared, cells.corpus())
-    claims.stores(own)
+    operations.stores(own)

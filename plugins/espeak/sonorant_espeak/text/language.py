@@ -10,8 +10,6 @@ from typing import Any
 import attrs
 
 _DATA = Path(__file__).parent.parent / "data"
-# eSpeak NG's names for languages, where CLDR has another.
-_CLDR_NAMES = {"cmn": "zh", "nb": "no"}
 _REACH = 48
 
 
@@ -83,11 +81,20 @@ class Language:
         return "." if not word or (word[0].isupper() and common) else ""
 
 
+def _cldr_name(primary: str) -> str:
+    """Return the code that CLDR files a language under, such as `ak` for `tw`."""
+    import babel.core
+
+    alias = {**babel.core.get_global("language_aliases"), "nb": "no"}.get(primary, primary)
+    # An alias with a script or a region may be spelt otherwise.
+    return primary if "_" in alias else str(alias)
+
+
 @functools.cache
 def language_of(tag: str) -> Language:
     """Return what is known of a language, by its tag in BCP 47 or in eSpeak NG."""
     primary, *others = re.split("[-_]", tag.lower())
-    primary = _CLDR_NAMES.get(primary, primary)
+    primary = _cldr_name(primary)
     region = [part.upper() for part in others[:1] if re.fullmatch(r"[a-z]{2}|\d{3}", part)]
     known = re.fullmatch("[a-z]{2,3}", primary) and (_DATA / f"{primary}.toml").is_file()
     keys = tomllib.loads((_DATA / f"{primary}.toml").read_text("utf-8")) if known else {}
