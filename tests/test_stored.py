@@ -128,3 +128,9 @@ def test_a_stored_config_opens():
     config = read_config(STORED / "format-1.toml")
     assert (config.settings.states, config.choices["generator"].options["weight"]) == (3, 0.7)
     assert [trainer.name for trainer in config.trainers] == ["hsmm", "trajectory"]
+
+
+def test_a_voice_keeps_its_speakers_its_languages_and_its_table():
+    voice = sonorant.load(STORED / "format-3-languages.voice")
+    assert (set(voice.speakers()), voice.frontend.languages) == ({"low", "high"}, ("de", "it"))
+    assert list(voice.frontend.pronounce("Schami")) == [("Schami", "ʃ a m i")]

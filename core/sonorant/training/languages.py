@@ -76,7 +76,7 @@ def for_corpus(config: Config, corpus: Corpus, language: str | None) -> Config:
     counts = collections.Counter(r.language for r in corpus.recordings if r.language)
     if not are_mixed(counts):
         return for_language(config, language)
-    tags = [tag for tag, _ in counts.most_common()]
+    tags = sorted(counts, key=lambda tag: (-counts[tag], tag))
     with prefix_errors(corpus.source):
         if odd := [tag for tag in tags if not _TAG.fullmatch(tag)]:
             raise SonorantError(
