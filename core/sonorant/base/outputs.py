@@ -114,6 +114,6 @@ def check_outputs(
                 f"{path}: this file holds {found}, and is not overwritten with {kind}. "
                 f"Name another output, or {remedy}"
             )
-    for path, kind in files:
+    for path, kind in () if force else files:
         if kind == "a voice" and _NAMED.get(Path(path).suffix.lower()) == "audio":
             raise SonorantError(f"{path}: this would hold a voice, not audio. Name it NAME.voice")
