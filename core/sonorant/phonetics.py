@@ -25,6 +25,7 @@ _VOWELS = {
     "rounded": "yʉuʏʊᵿøɵoœɞɔɶɒ",
     "lax": "ɪʏʊᵻᵿəɚɐ",
     "reduced": "ᵻᵿəɚɐ",
+    "raised": "æ",
     "rhotic": "ɚɝ",
 }
 _CONSONANTS = {

@@ -1,4 +1,4 @@
-"""Kokoro behind OpenAI's speech API, as the teacher of `lark` and `heron`.
+"""Kokoro behind OpenAI's speech API, as the teacher of `lark`, `heron` and `polyglot`.
 
 It needs `pip install kokoro-onnx`, and npm, which brings the voices' styles from its makers.
 """
@@ -22,6 +22,8 @@ from sonorant.api import Floats
 MODEL = "onnx-community/Kokoro-82M-v1.0-ONNX"
 _STYLES, _STYLE_WIDTH = "kokoro-js@1.2.1", 256
 _RATE = 24_000
+LANGUAGES = {"a": "en-us", "e": "es", "f": "fr-fr", "i": "it"}
+"""A voice's language, by the first letter of its name."""
 
 
 def _styles(voice: str) -> Floats:
@@ -44,7 +46,7 @@ def reader(voice: str) -> Callable[[str], Floats]:
     styles, tokenizer = _styles(voice), Tokenizer()
 
     def read(text: str) -> Floats:
-        tokens = tokenizer.tokenize(tokenizer.phonemize(text, "en-us"))
+        tokens = tokenizer.tokenize(tokenizer.phonemize(text, LANGUAGES[voice[0]]))
         inputs = {"input_ids": np.array([[0, *tokens, 0]]), "style": styles[len(tokens)]}
         return model.run(None, {**inputs, "speed": np.ones(1, np.float32)})[0].ravel()
 

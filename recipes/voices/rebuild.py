@@ -102,14 +102,14 @@ VOICES = {
 }
 
 
-def _is_for_training(recording: Recording) -> bool:
+def is_for_training(recording: Recording) -> bool:
     numbered = _TEST_SENTENCE.search(recording.audio.name)
     return not numbered or int(numbered[1]) < _FIRST_TEST_SENTENCE
 
 
 def _chosen(name: str, corpora: Sequence[Path]) -> list[Recording]:
     voice = VOICES[name]
-    recordings = list(filter(_is_for_training, read_corpus(corpora).recordings))
+    recordings = list(filter(is_for_training, read_corpus(corpora).recordings))
     if name == "base":
         return [recording for recording in recordings if recording.speaker not in NOT_IN_THE_BASE]
     chosen, seconds = [], 0.0

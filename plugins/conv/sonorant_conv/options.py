@@ -17,6 +17,7 @@ class TrainingOptions:
     hears_pitch: bool = option(True, "Let the spectrum depend on F0 and voicing.")
     bits: int = option(8, "Bits of a stored weight.", choices=(8, 16))
     epochs: int = option(20, "Passes over the corpus.", least=1, most=10_000)
+    batch: float = option(32.0, "Seconds of speech in a batch.", least=1, most=3600)
     rate: float = option(0.004, "The highest learning rate.", least=0, most=0.1)
     dropout: float = option(0.15, "Share of channels left out in training.", least=0, most=0.9)
     decay: float = option(0.1, "Weight decay.", least=0, most=10)

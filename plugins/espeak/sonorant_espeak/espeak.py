@@ -16,7 +16,7 @@ from sonorant.api import Layout, SonorantWarning, option
 from sonorant.context import Transcript
 from sonorant.text import shield
 from sonorant_espeak import library, mending
-from sonorant_espeak.phonetic import LANGUAGES_HELP, Phonetic
+from sonorant_espeak.phonetic import FEATURES_HELP, LANGUAGES_HELP, Phonetic
 from sonorant_espeak.phrases import ACUTE, NAMED, PART, Phrase
 from sonorant_espeak.sounds import Sound, sounds
 
@@ -107,6 +107,7 @@ def share_out(whole: Sequence[Sound], alone: Sequence[Sequence[Sound]]) -> list[
 class EspeakOptions:
     language: str = option("en-us", "As `espeak-ng --voices` lists it, such as de, ru or cmn.")
     languages: tuple[str, ...] = option((), LANGUAGES_HELP, training=True)
+    features: bool = option(False, FEATURES_HELP, training=True)
 
 
 class Espeak(Phonetic):
@@ -130,7 +131,7 @@ class Espeak(Phonetic):
 
     @classmethod
     def trial_options(cls, folder: Path) -> list[dict[str, Any]]:
-        return [{}, {"language": "cmn", "languages": ["cmn", "de"]}]
+        return [{}, {"language": "cmn", "languages": ["cmn", "de"], "features": True}]
 
     def transcript(self, text: str, name: str) -> Transcript:
         """Lower a text that is all in capitals first, or "US" and "IT" would be spelt."""

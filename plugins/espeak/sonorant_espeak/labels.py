@@ -1,19 +1,21 @@
 """Full-context labels: five phones as HTS writes them, then `/name:value` for each field."""
 
+import functools
 import itertools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from sonorant.context import Context
-from sonorant.phonetics import PAUSE, features
+from sonorant.phonetics import FEATURES, PAUSE, features
 from sonorant_espeak.sounds import Sound, syllables
 
+SIDES = "LCR"
 _NEAR = {"s": ("Stress", 2), "t": ("Tone_Start", 9), "u": ("Tone_End", 9), "n": ("Syl_Phones", 5)}
 _NEAR |= {"w": ("Word_Stress", 2), "m": ("Word_Syls", 5)}
 FIELDS = {
     **{
         f"{side.lower()}{key}": (f"{side}-{name}", most)
-        for side in "LCR"
+        for side in SIDES
         for key, (name, most) in _NEAR.items()
     },
     **{
@@ -76,12 +78,18 @@ def _rhythm(stressed: Sequence[int], index: int) -> str:
     return _fields(hf=len(before), hb=len(after), **distances)
 
 
+@functools.lru_cache(maxsize=4096)
+def _described(side: str, phone: str) -> str:
+    return "".join(f"/{name}.{side}" for name in FEATURES if name in features(phone))
+
+
 def contexts(
-    stretches: Sequence[Stretch], known: Callable[[str], str], language: str
+    stretches: Sequence[Stretch], known: Callable[[str], str], language: str, described: bool
 ) -> tuple[Context, ...]:
     """Label an utterance, which starts with a pause.
 
-    `known` gives the phone that a label names. `language` is blank if the voice has only one.
+    `known` gives the phone that a label names. `language` is blank if the voice has only one. If
+    `described`, a label also lists the features of its phone and of both neighbours, as `/high.C`.
     """
     parted = [[syllables(word) for word in stretch.words] for stretch in stretches]
     total = _fields(us=sum(len(word) for words in parted for word in words))
@@ -110,7 +118,9 @@ def contexts(
             rows.append((PAUSE, ending, None))
     last = f"/lang:{language}/" if language else "/"
     near = ["#", "#", *(known(row[0]) for row in rows), "#", "#"]
-    return tuple(
-        Context("{}^{}-{}+{}={}@".format(*near[i : i + 5]) + rest + last, phone, word is None, word)
-        for i, (phone, rest, word) in enumerate(rows)
-    )
+    found = []
+    for i, (phone, rest, word) in enumerate(rows):
+        label = "{}^{}-{}+{}={}@".format(*near[i : i + 5]) + rest
+        label += "".join(map(_described, SIDES, near[i + 1 : i + 4])) if described else ""
+        found.append(Context(label + last, phone, word is None, word))
+    return tuple(found)

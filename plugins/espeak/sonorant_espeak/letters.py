@@ -10,7 +10,7 @@ import attrs
 
 from sonorant.api import Layout, option
 from sonorant.text import entry_for
-from sonorant_espeak.phonetic import LANGUAGES_HELP, Phonetic
+from sonorant_espeak.phonetic import FEATURES_HELP, LANGUAGES_HELP, Phonetic
 from sonorant_espeak.phrases import NAMED, Phrase
 from sonorant_espeak.sounds import Sound
 from sonorant_espeak.spelling import GLOTTAL, LONG, Spelling
@@ -32,6 +32,7 @@ def _with_marks_as_letters(text: str) -> str:
 class LettersOptions:
     language: str = option("und", "Its tag, such as sw. Numbers are read if CLDR has its words.")
     languages: tuple[str, ...] = option((), LANGUAGES_HELP, training=True)
+    features: bool = option(False, FEATURES_HELP, training=True)
     table: dict[str, str] = option({}, 'IPA for letters and groups of them, as {ny = "ɲ"}.')
 
 

@@ -2,6 +2,7 @@
 
 import abc
 import functools
+import math
 import re
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -46,6 +47,7 @@ MAX_PHONES = 300
 """A sentence is cut at the end of the phrase that passes this."""
 
 LANGUAGES_HELP = "Those of a corpus that has several. Training sets them."
+FEATURES_HELP = "Know phones by their features alone, so that any phone can be said."
 
 _NAMED = 10
 _LONGEST_SMALL_WORD = 4
@@ -69,7 +71,10 @@ class Word(NamedTuple):
 
 
 class Phonetic(Frontend):
-    """A front end over IPA. It learns the corpus's phones, and says any other as the nearest."""
+    """A front end over IPA. It learns the corpus's phones, and says any other as the nearest.
+
+    With the option `features` it has no list of phones, and its questions suit every language.
+    """
 
     reads_digits: ClassVar[bool] = False
 
@@ -99,9 +104,13 @@ class Phonetic(Frontend):
 
     @functools.cached_property
     def _learnt_language(self) -> str:
-        """The voice's language that is read now. One that it has not learnt borrows the first."""
+        """The voice's language that is read now. One that it has not learnt borrows the first.
+
+        With `features` it borrows none, and is left to whatever the languages have in common.
+        """
         distance = functools.partial(language_distance, self.language)
-        return min(self.languages, key=distance, default="")
+        tag = min(self.languages, key=distance, default="")
+        return "" if self.options.features and distance(tag) == math.inf else tag
 
     @classmethod
     def fit(cls, options: Any, model: Model, data: "TrainingSet") -> Part:
@@ -161,7 +170,8 @@ class Phonetic(Frontend):
         return cut_passages(pieces, self._is_whole)
 
     def _known(self, phone: str) -> str:
-        return phone if phone in self._heard or phone == PAUSE else nearest(phone, self._heard)
+        can_say = self.options.features or phone in self._heard or phone == PAUSE
+        return phone if can_say else nearest(phone, self._heard)
 
     @functools.cached_property
     def _respelt(self) -> Respellings:
@@ -234,7 +244,7 @@ class Phonetic(Frontend):
                 stretches.append(labels.Stretch(stretch, word.ending or GOES_ON, pause))
                 stretch = []
         texts = tuple(word.text for word in words)
-        plain = labels.contexts(stretches, self._known, self._learnt_language)
+        plain = labels.contexts(stretches, self._known, self._learnt_language, self.options.features)
         contexts = with_tunes(plain, stretches, texts, self.known)
         return Utterance(contexts, texts, words[-1].closes)
 
@@ -258,10 +268,10 @@ class Phonetic(Frontend):
         return "nucleus" in features(phone)
 
     def questions(self) -> QuestionSet:
-        return question_set([PAUSE], self.languages)
+        return self.questions_for([PAUSE])
 
     def questions_for(self, phones: Collection[str]) -> QuestionSet:
-        return question_set(phones, self.languages)
+        return question_set(None if self.options.features else phones, self.languages)
 
     def transcript(self, text: str, name: str) -> Transcript:
         slots: list[tuple[tuple[str, ...], ...]] = [((PAUSE,),)]

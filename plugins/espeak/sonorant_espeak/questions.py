@@ -1,11 +1,11 @@
-"""A question set for any inventory of phones, from their phonetic features."""
+"""Questions about the classes of an inventory of phones, or about the features of any phone."""
 
 import itertools
 from collections.abc import Collection, Iterator, Sequence
 
 from sonorant.context import NumericQuestion, Question, QuestionSet
-from sonorant.phonetics import features
-from sonorant_espeak.labels import FIELDS
+from sonorant.phonetics import FEATURES, features
+from sonorant_espeak.labels import FIELDS, SIDES
 from sonorant_espeak.phrases import ENDINGS
 
 _POSITIONS = {"LL": "{}^*", "L": "*^{}-*", "C": "*-{}+*", "R": "*+{}=*", "RR": "*={}@*"}
@@ -30,12 +30,20 @@ def _classes(phones: Collection[str]) -> dict[tuple[str, ...], str]:
     return classes
 
 
-def _binary(phones: Collection[str]) -> Iterator[Question]:
+def _about_phones(phones: Collection[str]) -> Iterator[Question]:
     classes = _classes(phones)
     for position, form in (*_POSITIONS.items(), ("C-Syl", "*/v:{}/*")):
         for members, name in classes.items():
             if position != "C-Syl" or all("nucleus" in features(phone) for phone in members):
                 yield Question(f"{position}-{name}", tuple(map(form.format, members)))
+
+
+def _about_features() -> Iterator[Question]:
+    for side, name in itertools.product(SIDES, FEATURES):
+        yield Question(f"{side}-{name.title()}", (f"*/{name}.{side}/*",))
+
+
+def _about_places() -> Iterator[Question]:
     for ending in ENDINGS:
         yield Question(f"Ending=={ending}", (f"*/end:{ending}/*",))
     for key, (name, most) in FIELDS.items():
@@ -47,7 +55,9 @@ def _binary(phones: Collection[str]) -> Iterator[Question]:
                 yield Question(f"{name}<={value}", patterns[: value + 1])
 
 
-def question_set(phones: Collection[str], languages: Sequence[str]) -> QuestionSet:
+def question_set(phones: Collection[str] | None, languages: Sequence[str]) -> QuestionSet:
+    """Ask about these phones by name, or with None about the features that labels list."""
+    sounds = _about_features() if phones is None else _about_phones(phones)
     spoken = (Question(f"Language=={tag}", (f"*/lang:{tag}/*",)) for tag in languages)
     numeric = (NumericQuestion(name, rf"/{key}:(\d+)/") for key, (name, _) in FIELDS.items())
-    return QuestionSet((*_binary(phones), *spoken), tuple(numeric))
+    return QuestionSet((*sounds, *_about_places(), *spoken), tuple(numeric))

@@ -1,5 +1,6 @@
 """An average voice of many speakers, and an alignment that suits each of them."""
 
+import collections
 import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -19,8 +20,16 @@ log = logging.getLogger("sonorant")
 @attrs.frozen
 class PooledOptions(HsmmOptions):
     minutes: float = option(
-        40.0, "The speech that the average learns from. The speakers share it evenly.", least=0.01
+        40.0, "The speech that the average learns from, which the speakers share.", least=0.01
     )
+
+
+def _shares(speakers: Sequence[TrainingSet]) -> Floats:
+    """Share evenly within a language. A language gets by the square root of its speakers."""
+    languages = [own.examples[0].transcript.language for own in speakers]
+    counts = collections.Counter(languages)
+    weights = np.array([counts[language] ** -0.5 for language in languages])
+    return weights / weights.sum()
 
 
 def _sample(examples: Sequence[Example], frames: float) -> list[Example]:
@@ -51,9 +60,9 @@ class Pooled(HsmmTrainer):
 
     def _levelled(self, data: TrainingSet) -> TrainingSet:
         """Sample each speaker, and move their mean to that of all, as their rooms differ."""
-        speakers = data.by_speaker().values()
-        frames = self.model.layout.frames(60 * self.options.minutes) / len(speakers)
-        samples = [_sample(own.examples, frames) for own in speakers]
+        speakers = list(data.by_speaker().values())
+        frames = self.model.layout.frames(60 * self.options.minutes) * _shares(speakers)
+        samples = [_sample(own.examples, n) for own, n in zip(speakers, frames, strict=True)]
         means = list(data.each(_voiced_means, samples))
         heard = [own for own in means if own]
         shifts = [

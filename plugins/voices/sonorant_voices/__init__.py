@@ -8,7 +8,16 @@ from sonorant.api import hookimpl
 
 @hookimpl
 def sonorant_presets() -> dict[str, dict[str, Any]]:
-    return {"auto": {"preset": "mlp", "vocoder": "learned", "chooser": f"{__name__}.auto:choose"}}
+    network = {"name": "conv", "epochs": 12, "batch": 48.0, "dropout": 0.1}
+    return {
+        "auto": {"preset": "mlp", "vocoder": "learned", "chooser": f"{__name__}.auto:choose"},
+        "polyglot": {
+            "preset": "conv",
+            "frontend": {"name": "espeak", "features": True},
+            "generator": {"sharpness": 1.3},
+            "trainers": ["pooled", network, "compact"],
+        },
+    }
 
 
 @hookimpl

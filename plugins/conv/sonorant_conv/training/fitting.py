@@ -32,7 +32,7 @@ from sonorant_nn.training import (
 
 log = logging.getLogger("sonorant")
 
-_BATCH_SECONDS, _FEWEST_BATCHES = 32, 4
+_FEWEST_BATCHES = 4
 _WARM_UP = 0.03
 # A trained network goes on at this share of the rate, or it would forget what it knows.
 _TUNING_SHARE = 0.5
@@ -120,7 +120,7 @@ def fit(model: Model, options: TrainingOptions, data: TrainingSet) -> Parameters
     stored = collections.ChainMap(*data.map(_stored, *bare, data.scratch, label="preparing"))
     items = [stored[example.name] for example in examples]
     seconds = model.layout.seconds(sum(example.frames for example in examples))
-    batches = min(max(round(seconds / _BATCH_SECONDS), _FEWEST_BATCHES), len(items))
+    batches = min(max(round(seconds / options.batch), _FEWEST_BATCHES), len(items))
     learner, rate = Learner(model, start, options), options.rate * (_TUNING_SHARE if tuning else 1)
     for epoch in range(learner.resume(data.checkpoint), options.epochs):
         # Each epoch has its own random numbers, so that a resumed run draws the same ones.

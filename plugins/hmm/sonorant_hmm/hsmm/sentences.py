@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from sonorant.context import Forest, QuestionSet, Transcript, Utterance
+from sonorant.phonetics import is_ipa, nearest
 from sonorant.training import Example
 from sonorant_hmm.hsmm.lattice import Graph
 from sonorant_hmm.hsmm.model import Sentence
@@ -30,11 +31,15 @@ class Inventory:
         nodes[-1, 1] = -1 - len(self.phones)
         return Forest.join([Forest(nodes, np.zeros(1, int))] * trees)
 
+    def _stand_in(self, phone: str) -> str:
+        """Give a phone of another language the nearest one's states, to start adapting from."""
+        return phone if phone in self.phones or not is_ipa(phone) else nearest(phone, self.phones)
+
     def sentence(self, transcript: Transcript, free: bool = True) -> Sentence:
         """Make a transcript's graph: of all alternatives if `free`, or else of the first."""
         slots = transcript.slots if free else [slot[:1] for slot in transcript.slots]
         graph = Graph.of(slots, self.states)
-        answers = np.array(graph.phones)[:, None] == np.array(self.phones)
+        answers = np.array([*map(self._stand_in, graph.phones)])[:, None] == np.array(self.phones)
         pauses = np.array([phone in transcript.pauses for phone in graph.phones])
         starts = np.diff(graph.origins, axis=0, prepend=-1).any(axis=1)
         strays = starts & (graph.origins[:, 1] > 0)
