@@ -1,8 +1,9 @@
 """What a user gets from a few minutes of their own speech. Scores are by `sonorant score`.
 
-Each CORPUS is one speaker that the base never heard. Its voice is trained by `--config auto`, and
-speaks the sentences of FILE. `--others` names corpora of further speakers, from whom it should be
-told apart. That needs `pip install --no-deps resemblyzer webrtcvad-wheels`.
+Each CORPUS is one speaker that no base has heard. Its voice is trained by `--config auto`, or by
+adapting `--base`. It speaks the sentences of `--sentences`, or else the corpus's `--last`, which it
+does not learn. `--others` names corpora of further speakers, from whom it should be told apart.
+That needs `pip install --no-deps resemblyzer webrtcvad-wheels`.
 """
 
 import collections
@@ -20,7 +21,7 @@ from sonorant.corpus import Recording, read_corpus
 from sonorant.corpus.rates import spread
 from sonorant_vocoders.libraries import library
 
-AXES = ("predicted_mos", "predicted_pq", "predicted_ce")
+AXES = ("wer_pct", "cer_pct", "predicted_mos", "predicted_pq", "predicted_ce")
 RATE, TAKES = 16_000, 8
 path = click.Path(path_type=Path)
 
@@ -33,17 +34,29 @@ class _PreviewClock(logging.Handler):
             self.written = time.monotonic()
 
 
-def _train(corpus: Path, voice: Path, **options: object) -> None:
+def _train(corpus: Path, voice: Path, base: str | None, **options: object) -> None:
     log, started = logging.getLogger("sonorant"), time.monotonic()
     log.addHandler(clock := _PreviewClock())
-    sonorant.train(corpus, voice, config="auto", **options)
+    if base:
+        sonorant.adapt(base, corpus, voice, **options)
+    else:
+        sonorant.train(corpus, voice, config="auto", **options)
     log.removeHandler(clock)
     minutes = (np.array([time.monotonic(), clock.written]) - started) / 60
     print(f"{voice.stem}: trained in {minutes[0]:.1f} minutes, preview after {minutes[1]:.1f}")
 
 
+def _linked(recordings: Sequence[Recording], folder: Path) -> Path:
+    folder.mkdir(exist_ok=True)
+    for recording in recordings:
+        if not (link := folder / recording.audio.name).exists():
+            link.symlink_to(recording.audio.resolve())
+            link.with_suffix(".txt").write_text(recording.text, "utf-8")
+    return folder
+
+
 def _audio(recordings: Sequence[Recording]) -> list[np.ndarray]:
-    return [read_audio(recording.audio, RATE) for recording in spread(recordings, TAKES)]
+    return [recording.read(RATE) for recording in spread(recordings, TAKES)]
 
 
 def _semitones(takes: Sequence[np.ndarray]) -> float:
@@ -60,47 +73,56 @@ def _embedding(takes: Sequence[np.ndarray]) -> np.ndarray:
 
 
 def _line(report: dict) -> str:
-    return ", ".join(f"{axis} {report[axis]:.2f}" for axis in AXES)
+    return ", ".join(f"{axis} {report[axis]:.2f}" for axis in AXES if report.get(axis) is not None)
 
 
 @click.command(help=__doc__)
-@click.argument("file", type=path)
 @click.argument("out", type=path)
 @click.argument("corpora", metavar="CORPUS...", nargs=-1, type=path)
-@click.option("--others", multiple=True, type=path)
+@click.option("--sentences", type=path)
 @click.option("--first", type=int, help="Speak only so many sentences.")
+@click.option("--last", default=20, show_default=True)
+@click.option("--others", multiple=True, type=path)
+@click.option("--base")
+@click.option("--language")
+@click.option("--minutes", default=10.0, show_default=True, help="The most that is learnt from.")
+@click.option("--recorded/--no-recorded", default=True, help="Score the recordings too.")
 @click.option("--set", "overrides", multiple=True)
-@click.option("--max-utterances", type=int)
 @click.option("--jobs", type=int)
-def main(file, out, corpora, others, first, **options) -> None:
+def main(out, corpora, sentences, first, last, others, minutes, recorded, **options) -> None:
     logging.basicConfig(level=logging.INFO, format="%(message)s")
     out.mkdir(parents=True, exist_ok=True)
-    sentences, known = file.read_text("utf-8").splitlines()[:first], collections.defaultdict(list)
-    for folder in others:
-        for recording in read_corpus(folder).recordings:
-            known[recording.speaker].append(recording)
+    known, language = collections.defaultdict(list), None if sentences else options["language"]
+    for recording in read_corpus(others).recordings if others else ():
+        known[recording.speaker].append(recording)
     centres = {name: _embedding(_audio(own)) for name, own in known.items()}
     for corpus in corpora:
-        recordings, spoken = read_corpus(corpus).recordings, out / corpus.name
-        if not (file_of_voice := out / f"{corpus.name}.voice").exists():
-            _train(corpus, file_of_voice, **options)
-        voice, recorded = sonorant.load(file_of_voice), out / f"{corpus.name}-recorded"
+        name, own = corpus.name, read_corpus(corpus).recordings
+        learnt, held = (own, spread(own, 2 * TAKES)) if sentences else (own[:-last], own[-last:])
+        learnt = learnt[: np.searchsorted(np.cumsum([r.seconds for r in learnt]), 60 * minutes)]
+        texts = sentences.read_text("utf-8").splitlines() if sentences else [r.text for r in held]
+        if not (file := out / f"{name}.voice").exists():
+            _train(_linked(learnt, out / f"{name}-learnt"), file, **options)
+        voice, spoken = sonorant.load(file), out / name
         spoken.mkdir(exist_ok=True)
-        recorded.mkdir(exist_ok=True)
-        for number, sentence in enumerate(sentences):
-            voice.say(sentence).save(spoken / f"{number:03}.wav")
-        for recording in spread(recordings, 2 * TAKES):
-            (recorded / recording.audio.name).write_bytes(recording.audio.read_bytes())
-        ours, theirs = sonorant.score(spoken, sentences), sonorant.score(recorded, sound_only=True)
-        print(f"{corpus.name}: WER {ours['wer_pct']:.1f}%, {_line(ours)}; recorded {_line(theirs)}")
-        takes = [read_audio(own, RATE) for own in sorted(spoken.glob("*.wav"))]
-        natural = [read_audio(own, RATE) for own in sorted(recorded.iterdir())]
-        print(f"{corpus.name}: mean F0 {_semitones(takes) - _semitones(natural):+.2f} semitones")
+        for number, text in enumerate(texts := texts[:first]):
+            voice.say(text).save(spoken / f"{number:03}.wav")
+        print(f"{name}: {_line(sonorant.score(spoken, texts, language=language))}", flush=True)
+        if recorded:
+            folder = _linked(held, out / f"{name}-recorded")
+            report = sonorant.score(folder, language=language, sound_only=bool(sentences))
+            print(f"{name}, recorded: {_line(report)}")
+        takes = [read_audio(each, RATE) for each in sorted(spoken.glob("*.wav"))]
+        natural = [recording.read(RATE) for recording in held]
+        print(f"{name}: mean F0 {_semitones(takes) - _semitones(natural):+.2f} semitones")
         if centres:
-            point, name = _embedding(takes), recordings[0].speaker
-            near, rival = max((point @ c, other) for other, c in centres.items() if other != name)
-            own = point @ _embedding(_audio(recordings))
-            print(f"{corpus.name}: cosine {own:.2f} to their own, and {near:.2f} to {rival}")
+            point = _embedding(takes)
+            near, rival = max(
+                (point @ c, who) for who, c in centres.items() if who != own[0].speaker
+            )
+            print(
+                f"{name}: cosine {point @ _embedding(natural):.2f} to their own, {near:.2f} to {rival}"
+            )
 
 
 if __name__ == "__main__":

@@ -64,8 +64,10 @@ from sonorant.interfaces.abilities import (
     MixesLanguages,
     Multilingual,
     NamesFollowedParts,
+    Narrows,
     Respells,
     StandsIn,
+    TakesOver,
     Widens,
 )
 from sonorant.model.config import Choice, Config, Overrides, override_pairs
@@ -150,6 +152,7 @@ __all__ = [
     "Model",
     "Multilingual",
     "NamesFollowedParts",
+    "Narrows",
     "Origin",
     "Outline",
     "OutputFolder",
@@ -167,6 +170,7 @@ __all__ = [
     "StrPath",
     "Stream",
     "Survey",
+    "TakesOver",
     "Trained",
     "Trainer",
     "Vocoder",

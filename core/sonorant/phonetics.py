@@ -67,6 +67,12 @@ _MARKS = {
     "ejective": "ʼ",
     "rhotic": "˞",
     "retroflex": ".",
+    # Spellings use these for tone, stress or quality, so only the difference is kept.
+    "acute": "\u0301\u030b",
+    "grave": "\u0300\u030f",
+    "capped": "\u0302\u0304\u0306\u030c",
+    "dotted": "\u0307\u0308\u0323\u0324",
+    "hooked": "\u0309\u031b\u0326\u0327\u0328",
 }
 _WIDER = {
     "labial": {"bilabial", "labiodental"},

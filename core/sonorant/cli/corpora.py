@@ -84,6 +84,7 @@ def train(corpora: tuple[str, ...], output: str, **options: Any) -> None:
 @click.argument("voice")
 @flags.corpora
 @click.option("-o", "--output", required=True, metavar="VOICE", help="The voice file to write.")
+@flags.language
 @flags.overrides
 @flags.speaker
 @flags.max_utterances

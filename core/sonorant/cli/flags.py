@@ -98,9 +98,7 @@ speakers = click.option(
 )
 voice = click.option("-v", "--voice", metavar="VOICE", help="A voice file or a bundled voice.")
 config = click.option("--config", metavar="PRESET|FILE", help="A preset or a TOML file.")
-language = click.option(
-    "--language", metavar="TAG", help="The speaker's language, such as de. Default: en."
-)
+language = click.option("--language", metavar="TAG", help="The speaker's language, such as de.")
 spoken_language = click.option(
     "--language", metavar="TAG", help="The text's language, such as de. It picks a voice too."
 )

@@ -21,7 +21,7 @@ def _named(takes: Sequence[str]) -> str:
 def _amount(minutes: float) -> str:
     amount = f"There are {minutes:.1f} minutes of speech"
     if minutes < _LITTLE_MINUTES:
-        return f"{amount}, too few to train from nothing. In English, use `--config auto`."
+        return f"{amount}, too few to train from nothing. `--config auto` starts from a base."
     if minutes < _FAIR_MINUTES:
         return f"{amount}, enough for a fair voice with `--config auto`. An hour gives a good one."
     return f"{amount}, enough for a good voice."

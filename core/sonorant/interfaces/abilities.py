@@ -113,6 +113,13 @@ class Widens(Protocol):
 
 
 @runtime_checkable
+class Narrows(Widens, Protocol):
+    """An acoustic model that, if `narrows` is true, is also asked for a lower sample rate."""
+
+    narrows: bool
+
+
+@runtime_checkable
 class HasMarks(Protocol):
     """A front end whose accents and breaks can be learnt. Its own part holds the weights."""
 
@@ -152,6 +159,14 @@ class MixesLanguages(Multilingual, Protocol):
 
     def reading(self, language: str) -> "Frontend":
         """Return the front end of the same voice for a language."""
+
+
+@runtime_checkable
+class TakesOver(Protocol):
+    """A front end that can serve a voice which was trained with another, and use its part."""
+
+    def taking_over(self, model: Model) -> Mapping[str, Any] | None:
+        """Return options with which its labels suit the voice, or None. It is a class method."""
 
 
 @runtime_checkable

@@ -1,15 +1,17 @@
 """Picks a voice for a language, or has a voice read the text as another language."""
 
+import contextlib
 import math
 from typing import Any
 
 import attrs
 
 from sonorant.base.errors import SonorantError
-from sonorant.interfaces.abilities import Multilingual
+from sonorant.interfaces.abilities import Multilingual, StandsIn
 from sonorant.model.model import Model
-from sonorant.plugging.assembly import DEFAULT, select
+from sonorant.plugging.assembly import DEFAULT, loadable, select
 from sonorant.plugging.faults import blaming_plugins
+from sonorant.plugging.handover import handed_to
 from sonorant.plugging.registry import installed
 from sonorant.speaking.sources import read_any
 from sonorant.text.tags import language_distance
@@ -50,8 +52,24 @@ def voice_for(language: str) -> str:
     return name
 
 
+def _through_stand_in(model: Model, language: str) -> Model | None:
+    """Have a front end that knows the language read it, if one can take the voice over."""
+    for cls in (c for c in loadable("frontend") if isinstance(c, StandsIn) and c.stands_in):
+        with contextlib.suppress(SonorantError):
+            if (handed := handed_to(model, cls.name)) and (found := _set_to(handed, language)):
+                select("frontend", found.config.choices["frontend"]).check(found.layout)
+                return found
+    return None
+
+
 def reading(model: Model, language: str) -> Model | None:
-    """Set a model's front end to read a language. Return None if it cannot."""
+    """Set a model to read a language. Return None if it cannot."""
+    # The rules of the voice's own spelling would misread another language.
+    is_foreign = language_distance(language, _language(model)) == math.inf
+    return (is_foreign and _through_stand_in(model, language)) or _set_to(model, language)
+
+
+def _set_to(model: Model, language: str) -> Model | None:
     selected = select("frontend", model.config.choices["frontend"], model.packages)
     distance = language_distance(language, selected.build(model).language)
     options: Any = None

@@ -11,10 +11,11 @@ from sonorant.base.errors import SonorantError
 from sonorant.base.files import prefix_errors, read_text
 from sonorant.interfaces import LEXICON
 from sonorant.interfaces.abilities import Respells
-from sonorant.model.config import Overrides
+from sonorant.model.config import Overrides, override_pairs
 from sonorant.model.model import Model
 from sonorant.model.part import Part
 from sonorant.plugging.assembly import select
+from sonorant.plugging.handover import ready_for
 from sonorant.text.entries import RESPELT
 
 MAX_LEXICON_BYTES = 8 << 20
@@ -175,9 +176,10 @@ def with_overrides(model: Model, overrides: Overrides) -> Model:
 
 def reconfigured(model: Model, overrides: Overrides) -> Model:
     """As `with_overrides`, but refuse those that would do nothing or use a stale part."""
-    changed = with_overrides(model, overrides)
-    if overrides:
-        from sonorant.plugging.swapping import check_swap
+    if not (overrides := override_pairs(overrides)):
+        return with_overrides(model, ())
+    from sonorant.plugging.swapping import check_swap
 
-        check_swap(with_overrides(model, ()), changed)
+    model = ready_for(model, overrides)
+    check_swap(with_overrides(model, ()), changed := with_overrides(model, overrides))
     return changed

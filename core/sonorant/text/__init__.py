@@ -10,7 +10,7 @@ from sonorant.text.markup import (
     without_entities,
     without_markup,
 )
-from sonorant.text.tags import language_distance, primary_tag
+from sonorant.text.tags import folded_tag, language_distance, primary_tag
 
 __all__ = [
     "ROW",
@@ -18,6 +18,7 @@ __all__ = [
     "Respellings",
     "ends_in_page_number",
     "entry_for",
+    "folded_tag",
     "inside_markup",
     "language_distance",
     "primary_tag",

@@ -11,7 +11,7 @@ from sonorant.base.files import StrPath
 from sonorant.base.outputs import check_outputs
 from sonorant.corpus.rates import TrueRate
 from sonorant.corpus.readers import Corpus, read_corpus
-from sonorant.interfaces.abilities import Widens
+from sonorant.interfaces.abilities import Narrows, Widens
 from sonorant.model.config import Overrides, override_pairs
 from sonorant.model.model import Model
 from sonorant.model.streams import Layout
@@ -23,6 +23,7 @@ from sonorant.training.adaptation_plan import AdaptationPlan
 from sonorant.training.alignment import align_all, aligner_of
 from sonorant.training.chain import run_stages
 from sonorant.training.fitness import name_speakers
+from sonorant.training.languages import for_adapting, with_language
 from sonorant.training.loudness import probes, with_loudness
 from sonorant.training.plan import report_spares
 from sonorant.training.previews import previewing
@@ -36,16 +37,17 @@ def _layout_for(model: Model, rate: int) -> Layout:
     return select("vocoder", model.config.choices["vocoder"]).layout(rate, model.layout.states)
 
 
-def _widened(plan: AdaptationPlan, corpus: Corpus) -> Model:
-    """Move the voice to the recordings' rate, if that is higher and its acoustic model can."""
+def _at_own_rate(plan: AdaptationPlan, corpus: Corpus) -> Model:
+    """Move the voice to the recordings' rate, if its acoustic model can."""
     model, rate = plan.model, TrueRate.of(corpus).rate
     layout = _layout_for(model, rate)
     parts, acoustic = None, Voice(model).acoustic
-    if layout.rate > model.layout.rate and isinstance(acoustic, Widens):
+    narrows = layout.rate < model.layout.rate and isinstance(acoustic, Narrows) and acoustic.narrows
+    if (narrows or layout.rate > model.layout.rate) and isinstance(acoustic, Widens):
         with blaming_plugins(type(acoustic)):
             parts = acoustic.for_layout(layout)
     if parts is not None:
-        log.info("the new voice's rate is %d Hz, to keep the recordings' band", layout.rate)
+        log.info("the new voice's rate is %d Hz, to fit the recordings' band", layout.rate)
         return with_same_origins(attrs.evolve(model, layout=layout), parts)
     old, new = (voice.config.choices["vocoder"] for voice in (plan.original, model))
     asked = old.name == new.name and layout != _layout_for(plan.original, rate)
@@ -58,7 +60,7 @@ def run_adaptation(
     plan: AdaptationPlan, corpus: Corpus, output: StrPath | None, running: Running, licence: str
 ) -> Voice:
     """Adapt a voice, once the plan is checked and the corpus is read."""
-    start = Voice(_widened(plan, corpus))
+    start = Voice(_at_own_rate(plan, corpus))
     report_spares(plan.stages, start.model.config)
     if len(speakers := {recording.speaker for recording in corpus.recordings}) > 1:
         message = f"the corpus has {name_speakers(speakers)}, and `adapt` makes one voice of them"
@@ -102,6 +104,7 @@ def adapt(
     work: StrPath | None = None,
     scheduler: str | None = None,
     licence: str = "",
+    language: str | None = None,
     columns: str | Sequence[str] | None = None,
     speakers: str | None = None,
     encoding: str | None = None,
@@ -110,10 +113,12 @@ def adapt(
 
     The voice's acoustic model names the trainers, and those of its own trainers that must run again
     come after them. `overrides` can set others, or their options. `speaker` is where to start from.
-    `licence` is added to the voice's own. The other arguments are as in `train`.
+    `licence` is added to the voice's own. `language` is that of the recordings, which a voice of
+    several languages must be told unless the corpus says it. The other arguments are as in `train`.
     """
     overrides = override_pairs(overrides)
-    plan = AdaptationPlan.of(as_voice(voice).as_speaker(speaker).model, overrides)
+    start = as_voice(voice).as_speaker(speaker).model
+    plan = AdaptationPlan.of(start, overrides)
     if plan.needs_aligner:
         # A voice with no aligner is refused before the corpus is read.
         aligner_of(plan.model)
@@ -122,4 +127,6 @@ def adapt(
         corpora, max_utterances, columns=columns, speakers=speakers, encoding=encoding, part="train"
     )
     check_outputs([(output, "a voice")], corpus.files)
+    corpus, reading = for_adapting(plan, with_language(corpus, language), language)
+    plan = AdaptationPlan.of(start, [*overrides, *reading]) if reading else plan
     return run_adaptation(plan, corpus, output, Running(jobs, work, scheduler), licence)

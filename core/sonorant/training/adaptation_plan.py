@@ -31,6 +31,7 @@ from sonorant.plugging.assembly import (
     select_speaking,
 )
 from sonorant.plugging.following import followed_parts, followers
+from sonorant.plugging.handover import ready_for
 from sonorant.plugging.registry import installed
 from sonorant.plugging.swapping import check_options, check_settings
 from sonorant.speaking.lexicon import with_overrides
@@ -144,10 +145,11 @@ class AdaptationPlan:
     @classmethod
     def of(cls, voice: Model, overrides: Overrides = ()) -> "AdaptationPlan":
         """Plan an adaptation. Raise if a stale part would speak, or a setting would do nothing."""
-        history = _history(voice)
+        overrides = override_pairs(overrides)
+        history = _history(voice := ready_for(voice, overrides))
         # The components decide the trainers, whose options the other overrides may then set.
         config = voice.config
-        for key, value in override_pairs(overrides):
+        for key, value in overrides:
             if key.partition(".")[0].lower() in SPEAKING:
                 config = config.overridden({key: value})
         model = _as_old_speaker(attrs.evolve(voice, config=config), history)

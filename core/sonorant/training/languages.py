@@ -3,6 +3,7 @@
 import collections
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 
@@ -13,9 +14,11 @@ from sonorant.corpus.readers import Corpus
 from sonorant.interfaces import Frontend
 from sonorant.interfaces.abilities import MixesLanguages, Multilingual, StandsIn
 from sonorant.model.config import Config
+from sonorant.model.model import Model
 from sonorant.plugging.assembly import loadable, read_config, select
 from sonorant.plugging.faults import blaming_plugins
-from sonorant.text.tags import primary_tag
+from sonorant.text.tags import folded_tag, primary_tag
+from sonorant.training.adaptation_plan import AdaptationPlan
 from sonorant.training.plan import Plan
 
 _SAMPLED_TEXTS, _LEAST_WORDS = 100, 40
@@ -41,8 +44,8 @@ def for_language(config: Config, language: str | None) -> Config:
     chosen = select("frontend", config.choices["frontend"]).cls
     candidates = [chosen]
     if not isinstance(chosen, Multilingual):
-        tag = frontend_of(config).language.lower()
-        if language.lower().replace("_", "-") in (tag, primary_tag(tag)):
+        tag = folded_tag(frontend_of(config).language)
+        if folded_tag(language) in (tag, primary_tag(tag)):
             return config
         if not _has_default_frontend(config):
             raise SonorantError(f"the front end {chosen.name!r} takes no language")
@@ -63,9 +66,46 @@ def for_language(config: Config, language: str | None) -> Config:
 
 def with_language(corpus: Corpus, language: str | None) -> Corpus:
     """Give `language` to each recording that has none."""
-    tag = (language or "").lower().replace("_", "-")
+    tag = folded_tag(language or "")
     filled = (attrs.evolve(r, language=r.language or tag) for r in corpus.recordings)
     return attrs.evolve(corpus, recordings=tuple(filled))
+
+
+def _tags(corpus: Corpus) -> list[str]:
+    """List the recordings' languages, the commonest first."""
+    counts = collections.Counter(r.language for r in corpus.recordings if r.language)
+    return sorted(counts, key=lambda tag: (-counts[tag], tag))
+
+
+def _built(model: Model) -> Frontend:
+    return select("frontend", model.config.choices["frontend"], model.packages).build(model)
+
+
+def for_adapting(
+    plan: AdaptationPlan, corpus: Corpus, language: str | None
+) -> tuple[Corpus, list[tuple[str, Any]]]:
+    """Settle a new voice's language. Return the corpus, and the overrides that set it.
+
+    It is `language`, or else one that the plan has set. A voice of several languages takes the
+    corpus's commonest, and any other keeps its own.
+    """
+    frontend, tags = _built(plan.model), _tags(corpus)
+    if not language and frontend.language != _built(plan.original).language:
+        language = frontend.language
+    if language and not are_mixed(tags):
+        # The corpus's own tag may be one that the front end does not know.
+        plain = (attrs.evolve(recording, language="") for recording in corpus.recordings)
+        corpus = attrs.evolve(corpus, recordings=tuple(plain))
+    if not language:
+        if not (isinstance(frontend, MixesLanguages) and frontend.languages):
+            return corpus, []
+        if not tags:
+            advice = "give that of the recordings with --language"
+            raise SonorantError(f"this voice has several languages: {advice}")
+    choice = for_language(plan.model.config, language or tags[0]).choices["frontend"]
+    if choice.name != frontend.name:
+        raise SonorantError(f"this voice reads only {frontend.language}, not {language!r:.40}")
+    return corpus, [("frontend", choice.to_json())]
 
 
 def for_corpus(config: Config, corpus: Corpus, language: str | None) -> Config:
@@ -73,10 +113,8 @@ def for_corpus(config: Config, corpus: Corpus, language: str | None) -> Config:
 
     The voice's own language is then `language`, or else the commonest.
     """
-    counts = collections.Counter(r.language for r in corpus.recordings if r.language)
-    if not are_mixed(counts):
+    if not are_mixed(tags := _tags(corpus)):
         return for_language(config, language)
-    tags = sorted(counts, key=lambda tag: (-counts[tag], tag))
     with prefix_errors(corpus.source):
         if odd := [tag for tag in tags if not _TAG.fullmatch(tag)]:
             raise SonorantError(

@@ -26,7 +26,14 @@ from sonorant.training.adaptation_plan import AdaptationPlan
 from sonorant.training.chain import run_stages
 from sonorant.training.choosing import Chooser
 from sonorant.training.fitness import averaged_speakers, explain_rate
-from sonorant.training.languages import for_corpus, for_language, foreign_texts, with_language
+from sonorant.training.languages import (
+    for_adapting,
+    for_corpus,
+    for_language,
+    foreign_texts,
+    frontend_of,
+    with_language,
+)
 from sonorant.training.loudness import probes, with_loudness
 from sonorant.training.plan import Plan, report_spares
 from sonorant.training.previews import previewing
@@ -74,7 +81,7 @@ def _trained(
         provenance = run.provenance(data, model.layout)
         if (minutes := provenance["minutes"]) < _LITTLE_MINUTES:
             message = f"only {minutes:.1f} minutes of speech: the voice will speak, but not clearly"
-            advice = "`adapt` makes more of so little, from a voice in the same language"
+            advice = "`adapt` makes more of so little, from a voice that reads the language"
             warnings.warn(f"{message}. {advice}", SonorantWarning, stacklevel=3)
         voice = with_loudness(Voice(attrs.evolve(model, provenance=provenance)), utterances)
         if output is not None:
@@ -126,9 +133,11 @@ def train(
         recipe = chooser.recipe(usual, corpus, TrueRate.of(corpus).rate, jobs)
         settings = [*recipe.settings.items(), *chooser.settings(overrides)]
         if recipe.voice:
-            start = load(installed().voice(recipe.voice))
-            adaptation = AdaptationPlan.of(start.model, settings)
-            _check_language(corpus, start.frontend)
+            start = load(installed().voice(recipe.voice)).model
+            adaptation = AdaptationPlan.of(start, settings)
+            corpus, reading = for_adapting(adaptation, corpus, frontend_of(usual).language)
+            adaptation = AdaptationPlan.of(start, [*settings, *reading])
+            _check_language(corpus, Voice(adaptation.model).frontend)
             return run_adaptation(adaptation, corpus, output, running, licence)
         usual = for_corpus(read_config(recipe.preset, settings), corpus, language)
     return _trained(Plan.of(usual), corpus, output, running, licence)

@@ -15,6 +15,7 @@ from sonorant.api import (
     Floats,
     Gaussian,
     Ints,
+    Layout,
     MissingExtraError,
     Model,
     Part,
@@ -100,6 +101,7 @@ class ConvStreams(AcousticModel):
     refines_by_example = True
     # It adapts the aligner, whose alignments the network then follows and is trained on.
     adapters = ("mllr",)
+    narrows = True
 
     def __init__(self, options: ConvOptions, model: Model) -> None:
         super().__init__(options, model)
@@ -115,6 +117,16 @@ class ConvStreams(AcousticModel):
         pace = after.units_here()[PACE][1, 0] / before.units_here()[PACE][1, 0]
         change = Change(self.model, variances=after.global_variances(), pace=pace)
         return follow_change(change, {PART: after.stored_in(self.model.parts[PART])})
+
+    def for_layout(self, layout: Layout) -> Mapping[str, Part] | None:
+        """Move the voice to the band of another sample rate, ready to be adapted."""
+        from sonorant_conv.following import for_streams
+        from sonorant_hmm.mllr import stream_maps, widened_parts
+
+        if (maps := stream_maps(self.model.layout, layout)) is None:
+            return None
+        network = for_streams(Parameters.of(self.model), maps)
+        return {**widened_parts(self.model, maps), PART: network.to_part()}
 
     @classmethod
     def follow(cls, options: ConvOptions, model: Model, change: Change) -> Mapping[str, Part]:

@@ -10,6 +10,7 @@ import attrs
 
 from sonorant.api import SonorantError
 from sonorant.tables import Table, parse_table
+from sonorant.text import folded_tag
 from sonorant_corpora.columns import (
     AUDIO_NAMES,
     LANGUAGE_NAMES,
@@ -141,7 +142,7 @@ class Places:
         speaker, language = (
             "" if cell in _BLANKS else cell for cell in (speaker, _cell(cells, *self.language))
         )
-        split, language = _cell(cells, *self.split), language.lower().replace("_", "-")
+        split, language = _cell(cells, *self.split), folded_tag(language)
         return Row(number, name, text, speaker or None, span, None, split, language)
 
 

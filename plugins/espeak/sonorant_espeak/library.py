@@ -9,6 +9,7 @@ import os
 import threading
 
 from sonorant.api import MissingExtraError, SonorantError, install_advice, unknown_name_error
+from sonorant.text import folded_tag
 
 SEPARATOR = "\u00b7"
 
@@ -102,7 +103,7 @@ def _voices() -> dict[str, bytes]:
 
 def voice_for(language: str) -> bytes:
     """Find a language's listed voice. The library would take any other name as a path."""
-    name = language.lower().replace("_", "-")
+    name = folded_tag(language)
     with _LOCK:
         voices = _voices()
     for candidate in (_PREFERRED.get(name), name, name.partition("-")[0]):

@@ -80,13 +80,20 @@ class Phonetic(Frontend):
 
     def __init__(self, options: Any, model: Model) -> None:
         super().__init__(options, model)
-        self._part = model.parts.get(self.key())
+        self._part = None if options.features else model.parts.get(self.key())
         self._heard = frozenset(map(str, self._part.meta["phones"] if self._part else ()))
         self._readings: dict[str, Phonetic] = {}
 
     @classmethod
     def options_for_languages(cls, languages: Sequence[str]) -> Mapping[str, Any]:
         return {"languages": list(languages)}
+
+    @classmethod
+    def taking_over(cls, model: Model) -> Mapping[str, Any] | None:
+        """Take a voice whose questions are about features, since both front ends answer those."""
+        given = model.config.choices["frontend"].options
+        kept = {name: given.get(name) for name in ("language", "languages", "features")}
+        return kept if kept["features"] and None not in kept.values() else None
 
     @property
     def language(self) -> str:
@@ -120,7 +127,7 @@ class Phonetic(Frontend):
         return Part(meta=meta | ({"tones": sorted(tones)} if tones else {}))
 
     def has_heard(self, phone: str) -> bool:
-        """Tell whether the corpus had a phone. Before training, it may have any."""
+        """Tell whether the corpus had a phone. Before training or with `features`, any counts."""
         return self._part is None or phone in self._heard
 
     def has_heard_tone(self, tone: str) -> bool:
@@ -170,8 +177,7 @@ class Phonetic(Frontend):
         return cut_passages(pieces, self._is_whole)
 
     def _known(self, phone: str) -> str:
-        can_say = self.options.features or phone in self._heard or phone == PAUSE
-        return phone if can_say else nearest(phone, self._heard)
+        return phone if self.has_heard(phone) or phone == PAUSE else nearest(phone, self._heard)
 
     @functools.cached_property
     def _respelt(self) -> Respellings:
@@ -244,7 +250,9 @@ class Phonetic(Frontend):
                 stretches.append(labels.Stretch(stretch, word.ending or GOES_ON, pause))
                 stretch = []
         texts = tuple(word.text for word in words)
-        plain = labels.contexts(stretches, self._known, self._learnt_language, self.options.features)
+        plain = labels.contexts(
+            stretches, self._known, self._learnt_language, self.options.features
+        )
         contexts = with_tunes(plain, stretches, texts, self.known)
         return Utterance(contexts, texts, words[-1].closes)
 

@@ -1,4 +1,4 @@
-"""Moving a voice's states to the streams of a higher sample rate, ready for adaptation.
+"""Moving a voice's states to the streams of another sample rate, ready for adaptation.
 
 Under the old half-rate the spectrum stays as it was. Above it, it holds its last level, until
 adaptation learns what belongs there.
