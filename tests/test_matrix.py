@@ -143,7 +143,9 @@ def test_a_refusal_comes_before_any_work_and_names_a_part_of_the_pair(tmp_path):
 
 
 @pytest.mark.parametrize("trainer", ["trajectory", "mge", "gv-trajectory"])
-@pytest.mark.parametrize("acoustic", sorted(set(cells.LEVELS["acoustic"]) - {"ldm", "mix"}))
+@pytest.mark.parametrize(
+    "acoustic", sorted(set(cells.LEVELS["acoustic"]) - {"arhmm", "ldm", "mix"})
+)
 def test_the_trajectory_trainers_are_not_refused(acoustic, trainer):
     assert cells.refusal({"acoustic": acoustic, "trainer": trainer}) is None
 

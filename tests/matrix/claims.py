@@ -12,7 +12,6 @@ import pytest
 
 from matrix import cells
 from sonorant.api import ALIGNER, Marking, Phones
-from sonorant.maths import normal_equations, trajectory_log_likelihood
 from sonorant_hmm.parts import read_durations, read_states
 from support import dense_system
 
@@ -55,10 +54,7 @@ def likelihood(voice):
     total = 0
     for example, phones, speaker in _each(voice, cells.corpus()):
         gaussian = speaker.acoustic.gaussians(phones, example.durations)["mgc"]
-        matrix, vector = normal_equations(gaussian.means, gaussian.precisions, gaussian.windows)
-        factor = matrix.factor()
-        gap = example.features()["mgc"] - factor.solve(vector)
-        total += trajectory_log_likelihood(matrix, factor, gap)
+        total += gaussian.log_density(example.features()["mgc"])
     return total
 
 
@@ -96,6 +92,9 @@ def _assert_other_speech(voice, other):
 
 def speaks_the_corpus(voice):
     """Every voice's claim: with its own generator, it follows the natural spectrum."""
+    if voice.generator.name == "sample":
+        # A draw has as much noise again as the recordings.
+        voice = voice.configured({"generator.temperature": 0.3})
     tracks = zip(*_tracks(voice, cells.corpus()), strict=True)
     ours, theirs = (np.vstack(side) for side in tracks)
     assert np.mean([np.corrcoef(pair)[0, 1] for pair in zip(ours.T, theirs.T, strict=True)]) > 0.55
@@ -124,6 +123,11 @@ def glides_with_no_dynamic_features(voice, cell):
     fits_the_corpus(voice)
     assert _moves_within_states(voice)
     assert len(_first(voice)[0].windows) == 1
+
+
+def is_likelier_as_a_trajectory(voice, cell):
+    glides_with_no_dynamic_features(voice, cell)
+    assert likelihood(voice) > likelihood(plainly(voice, acoustic="hmm"))
 
 
 def gives_the_slopes_of_its_own_trajectory(voice, cell):
@@ -250,6 +254,16 @@ def restores_variance(voice, cell):
         return np.abs(np.log(ours / theirs.mean(axis=0))).mean()
 
     assert distance(whole) < 0.7 * distance(plainly(voice))
+
+
+def strays_by_its_seed(voice, cell):
+    plain = features(plainly(voice))["mgc"]
+    cold, first, second = (
+        features(voice.configured(settings))["mgc"] - plain
+        for settings in ({"generator.temperature": 0}, {"seed": 0}, {"seed": 1})
+    )
+    assert np.abs(cold).max() < 1e-4 < first.std()
+    assert abs(np.corrcoef(*((x / x.std(axis=0)).ravel() for x in (first, second)))[0, 1]) < 0.5
 
 
 def sharpens(voice, cell):
@@ -379,6 +393,7 @@ def finds_a_known_speaker(voice, cell):
 
 CLAIMS = {
     "acoustic.hmm": holds_each_state,
+    "acoustic.arhmm": is_likelier_as_a_trajectory,
     "acoustic.conv": gives_the_slopes_of_its_own_trajectory,
     "acoustic.ldm": glides_with_no_dynamic_features,
     "acoustic.mlp": tells_the_speakers_apart,
@@ -397,6 +412,7 @@ CLAIMS = {
     "generator.hts": restores_variance,
     "generator.gv-trained": needs_no_search_for_the_variance,
     "generator.postfilter": sharpens,
+    "generator.sample": strays_by_its_seed,
     "vocoder.learned": sounds,
     "vocoder.mlsa": sounds,
     "vocoder.world": sounds,

@@ -40,7 +40,7 @@ def exports(voice):
     """What the file cannot hold is named in a warning, and all the rest is the same."""
     theirs, notes = cells.exported(voice)
     assert ("duration model" in notes) == (voice.duration.name not in ("diagonal", "hts"))
-    assert ("generator" in notes) == (voice.generator.name in ("postfilter", "em"))
+    assert ("generator" in notes) == (voice.generator.name in ("postfilter", "em", "sample"))
     example = cells.corpus().examples[0]
     ours, theirs = (
         plainly(v).generate(Phones.ask(v.model.questions, example.utterance), example.durations)

@@ -8,7 +8,7 @@ from matrix import cells, operations
 REASONS = {
     "is stale": "The trainer makes the other kind of speaker space",
     "' needs '": "The trainer needs a speaker space",
-    "cannot be trained through": "An LDM has no dynamic features to train through",
+    "cannot be trained through": "It has no dynamic features to train through",
     "the format holds only": "An `.htsvoice` holds only tied states",
 }
 

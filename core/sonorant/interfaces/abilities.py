@@ -7,10 +7,12 @@ and `isinstance(cls, Ability)` finds it, on the class or on an instance.
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
+from sonorant.base.arrays import Floats, Ints
 from sonorant.context.utterance import Transcript
 from sonorant.interfaces.change import Change
 from sonorant.interfaces.marking import Marking
 from sonorant.interfaces.outline import Outline
+from sonorant.interfaces.phones import Phones
 from sonorant.model.model import Model
 from sonorant.model.part import Part
 from sonorant.model.streams import Layout
@@ -95,6 +97,24 @@ class HasSpeakers(Protocol):
 
         They may be any of the voice's parts, so durations and GV can follow the speaker.
         """
+
+
+@runtime_checkable
+class HasLikelihood(Protocol):
+    """An acoustic model that is trained by a likelihood, which `eval` reports for new speech."""
+
+    def log_likelihood(
+        self, stream: str, phones: Phones, durations: Ints, track: Floats
+    ) -> float | None:
+        """Score a natural `track` `(frames, dims)` given its alignment, or None if it cannot."""
+
+
+@runtime_checkable
+class CountsParameters(Protocol):
+    """An acoustic model whose size can be compared with another's."""
+
+    def parameters(self, stream: str) -> int:
+        """Count the trained numbers that speaking a stream reads, without the trees."""
 
 
 @runtime_checkable

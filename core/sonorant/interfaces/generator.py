@@ -3,8 +3,9 @@
 import abc
 
 import attrs
+import numpy as np
 
-from sonorant.base.arrays import Bools, Floats
+from sonorant.base.arrays import Bools, Floats, Ints
 from sonorant.interfaces.component import Component
 from sonorant.interfaces.phones import Phones
 from sonorant.model.gaussian import Gaussian
@@ -13,11 +14,20 @@ from sonorant.model.streams import Stream
 
 @attrs.frozen(eq=False)
 class Scene:
-    """What a generator knows besides the Gaussian. `speech` `(frames,)` is false in pauses."""
+    """What a generator knows besides the Gaussian. `speech` `(frames,)` is false in pauses.
+
+    `places` `(frames,)` numbers each frame in its utterance. A generator that draws goes by them
+    and by the config's seed, so that speech in blocks has the noise of the whole.
+    """
 
     stream: Stream
     phones: Phones
     speech: Bools
+    places: Ints = attrs.field(kw_only=True)
+
+    @places.default
+    def _from_the_start(self) -> Ints:
+        return np.arange(len(self.speech))
 
 
 class Generator(Component, abc.ABC):

@@ -39,11 +39,13 @@ class Trained:
 
     `alignments` is keyed by example name, and an example that it lacks takes no further part.
     `objective` holds, for each run of passes that must not fall, the value at each pass.
+    `losses` holds any other runs. The voice keeps both, to be plotted.
     """
 
     parts: Mapping[str, Part]
     alignments: Mapping[str, Alignment] | None = None
     objective: Mapping[str, Sequence[float]] = attrs.field(factory=dict)
+    losses: Mapping[str, Sequence[float]] = attrs.field(factory=dict, kw_only=True)
 
 
 class Trainer(Component, abc.ABC):

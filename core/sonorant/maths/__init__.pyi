@@ -16,6 +16,8 @@ from .gaussians import LOG_TWO_PI as LOG_TWO_PI
 from .gaussians import estimate as estimate
 from .gaussians import fitted_log_likelihood as fitted_log_likelihood
 from .mlsa import mlsa_filter as mlsa_filter
+from .modulation import MODULATION_HZ as MODULATION_HZ
+from .modulation import modulation_spectrum as modulation_spectrum
 from .windows import DELTAS as DELTAS
 from .windows import STATIC as STATIC
 from .windows import Windows as Windows

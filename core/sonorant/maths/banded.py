@@ -44,6 +44,14 @@ class Factor:
         _substitute(*_sizes(self.rows, solution), self.rows, solution)
         return solution
 
+    def root_times(self, vector: Floats) -> Floats:
+        """Multiply `(frames, dims)` by LD^½. White noise then has the covariance R."""
+        scaled = vector / np.sqrt(self.rows[:, 0])
+        product = scaled.copy()
+        for lag in range(1, self.rows.shape[1]):
+            product[lag:] += self.rows[lag:, lag] * scaled[:-lag]
+        return product
+
     def log_determinant(self) -> Floats:
         """Return log|R| for each dimension, `(dims,)`."""
         return -np.log(self.rows[:, 0]).sum(axis=0)

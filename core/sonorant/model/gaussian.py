@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 
 from sonorant.base.arrays import Bools, Floats, Ints
+from sonorant.maths.banded import Banded, normal_equations, trajectory_log_likelihood
 from sonorant.maths.gaussians import LOG_TWO_PI
 from sonorant.maths.windows import STATIC, Windows, apply_windows, window_masks
 
@@ -36,6 +37,9 @@ class Gaussian:
     window counts only in frames where it reaches past neither end. `voiced` is `(frames,)` for a
     multi-space stream and None for any other. A model may add a `mixture`, which a generator is
     free to pass over.
+
+    A model that fixed windows cannot express adds a `band` `(frames, width, dims)`: the precision R
+    of the trajectory about the static means, stored as in `Banded`. `equations` then uses it.
     """
 
     means: Floats
@@ -43,6 +47,7 @@ class Gaussian:
     windows: Windows = STATIC
     voiced: Bools | None = None
     mixture: Mixture | None = None
+    band: Floats | None = attrs.field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         shape = self.means.shape
@@ -55,13 +60,29 @@ class Gaussian:
             raise ValueError(f"voiced {self.voiced.shape} must be ({shape[0]},)")
         if self.mixture and (*self.mixture.rows.shape, *self.mixture.offsets.shape[2:]) != shape:
             raise ValueError(f"the mixture must have the frames, windows and dims {shape}")
+        if self.band is not None and (self.band.ndim != 3 or self.band.shape[::2] != shape[::2]):
+            raise ValueError(f"the band {self.band.shape} must be ({shape[0]}, width, {shape[2]})")
+
+    def equations(self) -> tuple[Banded, Floats]:
+        """Return R and r `(frames, dims)`, for which the trajectory has the law N(R⁻¹r, R⁻¹)."""
+        if self.band is None:
+            return normal_equations(self.means, self.precisions, self.windows)
+        return (matrix := Banded(self.band)), matrix.times(self.means[:, 0])
+
+    def log_density(self, trajectory: Floats) -> float:
+        """Score a trajectory `(frames, dims)` under that law: Toda, equation 41."""
+        matrix, vector = self.equations()
+        factor = matrix.factor()
+        return trajectory_log_likelihood(matrix, factor, trajectory - factor.solve(vector))
 
     def between(self, start: int, stop: int) -> "Gaussian":
         """Return the Gaussian of these frames alone."""
         span, mixture = slice(start, stop), self.mixture
         voiced = None if self.voiced is None else self.voiced[span]
         mixture = mixture and attrs.evolve(mixture, rows=mixture.rows[span])
-        return Gaussian(self.means[span], self.precisions[span], self.windows, voiced, mixture)
+        band = None if self.band is None else self.band[span]
+        values = self.means[span], self.precisions[span]
+        return Gaussian(*values, self.windows, voiced, mixture, band=band)
 
     def joined(self) -> "Gaussian":
         """Join the voiced frames end to end, with no precision in a window that spans a gap."""
@@ -70,7 +91,11 @@ class Gaussian:
         inside = window_masks(self.voiced, self.windows)[self.voiced]
         precisions = np.where(inside[:, :, None], self.precisions[self.voiced], 0.0)
         mixture = self.mixture and attrs.evolve(self.mixture, rows=self.mixture.rows[self.voiced])
-        return Gaussian(self.means[self.voiced], precisions, self.windows, None, mixture)
+        if (band := self.band) is not None:
+            frames = np.arange(len(band))
+            since_gap = frames - np.maximum.accumulate(np.where(self.voiced, -1, frames))
+            band = (band * (np.arange(band.shape[1]) < since_gap[:, None])[..., None])[self.voiced]
+        return Gaussian(self.means[self.voiced], precisions, self.windows, None, mixture, band=band)
 
     def _components(self) -> Mixture:
         shape = 1, 1, *self.means.shape[1:]

@@ -68,7 +68,8 @@ class _Trajectories:
             speech = np.zeros_like(speech)
         with blaming_plugins(type(voice.acoustic)):
             gaussians = self._gaussians(first, last)
-        tracks = generated(voice.acoustic, voice.generator, gaussians, self._take.phones, speech)
+        phones = self._take.phones
+        tracks = generated(voice.acoustic, voice.generator, gaussians, phones, speech, first)
         return {name: track[heard - first] for name, track in tracks.items()}
 
     def _extend(self, frames: int) -> None:

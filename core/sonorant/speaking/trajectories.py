@@ -58,18 +58,23 @@ def generated(
     gaussians: Mapping[str, Gaussian],
     phones: Phones,
     speech: Bools,
+    first: int = 0,
 ) -> dict[str, Floats]:
-    """Generate the trajectories of given Gaussians. `speech` `(frames,)` is false in pauses."""
+    """Generate the trajectories of given Gaussians, which start at the utterance's frame `first`.
+
+    `speech` `(frames,)` is false in pauses.
+    """
     _check(acoustic, gaussians, len(speech))
-    features = {}
+    features, places = {}, first + np.arange(len(speech))
     for stream in acoustic.model.layout.streams:
         gaussian = gaussians[stream.name]
         if (voiced := gaussian.voiced) is None:
-            trajectory = _trajectory(acoustic, generator, gaussian, Scene(stream, phones, speech))
+            scene = Scene(stream, phones, speech, places=places)
+            trajectory = _trajectory(acoustic, generator, gaussian, scene)
         else:
             trajectory = np.full((len(voiced), stream.dims), np.nan)
             if voiced.any():
-                scene = Scene(stream, phones, speech[voiced])
+                scene = Scene(stream, phones, speech[voiced], places=places[voiced])
                 trajectory[voiced] = _trajectory(acoustic, generator, gaussian.joined(), scene)
         features[stream.name] = trajectory
     return features

@@ -69,6 +69,18 @@ class Voice:
         choices = self.model.config.choices
         return f"<Voice {' '.join(f'{kind}={c.name}' for kind, c in choices.items())}>"
 
+    def _repr_html_(self) -> str:
+        import html
+
+        facts = {kind: choice.name for kind, choice in self.model.config.choices.items()}
+        facts |= {"language": self.frontend.language, "rate": f"{self.rate} Hz"}
+        facts |= {"speakers": ", ".join(self.speakers()), "licence": self.model.licence}
+        cells = (
+            (key, html.escape(value.strip().partition("\n")[0])) for key, value in facts.items()
+        )
+        rows = "".join(f"<tr><th>{key}</th><td>{text}</td></tr>" for key, text in cells if text)
+        return f"<table><caption>Sonorant voice</caption>{rows}</table>"
+
     @property
     def rate(self) -> int:
         """Samples a second."""

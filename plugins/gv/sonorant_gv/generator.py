@@ -20,7 +20,6 @@ from sonorant.api import (
     Scene,
     option,
 )
-from sonorant.maths import normal_equations
 from sonorant_gv.ascent import METHODS, STARTS, Objective
 from sonorant_gv.clicks import without_clicks
 from sonorant_hmm.parts import read_variances, write_variances
@@ -106,7 +105,7 @@ class GlobalVariance(Generator):
     def _problem(self, gaussian: Gaussian, scene: Scene) -> tuple[Objective, Floats]:
         """Return the objective of one stream, and its ML trajectory."""
         options, dims = self.options, scene.stream.dims
-        matrix, vector = normal_equations(gaussian.means, gaussian.precisions, gaussian.windows)
+        matrix, vector = gaussian.equations()
         most_likely = matrix.factor().solve(vector)
         seconds = self.model.layout.seconds(int(np.count_nonzero(scene.speech)))
         if scene.stream.name not in self._weighted or not seconds:

@@ -15,6 +15,7 @@ def sonorant_components() -> list[Lazy]:
         Lazy("trainer", "mllr", "sonorant_hmm.mllr.trainer:Mllr"),
         Lazy("trainer", "compact", "sonorant_hmm.compact:Compact"),
         Lazy("generator", "ml", "sonorant_hmm.generator:MostLikely"),
+        Lazy("generator", "sample", "sonorant_hmm.sampling:Sample"),
         Lazy("trainer", "hsmm", "sonorant_hmm.hsmm.trainer:HsmmTrainer"),
         Lazy("trainer", "pooled", "sonorant_hmm.pooled:Pooled"),
         Lazy("trainer", "timed", "sonorant_hmm.timed:Timed"),

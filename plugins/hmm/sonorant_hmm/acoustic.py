@@ -11,6 +11,7 @@ from sonorant.api import (
     AcousticModel,
     Bools,
     Change,
+    Floats,
     Gaussian,
     Ints,
     Model,
@@ -76,6 +77,16 @@ class Hmm(AcousticModel):
         (tied, windows), leaves = self._streams[stream], self._leaves(stream, phones, durations)
         values = tied.means.take(leaves, axis=0), self._precisions[stream].take(leaves, axis=0)
         return Gaussian(*values, windows, self.voiced(stream, phones, durations))
+
+    def parameters(self, stream: str) -> int:
+        """Count the means and the variances. A subclass that holds more overrides this."""
+        return 2 * self._streams[stream][0].means.size
+
+    def log_likelihood(
+        self, stream: str, phones: Phones, durations: Ints, track: Floats
+    ) -> float | None:
+        """Score the static and dynamic features of each frame under its state."""
+        return self.gaussian(stream, phones, durations).posteriors(track)[1]
 
     def gaussians(self, phones: Phones, durations: Ints) -> dict[str, Gaussian]:
         return {name: self.gaussian(name, phones, durations) for name in self._streams}

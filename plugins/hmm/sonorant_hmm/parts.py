@@ -6,6 +6,8 @@ Read and write them through these functions, and never by the names of their arr
 from collections.abc import Mapping
 from typing import Any, Protocol, runtime_checkable
 
+import numpy as np
+
 from sonorant.api import AcousticModel, Model, Part, Trained
 from sonorant.context import TiedGaussians, streams_part, tied_streams
 from sonorant.maths import Windows
@@ -18,6 +20,7 @@ __all__ = [
     "VARIANCES_PART",
     "GvDistribution",
     "Refinable",
+    "has_same_trees",
     "read_durations",
     "read_states",
     "read_variances",
@@ -87,3 +90,9 @@ class Refinable(Protocol):
 def trajectory_parts(acoustic: type[AcousticModel]) -> tuple[str, ...]:
     """Name the parts that training this acoustic model through its trajectory changes."""
     return acoustic.refined_parts if isinstance(acoustic, Refinable) else ()
+
+
+def has_same_trees(one: Model, other: Model) -> bool:
+    """Tell whether two voices tie their states alike, so that tables by leaf suit both."""
+    old, new = (model.parts[STATES_PART].arrays for model in (one, other))
+    return all(np.array_equal(a, new[key]) for key, a in old.items() if key.endswith(".nodes"))

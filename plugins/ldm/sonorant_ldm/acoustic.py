@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
-from sonorant.api import Change, Gaussian, Ints, Model, Part, Phones, SonorantError
+from sonorant.api import Change, Floats, Gaussian, Ints, Model, Part, Phones, SonorantError
 from sonorant_hmm.acoustic import Hmm, HmmOptions
 from sonorant_ldm.system import System
 
@@ -54,6 +54,34 @@ class Ldm(Hmm):
                 affine = affine.after(Affine(earlier[:, :-1], earlier[:, -1]))
             arrays[f"{name}.transform"] = np.column_stack([affine.matrix, affine.offset])
         return {PART: attrs.evolve(model.parts[PART], arrays=arrays)}
+
+    def parameters(self, stream: str) -> int:
+        """Count all but the covariances of the state, which only training reads."""
+        if (own := self.systems.get(stream)) is None:
+            return super().parameters(stream)
+        steps = own.entry.gain, own.entry.offset, own.transition.gain, own.transition.offset
+        others = *attrs.astuple(own.output), own.carry, own.rest, self._transforms.get(stream, ())
+        return sum(map(np.size, (*steps, *others)))
+
+    def log_likelihood(
+        self, stream: str, phones: Phones, durations: Ints, track: Floats
+    ) -> float | None:
+        """Run the Kalman filter over each segment. An adapted path has no likelihood."""
+        from sonorant_ldm.kalman import smooth
+
+        if stream in self._transforms:
+            return None
+        if (system := self.systems.get(stream)) is None:
+            return super().log_likelihood(stream, phones, durations, track)
+        leaves, lengths = system.forest.find(phones.answers).ravel(), durations.ravel()
+        total, previous = 0.0, system.rest
+        segments = np.split(track, lengths.cumsum()[:-1])
+        for leaf, frames in zip(leaves.tolist(), segments, strict=True):
+            own = system.entry[leaf], system.transition[leaf], system.output[leaf]
+            carried = (system.carry @ previous)[None]
+            total += smooth(frames, np.array([len(frames)]), carried, *own).log_likelihood
+            previous = frames[-1]
+        return total
 
     def gaussian(self, stream: str, phones: Phones, durations: Ints) -> Gaussian:
         if stream not in self.systems:

@@ -25,7 +25,7 @@ from sonorant.api import (
     SonorantError,
 )
 from sonorant_hmm.acoustic import Hmm, HmmOptions
-from sonorant_hmm.parts import STATES_PART, read_states
+from sonorant_hmm.parts import has_same_trees, read_states
 from sonorant_mixture.options import MixtureOptions
 
 if TYPE_CHECKING:
@@ -83,13 +83,19 @@ class MixtureModel(Hmm):
     def follow(cls, options: HmmOptions, model: Model, change: Change) -> Mapping[str, Part]:
         """Keep the components' places in their states, or fit them again if the trees are new."""
         assert isinstance(options, MixtureOptions)
-        parts, old = dict(super().follow(options, model, change)), change.before.parts[STATES_PART]
-        new = model.parts[STATES_PART].arrays
-        if all(np.array_equal(a, new[k]) for k, a in old.arrays.items() if k.endswith(".nodes")):
+        parts = dict(super().follow(options, model, change))
+        if has_same_trees(change.before, model):
             parts[PART] = model.parts[PART]
         elif change.data is not None:
             parts[PART] = cls.fit(options, model, change.data)
         return parts
+
+    def parameters(self, stream: str) -> int:
+        """Count a weight, means and variances for each component that exists."""
+        if stream not in self._tables:
+            return super().parameters(stream)
+        _, weights, offsets, _ = self._tables[stream]
+        return int(np.count_nonzero(weights) * (1 + 2 * offsets[0, 0].size))
 
     def gaussian(self, stream: str, phones: Phones, durations: Ints) -> Gaussian:
         state = super().gaussian(stream, phones, durations)

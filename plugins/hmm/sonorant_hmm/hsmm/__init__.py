@@ -12,6 +12,7 @@ from sonorant_hmm.hsmm.passes import (
     global_variances,
     mean_global_variance,
 )
+from sonorant_hmm.hsmm.sentences import full_context
 from sonorant_hmm.hsmm.spaces import Space
 from sonorant_hmm.hsmm.tying import Tying, TyingOptions
 
@@ -27,6 +28,7 @@ __all__ = [
     "Tying",
     "TyingOptions",
     "expect_groups",
+    "full_context",
     "global_variances",
     "mean_global_variance",
     "state_occupancies",

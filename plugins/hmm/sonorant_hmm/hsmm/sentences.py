@@ -66,6 +66,7 @@ def choices_of(transcript: Transcript, graph: Graph, taken: Sequence[bool]) -> t
 
 
 def full_context(utterance: Utterance, questions: QuestionSet, states: int) -> Sentence:
+    """Make the chain of an utterance's states, for a model that is tied by these questions."""
     contexts = utterance.contexts
     graph = Graph.chain([context.phone for context in contexts], states)
     pauses = np.array([context.pause for context in contexts])

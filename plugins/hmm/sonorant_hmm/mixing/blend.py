@@ -96,6 +96,12 @@ def _followed(base: Model, members: Members) -> dict[str, Part]:
     return parts
 
 
+def _sentences(members: Members) -> dict[str, str]:
+    """Join the members' records of what they learnt, each of which is whole fingerprints."""
+    joined = "".join(str(voice.model.provenance.get("sentences", "")) for voice in members.voices)
+    return {"sentences": joined} if joined else {}
+
+
 def _loudness(members: Members) -> dict[str, float]:
     """Weigh the voices' measured loudness as their cepstra are weighed, if each has one."""
     levels = [voice.model.provenance.get("loudness") for voice in members.voices]
@@ -151,6 +157,7 @@ def mix(
             # The aligner is the leader's, and expects takes at the level that it was trained on.
             **{key: value for key, value in base.provenance.items() if key == "level_db"},
             **_loudness(members),
+            **_sentences(members),
         },
     )
     mixed = Voice(model)
