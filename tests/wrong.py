@@ -164,6 +164,10 @@ generator("follows_the_means", "TrajectoryReversed", backwards)
 generator("follows_the_means", "UtteranceMean", averaged)
 generator("follows_the_means", "HoldsOneFrame", held)
 generator("follows_the_means", "DimensionsReversed", lambda x: x[:, ::-1])
+wrong(
+    "a_filter_follows_the_means", "FilterPlaysBackwards", Ml, capabilities=frozenset({"filter"}),
+    generate=lambda self, g, scene: np.hstack([g.means[:, 0, :1], g.means[::-1, 0, 1:]]),
+)  # fmt: skip
 generator("keeps_time", "TrajectoryAFrameLate", later)
 generator("keeps_time", "GvAFrameEarly", earlier, Gv)
 generator(

@@ -219,6 +219,7 @@ def require(cls: type[Component], parts: Iterable[str], present: Collection[str]
             remedy = "No installed trainer provides it."
         elif sources[0].kind != "trainer":
             remedy = f"Train with {sources[0].kind} = {sources[0].name!r}, or also = [{part!r}]."
+            remedy += " `sonorant fit` adds it to a finished voice."
         else:
             names = " or ".join(repr(trainer.name) for trainer in sources)
             remedy = f"It comes from the trainer {names}, which is missing."

@@ -30,6 +30,7 @@ from sonorant.testing.laws.trainer import workers_do_not_matter
 from sonorant.testing.subject import Subject
 
 _SHRINK_SECONDS = 10.0
+_NO_EXCEPTION = "no exception"
 
 
 @attrs.frozen
@@ -43,6 +44,12 @@ class Outcome:
     law: str
     failure: str | None = None
     skipped: str | None = None
+
+    @property
+    def cause(self) -> str:
+        """The last line of an exception, which many laws may share, or else the whole report."""
+        report = self.failure or ""
+        return report.rpartition("\n")[2] if _NO_EXCEPTION in report else report
 
 
 @contextlib.contextmanager
@@ -58,11 +65,21 @@ def _quiet() -> Iterator[None]:
         log.setLevel(level)
 
 
+def _undeclared(error: BaseException | None) -> str | None:
+    """Find the part whose absence is among an error's causes."""
+    while error is not None and not isinstance(error, KeyError):
+        error = error.__cause__ or error.__context__
+    key = str(error.args[0]) if error and error.args else ""
+    return key if key.partition(".")[0] in INTERFACES and "." in key else None
+
+
 def _report(subject: Subject, law: Law, given: str, error: Exception) -> str:
-    expected: object = "no exception"
+    expected: object = _NO_EXCEPTION
     got: object = "".join(traceback.format_exception(error, limit=-2)).rstrip()
     if isinstance(error, Broken):
         expected, got = error.expected, error.got
+    elif part := _undeclared(error):
+        got = f"{got}\nIt reads the part {part!r}, which its `needs` must then name."
     fields = {"law": law.statement, "smallest input": given, "expected": expected, "got": got}
     lines = [f"{subject.cls.key()} breaks {law.name}"]
     lines += [f"  {k}:\n{textwrap.indent(str(value), '    ')}" for k, value in fields.items()]
@@ -131,7 +148,7 @@ def _subjects(
 ) -> list[Subject]:
     classes = [cls for component in components for cls in resolve(component)]
     for cls in classes:
-        claimed = {law.capability for law in laws_for(cls)} | {"filter"}
+        claimed = {law.capability for law in laws_for(cls)}
         if stray := sorted(set(cls.capabilities) - claimed):
             raise SonorantError(f"{cls.key()} declares the unknown capability {stray[0]!r}")
     return [Subject(cls, options) for cls in classes]

@@ -4,6 +4,7 @@ from sonorant.interfaces.example import Example
 from sonorant.interfaces.training_set import TrainingSet
 from sonorant.running.stored import Stored, new_file
 from sonorant.running.workers import local_workers
+from sonorant.training.generating import generated_for
 from sonorant.training.ordering import in_content_order, in_runs
 from sonorant.training.shards import Shard
 from sonorant.training.trees import TreeRule, grow_trees
@@ -14,6 +15,7 @@ __all__ = [
     "Stored",
     "TrainingSet",
     "TreeRule",
+    "generated_for",
     "grow_trees",
     "in_content_order",
     "in_runs",

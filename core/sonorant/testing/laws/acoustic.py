@@ -9,6 +9,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from sonorant.base.arrays import Floats, Ints
+from sonorant.base.errors import SonorantError
 from sonorant.interfaces import AcousticModel, Phones
 from sonorant.maths.windows import as_windows
 from sonorant.model.gaussian import Gaussian
@@ -65,11 +66,19 @@ def means_are_finite(setting: Setting, phones: Phones, durations: Ints) -> None:
 
 
 def precisions_are_usable(setting: Setting, phones: Phones, durations: Ints) -> None:
-    """Precisions are finite and never negative, and those of the static window are positive."""
+    """Precisions are finite and never negative, and those of the static window are positive.
+
+    Any band is positive definite.
+    """
     for name, gaussian in _gaussians(setting.component, phones, durations).items():
         values = gaussian.precisions
         expect(((values >= 0) & (values < np.inf)).all(), f"{name}: finite, 0 or more", values)
         expect((values[:, 0] > 0).all(), f"{name}: positive static precisions", values[:, 0])
+        if gaussian.band is not None:
+            try:
+                gaussian.equations()[0].factor()
+            except SonorantError:
+                expect(False, f"{name}: a band that is positive definite", gaussian.band)
 
 
 def mixtures_are_usable(setting: Setting, phones: Phones, durations: Ints) -> None:

@@ -13,7 +13,7 @@ from sonorant.model.gaussian import Gaussian, Mixture
 from sonorant.model.model import Model
 from sonorant.model.streams import MEL_CEPSTRUM, Stream
 from sonorant.testing import strategies
-from sonorant.testing.law import Case, Inputs, Law, Listed, expect
+from sonorant.testing.law import EACH_SETTING, Case, Inputs, Law, Listed, expect
 from sonorant.testing.laws.common import common_laws
 from sonorant.testing.subject import Setting, Subject
 from sonorant.testing.tiny import RANGES
@@ -86,7 +86,7 @@ def equals_the_dense_solve(setting: Setting, gaussian: Gaussian, scene: Scene) -
 
 
 def _dimensions(subject: Subject, seed: int) -> list[Case]:
-    """List each dimension of each stream. A `filter` answers only for a cepstrum's c(0)."""
+    """List each dimension of each stream. A `filter` has a law of its own from c(1) up."""
     is_filter = "filter" in subject.cls.capabilities
     return [
         (setting, {"stream": stream, "dim": dim})
@@ -121,6 +121,17 @@ def follows_the_means(setting: Setting, stream: Stream, dim: int) -> None:
     response = _response(setting, stream, dim, pattern)
     follows = response.std() > 0.01 and np.corrcoef(pattern, response)[0, 1] > 0.5
     expect(follows, f"40 frames each like {pattern[::40]}", response.reshape(-1, 40).mean(axis=1))
+
+
+def a_filter_follows_the_means(setting: Setting) -> None:
+    """From c(1) up, each coefficient follows its means or ignores them, and one follows."""
+    pattern = np.repeat([1.0, 1, -1, 1, -1, -1, -1], 40)
+    for stream in (s for s in setting.layout.streams if s.kind == MEL_CEPSTRUM and s.dims > 1):
+        responses = [_response(setting, stream, dim, pattern) for dim in range(1, stream.dims)]
+        moving = [response for response in responses if response.std() > 0.01]
+        follows = moving and min(np.corrcoef(pattern, own)[0, 1] for own in moving) > 0.5
+        got = np.reshape(responses, (len(responses), -1, 40)).mean(axis=2)
+        expect(bool(follows), f"40 frames each like {pattern[::40]}", got)
 
 
 def keeps_time(setting: Setting, stream: Stream, dim: int) -> None:
@@ -166,6 +177,7 @@ LAWS = [
     Law("generator", no_worse_than_its_start, _scenes(12), 100, "objective"),
     Law("generator", equals_the_dense_solve, _scenes(12), 250, "ml"),
     Law("generator", follows_the_means, Listed(_dimensions)),
+    Law("generator", a_filter_follows_the_means, EACH_SETTING, capability="filter"),
     Law("generator", keeps_time, Listed(_dimensions)),
     Law("generator", follows_the_likelier_component, Listed(_dimensions), capability="mixture"),
 ]
