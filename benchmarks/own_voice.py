@@ -120,9 +120,8 @@ def main(out, corpora, sentences, first, last, others, minutes, recorded, **opti
             near, rival = max(
                 (point @ c, who) for who, c in centres.items() if who != own[0].speaker
             )
-            print(
-                f"{name}: cosine {point @ _embedding(natural):.2f} to their own, {near:.2f} to {rival}"
-            )
+            same = point @ _embedding(natural)
+            print(f"{name}: cosine {same:.2f} to their own, and {near:.2f} to {rival}")
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ from papers.bench import show
 
 from sonorant import Voice, load
 from sonorant.corpus.readers import read_corpus
-from sonorant.measuring.evaluation import measure, summarise
+from sonorant.measuring import Results, installed_measures, measure_examples
 from sonorant.plugging.assembly import read_config
 from sonorant.running.workers import Workers
 from sonorant.training import Example, TrainingSet
@@ -132,7 +132,9 @@ def aligned(voice: Voice, output: Path, name: str) -> dict[str, list[Example]]:
 
 def distortion(voice: Voice, examples: list[Example]) -> float:
     plain = voice.configured({"generator": "ml"})
-    return summarise(plain, measure(plain, examples, Workers()))["mcd_db"]
+    wanted = {"mcd_db": installed_measures()["mcd_db"]}
+    sums = measure_examples(plain, None, examples, Workers(), wanted)
+    return Results({"": sums}, wanted).means("")["mcd_db"]
 
 
 def placed(voice: Voice, examples: list[Example], folder: Path) -> Voice:

@@ -24,7 +24,10 @@ def run(bench: Bench) -> None:
         voices["mge"] = bench.train("mge", "--set", "trainers=hsmm,mge", "--set", "generator=ml")
     for name, voice in voices.items():
         for split in ["dev", *["train"] * (name in ("ml", "trajectory-ml", "gv-trained"))]:
-            show(f"{name} on {split}", **sonorant.evaluate(voice, bench.corpus(split)))
+            show(
+                f"{name} on {split}",
+                **sonorant.evaluate(voice, bench.corpus(split), include_trained=True),
+            )
         bench.listen(name, voice)
     if bench.speaker != "slt":
         return

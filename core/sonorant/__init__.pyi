@@ -3,6 +3,8 @@ import typing
 from .base.errors import SonorantError as SonorantError
 from .base.errors import SonorantWarning as SonorantWarning
 from .measuring.evaluation import evaluate as evaluate
+from .measuring.evaluation import measure as measure
+from .measuring.pairs import paired as paired
 from .measuring.reports import inspect as inspect
 from .measuring.reports import plugins as plugins
 from .measuring.reports import pronounce as pronounce
@@ -19,6 +21,7 @@ from .speaking.speech import Timings as Timings
 from .speaking.voice import Voice as Voice
 from .training.adaptation import adapt as adapt
 from .training.alignment import align as align
+from .training.fitting import fit as fit
 from .training.pipeline import train as train
 
 def __getattr__(name: str) -> typing.Any: ...

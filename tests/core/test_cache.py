@@ -100,9 +100,11 @@ def test_pruning_in_the_middle_of_training_and_of_eval(cli, two_takes, tmp_path,
         return call
 
     monkeypatch.setattr(stages.Stage, "run", pruning_first(stages.Stage.run))
-    monkeypatch.setattr(evaluation, "measure", pruning_first(evaluation.measure))
+    monkeypatch.setattr(evaluation, "measure_examples", pruning_first(evaluation.measure_examples))
     voice = train(two_takes, tmp_path)
-    assert sonorant.evaluate(voice, two_takes, jobs=1, work=tmp_path)["utterances"] == 2
+    assert sonorant.evaluate(voice, two_takes, include_trained=True, jobs=1, work=tmp_path)[
+        "mcd_db"
+    ]
     assert len(said) >= 2
     assert all("features and stages are kept" in output for output in said)
 

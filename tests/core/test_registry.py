@@ -134,7 +134,8 @@ def test_a_script_registers_a_component_that_workers_can_run(site, corpus):
     script = GENERATOR.format(name="steps", gain=1) + (
         "import sonorant\nsonorant.register(Steps)\nsonorant.register(Steps)\n"
         "voice = sonorant.load('slt', {'generator': 'steps'})\n"
-        f"print(sonorant.evaluate(voice, {str(corpus)!r}, jobs=2)['utterances'])\n"
+        f"found = sonorant.evaluate(voice, {str(corpus)!r}, include_trained=True, jobs=2)\n"
+        "print(found['utterances'])\n"
         "Steps.name = 'ml'\n"
         "try: sonorant.register(Steps)\nexcept SonorantError as error: print(error)\n"
     )

@@ -21,8 +21,8 @@ __all__ = ["flags", "run"]
 _BUILT_IN = {
     "say": "say:command",
     **{name: f"reports:{name}" for name in ("voices", "phones")},
-    **{name: f"corpora:{name}" for name in ("validate", "train", "adapt")},
-    "eval": "corpora:evaluate",
+    **{name: f"corpora:{name}" for name in ("validate", "train", "adapt", "fit")},
+    "eval": "evaluate:command",
     "align": "corpora:align",
     **{name: f"reports:{name}" for name in ("inspect", "export")},
     "cache": "cache:command",

@@ -98,22 +98,18 @@ def adapt(voice: str, corpora: tuple[str, ...], output: str, **options: Any) -> 
     flags.report_written(output)
 
 
-@click.command("eval")
+@click.command()
 @click.argument("voice")
 @flags.corpora
+@click.option("-o", "--output", required=True, metavar="VOICE", help="The voice file to write.")
 @flags.overrides
-@flags.speaker
-@flags.as_json
+@flags.max_utterances
 @flags.jobs
 @flags.work
-def evaluate(voice: str, corpora: tuple[str, ...], as_json: bool, **options: Any) -> None:
-    """Measure a voice against recordings."""
-    measures = sonorant.evaluate(voice, corpora, **options)
-    if as_json:
-        flags.print_json(measures)
-        return
-    for name, value in measures.items():
-        click.echo(f"{name:<27}{'-' if value is None else round(value, 3)}")
+def fit(voice: str, corpora: tuple[str, ...], output: str, **options: Any) -> None:
+    """Fit the components of --set onto a voice, from its own speaker's recordings."""
+    sonorant.fit(voice, corpora, output, **options)
+    flags.report_written(output)
 
 
 @click.command()

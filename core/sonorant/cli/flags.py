@@ -21,10 +21,13 @@ from sonorant.base.files import (
 )
 
 __all__ = [
+    "aligner",
     "as_json",
     "config",
+    "each",
     "encoding",
     "force",
+    "include_trained",
     "jobs",
     "language",
     "loudness",
@@ -98,6 +101,13 @@ speakers = click.option(
 )
 voice = click.option("-v", "--voice", metavar="VOICE", help="A voice file or a bundled voice.")
 config = click.option("--config", metavar="PRESET|FILE", help="A preset or a TOML file.")
+aligner = click.option(
+    "--aligner", metavar="VOICE", help="It times the phones for all. Default: the first. Or: own."
+)
+each = click.option("--each", metavar="FILE.csv", help="Write a row for each sentence.")
+include_trained = click.option(
+    "--include-trained", is_flag=True, help="Keep the sentences that a voice was trained on."
+)
 language = click.option("--language", metavar="TAG", help="The speaker's language, such as de.")
 spoken_language = click.option(
     "--language", metavar="TAG", help="The text's language, such as de. It picks a voice too."

@@ -1,4 +1,5 @@
 from .plugged import offer_to_layouts as offer_to_layouts
+from .rates import spread as spread
 from .readers import NOTICE_FILE as NOTICE_FILE
 from .readers import Corpus as Corpus
 from .readers import Recording as Recording

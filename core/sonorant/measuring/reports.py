@@ -2,6 +2,7 @@
 
 import inspect as introspection
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -12,6 +13,7 @@ from sonorant.base.options import describe_options
 from sonorant.interfaces import INTERFACES
 from sonorant.interfaces.abilities import Fits, Multilingual
 from sonorant.model.config import Overrides, override_pairs
+from sonorant.model.model import Model
 from sonorant.model.voicefile import reporting_damage
 from sonorant.plugging.assembly import DEFAULT
 from sonorant.plugging.faults import blaming_plugins
@@ -22,6 +24,24 @@ from sonorant.speaking.loading import load_frontend
 from sonorant.speaking.sources import locate, read_any
 from sonorant.speaking.voice import Voice
 from sonorant.text.tags import language_distance
+from sonorant.training.curves import CURVES, Phases
+from sonorant.training.sentences import SENTENCES, learnt_sentences
+
+
+def curves_of(model: Model) -> list[tuple[str, Phases]]:
+    """Return each stage of the voice's latest training, with the values of each of its phases."""
+    with reporting_damage():
+        stages = model.provenance.get(CURVES, ())
+        return [(str(k), [(str(n), [*map(float, v)]) for n, v in phases]) for k, phases in stages]
+
+
+def _summarised(provenance: Any) -> Any:
+    """Count the sentences and leave out the curves, which are not for a person to read."""
+    if not isinstance(provenance, Mapping):
+        return provenance
+    count = len(learnt_sentences({SENTENCES: provenance.get(SENTENCES, "")}))
+    shown = (key for key in provenance if key != CURVES)
+    return {key: count if key == SENTENCES else _summarised(provenance[key]) for key in shown}
 
 
 def inspect(voice: Voice | StrPath | None = None) -> dict[str, Any]:
@@ -48,7 +68,7 @@ def inspect(voice: Voice | StrPath | None = None) -> dict[str, Any]:
         },
         "origins": {key: attrs.asdict(part.origin) for key, part in model.parts.items()},
         "speakers": {name: list(map(float, factors)) for name, factors in speakers.items()},
-        "provenance": dict(model.provenance),
+        "provenance": _summarised(model.provenance),
         "licence": model.licence,
         "problem": problem,
     }

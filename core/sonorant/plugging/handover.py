@@ -12,11 +12,9 @@ from sonorant.plugging.faults import blaming_plugins
 def handed_to(model: Model, name: str) -> Model | None:
     """Have the named front end write the voice's labels. Return None if it cannot."""
     selected, old = select("frontend", Choice(name)), model.config.key("frontend")
-    if not isinstance(selected.cls, TakesOver) or old not in model.parts:
-        return None
     with blaming_plugins(selected.cls):
-        options = selected.cls.taking_over(model)
-    if options is None:
+        options = selected.cls.taking_over(model) if isinstance(selected.cls, TakesOver) else None
+    if options is None or old not in model.parts:
         return None
     new, choice = f"frontend.{name}", select("frontend", Choice(name, options)).choice
     return attrs.evolve(

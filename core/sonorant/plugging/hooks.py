@@ -156,6 +156,12 @@ def sonorant_layouts() -> Mapping[str, str]:
 
 
 @_hookspec
+def sonorant_measures() -> Mapping[str, str]:
+    """Measures for `eval` by name, each the `module:name` of a `sonorant.measuring.Measure`."""
+    raise NotImplementedError
+
+
+@_hookspec
 def sonorant_performers() -> Mapping[str, Performer]:
     """Kinds of file that the server takes, by name."""
     raise NotImplementedError

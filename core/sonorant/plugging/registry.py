@@ -18,7 +18,7 @@ from sonorant.plugging.hooks import API_VERSION, Lazy, VoiceFormat
 
 C = TypeVar("C", bound=type[Component])
 
-_NAMED = ("preset", "command", "call", "voice", "finder", "layout", "performer")
+_NAMED = ("preset", "command", "call", "voice", "finder", "layout", "measure", "performer")
 
 SCRIPT = "(registered in Python)"
 """The package of a component that came through `register`."""

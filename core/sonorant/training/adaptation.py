@@ -22,6 +22,7 @@ from sonorant.speaking.voice import Speaker, Voice, with_same_origins
 from sonorant.training.adaptation_plan import AdaptationPlan
 from sonorant.training.alignment import align_all, aligner_of
 from sonorant.training.chain import run_stages
+from sonorant.training.curves import CURVES
 from sonorant.training.fitness import name_speakers
 from sonorant.training.languages import for_adapting, with_language
 from sonorant.training.loudness import probes, with_loudness
@@ -84,7 +85,9 @@ def run_adaptation(
                 plan.stages, start.model, data, run.work, lambda early: preview(finished(early))
             )
             utterances = probes(data)
-        provenance = {**run.provenance(data, model.layout), "adapted from": model.provenance}
+        earlier = start.model.provenance
+        provenance = {**run.provenance(data, model.layout), "adapted from": earlier}
+        provenance[CURVES] = model.provenance.get(CURVES, [])[len(earlier.get(CURVES, ())) :]
         adapted = Voice(attrs.evolve(finished(model), provenance=provenance))
         adapted = with_loudness(adapted, utterances)
         if output is not None:

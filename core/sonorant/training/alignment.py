@@ -68,15 +68,10 @@ def align_all(
 
 
 @contextlib.contextmanager
-def aligned_examples(
-    voice: Voice,
-    corpora: StrPath | Sequence[StrPath] | Corpus,
-    jobs: int | None,
-    work: StrPath | None,
+def analysed_examples(
+    voice: Voice, corpus: Corpus, jobs: int | None, work: StrPath | None
 ) -> Iterator[tuple[list[Example], Workers]]:
-    """Analyse and align a corpus. Yield its examples, whole, and the workers that did it."""
-    aligner = aligner_of(voice.model)
-    corpus = corpora if isinstance(corpora, Corpus) else read_corpus(corpora)
+    """Analyse a corpus for a voice. Yield its examples, whole, and the workers that did it."""
     folder = cache.work_folder(work)
     with cache.scratch_folder(folder) as scratch, local_workers(jobs, scratch) as workers:
         takes, unusable = listen(corpus, voice.frontend, voice.model.layout, workers, varied=False)
@@ -85,12 +80,36 @@ def aligned_examples(
         examples, unanalysed = prepare_examples(
             takes, voice.model, workers, folder, level, trim=False
         )
-        left_out = [*unusable, *unanalysed]
-        aligned, unaligned = align_all(examples, aligner, voice.frontend, workers)
-        if not aligned:
-            raise corpus.nothing_usable([*left_out, *unaligned])
-        report_left_out([*corpus.left_out, *left_out, *unaligned])
-        yield aligned, workers
+        if not examples:
+            raise corpus.nothing_usable([*unusable, *unanalysed])
+        report_left_out([*corpus.left_out, *unusable, *unanalysed])
+        yield examples, workers
+
+
+def aligned_by(
+    voice: Voice, examples: Sequence[Example], corpus: Corpus, workers: Workers
+) -> list[Example]:
+    """Align a corpus's examples with the voice's aligner, and warn of those that do not align."""
+    aligned, unaligned = align_all(examples, aligner_of(voice.model), voice.frontend, workers)
+    if not aligned:
+        raise corpus.nothing_usable(unaligned)
+    report_left_out(unaligned)
+    return aligned
+
+
+@contextlib.contextmanager
+def aligned_examples(
+    voice: Voice,
+    corpora: StrPath | Sequence[StrPath] | Corpus,
+    jobs: int | None,
+    work: StrPath | None,
+) -> Iterator[tuple[list[Example], Workers]]:
+    """As `analysed_examples`, and align them."""
+    # A voice with no aligner is refused before any work.
+    aligner_of(voice.model)
+    corpus = corpora if isinstance(corpora, Corpus) else read_corpus(corpora)
+    with analysed_examples(voice, corpus, jobs, work) as (examples, workers):
+        yield aligned_by(voice, examples, corpus, workers), workers
 
 
 def align(

@@ -26,6 +26,7 @@ from sonorant.running import cache
 from sonorant.running.journal import Journal
 from sonorant.running.keys import code_key, digest
 from sonorant.running.stored import new_file
+from sonorant.training.curves import CURVES, phases_of, with_curves
 from sonorant.training.stages import AnyStage, Stage, absorb
 
 log = logging.getLogger("sonorant")
@@ -68,13 +69,15 @@ def _encode(trained: Trained, model: Model) -> bytes:
     parts = dict(trained.parts)
     if trained.alignments:
         parts[ALIGNMENT] = _packed(trained.alignments)
-    return voicefile.encode(Model(model.config, model.layout, parts=parts))
+    curves = {CURVES: phases_of(trained)}
+    return voicefile.encode(Model(model.config, model.layout, parts=parts, provenance=curves))
 
 
 def _restore(path: Path) -> Trained:
-    parts = dict(voicefile.read_model(path).parts)
+    stored = voicefile.read_model(path)
+    parts, curves = dict(stored.parts), dict(stored.provenance.get(CURVES, ()))
     packed = parts.pop(ALIGNMENT, None)
-    return Trained(parts, None if packed is None else _unpacked(packed))
+    return Trained(parts, None if packed is None else _unpacked(packed), losses=curves)
 
 
 def _start_key(model: Model, data: TrainingSet) -> str:
@@ -143,5 +146,6 @@ def run_stages(
         else:
             log.info("%s: not cached, as it rests on code from a script or just edited", stage.key)
             path = new_file(data.scratch, ".zip")
-        model, data = absorb(stage, _cached(stage, model, data, path), model, data)
+        trained = _cached(stage, model, data, path)
+        model, data = absorb(stage, trained, with_curves(model, stage.key, trained), data)
     return model, data

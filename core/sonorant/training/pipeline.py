@@ -78,7 +78,7 @@ def _trained(
             model = attrs.evolve(model, questions=_questions(frontend, run.data))
             model, data = run_stages(plan.stages, model, run.data, run.work, preview=preview)
             utterances = probes(data)
-        provenance = run.provenance(data, model.layout)
+        provenance = {**model.provenance, **run.provenance(data, model.layout)}
         if (minutes := provenance["minutes"]) < _LITTLE_MINUTES:
             message = f"only {minutes:.1f} minutes of speech: the voice will speak, but not clearly"
             advice = "`adapt` makes more of so little, from a voice that reads the language"

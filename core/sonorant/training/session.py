@@ -25,6 +25,7 @@ from sonorant.model.streams import Layout
 from sonorant.running import cache
 from sonorant.running.cluster import cluster_workers
 from sonorant.running.workers import local_workers
+from sonorant.training.sentences import SENTENCES, record_of
 
 log = logging.getLogger("sonorant")
 
@@ -90,6 +91,7 @@ class Session:
             "utterances": len(names),
             "minutes": round(layout.seconds(sum(e.frames for e in used.examples)) / 60, 1),
             LEVEL_KEY: LEVEL_DB,
+            SENTENCES: record_of(t.recording.text for t in self.takes if t.recording.name in names),
         }
 
 

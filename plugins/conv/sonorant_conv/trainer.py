@@ -52,4 +52,4 @@ class ConvTrainer(Trainer):
             return Trained({PART: self.model.parts[PART]})
         from sonorant_conv.training.fitting import fit
 
-        return Trained({PART: fit(self.model, self.options, data).to_part()})
+        return fit(self.model, self.options, data)

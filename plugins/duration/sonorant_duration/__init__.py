@@ -9,3 +9,8 @@ def sonorant_components() -> list[Lazy]:
         Lazy("duration", "diagonal", "sonorant_duration.diagonal:Diagonal"),
         Lazy("duration", "full", "sonorant_duration.full:Full"),
     ]
+
+
+@hookimpl
+def sonorant_measures() -> dict[str, str]:
+    return {"duration_log_likelihood": "sonorant_duration.likelihood:LOG_LIKELIHOOD"}

@@ -119,8 +119,8 @@ def contexts(
     last = f"/lang:{language}/" if language else "/"
     near = ["#", "#", *(known(row[0]) for row in rows), "#", "#"]
     found = []
-    for i, (phone, rest, word) in enumerate(rows):
+    for i, (phone, rest, owner) in enumerate(rows):
         label = "{}^{}-{}+{}={}@".format(*near[i : i + 5]) + rest
         label += "".join(map(_described, SIDES, near[i + 1 : i + 4])) if described else ""
-        found.append(Context(label + last, phone, word is None, word))
+        found.append(Context(label + last, phone, owner is None, owner))
     return tuple(found)

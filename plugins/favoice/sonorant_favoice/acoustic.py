@@ -43,6 +43,9 @@ class _InSpace(Hmm):
         super().__init__(options, model)
         self._space = SpeakerSpace.of(model)
 
+    def parameters(self, stream: str) -> int:
+        return super().parameters(stream) + self._space.loadings[stream].size
+
     def speakers(self) -> Mapping[str, Sequence[float]]:
         return self._space.speakers
 

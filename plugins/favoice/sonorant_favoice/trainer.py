@@ -24,6 +24,7 @@ log = logging.getLogger("sonorant")
 @attrs.frozen
 class EmOptions(SpaceOptions):
     mdl: float = option(0.6, "Factor on the MDL penalty. Less grows larger trees.", least=0)
+    charge: float = option(1.0, "Share of the MDL penalty that a loading pays.", least=0, most=1)
     least_frames: float = option(70.0, "Least occupancy of a stream's leaf.", least=0)
     clusterings: int = option(1, "Times that the trees are grown anew.", least=0, most=10)
     steps: int = option(2, "EM steps at each temperature.", least=1, most=1000)
@@ -41,11 +42,16 @@ class DaemOptions(EmOptions):
 
 
 def _on_the_bound(
-    regressions: Mapping[str, Regression], space: Space, floor: Floats, rows: Floats, speakers: Ints
+    regressions: Mapping[str, Regression],
+    charge: float,
+    space: Space,
+    floor: Floats,
+    rows: Floats,
+    speakers: Ints,
 ) -> tuple[Floats, Callable[[Floats], Floats], int]:
     """Judge the splits of a tree by the bound (section 3.4). A leaf has μ, W and Σ."""
     regression = regressions[space.name]
-    size = regression.shared.size + 2 * len(space.windows) * space.dims + space.msd
+    size = round(charge * regression.shared.size) + 2 * len(space.windows) * space.dims + space.msd
     return regression.rows(rows, speakers), regression.bound, size
 
 
@@ -128,7 +134,8 @@ class Run:
     def cluster(self) -> None:
         """Grow every tree anew on the bound, and fit its leaves."""
         regressions = self._regressions(self._overall())
-        clustered, _ = self.tying(self._groups(1.0), functools.partial(_on_the_bound, regressions))
+        splitting = functools.partial(_on_the_bound, regressions, self.options.charge)
+        clustered, _ = self.tying(self._groups(1.0), splitting)
         self.sums = {name: rows for name, (_, rows) in clustered.items()}
         self._maximise(regressions, {name: forest for name, (forest, _) in clustered.items()})
         self._update(1.0, self.options.updates)
@@ -146,7 +153,8 @@ class FaEm(SpaceTrainer):
 
     @classmethod
     def unused_options(cls, options: EmOptions, outline: Outline) -> Mapping[str, str]:
-        return {} if options.clusterings else unused_tying("clusterings is 0")
+        unused = unused_tying("clusterings is 0")
+        return {} if options.clusterings else {**unused, "charge": unused["mdl"]}
 
     @classmethod
     def trial_options(cls, folder: Path) -> list[dict[str, int]]:

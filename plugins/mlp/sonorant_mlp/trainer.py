@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from sonorant.api import ALIGNMENT, Contract, Outline, Part, Trained, Trainer, option
+from sonorant.api import ALIGNMENT, Array, Contract, Outline, Part, Trained, Trainer, option
 from sonorant.training import TrainingSet, in_content_order
 from sonorant_hmm.parts import GV_TRAINED_PART
 from sonorant_mlp.epochs import run_epochs
@@ -91,12 +91,13 @@ class MlpTrainer(Trainer):
             model = model.with_parts({PART: self._untrained(data, random)})
         roster = Roster.of(model, data.examples)
         loss, parts = roster.loss(random, options.dropout, options.variances), {}
-        examples = in_content_order(data.examples)
+        examples, losses = in_content_order(data.examples), dict[str, Array]()
 
         def run(phase: int, loss: Loss, epochs: int, rate: float) -> None:
-            passes = run_epochs(loss, examples, epochs, rate, options.decay, data.checkpoint, phase)
-            for epoch, value in passes:
-                log.info("mlp: %s, epoch %d of %d: loss %.3f", _PHASES[phase], epoch, epochs, value)
+            name, resumed = _PHASES[phase], (data.checkpoint, phase, losses)
+            for epoch, value in run_epochs(loss, examples, epochs, rate, options.decay, *resumed):
+                log.info("mlp: %s, epoch %d of %d: loss %.3f", name, epoch, epochs, value)
+                losses[name] = np.append(losses.get(name, []), value)
 
         run(0, loss, options.epochs, rate)
         if options.trajectory_epochs:
@@ -104,4 +105,6 @@ class MlpTrainer(Trainer):
             run(1, loss, options.trajectory_epochs, options.rate / 8)
             if options.gv:
                 parts[GV_TRAINED_PART] = Part(meta={"weight": options.gv})
-        return Trained({PART: roster.part(), **parts})
+        return Trained(
+            {PART: roster.part(), **parts}, losses={k: list(v) for k, v in losses.items()}
+        )

@@ -65,7 +65,7 @@ def test_train_eval_align_inspect(cli, trained, corpus, tmp_path):
     assert "warning: only" in errors
     assert (tmp_path / "v").read_bytes() == trained.read_bytes()
 
-    measures = json.loads(cli("eval", trained, corpus, "--json", "-j", 1)[1])
+    measures = json.loads(cli("eval", trained, corpus, "--include-trained", "--json", "-j", 1)[1])
     assert 0.8 < measures["gv_ratio"] < 1.2
     assert {"mcd_db", "f0_rmse_hz", "vuv_error_pct", "duration_rmse_ms"} < measures.keys()
 

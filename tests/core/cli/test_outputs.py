@@ -60,6 +60,10 @@ REFUSED = {
     "narrate t.txt -o new.m4b --timings link.json --force": INPUT,
     "narrate t.txt -o text-link.m4b": f"{INPUT}|{KIND}",
     "narrate t.txt -o cm/wavs": FOREIGN,
+    "fit me.voice cm --set duration=full --set duration.prior=1 -o me.voice": INPUT,
+    "analyse cm/wavs -o cm/wavs": "the input is in this folder",
+    "experiment plan.toml -o edited": "--force",
+    "eval slt cm --each cm/metadata.csv": INPUT,
     "distil --teacher true --text t.txt -o cm": "holds other recordings",
     "split other --text t.txt -o cm": "nothing is overwritten",
 }
@@ -83,6 +87,8 @@ def desk(tmp_path_factory, voice):
         "cm/metadata.csv": "0001|Nine men ran.\n",
         "t.txt": "Hello.\n",
         "words.txt": "hi HH AY1\n",
+        "plan.toml": 'test = "cm"\nsystems.a.voice = "slt"\n',
+        "edited/table.md": "Mine.\n",
         "my.toml": "seed = 1\n",
         "row.musicxml": "<score-partwise/>",
     }
@@ -115,7 +121,7 @@ def test_every_command_with_an_output_is_tried():
     context = click.Context(_sonorant)
     commands = {n: _sonorant.get_command(context, n) for n in _sonorant.list_commands(context)}
     writers = {n for n, c in commands.items() if any("--output" in p.opts for p in c.params)}
-    assert writers == {line.split()[0] for line in REFUSED}
+    assert writers | {"eval"} == {line.split()[0] for line in REFUSED}
 
 
 def test_python_calls_and_hts_engine_refuse_too(desk, voice, monkeypatch):

@@ -15,9 +15,16 @@ BLIND = {"trainers": "hsmm", **QUICK, "hsmm.mdl": 1e9}
 
 
 def test_a_trained_voice_is_near_its_corpus_and_a_blind_one_is_not(trained, corpus):
-    measures = sonorant.evaluate(trained, corpus, overrides={"generator": "ml"}, jobs=1)
+    measures = sonorant.evaluate(
+        trained, corpus, overrides={"generator": "ml"}, include_trained=True, jobs=1
+    )
     blind = sonorant.train(corpus, overrides={**BLIND, "generator": "ml"}, jobs=1)
-    assert measures["mcd_db"] < 6.5 < 8 < sonorant.evaluate(blind, corpus, jobs=1)["mcd_db"]
+    assert (
+        measures["mcd_db"]
+        < 6.5
+        < 8
+        < sonorant.evaluate(blind, corpus, include_trained=True, jobs=1)["mcd_db"]
+    )
     assert sonorant.load(trained).say("Zebras juggle with vigour.").samples.std() > 0.01
 
 

@@ -131,17 +131,19 @@ def test_a_killed_run_goes_on_to_the_same_weights(data, tmp_path, monkeypatch):
     blank, options = blank_model(LAYOUTS[0]), attrs.evolve(OPTIONS, epochs=3)
     whole, save = fitting.fit(blank, options, data), fitting.Learner.save
 
-    def killed_after_two(learner, checkpoint, epochs):
-        save(learner, checkpoint, epochs)
-        if epochs == 2:
+    def killed_after_two(learner, checkpoint, losses):
+        save(learner, checkpoint, losses)
+        if len(losses) == 2:
             raise KeyboardInterrupt
 
     monkeypatch.setattr(fitting.Learner, "save", killed_after_two)
     kept = attrs.evolve(data, checkpoint=tmp_path / "checkpoint")
     with pytest.raises(KeyboardInterrupt):
         fitting.fit(blank, options, kept)
-    for name, values in fitting.fit(blank, options, kept).weights.items():
-        np.testing.assert_array_equal(values, whole.weights[name])
+    resumed = fitting.fit(blank, options, kept)
+    assert resumed.losses == whole.losses
+    for name, values in resumed.parts[PART].arrays.items():
+        np.testing.assert_array_equal(values, whole.parts[PART].arrays[name])
 
 
 def test_the_network_learns_durations_that_depend_on_the_phone():
@@ -155,7 +157,7 @@ def test_the_network_learns_durations_that_depend_on_the_phone():
         aligned = utterance, attrs.evolve(alignment, durations=durations)
         examples.append(attrs.evolve(example, aligned=aligned))
     options = attrs.evolve(OPTIONS, epochs=15, rate=0.02, dropout=0)
-    model = blank.with_parts({PART: fitting.fit(blank, options, data.only(examples[4:])).to_part()})
+    model = blank.with_parts(fitting.fit(blank, options, data.only(examples[4:])).parts)
     for example in examples[:4]:
         phones, durations = asked(model, example)
         found = ConvDurations(None, model).durations(phones)

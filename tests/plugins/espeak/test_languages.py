@@ -164,7 +164,12 @@ def test_plain_letters_and_a_lexicon(cli, corpus, tmp_path):
     lexicon.unlink()
     status, output, _ = cli("phones", "She señor", "-v", path, "--json")
     assert [row["phones"] for row in json.loads(output)] == [["ʃ", "ˈi"], list("señor")]
-    assert sonorant.evaluate(path, corpus, overrides={"generator": "ml"}, jobs=1)["mcd_db"] < 8
+    assert (
+        sonorant.evaluate(
+            path, corpus, overrides={"generator": "ml"}, include_trained=True, jobs=1
+        )["mcd_db"]
+        < 8
+    )
     with pytest.warns(SonorantWarning, match="'12'"):
         assert sonorant.load(path).say(f"{SENTENCES[0]} 12").samples.std() > 0.01
     assert status == 0

@@ -88,7 +88,9 @@ def test_the_voice_keeps_its_languages_apart(both):
 def test_a_part_in_one_language_is_scored_in_that_language(both, takes, tmp_path):
     german = [row for row in takes if row[2] == "de"]
     rightly, as_french = (
-        sonorant.evaluate(both, listed(tmp_path / tag, relabelled(german, de=tag)), jobs=1)
+        sonorant.evaluate(
+            both, listed(tmp_path / tag, relabelled(german, de=tag)), include_trained=True, jobs=1
+        )
         for tag in ("de", "fr")
     )
     assert rightly["mcd_db"] < as_french["mcd_db"] - 0.5

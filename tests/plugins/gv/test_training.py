@@ -137,8 +137,10 @@ def test_the_preset_runs_the_chain_on_cached_stages(trained, corpus, caplog):
     voice = sonorant.train(corpus, config="gv-trained", overrides=QUICK | short, jobs=1)
     assert "trainer.hsmm: taken from the work folder" in caplog.text
     plain = sonorant.train(corpus, config="hmm", overrides=QUICK, jobs=1)
-    before = sonorant.evaluate(plain, corpus, overrides={"generator": "ml"}, jobs=1)
-    after = sonorant.evaluate(voice, corpus, jobs=1)
+    before = sonorant.evaluate(
+        plain, corpus, overrides={"generator": "ml"}, include_trained=True, jobs=1
+    )
+    after = sonorant.evaluate(voice, corpus, include_trained=True, jobs=1)
     for measure in ("trajectory_log_likelihood", "gv_log_likelihood", "gv_ratio"):
         assert after[measure] > before[measure]
     with pytest.raises(SonorantError, match="trainer 'gv-trajectory', which is missing"):

@@ -24,7 +24,7 @@ def test_labels_beside_audio_with_other_states_and_windows(voice, tmp_path):
 
     trained = sonorant.load(tmp_path / "l.voice")
     assert trained.say((folder / "7.lab").read_text()).seconds == speech.seconds
-    assert sonorant.evaluate(trained, folder, jobs=1)["mcd_db"] < 7.5
+    assert sonorant.evaluate(trained, folder, include_trained=True, jobs=1)["mcd_db"] < 7.5
     with pytest.raises(SonorantError, match="takes HTS labels"):
         trained.say("Hello there.")
 

@@ -95,7 +95,11 @@ def test_the_preset_learns_its_corpus(corpus):
     for epochs in (1, 60):
         overrides = {**QUICK, "mlp.width": 48, "mlp.epochs": epochs, "mlp.rate": 0.01}
         voice = sonorant.train(corpus, config="mlp", overrides=overrides, jobs=1)
-        errors.append(sonorant.evaluate(voice, corpus, overrides={"generator": "ml"}, jobs=1))
+        errors.append(
+            sonorant.evaluate(
+                voice, corpus, overrides={"generator": "ml"}, include_trained=True, jobs=1
+            )
+        )
     for measure in ("mcd_db", "vuv_error_pct", "duration_rmse_ms"):
         assert errors[1][measure] < 0.7 * errors[0][measure]
 

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 import torch
 
-from sonorant.api import Floats, Model
+from sonorant.api import Floats, Model, Trained
 from sonorant.training import Example, Stored, TrainingSet, in_content_order
 from sonorant_conv.inputs import STEP
 from sonorant_conv.options import TrainingOptions
@@ -82,18 +82,18 @@ class Learner:
             optimiser.step()
         return {name: loss.item() for name, loss in losses.items()}
 
-    def save(self, checkpoint: Path | None, epochs: int) -> None:
+    def save(self, checkpoint: Path | None, losses: Sequence[float]) -> None:
         states = {name: state_of(self.layers, each) for name, each in self.optimisers.items()}
-        save_checkpoint(checkpoint, epochs, **states)
+        save_checkpoint(checkpoint, losses, **states)
 
-    def resume(self, checkpoint: Path | None) -> int:
-        """Go back to what `save` kept, if anything, and return the epochs that were done."""
+    def resume(self, checkpoint: Path | None) -> list[float]:
+        """Go back to what `save` kept, if anything, and return the loss of each epoch so far."""
         if (saved := load_checkpoint(checkpoint)) is None:
-            return 0
+            return []
         for name, optimiser in self.optimisers.items():
             restore_state(self.layers, optimiser, saved[1][name])
-        log.info("conv: going on after epoch %d", saved[0])
-        return int(saved[0])
+        log.info("conv: going on after epoch %d", len(saved[0]))
+        return list(saved[0])
 
     def parameters(self) -> Parameters:
         weights, speakers = dict(self.layers.weights()), self._start.speakers
@@ -108,7 +108,7 @@ def _stored(
     return {example.name: item for example, item in zip(examples, stored, strict=True)}
 
 
-def fit(model: Model, options: TrainingOptions, data: TrainingSet) -> Parameters:
+def fit(model: Model, options: TrainingOptions, data: TrainingSet) -> Trained:
     """Train the voice's network, or a new one. The rate rises quickly, and falls along a line."""
     examples, seed = in_content_order(data.examples), model.config.settings.seed
     if tuning := PART in model.parts:
@@ -122,7 +122,8 @@ def fit(model: Model, options: TrainingOptions, data: TrainingSet) -> Parameters
     seconds = model.layout.seconds(sum(example.frames for example in examples))
     batches = min(max(round(seconds / options.batch), _FEWEST_BATCHES), len(items))
     learner, rate = Learner(model, start, options), options.rate * (_TUNING_SHARE if tuning else 1)
-    for epoch in range(learner.resume(data.checkpoint), options.epochs):
+    losses = learner.resume(data.checkpoint)
+    for epoch in range(len(losses), options.epochs):
         # Each epoch has its own random numbers, so that a resumed run draws the same ones.
         random, total = np.random.default_rng([seed, epoch]), 0.0
         with repeatable(int(random.integers(2**32))):
@@ -133,6 +134,7 @@ def fit(model: Model, options: TrainingOptions, data: TrainingSet) -> Parameters
                 elapsed = (epoch + (index + 0.5) / batches) / options.epochs
                 share = min(elapsed / _WARM_UP, 1) * (1 - elapsed)
                 total += sum(learner.step(batch, rate * share, dropout, {}).values()) / batches
-        learner.save(data.checkpoint, epoch + 1)
+        losses.append(total)
+        learner.save(data.checkpoint, losses)
         log.info("conv: epoch %d of %d: loss %.3f", epoch + 1, options.epochs, total)
-    return learner.parameters()
+    return Trained({PART: learner.parameters().to_part()}, losses={"loss": losses})
