@@ -63,13 +63,17 @@ def peer(name):
 
 
 @contextlib.contextmanager
-def browser_page(address, flags=()):
-    """In headless Chromium. It fails on a script's error, or a request to anywhere else."""
+def browser_page(address, flags=(), beside=False):
+    """In headless Chromium. It fails on a script's error, or a request to anywhere else.
+
+    With `beside`, the files of the page's own folder may be asked for too.
+    """
     chromium, api = peer("chromium"), pytest.importorskip("playwright.sync_api")
     offline = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
     with api.sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=[*offline, *flags])
-        page, faults, own = browser.new_page(), [], (address, "blob:", "data:")
+        home = address.rpartition("/")[0] + "/" if beside else address
+        page, faults, own = browser.new_page(), [], (home, "blob:", "data:")
         page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda note: "status of 4" in note.text or faults.append(note.text))
         page.on("request", lambda r: r.url.startswith(own) or faults.append(r.url))

@@ -26,7 +26,7 @@ PUBLIC_MODULES = (
     "sonorant_vocoders.source_filter", "sonorant.audio", "sonorant.configs", "sonorant.corpus",
     "sonorant.measuring", "sonorant.speaking", "sonorant_pages", "sonorant_pages.web",
     "sonorant.cli.flags", "sonorant.tables", "sonorant.text", "sonorant_nn", "sonorant_nn.training",
-    "sonorant.phonetics",
+    "sonorant.phonetics", "sonorant_lab.plots",
 )  # fmt: skip
 PAGE = (ROOT / "docs/reference/api.md").read_text(encoding="utf-8")
 STORED = (ROOT / "tests/stored/api.txt").read_text().splitlines()

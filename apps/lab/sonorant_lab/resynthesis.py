@@ -1,64 +1,32 @@
-"""Recordings through a voice's vocoder: analysed into its streams, and spoken again."""
+"""Recordings, or the streams that `analyse` wrote of them, through a voice's vocoder."""
 
-import collections
 import contextlib
-import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
 
 from sonorant import Speech, Voice
 from sonorant.api import (
-    LOW_PASS,
     Features,
     Floats,
     OutputFolder,
     Overrides,
-    Phones,
     SonorantError,
     SonorantWarning,
     StrPath,
     blaming_plugins,
     check_outputs,
+    loudness_gain,
     override_pairs,
     prefix_errors,
     progress,
     source_files,
 )
-from sonorant.audio import amplified, format_of, probe, read_audio
-from sonorant.speaking import as_voice
-from sonorant_lab.folders import audio_files
-
-_CALIBRATION_RECORDINGS = 24
-_KEYS_WITH_EFFECT = ("vocoder", "seed")
-
-
-def _read(path: Path, rate: int) -> Floats:
-    with prefix_errors(path):
-        probe(path)
-        return read_audio(path, rate)
-
-
-def _calibrate(voice: Voice, files: Sequence[Path]) -> Mapping[str, float]:
-    """Calibrate the analysis on files spread evenly over one speaker's, as training does."""
-    takes = []
-    for path in files[:: -(-len(files) // _CALIBRATION_RECORDINGS)]:
-        with contextlib.suppress(SonorantError):
-            takes.append(_read(path, voice.rate))
-    with blaming_plugins(type(voice.vocoder)):
-        return voice.vocoder.calibrate(takes)
-
-
-def _with_low_pass(voice: Voice, features: Features) -> Features:
-    """Add an imported voice's own low-pass filter to the features, as no analysis measures it."""
-    stream = voice.model.layout.find(LOW_PASS)
-    if stream is None or stream.name in features:
-        return features
-    phones = Phones.ask(voice.model.questions, voice.frontend.labels("a"))
-    taps = voice.generate(phones, voice.duration.durations(phones))[stream.name].mean(axis=0)
-    return {**features, stream.name: np.tile(taps, (len(next(iter(features.values()))), 1))}
+from sonorant.audio import SUFFIXES, amplified, format_of
+from sonorant_lab.analysis import analysed, stems_of, vocoder_voice
+from sonorant_lab.stream_files import LAYOUT_FILE, format_of_folder
 
 
 def _at_level(samples: Floats, level: float, rate: int) -> Floats:
@@ -71,11 +39,8 @@ def _at_level(samples: Floats, level: float, rate: int) -> Floats:
         return amplified(samples, np.full(len(samples), level / samples.std()), rate)
 
 
-def _spoken_again(
-    voice: Voice, path: Path, samples: Floats, calibration: Mapping[str, float]
-) -> Speech:
+def _spoken_again(voice: Voice, path: Path, samples: Floats, features: Features) -> Speech:
     with prefix_errors(path), blaming_plugins(type(voice.vocoder)):
-        features = _with_low_pass(voice, voice.vocoder.analyze(samples, calibration))
         made = voice.vocode(features).samples[: len(samples)].astype(float)
     made = _at_level(np.pad(made, (0, len(samples) - len(made))), samples.std(), voice.rate)
     if made.std() < samples.std() * 10 ** (-1 / 20):
@@ -84,15 +49,39 @@ def _spoken_again(
     return Speech(made.astype(np.float32), voice.rate)
 
 
-def _targets(source: Path, output: Path) -> dict[Path, Path]:
-    """Map each recording of a folder to the name of its result."""
-    if output.exists() and not output.is_dir():
-        raise SonorantError(f"{output}: this is a file, and a folder of audio needs a folder")
-    files = audio_files(source)
-    folders = {parent for path in files for parent in path.parents} - set(source.parents)
-    if Path(os.path.realpath(output)) in {folder.resolve() for folder in folders}:
-        raise SonorantError(f"{output}: the input is in this folder. Give another")
-    return {path: path.relative_to(source).with_suffix(".wav") for path in files}
+def _stream_folder(source: Path) -> Path | None:
+    """Find the folder that `analyse` wrote, if `source` is one or is a file of streams in one."""
+    if source.suffix.lower() in SUFFIXES and not source.is_dir():
+        return None
+    folders = [source] if source.is_dir() else source.parents
+    return next((folder for folder in folders if (folder / LAYOUT_FILE).is_file()), None)
+
+
+def _stream_stems(source: Path, folder: Path, voice: Voice) -> list[Path]:
+    suffixes = format_of_folder(folder, voice.model.layout).suffixes(voice.model.layout)
+    files = [source] if source.is_file() else sorted(source.rglob("*"))
+    stems = {
+        path.with_name(path.name.removesuffix(suffix)): None
+        for path in files
+        for suffix in suffixes
+        if path.name.endswith(suffix) and not path.name.startswith(".")
+    }
+    if not stems:
+        raise SonorantError(f"{source}: streams end in {', '.join(suffixes)}, and there are none")
+    return list(stems)
+
+
+def _from_streams(
+    voice: Voice, folder: Path, stems: Mapping[Path, Path]
+) -> Iterator[tuple[Path, Speech]]:
+    """Speak stored streams at their own level, and not at the voice's."""
+    format = format_of_folder(folder, voice.model.layout)
+    for stem in progress(stems, "vocoding", "file"):
+        features = format.features(stem, voice.model.layout)
+        with prefix_errors(stem), blaming_plugins(type(voice.vocoder)):
+            made = voice.vocode(features).samples.astype(float)
+        made = _at_level(made, made.std() / loudness_gain(voice.model), voice.rate)
+        yield stem, Speech(made.astype(np.float32), voice.rate)
 
 
 def resynthesize(
@@ -108,40 +97,30 @@ def resynthesize(
     Each is as long and as loud as its recording, in mono at the voice's rate. If `source` is a
     folder then so is `output`, which gets a WAV file under each recording's name. The files of one
     folder are calibrated together as one speaker's, and one that cannot be read is left out with
-    a warning. Audio in `output` that this did not write, or that was edited, is refused unless
-    `force`. An input is never overwritten.
+    a warning. `source` may also be a folder that `analyse` wrote, or a file in one. Audio in
+    `output` that this did not write, or that was edited, is refused unless `force`. An input is
+    never overwritten.
     """
     source, output, overrides = Path(source), Path(output), override_pairs(overrides)
     if not source.exists():
         raise SonorantError(f"{source}: no such file or folder")
-    targets = _targets(source, output) if source.is_dir() else {source: output}
-    inputs, folder = [*targets, *source_files(voice, overrides)], None
+    inputs, voice = [source, *source_files(voice, overrides)], vocoder_voice(voice, overrides)
+    if streams := _stream_folder(source):
+        stems = {stem: stem.relative_to(streams) for stem in _stream_stems(source, streams, voice)}
+        spoken = _from_streams(voice, streams, stems)
+    else:
+        stems = stems_of(source, output) if source.is_dir() else {source: output}
+        spoken = ((row[0], _spoken_again(voice, *row)) for row in analysed(voice, stems))
+    folder, written = None, []
     if source.is_dir():
-        folder = OutputFolder(output, "vocode", targets.values(), inputs, force=force)
+        names = [f"{stem}.wav" for stem in stems.values()]
+        folder = OutputFolder(output, "vocode", names, [*stems, *inputs[1:]], force=force)
     else:
         check_outputs([(output, "audio")], inputs, force)
         format_of(output)
-    voice = as_voice(voice, overrides)
-    for key, _ in overrides:
-        if key.partition(".")[0].lower() not in _KEYS_WITH_EFFECT:
-            raise SonorantError(f"setting {key} would do nothing: only the vocoder and seed count")
-    speakers = collections.defaultdict(list)
-    for path in targets:
-        speakers[path.parent].append(path)
-    calibrations: dict[Path, Mapping[str, float]] = {}
-    written = []
-    for path, target in progress(targets.items(), "vocoding", "file"):
-        try:
-            samples = _read(path, voice.rate)
-        except SonorantError as error:
-            if len(targets) == 1:
-                raise
-            warnings.warn(f"left out {error}", SonorantWarning, stacklevel=2)
-            continue
-        if path.parent not in calibrations:
-            calibrations[path.parent] = _calibrate(voice, speakers[path.parent])
-        speech = _spoken_again(voice, path, samples, calibrations[path.parent])
-        with folder.writing(target) if folder else contextlib.nullcontext(target) as result:
+    for path, speech in spoken:
+        name = f"{stems[path]}.wav"
+        with folder.writing(name) if folder else contextlib.nullcontext(output) as result:
             speech.save(result, force=force)
         written.append(result)
     if not written:

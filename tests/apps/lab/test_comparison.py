@@ -66,7 +66,7 @@ def test_the_blind_test_hides_the_names_and_saves_what_was_heard(page):
 
 def test_configs_are_laid_over_a_voice_or_trained(cli, few, corpus, trained, tmp_path):
     (tmp_path / "ml.toml").write_text('generator = "ml"')
-    common = "--corpus", few, "-o", tmp_path / "p.html", "-j", 1
+    common = "--corpus", few, "-o", tmp_path / "p.html", "--include-trained", "-j", 1
     assert cli("compare", tmp_path / "ml.toml", trained, "-v", trained, *common)[0] == 0
     assert (tmp_path / "p.html").read_text(encoding="utf-8").count("<img") == 6
     recipe = "hmm" + "".join(f":{key}={value}" for key, value in QUICK.items())

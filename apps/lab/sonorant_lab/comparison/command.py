@@ -17,6 +17,9 @@ from sonorant.cli import flags
 @click.option("-v", "--voice", metavar="VOICE", help="Without --train, lay configs over this.")
 @click.option("--score", is_flag=True, help="Add WER and predicted quality, as `score` gives them.")
 @click.option("--language", metavar="CODE", help="With --score, recognise in this language.")
+@flags.aligner
+@flags.each
+@flags.include_trained
 @flags.jobs
 @flags.work
 def command(say: tuple[str, ...], file: str | None, **options: Any) -> None:
@@ -24,7 +27,7 @@ def command(say: tuple[str, ...], file: str | None, **options: Any) -> None:
 
     A SYSTEM is a voice, a preset or a TOML file, perhaps with settings: slt:generator=ml.
     """
-    check_outputs([(options["output"], "a page")], [file])
+    check_outputs([(options["output"], "a page"), (options["each"], "text")], [file])
     lines = read_text(file, 1 << 20).split("\n") if file else []
     sonorant.compare(sentences=[*say, *filter(None, map(str.strip, lines))], **options)
     click.echo(f"wrote {options['output']}", err=True)

@@ -11,8 +11,8 @@ import numpy as np
 
 from sonorant import Speech
 from sonorant.api import Floats
-from sonorant.measuring import Measures
 from sonorant_lab.comparison.figures import line_plot, spectrogram
+from sonorant_lab.tables import Table
 
 
 @attrs.frozen(eq=False)
@@ -24,27 +24,10 @@ class System:
 
     name: str
     speech: Sequence[Speech]
-    measures: Measures
     gv: tuple[Floats, Floats]
     tracks: tuple[Floats, Floats]
     frame_seconds: float
     recording: str
-
-
-def _table(systems: Sequence[System]) -> Iterator[str]:
-    yield '<h2>Measures</h2><div class="wide"><table><tr><th>System</th>'
-    yield from (f"<th>{escape(name)}</th>" for name in systems[0].measures)
-    for system in systems:
-        yield f'</tr><tr><th scope="row">{escape(system.name)}</th>'
-        cells = ("–" if x is None else round(x, 2) for x in system.measures.values())
-        yield from (f"<td>{cell}</td>" for cell in cells)
-    yield "</tr></table></div>"
-    if "predicted_mos" in systems[0].measures:
-        count = len(systems[0].speech)
-        yield (
-            f"<p>The last five columns are of the sentences below, which number {count}. "
-            "They are predictions by models, not a listening test.</p>"
-        )
 
 
 def _plots(systems: Sequence[System]) -> Iterator[str]:
@@ -91,7 +74,7 @@ _BLIND = """
 """
 
 
-def render(systems: Sequence[System], sentences: Sequence[str]) -> str:
+def render(table: Table, systems: Sequence[System], sentences: Sequence[str]) -> str:
     files = importlib.resources.files(__package__)
     style, script = ((files / name).read_text(encoding="utf-8") for name in ("page.css", "page.js"))
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
@@ -107,7 +90,7 @@ def render(systems: Sequence[System], sentences: Sequence[str]) -> str:
             f"<title>Sonorant comparison</title><style>{style}</style>",
             '<header><h1>Sonorant comparison</h1><button id="mode"></button></header>',
             '<section id="report">',
-            *_table(systems),
+            f"<h2>Measures</h2>{table.html()}",
             *_plots(systems),
             *_samples(systems, sentences),
             f"</section>{_BLIND}<script>{script}</script></html>\n",

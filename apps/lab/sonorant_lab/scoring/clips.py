@@ -34,7 +34,7 @@ def _read(path: Path) -> tuple[Floats, int]:
     return read_audio(path, rate), rate
 
 
-def _file_clip(path: Path, text: str | None) -> Clip:
+def file_clip(path: Path, text: str | None) -> Clip:
     return Clip(str(path), text, functools.partial(_read, path))
 
 
@@ -63,7 +63,7 @@ def _files(source: Path) -> list[Path]:
 
 
 def _untold_clips(source: Path) -> list[Clip]:
-    return [_file_clip(path, None) for path in _files(source)]
+    return [file_clip(path, None) for path in _files(source)]
 
 
 def _recording_clips(recordings: Sequence[Recording], with_text: bool) -> list[Clip]:
@@ -145,7 +145,7 @@ def paired_clips(source: Path, lines: Sequence[str], first: int | None) -> list[
     """
     files = _files(source)
     if listed := _listed_texts(files, lines):
-        return list(map(_file_clip, files, listed))
+        return list(map(file_clip, files, listed))
     wanted = files[:first]
     if len(files) != len(lines):
         counts = f"{source}: the audio files number {len(files)} and the sentences {len(lines)}"
@@ -153,4 +153,4 @@ def paired_clips(source: Path, lines: Sequence[str], first: int | None) -> list[
             raise SonorantError(f"{counts}. Give one line for each file, in name order")
         if len(wanted) != first:
             warnings.warn(f"{counts}, so the last sentences are not used", SonorantWarning, 2)
-    return list(map(_file_clip, wanted, lines))
+    return list(map(file_clip, wanted, lines))

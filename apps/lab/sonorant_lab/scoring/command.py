@@ -5,6 +5,7 @@ import click
 
 import sonorant
 from sonorant.cli import flags
+from sonorant.measuring import Difference
 
 _PREDICTED = {
     "predicted_mos": ("predicted MOS", "mean opinion score, 1 to 5, by Distill-MOS"),
@@ -35,6 +36,9 @@ def _rows(scores: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
 )
 @click.option("--sound-only", is_flag=True, help="Use no recogniser.")
 @click.option("--first", type=int, metavar="N", help="Score only the first N utterances.")
+@click.option(
+    "--against", multiple=True, metavar="VOICE|DIR", help="Score this too, and give the difference."
+)
 @flags.overrides
 @flags.speaker
 @flags.as_json
@@ -52,4 +56,9 @@ def command(as_json: bool, **options: Any) -> None:
         return
     for title, figure, meaning in _rows(scores):
         click.echo(f"{title:<15}{figure:<13}{meaning}".rstrip())
+    for name, other in scores.get("against", {}).items():
+        flags.print_lines([f"{name}, and its difference with a 95% interval"])
+        for key, gap in other["differences"].items():
+            title = _PREDICTED[key][0] if key in _PREDICTED else key[:3].upper()
+            click.echo(f"{title:<15}{other[key]:<13.2f}{Difference(**gap):.2f}")
     click.echo(scores["note"])

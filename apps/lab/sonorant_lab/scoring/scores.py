@@ -21,6 +21,7 @@ from sonorant.api import (
     progress,
 )
 from sonorant.audio import SUFFIXES
+from sonorant.measuring import named_systems, split_system
 from sonorant.speaking import Speaker, as_voice
 from sonorant_lab.scoring import hub, models
 from sonorant_lab.scoring.clips import (
@@ -30,11 +31,11 @@ from sonorant_lab.scoring.clips import (
     sound_clips,
     voice_clips,
 )
+from sonorant_lab.scoring.differences import PREDICTED, differences
 from sonorant_lab.scoring.languages import speaks_english, whisper_code, whisper_code_of
 from sonorant_lab.scoring.sentences import ENGLISH, Text, read_sentences
 from sonorant_lab.scoring.words import error_rates, is_latin, plain_words
 
-PREDICTED = ("predicted_mos", "predicted_pq", "predicted_ce")
 NOTE = "These figures are predictions by models, not a listening test."
 
 _SUSPICIOUS_WER = 70
@@ -149,6 +150,46 @@ def _summary(rows: list[dict[str, Any]], language: str | None) -> dict[str, Any]
     }
 
 
+def _clips(
+    source: Voice | StrPath | None,
+    lines: Sequence[str] | None,
+    language: str | None,
+    sound_only: bool,
+    first: int | None,
+    overrides: Overrides,
+    speaker: Speaker,
+) -> tuple[list[Clip], str | None]:
+    """Return a source's checked clips, and the language in which Whisper hears them, if it does."""
+    if (path := _audio_source(source)) is None:
+        voice = as_voice(source, overrides).as_speaker(speaker)
+        clips, language = _spoken_by(voice, lines, language, sound_only)
+    elif overrides or speaker is not None:
+        raise SonorantError(f"{source} is audio, and settings and speakers are for a voice")
+    elif lines and sound_only:
+        raise SonorantError("--sound-only has no use for the text of recordings")
+    elif lines:
+        clips = paired_clips(path, lines, first)
+    else:
+        clips = sound_clips(path) if sound_only else corpus_clips(path)
+    clips = clips[:first]
+    if language and clips[0].text is None:
+        raise SonorantError(f"{source} has no transcripts, so --language needs --text")
+    _check_texts(clips, language)
+    hub.check_extra()
+    _check_audio(clips, language)
+    return clips, language
+
+
+def _said(clips: Sequence[Clip], language: str | None) -> list[str | None]:
+    return [language, *(clip.text and plain_words(clip.text) for clip in clips)]
+
+
+def score_clips(clips: Sequence[Clip], language: str | None) -> dict[str, Any]:
+    """Score checked clips, and report as `score` does."""
+    models.fetch(language, clips[0].text is not None)
+    return _summary([_score_clip(c, language) for c in progress(clips, "scoring")], language)
+
+
 def score(
     source: Voice | StrPath | None,
     text: Text | None = None,
@@ -158,6 +199,7 @@ def score(
     first: int | None = None,
     overrides: Overrides = (),
     speaker: Speaker = None,
+    against: Sequence[Voice | StrPath] = (),
 ) -> dict[str, Any]:
     """Predict how clear and how good speech is, with the public models of the extra `score`.
 
@@ -171,6 +213,10 @@ def score(
     text, or with `sound_only`. `predicted_mos` (1 to 5), `predicted_pq` and `predicted_ce` (1 to
     10) are means over utterances, and `margins` has 1.96 standard errors of each. `each` has every
     utterance's scores, and what was heard.
+
+    `against` lists more sources, such as `slt:generator=ml`, which must say the same sentences.
+    Under that key, each has its own report and its `differences` from `source`: a `value`, and the
+    `low` and `high` ends of its 95% interval.
     """
     language = whisper_code(language)
     if first is not None and first < 1:
@@ -178,24 +224,16 @@ def score(
     if sound_only and language:
         raise SonorantError("--language chooses a recogniser, and --sound-only uses none")
     lines = None if text is None else read_sentences(text)
-    if (path := _audio_source(source)) is None:
-        voice = as_voice(source, overrides).as_speaker(speaker)
-        clips, language = _spoken_by(voice, lines, language, sound_only)
-    elif overrides or speaker is not None:
-        raise SonorantError(f"{source} is audio, and settings and speakers are for a voice")
-    elif lines and sound_only:
-        raise SonorantError("--sound-only has no use for the text of recordings")
-    elif lines:
-        clips = paired_clips(path, lines, first)
-    else:
-        clips = sound_clips(path) if sound_only else corpus_clips(path)
-    clips = clips[:first]
-    recognise = clips[0].text is not None
-    if language and not recognise:
-        raise SonorantError(f"{source} has no transcripts, so --language needs --text")
-    _check_texts(clips, language)
-    hub.check_extra()
-    _check_audio(clips, language)
-    models.fetch(language, recognise)
-    rows = [_score_clip(clip, language) for clip in progress(clips, "scoring")]
-    return _summary(rows, language)
+    usual = lines, language, sound_only, first
+    own, others = _clips(source, *usual, overrides, speaker), {}
+    for name, other in named_systems(against).items():
+        other, settings = split_system(other)
+        others[name] = _clips(other, *usual, settings, None)
+        if _said(*others[name]) != _said(*own):
+            raise SonorantError(f"{name} must have the same sentences, in the same language")
+    report = score_clips(*own)
+    for name, clips in others.items():
+        gaps = differences(theirs := score_clips(*clips), report)
+        found = {key: gap and gap._asdict() for key, gap in gaps.items()}
+        report.setdefault("against", {})[name] = theirs | {"differences": found}
+    return report

@@ -1,0 +1,1 @@
+"""From a plan of systems to a table, plots, a page of samples and a listening test."""
