@@ -20,7 +20,7 @@ from sonorant_lab.scoring.sentences import read_sentences
 
 PAPERS = (
     "vocoders", "presets", "toda", "lu", "tsiaras", "kazumi", "flexibility", "chains", "inputs",
-    "mixtures", "bayes", "joint", "analysis", "sizes", "differences", "fast", "blocks",
+    "mixtures", "bayes", "joint", "analysis", "differences", "fast", "blocks",
     "networks", "distilled",
 )  # fmt: skip
 

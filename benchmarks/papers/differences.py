@@ -1,4 +1,4 @@
-"""Where a default is not the paper's way, both ways. `sizes` and `analysis` have the LDM's."""
+"""Where a default is not the paper's way, both ways."""
 
 import generation
 import numpy as np

@@ -1,16 +1,10 @@
-"""The LDM beside the HMM: error, size, smoothness at the boundaries, and what GV adds."""
+"""The LDM beside the HMM: error, smoothness at the boundaries, and what GV adds."""
 
 import numpy as np
 
 import sonorant
 from papers.bench import Bench, show
 from sonorant.api import Phones
-
-
-def parameters(voice: sonorant.Voice) -> int:
-    """Of the mel-cepstrum's model. Trees are not counted."""
-    arrays = voice.acoustic.part.arrays.items()
-    return sum(a.size for name, a in arrays if name.startswith("mgc.") and a.dtype.kind == "f")
 
 
 def _jumps(name: str, tracks: list[np.ndarray], examples: list) -> None:
@@ -34,7 +28,7 @@ def run(bench: Bench) -> None:
     _jumps("natural", [example.features()["mgc"] for example in examples], examples)
     for name, voice in voices.items():
         plain = voice.configured({"generator": "ml"})
-        show(name, parameters=parameters(voice), **sonorant.evaluate(plain, bench.corpus("dev")))
+        show(name, **sonorant.evaluate(plain, bench.corpus("dev")))
         asked = [(Phones.ask(voice.model.questions, e.utterance), e.durations) for e in examples]
         _jumps(f"{name} with GV", [voice.generate(*pair)["mgc"] for pair in asked], examples)
     bench.listen("ldm-ml", voices["ldm"].configured({"generator": "ml"}))

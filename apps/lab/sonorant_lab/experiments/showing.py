@@ -30,7 +30,10 @@ def _against(plan: Plan, table: Table, measure: str) -> plots.Plot:
             place = place if isinstance(place, int | float) else plain(str(place))
             lines[name][0].append(place)
             lines[name][1].append(figure.value)
-    return plots.lines(lines, x, measure, marker="o")
+    plot = plots.lines(lines, x, measure, marker="o")
+    if x == "parameters":
+        plot.axes[0].set_xscale("log")
+    return plot
 
 
 def figures(
