@@ -9,7 +9,7 @@ import scipy.signal
 
 from sonorant.api import Floats
 
-_SIZE = 256
+_FRAMES = {"nperseg": 256, "noverlap": 192}
 # Shares of the edge. Above the last, a recording shows its converter's filter.
 _MEASURED_FROM, _TRUSTED = 0.72, 0.93
 _DECIBELS_A_KHZ = 3.0
@@ -17,12 +17,11 @@ _DECIBELS_A_KHZ = 3.0
 
 def filled(samples: Floats, rate: int, edge: float) -> Floats:
     """Put noise above `edge` Hz. It follows the level under the edge, and falls from there."""
-    transform = scipy.signal.ShortTimeFFT.from_window("hann", rate, _SIZE, 3 * _SIZE // 4)
     white = np.random.default_rng(len(samples)).standard_normal(len(samples))
-    spectra, noise = transform.stft(samples), transform.stft(white)
-    above = transform.f - _TRUSTED * edge
-    measured = (transform.f > _MEASURED_FROM * edge) & (above <= 0)
+    hertz, _, (spectra, noise) = scipy.signal.stft(np.array([samples, white]), rate, **_FRAMES)
+    above = hertz - _TRUSTED * edge
+    measured = (hertz > _MEASURED_FROM * edge) & (above <= 0)
     level = np.sqrt(np.mean(np.abs(spectra[measured]) ** 2, axis=0) / np.mean(np.abs(noise) ** 2))
     gains = 10 ** (-_DECIBELS_A_KHZ * above / 20_000)
     spectra[above > 0] = (noise * np.outer(gains, level))[above > 0]
-    return transform.istft(spectra, k1=len(samples))
+    return scipy.signal.istft(spectra, rate, **_FRAMES)[1][: len(samples)]

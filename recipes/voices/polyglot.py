@@ -102,7 +102,7 @@ def main(sources: Path, folder: Path, teacher: str | None) -> None:
     rows = [("file", "text", "speaker", "language")]
     for name, language, minutes, recordings in _speakers(sources, teacher):
         ends = np.cumsum([recording.seconds for recording in recordings])
-        for number, recording in enumerate(recordings[: np.searchsorted(ends, 60 * minutes)]):
+        for number, recording in enumerate(recordings[: int(sum(ends < 60 * minutes))]):
             target = folder / f"{name}-{number:04}.flac"
             _copy(recording, _EDGES.get(name, recording.rate / 2), target)
             rows.append((target.name, recording.text, name, language))

@@ -17,35 +17,53 @@ import click
 import sonorant
 from sonorant.api import Choice, component_class
 from sonorant.corpus import Recording, read_corpus
-from sonorant_voices.auto import GENERAL_VOCODER, VOCODER
+from sonorant_voices.auto import GENERAL_VOCODER, VOCODER, tuning
 
 HERE = Path(__file__).parent
 PLUGINS = HERE.parents[1] / "plugins"
-HELD_OUT = 20
+HELD_OUT, _FOREIGN_MINUTES = 20, 30
 NOT_IN_THE_BASE = ("kathleen", "aew", "1462", "2086", "2412", "6241", "1988", "5694")
 TEACHERS = {"lark": ("af_heart", 120), "heron": ("am_echo", 30)}
 """For each distilled voice, the voice of Kokoro that teaches it and the minutes that it reads."""
 
+_BASES = "base", "polyglot"
 _TEST_SENTENCE = re.compile(r"arctic_b0(\d\d\d)")
 _FIRST_TEST_SENTENCE = 408
-_ARCTIC, _RUSSIAN, _KOKORO = (
-    (HERE / f"notices/{name}.txt").read_text("utf-8") for name in ("arctic", "russian", "kokoro")
+_ARCTIC, _RUSSIAN, _KOKORO, _ASTERISK = (
+    (HERE / f"notices/{name}.txt").read_text("utf-8")
+    for name in ("arctic", "russian", "kokoro", "asterisk")
 )
 _SLT = (PLUGINS / "hmm/sonorant_hmm/data/slt.NOTICE").read_text("utf-8")
 _MODEL = "It is a modification of those recordings: a statistical model that holds no audio."
+_LIBRISPEECH = """\
+LibriSpeech is by Vassil Panayotov, Guoguo Chen, Daniel Povey and Sanjeev Khudanpur.
+(c) 2014 Vassil Panayotov, under CC BY 4.0: https://creativecommons.org/licenses/by/4.0/"""
 _BASE = f"""The base was trained on slt, bdl and axb of CMU ARCTIC, and on 34 readers of LibriSpeech
 dev-clean. {_MODEL}
 
-LibriSpeech is by Vassil Panayotov, Guoguo Chen, Daniel Povey and Sanjeev Khudanpur.
-(c) 2014 Vassil Panayotov, under CC BY 4.0: https://creativecommons.org/licenses/by/4.0/
+{_LIBRISPEECH}
 
 {_ARCTIC}"""
+_POLYGLOT = f"""\
+polyglot was trained on 34 readers of LibriSpeech dev-clean, slt and bdl of CMU ARCTIC,
+the Rhasspy project's kerstin (CC0), Festvox's msu_ru_nsh, and Asterisk's prompts.
+{_MODEL}
+It also learnt from synthetic speech by Kokoro-82M, in the voices af_heart, am_echo, ef_dora,
+em_alex, ff_siwis, if_sara and im_nicola.
+
+{_LIBRISPEECH}
+
+{_ASTERISK}
+{_KOKORO}
+{_RUSSIAN}
+{_ARCTIC}"""
+_WITH_POLYGLOT = "CC BY 4.0 and other notices, partly distilled from Kokoro"
 _WITH_BASE = "CC BY 4.0, with CMU ARCTIC's notice"
 _FROM_BASE = {"trainers": "mllr,mlp,compact", **GENERAL_VOCODER}
 _OWN_VOCODER = {"vocoder": "learned", "vocoder.steps": 1500, "vocoder.generated_steps": 500}
 _LARK = {"trainers": "pooled,conv,compact", "conv.epochs": 15, "generator.sharpness": 1.3}
 _HERON = {"trainers": "mllr,conv,compact", "conv.epochs": 16, **GENERAL_VOCODER}
-_FROM_NOTHING = {"trainers": "hsmm,mlp,compact", **GENERAL_VOCODER}
+_FROM_POLYGLOT = {**tuning(_FOREIGN_MINUTES), **VOCODER}
 
 
 @attrs.frozen
@@ -69,9 +87,9 @@ def _adapted(source: str, plugin: str = "voices") -> Bundled:
     return Bundled(notice, None, _FROM_BASE, plugin=plugin)
 
 
-def _foreign(terms: str, source: str, language: str, more: str = "") -> Bundled:
-    notice = f"{terms}\n\nThis voice was trained on {source}.\n{_MODEL}\n\n{more}"
-    return Bundled(notice, "mlp", _FROM_NOTHING, language, 35)
+def _foreign(source: str, language: str) -> Bundled:
+    notice = f"{_WITH_POLYGLOT}\n\nThis voice is polyglot, adapted to {source}.\n\n{_POLYGLOT}"
+    return Bundled(notice, None, _FROM_POLYGLOT, language, _FOREIGN_MINUTES, start="polyglot")
 
 
 def _distilled(how: str) -> str:
@@ -93,12 +111,13 @@ VOICES = {
     ),
     "slt": Bundled(_SLT, "default", plugin="hmm"),
     "base": Bundled(f"{_WITH_BASE}\n\n{_BASE}", "base"),
+    "polyglot": Bundled(f"{_WITH_POLYGLOT}\n\n{_POLYGLOT}", "polyglot", language="en-us"),
     "slt-mlp": _adapted("the slt recordings of CMU ARCTIC", "mlp"),
     "bdl": _adapted("the bdl recordings of CMU ARCTIC"),
     "kathleen": _adapted("the Rhasspy project's recordings of kathleen, which are under CC0"),
-    "kerstin": _foreign("CC0", "the Rhasspy project's German recordings of kerstin", "de"),
-    "flemishguy": _foreign("CC0", "the Rhasspy project's Dutch recordings of flemishguy", "nl"),
-    "nsh": _foreign("BSD-like", "the Russian recordings msu_ru_nsh of Festvox", "ru", _RUSSIAN),
+    "kerstin": _foreign("the Rhasspy project's German recordings of kerstin", "de"),
+    "flemishguy": _foreign("the Rhasspy project's Dutch recordings of flemishguy", "nl"),
+    "nsh": _foreign("the Russian recordings msu_ru_nsh of Festvox", "ru"),
 }
 
 
@@ -130,9 +149,9 @@ def _linked(recordings: Sequence[Recording], folder: Path) -> list[Path]:
 
 
 def finished(name: str, trained: sonorant.Voice) -> sonorant.Voice:
-    """Attach the voice's notice, and give the base the vocoder that `adapt` is to train."""
+    """Attach the voice's notice, and give a base the vocoder that `adapt` is to train."""
     config = trained.model.config
-    if name == "base":
+    if name in _BASES:
         choice = config.overridden(VOCODER).choices["vocoder"]
         options = attrs.asdict(component_class("vocoder", choice.name).Options(**choice.options))
         choices = {**config.choices, "vocoder": Choice(choice.name, options)}
@@ -145,10 +164,15 @@ def rebuild(name: str, corpora: Sequence[Path], output: Path | None, jobs: int |
     """Train a voice on these corpora, and write it to `output` or else over the bundled one."""
     voice = VOICES[name]
     with tempfile.TemporaryDirectory() as folder:
-        chosen = _linked(_chosen(name, corpora), Path(folder))
-        usual: dict[str, Any] = {"overrides": voice.settings, "jobs": jobs}
+        # polyglot's recordings were chosen when its corpus was gathered.
+        chosen = corpora if name == "polyglot" else _linked(_chosen(name, corpora), Path(folder))
+        usual: dict[str, Any] = {
+            "overrides": voice.settings,
+            "jobs": jobs,
+            "language": voice.language,
+        }
         if voice.preset:
-            trained = sonorant.train(chosen, config=voice.preset, language=voice.language, **usual)
+            trained = sonorant.train(chosen, config=voice.preset, **usual)
         else:
             trained = sonorant.adapt(voice.start, chosen, **usual)
     bundled = PLUGINS / voice.plugin / f"sonorant_{voice.plugin}/data/{name}.voice"

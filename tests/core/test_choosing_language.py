@@ -18,8 +18,8 @@ def test_a_named_voice_reads_the_language_if_it_can(cli, tmp_path):
     status, _, errors = cli("say", "Ja", "-v", "slt", "--language", "de", "-o", tmp_path / "a.wav")
     assert status == 1
     assert "reads only en-US, not 'de'. Name no voice" in errors
-    with pytest.raises(SonorantError, match=r"no bundled voice speaks 'fr'\. They speak de, en-US"):
-        sonorant.load(language="fr")
+    with pytest.raises(SonorantError, match=r"no bundled voice speaks 'pl'\. They speak de, en-US"):
+        sonorant.load(language="pl")
 
 
 def test_phones_reads_any_language(cli):

@@ -17,6 +17,9 @@ TEXT = " ".join(SENTENCES[6:])
 FOREIGN = {
     "de": "Am Morgen fuhr der kleine Zug durch das Tal. Wir tranken Tee und sahen aus dem Fenster.",
     "nl": "In de ochtend reed de kleine trein door het dal. Wij dronken thee en keken naar buiten.",
+    "es": "Por la mañana, el pequeño tren cruzó el valle. Tomamos té y miramos por la ventana.",
+    "fr-fr": "Le matin, le petit train traversait la vallée. Nous buvions du thé à la fenêtre.",
+    "it": "Al mattino il piccolo treno attraversava la valle. Bevevamo il tè alla finestra.",
     "ru": "Утром маленький поезд шёл через долину. Мы пили чай и смотрели в окно.",
 }
 

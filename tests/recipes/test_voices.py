@@ -2,11 +2,14 @@
 
 import shutil
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
+from scipy.signal import welch
+from soxr import resample
 
 import sonorant
-from recipes.voices import rebuild
+from recipes.voices import bands, rebuild
 from sonorant.plugging.registry import installed
 from support import QUICK
 
@@ -14,7 +17,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::sonorant.SonorantWarning")
 
 
 def test_each_bundled_voice_has_a_recipe_with_its_notice_and_its_place():
-    assert rebuild.VOICES.keys() == set(installed().names("voice")) - {"default"}
+    trained = {n for n in installed().names("voice") if installed().voice(n).suffix == ".voice"}
+    assert rebuild.VOICES.keys() == trained - {"default"}
     for name, recipe in rebuild.VOICES.items():
         assert installed().voice(name).parents[1].name == f"sonorant_{recipe.plugin}"
         assert recipe.notice.strip() == sonorant.load(name).model.licence.strip()
@@ -38,3 +42,11 @@ def test_a_voice_is_rebuilt_without_the_test_sentences(corpus, tmp_path, monkeyp
     model = sonorant.load(tmp_path / "new.voice").model
     assert model.licence == "Terms."
     assert (model.provenance["speakers"], model.provenance["utterances"]) == (["slt"], 2)
+
+
+def test_an_empty_band_is_filled_from_the_level_under_it():
+    narrow = resample(np.random.default_rng(0).normal(size=64_000), 16_000, 24_000)
+    hertz, (before, after) = welch([narrow, bands.filled(narrow, 24_000, 8000)], 24_000, nperseg=48)
+    gains = dict(zip(hertz, 10 * np.log10(after / before[4]), strict=True))
+    np.testing.assert_allclose(after[hertz < 6500], before[hertz < 6500], rtol=0.01)
+    assert [gains[9500], gains[10_500]] == pytest.approx([-6.2, -9.2], abs=1.5)

@@ -17,6 +17,7 @@ from sonorant.model.config import Config
 from sonorant.model.model import Model
 from sonorant.plugging.assembly import loadable, read_config, select
 from sonorant.plugging.faults import blaming_plugins
+from sonorant.speaking.voice import Voice
 from sonorant.text.tags import folded_tag, primary_tag
 from sonorant.training.adaptation_plan import AdaptationPlan
 from sonorant.training.plan import Plan
@@ -86,8 +87,8 @@ def for_adapting(
 ) -> tuple[Corpus, list[tuple[str, Any]]]:
     """Settle a new voice's language. Return the corpus, and the overrides that set it.
 
-    It is `language`, or else one that the plan has set. A voice of several languages takes the
-    corpus's commonest, and any other keeps its own.
+    It is `language`, or else one that the plan has set. Failing that, a voice of several languages
+    takes the corpus's commonest, and a voice of one speaker keeps its own.
     """
     frontend, tags = _built(plan.model), _tags(corpus)
     if not language and frontend.language != _built(plan.original).language:
@@ -97,15 +98,20 @@ def for_adapting(
         plain = (attrs.evolve(recording, language="") for recording in corpus.recordings)
         corpus = attrs.evolve(corpus, recordings=tuple(plain))
     if not language:
-        if not (isinstance(frontend, MixesLanguages) and frontend.languages):
-            return corpus, []
-        if not tags:
+        mixes = isinstance(frontend, MixesLanguages) and frontend.languages
+        if mixes and not tags and Voice(plan.original).speakers():
             advice = "give that of the recordings with --language"
-            raise SonorantError(f"this voice has several languages: {advice}")
-    choice = for_language(plan.model.config, language or tags[0]).choices["frontend"]
-    if choice.name != frontend.name:
-        raise SonorantError(f"this voice reads only {frontend.language}, not {language!r:.40}")
-    return corpus, [("frontend", choice.to_json())]
+            raise SonorantError(f"this voice has speakers of several languages: {advice}")
+        if not (mixes and tags):
+            return corpus, []
+        language = tags[0]
+    with blaming_plugins(type(frontend)):
+        options = None
+        if isinstance(frontend, Multilingual):
+            options = frontend.options_for_language(language)
+    if options is None and primary_tag(language) != primary_tag(frontend.language):
+        raise SonorantError(f"this voice reads only {frontend.language}, not {language[:40]!r}")
+    return corpus, [("frontend", dict(options))] if options else []
 
 
 def for_corpus(config: Config, corpus: Corpus, language: str | None) -> Config:

@@ -1,9 +1,9 @@
-"""The default voice, the base that new voices start from, other voices, and the preset `auto`."""
+"""The default voice, the bases that new voices start from, other voices, and the preset `auto`."""
 
 from pathlib import Path
 from typing import Any
 
-from sonorant.api import hookimpl
+from sonorant.api import VoiceFormat, hookimpl
 
 
 @hookimpl
@@ -21,6 +21,12 @@ def sonorant_presets() -> dict[str, dict[str, Any]]:
 
 
 @hookimpl
+def sonorant_formats() -> list[VoiceFormat]:
+    return [VoiceFormat(".speaker", b"# A speaker of", f"{__name__}.speakers:read_speaker")]
+
+
+@hookimpl
 def sonorant_voices() -> dict[str, Path]:
-    voices = {path.stem: path for path in sorted((Path(__file__).parent / "data").glob("*.voice"))}
+    paths = sorted((Path(__file__).parent / "data").iterdir())
+    voices = {path.stem: path for path in paths if path.suffix in (".voice", ".speaker")}
     return {"default": voices["lark"], **voices}

@@ -153,8 +153,8 @@ def test_the_books_language_picks_the_voice(tmp_path):
     assert words("fr", language="nl")[0] == "drie"
     with pytest.warns(SonorantWarning, match="says that it is in 'de'"):
         assert words("de", voice="slt") == ["three", "b"]
-    with pytest.raises(SonorantError, match="'fr', which no bundled voice speaks"):
-        words("fr")
+    with pytest.raises(SonorantError, match="'pl', which no bundled voice speaks"):
+        words("pl")
 
 
 @pytest.mark.parametrize(

@@ -57,8 +57,9 @@ def audio(events):
 def test_the_bundled_voices_are_described_with_the_default_first(server):
     (program,) = Info.from_event(talk(server, (Describe(), "info"))[0]).tts
     assert [(v.name, v.languages) for v in program.voices] == [
-        ("lark", ["en-US"]), ("base", ["en-US"]), ("bdl", ["en-US"]), ("flemishguy", ["nl"]),
-        ("heron", ["en-US"]), ("kathleen", ["en-US"]), ("kerstin", ["de"]), ("nsh", ["ru"]),
+        ("lark", ["en-US"]), ("base", ["en-US"]), ("bdl", ["en-US"]), ("dora", ["es"]),
+        ("flemishguy", ["nl"]), ("heron", ["en-US"]), ("kathleen", ["en-US"]), ("kerstin", ["de"]),
+        ("nsh", ["ru"]), ("polyglot", ["en-us"]), ("sara", ["it"]), ("siwis", ["fr-fr"]),
         ("slt", ["en-US"]), ("slt-mlp", ["en-US"]),
     ]  # fmt: skip
     assert program.supports_synthesize_streaming

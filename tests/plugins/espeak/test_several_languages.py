@@ -3,6 +3,7 @@
 import json
 import subprocess
 
+import attrs
 import numpy as np
 import pytest
 
@@ -113,8 +114,11 @@ def test_a_blank_among_several_languages_is_left_out(takes, tmp_path):
 
 
 def test_a_voice_of_one_language_leaves_out_the_others(takes, tmp_path):
+    german = sonorant.load("kerstin").model
+    config = german.config.updated({"frontend": {"languages": []}})
+    voice = sonorant.Voice(attrs.evolve(german, config=config))
     with pytest.warns(SonorantWarning, match="language is 'fr', and this voice has only 'de'"):
-        assert sonorant.evaluate("kerstin", listed(tmp_path, takes), jobs=1)["utterances"] == 12
+        assert sonorant.evaluate(voice, listed(tmp_path, takes), jobs=1)["utterances"] == 12
 
 
 @pytest.mark.parametrize(

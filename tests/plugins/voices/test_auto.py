@@ -51,6 +51,16 @@ def test_each_recipe_is_one_that_training_accepts(asked, start, torch, monkeypat
     assert ("'.[neural]'" in recipe.reason) == (alone and not torch)
 
 
+@pytest.mark.parametrize("frontend", ["espeak", {"name": "letters", "table": {"y": "j"}}])
+def test_phones_in_ipa_adapt_polyglot_if_it_can_learn(frontend, monkeypatch):
+    monkeypatch.setattr(auto, "has_torch", lambda: True)
+    few, many = (auto.choose(survey(frontend, minutes)) for minutes in (2, 60))
+    assert few.voice == "polyglot" and few.settings["conv.epochs"] > many.settings["conv.epochs"]
+    assert auto.choose(survey(frontend, speakers=3)).preset == "base"
+    monkeypatch.setattr(auto, "has_torch", lambda: False)
+    assert [auto.choose(survey(frontend, m)).preset for m in (2, 60)] == ["trajectory", "mlp"]
+
+
 def test_the_estimate_grows_with_the_speech_and_falls_with_the_jobs():
     asked = survey(jobs=4), survey(jobs=1), survey(minutes=60, jobs=1)
     quick, usual, slow = (auto.choose(own).minutes for own in asked)
@@ -79,7 +89,7 @@ def test_english_adapts_the_base_and_says_so_with_a_preview_on_the_way(
     assert sorted(path.name for path in tmp_path.glob("*.voice")) == ["me.voice"]
 
 
-def test_another_front_end_trains_from_nothing(corpus):
+def test_letters_with_no_table_train_from_nothing(corpus):
     overrides = {**QUICK, "frontend": "letters", "trajectory.iterations": 1, "vocoder": "mlsa"}
     voice = sonorant.train(corpus, config="auto", overrides=overrides, jobs=1)
     assert (voice.frontend.name, voice.acoustic.name) == ("letters", "hmm")
@@ -108,10 +118,10 @@ def test_the_base_takes_the_band_of_the_recordings(wideband, tmp_path):
     spoken = voice.say(" ".join(SENTENCES[:6])).samples
     assert voice.rate == 24_000
     assert high_share(spoken, 24_000) == pytest.approx(high_share(recorded, 24_000), abs=4)
-    assert sonorant.evaluate(voice, wideband, jobs=1)["mcd_db"] < 6
+    assert sonorant.evaluate(voice, wideband, include_trained=True, jobs=1)["mcd_db"] < 6
 
 
-def test_only_the_base_can_be_asked_for_another_rate(wideband, tmp_path):
+def test_an_hmm_cannot_be_asked_for_another_rate(wideband, tmp_path):
     for path in wideband.glob("take00.*"):
         shutil.copy(path, tmp_path)
     narrow = ["trainers=mllr", "vocoder=mlsa", "vocoder.rate=16000"]

@@ -15,11 +15,15 @@ VOICES = {
     "lark": ("en-US", 24_000, "The moon is low.", 160, 230),
     "base": ("en-US", 16_000, "The moon is low.", 120, 190),
     "bdl": ("en-US", 16_000, "The moon is low.", 105, 150),
+    "dora": ("es", 24_000, "La luna está baja.", 150, 240),
     "flemishguy": ("nl", 24_000, "De maan staat laag.", 80, 160),
     "heron": ("en-US", 24_000, "The moon is low.", 85, 140),
     "kathleen": ("en-US", 24_000, "The moon is low.", 140, 220),
     "kerstin": ("de", 16_000, "Der Mond steht niedrig.", 140, 240),
     "nsh": ("ru", 16_000, "Луна стоит низко.", 90, 170),
+    "polyglot": ("en-us", 24_000, "The moon is low.", 120, 190),
+    "sara": ("it", 24_000, "La luna è bassa.", 170, 270),
+    "siwis": ("fr-fr", 24_000, "La lune est très basse.", 170, 270),
     "slt": ("en-US", 16_000, "The moon is low.", 160, 210),
     "slt-mlp": ("en-US", 16_000, "The moon is low.", 160, 210),
 }
@@ -44,14 +48,15 @@ def test_the_command_lists_them_with_the_default_first(cli):
     assert lines[1].split()[:5] == ["lark", "(default)", "en-US", "24000", "1"]
     assert all("distilled from Kokoro" in line for line in lines if line[:5] in ("lark ", "heron"))
     listed = {own["name"]: own for own in json.loads(cli("voices", "--json")[1])}
-    assert listed["base"]["speakers"] == 37 and listed["kerstin"]["licence"].startswith("CC0")
+    assert listed["base"]["speakers"] == 37 and "CC0" in listed["kerstin"]["licence"]
     assert not any(own["problem"] for own in listed.values())
 
 
 def test_a_server_offers_them_by_language():
     catalogue = Catalogue()
-    chosen = map(catalogue.for_language, ("de_AT", "nl-BE", "ru", "en-GB", "fr"))
-    assert [names[0] for names in chosen] == ["kerstin", "flemishguy", "nsh", "lark", "lark"]
+    chosen = map(catalogue.for_language, ("de_AT", "nl-BE", "ru", "en-GB", "fr", "pl"))
+    expected = ["kerstin", "flemishguy", "nsh", "lark", "siwis", "lark"]
+    assert [names[0] for names in chosen] == expected
 
 
 def test_without_espeak_its_voices_are_listed_with_the_remedy_and_not_offered(cli, monkeypatch):
