@@ -117,7 +117,8 @@ def adapt(
     The voice's acoustic model names the trainers, and those of its own trainers that must run again
     come after them. `overrides` can set others, or their options. `speaker` is where to start from.
     `licence` is added to the voice's own. `language` is that of the recordings, which a voice with
-    speakers of several languages must be told unless the corpus says it. The other arguments are as in `train`.
+    speakers of several languages must be told unless the corpus says it. The other arguments are as
+    in `train`.
     """
     overrides = override_pairs(overrides)
     start = as_voice(voice).as_speaker(speaker).model
