@@ -4,7 +4,8 @@
 
 The cluster is a scheduler and two workers on this machine's loopback. One worker is killed in the
 middle of a pass, and another takes its place. Every fifth reader is never heard in training. The
-others give MINUTES each, 2 by default. All voices are judged on one alignment, the average voice's.
+others give MINUTES each, 2 by default. All voices are judged on the alignment of `base`, whose
+trees none of them has. Settings are chosen on the column `tuning`, which has other sentences.
 """
 
 import collections
@@ -29,17 +30,26 @@ from papers.bench import show
 from sonorant import Voice, load
 from sonorant.corpus.readers import read_corpus
 from sonorant.measuring import Results, installed_measures, measure_examples
+from sonorant.measuring.pairs import TestSet
 from sonorant.plugging.assembly import read_config
 from sonorant.running.workers import Workers
 from sonorant.training import Example, TrainingSet
-from sonorant.training.alignment import aligned_examples
 from sonorant.training.chain import run_stages
 from sonorant.training.plan import Plan
 from sonorant.training.session import Running, session
 from sonorant_favoice.newcomer import Factors, FactorsOptions
 
-FACTORS = (2, 5, 10, 20)
 METHODS = {"eigenvoice": "pca", "favoice": "fa-daem"}
+VARIANTS = {
+    "eigenvoice": ("eigenvoice", {}),
+    "eigenvoice, mdl 2": ("eigenvoice", {"hsmm.mdl": 2}),
+    "eigenvoice, mdl 4": ("eigenvoice", {"hsmm.mdl": 4}),
+    "favoice, same trees": ("favoice", {"fa-daem.clusterings": 0}),
+    "favoice, charge 1": ("favoice", {"fa-daem.charge": 1.0}),
+    "favoice, charge 0.25": ("favoice", {"fa-daem.charge": 0.25}),
+    "favoice, charge 0": ("favoice", {"fa-daem.charge": 0.0}),
+}
+FACTORS = (2, 10)
 RATE, TEST_MINUTES, ADAPTING_MINUTES = 16_000, 0.4, 0.4
 
 
@@ -51,7 +61,7 @@ def write_sets(source: Path, output: Path, minutes: float) -> None:
     for number, (reader, recordings) in enumerate(sorted(by_reader.items()), 1):
         left = iter(recordings)
         second = ("train", minutes) if number % 5 else ("adapt", ADAPTING_MINUTES)
-        for name, wanted in (("test", TEST_MINUTES), second):
+        for name, wanted in (("test", TEST_MINUTES), second, ("tuning", TEST_MINUTES)):
             (folder := output / name / reader).mkdir(parents=True)
             while wanted > 0 and (recording := next(left, None)):
                 shutil.copy(recording.audio, folder)
@@ -107,8 +117,9 @@ def train_all(output: Path) -> None:
     """In one session, so that the readers are measured once."""
     plans = {"average": Plan.of(read_config("hmm", {"also": ["generator.gv"]}))}
     for count in FACTORS:
-        for preset, trainer in METHODS.items():
-            plans[f"{preset}-{count}"] = Plan.of(read_config(preset, {f"{trainer}.factors": count}))
+        for name, (preset, settings) in VARIANTS.items():
+            config = read_config(preset, {f"{METHODS[preset]}.factors": count, **settings})
+            plans[f"{count} factors, {name}"] = Plan.of(config)
     first, blank = plans["average"], plans["average"].blank_model(RATE)
     frontend = first.speaking["frontend"].build(blank)
     corpus = read_corpus(output / "train")
@@ -117,6 +128,8 @@ def train_all(output: Path) -> None:
         session(corpus, frontend, blank, Running(None, output / "work", address)) as run,
     ):
         for name, plan in plans.items():
+            if (output / f"{name}.voice").exists():
+                continue
             model = attrs.evolve(plan.blank_model(RATE), questions=frontend.questions())
             model, _ = run_stages(plan.stages, model, run.data, run.work)
             Voice(model).save(output / f"{name}.voice")
@@ -124,7 +137,8 @@ def train_all(output: Path) -> None:
 
 def aligned(voice: Voice, output: Path, name: str) -> dict[str, list[Example]]:
     by_reader = collections.defaultdict(list)
-    with aligned_examples(voice, output / name, None, output / "work") as (examples, _):
+    test = TestSet.of([voice], read_corpus(output / name), "base", work=output / "work")
+    with test.examples(voice) as (examples, _):
         for example in examples:
             by_reader[example.speaker].append(example)
     return by_reader
@@ -145,22 +159,20 @@ def placed(voice: Voice, examples: list[Example], folder: Path) -> Voice:
 
 def judge(output: Path) -> None:
     average = load(output / "average.voice")
-    test, adapting = (aligned(average, output, name) for name in ("test", "adapt"))
+    sets = {name: aligned(average, output, name) for name in ("tuning", "test", "adapt")}
+    test, adapting = sets["test"], sets["adapt"]
     heard = sorted(test.keys() - adapting.keys())
-    errors = {reader: distortion(average, own) for reader, own in test.items()}
-    means = (np.mean([errors[reader] for reader in readers]) for readers in (heard, adapting))
-    show("average", **dict(zip(("heard", "unheard"), means, strict=True)))
-    for count in FACTORS:
-        rows = {}
-        for preset in METHODS:
-            voice = load(path := output / f"{preset}-{count}.voice")
-            known = [distortion(voice.as_speaker(reader), test[reader]) for reader in heard]
-            new = [distortion(placed(voice, own, output), test[r]) for r, own in adapting.items()]
-            rows[preset] = np.array(known + new)
-            size = path.stat().st_size / 1e6
-            show(f"{preset}, {count} factors", heard=np.mean(known), unheard=np.mean(new), MB=size)
-        wins = rows["favoice"] < rows["eigenvoice"]
-        show("FA is nearer for", heard=wins[: len(heard)].sum(), unheard=wins[len(heard) :].sum())
+    for path in sorted(output.glob("*.voice")):
+        voice, errors = load(path), collections.defaultdict(list)
+        for reader in heard:
+            speaking = voice if path.stem == "average" else voice.as_speaker(reader)
+            errors["tuning"].append(distortion(speaking, sets["tuning"][reader]))
+            errors["heard"].append(distortion(speaking, test[reader]))
+        for reader, examples in adapting.items():
+            speaking = voice if path.stem == "average" else placed(voice, examples, output)
+            errors["unheard"].append(distortion(speaking, test[reader]))
+        sizes = {"parameters": voice.acoustic.parameters("mgc"), "MB": path.stat().st_size / 1e6}
+        show(path.stem, **sizes, **{name: np.mean(each) for name, each in errors.items()})
 
 
 def main(source: str, folder: str, minutes: str = "2") -> None:
@@ -168,8 +180,7 @@ def main(source: str, folder: str, minutes: str = "2") -> None:
     logging.getLogger("sonorant").setLevel(logging.INFO)
     if not ((output := Path(folder).resolve()) / "test").exists():
         write_sets(Path(source), output, float(minutes))
-    if not (output / f"favoice-{FACTORS[-1]}.voice").exists():
-        train_all(output)
+    train_all(output)
     judge(output)
 
 

@@ -16,17 +16,17 @@ import sys
 import tempfile
 import warnings
 from pathlib import Path
+from unittest import mock
 
 import peers
 from timing import by_turns, child_time, own_time, peak_megabytes
 
 import sonorant
+from sonorant.base import native
 from sonorant.context import parse_labels
-from sonorant.maths import mlsa
 from sonorant_hts.engine import synthesis
 from sonorant_hts.reader import read_voice
 
-VECTORS = {4: "SSE2 or NEON", 8: "AVX2", 16: "AVX-512"}
 LABEL_FILES = SENTENCES = 20
 FLOOR = (
     "import gc; gc.disable(); import attrs, click, importlib.metadata, numpy, pluggy;"
@@ -45,11 +45,11 @@ def labels_to_samples(data: Path, scratch: Path) -> None:
     def samples() -> int:
         return sum(len(engine.synthesize(parse_labels(text)).samples) for text in texts)
 
-    def library(lanes: int) -> float:
-        synthesis.mlsa_filter = functools.partial(mlsa.mlsa_filter, lanes=lanes)
-        return own_time(samples, 1)
+    def library(build: str) -> float:
+        with mock.patch.object(native, "chosen_build", lambda: build):
+            return own_time(samples, 1)
 
-    timers = {f"library, {VECTORS[n]}": functools.partial(library, n) for n in mlsa.LANES}
+    timers = {f"library, {b}": functools.partial(library, b) for b in native.usable_builds()}
     start_ups = {}
     for program in ("hts_engine", Path(sys.executable).with_name("sonorant-hts-engine")):
         name, command = Path(program).name, (program, "-m", peers.SLT, "-or", scratch / "x.raw")

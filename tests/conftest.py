@@ -17,6 +17,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import sonorant
+from sonorant.base import native
 from sonorant.cli import main
 from sonorant.plugging.registry import installed
 from support import QUICK, SENTENCES, write_corpus
@@ -82,6 +83,12 @@ def registered(monkeypatch):
     tables = {kind: dict(table) for kind, table in installed()._tables.items()}
     monkeypatch.setattr(installed(), "_tables", tables)
     return lambda *components: list(map(sonorant.register, components))
+
+
+@pytest.fixture(params=native.usable_builds())
+def each_build(request, monkeypatch):
+    """Runs the test with each build of the kernels that this processor has."""
+    monkeypatch.setattr(native, "chosen_build", lambda: request.param)
 
 
 @pytest.fixture

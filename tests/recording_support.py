@@ -42,9 +42,9 @@ def sitting(corpus, prompts=None, language=None, overrides=(), encoding=None):
 
 
 @contextlib.contextmanager
-def recording_server(*arguments):
+def recording_server(*arguments, port=0):
     """It is stopped with Ctrl+C, and must then end well. `log()` gives what it has printed."""
-    command = [*SONORANT, "record", *map(str, arguments), "--port=0"]
+    command = [*SONORANT, "record", *map(str, arguments), f"--port={port}"]
 
     def allow_interrupts():
         signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -58,7 +58,7 @@ def recording_server(*arguments):
             eventually(lambda: "Ctrl+C" in log() or process.poll() is not None)
             found = re.search(r"http://127\.0\.0\.1:(\d+)", log())
             assert found, log()
-            server = types.SimpleNamespace(url=found[0], port=int(found[1]), log=log)
+            server = types.SimpleNamespace(url=found[0], port=int(found[1]), log=log, corpus="")
             yield server
         finally:
             process.send_signal(signal.SIGINT)
@@ -73,8 +73,22 @@ def call(server, path, body=None, **headers):
     elif isinstance(body, dict):
         body = json.dumps(body).encode()
     named = {name.replace("_", "-"): value for name, value in headers.items()}
+    named.setdefault("Sonorant-Corpus", server.corpus)
     with contextlib.closing(http.client.HTTPConnection("127.0.0.1", server.port)) as client:
         client.request("GET" if body is None else "POST", path, body, named)
         answer = client.getresponse()
         is_json = answer.getheader("content-type") == "application/json"
-        return answer.status, json.load(answer) if is_json else answer.read()
+        content = json.load(answer) if is_json else answer.read()
+    # As the page does.
+    server.corpus = content.get("corpus", server.corpus) if is_json else server.corpus
+    return answer.status, content
+
+
+def agree(page):
+    """Give consent, by keyboard."""
+    page.locator("#name:focus").wait_for()
+    assert page.locator("#record").is_hidden()
+    page.keyboard.type("<i>A speaker")
+    for key in ("Tab", "Space", "Tab", "Enter"):
+        page.keyboard.press(key)
+    page.locator("#record:focus").wait_for()

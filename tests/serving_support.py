@@ -21,11 +21,14 @@ NOTHING_TO_SAY = ("---", "...", "你好。", "", " ")
 FAILING_LATE = [
     sys.executable,
     "-c",
-    "from sonorant import SonorantError, Voice, cli; stream = Voice.stream\n"
-    "def failing(*given, **controls):\n"
-    "    yield next(stream(*given, **controls))\n"
-    "    raise SonorantError('a late fault')\n"
-    "Voice.stream = failing; cli.main()",
+    "from sonorant import SonorantError, Voice, cli; from sonorant_serve import orders\n"
+    "def failing(stream):\n"
+    "    def late(*given, **controls):\n"
+    "        yield next(stream(*given, **controls))\n"
+    "        raise SonorantError('a late fault')\n"
+    "    return late\n"
+    "Voice.stream, orders.with_cepstra = map(failing, (Voice.stream, orders.with_cepstra))\n"
+    "cli.main()",
 ]
 """A program whose voices fail after one sentence."""
 

@@ -1,6 +1,5 @@
 """Helpers that several test files share."""
 
-import contextlib
 import shutil
 import sys
 from pathlib import Path
@@ -12,6 +11,9 @@ import sonorant
 
 ROOT = Path(__file__).parent.parent
 SONORANT = [sys.executable, "-m", "sonorant"]
+KERNEL_SOURCES = sorted(
+    c for top in ("core", "plugins", "apps") for c in ROOT.glob(f"{top}/**/_*.c")
+)
 
 QUICK = {"hsmm.flat_passes": 6, "hsmm.monophone_passes": 2, "hsmm.tied_passes": 1}
 
@@ -60,27 +62,6 @@ def first_of(source, folder, count):
 
 def peer(name):
     return shutil.which(name) or pytest.skip(f"{name} is not on PATH")
-
-
-@contextlib.contextmanager
-def browser_page(address, flags=(), beside=False):
-    """In headless Chromium. It fails on a script's error, or a request to anywhere else.
-
-    With `beside`, the files of the page's own folder may be asked for too.
-    """
-    chromium, api = peer("chromium"), pytest.importorskip("playwright.sync_api")
-    offline = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-    with api.sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=[*offline, *flags])
-        home = address.rpartition("/")[0] + "/" if beside else address
-        page, faults, own = browser.new_page(), [], (home, "blob:", "data:")
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda note: "status of 4" in note.text or faults.append(note.text))
-        page.on("request", lambda r: r.url.startswith(own) or faults.append(r.url))
-        page.goto(address)
-        yield page
-        browser.close()
-    assert faults == []
 
 
 def window_matrix(frames, windows):

@@ -103,6 +103,8 @@ def from_git(source, tmp_path_factory):
     commit = subprocess.check_output([*git, "rev-parse", "HEAD"], text=True).strip()
     address = f"git+{repository.as_uri()}@{commit}"
     environment.variables.pop("PIP_NO_CACHE_DIR", None)
+    # `.ci/run` hides the system's compiler from the main install, so this one tries it.
+    environment.variables["PATH"] += os.pathsep + os.defpath
     environment.run("pip", "install", "--no-deps", "--cache-dir", folder / "cache", address)
     return environment
 

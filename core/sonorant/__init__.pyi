@@ -2,6 +2,7 @@ import typing
 
 from .base.errors import SonorantError as SonorantError
 from .base.errors import SonorantWarning as SonorantWarning
+from .measuring.doctor import doctor as doctor
 from .measuring.evaluation import evaluate as evaluate
 from .measuring.evaluation import measure as measure
 from .measuring.pairs import paired as paired

@@ -5,18 +5,15 @@ import re
 import struct
 import subprocess
 import sys
-import sysconfig
 
 import numpy as np
 import pytest
 
-from support import ROOT, peer
+from support import KERNEL_SOURCES, ROOT, peer
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("arm")]
 
-SOURCES = sorted(
-    [*ROOT.glob("core/**/_*.c"), *ROOT.glob("plugins/**/_*.c"), *ROOT.glob("apps/**/_*.c")]
-)
+SOURCES = [source for source in KERNEL_SOURCES if source.stem != "_processor"]
 # The first has the flags of setup.py. The second has no vector unit.
 BUILDS = {
     "neon": ["-O3", "-fno-math-errno", "-fno-trapping-math"],
@@ -43,9 +40,6 @@ def folder(tmp_path_factory):
     subprocess.run(
         [sys.executable, "-m", "arm.calls", folder / "calls"], cwd=ROOT / "tests", check=True
     )
-    # Debian's pyconfig.h picks a file by the target. The stable ABI needs only this machine's.
-    host = sysconfig.get_config_var("MULTIARCH")
-    (folder / "aarch64-linux-gnu").symlink_to(f"/usr/include/{host}")
     return folder
 
 
@@ -78,17 +72,16 @@ def assert_alike(ours, theirs):
 @pytest.mark.parametrize("source", SOURCES, ids=module_of)
 def test_neon_agrees_with_the_plain_build_and_with_this_machine(folder, source):
     calls, module = pickle.loads((folder / "calls").read_bytes()), module_of(source)
-    paths = ROOT / "core/sonorant/base", sysconfig.get_path("include"), folder
+    include = f"-I{ROOT / 'core/sonorant/base'}"
     libraries = [folder / f"{module}.{build}.so" for build in BUILDS]
     for library, flags in zip(libraries, BUILDS.values(), strict=True):
-        includes = (f"-I{path}" for path in paths)
-        cross("gcc", "-shared", "-fPIC", *flags, *includes, source, "-lm", "-o", library)
+        cross("gcc", "-shared", "-fPIC", *flags, include, source, "-lm", "-o", library)
     vectors = [
         re.search(r"\t(fmla|fmul|smax)\tv\d+\.(4s|2d|8h)", cross("objdump", "-d", library))
         for library in libraries
     ]
     assert (vectors[0] or source.stem in SCALAR) and not vectors[1]
-    for name in set(re.findall(r"KERNEL (\w+)\(", source.read_text())) - {"widest"}:
+    for name in set(re.findall(r"KERNEL (\w+)\(", source.read_text())):
         _, before, after, result = calls[module, name]
         neon, plain = (replayed(folder, library, name, before) for library in libraries)
         assert_alike(neon, plain)

@@ -46,7 +46,8 @@ def test_a_voice_is_rebuilt_without_the_test_sentences(corpus, tmp_path, monkeyp
 
 def test_an_empty_band_is_filled_from_the_level_under_it():
     narrow = resample(np.random.default_rng(0).normal(size=64_000), 16_000, 24_000)
-    hertz, (before, after) = welch([narrow, bands.filled(narrow, 24_000, 8000)], 24_000, nperseg=48)
+    both = np.array([narrow, bands.filled(narrow, 24_000, 8000)])
+    hertz, (before, after) = welch(both, 24_000, nperseg=48)
     gains = dict(zip(hertz, 10 * np.log10(after / before[4]), strict=True))
     np.testing.assert_allclose(after[hertz < 6500], before[hertz < 6500], rtol=0.01)
     assert [gains[9500], gains[10_500]] == pytest.approx([-6.2, -9.2], abs=1.5)

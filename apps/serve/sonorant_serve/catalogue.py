@@ -1,5 +1,6 @@
 """The voices that a server was started with. A request picks among them by name alone."""
 
+import contextlib
 import functools
 import math
 import os
@@ -16,7 +17,14 @@ from sonorant.api import (
     StrPath,
     unknown_name_error,
 )
-from sonorant.speaking import Delivery, alternatives, bundled_voices, in_company
+from sonorant.speaking import (
+    Delivery,
+    alternatives,
+    bundled_voices,
+    distinct_choices,
+    gender_of,
+    in_company,
+)
 from sonorant.text import language_distance
 
 Voices = Sequence[StrPath] | Mapping[str, Voice]
@@ -52,6 +60,14 @@ def _opened(sources: Sequence[StrPath], overrides: Overrides) -> dict[str, Voice
     return voices
 
 
+def _in_words(voice: Voice) -> str:
+    """Say who a voice is and what it is made of, as in `female pitch, 24 kHz, conv model`."""
+    who = [f"{len(voice.speakers())} speakers"] if voice.speakers() else []
+    with contextlib.suppress(SonorantError):
+        who = who or [f"{gender_of(voice)} pitch"]
+    return ", ".join([*who, f"{voice.rate / 1000:g} kHz", f"{voice.acoustic.name} model"])
+
+
 def _description(name: str, voice: Voice) -> dict[str, Any]:
     """Describe a voice, and what a request may choose for it. Only numbers are among `options`."""
     choices = {kind: alternatives(voice, kind) for kind in SWAPPED}
@@ -59,6 +75,7 @@ def _description(name: str, voice: Voice) -> dict[str, Any]:
         "id": name,
         "name": name,
         "language": voice.frontend.language,
+        "description": _in_words(voice),
         "rate": voice.rate,
         "speakers": {who: list(map(float, point)) for who, point in voice.speakers().items()},
         "uses": {kind: choice.name for kind, choice in voice.model.config.choices.items()},
@@ -86,6 +103,7 @@ class Catalogue:
             self.voices = _opened([voices] if isinstance(voices, str) else [*voices], overrides)
         self.default = next(iter(self.voices))
         self.voice = functools.lru_cache(_KEPT_VARIANTS)(self._build)
+        self.offers = functools.cache(self._offers)
 
     @functools.cached_property
     def descriptions(self) -> dict[str, dict[str, Any]]:
@@ -99,6 +117,10 @@ class Catalogue:
         if (least := min(distances.values())) == math.inf:
             return self.for_language(tags[self.default])
         return [name for name, distance in distances.items() if distance == least]
+
+    def _offers(self, name: str) -> dict[str, dict[str, str]]:
+        """Sum up the components that sound different in a voice, by kind and name."""
+        return {kind: distinct_choices(self.voice(Variant(name)), kind) for kind in SWAPPED}
 
     def _build(self, variant: Variant) -> Voice:
         if variant.voice not in self.voices:

@@ -1,124 +1,149 @@
-// A spectrogram with F0 over it and the words under it. A song has its notes in place of the spectrum.
+// Panels on one time axis: the clips' F0 together, one dimension of their mel-cepstra together,
+// and each one's spectrogram over its words. With a song, F0 is in semitones, over its notes.
 
-const SIZE = 512, RANGE_DB = 70, TOP_F0 = 500;
-// In CSS pixels. Below NARROW, the axes' labels lie on the picture and the words take several rows.
-const PICTURE = 198, ROW = 22, SIDE = 55, NARROW = 600;
-const HANN = Float32Array.from({ length: SIZE }, (_, n) => Math.sin(Math.PI * n / SIZE) ** 2);
+import { noteName } from "./clip.js";
+import { spectrogram } from "./spectrogram.js";
 
-function transform(real, imaginary) {
-  for (let half = SIZE / 2; half >= 1; half /= 2) {
-    for (let k = 0; k < half; k++) {
-      const cos = Math.cos(Math.PI * k / half), sin = -Math.sin(Math.PI * k / half);
-      for (let a = k; a < SIZE; a += 2 * half) {
-        const b = a + half, re = real[a] - real[b], im = imaginary[a] - imaginary[b];
-        real[a] += real[b];
-        imaginary[a] += imaginary[b];
-        real[b] = re * cos - im * sin;
-        imaginary[b] = re * sin + im * cos;
-      }
+// In CSS pixels. Below NARROW, the words take several rows.
+const TRACK = 110, SONG = 190, PICTURE = 96, ROW = 18, GAP = 6, SIDE = 52, NARROW = 600;
+const semitones = (hertz) => 69 + 12 * Math.log2(hertz / 440);
+
+// Round numbers from `low` to `high`, at most about `count` of them.
+function ticks(low, high, count) {
+  const rough = (high - low) / count, unit = 10 ** Math.floor(Math.log10(rough));
+  const step = unit * [1, 2, 5, 10].find((times) => times * unit >= rough), first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, n) => +((first + n) * step).toPrecision(8));
+}
+
+// The points `[seconds, value]` of a clip's track that lie in the window. A gap is NaN.
+function points(clip, { from, to }, trackOf) {
+  return clip.pieces.filter(({ start, end }) => end > from && start < to).flatMap((piece) => {
+    const track = trackOf(piece) ?? [NaN], step = (piece.end - piece.start) / track.length;
+    return Array.from(track, (value, frame) => [piece.start + frame * step, value]);
+  }).filter(([time]) => from <= time && time <= to);
+}
+
+function extent(values, margin) {
+  const known = values.filter(Number.isFinite);
+  if (!known.length) return null;
+  const [low, high] = [Math.min, Math.max].map((pick) => known.reduce((a, b) => pick(a, b)));
+  return [low - margin - 0.05 * (high - low), high + margin + 0.05 * (high - low)];
+}
+
+function label(pen, text, x, y, textAlign, fillStyle = "#222") {
+  Object.assign(pen, { textAlign, fillStyle }).fillText(text, x, y);
+}
+
+function caption(pen, text, colour) {
+  pen.fillStyle = "#fffd";
+  pen.fillRect(SIDE + 1, 1, pen.measureText(text).width + 8, 16);
+  label(pen, text, SIDE + 5, 9, "left", colour);
+}
+
+function drawTracks(pen, view, size, name, [low, high], marks, tracks) {
+  const height = (value) => size * (high - value) / (high - low);
+  Object.assign(pen, { strokeStyle: "#bbb", lineWidth: 1 }).strokeRect(SIDE, 0, view.width, size);
+  for (const [value, text] of marks) {
+    label(pen, text, SIDE - 4, height(value), "right");
+    Object.assign(pen, { fillStyle: "#e6e6e6" }).fillRect(SIDE, height(value), view.width, 1);
+  }
+  caption(pen, name + (tracks.length > 1 ? ": A solid, B dashed" : ""));
+  tracks.forEach(({ clip, line, notes }, index) => {
+    pen.fillStyle = `${clip.colour}33`;
+    for (const { start, end, pitch } of notes ?? []) {
+      const left = view.across(start);
+      pen.fillRect(left, height(pitch + 0.5), Math.max(view.across(end) - left - 1, 1), size / (high - low));
     }
-  }
-}
-
-// The transform leaves its bins in bit-reversed order.
-const PLACES = Array.from({ length: SIZE / 2 }, (_, bin) =>
-  parseInt([...bin.toString(2).padStart(Math.log2(SIZE), "0")].reverse().join(""), 2));
-
-function spectrogram(samples, columns) {
-  const image = new ImageData(columns, SIZE / 2);
-  for (let x = 0; x < columns; x++) {
-    const first = Math.round((x + 0.5) * samples.length / columns) - SIZE / 2;
-    const at = (n) => (samples[first + n] ?? 0) / 32768;
-    const real = HANN.map((weight, n) => weight * (at(n) - 0.9 * at(n - 1)));
-    const imaginary = new Float32Array(SIZE);
-    transform(real, imaginary);
-    PLACES.forEach((place, bin) => {
-      const decibels = 10 * Math.log10(real[place] ** 2 + imaginary[place] ** 2 + 1e-20) - 12;
-      const grey = -255 * decibels / RANGE_DB;
-      image.data.set([grey, grey, grey, 255], 4 * ((SIZE / 2 - 1 - bin) * columns + x));
+    pen.beginPath();
+    line.forEach(([time, value], at) => {
+      if (Number.isFinite(value)) pen[Number.isFinite(line[at - 1]?.[1]) ? "lineTo" : "moveTo"](view.across(time), height(value));
     });
-  }
-  const canvas = new OffscreenCanvas(columns, SIZE / 2);
-  canvas.getContext("2d").putImageData(image, 0, 0);
-  return canvas;
-}
-
-const NAMES = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
-const pitchOf = (name) => NAMES.indexOf(name.slice(0, -1)) + 12 * (+name.at(-1) + 1);
-
-// Draws the notes on a scale of semitones, and returns the height of a frequency on that scale.
-function drawNotes(pen, notes, across) {
-  const pitches = notes.map((note) => pitchOf(note.text));
-  const low = Math.min(...pitches) - 2, high = Math.max(...pitches) + 2;
-  const step = PICTURE / (high - low), height = (pitch) => (high - pitch) * step;
-  pen.fillStyle = "#9cc3e8";
-  notes.forEach(({ start, end }, index) => pen.fillRect(
-    across(start), height(pitches[index] + 0.5), Math.max(across(end) - across(start) - 1, 1), step));
-  pen.fillStyle = "#222";
-  for (let pitch = low + 2; pitch < high - 1; pitch += Math.ceil(16 / step)) {
-    pen.fillText(`${NAMES[pitch % 12]}${Math.floor(pitch / 12) - 1}`, 16, height(pitch));
-  }
-  return (hertz) => height(69 + 12 * Math.log2(hertz / 440));
-}
-
-function drawF0(pen, f0, left, width, height) {
-  pen.beginPath();
-  f0.forEach((hertz, frame) => {
-    const point = [left + width * frame / f0.length, height(hertz)];
-    if (hertz) pen[f0[frame - 1] ? "lineTo" : "moveTo"](...point);
+    // The second is dashed, so that colour is not all that tells them apart.
+    pen.setLineDash(index ? [5, 2] : []);
+    Object.assign(pen, { strokeStyle: clip.colour, lineWidth: 1.5 }).stroke();
   });
-  Object.assign(pen, { strokeStyle: "#d4380d", lineWidth: 2 }).stroke();
+  pen.setLineDash([]);
 }
 
-function drawAxes(pen, rate, whole) {
-  const label = (text, y, onRight) => {
-    const width = pen.measureText(text).width + 4, x = onRight ? whole - width - 2 : 2;
-    pen.fillStyle = "#fffd";
-    pen.fillRect(x, y - 8, width, 16);
-    pen.fillStyle = onRight ? "#b02e0a" : "#222";
-    pen.fillText(text, x + width / 2, y);
-  };
-  for (const share of [0.25, 0.5, 0.75]) {
-    label(`${+(share * rate / 2000).toFixed(1)} kHz`, PICTURE * (1 - share), false);
-    label(`${share * TOP_F0} Hz`, PICTURE * (1 - share), true);
-  }
-  label("F0", 10, true);
+function pitchPanel(clips, view) {
+  const sung = clips.some((clip) => clip.notes.length);
+  const tracks = clips.map((clip) => ({
+    clip, line: points(clip, view, ({ f0 }) => (sung ? f0.map(semitones) : f0)), notes: clip.notes.filter(view.holds),
+  }));
+  const values = tracks.flatMap(({ line, notes }) => [...line.map(([, y]) => y), ...notes.map((note) => note.pitch)]);
+  const range = extent(values, sung ? 1 : 10) ?? (sung ? [48, 72] : [50, 300]), size = sung ? SONG : TRACK;
+  const marks = sung ? ticks(...range, 10).filter(Number.isInteger).map((pitch) => [pitch, noteName(pitch)])
+    : ticks(...range, 5).map((hertz) => [hertz, `${hertz} Hz`]);
+  const said = `F0 from ${marks[0][1]} to ${marks.at(-1)[1]}${sung ? ", over the notes" : ""}`;
+  return { size, said, draw: (pen) => drawTracks(pen, view, size, "F0", range, marks, tracks) };
+}
+
+function cepstrumPanel(clips, view, dimension) {
+  const tracks = clips.map((clip) => ({ clip, line: points(clip, view, (piece) => piece.cepstra[dimension]) }));
+  const range = extent(tracks.flatMap(({ line }) => line.map(([, y]) => y)), 0.01), name = `c${dimension}`;
+  const draw = (pen) => drawTracks(pen, view, TRACK, name, range, ticks(...range, 5).map((y) => [y, `${y}`]), tracks);
+  return range && { size: TRACK, said: `the mel-cepstrum's ${name}`, draw };
 }
 
 // A name goes in the first row that has room for it. With none, only its span is drawn.
-function drawWords(pen, words, across, rows, whole) {
-  const filled = Array(rows).fill(-Infinity), names = [];
+function drawWords(pen, words, view) {
+  const filled = Array(view.rows).fill(-Infinity), names = [];
   for (const { start, end, text } of words) {
-    const left = across(start), room = across(end) - left, width = pen.measureText(text).width;
-    const from = Math.max(0, Math.min(left + (room - width) / 2, whole - width));
+    const left = view.across(start), room = view.across(end) - left, width = pen.measureText(text).width;
+    const from = Math.max(0, Math.min(left + (room - width) / 2, SIDE + view.width - width));
     const row = filled.findIndex((edge) => edge + 2 <= from);
     pen.fillStyle = "#dbe8f5";
-    pen.fillRect(left + 0.5, PICTURE + 2, Math.max(room - 1, 0.5), (Math.max(row, 0) + 1) * ROW - 4);
+    pen.fillRect(left + 0.5, PICTURE + 1, Math.max(room - 1, 0.5), (Math.max(row, 0) + 1) * ROW - 2);
     if (row < 0) continue;
     filled[row] = from + width;
-    names.push([text, from + width / 2, PICTURE + (row + 0.5) * ROW]);
+    names.push([text, from, PICTURE + (row + 0.5) * ROW]);
   }
-  pen.fillStyle = "#111";
-  for (const name of names) pen.fillText(...name);
+  for (const name of names) label(pen, ...name, "left");
+}
+
+function spectrumPanel(clip, view) {
+  function draw(pen) {
+    pen.drawImage(spectrogram(clip, view.from, view.to, view.width), SIDE, 0, view.width, PICTURE);
+    for (const kilohertz of ticks(1, clip.rate / 2000 - 1, 3)) {
+      label(pen, `${kilohertz} kHz`, SIDE - 4, PICTURE * (1 - 2000 * kilohertz / clip.rate), "right");
+    }
+    caption(pen, clip.letter, clip.colour);
+    drawWords(pen, clip.words.filter(view.holds), view);
+  }
+  return { size: PICTURE + view.rows * ROW, said: `the spectrogram of ${clip.letter}`, draw };
+}
+
+function axisPanel(view) {
+  function draw(pen) {
+    for (const time of ticks(view.from, view.to, Math.max(view.width / 70, 2))) {
+      label(pen, `${time} s`, view.across(time), ROW / 2, "center");
+      pen.fillRect(view.across(time), -GAP, 1, GAP);
+    }
+  }
+  return { size: ROW, draw };
 }
 
 // Draws at the canvas's width on the page, so that the text has one size on every screen.
-export function draw(canvas, { samples, rate, f0, words, notes }) {
-  const whole = canvas.clientWidth, [side, rows] = whole < NARROW ? [0, 3] : [SIDE, 1];
-  const width = whole - 2 * side, scale = Math.max(2, devicePixelRatio);
-  Object.assign(canvas, { width: whole * scale, height: (PICTURE + rows * ROW) * scale });
+// Returns what it shows, in words.
+export function draw(canvas, clips, from, to, dimension) {
+  const whole = canvas.clientWidth, width = Math.max(whole - SIDE - 16, 1), scale = Math.max(2, devicePixelRatio);
+  const view = {
+    from, to, width, rows: whole < NARROW ? 3 : 1,
+    across: (seconds) => SIDE + width * Math.max(0, Math.min((seconds - from) / (to - from), 1)),
+    holds: ({ start, end }) => end > from && start < to,
+  };
+  const tracks = [pitchPanel(clips, view), cepstrumPanel(clips, view, dimension)].filter(Boolean);
+  const panels = [...tracks, axisPanel(view), ...clips.map((clip) => spectrumPanel(clip, view))];
+  const height = panels.reduce((sum, panel) => sum + panel.size + GAP, GAP);
+  Object.assign(canvas, { width: whole * scale, height: height * scale });
   const pen = canvas.getContext("2d");
-  pen.fillStyle = "#fff";
-  pen.fillRect(0, 0, canvas.width, canvas.height);
+  Object.assign(pen, { fillStyle: "#fff" }).fillRect(0, 0, canvas.width, canvas.height);
   pen.scale(scale, scale);
-  Object.assign(pen, { font: "12px system-ui, sans-serif", textBaseline: "middle", textAlign: "center" });
-  const across = (seconds) => side + width * seconds * rate / samples.length;
-  if (notes.length) {
-    drawF0(pen, f0, side, width, drawNotes(pen, notes, across));
-  } else {
-    pen.drawImage(spectrogram(samples, width), side, 0, width, PICTURE);
-    drawF0(pen, f0, side, width, (hertz) => PICTURE * (1 - hertz / TOP_F0));
-    drawAxes(pen, rate, whole);
+  Object.assign(pen, { font: "12px system-ui, sans-serif", textBaseline: "middle" });
+  for (const panel of panels) {
+    pen.translate(0, GAP);
+    panel.draw(pen);
+    pen.translate(0, panel.size);
   }
-  drawWords(pen, words, across, rows, whole);
+  return `From ${from.toFixed(1)} to ${to.toFixed(1)} seconds: ${panels.flatMap((panel) => panel.said ?? []).join(", ")}.`;
 }

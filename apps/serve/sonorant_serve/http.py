@@ -13,7 +13,7 @@ from starlette.routing import Route
 from starlette.types import Message, Receive, Scope, Send
 
 from sonorant.api import SonorantError
-from sonorant.speaking import performers
+from sonorant.speaking import file_choices, performers
 from sonorant_pages import Refused, log_refusal, log_stall
 from sonorant_pages.web import read_body, with_page
 from sonorant_serve.catalogue import Catalogue
@@ -108,6 +108,19 @@ def application(catalogue: Catalogue, workshop: Workshop, token: str | None) -> 
         )
         return _Spoken(Performance(options.get("kind", ""), body, options), catalogue, workshop)
 
+    async def computed(work: Callable[[], object]) -> Response:
+        with workshop.place(heavy=True) as job:
+            answers = [one async for one in workshop.each(job, (work() for _ in range(1)))]
+        return JSONResponse(answers[0])
+
+    async def parts(request: Request) -> Response:
+        return await computed(lambda: catalogue.offers(request.query_params.get("voice", "")))
+
+    async def in_file(request: Request) -> Response:
+        body = await read_body(request, MAX_BYTES, workshop.limits.timeout)
+        options = request.query_params
+        return await computed(lambda: file_choices(options.get("kind", "")[:80], body, options))
+
     async def voices(_: Request) -> Response:
         described = list(catalogue.descriptions.values())
         limit = workshop.limits.characters
@@ -126,5 +139,8 @@ def application(catalogue: Catalogue, workshop: Workshop, token: str | None) -> 
         Route("/v1/audio/voices", guarded(voices)),
         Route("/v1/audio/models", guarded(audio_models)),
         Route("/v1/models", guarded(models)),
+        # These serve only the page, and may change with it.
+        Route("/page/parts", guarded(parts)),
+        Route("/page/file", guarded(in_file), methods=["POST"]),
     ]
     return with_page(routes, Path(__file__).parent)

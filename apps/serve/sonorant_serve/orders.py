@@ -6,14 +6,16 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
+import numpy as np
 
 from sonorant import Speech, Voice
-from sonorant.api import SonorantError, unknown_name_error
+from sonorant.api import Floats, SonorantError, unknown_name_error
 from sonorant.audio import Encoder
-from sonorant.speaking import USUAL_SECONDS, rehearse_ssml
+from sonorant.speaking import USUAL_SECONDS, Delivery, rehearse_ssml, with_cepstra
 from sonorant_pages import error_body
 from sonorant_serve.catalogue import SWAPPED, Catalogue, Variant
 from sonorant_serve.silence import short_silence
+from sonorant_serve.work import new_warnings
 
 _MEDIA = {
     "mp3": "audio/mpeg", "opus": "audio/ogg", "ogg": "audio/ogg", "flac": "audio/flac",
@@ -27,7 +29,7 @@ _OPENAI_VOICES = (
     "shimmer", "verse",
 )  # fmt: skip
 # The fields of a request that set a key of the config. Other keys could cost any amount of work.
-_SETTINGS = {"weight": "generator.weight"}
+SETTINGS = {"weight": "generator.weight"}
 _OPENAI_PCM_RATE = 24_000
 # Speech up to this long is held back, so that its header can have the true length. FLAC waits
 # longer, since some readers cannot open it at all without one.
@@ -61,7 +63,7 @@ def _variant(body: Mapping[str, Any], catalogue: Catalogue) -> Variant:
     else:
         speaker = _field(body, "speaker", str)
     swaps = tuple((kind, _field(body, kind, str)) for kind in SWAPPED if body.get(kind))
-    numbers = ((key, _field(body, field, float)) for field, key in _SETTINGS.items())
+    numbers = ((key, _field(body, field, float)) for field, key in SETTINGS.items())
     return Variant(name, speaker, swaps, tuple(pair for pair in numbers if pair[1] is not None))
 
 
@@ -75,6 +77,7 @@ class Order:
     format: str
     rate: int | None
     stream: str
+    cepstra: int
 
     @classmethod
     def parse(cls, data: bytes, catalogue: Catalogue) -> "Order":
@@ -94,9 +97,8 @@ class Order:
         format = _choice(body, "response_format", _MEDIA)
         rate = _field(body, "sample_rate", int, _OPENAI_PCM_RATE if format == "pcm" else None)
         stream = _choice(body, "stream_format", _STREAMS)
-        return cls(
-            _field(body, "input", str), _variant(body, catalogue), controls, format, rate, stream
-        )
+        text, cepstra = _field(body, "input", str), max(_field(body, "cepstra", int, 0), 0)
+        return cls(text, _variant(body, catalogue), controls, format, rate, stream, cepstra)
 
     @property
     def media_type(self) -> str:
@@ -105,14 +107,14 @@ class Order:
     def answer(self, catalogue: Catalogue) -> Iterator[bytes]:
         """Yield the answer's bytes: a piece, which may be empty, for each block or sentence."""
         voice, hold = catalogue.voice(self.variant), _HELD_SECONDS.get(self.format, 0)
-        # Blocks gain nothing where the audio is held back, and a timed line is a sentence.
-        chunk = None if hold or self.stream == "timed" else USUAL_SECONDS
+        # Blocks gain nothing where the audio is held back.
+        chunk = None if hold else USUAL_SECONDS
         chunks = _or_silence(voice.stream(self.text, chunk=chunk, **self.controls), voice)
         if self.controls["ssml"]:
             # Read through once, so that a fault late in the text gets a status and a message.
             yield from (b"" for _ in rehearse_ssml(voice, self.text))
         if self.stream == "timed":
-            yield from map(timed_line, chunks)
+            yield from self._timed_lines(voice)
             return
         encoder = Encoder(self.format.replace("pcm", "raw"), voice.rate, self.rate, hold)
         wrap, frames = _audio_event if self.stream == "sse" else bytes, 0
@@ -122,6 +124,16 @@ class Order:
         yield wrap(encoder.finish())
         if self.stream == "sse":
             yield _event({"type": "speech.audio.done", "usage": _usage(len(self.text), frames)})
+
+    def _timed_lines(self, voice: Voice) -> Iterator[bytes]:
+        """Yield a line for each sentence, or one of silence if there is nothing to say."""
+        controls, heard = dict(self.controls), False
+        pitch, ssml = controls.pop("pitch"), controls.pop("ssml")
+        for speech, cepstra in with_cepstra(voice, self.text, Delivery(**controls), pitch, ssml):
+            heard = heard or len(speech.samples) > 0
+            yield timed_line(speech, cepstra[:, : self.cepstra] if self.cepstra else None)
+        if not heard:
+            yield timed_line(short_silence(voice))
 
     def error_event(self, error: SonorantError) -> bytes:
         """Return the last piece of an answer that fails once begun. Plain audio has none."""
@@ -162,7 +174,7 @@ def error_line(error: SonorantError) -> bytes:
     return json.dumps(error_body(error)).encode() + b"\n"
 
 
-def timed_line(chunk: Speech) -> bytes:
+def timed_line(chunk: Speech, cepstra: Floats | None = None) -> bytes:
     """Write a chunk as a line of JSON. Only a song's has notes and syllables."""
     tiers = (
         "words",
@@ -176,4 +188,8 @@ def timed_line(chunk: Speech) -> bytes:
         "f0": chunk.f0.astype(float).round(1).tolist(),
         **{tier: [attrs.asdict(span) for span in getattr(chunk.timings, tier)] for tier in tiers},
     }
+    if cepstra is not None:
+        line["cepstra"] = np.where(np.isnan(cepstra), None, cepstra.round(3)).T.tolist()  # type: ignore[call-overload]
+    if warnings := new_warnings():
+        line["warnings"] = warnings
     return json.dumps(line).encode() + b"\n"

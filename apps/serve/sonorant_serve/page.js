@@ -1,212 +1,200 @@
-import { draw } from "./figure.js";
+// Turns the forms into requests, and their answers into clips or messages.
 
-const byId = (id) => document.getElementById(id);
-const PARTS = ["generator", "duration", "vocoder"];
-// Most of what the weight does happens well under 1.
-const WEIGHTS = [0, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100];
-const KEPT = 2;
-let voices = [], files = {}, factors = [], asking = null;
-const drawn = new WeakMap();
+import { Clip } from "./clip.js";
+import { settings, showVoices, voiceShown } from "./controls.js";
+import * as results from "./results.js";
+import { ask, timedLines } from "./server.js";
+import { byId, fill } from "./widgets.js";
 
-function slider(parent, id, name, [min, max, step], shown) {
-  const box = parent.appendChild(document.createElement("div"));
-  const value = Object.assign(document.createElement("span"), { className: "value" });
-  const label = Object.assign(document.createElement("label"), { htmlFor: id, textContent: name });
-  const input = Object.assign(document.createElement("input"), { id, type: "range", min, max, step });
-  value.setAttribute("aria-hidden", "true");
-  box.append(value, label, input);
-  input.set = (number) => {
-    input.value = number;
-    input.setAttribute("aria-valuetext", value.textContent = shown(input.valueAsNumber));
-  };
-  input.addEventListener("input", () => input.set(input.value));
-  return input;
-}
+const FIELDS = ["token", "text", "file"];
+const FLAGS = { transpose: "Pitch", part: "Part", verse: "Verse", encoding: "Encoding" };
+const SSML = /^\s*(<[?!][^>]*>\s*)*<(\w+:)?speak[\s>/]/, TAG = /<\/?[a-z][\w:-]*(\s[^<>]*)?\/?>/i;
+// A short text has come whole by then, and so plays with no seam.
+const WAIT_MS = 300;
 
-const speed = slider(byId("controls"), "speed", "Speed", [0.25, 4, 0.05], (x) => `${x}×`);
-const pitch = slider(byId("controls"), "pitch", "Pitch", [-12, 12, 0.5], (x) => `${x} semitones`);
-const weight = slider(
-  byId("controls"), "weight", "GV weight", [0, WEIGHTS.length - 1, 1], (x) => `${WEIGHTS[x]}`);
-speed.set(1);
-pitch.set(0);
+let listing = null, making = null;
 
-const chosen = () => voices.find((voice) => voice.name === byId("voice").value);
 const say = (message) => { byId("status").textContent = message; };
+const sentence = (message) => message.replace(/^\p{Ll}/u, (c) => c.toUpperCase()).replace(/(?<![.?])$/, ".");
 
-function fill(id, names, selected) {
-  byId(id).replaceChildren(...names.map((name) => new Option(name, name, false, name === selected)));
+// Words a message about a score in the page's terms, and shows the field that it names.
+function aboutScore(message) {
+  if (message.includes("--encoding")) byId("encoding").parentElement.hidden = false;
+  return message.replace(/--(transpose|part|verse|encoding)\b/g, (_, flag) => `“${FLAGS[flag]}”`);
 }
 
-function showGenerator() {
-  const usual = chosen().options[byId("generator").value].weight ?? null;
-  weight.disabled = byId("plain").disabled = usual === null;
-  weight.set(WEIGHTS.findLastIndex((step) => step <= (usual ?? 0)));
+async function ready() {
+  if (!listing) {
+    listing = await (await ask("v1/audio/voices")).json();
+    byId("file").accept = Object.values(listing.files).join();
+    byId("perform").hidden = !Object.keys(listing.files).length;
+    showVoices(listing.voices);
+  }
+  await voiceShown();
 }
 
-function showSpeaker() {
-  const point = chosen().speakers[byId("speaker").value];
-  factors.forEach((factor, index) => factor.set(point?.[index] ?? 0));
+function showProgress(clip, words) {
+  byId("stop").hidden = byId("progress").hidden = !clip;
+  if (clip?.words.length && words) byId("progress").value = Math.min(clip.words.length / words, 0.99);
+  else byId("progress").removeAttribute("value");
 }
 
-function showVoice() {
-  const voice = chosen(), points = Object.values(voice.speakers);
-  for (const kind of PARTS) fill(kind, voice.choices[kind], voice.uses[kind]);
-  for (const factor of factors) factor.parentElement.remove();
-  factors = (points[0] ?? []).map((_, index) => {
-    const reach = Math.ceil(1.5 * Math.max(1, ...points.map((point) => Math.abs(point[index]))));
-    const name = `Factor ${index + 1}`, range = [-reach, reach, 0.01];
-    return slider(byId("space"), `factor${index}`, name, range, (x) => x.toFixed(2));
-  });
-  byId("space").hidden = !points.length;
-  fill("speaker", ["(average)", ...Object.keys(voice.speakers)]);
-  showSpeaker();
-  showGenerator();
-}
-
-function connectionLost(error) {
-  throw error.name === "AbortError" ? error : new Error("The connection to the server was lost.");
-}
-
-async function ask(path, options = {}) {
-  const headers = { "Content-Type": "application/json" };
-  if (byId("token").value) headers.Authorization = `Bearer ${byId("token").value}`;
-  const response = await fetch(path, { ...options, headers }).catch(connectionLost);
-  byId("unlock").hidden = response.status !== 401;
-  if (response.status === 401) byId("token").focus();
-  if (!response.ok) throw new Error((await response.json()).error.message);
-  return response;
-}
-
-function joined(chunks) {
-  const bytes = chunks.map((chunk) => atob(chunk.audio)).join("");
-  return {
-    samples: new Int16Array(Uint8Array.from(bytes, (byte) => byte.charCodeAt(0)).buffer),
-    rate: chunks[0].rate,
-    f0: chunks.flatMap((chunk) => chunk.f0),
-    words: chunks.flatMap((chunk) => chunk.words),
-    notes: chunks.flatMap((chunk) => chunk.notes ?? []),
+// Takes a clip's lines, and plays it while they come. `words` is about how many it will have.
+async function receive(clip, lines, words, worded) {
+  let playing = false;
+  const play = () => {
+    if (!playing && !clip.silent) clip.play(0);
+    playing ||= !clip.silent;
   };
-}
-
-function wav({ samples, rate }) {
-  const size = samples.byteLength, numbers = (...values) => new Uint32Array(values);
-  const format = [new Uint16Array([1, 1]), numbers(rate, 2 * rate), new Uint16Array([2, 16])];
-  const parts = ["RIFF", numbers(size + 36), "WAVEfmt ", numbers(16), ...format, "data", numbers(size)];
-  return new Blob([...parts, samples], { type: "audio/wav" });
-}
-
-function show(title, speech) {
-  const section = document.importNode(byId("result").content.firstElementChild, true);
-  const [heading, audio, canvas, list] = section.querySelectorAll("h2, audio, canvas, ol");
-  const voiced = speech.f0.filter(Boolean), seconds = (speech.samples.length / speech.rate).toFixed(1);
-  const mean = Math.round(voiced.reduce((sum, hertz) => sum + hertz / voiced.length, 0));
-  heading.textContent = title;
-  audio.setAttribute("aria-label", title);
-  canvas.setAttribute("aria-label", `Spectrogram of ${seconds} seconds, with a mean F0 of ${mean} hertz`
-    + (speech.notes.length ? `, drawn over ${speech.notes.length} notes` : ""));
-  // A browser may want a click of its own before it plays, and the player is there for that.
-  const play = (from) => Object.assign(audio, { currentTime: from }).play().catch(() => {});
-  for (const { start, end, text } of speech.words) {
-    const button = list.appendChild(document.createElement("li")).appendChild(document.createElement("button"));
-    button.textContent = `${text} ${start.toFixed(2)}`;
-    button.setAttribute("aria-label", `${text}, from ${start.toFixed(2)} to ${end.toFixed(2)} seconds`);
-    button.addEventListener("click", () => play(start));
-    audio.addEventListener("timeupdate", () =>
-      button.classList.toggle("now", start <= audio.currentTime && audio.currentTime < end));
-  }
-  for (const earlier of document.querySelectorAll("#results audio")) earlier.pause();
-  byId("results").prepend(section);
-  drawn.set(canvas, { speech, width: canvas.clientWidth });
-  draw(canvas, speech);
-  for (const old of [...byId("results").children].slice(KEPT)) {
-    URL.revokeObjectURL(old.querySelector("audio").src);
-    old.remove();
-  }
-  audio.src = URL.createObjectURL(wav(speech));
-  play(0);
-  say(speech.samples.some(Boolean) ? `${seconds} seconds of speech.` : "There is nothing to say in the text.");
-}
-
-function redraw() {
-  for (const canvas of document.querySelectorAll("#results canvas")) {
-    const last = drawn.get(canvas);
-    if (!canvas.clientWidth || last.width === canvas.clientWidth) continue;
-    last.width = canvas.clientWidth;
-    draw(canvas, last.speech);
+  const begun = performance.now(), timer = setTimeout(play, WAIT_MS);
+  try {
+    for await (const line of lines) {
+      for (const warning of [line.warning ?? [], line.warnings ?? []].flat()) clip.warn(sentence(worded(warning)));
+      if (line.audio === undefined) continue;
+      clip.add(line);
+      if (!clip.silent && !clip.letter) results.show(clip);
+      if (performance.now() - begun > WAIT_MS) play();
+      showProgress(clip, words);
+      if (clip.pieces.length < 8 || clip.pieces.length % 16 === 0) results.redraw();
+    }
+    play();
+  } finally {
+    clearTimeout(timer);
   }
 }
 
-async function timedLines(path, body) {
-  asking?.abort();
-  asking = new AbortController();
-  const response = await ask(path, { method: "POST", body, signal: asking.signal });
-  const text = await response.text().catch(connectionLost);
-  const lines = text.trim().split("\n").map((line) => JSON.parse(line));
-  if (lines.at(-1).error) throw new Error(lines.at(-1).error.message);
-  return lines;
+async function make(clip, path, body, { words = 0, worded = String }) {
+  if (making?.key === clip.key) return;
+  making?.stopping.abort();
+  await making?.ended;
+  if (results.find(clip.key)) return results.find(clip.key).play(0);
+  const stopping = new AbortController(), { promise: ended, resolve } = Promise.withResolvers();
+  making = { key: clip.key, stopping, ended };
+  say("Making the sound…");
+  showProgress(clip);
+  let keep = true;
+  try {
+    await receive(clip, timedLines(path, body, stopping.signal), words, worded);
+    if (clip.silent) throw new Error(["There is nothing here that this voice can say.", ...clip.warnings].join(" "));
+    say([`${clip.letter} has ${clip.seconds.toFixed(1)} seconds of sound.`, ...clip.warnings].join(" "));
+  } catch (error) {
+    if (!(keep = stopping.signal.aborted)) throw error;
+    clip.key = null;
+    clip.warn("It was stopped before the end.");
+    say("Stopped.");
+  } finally {
+    if (clip.letter) {
+      clip.complete();
+      results.settle(clip, keep);
+    }
+    making = null;
+    showProgress(null);
+    resolve();
+  }
 }
 
 async function speak(withoutGv) {
-  const order = {
-    input: byId("text").value,
-    ssml: byId("ssml").checked,
-    voice: byId("voice").value,
-    ...Object.fromEntries(PARTS.map((kind) => [kind, byId(kind).value])),
-    speed: speed.valueAsNumber,
-    pitch: pitch.valueAsNumber,
-    weight: weight.disabled ? null : WEIGHTS[withoutGv ? 0 : weight.valueAsNumber],
-    speaker: factors.length ? factors.map((factor) => factor.valueAsNumber) : null,
-    stream_format: "timed",
-  };
-  const gv = order.weight === null ? [] : [order.weight ? `GV weight ${order.weight}` : "without GV"];
-  const title = [order.voice, ...PARTS.map((kind) => order[kind]), ...gv].join(" · ");
-  say("Speaking…");
-  show(title, joined(await timedLines("v1/audio/speech", JSON.stringify(order))));
+  await ready();
+  const input = byId("text").value, length = [...input].length, limit = listing.max_characters;
+  if (!input.trim()) throw new Error("Type something to say.");
+  if (length > limit) {
+    const [given, most] = [length, limit].map((count) => count.toLocaleString("en"));
+    throw new Error(`The text has ${given} characters, and this server takes ${most} at a time.`);
+  }
+  byId("ssml").checked ||= SSML.test(input);
+  const { fields, facts } = settings(withoutGv), ssml = byId("ssml").checked;
+  const key = JSON.stringify({ ...fields, input, ssml, stream_format: "timed", cepstra: results.DIMENSIONS });
+  const clip = new Clip({ key, text: input, facts: { ...facts, ssml: ssml ? "SSML" : "plain text" } });
+  if (!ssml && TAG.test(input)) clip.warn("Its tags were not obeyed, since “The text is SSML” is not ticked.");
+  await make(clip, "v1/audio/speech", key, { words: input.split(/\s+/).length });
 }
 
-// The pitch slider transposes a score.
-async function sing() {
-  const [file] = byId("file").files, name = file.name.toLowerCase();
-  const kinds = Object.keys(files), voice = byId("voice").value;
-  const query = new URLSearchParams({
-    kind: kinds.find((kind) => files[kind].some((suffix) => name.endsWith(suffix))) ?? kinds[0],
-    voice,
-    ...Object.fromEntries(PARTS.map((kind) => [kind, byId(kind).value])),
-    speaker: factors.map((factor) => factor.valueAsNumber).join(),
-    transpose: pitch.valueAsNumber,
+async function score() {
+  const [file] = byId("file").files;
+  if (!file) throw new Error("Choose a score first.");
+  const bytes = await file.arrayBuffer().catch(() => {
+    byId("file").value = "";
+    throw new Error(`${file.name} has changed or moved since it was chosen. Choose it again.`);
   });
-  say("Singing…");
-  const lines = await timedLines(`v1/audio/perform?${query}`, file);
-  show(`${file.name} · ${voice}`, joined(lines.filter((line) => !line.warning)));
-  const warnings = lines.flatMap((line) => line.warning ?? []);
-  if (warnings.length) say(`${warnings.join(". ")}. Here, the pitch slider transposes.`);
+  const kinds = Object.entries(listing.files), name = file.name.toLowerCase();
+  const [kind] = kinds.find(([, suffixes]) => suffixes.some((suffix) => name.endsWith(suffix))) ?? kinds[0];
+  const options = Object.fromEntries(["part", "verse", "encoding"].map((id) => [id, byId(id).value]));
+  return { file, bytes, options: { kind, ...options } };
 }
 
-async function start() {
-  const listing = await (await ask("v1/audio/voices")).json();
-  ({ voices, files } = listing);
-  byId("file").accept = Object.values(files).join();
-  byId("perform").hidden = !Object.keys(files).length;
-  byId("text").maxLength = listing.max_characters;
-  fill("voice", voices.map((voice) => voice.name));
-  showVoice();
-  say("");
+// Fills these lists from the score. A part goes by its number, since two may have one name.
+async function list(...ids) {
+  for (const id of ids) {
+    fill(id, []);
+    byId(id).parentElement.hidden = true;
+  }
+  if (!byId("file").files.length) return;
+  const { bytes: body, options } = await score();
+  const choices = await (await ask(`page/file?${new URLSearchParams(options)}`, { method: "POST", body })).json();
+  for (const id of ids) {
+    const values = (choices[id] ?? []).map((text, index) => [id === "part" ? index + 1 : text, text]);
+    fill(id, [["", id === "part" ? "(the one with the words)" : "(each in its turn)"], ...values]);
+    byId(id).parentElement.hidden = values.length < (id === "part" ? 1 : 2);
+  }
 }
 
-function on(id, type, action) {
+async function sing() {
+  await ready();
+  const { file, bytes, options } = await score(), { fields: { pitch, ...fields }, facts } = settings(false);
+  const given = Object.entries({ ...fields, ...options, transpose: pitch }).filter(([, value]) => value !== null);
+  const path = `v1/audio/perform?${new URLSearchParams(given)}`;
+  for (const id of ["part", "verse"]) facts[id] = options[id] && `${id} ${byId(id).selectedOptions[0].text}`;
+  // By its content, since Firefox reads an edited file anew but keeps its old size and date.
+  const hash = new Uint8Array(bytes).reduce((sum, byte) => Math.imul(sum ^ byte, 16777619), 0);
+  const key = `${path} ${file.name} ${hash}`, detune = pitch - Math.round(pitch);
+  await make(new Clip({ key, text: file.name, facts, detune }), path, bytes, { worded: aboutScore });
+}
+
+// Runs an action, and shows its error beside `field`, unless the error names its own.
+async function attempt(field, action) {
+  for (const id of FIELDS) [byId(`${id}-error`).textContent, byId(id).ariaInvalid] = ["", null];
+  try {
+    await action();
+  } catch (error) {
+    const id = error.field ?? field, place = byId(`${id}-error`);
+    say("");
+    place.textContent = sentence(id === "file" ? aboutScore(error.message) : error.message);
+    byId(id).ariaInvalid = "true";
+    place.scrollIntoView({ block: "nearest" });
+  }
+}
+
+function on(id, type, field, action) {
   byId(id).addEventListener(type, (event) => {
     if (type === "submit") event.preventDefault();
-    Promise.resolve(action(event)).catch((error) => error.name === "AbortError" || say(error.message));
+    attempt(field, action);
   });
 }
 
-on("unlock", "submit", start);
-on("order", "submit", () => speak(false));
-on("perform", "submit", sing);
-on("plain", "click", () => speak(true));
-on("text", "keydown", (event) => event.ctrlKey && event.key === "Enter" && speak(false));
-on("voice", "change", showVoice);
-on("generator", "change", showGenerator);
-on("speaker", "change", showSpeaker);
-addEventListener("resize", redraw);
-start().catch((error) => say(error.message));
+on("unlock", "submit", "token", async () => {
+  await ready();
+  byId("unlock").hidden = true;
+  byId("text").focus();
+});
+on("order", "submit", "text", () => speak(false));
+on("plain", "click", "text", () => speak(true));
+on("voice", "change", "text", () => voiceShown(true));
+on("perform", "submit", "file", sing);
+on("file", "change", "file", () => list("part", "verse"));
+on("encoding", "change", "file", () => list("part", "verse"));
+on("part", "change", "file", () => list("verse"));
+byId("stop").onclick = () => {
+  making?.stopping.abort();
+  results.silence();
+  byId("speak").focus({ preventScroll: true });
+};
+byId("text").onkeydown = ({ key, ctrlKey, metaKey }) => {
+  if (key === "Enter" && (ctrlKey || metaKey)) byId("order").requestSubmit();
+};
+
+// The text is kept for this tab alone, so the computer's next user does not find it.
+byId("text").value = sessionStorage.getItem("text") ?? byId("text").value;
+addEventListener("pagehide", () => sessionStorage.setItem("text", byId("text").value));
+attempt("text", () => ready().catch((error) => {
+  if (error.field !== "token") throw error;
+}));

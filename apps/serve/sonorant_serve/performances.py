@@ -9,7 +9,7 @@ from sonorant.api import SonorantError
 from sonorant.speaking import perform
 from sonorant_pages import Refused
 from sonorant_serve.catalogue import SWAPPED, Catalogue, Variant
-from sonorant_serve.orders import error_line, timed_line
+from sonorant_serve.orders import SETTINGS, error_line, timed_line
 
 MAX_BYTES = 8 << 20
 MAX_SECONDS = 900
@@ -29,7 +29,12 @@ class Performance:
         options = self.options
         swaps = tuple((kind, options[kind]) for kind in SWAPPED if options.get(kind))
         name, speaker = options.get("voice") or catalogue.default, options.get("speaker") or None
-        voice, warned, seconds = catalogue.voice(Variant(name, speaker, swaps)), list[str](), 0.0
+        try:
+            settings = [(key, float(options[k])) for k, key in SETTINGS.items() if options.get(k)]
+        except ValueError:
+            raise SonorantError(f"{' and '.join(SETTINGS)} must be a number") from None
+        voice = catalogue.voice(Variant(name, speaker, swaps, tuple(settings)))
+        warned, seconds = list[str](), 0.0
         for chunk in perform(self.kind[:80], voice, self.data, options, warned.append):
             if (seconds := seconds + chunk.seconds) > MAX_SECONDS:
                 raise Refused(413, f"the server performs at most {MAX_SECONDS} s of a file")

@@ -15,7 +15,13 @@ from sonorant_pages import Connections, listen, missing_extra
 from sonorant_serve.access import Access
 from sonorant_serve.catalogue import Catalogue, Voices
 from sonorant_serve.discovery import announced
-from sonorant_serve.work import USUAL_CHARACTERS, USUAL_WYOMING_CHARACTERS, Limits, Workshop
+from sonorant_serve.work import (
+    USUAL_CHARACTERS,
+    USUAL_WYOMING_CHARACTERS,
+    Limits,
+    Workshop,
+    warnings_to_jobs,
+)
 
 if TYPE_CHECKING:
     from starlette.applications import Starlette
@@ -124,7 +130,6 @@ def serve(
                 message = f"only this computer can find a server on {host}: see --host"
                 warnings.warn(message, SonorantWarning, stacklevel=2)
             stack.enter_context(announced(address, number))
-        # Clients' words stay out of the log, and out of the registry of warnings.
-        stack.enter_context(warnings.catch_warnings(action="ignore", category=SonorantWarning))
+        stack.enter_context(warnings_to_jobs())
         app = application(catalogue, workshop, access.token)
         asyncio.run(_run(app, catalogue, workshop, access, home_limits, web, home))

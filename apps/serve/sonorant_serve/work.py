@@ -11,13 +11,14 @@ import logging
 import os
 import threading
 import traceback
+import warnings
 from collections.abc import AsyncIterator, Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import attrs
 
-from sonorant.api import SonorantError
+from sonorant.api import SonorantError, SonorantWarning
 from sonorant.speaking import SUPERVISOR
 from sonorant_pages import Refused
 
@@ -62,7 +63,8 @@ class _Abandoned(BaseException):
 class Job:
     """Supervises the steps of one request. All are heavy if `heavy` is.
 
-    `warnings` holds what they have reported.
+    `warnings` holds what they have reported. `remarks` holds their other warnings, which may quote
+    the text, and so are for the client alone.
     """
 
     def __init__(self, lane: threading.Semaphore, heavy: bool, gone: Callable[[], bool]) -> None:
@@ -71,6 +73,7 @@ class Job:
         self._stepping = threading.Lock()
         self._items: Iterator[object] | None = None
         self.warnings: list[str] = []
+        self.remarks: list[str] = []
 
     def _enter_lane(self) -> None:
         while not self._in_lane:
@@ -122,6 +125,31 @@ class Job:
                 self._lane.release()
             if self._ended:
                 self.end()
+
+
+@contextlib.contextmanager
+def warnings_to_jobs() -> Iterator[None]:
+    """Give each `SonorantWarning` to the job that caused it, and keep it out of the log."""
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
+        if not issubclass(category, SonorantWarning):
+            show_other(message, category, *rest, **more)
+        elif isinstance(job := SUPERVISOR.get(), Job) and len(job.remarks) < _MOST_WARNINGS:
+            job.remarks.append(str(message))
+
+    # With any other action, Python would keep each client's words in its registry.
+    with warnings.catch_warnings(action="always", category=SonorantWarning):
+        warnings.showwarning = show
+        yield
+
+
+def new_warnings() -> list[str]:
+    """Return the current job's warnings, and its remarks since the last call."""
+    if not isinstance(job := SUPERVISOR.get(), Job):
+        return []
+    told, job.remarks = [*job.warnings, *job.remarks], []
+    return list(dict.fromkeys(told))
 
 
 class Workshop:

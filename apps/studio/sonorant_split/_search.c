@@ -22,9 +22,9 @@ static void join(i64 states, i64 junctions, const int32_t *offsets, const int32_
 
 /* Nodes are the states and then the junctions. A state stays, or is entered from `before`.
    The path runs from the first junction to the last. Returns 1 if there is none. */
-WIDE KERNEL viterbi(i64 frames, i64 width, const float *scores, i64 states, const int32_t *columns,
-                    const int32_t *before, i64 junctions, const int32_t *offsets,
-                    const int32_t *sources, const float *weights, int32_t *path)
+KERNEL viterbi(i64 frames, i64 width, const float *scores, i64 states, const int32_t *columns,
+               const int32_t *before, i64 junctions, const int32_t *offsets,
+               const int32_t *sources, const float *weights, int32_t *path)
 {
     i64 nodes = states + junctions;
     float *both = malloc(2 * nodes * sizeof *both);
@@ -62,8 +62,8 @@ WIDE KERNEL viterbi(i64 frames, i64 width, const float *scores, i64 states, cons
 /* Smith and Waterman's local match of `length` heard sounds with a text of `count` phones.
    `profile` is (phones, length). At most two sounds in a row are passed over, so that a column
    depends on the last column alone. `found` is the phone and the sound at which the match ends. */
-WIDE KERNEL match(i64 length, const int16_t *profile, i64 count, const uint8_t *text, i64 gap,
-                  i64 *found)
+KERNEL match(i64 length, const int16_t *profile, i64 count, const uint8_t *text, i64 gap,
+             i64 *found)
 {
     int16_t *both = calloc(2 * (length + 3), sizeof *both), top = 0, one = (int16_t)gap;
     if (!both) return NO_MEMORY;
@@ -87,5 +87,3 @@ WIDE KERNEL match(i64 length, const int16_t *profile, i64 count, const uint8_t *
     free(both);
     return top;
 }
-
-MODULE(_search)

@@ -1,14 +1,19 @@
+import { chosenDevice, listDevices } from "./devices.js";
+import { listenToKeys } from "./keys.js";
 import { BEEP_SECONDS, Microphone } from "./microphone.js";
+import { outbox } from "./outbox.js";
 
 // A take starts this long after the key is let go, and ends this long before it is pressed.
 const AFTER_KEY = 0.15;
 const BEFORE_KEY = 0.1;
+const PATIENCE_SECONDS = 20;
 const SIGNALS = {
   ready: "Ready", waiting: "Wait…", recording: "● Speak now", checking: "Checking…", playing: "Playing",
 };
 const MICROPHONE_ERRORS = {
   NotAllowedError: "The browser may not use the microphone. Allow it for this page, and try again.",
   NotFoundError: "No microphone was found.",
+  OverconstrainedError: "The chosen microphone is not connected. Connect it, or choose another.",
   NotReadableError: "The microphone could not be opened. Another program may be using it.",
 };
 
@@ -24,8 +29,6 @@ let phase = "ready";
 let turn = 0;
 let takeStart = 0;
 let loudest = 0;
-// A take that did not reach the server.
-let unsent = null;
 // Whether the press that is under way has stopped a take, so that its release starts none.
 let pressStopped = false;
 
@@ -35,17 +38,25 @@ function element(tag, text, language) {
   return made;
 }
 
-async function request(path, body) {
+// Returns the answer's body, as `read` gives it. An error has `refused` if the server answered.
+async function ask(path, body, read = "json") {
   const json = body && !(body instanceof Float32Array);
   const options = body ? { method: "POST", body: json ? JSON.stringify(body) : body } : {};
-  const answer = await fetch(path, options).catch(() => {
-    throw new Error("The server does not answer. Start sonorant record again.");
-  });
-  if (!answer.ok) throw new Error(`The server refused: ${(await answer.json()).error.message}.`);
-  return answer;
+  const headers = { "Sonorant-Corpus": view?.corpus ?? "" }, late = new AbortController();
+  const timer = setTimeout(() => late.abort(), 1000 * PATIENCE_SECONDS);
+  let message;
+  try {
+    const answer = await fetch(path, { ...options, headers, signal: late.signal });
+    if (answer.ok) return await answer[read]();
+    message = (await answer.json()).error.message;
+  } catch {
+    throw new Error("The server does not answer. Start sonorant record again, on the same folder.");
+  } finally {
+    clearTimeout(timer);
+  }
+  throw Object.assign(new Error(`The server refused: ${message}.`), { refused: true });
 }
 
-const ask = async (path, body) => (await request(path, body)).json();
 const capturing = () => phase === "waiting" || phase === "recording";
 
 // Nothing that a screen reader follows may change while the microphone is in use: not a live
@@ -60,7 +71,7 @@ function announce(...parts) {
 }
 
 function promptInWords() {
-  if (!view.prompt || (view.finished && view.prompt.kept && !view.prompt.next)) {
+  if (!view.prompt || (view.finished && !view.prompt.next)) {
     return ["There are no more sentences to read."];
   }
   return [`${$("place").textContent}: `, element("span", view.prompt.text, view.language)];
@@ -90,10 +101,18 @@ function showProgress({ takes, seconds, goal, phones, enough, missing }) {
   $("command").textContent = view.command;
 }
 
-function standing({ held, kept }) {
+function standing({ key, held, kept }) {
+  if (outbox.has(key)) return "This take is not saved yet.";
   if (!held) return kept ? "This sentence is in the corpus." : "";
   const earlier = kept ? " The earlier take still is." : "";
   return `This take is not in the corpus.${earlier} Record it again, or keep it anyway.`;
+}
+
+function showOutbox() {
+  const numbers = [...new Set(outbox.takes.map((take) => take.number))];
+  $("outbox").hidden = !numbers.length;
+  $("unsaved").textContent = `Not saved yet: sentence${numbers.length > 1 ? "s" : ""} ${numbers.join(", ")}. `
+    + "This browser keeps the sound until sonorant record runs on this speaker's folder.";
 }
 
 function show(next, outcome) {
@@ -103,15 +122,16 @@ function show(next, outcome) {
   $("studio").hidden = !consent;
   $("statement").textContent = view.statement;
   if (!consent) return;
-  const day = String(consent.time).slice(0, 10);
+  const day = new Date(consent.time).toLocaleDateString("en", { dateStyle: "long" });
   $("speaker").replaceChildren(element("bdi", consent.name), ` agreed to be recorded on ${day}.`);
   $("finished").hidden = !view.finished;
   $("reading").hidden = !prompt;
   showProgress(view.progress);
+  showOutbox();
   if (!prompt) return;
   $("place").textContent = `Sentence ${prompt.number} of ${prompt.count}`;
   Object.assign($("prompt"), { textContent: prompt.text, lang: view.language });
-  $("outcome").textContent = outcome ?? standing(prompt);
+  $("outcome").textContent = outbox.has(prompt.key) ? standing(prompt) : outcome ?? standing(prompt);
   $("warnings").replaceChildren(...Object.entries(prompt.warnings).map(([kind, advice]) => {
     const item = element("li", advice);
     item.dataset.kind = kind;
@@ -119,8 +139,8 @@ function show(next, outcome) {
   }));
   // Not `disabled`, which would throw the focus off the button that was just used.
   const usable = {
-    play: prompt.held || prompt.kept,
-    keep: prompt.held || unsent?.key === prompt.key,
+    play: (prompt.held || prompt.kept) && !outbox.has(prompt.key),
+    keep: prompt.held && !outbox.has(prompt.key),
     back: prompt.back,
     next: prompt.next,
   };
@@ -132,6 +152,7 @@ function show(next, outcome) {
 async function act(action) {
   const own = ++turn;
   player.pause();
+  if (phase === "playing") enter("ready");
   $("error").textContent = "";
   try {
     await action(() => own === turn);
@@ -144,14 +165,14 @@ async function act(action) {
 
 async function goTo(key, said = "") {
   enter("checking");
-  show(await ask(key ? `prompts/${key}` : "current"), said || undefined);
+  show(await ask(`prompts/${key}`), said || undefined);
   enter("ready");
   announce(said && `${said} `, ...promptInWords(), said ? "" : ` ${$("outcome").textContent}`);
 }
 
 async function play(current) {
   enter("playing");
-  const audio = await (await request(`prompts/${view.prompt.key}/audio`)).blob();
+  const audio = await ask(`prompts/${view.prompt.key}/audio`, null, "blob");
   if (!current()) return;
   URL.revokeObjectURL(player.src);
   player.src = URL.createObjectURL(audio);
@@ -174,18 +195,14 @@ function lost() {
 }
 
 async function openMicrophone() {
-  microphone = await Microphone.open($("device").value, (peak) => {
+  microphone = await Microphone.open(await chosenDevice(), (peak) => {
     loudest = Math.max(loudest, peak);
   }, lost);
   const left = microphone.processing;
   $("processing").textContent = left.length
     ? `The browser did not turn off its ${left.join(" and ")}, which harms a voice. Try another browser.`
     : "";
-  const devices = await navigator.mediaDevices.enumerateDevices();
-  const chosen = $("device").value;
-  $("device").replaceChildren($("device").options[0], ...devices
-    .filter((device) => device.kind === "audioinput")
-    .map((device) => new Option(device.label, device.deviceId, false, device.deviceId === chosen)));
+  await listDevices(false);
 }
 
 async function start(current) {
@@ -209,14 +226,33 @@ async function start(current) {
   if (current()) stop(performance.now());
 }
 
+// Sends the outbox, oldest first. Returns the answer to the shown sentence's take, if it had one.
+async function flush() {
+  let answer = null, fault = null;
+  const held = [], failed = new Set();
+  for (const take of outbox.takes) {
+    // A later take must not be replaced by an earlier one that is sent after it.
+    if (failed.has(take.key) || (fault && !fault.refused)) continue;
+    try {
+      const result = await ask(`prompts/${take.key}/take?rate=${take.rate}`, take.samples);
+      await outbox.remove(take);
+      if (take.key === view.prompt.key) answer = result;
+      else if (result.outcome !== "kept") held.push(take.number);
+    } catch (error) {
+      fault = error;
+      failed.add(take.key);
+    }
+  }
+  if (held.length) $("error").textContent = `Sentence ${held.join(", ")} had a fault, and is not in the corpus.`;
+  if (!fault) return answer;
+  show(answer ?? view);
+  throw new Error(`${fault.message} ${$("unsaved").textContent}`);
+}
+
 async function send(current) {
   enter("checking");
-  const { key, rate, samples } = unsent;
-  const result = await ask(`prompts/${key}/take?rate=${rate}`, samples).catch((error) => {
-    $("keep").ariaDisabled = "false";
-    throw new Error(`${error.message} The take is not saved yet: Keep anyway sends it again.`);
-  });
-  unsent = null;
+  const result = await flush();
+  if (!result) return goTo(view.prompt.key);
   const saved = result.checked ? "Saved." : "Saved. Its words cannot be checked yet.";
   show(result, { kept: saved, silent: result.message }[result.outcome]);
   enter("ready");
@@ -243,13 +279,16 @@ function stop(pressed) {
   const until = microphone.now - (performance.now() - pressed) / 1000 - BEFORE_KEY;
   act(async (current) => {
     enter("checking");
-    const { rate } = microphone;
-    unsent = { key: view.prompt.key, rate, samples: await microphone.stop(takeStart, until) };
+    const { rate } = microphone, { corpus, prompt: { key, number } } = view;
+    const samples = await microphone.stop(takeStart, until);
+    $("outcome").textContent = "";
+    await outbox.add({ time: Date.now(), corpus, key, number, rate, samples });
     await send(current);
   });
 }
 
 function cancel() {
+  if (phase === "checking") return;
   act(() => {
     const dropped = capturing();
     microphone?.discard();
@@ -276,8 +315,15 @@ function release(event) {
 
 const actions = {
   play,
-  async keep(current) {
-    if (unsent?.key === view.prompt.key) return send(current);
+  resend: send,
+  async discard() {
+    if (!confirm("Discard what is not saved? It cannot be brought back.")) return;
+    for (const take of outbox.takes) await outbox.remove(take);
+    show(view);
+    $("record").focus();
+  },
+  list: () => listDevices(true).then(() => $("device").focus()),
+  async keep() {
     enter("checking");
     show(await ask(`prompts/${view.prompt.key}/keep`, { take: view.prompt.held }), "Saved.");
     enter("ready");
@@ -285,10 +331,10 @@ const actions = {
   },
   back: () => goTo(view.prompt.back),
   async next() {
-    const { key, kept, next, number } = view.prompt;
+    const { key, kept, next, number } = view.prompt, skips = !kept && !outbox.has(key);
     enter("checking");
-    if (!kept) await ask(`prompts/${key}/skip`, {});
-    await goTo(next, kept ? "" : `Sentence ${number} is skipped.`);
+    if (skips) await ask(`prompts/${key}/skip`, {});
+    await goTo(next, skips ? `Sentence ${number} is skipped.` : "");
   },
 };
 
@@ -301,43 +347,16 @@ $("record").onpointerdown = (event) => event.button === 0 && press(event);
 $("record").onpointerleave = ({ pointerType }) => { pressStopped &&= pointerType === "touch"; };
 $("record").onclick = release;
 $("device").onchange = () => {
-  if (phase !== "checking") cancel();
+  cancel();
   dropMicrophone();
 };
 
-function isRecordKey({ key, target }) {
-  if (target === $("record")) return key === " " || key === "Enter";
-  // On any other control, Space does what it usually does, unless there is a take to stop.
-  const free = !target.closest("button, input, select") || capturing() || pressStopped;
-  return key === " " && free && $("shortcuts").checked;
-}
-
-const active = (event) =>
-  view?.consent && view.prompt && !(event.ctrlKey || event.altKey || event.metaKey);
-let keyIsDown = false;
-
-document.onkeydown = (event) => {
-  if (!active(event)) return;
-  if (isRecordKey(event)) {
-    event.preventDefault();
-    if (event.repeat) return;
-    keyIsDown = true;
-    press(event);
-  } else if (event.key === "Escape") {
-    if (phase !== "checking") cancel();
-  } else if ($("shortcuts").checked && !event.target.closest("select")) {
-    const id = { p: "play", k: "keep", arrowleft: "back", arrowright: "next" }[event.key.toLowerCase()];
-    if (id) use(id);
-  }
-};
-
-document.onkeyup = (event) => {
-  // The Enter that gave consent comes up on the record button, and must not start a take.
-  if (!keyIsDown || (event.key !== " " && event.key !== "Enter")) return;
-  keyIsDown = false;
-  event.preventDefault();
-  release(event);
-};
+listenToKeys($("record"), {
+  active: () => view?.consent && view.prompt,
+  busy: () => capturing() || pressStopped,
+  shortcuts: () => $("shortcuts").checked,
+  press, release, cancel, use,
+});
 
 $("consent").onsubmit = (event) => {
   event.preventDefault();
@@ -353,7 +372,7 @@ for (const box of $("studio").querySelectorAll("[type=checkbox]")) {
 }
 
 window.onbeforeunload = (event) => {
-  if (unsent) event.preventDefault();
+  if (outbox.takes.length) event.preventDefault();
 };
 
 setInterval(() => {
@@ -362,7 +381,10 @@ setInterval(() => {
 }, 100);
 
 act(async () => {
-  show(await ask("current"));
+  const first = await ask("current");
+  await outbox.load(first.corpus);
+  show(first);
   enter("ready");
   $(view.consent ? "record" : "name").focus();
+  await listDevices(false);
 });

@@ -2,42 +2,30 @@
 
 import asyncio
 import contextlib
-import functools
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from starlette.applications import Starlette
 from starlette.datastructures import Headers
-from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from sonorant.api import SonorantError
-from sonorant_pages import STYLE_SHEET, Refused, error_body, log_refusal, status_of
-from sonorant_pages.web import read_body
+from sonorant_pages import Refused
+from sonorant_pages.web import read_body, refusal, with_page
 from sonorant_studio.studio import MAX_SECONDS, RATES, Studio
 
 T = TypeVar("T")
+Endpoint = Callable[[Request], Awaitable[Response]]
 
 TIMEOUT = 30.0
 
-_FILES: dict[str, tuple[str | Path, str]] = {
-    "/": ("index.html", "text/html"),
-    "/page.css": (STYLE_SHEET, "text/css"),
-    "/record.css": ("record.css", "text/css"),
-    "/record.js": ("record.js", "text/javascript"),
-    "/microphone.js": ("microphone.js", "text/javascript"),
-    "/capture.js": ("capture.js", "text/javascript"),
-}
-_POLICY = "default-src 'self'; img-src data:; media-src blob:; frame-ancestors 'none'"
 _HEADERS = [
-    (b"content-security-policy", _POLICY.encode()),
     (b"cross-origin-resource-policy", b"same-origin"),
     (b"x-content-type-options", b"nosniff"),
     (b"cache-control", b"no-store"),
@@ -45,12 +33,6 @@ _HEADERS = [
 # Any port, since a tunnel from another computer may end on another.
 _LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?", re.IGNORECASE)
 _SMALL_BODY = 4096
-
-
-def _refusal(error: Exception) -> Response:
-    if isinstance(error, SonorantError):
-        log_refusal("HTTP", error)
-    return JSONResponse(error_body(error), status_of(error))
 
 
 def _is_own(scope: Scope) -> bool:
@@ -78,8 +60,8 @@ def _guarded(routes: ASGIApp) -> ASGIApp:
         if _is_own(scope):
             await routes(scope, receive, send_with_headers)
         else:
-            refusal = _refusal(Refused(403, "only this server's own page may use it"))
-            await refusal(scope, receive, send_with_headers)
+            answer = refusal(Refused(403, "only this server's own page may use it"))
+            await answer(scope, receive, send_with_headers)
 
     return guard
 
@@ -93,7 +75,11 @@ async def _object(request: Request) -> dict[str, Any]:
 
 
 def application(studio: Studio) -> ASGIApp:
-    """Build the web application. A route that changes something answers with its prompt's view."""
+    """Build the web application. A route that changes something answers with its prompt's view.
+
+    All but `/current` need the view's `corpus` in the header `Sonorant-Corpus`. So a page that is
+    left open cannot reach the next speaker's folder.
+    """
     turn = asyncio.Lock()
 
     async def alone(work: Callable[[], T]) -> T:
@@ -103,6 +89,13 @@ def application(studio: Studio) -> ASGIApp:
     async def view(request: Request, **more: Any) -> Response:
         shown = await alone(lambda: studio.view(request.path_params.get("key")))
         return JSONResponse(shown | more)
+
+    def route(path: str, endpoint: Endpoint, method: str = "POST") -> Route:
+        async def checked(request: Request) -> Response:
+            studio.check_corpus(request.headers.get("sonorant-corpus"))
+            return await endpoint(request)
+
+        return Route(path, checked, methods=[method])
 
     async def consent(request: Request) -> Response:
         given = await _object(request)
@@ -135,21 +128,13 @@ def application(studio: Studio) -> ASGIApp:
         content = await alone(lambda: studio.audio(request.path_params["key"]))
         return Response(content, media_type="audio/flac")
 
-    async def file(name: str | Path, media: str, _: Request) -> Response:
-        return Response((Path(__file__).parent / name).read_bytes(), media_type=media)
-
-    async def refuse(_: Request, error: Exception) -> Response:
-        return _refusal(error)
-
     routes = [
         Route("/current", view),
-        Route("/consent", consent, methods=["POST"]),
-        Route("/prompts/{key}", view),
-        Route("/prompts/{key}/audio", audio),
-        Route("/prompts/{key}/take", take, methods=["POST"]),
-        Route("/prompts/{key}/keep", keep, methods=["POST"]),
-        Route("/prompts/{key}/skip", skip, methods=["POST"]),
-        *(Route(path, functools.partial(file, *kind)) for path, kind in _FILES.items()),
+        route("/consent", consent),
+        route("/prompts/{key}", view, "GET"),
+        route("/prompts/{key}/audio", audio, "GET"),
+        route("/prompts/{key}/take", take),
+        route("/prompts/{key}/keep", keep),
+        route("/prompts/{key}/skip", skip),
     ]
-    handlers: dict[Any, Any] = {SonorantError: refuse, HTTPException: refuse}
-    return _guarded(Starlette(routes=routes, exception_handlers=handlers))
+    return _guarded(with_page(routes, Path(__file__).parent))

@@ -5,7 +5,9 @@ import contextlib
 import datetime
 import itertools
 import json
+import os
 import shlex
+import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -23,7 +25,7 @@ from sonorant_studio.folder import Folder, flac
 from sonorant_studio.levels import measure
 from sonorant_studio.matching import TAKES_ON_RESUMING, Matcher
 from sonorant_studio.material import Material
-from sonorant_studio.prompts import ENOUGH, Prompt, by_coverage, key_of
+from sonorant_studio.prompts import ENOUGH, MOST_OFFERED, Prompt, by_coverage, key_of
 from sonorant_studio.sentences import tidy
 
 STATEMENT = (
@@ -77,15 +79,23 @@ class Studio:
             self._add(recording.audio, said[index], len(said) - index <= TAKES_ON_RESUMING)
 
         kept = [p for path, p in self._said.items() if path == folder.audio(p.key) and p.words]
-        recorded = {key_of(recording.text) for recording in recordings}
-        left = {prompt.key: prompt for prompt in material.prompts if prompt.key not in recorded}
-        skipped = [left.pop(key) for key in self._skipped if key in left]
-        self._order = [*kept, *by_coverage(list(left.values()), self._said.values()), *skipped]
+        self._order = self._ordered(kept, {key_of(recording.text) for recording in recordings})
         self._places = {prompt.key: place for place, prompt in enumerate(self._order)}
 
         self._phones = {phone for prompt in everything for phone in prompt.phones}
         self._phones |= set(material.frontend.inventory())
         self._examples: dict[str, str] = {}
+
+    def _ordered(self, kept: Sequence[Prompt], recorded: set[str]) -> list[Prompt]:
+        """Keep the last sitting's order, so that the numbers stay, and add what is new to it."""
+        prompts = {p.key: p for p in self._material.prompts if p.key not in recorded}
+        prompts |= {prompt.key: prompt for prompt in kept}
+        keys = [*map(str, self._folder.note("order").get("keys", ())), *(p.key for p in kept)]
+        order = [prompts.pop(key) for key in keys if key in prompts]
+        room = MOST_OFFERED - sum(not self._is_kept(prompt.key) for prompt in order)
+        order += by_coverage(list(prompts.values()), self._said.values())[: max(room, 0)]
+        self._folder.write_note("order", {"keys": [prompt.key for prompt in order]})
+        return order
 
     def _add(self, path: Path, prompt: Prompt, learn: bool = True) -> None:
         """Count a recording of the corpus, and let the matcher learn from it."""
@@ -105,6 +115,16 @@ class Studio:
     def _is_kept(self, key: str) -> bool:
         return self._folder.audio(key) in self._said
 
+    @property
+    def corpus(self) -> str:
+        """A hash of the speaker's consent, or until then of the folder. It outlasts a restart."""
+        return key_of(json.dumps(self._consent or str(self._folder.path), sort_keys=True))
+
+    def check_corpus(self, corpus: str | None) -> None:
+        """Refuse a page that was opened for another corpus."""
+        if corpus != self.corpus:
+            raise Refused(409, "it now records another corpus than this page was opened for")
+
     def check_consent(self) -> None:
         if not self._consent:
             raise Refused(403, "the speaker has not given consent yet")
@@ -117,7 +137,7 @@ class Studio:
         if self._consent and name != self._consent.get("name"):
             raise Refused(409, "this corpus is another speaker's. Record into a new folder")
         if not self._consent:
-            now = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+            now = datetime.datetime.now().astimezone().isoformat(timespec="seconds")
             consent = {"name": name, "statement": STATEMENT, "time": now}
             self._folder.write_note("consent", consent)
             self._consent = consent
@@ -160,7 +180,7 @@ class Studio:
         self._add(self._folder.audio(prompt.key), prompt)
 
     def skip(self, key: str) -> None:
-        """Note that a prompt was passed over, so that a later sitting offers it last."""
+        """Note that a prompt was passed over, so that it is offered again last."""
         self.check_consent()
         if not self._is_kept(self._prompt(key).key) and key not in self._skipped:
             self._folder.write_note("skipped", {"keys": [*self._skipped, key]})
@@ -175,11 +195,16 @@ class Studio:
             return path.read_bytes()
 
     def _open_place(self, start: int) -> int | None:
-        """Find the first place from `start` whose prompt is neither kept nor skipped."""
-        places = range(start, len(self._order))
+        """Find the next prompt with no take, going round from `start`. The skipped come last."""
+        places, skipped = [*range(start, len(self._order)), *range(start)], set(self._skipped)
         waiting = (place for place in places if not self._is_kept(self._order[place].key))
-        skipped = set(self._skipped)
-        return next((place for place in waiting if self._order[place].key not in skipped), None)
+        return min(waiting, key=lambda place: self._order[place].key in skipped, default=None)
+
+    def _forget_deleted(self) -> None:
+        """Stop counting the takes that were deleted by hand."""
+        for path in [path for path in self._said if not path.exists()]:
+            del self._said[path], self._speech[path]
+        self._doubtful = {key: held for key, held in self._doubtful.items() if held.path.exists()}
 
     def _example(self, phone: str) -> str:
         """Find a short word of the prompts that has the phone, if there is one."""
@@ -197,6 +222,7 @@ class Studio:
 
     def progress(self) -> dict[str, Any]:
         """Count the takes, their seconds of speech, and the phones with under `ENOUGH` examples."""
+        self._forget_deleted()
         counts = collections.Counter(phone for p in self._said.values() for phone in p.phones)
         rare = sorted((counts[phone], phone) for phone in self._phones if counts[phone] < ENOUGH)
         return {
@@ -220,13 +246,16 @@ class Studio:
                 written = value if isinstance(value, str) else json.dumps(value)
                 words += ["--set", f"{key}={written}"]
         words += ["--lexicon", settings["lexicon"]] * bool(settings["lexicon"])
-        return shlex.join(words).encode(errors="replace").decode()
+        line = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+        return line.encode(errors="replace").decode()
 
     def view(self, key: str | None = None) -> dict[str, Any]:
         """Return all that the page shows for a prompt, or else for the first still to be read."""
+        self._forget_deleted()
         place = self._open_place(0) if key is None else self._places[self._prompt(key).key]
         finished = self._open_place(0) is None
         view = {
+            "corpus": self.corpus,
             "statement": STATEMENT,
             "consent": self._consent or None,
             "language": self._material.frontend.language,
@@ -237,9 +266,7 @@ class Studio:
         }
         if not self._order:
             return {**view, "prompt": None}
-        if place is None:
-            unread = (i for i, p in enumerate(self._order) if not self._is_kept(p.key))
-            place = next(unread, len(self._order) - 1)
+        place = len(self._order) - 1 if place is None else place
         prompt, held = self._order[place], self._doubtful.get(self._order[place].key)
 
         def key_at(other: int | None) -> str | None:
@@ -257,6 +284,6 @@ class Studio:
                 "warnings": {name: ADVICE[name] for name in held.warnings} if held else {},
                 "back": key_at(place - 1),
                 "next": key_at(place + 1),
-                "next_open": key_at(self._open_place(place + 1)) or key_at(self._open_place(0)),
+                "next_open": key_at(self._open_place(place + 1)),
             }
         }

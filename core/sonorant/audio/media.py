@@ -120,10 +120,7 @@ def _av_blocks(
         raise SonorantError(f"{needs} the package av: {install_advice('media')}") from None
     demuxer, options = _DEMUXERS.get(kind or ""), {"format_whitelist": _CONTAINERS}
     try:
-        with (
-            path.open("rb") as file,
-            av.open(file, "r", demuxer, options, metadata_errors="replace") as container,
-        ):
+        with path.open("rb") as file, av.open(file, "r", demuxer, options) as container:
             if not container.streams.audio:
                 raise SonorantError("this file has no sound in it")
             track = container.streams.audio[0]

@@ -43,6 +43,18 @@ def _player(rate: int) -> list[str]:
     raise SonorantError(_NO_DEVICE)
 
 
+def sound_device() -> str | None:
+    """Name what `play` would use, if there is anything."""
+    if device := _open_device():
+        import sounddevice
+
+        with contextlib.closing(device):
+            return f"{sounddevice.query_devices(device.device)['name']}, through PortAudio"
+    with contextlib.suppress(SonorantError):
+        return _player(16_000)[0]
+    return None
+
+
 def _raw(chunks: Iterable[Floats], source: int, rate: int | None = None) -> Iterator[bytes]:
     encoder = Encoder("raw", source, rate)
     yield from map(encoder.add, chunks)

@@ -3,7 +3,7 @@
 
 /* Computes row t of R = LDL' from the rows before it: 1/D[t], then L[t, t-k].
  * Returns 1 if a pivot is not positive. */
-static inline __attribute__((always_inline)) i64 factorise_row(i64 t, i64 dims, i64 band,
+INLINE i64 factorise_row(i64 t, i64 dims, i64 band,
     const double *matrix, double *factor)
 {
     i64 failed = 0, stride = band * dims;
@@ -11,7 +11,7 @@ static inline __attribute__((always_inline)) i64 factorise_row(i64 t, i64 dims, 
     i64 reach = MIN(band - 1, t);
     if (band == 3 && t >= 2) {
         const double *own = matrix + t * stride, *last = row - stride, *first = last - stride;
-#pragma GCC ivdep
+        INDEPENDENT
         for (i64 d = 0; d < dims; d++) {
             double far = own[2 * dims + d], near = own[dims + d] - far * last[dims + d];
             double one = near * last[d], two = far * first[d];

@@ -1,9 +1,9 @@
-/* Shared by every compiled kernel. Python calls them through sonorant.base.native. */
+/* Shared by every compiled kernel. Python calls them through sonorant.base.native.
+ *
+ * setup.py builds each kernel once for each set of vector instructions. */
 #ifndef SONORANT_NATIVE_H
 #define SONORANT_NATIVE_H
 
-#define Py_LIMITED_API 0x030B0000
-#include <Python.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -17,11 +17,22 @@ typedef int64_t i64;
 #define KERNEL __attribute__((visibility("default"))) i64
 #endif
 
-/* The loader picks the widest clone that the processor can run. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define WIDE __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#define INLINE static inline __attribute__((always_inline))
+
+/* Put before a loop whose rounds touch separate memory, so that it is vectorised unchecked. */
+#if defined(__clang__)
+#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
 #else
-#define WIDE
+#define INDEPENDENT _Pragma("GCC ivdep")
+#endif
+
+/* The floats in one of this build's vector registers. */
+#if defined(__AVX512F__)
+#define REGISTER_FLOATS 16
+#elif defined(__AVX2__)
+#define REGISTER_FLOATS 8
+#else
+#define REGISTER_FLOATS 4
 #endif
 
 /* A kernel returns this when it cannot allocate. */
@@ -29,10 +40,5 @@ typedef int64_t i64;
 
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
-
-/* An empty module, so that the import system finds the library. */
-#define MODULE(name)                                                            \
-    static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = #name};   \
-    PyMODINIT_FUNC PyInit_##name(void) { return PyModuleDef_Init(&definition); }
 
 #endif

@@ -2,33 +2,67 @@
 
 This layer checks element types and memory order. Shapes and indices are checked by the one
 Python function that wraps each kernel.
+
+A kernel has a build for each set of vector instructions. The best that this processor can run is
+used, unless $SONORANT_KERNELS names another.
 """
 
 import ctypes
+import functools
 import importlib.util
+import os
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-_SCALARS = {"int": ctypes.c_int64, "double": ctypes.c_double}
+from sonorant.base.errors import SonorantError, unknown_name_error
+
+_BUILDS = "baseline", "avx2", "avx512"
+_SCALARS: dict[str, Any] = {"int": ctypes.c_int64, "double": ctypes.c_double}
 _NO_MEMORY = -1
 
 
+@functools.cache
+def _library(module: str, build: str) -> ctypes.CDLL:
+    package, _, name = module.rpartition(".")
+    spec, suffix = importlib.util.find_spec(package), "dll" if os.name == "nt" else "so"
+    assert spec and spec.origin
+    try:
+        return ctypes.CDLL(os.path.join(os.path.dirname(spec.origin), f"{name}.{build}.{suffix}"))
+    except OSError as error:
+        raise SonorantError(f"{module} is not compiled: install Sonorant again ({error})") from None
+
+
+def usable_builds() -> tuple[str, ...]:
+    """Name the builds of the kernels that this processor can run, with the fastest last."""
+    return _BUILDS[: _library("sonorant.base._processor", _BUILDS[0]).usable_builds()]
+
+
+@functools.cache
+def chosen_build() -> str:
+    """Name the build that is used."""
+    usable = usable_builds()
+    if (build := os.environ.get("SONORANT_KERNELS") or usable[-1]) not in usable:
+        raise unknown_name_error("build in $SONORANT_KERNELS, for this processor:", build, usable)
+    return build
+
+
 def kernel(module: str, name: str, signature: str) -> Callable[..., int]:
-    """Wrap the C function `name` of an extension module.
+    """Wrap the C function `name` of the file that `module` names, such as `package._file`.
 
     `signature` lists the arguments: `int`, `double`, or a NumPy type code such as `f8` for a
     C-ordered array of that type. The call releases the interpreter lock.
     """
-    spec = importlib.util.find_spec(module)
-    if spec is None or spec.origin is None:
-        raise ImportError(f"{module} is not compiled: install the package with pip")
-    function = getattr(ctypes.CDLL(spec.origin), name)
     kinds = signature.split()
-    function.argtypes = [_SCALARS.get(kind, ctypes.c_void_p) for kind in kinds]
-    function.restype = ctypes.c_int64
     dtypes = [None if kind in _SCALARS else np.dtype(kind) for kind in kinds]
+
+    @functools.cache
+    def function(build: str) -> Any:
+        loaded = _library(module, build)[name]
+        loaded.argtypes = [_SCALARS.get(kind, ctypes.c_void_p) for kind in kinds]
+        loaded.restype = ctypes.c_int64
+        return loaded
 
     def call(*arguments: Any) -> int:
         values = []
@@ -44,7 +78,7 @@ def kernel(module: str, name: str, signature: str) -> Callable[..., int]:
                 # An array that came in a message, as Dask's do, may start at any byte.
                 _, copy = copies.setdefault(id(value), (value, value.copy()))
                 values.append(copy.ctypes.data)
-        result: int = function(*values)
+        result: int = function(chosen_build())(*values)
         for value, copy in copies.values():
             if value.flags.writeable:
                 value[...] = copy

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import itertools
 import logging
 import os
@@ -28,6 +29,7 @@ _BUILT_IN = {
     "cache": "cache:command",
     "plugins": "reports:plugins",
     "check": "check:command",
+    **{name: f"installation:{name}" for name in ("doctor", "completion")},
 }
 _MOST_WARNINGS = 20
 
@@ -38,7 +40,18 @@ class _Commands(click.Group):
 
         return [*_BUILT_IN, *installed().names("command")]
 
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if not ctx.resilient_parsing:
+            return self._loaded(ctx, cmd_name)
+        # A shell is asking what may come next.
+        from sonorant.cli.installation import complete_values
+
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        complete_values(command := self._loaded(ctx, cmd_name))
+        return command
+
+    def _loaded(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name in _BUILT_IN:
             return pkgutil.resolve_name(f"sonorant.cli.{_BUILT_IN[cmd_name]}")
         if cmd_name not in self.list_commands(ctx):
@@ -92,6 +105,10 @@ def run(command: click.Command, name: str, arguments: Sequence[str] | None = Non
         # Collecting garbage among the imports, and at exit, is much of a short text's time.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
+        # Text is read as UTF-8, so it is written so. On Windows, a pipe would get the code page.
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+                stream.reconfigure(encoding="utf-8", errors=stream.errors)
     show_other, shown = warnings.showwarning, itertools.count(1)
 
     def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:

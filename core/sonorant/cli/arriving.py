@@ -3,7 +3,6 @@
 import codecs
 import io
 import itertools
-import os
 import queue
 import sys
 import threading
@@ -17,13 +16,13 @@ _IDLE_SECONDS = 0.1
 _BLOCK = 1 << 16
 
 
-def _blocks(descriptor: int) -> Iterator[bytes]:
+def _blocks(source: io.RawIOBase) -> Iterator[bytes]:
     """Yield blocks of bytes until the end. An empty block says that the writer has paused."""
     blocks: queue.Queue[bytes | OSError] = queue.Queue(4)
 
     def read() -> None:
         try:
-            while block := os.read(descriptor, _BLOCK):
+            while block := source.read(_BLOCK):
                 blocks.put(block)
             blocks.put(b"")
         except OSError as error:
@@ -59,11 +58,10 @@ def _lines(blocks: Iterator[bytes], encoding: str | None) -> Iterator[str]:
 def standard_input(encoding: str | None = None) -> str | Iterator[str]:
     """Return the text if all of it is there already, and otherwise its pieces."""
     with prefix_errors("standard input"):
-        try:
-            blocks = _blocks(sys.stdin.fileno())
-        except io.UnsupportedOperation:
+        # Unlike the descriptor, the raw stream gives UTF-8 from a Windows console.
+        if not isinstance(sys.stdin.buffer, io.BufferedReader):
             return decode(read_stream(sys.stdin.buffer, MAX_SPOKEN_BYTES), encoding)
-        head = bytearray()
+        blocks, head = _blocks(sys.stdin.buffer.raw), bytearray()
         for block in blocks:
             head += block
             if len(head) > MAX_SPOKEN_BYTES:

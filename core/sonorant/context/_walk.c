@@ -13,5 +13,3 @@ KERNEL walk(i64 contexts, i64 questions, const uint8_t *answers, const int32_t *
         }
     return 0;
 }
-
-MODULE(_walk)

@@ -7,22 +7,12 @@
 #define GROUP 64
 #define WIDEST 32
 
-#if defined(__GNUC__)
-#define INLINED static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 32")
-#define count_ones __builtin_popcountll
-#define lowest_one __builtin_ctzll
-#else
-#define UNROLLED
-#define INLINED static inline
-static int count_ones(uint64_t word) { return word ? 1 + count_ones(word & (word - 1)) : 0; }
-static int lowest_one(uint64_t word) { return count_ones(~word & (word - 1)); }
-#endif
 
 /* Adds `width` columns of a group of contexts. So few stay in the cache for all the questions,
  * and a constant width lets the compiler keep the sums in registers. */
-INLINED void add_columns(const int width, i64 size, i64 columns, const double *values,
-                               i64 asked_count, const uint64_t *words, double *totals)
+INLINE void add_columns(const int width, i64 size, i64 columns, const double *values,
+                        i64 asked_count, const uint64_t *words, double *totals)
 {
     double own[GROUP][WIDEST], all[WIDEST] = {0};
     for (i64 r = 0; r < size; r++)
@@ -30,24 +20,24 @@ INLINED void add_columns(const int width, i64 size, i64 columns, const double *v
     for (i64 a = 0; a < asked_count; a++, totals += columns) {
         uint64_t word = words[a];
         if (!word) continue;
-        double most = 2 * count_ones(word) > size, sign = 1 - 2 * most;
+        double most = 2 * __builtin_popcountll(word) > size, sign = 1 - 2 * most;
         double sums[WIDEST];
         UNROLLED for (int c = 0; c < width; c++) sums[c] = 0;
         for (word ^= most ? ~(uint64_t)0 >> (GROUP - size) : 0; word; word &= word - 1)
-            UNROLLED for (int c = 0; c < width; c++) sums[c] += own[lowest_one(word)][c];
+            UNROLLED for (int c = 0; c < width; c++) sums[c] += own[__builtin_ctzll(word)][c];
         UNROLLED for (int c = 0; c < width; c++) totals[c] += most * all[c] + sign * sums[c];
     }
 }
 
-INLINED void add_bit(uint8_t *restrict bytes, const uint8_t *restrict row, i64 count, uint8_t bit)
+INLINE void add_bit(uint8_t *restrict bytes, const uint8_t *restrict row, i64 count, uint8_t bit)
 {
     for (i64 q = 0; q < count; q++) bytes[q] |= bit & -(uint8_t)(row[q] != 0);
 }
 
 /* `values` has a row for each of `members`, which are rows of `answers`. */
-WIDE KERNEL add_yes(i64 count, const i64 *members, i64 questions, const uint8_t *answers,
-                    i64 columns, const double *values, i64 asked_count, const i64 *asked,
-                    double *totals)
+KERNEL add_yes(i64 count, const i64 *members, i64 questions, const uint8_t *answers,
+               i64 columns, const double *values, i64 asked_count, const i64 *asked,
+               double *totals)
 {
     uint64_t *words = malloc((asked_count + 1) * sizeof(uint64_t) + questions);
     if (!words) return NO_MEMORY;
@@ -73,5 +63,3 @@ WIDE KERNEL add_yes(i64 count, const i64 *members, i64 questions, const uint8_t 
     free(words);
     return 0;
 }
-
-MODULE(_yes)

@@ -3,7 +3,7 @@
 
 /* A row of R and of r for the static window and two of width 3, in one pass over the dimensions.
  * `p` and `m` point at the row's own frame, which has two more on each side. */
-static inline __attribute__((always_inline)) void usual_row(i64 dims, const double *taps,
+INLINE void usual_row(i64 dims, const double *taps,
     const double *restrict p, const double *restrict m, double *restrict row, double *restrict rhs)
 {
     const i64 frame = 3 * dims;
@@ -23,10 +23,10 @@ static inline __attribute__((always_inline)) void usual_row(i64 dims, const doub
 }
 
 /* R = W'PW and r = W'Pm (Toda, 18 and 19). Window w has coefficients[w][0 .. widths[w]). */
-WIDE KERNEL normal_equations(i64 frames, i64 dims, i64 windows, i64 band, const i64 *widths,
-                             const double *coefficients, const double *means,
-                             const double *precisions, double *restrict matrix,
-                             double *restrict vector)
+KERNEL normal_equations(i64 frames, i64 dims, i64 windows, i64 band, const i64 *widths,
+                        const double *coefficients, const double *means,
+                        const double *precisions, double *restrict matrix,
+                        double *restrict vector)
 {
     const int usual = windows == 3 && widths[0] == 1 && widths[1] == 3 && widths[2] == 3;
     for (i64 t = 0; t < frames; t++) {
@@ -58,7 +58,7 @@ WIDE KERNEL normal_equations(i64 frames, i64 dims, i64 windows, i64 band, const 
 }
 
 /* R = LDL'. Returns 1 if a pivot is not positive. */
-WIDE KERNEL factorise(i64 frames, i64 dims, i64 band, const double *matrix, double *factor)
+KERNEL factorise(i64 frames, i64 dims, i64 band, const double *matrix, double *factor)
 {
     i64 failed = 0;
     for (i64 t = 0; t < frames; t++) failed |= factorise_row(t, dims, band, matrix, factor);
@@ -66,7 +66,7 @@ WIDE KERNEL factorise(i64 frames, i64 dims, i64 band, const double *matrix, doub
 }
 
 /* x = inv(LDL') x. */
-WIDE KERNEL substitute(i64 frames, i64 dims, i64 band, const double *restrict factor, double *x)
+KERNEL substitute(i64 frames, i64 dims, i64 band, const double *restrict factor, double *x)
 {
     for (i64 t = 0; t < frames; t++)
         for (i64 k = 1; k < band && k <= t; k++) {
@@ -84,8 +84,8 @@ WIDE KERNEL substitute(i64 frames, i64 dims, i64 band, const double *restrict fa
 }
 
 /* y = Rx. */
-WIDE KERNEL multiply(i64 frames, i64 dims, i64 band, const double *matrix, const double *x,
-                     double *restrict y)
+KERNEL multiply(i64 frames, i64 dims, i64 band, const double *matrix, const double *x,
+                double *restrict y)
 {
     for (i64 t = 0; t < frames; t++) {
         for (i64 d = 0; d < dims; d++) y[t * dims + d] = matrix[t * band * dims + d] * x[t * dims + d];
@@ -100,7 +100,7 @@ WIDE KERNEL multiply(i64 frames, i64 dims, i64 band, const double *matrix, const
 
 /* The band of P = inv(LDL'), from P = inv(D) inv(L) + (I - L')P, last row first (Takahashi).
  * `inverse` starts at zero. */
-WIDE KERNEL invert(i64 frames, i64 dims, i64 band, const double *restrict factor, double *inverse)
+KERNEL invert(i64 frames, i64 dims, i64 band, const double *restrict factor, double *inverse)
 {
 #define ENTRY(a, b) (inverse + (MAX(a, b) * band + MAX(a, b) - MIN(a, b)) * dims)
     for (i64 t = frames - 1; t >= 0; t--) {
@@ -115,5 +115,3 @@ WIDE KERNEL invert(i64 frames, i64 dims, i64 band, const double *restrict factor
     }
     return 0;
 }
-
-MODULE(_banded)

@@ -14,20 +14,11 @@ import numpy as np
 from sonorant.base.arrays import Floats
 from sonorant.base.native import kernel
 
-_MODULE = "sonorant.maths._mlsa"
-_filter = kernel(_MODULE, "filter", "int int int int int int double f8 f4 f4")
-
-LANES = tuple(lanes for lanes in (4, 8, 16) if lanes <= kernel(_MODULE, "widest", "")())
-"""The vector widths that this processor can run: portable, AVX2 and AVX-512."""
+_filter = kernel("sonorant.maths._mlsa", "filter", "int int int int int double f8 f4 f4")
 
 
 def mlsa_filter(
-    excitation: Floats,
-    cepstra: Floats,
-    alpha: float,
-    lead: int,
-    lanes: int = LANES[-1],
-    order: int = 5,
+    excitation: Floats, cepstra: Floats, alpha: float, lead: int, order: int = 5
 ) -> Floats:
     """Filter `excitation` `(frames · shift,)` by mel-cepstra `(frames, dims)`, in float32.
 
@@ -35,8 +26,8 @@ def mlsa_filter(
     """
     frames, dims = cepstra.shape
     shift, extra = divmod(excitation.size, max(frames, 1))
-    if extra or excitation.ndim != 1 or (shift and not frames) or lead < 0 or lanes not in LANES:
-        raise ValueError("the excitation must be whole frames, and the lanes one of LANES")
+    if extra or excitation.ndim != 1 or (shift and not frames) or lead < 0:
+        raise ValueError("the excitation must be whole frames")
     if order not in (5, 7):
         raise ValueError("the Padé approximant has order 5 or 7")
     if dims < 2:
@@ -45,5 +36,5 @@ def mlsa_filter(
     if shift:
         inputs = np.ascontiguousarray(cepstra, float), np.ascontiguousarray(excitation, np.float32)
         sizes = frames, shift, cepstra.shape[1], min(lead, frames)
-        _filter(lanes, *sizes, int(order == 7), alpha, *inputs, samples)
+        _filter(*sizes, int(order == 7), alpha, *inputs, samples)
     return samples

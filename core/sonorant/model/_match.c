@@ -98,5 +98,3 @@ KERNEL numbers(i64 labels, const uint8_t *texts, const i64 *bounds, const uint8_
     }
     return 0;
 }
-
-MODULE(_match)

@@ -62,11 +62,13 @@ class Performer:
 
     `target` names `module:function(voice, data, options, warn) -> Iterator[Speech]`. It is given
     the file's bytes, the request's other parameters as text, and a function to call with each
-    warning. `suffixes` are those that the web page offers to open.
+    warning. `suffixes` are those that the web page offers to open. `choices` may name
+    `module:function(data, options)`, which lists the values that the file offers for each option.
     """
 
     target: str
     suffixes: tuple[str, ...]
+    choices: str | None = None
 
 
 @attrs.frozen

@@ -30,7 +30,8 @@ from sonorant.base.partial import replacing
 ENTRY_NAME = r"[0-9a-f]{32}\.(npz|zip|checkpoint|\d+-[0-9a-f]{8}\.pass)"
 _SCRATCH_NAME = r"(scratch-[0-9a-f]{8}-)?new-[0-9a-f]{16}"
 _OUTER_NAME = rf"features|stages|\.sonorant\.lock|{_SCRATCH_NAME}"
-_OPEN_TO_OTHERS = stat.S_IRWXG | stat.S_IRWXO
+# Windows has no such bits, and reports them all as set.
+_OPEN_TO_OTHERS = 0 if os.name == "nt" else stat.S_IRWXG | stat.S_IRWXO
 _ADVICE = "Give --work a new folder of your own"
 
 
@@ -142,8 +143,14 @@ def entry_path(work: Path, group: str, key: str, suffix: str) -> Path:
 
 def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
     """Write an entry. It needs no sync, since one that a crash damages is made again."""
-    with prefix_errors(path), replacing(path, sync=False) as file:
-        np.savez(file, **arrays)
+    with prefix_errors(path):
+        try:
+            with replacing(path, sync=False) as file:
+                np.savez(file, **arrays)
+        except PermissionError:
+            # Windows replaces no file that is being read. Another worker has made the same entry.
+            if read_arrays(path) is None:
+                raise
 
 
 def read_arrays(path: Path) -> dict[str, Array] | None:

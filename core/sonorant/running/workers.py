@@ -7,7 +7,6 @@ import functools
 import os
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from pathlib import Path
@@ -21,6 +20,8 @@ from sonorant.running.stored import Stored
 from sonorant.running.sums import FAN_IN, added, added_in_levels, lanes
 
 if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
+
     from sonorant.running.journal import Journal
 
 T = TypeVar("T")
@@ -35,15 +36,16 @@ _SAFE_PATH = "PYTHONSAFEPATH"
 _IN_TASK = contextvars.ContextVar("in_task", default=False)
 
 
-def _start_worker(parent: int, safe_path: str) -> None:
+def _start_worker(lifeline: "Connection", safe_path: str) -> None:
     """Leave Ctrl-C to the parent, and exit when the parent has been killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # A script that a plugin starts must still find the modules beside it.
     os.environ[_SAFE_PATH] = safe_path
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        # The parent writes nothing, so this returns when its end closes.
+        with contextlib.suppress(EOFError, OSError):
+            lifeline.recv_bytes()
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
@@ -189,6 +191,8 @@ def local_workers(jobs: int | None, folder: Path | None = None) -> Iterator[Work
     loky needs no `__main__` guard in the user's script, and can send a class from a notebook.
     Once a worker has started, it imports from this process's `sys.path`.
     """
+    from multiprocessing import Pipe
+
     import loky
 
     jobs = loky.cpu_count() if jobs is None else jobs
@@ -197,16 +201,18 @@ def local_workers(jobs: int | None, folder: Path | None = None) -> Iterator[Work
     if jobs == 1 or _IN_TASK.get():
         yield Workers(folder=folder)
         return
-    start = functools.partial(_start_worker, os.getpid(), os.environ.get(_SAFE_PATH, ""))
+    theirs, ours = Pipe(duplex=False)
+    start = functools.partial(_start_worker, theirs, os.environ.get(_SAFE_PATH, ""))
     # loky would take a worker's import of PyTorch for a leak, and restart it with a warning.
     environment = _ONE_THREAD | {_SAFE_PATH: "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "4e9"}
     with _safe_path():
         executor = loky.ProcessPoolExecutor(jobs, initializer=start, env=environment)
         # The first task starts the workers, and the last of the resource trackers.
         executor.submit(int)
-    try:
-        yield Workers(executor, jobs, folder)
-    except BaseException:
-        executor.shutdown(kill_workers=True)
-        raise
-    executor.shutdown()
+    with theirs, ours:
+        try:
+            yield Workers(executor, jobs, folder)
+        except BaseException:
+            executor.shutdown(kill_workers=True)
+            raise
+        executor.shutdown()

@@ -6,6 +6,8 @@ from .languages import in_language as in_language
 from .loading import as_voice as as_voice
 from .loading import bundled_voices as bundled_voices
 from .offers import alternatives as alternatives
+from .offers import distinct_choices as distinct_choices
+from .offers import file_choices as file_choices
 from .offers import perform as perform
 from .offers import performers as performers
 from .ssml.casting import gender_of as gender_of
@@ -18,3 +20,4 @@ from .voice import Continuation as Continuation
 from .voice import Delivery as Delivery
 from .voice import Speaker as Speaker
 from .voice import in_company as in_company
+from .voice import with_cepstra as with_cepstra

@@ -13,7 +13,7 @@ from sonorant.base.errors import SonorantError
 from sonorant.context.passages import ends_paragraph
 from sonorant.context.utterance import Context, Utterance
 from sonorant.interfaces import Frontend, Phones
-from sonorant.model.streams import LOG_F0, Features, Layout
+from sonorant.model.streams import LOG_F0, MEL_CEPSTRUM, Features, Layout
 from sonorant.plugging.faults import (
     blaming_plugins,
     check_shape,
@@ -228,6 +228,17 @@ def f0_of(voice: Components, features: Features) -> Floats:
     if stream := voice.model.layout.find(LOG_F0):
         return np.nan_to_num(np.exp(np.minimum(features[stream.name][:, 0], 20)))
     return np.zeros(len(next(iter(features.values()))))
+
+
+def cepstra_of(take: Take, frames: int) -> Floats:
+    """Return a take's mel-cepstra over its speech's `frames`, with NaN in the added silence."""
+    if take.pace is None or not (stream := take.voice.model.layout.find(MEL_CEPSTRUM)):
+        return np.zeros((frames, 0))
+    rows = np.pad(take.features[stream.name], ((1, 0), (0, 0)), constant_values=np.nan)
+    numbers = np.arange(1.0, len(rows))
+    numbers = take.directed.with_silence(numbers, take.pace.lengths, take.silence).astype(int)
+    # SSML may have chosen a voice whose frames have another length.
+    return rows[numbers[np.arange(frames) * len(numbers) // max(frames, 1)]]
 
 
 def timed(take: Take, frame: int) -> tuple[Timings, int]:

@@ -154,11 +154,10 @@ class Voice:
         needed, and may be cut anywhere. All the work is done as chunks are asked for, so closing
         the stream stops it.
         """
-        _check_controls(speed, length, pitch)
         if chunk is not None and not 0 < chunk < math.inf:
             raise SonorantError(f"a chunk must be a positive number of seconds, not {chunk:g}")
-        voice, spacer = self.as_speaker(speaker), Spacer(Pauses(sentence_pause, paragraph_pause))
-        takes = steps.pace(voice._read(text, length, ssml), speed, length, spacer)
+        voice, pauses = self.as_speaker(speaker), Pauses(sentence_pause, paragraph_pause)
+        takes = voice._paced(text, speed, length, pitch, ssml, pauses)
         if chunk is not None:
             return on_one_thread(in_blocks(takes, voice.model.layout, pitch, chunk))
         return voice._vocoded(_drafted(takes, pitch))
@@ -192,9 +191,8 @@ class Voice:
         paragraph_pause: float | None = None,
     ) -> list[Draft]:
         """Do as `say`, but stop before the vocoder, and return the features of each utterance."""
-        _check_controls(speed, length, pitch)
-        voice, spacer = self.as_speaker(speaker), Spacer(Pauses(sentence_pause, paragraph_pause))
-        takes = steps.pace(voice._read(text, length, ssml), speed, length, spacer)
+        pauses = Pauses(sentence_pause, paragraph_pause)
+        takes = self.as_speaker(speaker)._paced(text, speed, length, pitch, ssml, pauses)
         return [Draft.of(take) for take in _drafted(takes, pitch)]
 
     @one_thread()
@@ -213,6 +211,18 @@ class Voice:
     def generate(self, phones: Phones, durations: Ints) -> dict[str, Floats]:
         """Generate each stream's trajectory `(frames, dims)`, for durations `(phones, states)`."""
         return trajectories(self.acoustic, self.generator, phones, durations)
+
+    def _paced(
+        self,
+        text: str | Iterable[str],
+        speed: float | None,
+        length: float | None,
+        pitch: float,
+        ssml: bool,
+        pauses: Pauses,
+    ) -> Iterator[Take]:
+        _check_controls(speed, length, pitch)
+        return steps.pace(self._read(text, length, ssml), speed, length, Spacer(pauses))
 
     def _read(self, text: str | Iterable[str], length: float | None, ssml: bool) -> Iterator[Take]:
         if ssml and length is not None:
@@ -265,6 +275,24 @@ class Continuation:
         """Speak the next part in blocks of about `chunk` seconds. Timings count from its start."""
         takes = steps.pace(self._voice._read(text, None, ssml), self._speed, None, self._spacer)
         return on_one_thread(in_blocks(takes, self._voice.model.layout, 0, chunk))
+
+
+def with_cepstra(
+    voice: Voice, text: str, delivery: Delivery, pitch: float, ssml: bool
+) -> Iterator[tuple[Speech, Floats]]:
+    """Speak a sentence at a time, each with its mel-cepstra `(frames, dims)`.
+
+    They are NaN in added silence, and have no dimension if the voice has no such stream.
+    """
+    latest: list[Take] = []
+
+    def noted(take: Take) -> Take:
+        latest[:] = [take]
+        return take
+
+    takes = voice._paced(text, delivery.speed, None, pitch, ssml, delivery.pauses())
+    for speech in voice._vocoded(map(noted, _drafted(takes, pitch))):
+        yield speech, steps.cepstra_of(latest[0], len(speech.f0))
 
 
 def with_same_origins(model: Model, parts: Mapping[str, Part]) -> Model:

@@ -78,6 +78,31 @@ def _tags(corpus: Corpus) -> list[str]:
     return sorted(counts, key=lambda tag: (-counts[tag], tag))
 
 
+def _other_language(corpus: Corpus, frontend: Frontend) -> str | None:
+    """Return the one language that a corpus names, unless the front end reads it already."""
+    tags = _tags(corpus)
+    if not tags or are_mixed(tags) or not _TAG.fullmatch(tags[0]):
+        return None
+    return None if primary_tag(tags[0]) == primary_tag(frontend.language) else tags[0]
+
+
+def _for_own_language(config: Config, corpus: Corpus) -> Config:
+    """Read a corpus in the language that it names, unless the config has settled another."""
+    frontend = frontend_of(config)
+    if not (language := _other_language(corpus, frontend)):
+        return config
+    if not _has_default_frontend(config):
+        if not isinstance(frontend, Multilingual):
+            return config
+        if frontend.language != type(frontend)(frontend.Options(), frontend.model).language:
+            return config
+    try:
+        return for_language(config, language)
+    except SonorantError as error:
+        cause = f"{corpus.source} says that its language is {language!r}, and {error}"
+        raise SonorantError(f"{cause.rstrip('.')}. --language names another") from None
+
+
 def _built(model: Model) -> Frontend:
     return select("frontend", model.config.choices["frontend"], model.packages).build(model)
 
@@ -87,12 +112,14 @@ def for_adapting(
 ) -> tuple[Corpus, list[tuple[str, Any]]]:
     """Settle a new voice's language. Return the corpus, and the overrides that set it.
 
-    It is `language`, or else one that the plan has set. Failing that, a voice of several languages
-    takes the corpus's commonest, and a voice of one speaker keeps its own.
+    It is `language`, or else one that the plan has set, or else the one that the corpus names.
+    Failing that, a voice of several languages takes the corpus's commonest, and a voice of one
+    speaker keeps its own.
     """
     frontend, tags = _built(plan.model), _tags(corpus)
     if not language and frontend.language != _built(plan.original).language:
         language = frontend.language
+    language = language or _other_language(corpus, frontend)
     if language and not are_mixed(tags):
         # The corpus's own tag may be one that the front end does not know.
         plain = (attrs.evolve(recording, language="") for recording in corpus.recordings)
@@ -115,12 +142,12 @@ def for_adapting(
 
 
 def for_corpus(config: Config, corpus: Corpus, language: str | None) -> Config:
-    """As `for_language`, and set the front end to read each language if the corpus has several.
+    """As `for_language`, and by default in the corpus's own language, or in each of its several.
 
-    The voice's own language is then `language`, or else the commonest.
+    With several, the voice's own language is `language`, or else the commonest.
     """
     if not are_mixed(tags := _tags(corpus)):
-        return for_language(config, language)
+        return for_language(config, language) if language else _for_own_language(config, corpus)
     with prefix_errors(corpus.source):
         if odd := [tag for tag in tags if not _TAG.fullmatch(tag)]:
             raise SonorantError(

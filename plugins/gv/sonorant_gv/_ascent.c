@@ -50,9 +50,9 @@ enum { FROM_ML, FROM_SCALED, FROM_BETTER };
 
 /* `c` comes in as the ML trajectory, where the residual r - Rc is zero. Pass 0 moves along the
  * centred trajectory, which is the scaling of equation 39. Each later pass is one step. */
-WIDE KERNEL ascend(i64 frames, i64 dims, i64 band, const double *matrix, const double *counted,
-                   const double *target, const double *precision, i64 coupled, i64 start,
-                   i64 newton, i64 steps, double *restrict c)
+KERNEL ascend(i64 frames, i64 dims, i64 band, const double *matrix, const double *counted,
+              const double *target, const double *precision, i64 coupled, i64 start,
+              i64 newton, i64 steps, double *restrict c)
 {
     Problem problem = {frames, dims, band, matrix, counted, target, precision, 0}, *p = &problem;
     /* `direction` has `band` rows of zeros at each end. `p_dd` is the diagonal of P. */
@@ -90,7 +90,7 @@ WIDE KERNEL ascend(i64 frames, i64 dims, i64 band, const double *matrix, const d
                 }
                 continue;
             }
-#pragma GCC ivdep
+            INDEPENDENT
             for (i64 d = 0; d < dims; d++) {
                 x[d] += step[d] * u[d], g[d] -= step[d] * ru[d];
                 double e = in * (x[d] - mean[d]);
@@ -106,7 +106,7 @@ WIDE KERNEL ascend(i64 frames, i64 dims, i64 band, const double *matrix, const d
             const double *restrict u = direction + t * dims, *row = matrix + t * band * dims;
             double *restrict ru = bent + t * dims;
             if (band == 3 && t >= 2 && t + 2 < frames) {
-#pragma GCC ivdep
+                INDEPENDENT
                 for (i64 d = 0; d < dims; d++) {
                     ru[d] = row[d] * u[d] + row[dims + d] * u[d - dims]
                             + row[2 * dims + d] * u[d - 2 * dims] + row[4 * dims + d] * u[d + dims]
@@ -157,5 +157,3 @@ WIDE KERNEL ascend(i64 frames, i64 dims, i64 band, const double *matrix, const d
     free(memory);
     return 0;
 }
-
-MODULE(_ascent)

@@ -6,10 +6,10 @@
 /* Reads the frames from `start` on, whose rows of `matrix` and `vector` must be zero. A new frame
  * changes only the last `band` rows of R, so the factor of the others is kept. `taps` holds the
  * windows end to end. Returns 1 if a pivot is not positive. */
-WIDE KERNEL generate(i64 start, i64 frames, i64 dims, i64 windows, i64 band, i64 lookahead,
-                     const i64 *widths, const double *taps, const double *means,
-                     const double *precisions, double *matrix, double *factor, double *vector,
-                     double *forward, double *x)
+KERNEL generate(i64 start, i64 frames, i64 dims, i64 windows, i64 band, i64 lookahead,
+                const i64 *widths, const double *taps, const double *means,
+                const double *precisions, double *matrix, double *factor, double *vector,
+                double *forward, double *x)
 {
     for (i64 n = start; n < frames; n++) {
         const double *window = taps;
@@ -41,5 +41,3 @@ WIDE KERNEL generate(i64 start, i64 frames, i64 dims, i64 windows, i64 band, i64
     }
     return 0;
 }
-
-MODULE(_low_delay)

@@ -3,9 +3,9 @@
 
 #define STEPS 5
 
-WIDE KERNEL adjust(i64 frames, i64 dims, i64 band, i64 windows, const double *matrix,
-                   const double *vector, const uint8_t *counted, const double *target,
-                   const double *p, double *restrict c)
+KERNEL adjust(i64 frames, i64 dims, i64 band, i64 windows, const double *matrix,
+              const double *vector, const uint8_t *counted, const double *target,
+              const double *p, double *restrict c)
 {
     double *memory = calloc((frames + 9) * dims, sizeof(double));
     if (!memory) return NO_MEMORY;
@@ -37,7 +37,7 @@ WIDE KERNEL adjust(i64 frames, i64 dims, i64 band, i64 windows, const double *ma
         for (i64 d = 0; d < dims; d++) sum[d] = squares[d] = value[d] = 0;
         for (i64 t = 0; t < frames; t++) {
             if (!counted[t]) continue;
-#pragma GCC ivdep
+            INDEPENDENT
             for (i64 d = 0; d < dims; d++) {
                 double e = (c[t * dims + d] += step[d] * move[t * dims + d]) - mean[d];
                 sum[d] += e, squares[d] += e * e;
@@ -52,7 +52,7 @@ WIDE KERNEL adjust(i64 frames, i64 dims, i64 band, i64 windows, const double *ma
         for (i64 t = 0; t < frames; t++) {
             const double *row = matrix + t * band * dims, *x = c + t * dims, *b = vector + t * dims;
             if (band == 3 && t >= 2 && t + 2 < frames) {
-#pragma GCC ivdep
+                INDEPENDENT
                 for (i64 d = 0; d < dims; d++)
                     rc[d] = row[d] * x[d] + row[dims + d] * x[d - dims]
                             + row[2 * dims + d] * x[d - 2 * dims] + row[4 * dims + d] * x[d + dims]
@@ -65,7 +65,7 @@ WIDE KERNEL adjust(i64 frames, i64 dims, i64 band, i64 windows, const double *ma
                         if (t + k < frames) rc[d] += row[k * (band + 1) * dims + d] * x[d + k * dims];
                     }
             }
-#pragma GCC ivdep
+            INDEPENDENT
             for (i64 d = 0; d < dims; d++) {
                 double e = x[d] - mean[d];
                 double h = -w * row[d] - pull[d] * (length - 1) / length
@@ -84,5 +84,3 @@ WIDE KERNEL adjust(i64 frames, i64 dims, i64 band, i64 windows, const double *ma
     free(memory);
     return 0;
 }
-
-MODULE(_variance)

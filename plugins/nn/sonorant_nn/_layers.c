@@ -11,8 +11,7 @@ enum { VECTORS = 8, BLOCK = LANES * VECTORS };
 enum { ROWS = 256 };
 
 /* Lists the places that are not zero. A mask of 32 at a time vectorises, and saves branches. */
-static inline __attribute__((always_inline)) i64 find_active(i64 size, const float *values,
-                                                             int32_t *restrict active)
+INLINE i64 find_active(i64 size, const float *values, int32_t *restrict active)
 {
     i64 count = 0, at = 0;
     for (; at + 32 <= size; at += 32) {
@@ -27,8 +26,8 @@ static inline __attribute__((always_inline)) i64 find_active(i64 size, const flo
 }
 
 /* `weights` is (blocks, inputs + 1, BLOCK), with the bias last. `out` is (rows, blocks · BLOCK). */
-WIDE KERNEL dense(i64 rows, i64 inputs, i64 blocks, const float *values, const float *weights,
-                  float *restrict out)
+KERNEL dense(i64 rows, i64 inputs, i64 blocks, const float *values, const float *weights,
+             float *restrict out)
 {
     i64 ends[ROWS + 1] = {0};
     int32_t *active = malloc((size_t)(ROWS * inputs + 1) * sizeof *active);
@@ -59,8 +58,8 @@ WIDE KERNEL dense(i64 rows, i64 inputs, i64 blocks, const float *values, const f
 enum { TILE_ROWS = 6, TILE_VECTORS = 2, TILE_FRAMES = TILE_VECTORS * LANES };
 
 /* `weights` is (tiles, taps · inputs + 1, TILE_ROWS), with the bias last. Frames are whole tiles. */
-WIDE KERNEL convolve(i64 tiles, i64 inputs, i64 taps, i64 dilation, i64 frames, i64 length,
-                     const float *weights, const float *values, float *restrict out)
+KERNEL convolve(i64 tiles, i64 inputs, i64 taps, i64 dilation, i64 frames, i64 length,
+                const float *weights, const float *values, float *restrict out)
 {
     for (i64 t = 0; t < frames; t += TILE_FRAMES) {
         const float *weight = weights;
@@ -82,7 +81,7 @@ WIDE KERNEL convolve(i64 tiles, i64 inputs, i64 taps, i64 dilation, i64 frames, 
 }
 
 /* Each value is a hash of its place, so any stretch can be made without those before it. */
-WIDE KERNEL noise(i64 key, i64 first, i64 count, float *out)
+KERNEL noise(i64 key, i64 first, i64 count, float *out)
 {
     for (i64 n = 0; n < count; n++) {
         uint32_t x = ((uint32_t)first + (uint32_t)n) * 0x9E3779B1u + (uint32_t)key;
@@ -92,5 +91,3 @@ WIDE KERNEL noise(i64 key, i64 first, i64 count, float *out)
     }
     return 0;
 }
-
-MODULE(_layers)

@@ -44,4 +44,5 @@ def sonorant_layouts() -> dict[str, str]:
 
 @hookimpl
 def sonorant_performers() -> dict[str, Performer]:
-    return {"score": Performer("sonorant_singing.performance:perform", SUFFIXES)}
+    module = "sonorant_singing.performance"
+    return {"score": Performer(f"{module}:perform", SUFFIXES, f"{module}:choices")}

@@ -13,7 +13,7 @@ from sonorant.speaking import checkpoint
 from sonorant_singing.compass import out_of_range, speaking_range
 from sonorant_singing.loudness import with_dynamics
 from sonorant_singing.lyrics import with_first_syllable, words_of
-from sonorant_singing.reading import MAX_BYTES, read_song
+from sonorant_singing.reading import MAX_BYTES, as_written, read_song
 from sonorant_singing.reading.request import Request
 from sonorant_singing.rules import Phrase, sing_by_rule
 from sonorant_singing.singer.acoustic import Sung
@@ -115,11 +115,11 @@ def sung(voice: Voice, song: Song, singer: Singer) -> Iterator[Speech]:
 
 
 def _performed(
-    voice: Voice, data: bytes, request: Request, warn: Callable[[str], None]
+    voice: Voice, data: bytes, request: Request, warn: Callable[[str], None], speed: float = 1.0
 ) -> Iterator[Speech]:
     if not voice.model.layout.find(LOG_F0):
         raise SonorantError("the voice has no log F0 stream, so it cannot sing")
-    song, frontend = read_song(data, request), voice.frontend
+    song, frontend = read_song(data, request, speed), voice.frontend
     if isinstance(frontend, ScoreFrontend):
         compass = frontend.compass
     else:
@@ -137,13 +137,25 @@ def _performed(
 def perform(
     voice: Voice, data: bytes, options: Mapping[str, str], warn: Callable[[str], None]
 ) -> Iterator[Speech]:
-    """Sing a file's bytes for the server. The options are those of `stream`, as text."""
+    """Sing a file's bytes for the server. The options are `speed` and those of `stream`."""
     kinds = {"part": str, "verse": int, "transpose": float, "tempo": float, "encoding": str}
     try:
         given = {name: kind(options[name]) for name, kind in kinds.items() if options.get(name)}
+        speed = float(options.get("speed") or 1)
     except ValueError:
-        raise SonorantError("verse, transpose and tempo must be numbers") from None
-    return _performed(voice, data, Request(**given), warn)
+        raise SonorantError("verse, transpose, tempo and speed must be numbers") from None
+    return _performed(voice, data, Request(**given), warn, speed)
+
+
+def choices(data: bytes, options: Mapping[str, str]) -> dict[str, list[str]]:
+    """List a file's parts, and the verses of the part that the options choose."""
+    request = Request(options.get("part") or None, encoding=options.get("encoding") or None)
+    try:
+        song = as_written(data, request)
+    except SonorantError:
+        # With no lyrics there is no usual part, and that is when the list is needed most.
+        song = as_written(data, request._replace(part="1"))
+    return {"part": list(song.parts), "verse": list(map(str, song.verses))}
 
 
 def stream(

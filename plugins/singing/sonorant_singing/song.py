@@ -44,11 +44,16 @@ class Note(NamedTuple):
 
 
 class Song(NamedTuple):
-    """Notes that follow one another and never overlap. `seconds` counts the last rests too."""
+    """Notes that follow one another and never overlap. `seconds` counts the last rests too.
+
+    `parts` names all the parts of its file, and `verses` numbers those of the part that is sung.
+    """
 
     notes: Sequence[Note]
     seconds: float
     remarks: Sequence[str] = ()
+    parts: Sequence[str] = ()
+    verses: Sequence[int] = ()
 
 
 def log_hertz(pitch: float) -> float:
@@ -62,8 +67,9 @@ def pitch_of(log_f0: float) -> float:
 
 
 def note_name(pitch: float) -> str:
-    """Name the nearest semitone, such as `C#4`."""
-    return f"{_NAMES[round(pitch) % 12]}{round(pitch) // 12 - 1}"
+    """Name the nearest semitone, such as `C#4`. Halves all go up, so that intervals stay."""
+    octave, step = divmod(math.floor(pitch + 0.5), 12)
+    return f"{_NAMES[step]}{octave - 1}"
 
 
 def one_line(notes: Iterable[Note]) -> list[Note]:

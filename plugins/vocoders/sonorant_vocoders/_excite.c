@@ -1,9 +1,9 @@
 /* Mixed excitation. excitation.py explains the tables. */
 #include "native.h"
 
-WIDE KERNEL excite(i64 frames, i64 shift, i64 bands, const double *cycles, const float *periodic,
-                   const float *aperiodic, i64 phases, i64 taps, const float *pulses,
-                   i64 length, i64 start, const float *noise, float *restrict padded)
+KERNEL excite(i64 frames, i64 shift, i64 bands, const double *cycles, const float *periodic,
+              const float *aperiodic, i64 phases, i64 taps, const float *pulses,
+              i64 length, i64 start, const float *noise, float *restrict padded)
 {
     /* `padded` has `taps` spare samples at each end, for the tails of pulses. */
     float *samples = padded + taps;
@@ -48,5 +48,3 @@ WIDE KERNEL excite(i64 frames, i64 shift, i64 bands, const double *cycles, const
     }
     return 0;
 }
-
-MODULE(_excite)

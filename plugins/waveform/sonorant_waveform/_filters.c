@@ -62,11 +62,11 @@ INLINE void excite(i64 hop, i64 size, float widest, const Floats source[4], Floa
 }
 
 /* Arrays by frame are (rows, frames), and `frames` is a multiple of LANES. */
-WIDE KERNEL filter(i64 frames, i64 hop, i64 size, i64 knots, double most_gain,
-                   double widest, const float *source, const float *response, const float *gain,
-                   const float *balance, const float *phase, const float *beat,
-                   const float *places, const int32_t *reversed, const float *circle,
-                   const float *window, const float *taper, const float *noise, float *out)
+KERNEL filter(i64 frames, i64 hop, i64 size, i64 knots, double most_gain,
+              double widest, const float *source, const float *response, const float *gain,
+              const float *balance, const float *phase, const float *beat,
+              const float *places, const int32_t *reversed, const float *circle,
+              const float *window, const float *taper, const float *noise, float *out)
 {
     i64 bins = size / 2 + 1;
     char *memory = malloc((size_t)(size + 2 * knots + 1) * sizeof(Complex));
@@ -113,5 +113,3 @@ WIDE KERNEL filter(i64 frames, i64 hop, i64 size, i64 knots, double most_gain,
     free(memory);
     return 0;
 }
-
-MODULE(_filters)

@@ -5,7 +5,6 @@ typedef int32_t Ints __attribute__((vector_size(LANES * sizeof(int32_t))));
 
 /* These functions are always inlined, so no vector is really passed. */
 #pragma GCC diagnostic ignored "-Wpsabi"
-#define INLINE static inline __attribute__((always_inline))
 
 INLINE Floats all(float value) { return (Floats){0} + value; }
 

@@ -4,8 +4,9 @@ import shutil
 import pytest
 
 import sonorant
+from browser_support import browser_page
 from sonorant import SonorantError
-from support import QUICK, browser_page
+from support import QUICK
 
 NAME = '=1+1 <img src=x onerror="document.title=1"> & "co"'
 SENTENCE = "Tom </script><b>said</b> so, & left."

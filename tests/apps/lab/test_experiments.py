@@ -10,12 +10,13 @@ import soundfile
 import yaml
 
 import sonorant
+from browser_support import browser_page
 from sonorant import SonorantError, SonorantWarning
 from sonorant_lab.experiments import mushra
 from sonorant_lab.experiments.cells import check_rows
 from sonorant_lab.experiments.plan import Plan
 from sonorant_lab.experiments.summary import Figure, Table
-from support import ROOT, browser_page, write_corpus
+from support import ROOT, write_corpus
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::sonorant.SonorantWarning"),

@@ -268,3 +268,14 @@ def test_a_port_in_use_is_named(server):
 def test_a_voice_is_served_though_its_file_name_is_not_utf8(voice, tmp_path):
     voice.save(path := tmp_path / os.fsdecode(b"Zo\xeb.voice"))
     assert list(Catalogue([path]).voices) == ["Zo\ufffd"]
+
+
+def test_timed_lines_tell_the_client_alone_what_is_left_out_and_give_cepstra(server, voice):
+    status, data = post(server, {"input": "See 月 it.", "stream_format": "timed", "cepstra": 3})
+    (line,) = map(json.loads, data.splitlines())
+    assert status == 200 and line["warnings"] == ["left out what cannot be spoken: '月'"]
+    assert not any("月" in row for row in server.log())
+    cepstra, (draft,) = np.array(line["cepstra"], float).T, voice.draft("See it.")
+    assert len(cepstra) == len(line["f0"])
+    spoken = cepstra[~np.isnan(cepstra[:, 0])]
+    np.testing.assert_allclose(spoken, draft.features["mgc"][:, :3], atol=0.001)

@@ -8,10 +8,11 @@ import pytest
 import soundfile
 
 import sonorant
-from recording_support import in_a_room, recording_server
+from browser_support import browser_page
+from recording_support import agree, in_a_room, recording_server
 from sonorant.audio.reading import read_audio
 from sonorant.corpus.readers import read_corpus
-from support import QUICK, browser_page
+from support import QUICK
 
 pytestmark = pytest.mark.slow
 
@@ -33,16 +34,8 @@ WATCH = """() => {
 @contextlib.contextmanager
 def page_with_microphone(server, sound):
     soundfile.write(sound, np.zeros(RATE), RATE)
-    flags = ["--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream"]
-    with browser_page(
-        server.url, [*flags, f"--use-file-for-fake-audio-capture={sound}%noloop"]
-    ) as page:
-        page.locator("#name:focus").wait_for()
-        assert page.locator("#record").is_hidden()
-        page.keyboard.type("<i>A speaker")
-        for key in ("Tab", "Space", "Tab", "Enter"):
-            page.keyboard.press(key)
-        page.locator("#record:focus").wait_for()
+    with browser_page(server.url, [f"--use-file-for-fake-audio-capture={sound}%noloop"]) as page:
+        agree(page)
         yield page
 
 

@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 import soundfile
 
+import sonorant
 from recording_support import call, recording_server, sitting, take_of
-from sonorant import SonorantError, SonorantWarning, validate
+from sonorant import SonorantError, SonorantWarning, adapt, train, validate
 from sonorant.corpus.readers import read_corpus
-from support import SENTENCES
+from support import QUICK, SENTENCES
 
 
 @pytest.fixture
@@ -77,16 +78,47 @@ def test_a_sitting_resumes_with_the_same_prompts_or_with_others(folder, prompts,
             pass
     prompts.unlink()
     with sitting(folder) as studio:
-        assert studio.view()["prompt"]["back"] == done["key"]
+        assert studio.view(skipped["key"])["prompt"]["back"] == done["key"]
         for _ in range(3):
             read_next(studio, voice)
         view = studio.view()
-        assert view["finished"] and view["prompt"]["text"] == skipped["text"]
+        assert not view["finished"] and view["prompt"]["text"] == skipped["text"]
+        assert view["prompt"]["number"] == skipped["number"] == 2
     prompts.write_text(f"{done['text']}\n{SENTENCES[7]}")
     with sitting(folder, prompts) as studio:
         assert read_next(studio, voice)["text"] == SENTENCES[7]
         assert studio.view()["finished"] and studio.progress()["takes"] == 5
     assert texts_in(folder) == sorted({*SENTENCES[:5], SENTENCES[7]} - {skipped["text"]})
+
+
+def test_a_take_that_is_deleted_by_hand_is_offered_again(folder, prompts, voice):
+    with sitting(folder, prompts) as studio:
+        first = read_next(studio, voice)
+        read_next(studio, voice)
+        (folder / f"take-{first['key']}.flac").unlink()
+        view = studio.view()
+    assert view["progress"]["takes"] == 1 and view["prompt"]["text"] == first["text"]
+    with sitting(folder) as studio:
+        assert studio.view() == view
+
+
+@pytest.mark.filterwarnings("ignore::sonorant.SonorantWarning")
+def test_a_folder_is_read_in_the_language_that_it_was_recorded_in(folder, prompts):
+    german = sonorant.load("kerstin")
+    prompts.write_text("Schöne Grüße aus München.\nDas Mädchen möchte ein Buch.", "utf-8")
+    with sitting(folder, prompts, "de") as studio:
+        for _ in range(2):
+            prompt = studio.view()["prompt"]
+            studio.take(prompt["key"], take_of(german, prompt["text"]), german.rate)
+            if held := studio.view(prompt["key"])["prompt"]["held"]:
+                studio.keep(prompt["key"], held)
+    assert validate(folder, jobs=1) == validate(folder, jobs=1, language="de")
+    assert validate(folder, jobs=1) != validate(folder, jobs=1, language="en")
+    assert train(folder, overrides=QUICK, jobs=1).frontend.language == "de"
+    dutch = {"frontend": {"name": "espeak", "language": "nl"}}
+    assert validate(folder, jobs=1, overrides=dutch) == validate(folder, jobs=1, language="nl")
+    with pytest.raises(SonorantError, match="reads only en-US, not 'de'"):
+        adapt("slt", folder, jobs=1)
 
 
 def test_a_write_that_was_cut_short_is_finished(folder, prompts, voice, monkeypatch):
@@ -207,6 +239,7 @@ def test_the_server_guards_its_routes(folder, voice):
         assert call(server, "/consent", yes, Origin=server.url)[0] == 200
         assert call(server, "/consent", {**yes, "name": "Another"})[0] == 409
         assert call(server, path, b"", Content_Length=str(4 * 16000 * 41))[0] == 413
+        assert call(server, path, samples, Sonorant_Corpus="another")[0] == 409
         assert call(server, path, b"abc")[0] == 400
         assert call(server, path, np.full(16000, np.nan))[0] == 400
         assert call(server, path.replace("16000", "0"), b"")[0] == 400

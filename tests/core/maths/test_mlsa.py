@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from sonorant.maths import log_amplitude, mlsa_filter
-from sonorant.maths.mlsa import LANES
 from sonorant_vocoders.libraries import library
 from support import snr
 
@@ -12,21 +11,19 @@ def cepstra(frames, dims):
     return walk / (1 + np.arange(dims))
 
 
-@pytest.mark.parametrize("lanes", LANES)
 @pytest.mark.parametrize(("frames", "dims", "alpha"), [(2, 3, 0), (9, 25, 0.42), (203, 40, 0.55)])
-def test_equals_pysptk(lanes, frames, dims, alpha):
+def test_equals_pysptk(each_build, frames, dims, alpha):
     sptk = library("pysptk")
     spectra = cepstra(frames, dims)
     excitation = np.random.default_rng(2).normal(size=(frames + 1) * 80)
     synthesizer = sptk.synthesis.Synthesizer(sptk.synthesis.MLSADF(dims - 1, alpha, pd=5), 80)
     expected = synthesizer.synthesis(excitation, sptk.mc2b(spectra, alpha))[:-80]
-    assert snr(expected, mlsa_filter(excitation[:-80], spectra, alpha, 8, lanes)) > 80
+    assert snr(expected, mlsa_filter(excitation[:-80], spectra, alpha, 8)) > 80
 
 
-@pytest.mark.parametrize("lanes", LANES)
-def test_the_response_is_the_spectrum_of_the_mel_cepstrum(lanes):
+def test_the_response_is_the_spectrum_of_the_mel_cepstrum(each_build):
     spectrum = cepstra(1, 30)
-    response = mlsa_filter(np.eye(1024)[0], np.repeat(spectrum, 16, axis=0), 0.42, 16, lanes)
+    response = mlsa_filter(np.eye(1024)[0], np.repeat(spectrum, 16, axis=0), 0.42, 16)
     measured = np.log(np.abs(np.fft.rfft(response)))
     np.testing.assert_allclose(measured, log_amplitude(spectrum, 0.42, 513)[0], atol=0.01)
     power = library("pysptk").mc2sp(spectrum[0], 0.42, 1024)
@@ -43,12 +40,11 @@ def test_part_of_a_frame_is_refused():
         mlsa_filter(np.zeros(7), np.zeros((2, 5)), 0.42, 8)
 
 
-@pytest.mark.parametrize("lanes", LANES)
-def test_the_higher_order_gives_a_spectrum_that_the_usual_one_cannot(lanes):
+def test_the_higher_order_gives_a_spectrum_that_the_usual_one_cannot(each_build):
     spectrum = np.array([[0, 0, 0, 6.0, 0, 1.5]]).repeat(64, axis=0)
     errors = []
     for order in (5, 7):
-        response = mlsa_filter(np.eye(1, 4096)[0], spectrum, 0.2, 64, lanes, order)
+        response = mlsa_filter(np.eye(1, 4096)[0], spectrum, 0.2, 64, order)
         measured = np.log(np.abs(np.fft.rfft(response.astype(float))))
         expected = log_amplitude(spectrum, 0.2, 2049)[0]
         errors.append(np.abs(measured - expected)[expected > -3].max())

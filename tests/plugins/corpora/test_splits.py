@@ -8,7 +8,6 @@ import sonorant
 from corpus_files import ONE, build, lines
 from sonorant import SonorantError
 from sonorant.corpus import read_corpus
-from sonorant_lab.comparison import gather
 from sonorant_lab.scoring import clips
 
 
@@ -155,12 +154,11 @@ def test_a_table_of_results_is_no_list(tmp_path):
 
 
 def test_eval_compare_and_score_use_the_test_list(tmp_path, monkeypatch, voice):
-    def stop(voice, corpus, *_):
+    def stop(voices, corpus, *_):
         raise SonorantError(f"measured {[recording.name for recording in corpus.recordings]}")
 
     root = build(tmp_path / "set", SETS["listings"])
-    monkeypatch.setattr("sonorant.measuring.evaluation.measure_utterances", stop)
-    monkeypatch.setattr(gather, "measure_utterances", stop)
+    monkeypatch.setattr("sonorant.measuring.pairs.TestSet.of", stop)
     with pytest.raises(SonorantError, match=r"measured \['u4'\]"):
         sonorant.evaluate(voice, root)
     with pytest.raises(SonorantError, match=r"measured \['u4'\]"):

@@ -1,13 +1,9 @@
 """`sonorant-hts-engine` against the real binary."""
 
-import functools
-
 import numpy as np
 import pytest
 
 from hts_support import LABELS, assert_parity, constructed_voice, debian_voice, japanese_labels
-from sonorant.maths import mlsa
-from sonorant_hts.engine import synthesis
 
 
 def seeded_flags(seed, voices=1):
@@ -50,9 +46,7 @@ def test_the_japanese_voices_alone_and_interpolated(data, tmp_path, seed):
     assert_parity(tmp_path, *voices, *seeded_flags(seed, len(styles)), labels)
 
 
-@pytest.mark.parametrize("lanes", mlsa.LANES)
-def test_each_vector_width(data, tmp_path, monkeypatch, lanes):
-    monkeypatch.setattr(synthesis, "mlsa_filter", functools.partial(mlsa.mlsa_filter, lanes=lanes))
+def test_each_vector_width(data, tmp_path, each_build):
     labels = data / "hts/slt-labels/arctic_a0001.lab"
     assert assert_parity(tmp_path, "-m", debian_voice("slt"), "-vp", labels) > 60
 

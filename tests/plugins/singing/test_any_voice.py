@@ -7,12 +7,11 @@ import soundfile
 
 import sonorant
 import sonorant_singing
-from serving_support import serving
 from singing_support import heard_pitch, middle, midi, musicxml
 from sonorant_singing import sing
 from sonorant_singing.performance import perform
 from sonorant_singing.song import note_name
-from support import ROOT, browser_page
+from support import ROOT
 
 EXAMPLE = ROOT / "examples/row-your-boat.musicxml"
 TUNE = "tempo=80 r:1 F3:1:so- A3:.5:-fa G3:.5 | C4:2:sea r:1 | A3:1:to- r:1 F3:1:-day | r:1"
@@ -145,29 +144,3 @@ def test_the_encoding_reaches_the_lyrics_from_the_command_python_and_the_server(
     (served,) = perform(voice, path.read_bytes(), {"encoding": "cp1252"}, print)
     for speech in (served, sing(path, voice, encoding="cp1252")):
         assert [word.text for word in speech.timings.words] == ["café"]
-
-
-@pytest.mark.slow
-def test_the_page_draws_the_sung_pitch_over_the_notes(tmp_path):
-    colours = """canvas => {
-        const data = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
-        const is = (at, red, green) => data[4 * at] === red && data[4 * at + 1] === green;
-        let [line, onNotes] = [0, 0];
-        for (let at = 0; at < data.length / 4; at++) if (is(at, 0xd4, 0x38)) {
-            line++;
-            onNotes += [-7, 7].some((rows) => is(at + rows * canvas.width, 0x9c, 0xc3));
-        }
-        return [line, onNotes];
-    }"""
-    (tmp_path / "<b>.xml").write_text("<b>")
-    with serving("slt") as server, browser_page(server.url) as page:
-        page.get_by_label("Or a score").set_input_files(EXAMPLE)
-        page.get_by_label("Pitch").fill("7")
-        page.click("#sing")
-        page.get_by_role("status").filter(has_text="Try --transpose").wait_for()
-        assert "over 27 notes" in page.locator("canvas").get_attribute("aria-label")
-        line, on_notes = page.locator("canvas").evaluate(colours)
-        assert on_notes > 0.5 * line > 500
-        page.get_by_label("Or a score").set_input_files(tmp_path / "<b>.xml")
-        page.click("#sing")
-        page.get_by_role("status").filter(has_text="neither MusicXML nor MIDI").wait_for()

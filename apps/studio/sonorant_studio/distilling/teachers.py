@@ -96,7 +96,8 @@ class Command:
 
     def __init__(self, line: str) -> None:
         try:
-            self._words = shlex.split(line)
+            # On Windows a backslash is part of a path, and escapes nothing.
+            self._words = shlex.split(line.replace("\\", "\\\\") if os.name == "nt" else line)
         except ValueError as error:
             raise SonorantError(f"the teacher's command cannot be read: {error}") from None
         if not self._words or not shutil.which(self._words[0]):

@@ -1,11 +1,13 @@
 """A text file or a TextGrid for each recording: beside it, or in a folder of texts as in VCTK."""
 
+import json
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from sonorant.api import SonorantError, prefix_errors, read_bytes
+from sonorant.api import SonorantError, prefix_errors, read_bytes, read_text
 from sonorant.audio import SUFFIXES
+from sonorant.text import folded_tag
 from sonorant_corpora.folders import Tree, by_stem, is_audio_folder, is_part, key
 from sonorant_corpora.layouts.reading import BY_FOLDER, Entry, Reading
 from sonorant_corpora.textgrids import parse_textgrid
@@ -56,6 +58,17 @@ def _describe(sources: Iterable[Path]) -> str:
     return " and ".join(sorted({source.suffix for source in sources})) + " files"
 
 
+def _recorded_language(folder: Path) -> str:
+    """Return the language in which `record` prompted for a folder's takes, if it did."""
+    if not (note := folder / ".record/prompts.json").is_file():
+        return ""
+    try:
+        language = folded_tag(json.loads(read_text(note))["language"])
+    except (ValueError, RecursionError, LookupError, TypeError, AttributeError):
+        raise SonorantError(f"{note}: it is damaged. Remove it, and give --language") from None
+    return "" if language == "und" else language
+
+
 def read_beside(folder: Path, tree: Tree) -> list[Reading]:
     """Read the recordings in a folder by the texts beside them."""
     audio = tree.audio(folder)
@@ -65,6 +78,9 @@ def read_beside(folder: Path, tree: Tree) -> list[Reading]:
     reading = Reading(folder, "text beside audio", _describe(pairs.values()))
     tiers = {path: _add_pair(reading, path, text, None, tree) for path, text in pairs.items()}
     reading.left_out += [f"{texts[s]}: it has no audio" for s in sorted(texts.keys() - audio)]
+    language = _recorded_language(folder)
+    for entry in reading.entries:
+        entry.language = language
     # The Montreal Forced Aligner names a tier after its speaker.
     if 1 < len(set(tiers.values()) - {None}) <= max(len(tiers) // 2, 2):
         reading.set_speakers([tiers[entry.audio] for entry in reading.entries], "the tier's name")

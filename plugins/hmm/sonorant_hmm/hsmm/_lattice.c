@@ -35,7 +35,7 @@ static double log_add(double a, double b)
 
 /* x[t] = max(x[t - step], x[t]) + emission[t], in place from the first pointer onwards. Each value
  * waits for the one before, so two frames are taken in one step. */
-WIDE static void hold(double *restrict x, const double *restrict emission, i64 frames, i64 step)
+static void hold(double *restrict x, const double *restrict emission, i64 frames, i64 step)
 {
     double inside = FLOAT_NEVER;
     i64 t = 0;
@@ -51,7 +51,7 @@ WIDE static void hold(double *restrict x, const double *restrict emission, i64 f
 
 /* The beam. With durations left out, a path costs one addition a frame. An entry is kept if the
  * best such path through it is within `beam` of the best of all. */
-WIDE static i64 prune(Lattice *l, double beam)
+static i64 prune(Lattice *l, double beam)
 {
     i64 frames = l->frames, width = frames + 1, end = l->nodes - 1;
     double *after = malloc(width * (sizeof(double) + (l->nodes + 1) * sizeof(float)));
@@ -127,8 +127,8 @@ static int load(Lattice *l, i64 j, i64 *earliest, i64 *latest)
 }
 
 /* sums = a + b. Returns the largest of them. */
-WIDE static double largest_sum(const double *restrict a, const double *restrict b, i64 count,
-                               double *restrict sums)
+static double largest_sum(const double *restrict a, const double *restrict b, i64 count,
+                          double *restrict sums)
 {
     double tops[8] = {NEVER, NEVER, NEVER, NEVER, NEVER, NEVER, NEVER, NEVER}, top = NEVER;
     i64 i = 0;
@@ -161,8 +161,8 @@ static double exponentials(const double *logs, i64 from, i64 to, double *out)
 }
 
 /* out[e] = the sum over s of in[s] density[e - s], for node j. */
-WIDE static void convolve(const Lattice *l, i64 j, i64 earliest, i64 latest, i64 longest,
-                          const double *restrict in, double *restrict out)
+static void convolve(const Lattice *l, i64 j, i64 earliest, i64 latest, i64 longest,
+                     const double *restrict in, double *restrict out)
 {
     for (i64 e = earliest; e <= latest; e++) out[e] = 0;
     for (i64 d = 1; d <= longest; d++) {
@@ -174,8 +174,8 @@ WIDE static void convolve(const Lattice *l, i64 j, i64 earliest, i64 latest, i64
 }
 
 /* For each entry s, the sums over d of weights[s + d] density[d] times 1, d and d squared. */
-WIDE static void correlate(const Lattice *l, i64 j, i64 earliest, i64 latest, i64 longest,
-                           double *restrict sums, double *restrict firsts, double *restrict seconds)
+static void correlate(const Lattice *l, i64 j, i64 earliest, i64 latest, i64 longest,
+                      double *restrict sums, double *restrict firsts, double *restrict seconds)
 {
     const double *restrict weights = l->weights;
     for (i64 s = l->first[j]; s <= l->last[j]; s++) sums[s] = firsts[s] = seconds[s] = 0;
@@ -342,5 +342,3 @@ KERNEL search(i64 viterbi, i64 nodes, i64 frames, double beam, const i64 *edges,
     free(l->first);
     return result;
 }
-
-MODULE(_lattice)

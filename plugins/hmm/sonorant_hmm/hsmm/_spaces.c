@@ -7,8 +7,8 @@
 #define LANES 4
 
 /* `taps` holds the windows end to end. A mask is set only where its whole window has values. */
-WIDE KERNEL rows(i64 frames, i64 dims, i64 windows, const double *statics, const i64 *widths,
-                 const double *taps, const uint8_t *masks, double *out)
+KERNEL rows(i64 frames, i64 dims, i64 windows, const double *statics, const i64 *widths,
+            const double *taps, const uint8_t *masks, double *out)
 {
     for (i64 t = 0; t < frames; t++, out += 1 + windows * (1 + 2 * dims)) {
         const double *tap = taps;
@@ -29,8 +29,8 @@ WIDE KERNEL rows(i64 frames, i64 dims, i64 windows, const double *statics, const
 }
 
 /* sums += occupancy rows */
-WIDE KERNEL accumulate(i64 states, i64 frames, i64 columns, const double *occupancy,
-                       const double *restrict values, double *restrict sums)
+KERNEL accumulate(i64 states, i64 frames, i64 columns, const double *occupancy,
+                  const double *restrict values, double *restrict sums)
 {
     for (i64 j = 0; j < states; j++, sums += columns)
         for (i64 t = 0; t < frames; t++) {
@@ -56,8 +56,8 @@ static inline double sum_of_logs(const double *values, i64 count)
 
 /* For each row of sums, -1/2 N (log 2 pi v + s / v) over its windows and dimensions, where s is the
  * sample variance and v is that or the floor. */
-WIDE KERNEL fitted(i64 count, i64 windows, i64 dims, const double *sums, const double *floors,
-                   double *out)
+KERNEL fitted(i64 count, i64 windows, i64 dims, const double *sums, const double *floors,
+              double *out)
 {
     double *restrict variances = malloc(2 * dims * sizeof(double));
     if (!variances) return NO_MEMORY;
@@ -79,5 +79,3 @@ WIDE KERNEL fitted(i64 count, i64 windows, i64 dims, const double *sums, const d
     free(variances);
     return 0;
 }
-
-MODULE(_spaces)

@@ -21,7 +21,7 @@ static inline float logarithm(float x)
 
 /* Gaussian noise by the polar method, on 15 bits of a congruential generator with seed 1.
  * `noise` has room for 2 * BLOCK more than `count`. */
-WIDE KERNEL gaussian_noise(i64 count, float *restrict noise)
+KERNEL gaussian_noise(i64 count, float *restrict noise)
 {
     /* Lane i holds the states of pair i, and jumps LANES pairs at a time. */
     uint32_t first[LANES], second[LANES], state = 1, times = 1, plus = 0;
@@ -55,8 +55,8 @@ WIDE KERNEL gaussian_noise(i64 count, float *restrict noise)
 /* `periods` is in samples, 0 where unvoiced. Without a low-pass filter (taps = 0), only unvoiced
  * samples draw noise. With one, all do, and a voiced frame is L pulses + (1 - L) noise.
  * `out` starts at zero, and has `taps` samples to spare. */
-WIDE KERNEL excite(i64 frames, i64 shift, const double *periods, i64 taps, const float *filters,
-                   const float *noise, float *restrict out)
+KERNEL excite(i64 frames, i64 shift, const double *periods, i64 taps, const float *filters,
+              const float *noise, float *restrict out)
 {
     double period = 0, counter = 0;
     for (i64 t = 0; t < frames; t++, out += shift) {
@@ -112,5 +112,3 @@ KERNEL mglsa(i64 frames, i64 shift, i64 dims, i64 stages, i64 apart, double alph
     free(b);
     return 0;
 }
-
-MODULE(_source)

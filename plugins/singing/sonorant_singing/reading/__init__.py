@@ -13,8 +13,8 @@ MAX_BYTES = 32 << 20
 _LIBRARIES = ("defusedxml", "mido")
 
 
-def read_song(data: bytes, request: Request) -> Song:
-    """Read the sung part of a MusicXML or MIDI file. The content tells which it is."""
+def as_written(data: bytes, request: Request) -> Song:
+    """Read a part of a MusicXML or MIDI file, unchecked. The content tells which it is."""
     if not all(map(importlib.util.find_spec, _LIBRARIES)):
         raise SonorantError(f"reading a score needs the extra `sing`: {install_advice('sing')}")
     if request.tempo is not None and not 0 < request.tempo < math.inf:
@@ -27,14 +27,23 @@ def read_song(data: bytes, request: Request) -> Song:
     if data.startswith(b"MThd"):
         from sonorant_singing.reading.midi import read_midi
 
-        song = read_midi(data, request)
-    else:
-        from sonorant_singing.reading.document import parse_document
-        from sonorant_singing.reading.musicxml import read_musicxml
+        return read_midi(data, request)
+    from sonorant_singing.reading.document import parse_document
+    from sonorant_singing.reading.musicxml import read_musicxml
 
-        song = read_musicxml(parse_document(data, MAX_BYTES, request.encoding), request)
-    notes = [note._replace(pitch=note.pitch + request.transpose) for note in song.notes]
+    return read_musicxml(parse_document(data, MAX_BYTES, request.encoding), request)
+
+
+def read_song(data: bytes, request: Request, speed: float = 1.0) -> Song:
+    """Read the part to sing, transposed, at `speed` times its tempo, and within the limits."""
+    if not 0 < speed < math.inf:
+        raise SonorantError(f"the speed must be a positive number, not {speed:g}")
+    song = as_written(data, request)
+    notes = [
+        n._replace(start=n.start / speed, end=n.end / speed, pitch=n.pitch + request.transpose)
+        for n in song.notes
+    ]
     if not notes:
         raise SonorantError("the part has no notes")
-    check_song(song := song._replace(notes=notes))
+    check_song(song := song._replace(notes=notes, seconds=song.seconds / speed))
     return song

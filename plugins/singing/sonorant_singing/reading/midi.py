@@ -147,4 +147,4 @@ def read_midi(data: bytes, request: Request) -> Song:
     tempos = {p: 6e7 / m.tempo for p, _, m in events if m.type == "set_tempo" and m.tempo}
     seconds = clock(tempos, request.tempo)
     notes = [note._replace(start=seconds(note.start), end=seconds(note.end)) for note in line]
-    return Song(notes, seconds(events[-1][0]), remarks)
+    return Song(notes, seconds(events[-1][0]), remarks, names)

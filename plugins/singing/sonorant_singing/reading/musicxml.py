@@ -80,7 +80,7 @@ def _tempos(
 def read_musicxml(root: Element, request: Request) -> Song:
     parts, bars = root.findall("part"), read_bars(root)
     counts = [len(part.findall("measure/note[lyric]")) for part in parts]
-    part = parts[choose_part(_names(root, parts), counts, request.part)]
+    part = parts[choose_part(names := _names(root, parts), counts, request.part)]
     # A cue is silent. But MuseScore writes as cues the small notes of a verse's own rhythm.
     programs = root.iterfind("identification/encoding/software")
     cues_are_small = any("MuseScore" in (program.text or "") for program in programs)
@@ -125,4 +125,4 @@ def read_musicxml(root: Element, request: Request) -> Song:
         remarks.append(f"its repeats and jumps never reach bar {bars[missed[0]].number}")
     seconds = clock(_tempos(bars, visits, places), request.tempo)
     timed = one_line(n._replace(start=seconds(n.start), end=seconds(n.end)) for n in notes)
-    return Song(timed, seconds(places[-1]), list(dict.fromkeys(remarks)))
+    return Song(timed, seconds(places[-1]), list(dict.fromkeys(remarks)), names, verses)
