@@ -134,6 +134,8 @@ def test_the_wheel_speaks_with_each_vocoder_and_no_pytorch(installed):
     installed.says()
     installed.says("--set", "vocoder=learned")
     installed.says("--set", "vocoder=world")
+    assert "ʃ" in installed.run("sonorant", "phones", "--language", "de", "schön").stdout
+    installed.says("--language", "de")
 
 
 def test_the_wheels_train_with_no_compiler(installed, two_takes):

@@ -9,6 +9,7 @@ import functools
 import os
 import platform
 import re
+import sys
 import time
 import zlib
 from collections.abc import Iterator
@@ -22,7 +23,7 @@ _IDLE_SECONDS = 24 * 3600
 
 def _computer() -> str:
     """Name this computer. A container counts as another, since it has process ids of its own."""
-    namespace = Path(os.path.realpath("/proc/self/ns/pid")).name
+    namespace = Path(os.path.realpath("/proc/self/ns/pid")).name if sys.platform == "linux" else ""
     return f"{zlib.crc32(os.fsencode(platform.node() + namespace)):08x}"
 
 

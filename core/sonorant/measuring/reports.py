@@ -15,7 +15,7 @@ from sonorant.interfaces.abilities import Fits, Multilingual
 from sonorant.model.config import Overrides, override_pairs
 from sonorant.model.model import Model
 from sonorant.model.voicefile import reporting_damage
-from sonorant.plugging.assembly import DEFAULT
+from sonorant.plugging.assembly import DEFAULT, read_config
 from sonorant.plugging.faults import blaming_plugins
 from sonorant.plugging.hooks import API_VERSION
 from sonorant.plugging.registry import installed
@@ -89,7 +89,9 @@ def pronounce(
         from sonorant.training.languages import for_language
 
         model = voice.model if isinstance(voice, Voice) else read_any(locate(voice))
-        config = model.config.overridden(overrides)
+        # With the voice's own trainers, the config could need an extra that reading does not.
+        choice = model.config.overridden(overrides).choices["frontend"]
+        config = read_config(None, {"frontend": choice.to_json()})
         own = load_frontend(voice, overrides)
         distance = language_distance(language, own.language)
         if distance == math.inf or (distance >= 1 and isinstance(own, Multilingual)):

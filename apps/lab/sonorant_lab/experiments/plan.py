@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from sonorant.api import SonorantError, option, prefix_errors, unknown_name_error
+from sonorant.api import SonorantError, installed_names, option, prefix_errors, unknown_name_error
 from sonorant.configs import parse_options, read_toml
 
 MAX_CELLS = 500
@@ -27,7 +27,7 @@ class Settings:
     language: str = option("", "The corpora's language.")
     seeds: tuple[int, ...] = option((), "Each system is trained with each.", least=0)
     minutes: tuple[float, ...] = option((), "Amounts of each speaker's speech.", least=0.01)
-    aligner: str = option("", "A system, or `own`. By default the first, with the most speech.")
+    aligner: str = option("", "A system, a bundled voice, or `own`. By default the first system.")
     speaker: str = option("own", "Who speaks, in a voice of several. `own` is each recording's.")
     include_trained: bool = option(False, "Keep test sentences that were trained on.")
     measures: tuple[str, ...] = option(("mcd_db", "f0_rmse_hz", "gv_ratio"), "The table's columns.")
@@ -149,8 +149,11 @@ class Plan:
             raise SonorantError(f"the limit is {MAX_CELLS} voices, counting seeds")
         if any(len({*x}) < len(x) for x in ([row.label() for row in self.rows], settings.seeds)):
             raise SonorantError("a grid, `minutes` or `seeds` has a value twice")
-        if settings.aligner not in ("", "own", *systems):
-            raise unknown_name_error("aligner", settings.aligner, ["own", *systems])
+        if settings.aligner not in (
+            "",
+            *(aligners := ["own", *systems, *installed_names("voice")]),
+        ):
+            raise unknown_name_error("aligner", settings.aligner, aligners)
         keys = ["parameters", *(key for row in self.rows for key in row.point)]
         if settings.against not in ("", *keys):
             raise unknown_name_error("value of `against`:", settings.against, keys)
@@ -163,6 +166,8 @@ class Plan:
         alike = (other for other in self.rows if other.shared == row.shared)
         return next(other for other in alike if other.minutes in (row.minutes, None))
 
-    def aligning_row(self) -> Row:
+    def aligning_row(self) -> Row | None:
+        """Return the row of the aligner that has the most speech, if the aligner is a system."""
         system = self.settings.aligner or self.rows[0].system
-        return max((r for r in self.rows if r.system == system), key=lambda r: r.minutes or 0)
+        rows = (row for row in self.rows if row.system == system)
+        return max(rows, key=lambda row: row.minutes or 0, default=None)

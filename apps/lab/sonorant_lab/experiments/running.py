@@ -193,9 +193,8 @@ def experiment(
     made = {cell: run.kept(cell, voice) for cell, voice in trained(read, cells, amounts, running)}
     voices = {cell: cast(made[cell], settings.speaker) for cell in cells}
     warn_of_unlike(list(voices.values()))
-    aligner: Voice | str = "own"
-    if settings.aligner != "own":
-        aligner = next(voice for cell, voice in voices.items() if cell.row is read.aligning_row())
+    aligning = (voice for cell, voice in voices.items() if cell.row is read.aligning_row())
+    aligner: Voice | str = next(aligning, settings.aligner)
     test = TestSet.of(list(voices.values()), tested, aligner, settings.include_trained, jobs, work)
     for number, (cell, voice) in enumerate(voices.items(), 1):
         log.info("experiment: measuring %d of %d: %s", number, len(cells), cell.label)
