@@ -1,6 +1,6 @@
-"""Repeats the papers' experiments, and prints the figures of the README here.
+"""Prints the figures of the README here. The papers' main tables are plans in recipes/papers.
 
-    python benchmarks/reproduce.py DATA OUTPUT [PAPER]... [--speaker bdl] [--sentences FILE]
+    python benchmarks/reproduce.py DATA OUTPUT [EXPERIMENT]... [--speaker bdl] [--sentences FILE]
 
 DATA is the folder that docs/how-to/develop.md describes. Voices and speech go to OUTPUT. Each
 folder of speech is scored by `sonorant.score`, which needs the extra `score`.
@@ -19,7 +19,7 @@ from sonorant_lab.scoring.hub import check_extra
 from sonorant_lab.scoring.sentences import read_sentences
 
 PAPERS = (
-    "vocoders", "presets", "toda", "lu", "tsiaras", "kazumi", "flexibility", "chains", "inputs",
+    "vocoders", "presets", "durations", "ldm", "flexibility", "chains", "inputs",
     "mixtures", "bayes", "joint", "analysis", "differences", "fast", "blocks",
     "networks", "distilled",
 )  # fmt: skip

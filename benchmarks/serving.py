@@ -17,6 +17,9 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+from timing import by_turns, own_time
+
+import sonorant
 
 PCM_BYTES_A_SECOND = 48_000
 
@@ -53,6 +56,24 @@ def load(server: psutil.Popen, port: int, lines: list[str], clients: int, second
     print("  first audio, ms at 50, 90 and 99%:", np.percentile(1000 * waits, [50, 90, 99]).round())
 
 
+def beside_the_library(server: psutil.Popen, port: int, lines: list[str]) -> None:
+    """Compare the CPU time of a second of speech, streamed by the server and made by `say`."""
+    voice, texts = sonorant.load(), [" ".join(lines[i : i + 3]) for i in range(0, 30, 3)]
+    seconds = sum(voice.say(text).seconds for text in texts)
+
+    def served() -> float:
+        before = sum(server.cpu_times()[:2])
+        speech = sum(own for _, own in client(port, lines, 0, time.monotonic() + 2))
+        return (sum(server.cpu_times()[:2]) - before) / speech
+
+    def said() -> float:
+        return own_time(lambda: [voice.say(text).seconds for text in texts], 1) / seconds
+
+    costs = by_turns({"server": served, "library": said})
+    speeds = ", ".join(f"{name} {1 / cost:.0f}" for name, cost in costs.items())
+    print(f"times real time: {speeds}; a share of {costs['library'] / costs['server']:.2f}")
+
+
 def main(sentences: str, clients: str = "50", seconds: str = "60") -> None:
     lines = Path(sentences).read_text().splitlines()
     command = [sys.executable, "-m", "sonorant", "serve", "--port=0"]
@@ -60,6 +81,7 @@ def main(sentences: str, clients: str = "50", seconds: str = "60") -> None:
         try:
             port = int(re.findall(r":(\d+)", server.stderr.readline())[-1])
             load(server, port, lines, 1, 6)
+            beside_the_library(server, port, lines)
             load(server, port, lines, int(clients), float(seconds))
         finally:
             server.terminate()

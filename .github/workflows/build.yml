@@ -23,6 +23,7 @@ jobs:
       run:
         shell: bash
     env:
+      PYTHONUTF8: "1"
       # PyPI's PyTorch for Linux brings gigabytes of CUDA.
       PIP_EXTRA_INDEX_URL: https://download.pytorch.org/whl/cpu
     steps:
@@ -32,7 +33,14 @@ jobs:
           python-version: "3.11"
       - run: python install.py dev
       - run: ${{ matrix.scripts }}/sonorant doctor
-      - run: ${{ matrix.scripts }}/pytest -n auto
+      - if: runner.os == 'Linux'
+        run: ${{ matrix.scripts }}/pytest -n auto
+      # Many of the other tests use Linux's links, modes, signals and devices.
+      - if: runner.os != 'Linux'
+        run: >-
+          ${{ matrix.scripts }}/pytest -n auto tests/test_conformance.py tests/test_stored.py
+          tests/core/maths tests/core/test_streaming.py tests/core/test_voice.py
+          tests/core/training/test_pipeline.py tests/plugins/english
 
   wheels:
     strategy:

@@ -1,14 +1,19 @@
-"""Where a default is not the paper's way, both ways."""
+"""Where a default is not the paper's way, both ways, and what each generator costs."""
 
 import generation
 import numpy as np
 
 import sonorant
-from papers import kazumi, lu
 from papers.bench import Bench, show
 
 STEPS = (3, 30, 300)
 CONVERGED = 10_000
+SPACES = {
+    "pca-stc": ("eigenvoice", "pca.factors=2", "pca.trees=stc"),
+    "pca-stc-speakers": ("eigenvoice", "pca.factors=2", "pca.trees=stc-speakers"),
+    "fa-daem": ("favoice", "fa-daem.factors=2"),
+    "fa-daem-first": ("favoice", "fa-daem.factors=2", "fa-daem.anneal=first"),
+}
 
 
 def _ascent(bench: Bench) -> None:
@@ -29,16 +34,28 @@ def _ascent(bench: Bench) -> None:
 
 
 def _spaces(bench: Bench) -> None:
-    for method in ("pca-stc", "pca-stc-speakers", "fa-daem", "fa-daem-first"):
-        voice = kazumi.train(bench, method)
-        speakers, arrays = voice.speakers(), voice.acoustic.part.arrays
-        errors = [kazumi.distortion(voice, name, bench.corpus("dev", name)) for name in speakers]
+    for method, (preset, *settings) in SPACES.items():
+        flags = "--config", preset, "--max-utterances", 50, *(f"--set={s}" for s in settings)
+        voice = bench.make(method, "train", bench.corpus("train", ""), *flags)
+        plain, arrays = voice.configured({"generator": "ml"}), voice.acoustic.part.arrays
+        errors = [
+            sonorant.evaluate(plain, bench.corpus("dev", name), speaker=name)["mcd_db"]
+            for name in voice.speakers()
+        ]
         leaves = len(voice.model.parts["acoustic.hmm"].arrays["mgc.means"])
         bound = {"bound": f"{arrays['bound'][0]:.2f}"} if "bound" in arrays else {}
         show(method, mcd_db=np.mean(errors), leaves=leaves, **bound)
 
 
+def _generation(bench: Bench) -> None:
+    slt, trained = sonorant.load("slt"), bench.train("gv-trained", preset="gv-trained")
+    sonorant.export(slt, path := bench.output / "exported.htsvoice")
+    bench.hts_engine("exported", path, slt)
+    generation.generation_times(trained, bench.text)
+    generation.low_delay_errors(trained, bench.text)
+
+
 def run(bench: Bench) -> None:
-    lu.measure_fits(bench)
     _spaces(bench)
     _ascent(bench)
+    _generation(bench)

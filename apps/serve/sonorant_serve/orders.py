@@ -34,6 +34,7 @@ _OPENAI_PCM_RATE = 24_000
 # Speech up to this long is held back, so that its header can have the true length. FLAC waits
 # longer, since some readers cannot open it at all without one.
 _HELD_SECONDS = {"wav": 20, "flac": 60}
+_LONGEST_PIECE_SECONDS = 3.0
 _KINDS = {str: "text", float: "a number", int: "a whole number", bool: "true or false"}
 
 
@@ -118,9 +119,9 @@ class Order:
             return
         encoder = Encoder(self.format.replace("pcm", "raw"), voice.rate, self.rate, hold)
         wrap, frames = _audio_event if self.stream == "sse" else bytes, 0
-        for speech in chunks:
-            frames += len(speech.samples) // voice.model.layout.shift
-            yield wrap(encoder.add(speech.samples))
+        for samples in _gathered(chunks):
+            frames += len(samples) // voice.model.layout.shift
+            yield wrap(encoder.add(samples))
         yield wrap(encoder.finish())
         if self.stream == "sse":
             yield _event({"type": "speech.audio.done", "usage": _usage(len(self.text), frames)})
@@ -150,6 +151,20 @@ def _or_silence(chunks: Iterator[Speech], voice: Voice) -> Iterator[Speech]:
         yield chunk
     if not heard:
         yield short_silence(voice)
+
+
+def _gathered(chunks: Iterator[Speech]) -> Iterator[Floats]:
+    """Join the chunks' samples into pieces that grow, since each turn on a thread has a cost.
+
+    A piece is about 1.5 times as long as all before it, so a listener is not kept waiting.
+    """
+    parts, seconds, given = [], 0.0, 0.0
+    for chunk in chunks:
+        parts.append(chunk.samples)
+        if (seconds := seconds + chunk.seconds) >= min(1.5 * given, _LONGEST_PIECE_SECONDS):
+            yield np.concatenate(parts)
+            parts, seconds, given = [], 0.0, given + seconds
+    yield from [np.concatenate(parts)] if parts else ()
 
 
 def _usage(characters: int, frames: int) -> dict[str, int]:

@@ -20,7 +20,7 @@ class AacWriter:
         outlet: Any = types.SimpleNamespace(write=write)
         self._container = av.open(outlet, "w", "adts", container_options={"flush_packets": "1"})
         self._stream = self._container.add_stream("aac", rate, layout="mono")
-        self._stream.bit_rate = min(3 * rate, 96_000)
+        self._stream.codec_context.bit_rate = min(3 * rate, 96_000)
         self._frame_from, self._rate = av.AudioFrame.from_ndarray, rate
 
     def write(self, samples: Array) -> None:

@@ -1,7 +1,10 @@
 """Writes audio as it is made, to a file or to standard output."""
 
 import contextlib
+import errno
 import itertools
+import os
+import stat
 import sys
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO
@@ -20,8 +23,8 @@ def write_encoded(chunks: Iterator[Floats], encoder: Encoder, output: StrPath) -
     first = next(chunks)
     opened: contextlib.AbstractContextManager[BinaryIO]
     opened = contextlib.nullcontext(sys.stdout.buffer) if output == "-" else atomic_write(output)
-    with opened as file:
-        patchable = file.seekable() and not file.tell() and not _appends(file)
+    with _as_broken_pipe(), opened as file:
+        patchable = _can_rewind(file)
         for samples in itertools.chain([first], chunks):
             file.write(encoder.add(samples))
             file.flush()
@@ -31,14 +34,30 @@ def write_encoded(chunks: Iterator[Floats], encoder: Encoder, output: StrPath) -
         file.flush()
 
 
-def _appends(file: BinaryIO) -> bool:
-    """Tell whether every write goes to the end, as after `>>`."""
-    with contextlib.suppress(ImportError, OSError):
-        import fcntl
-        import os
+@contextlib.contextmanager
+def _as_broken_pipe() -> Iterator[None]:
+    """Raise the usual error for a pipe whose reader has left. Windows calls that invalid."""
+    try:
+        yield
+    except OSError as error:
+        if os.name == "nt" and error.errno == errno.EINVAL:
+            raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from error
+        raise
 
-        return bool(fcntl.fcntl(file.fileno(), fcntl.F_GETFL) & os.O_APPEND)
-    return False
+
+def _can_rewind(file: BinaryIO) -> bool:
+    """Tell whether a header that is written now can be written again at the end."""
+    with contextlib.suppress(ImportError, OSError):
+        # On Windows, a pipe says that it can seek.
+        if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+            return False
+        if sys.platform != "win32":
+            import fcntl
+
+            # After `>>`, every write goes to the end.
+            if fcntl.fcntl(file.fileno(), fcntl.F_GETFL) & os.O_APPEND:
+                return False
+    return file.seekable() and not file.tell()
 
 
 def write_audio(chunks: Iterable[Floats], rate: int, output: StrPath) -> None:

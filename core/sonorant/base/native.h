@@ -18,6 +18,7 @@ typedef int64_t i64;
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 32")
 
 /* Put before a loop whose rounds touch separate memory, so that it is vectorised unchecked. */
 #if defined(__clang__)

@@ -21,6 +21,9 @@ from sonorant.base.errors import SonorantError, unknown_name_error
 _BUILDS = "baseline", "avx2", "avx512"
 _SCALARS: dict[str, Any] = {"int": ctypes.c_int64, "double": ctypes.c_double}
 _NO_MEMORY = -1
+# In NumPy's C interface, an array's pointer to its data comes first after the object's header.
+# Reading it there is far quicker than `array.ctypes.data`, and a sentence passes 90 arrays.
+_DATA_OFFSET, _pointer_at = object.__basicsize__, ctypes.c_void_p.from_address
 
 
 @functools.cache
@@ -70,14 +73,14 @@ def kernel(module: str, name: str, signature: str) -> Callable[..., int]:
         for value, dtype in zip(arguments, dtypes, strict=True):
             if dtype is None:
                 values.append(value.item() if isinstance(value, np.generic) else value)
-            elif value.dtype != dtype or not value.flags.c_contiguous:
+                continue
+            flags = value.flags if isinstance(value, np.ndarray) else None
+            if flags is None or value.dtype != dtype or not flags.c_contiguous:
                 raise TypeError(f"{name} needs a C-ordered {dtype} array")
-            elif value.flags.aligned:
-                values.append(value.ctypes.data)
-            else:
+            if not flags.aligned:
                 # An array that came in a message, as Dask's do, may start at any byte.
-                _, copy = copies.setdefault(id(value), (value, value.copy()))
-                values.append(copy.ctypes.data)
+                _, value = copies.setdefault(id(value), (value, value.copy()))
+            values.append(_pointer_at(id(value) + _DATA_OFFSET))
         result: int = function(chosen_build())(*values)
         for value, copy in copies.values():
             if value.flags.writeable:

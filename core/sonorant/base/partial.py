@@ -19,6 +19,7 @@ from typing import BinaryIO
 PARTIAL_NAME = re.compile(r"\..*\.sonorant-([0-9a-f]{8})-(\d{1,9})\.part", re.DOTALL)
 # A file whose writer cannot be looked up is abandoned once it has lain untouched for this long.
 _IDLE_SECONDS = 24 * 3600
+_WAITS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0)
 
 
 def _computer() -> str:
@@ -57,6 +58,15 @@ def _copy_access(old: os.stat_result, descriptor: int) -> None:
         os.fchmod(descriptor, old.st_mode & 0o777)
 
 
+def _replace(path: Path, target: Path) -> None:
+    """Rename over a file. Windows refuses while that is open, so a brief reader is waited for."""
+    for seconds in _WAITS if os.name == "nt" else ():
+        with contextlib.suppress(PermissionError):
+            return os.replace(path, target)
+        time.sleep(seconds)
+    return os.replace(path, target)
+
+
 @contextlib.contextmanager
 def replacing(target: Path, sync: bool = True) -> Iterator[BinaryIO]:
     """Open a partial file that becomes `target` at the end, or is removed if there is an error.
@@ -77,7 +87,7 @@ def replacing(target: Path, sync: bool = True) -> Iterator[BinaryIO]:
             if sync:
                 file.flush()
                 os.fsync(file.fileno())
-        os.replace(path, target)
+        _replace(path, target)
     except BaseException:
         path.unlink(missing_ok=True)
         raise

@@ -7,8 +7,6 @@
 #define GROUP 64
 #define WIDEST 32
 
-#define UNROLLED _Pragma("GCC unroll 32")
-
 /* Adds `width` columns of a group of contexts. So few stay in the cache for all the questions,
  * and a constant width lets the compiler keep the sums in registers. */
 INLINE void add_columns(const int width, i64 size, i64 columns, const double *values,

@@ -53,7 +53,7 @@ class Utterance:
     def speech(self, durations: Ints) -> Bools:
         """Mark the frames that are speech, `(frames,)`, given durations `(phones, states)`."""
         spoken = np.array([not context.pause for context in self.contexts], bool)
-        return np.repeat(spoken, durations.sum(axis=1))
+        return spoken.repeat(durations.sum(axis=1))
 
 
 @attrs.frozen

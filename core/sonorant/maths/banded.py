@@ -4,10 +4,12 @@ Storage is `(frames, band, dims)`: entry `[t, k, d]` is R[t, t − k] of dimensi
 k > t lie outside the matrix and are never read. Everything is linear in the frames.
 """
 
+import functools
+
 import attrs
 import numpy as np
 
-from sonorant.base.arrays import Floats
+from sonorant.base.arrays import Floats, Ints
 from sonorant.base.errors import SonorantError
 from sonorant.base.native import kernel
 from sonorant.maths.gaussians import LOG_TWO_PI
@@ -22,7 +24,7 @@ _multiply = kernel(_MODULE, "multiply", "int int int f8 f8 f8")
 
 
 def _doubles(values: Floats) -> Floats:
-    return np.require(values, float, ["C", "A"])
+    return np.ascontiguousarray(values, float)
 
 
 def _sizes(rows: Floats, vector: Floats | None = None) -> tuple[int, int, int]:
@@ -82,6 +84,16 @@ class Banded:
         return Factor(rows)
 
 
+@functools.lru_cache(maxsize=32)
+def _packed(windows: Windows) -> tuple[Ints, Floats]:
+    """Return the windows' widths, and their coefficients `(windows, band)`."""
+    widths = np.array([len(window) for window in windows], np.int64)
+    if not (widths % 2).all():
+        raise ValueError("means, precisions and odd-length windows must agree")
+    rows = [(*window, *[0.0] * (widths.max() - len(window))) for window in windows]
+    return widths, np.array(rows, float)
+
+
 def normal_equations(means: Floats, precisions: Floats, windows: Windows) -> tuple[Banded, Floats]:
     """Build R = WᵀU⁻¹W and r = WᵀU⁻¹μ `(frames, dims)`: Toda, equations 18 and 19.
 
@@ -89,11 +101,10 @@ def normal_equations(means: Floats, precisions: Floats, windows: Windows) -> tup
     reach past either end.
     """
     frames, count, dims = means.shape
-    widths = np.array([len(window) for window in windows], np.int64)
-    if precisions.shape != means.shape or count != len(windows) or not (widths % 2).all():
+    if precisions.shape != means.shape or count != len(windows):
         raise ValueError("means, precisions and odd-length windows must agree")
-    band = int(widths.max())
-    coefficients = np.array([(*window, *[0.0] * (band - len(window))) for window in windows], float)
+    widths, coefficients = _packed(tuple(map(tuple, windows)))
+    band = coefficients.shape[1]
     rows, vector = np.empty((frames, band, dims)), np.empty((frames, dims))
     inputs = widths, coefficients, _doubles(means), _doubles(precisions)
     _normal_equations(frames, dims, count, band, *inputs, rows, vector)

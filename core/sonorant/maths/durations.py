@@ -23,10 +23,12 @@ def whole_frames(durations: Floats, total: int) -> Ints:
     Those with the largest fractions go up.
     """
     whole = np.maximum(np.floor(durations), 1).astype(np.int64)
-    order = np.argsort((whole - durations).ravel(), kind="stable")
-    whole.flat[order[: max(total - whole.sum(), 0)]] += 1
+    missing = total - int(whole.sum())
+    raised = (whole - durations).ravel().argsort(kind="stable")[: max(missing, 0)]
+    whole.flat[raised] += 1
     # Only rounding error, at extreme variances, leaves anything over.
-    whole.flat[whole.argmax()] += total - whole.sum()
+    if missing != len(raised):
+        whole.flat[whole.argmax()] += missing - len(raised)
     return whole
 
 
@@ -35,7 +37,10 @@ def stretch(means: Floats, variances: Floats, total: int) -> Floats:
 
     A state that would fall under one frame is held there, and ρ is found again for the rest.
     """
-    free = np.ones(means.shape, bool)
+    durations = means + (total - means.sum()) / variances.sum() * variances
+    if durations.min(initial=1) >= 1:
+        return durations
+    free = durations > 1
     durations = np.ones(means.shape)
     while free.any():
         rho = (total - (~free).sum() - means[free].sum()) / variances[free].sum()

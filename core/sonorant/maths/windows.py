@@ -35,13 +35,14 @@ def as_windows(rows: Iterable[Iterable[float]]) -> Windows:
 def window_masks(present: Bools, windows: Windows) -> Bools:
     """Mark where a window covers only `present` frames: `(frames,)` to `(frames, windows)`."""
     frames = len(present)
-    masks = np.zeros((frames, len(windows)), bool)
-    count = np.concatenate([[0], np.cumsum(present)])
-    for index, window in enumerate(windows):
-        width, reach = len(window), len(window) // 2
-        if frames >= width:
-            masks[reach : frames - reach, index] = count[width:] - count[:-width] == width
-    return masks
+    masks = np.zeros((len(windows), frames), bool)
+    for mask, window in zip(masks, windows, strict=True):
+        if (inner := frames - len(window) + 1) > 0:
+            inside = mask[len(window) // 2 :][:inner]
+            inside[:] = present[:inner]
+            for lag in range(1, len(window)):
+                np.logical_and(inside, present[lag : lag + inner], out=inside)
+    return masks.T.copy()
 
 
 def apply_windows(statics: Floats, windows: Windows) -> tuple[Floats, Bools]:

@@ -88,14 +88,17 @@ class Gaussian:
         """Join the voiced frames end to end, with no precision in a window that spans a gap."""
         if self.voiced is None:
             return self
-        inside = window_masks(self.voiced, self.windows)[self.voiced]
-        precisions = np.where(inside[:, :, None], self.precisions[self.voiced], 0.0)
+        (kept,) = self.voiced.nonzero()
+        inside = window_masks(self.voiced, self.windows).take(kept, 0)
+        precisions = np.where(inside[:, :, None], self.precisions.take(kept, 0), 0.0)
         mixture = self.mixture and attrs.evolve(self.mixture, rows=self.mixture.rows[self.voiced])
         if (band := self.band) is not None:
             frames = np.arange(len(band))
             since_gap = frames - np.maximum.accumulate(np.where(self.voiced, -1, frames))
             band = (band * (np.arange(band.shape[1]) < since_gap[:, None])[..., None])[self.voiced]
-        return Gaussian(self.means[self.voiced], precisions, self.windows, None, mixture, band=band)
+        return Gaussian(
+            self.means.take(kept, 0), precisions, self.windows, None, mixture, band=band
+        )
 
     def _components(self) -> Mixture:
         shape = 1, 1, *self.means.shape[1:]

@@ -1,5 +1,6 @@
 """Globs and numeric questions, compiled into the tables that `_match.c` reads."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -21,7 +22,7 @@ _numbers = kernel("sonorant.model._match", "numbers", "int u1 i8 u1 i4 i4 int f8
 def _packed(labels: Sequence[str]) -> tuple[Array, Ints]:
     """Return the labels' bytes end to end, and where each starts."""
     encoded = [label.encode(errors="replace") for label in labels]
-    bounds = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
+    bounds = np.array([0, *itertools.accumulate(map(len, encoded))], np.int64)
     return np.frombuffer(b"".join(encoded), np.uint8), bounds
 
 

@@ -143,14 +143,8 @@ def entry_path(work: Path, group: str, key: str, suffix: str) -> Path:
 
 def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
     """Write an entry. It needs no sync, since one that a crash damages is made again."""
-    with prefix_errors(path):
-        try:
-            with replacing(path, sync=False) as file:
-                np.savez(file, **arrays)
-        except PermissionError:
-            # Windows replaces no file that is being read. Another worker has made the same entry.
-            if read_arrays(path) is None:
-                raise
+    with prefix_errors(path), replacing(path, sync=False) as file:
+        np.savez(file, **arrays)
 
 
 def read_arrays(path: Path) -> dict[str, Array] | None:

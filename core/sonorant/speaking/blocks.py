@@ -3,6 +3,9 @@
 Trajectories are generated in overlapping windows, and faded into one another. The first is short,
 so that sound comes at once. The others are about as long as a sentence of a corpus, so a generator
 that keeps the global variance finds in one what it would find in a whole utterance.
+
+Only a text's first utterance is in a hurry. While that is heard, any later one of usual length is
+made whole, which is quicker and sounds a little better.
 """
 
 import collections.abc
@@ -30,7 +33,8 @@ _FADE_FRAMES = 6
 # With less speech than this in a window, its variance says nothing about a sentence's.
 _LEAST_SPEECH_SECONDS = 0.5
 # Later blocks are vocoded so many at once, which is quicker.
-_MOST_BLOCKS = 4
+_MOST_BLOCKS = 16
+_LONGEST_WHOLE_SECONDS = 10.0
 
 
 class _Trajectories:
@@ -105,7 +109,7 @@ def _block_ends(total: int, block: int) -> list[int]:
     ends, size = [0], block
     while ends[-1] < total:
         ends.append(min(ends[-1] + size, total))
-        size = min(2 * size, _MOST_BLOCKS * block)
+        size = min(4 * size, _MOST_BLOCKS * block)
     return ends[1:]
 
 
@@ -156,6 +160,11 @@ def _needs_the_whole(take: Take) -> bool:
     return bool(take.directed.breaks) or any(s.gain != 1 or s.stretches for s in styles)
 
 
+def _is_usual(take: Take) -> bool:
+    assert take.pace
+    return take.voice.model.layout.seconds(take.pace.durations.sum()) <= _LONGEST_WHOLE_SECONDS
+
+
 def _cut(pieces: Iterable[Speech], block: int, shift: int) -> Iterator[tuple[Floats, Floats]]:
     """Cut the samples and the F0 of the pieces into parts of about `block` frames."""
     for piece in pieces:
@@ -177,7 +186,7 @@ def in_blocks(
     spoken: Iterable[Speech]
     for take in takes:
         resampled = not same_frames(take.voice.model.layout, layout)
-        if take.pace is None or resampled or _needs_the_whole(take):
+        if take.pace is None or resampled or _needs_the_whole(take) or (frame and _is_usual(take)):
             whole = steps.vocode(steps.shape(steps.generate(take), semitones))
             if (speech := next(steps.finish([whole], layout, frame), None)) is None:
                 continue

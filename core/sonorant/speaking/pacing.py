@@ -8,6 +8,7 @@ A duration model gives extra time to the states that vary most, so one vowel dra
 stay short. Slow speech therefore lengthens every state alike.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -56,10 +57,10 @@ class Pace:
 
     def heard(self) -> Ints | slice:
         """Return the indices of the generated frames that are kept."""
-        generated = self.durations.sum(axis=1)
-        if np.array_equal(generated, self.lengths):
+        generated, kept = self.durations.sum(axis=1).tolist(), self.lengths.tolist()
+        if generated == kept:
             return slice(None)
-        heard_ends, generated_ends = np.cumsum([0, *self.lengths]), np.cumsum([0, *generated])
+        heard_ends, generated_ends = ([0, *itertools.accumulate(x)] for x in (kept, generated))
         return np.interp(np.arange(heard_ends[-1]) + 0.5, heard_ends, generated_ends).astype(int)
 
 

@@ -5,6 +5,7 @@ reading on. So these pauses are set by rule. Each ends at the start of the next 
 spares the last one a long silence, and needs no look ahead.
 """
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import attrs
@@ -14,7 +15,6 @@ from sonorant.base.arrays import Ints
 from sonorant.base.errors import SonorantError
 from sonorant.context.utterance import Ending
 from sonorant.speaking.pacing import FASTEST, SLOWEST, Pace
-from sonorant.speaking.prosody import Style
 from sonorant.speaking.take import Take
 
 Unhurried = Callable[[Take], Ints]
@@ -38,7 +38,7 @@ class Pauses:
     paragraph: float | None = None
 
     def __attrs_post_init__(self) -> None:
-        for name, seconds in attrs.asdict(self).items():
+        for name, seconds in (("sentence", self.sentence), ("paragraph", self.paragraph)):
             if seconds is not None and not 0 <= seconds <= _LONGEST:
                 limits = f"from 0 to {_LONGEST:g} seconds"
                 raise SonorantError(f"the {name} pause must be {limits}, not {seconds:g}")
@@ -61,13 +61,14 @@ class Spacer:
         self._ending: Ending | None = None
         self._trailing = 0.0
 
-    def _fitted(self, take: Take, lengths: Ints, speeds: Sequence[float]) -> tuple[Ints, Ints]:
+    def _fitted(self, take: Take, given: Ints, speeds: Sequence[float]) -> tuple[Ints, Ints]:
         """Return the phones' frames with long pauses cut, and the silence that short ones need."""
         layout, utterance = take.voice.model.layout, take.directed.utterance
-        is_pause = np.array([context.pause for context in utterance.contexts])
-        lengths, silence = lengths.copy(), np.zeros_like(lengths)
+        is_pause = [context.pause for context in utterance.contexts]
+        lengths, silence = given.tolist(), [0] * len(given)
         longest = max(layout.frames(_LONGEST_COMMA / min(speeds)), 1)
-        lengths[1:-1] = np.where(is_pause, np.minimum(lengths, longest), lengths)[1:-1]
+        for inner in itertools.compress(range(1, len(lengths) - 1), is_pause[1:]):
+            lengths[inner] = min(lengths[inner], longest)
 
         def fit(end: int, least: float, most: float) -> float:
             """Shorten the pause at one end, or add silence to it. Return its seconds."""
@@ -75,7 +76,7 @@ class Spacer:
                 lengths[end] = min(lengths[end], layout.frames(max(most, _LEAST)) or 1)
             natural = lengths[end] * is_pause[end]
             silence[end] += max(layout.frames(least) - natural, 0)
-            return layout.seconds(int(natural + silence[end]))
+            return layout.seconds(natural + silence[end])
 
         if self._ending is not None:
             rest = self.pauses.after(self._ending, speeds[0]) - self._trailing
@@ -88,13 +89,14 @@ class Spacer:
         edge = min(_EDGE / speeds[-1], gap / 2)
         self._trailing = fit(-1, edge, gap - edge) if is_pause[-1] else 0.0
         self._ending = utterance.ending
-        return lengths, silence
+        return np.array(lengths), np.array(silence)
 
     def _spaced(self, take: Take, pace: Pace, speed: float, unhurried: Unhurried | None) -> Take:
-        styles = take.directed.styles_by_phone() if take.directed.styles else [Style()]
-        speeds = np.clip([speed * style.speed for style in styles], SLOWEST, FASTEST)
-        if unhurried is None or self.pauses != Pauses() or (speeds == 1).all():
-            lengths, silence = self._fitted(take, pace.lengths, speeds.tolist())
+        styles = take.directed.styles_by_phone() if take.directed.styles else []
+        asked = [speed * style.speed for style in styles] or [speed]
+        speeds = [min(max(each, SLOWEST), FASTEST) for each in asked]
+        if unhurried is None or set(speeds) == {1} or self.pauses != Pauses():
+            lengths, silence = self._fitted(take, pace.lengths, speeds)
         else:
             # Fast speech has shortened its pauses the most, and given that time to its words. So
             # the whole keeps its speed only if the changes are those of the normal speed, scaled.

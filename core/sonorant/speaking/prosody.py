@@ -176,14 +176,17 @@ class Directed:
 
     def with_silence(self, values: Floats, lengths: Ints, silence: Ints) -> Floats:
         """Put zeros into a track, of samples or of F0, for the frames of `silence`."""
-        if not silence.any():
+        if not any(added := silence.tolist()):
             return values
-        each = len(values) // lengths.sum()
-        pauses = np.array([context.pause for context in self.utterance.contexts])
-        offsets = lengths // 2
-        offsets[0], offsets[-1] = 0, lengths[-1]
-        places = np.cumsum(lengths) - lengths + pauses * offsets
-        return np.insert(values, (places * each).repeat(silence * each), 0)
+        edges, contexts = [0, *itertools.accumulate(lengths.tolist())], self.utterance.contexts
+        each, pieces, done = len(values) // edges[-1], [], 0
+        for phone in itertools.compress(range(len(added)), added):
+            start, end = edges[phone : phone + 2]
+            inside = end if phone == len(added) - 1 else (start + end) // 2 if phone else start
+            place = each * (inside if contexts[phone].pause else start)
+            pieces += values[done:place], np.zeros(added[phone] * each, values.dtype)
+            done = place
+        return np.concatenate([*pieces, values[done:]])
 
     def timed_marks(self, words: Sequence[Span], start: float, end: float) -> tuple[Span, ...]:
         """Give each mark its time, from those of the words and of the whole utterance."""

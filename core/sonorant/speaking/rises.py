@@ -36,30 +36,33 @@ def _carry_on(track: Floats, frame: int, moved: float, in_pause: int) -> None:
     following += moved * shares * np.cumprod(~np.isnan(following))
 
 
+def _median(track: Floats) -> float:
+    # NumPy's own imports `numpy.ma`, which takes longer than speaking a sentence.
+    ranked = np.sort(track[~np.isnan(track)])
+    return (ranked[len(ranked) // 2] + ranked[(len(ranked) - 1) // 2]) / 2
+
+
 def with_rises(log_f0: Floats, contexts: Sequence[Context], lengths: Ints) -> Floats:
     """Apply each run of `rise` to `log_f0` `(frames, 1)`, for phones of `lengths` frames."""
-    if not any(context.rise for context in contexts) or np.isnan(log_f0).all():
-        return log_f0
-    # NumPy's own median imports `numpy.ma`, which takes longer than speaking a sentence.
-    track, ranked = log_f0.copy(), np.sort(log_f0[~np.isnan(log_f0)])
-    usual = (ranked[len(ranked) // 2] + ranked[(len(ranked) - 1) // 2]) / 2
-    edges, first = np.cumsum([0, *lengths]), 0
-    for semitones, run in itertools.groupby(context.rise for context in contexts):
-        last = first + len(list(run))
-        voiced = edges[first] + np.flatnonzero(~np.isnan(track[edges[first] : edges[last], 0]))
-        before = track[voiced[-1], 0] if len(voiced) else np.nan
-        if semitones > 0 and len(voiced) > 1:
-            start, height = track[voiced[0], 0], semitones * _SEMITONE
-            climb = max(usual + height - start, height - _SLACK_SEMITONES * _SEMITONE)
+    shaped, edges, last = log_f0.copy(), [0, *itertools.accumulate(lengths.tolist())], 0
+    track = shaped[:, 0]
+    for semitones, run in itertools.groupby([context.rise for context in contexts]):
+        first, last = last, last + len(list(run))
+        if not semitones:
+            continue
+        voiced = edges[first] + np.isfinite(track[edges[first] : edges[last]]).nonzero()[0]
+        if len(voiced) < 2:
+            continue
+        before, height = track[voiced[-1]], semitones * _SEMITONE
+        if semitones > 0:
+            start = track[voiced[0]]
+            climb = max(_median(log_f0) + height - start, height - _SLACK_SEMITONES * _SEMITONE)
             floor = start + climb * np.linspace(0, 1, len(voiced)) ** _CURVE
-            track[voiced, 0] = np.maximum(track[voiced, 0], floor)
-        elif semitones < 0 and len(voiced) > 1:
+            track[voiced] = np.maximum(track[voiced], floor)
+        else:
             # The first part may hold the peak of an accent.
             end = voiced[round(_FREE_SHARE * len(voiced)) :]
-            ceiling = np.minimum.accumulate(track[end, 0]) - semitones * _SEMITONE
-            track[end, 0] = np.minimum(track[end, 0], ceiling)
-        if semitones and len(voiced) > 1 and last < len(contexts):
-            pause = int(lengths[last]) * contexts[last].pause
-            _carry_on(track[:, 0], voiced[-1], track[voiced[-1], 0] - before, pause)
-        first = last
-    return track
+            track[end] = np.minimum(track[end], np.minimum.accumulate(track[end]) - height)
+        if (moved := track[voiced[-1]] - before) and last < len(contexts):
+            _carry_on(track, voiced[-1], moved, int(lengths[last]) * contexts[last].pause)
+    return shaped

@@ -54,17 +54,21 @@ class Timings:
         cls, spoken: Sequence[tuple[Utterance, Ints]], layout: Layout, frame: int = 0
     ) -> "Timings":
         """Time utterances that follow one another from `frame`, each with frames `(phones,)`."""
-        words, phones, labels = [], [], []
+        words, phones, labels = list[Span](), list[Span](), list[Span]()
         for utterance, lengths in spoken:
-            extents: dict[int, list[float]] = {}
-            for context, length in zip(utterance.contexts, lengths.tolist(), strict=True):
-                start, end = layout.seconds(frame), layout.seconds(frame + length)
-                frame += length
-                phones.append(Span(start, end, context.phone))
-                labels.append(Span(start, end, context.label))
+            edges, contexts = (
+                [*itertools.accumulate(lengths.tolist(), initial=frame)],
+                utterance.contexts,
+            )
+            times, frame = layout.seconds(np.array(edges)).tolist(), edges[-1]
+            phones += map(Span, times, times[1:], [context.phone for context in contexts])
+            labels += map(Span, times, times[1:], utterance.labels)
+            firsts, ends = dict[int, float](), dict[int, float]()
+            for context, start, end in zip(contexts, times[:-1], times[1:], strict=True):
                 if context.word is not None:
-                    extents.setdefault(context.word, [start, end])[1] = end
-            words += [Span(start, end, utterance.words[i]) for i, (start, end) in extents.items()]
+                    firsts.setdefault(context.word, start)
+                    ends[context.word] = end
+            words += [Span(start, ends[i], utterance.words[i]) for i, start in firsts.items()]
         return cls(tuple(words), tuple(phones), tuple(labels))
 
     def save(self, path: StrPath, *, force: bool | None = None) -> None:

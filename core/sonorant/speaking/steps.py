@@ -5,7 +5,6 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator
 
-import attrs
 import numpy as np
 
 from sonorant.base.arrays import Floats, Ints
@@ -78,7 +77,7 @@ def _pacer(take: Take) -> Pacer:
 
 
 def _with_pace(take: Take, paced: Pace) -> Take:
-    return take._replace(pace=paced, silence=np.zeros_like(paced.lengths))
+    return take._replace(pace=paced, silence=np.zeros(len(paced.lengths), int))
 
 
 def _at_speed(take: Take, speed: float | None) -> Take:
@@ -92,7 +91,7 @@ def _unhurried(take: Take) -> Ints:
 
 
 def _with_breaks(take: Take) -> Take:
-    if take.pace is None:
+    if take.pace is None or not take.directed.breaks:
         return take
     paced, silence = take.directed.with_breaks(take.pace, take.voice.model.layout)
     return take._replace(pace=paced, silence=take.silence + silence)
@@ -165,9 +164,10 @@ def shape(take: Take, semitones: float = 0.0) -> Take:
         return take
     contexts = take.directed.utterance.contexts
     track = with_rises(take.features[stream.name], contexts, take.pace.lengths)
-    shifts = take.directed.pitch_shifts(take.pace.lengths, track, take.places)
-    shifts = shifts + semitones * math.log(2) / 12
-    return take._replace(features={**take.features, stream.name: track + shifts[:, None]})
+    if semitones or take.directed.styles:
+        shifts = take.directed.pitch_shifts(take.pace.lengths, track, take.places)
+        track += shifts[:, None] + semitones * math.log(2) / 12
+    return take._replace(features={**take.features, stream.name: track})
 
 
 def synthesize(voice: Components, features: Features) -> Floats:
@@ -226,7 +226,7 @@ def vocode(take: Take) -> Take:
 def f0_of(voice: Components, features: Features) -> Floats:
     """Return F0 in Hz `(frames,)`: 0 where unvoiced, and throughout if the voice has no log F0."""
     if stream := voice.model.layout.find(LOG_F0):
-        return np.nan_to_num(np.exp(np.minimum(features[stream.name][:, 0], 20)))
+        return np.fmax(np.exp(np.minimum(features[stream.name][:, 0], 20)), 0)
     return np.zeros(len(next(iter(features.values()))))
 
 
@@ -255,9 +255,11 @@ def timed(take: Take, frame: int) -> tuple[Timings, int]:
     timings = Timings.of(spoken, layout, frame)
     end = frame + sum(int(lengths.sum()) for _, lengths in spoken)
     start = layout.seconds(frame)
-    marks = directed.timed_marks(timings.words, start, layout.seconds(end))
+    marks = (
+        directed.timed_marks(timings.words, start, layout.seconds(end)) if directed.marks else ()
+    )
     passages = () if directed.text is None else (Span(start, start, directed.text),)
-    return attrs.evolve(timings, marks=marks, passages=passages), end
+    return Timings(timings.words, timings.phones, timings.labels, marks, passages=passages), end
 
 
 def finish(

@@ -236,6 +236,8 @@ class Voice:
 
     def _joined(self, chunks: Iterable[Speech]) -> Speech:
         parts = list(chunks) or [Speech(np.zeros(0, np.float32), self.rate)]
+        if len(parts) == 1:
+            return parts[0]
         samples, f0 = map(np.concatenate, zip(*((p.samples, p.f0) for p in parts), strict=True))
         return Speech(samples, self.rate, Timings.joined([part.timings for part in parts]), f0)
 

@@ -15,8 +15,8 @@ import numpy as np
 
 from sonorant.api import Floats
 from sonorant_conv.inputs import STEP
-from sonorant_conv.shapes import DILATIONS, TAPS, Sizes, Weights, dilations
-from sonorant_nn import Convolution, Dense, whole_tiles
+from sonorant_conv.shapes import TAPS, Sizes, Weights, dilations
+from sonorant_nn import Convolution, Dense, normalised, whole_tiles
 
 EPSILON = 1e-5
 
@@ -50,12 +50,6 @@ class Wiring(abc.ABC):
         return self.stack(f"{level}.frames", frames)
 
 
-def _norm(columns: Floats, out: Floats) -> None:
-    centred = columns - columns.mean(axis=0)
-    variances = np.einsum("ij,ij->j", centred, centred) / len(centred)
-    np.multiply(centred[:, : out.shape[1]], (variances[: out.shape[1]] + EPSILON) ** -0.5, out=out)
-
-
 class Network(Wiring):
     """The network as it speaks. It keeps nothing from a run, so threads can share it."""
 
@@ -84,11 +78,7 @@ class Network(Wiring):
         count, length = len(rows), whole_tiles(len(rows))
         hidden = np.zeros((rows.shape[1], length), np.float32)
         hidden[:, :count] = rows.T
-        padded = np.empty((len(hidden), length + 2 * max(DILATIONS)), np.float32)
         for wide, narrow in self._stacks[name]:
-            padded[:, : wide.dilation] = padded[:, wide.dilation + count :] = 0
-            _norm(hidden, padded[:, wide.dilation :][:, :count])
-            active = wide(padded, length)
-            hidden += narrow(np.maximum(active, 0, out=active), length)
-        _norm(hidden, padded[:, :count])
-        return np.ascontiguousarray(padded[:, :count].T)
+            active = wide(normalised(hidden, count, wide.dilation, EPSILON), length, rectified=True)
+            narrow(active, length, onto=hidden)
+        return np.ascontiguousarray(normalised(hidden, count, 0, EPSILON)[:, :count].T)

@@ -44,12 +44,16 @@ class Objective:
         """
         frames, band, dims = self.matrix.rows.shape
         trajectory = np.array(most_likely, float, order="C")
-        terms = [np.require(a, float, "C") for a in (self.counted, self.target, self.precision)]
+        terms = [
+            np.ascontiguousarray(a, float) for a in (self.counted, self.target, self.precision)
+        ]
         shapes = [(frames, dims), (frames,), (dims,), (dims, dims)]
         if [a.shape for a in (trajectory, *terms)] != shapes:
             raise ValueError("the terms of the objective disagree in shape")
-        if terms[0].sum() > 1:
-            coupled = np.count_nonzero(terms[2]) > np.count_nonzero(terms[2].diagonal())
+        if np.count_nonzero(self.counted) > 1:
+            coupled = dims > 1 and np.count_nonzero(terms[2]) > np.count_nonzero(
+                terms[2].diagonal()
+            )
             how = coupled, STARTS.index(start), METHODS.index(method), steps
             _ascend(frames, dims, band, self.matrix.rows, *terms, *how, trajectory)
         return trajectory

@@ -8,22 +8,31 @@ import functools
 
 import numpy as np
 
-from sonorant.api import Floats
+from sonorant.api import Floats, kernel
+
+_powers = kernel("sonorant_gv._levels", "powers", "int int int int f8 f4 f4")
 
 _BINS_A_DIMENSION = 1.5
+# The kernel takes so many bins at a time.
+_COLUMNS = 64
 
 
 @functools.lru_cache(maxsize=8)
-def _cosines(dims: int) -> Floats:
-    bins = round(_BINS_A_DIMENSION * dims)
-    angles = np.outer(np.arange(dims), (np.arange(bins) + 0.5) * np.pi / bins)
+def _cosines(dims: int, bins: int) -> Floats:
+    angles = np.outer(np.arange(dims), (np.arange(bins + -bins % _COLUMNS) + 0.5) * np.pi / bins)
     return (2 * np.cos(angles)).astype(np.float32)
 
 
 def levels(cepstra: Floats) -> Floats:
-    """Return the mean power in dB `(frames,)` over the warped axis, of `(frames, dims)`."""
-    logs = cepstra.astype(np.float32) @ _cosines(cepstra.shape[1])
-    return 10 * np.log10(np.exp(logs.clip(-80, 80)).mean(axis=1))
+    """Return the mean power in dB `(frames,)` over the warped axis, of `(frames, dims)`.
+
+    It is the mean of exp 2Σ c(m) cos mω, over 1.5 frequencies ω for each dimension.
+    """
+    frames, dims = cepstra.shape
+    cosines = _cosines(dims, bins := round(_BINS_A_DIMENSION * dims))
+    powers, cepstra = np.empty(frames, np.float32), np.ascontiguousarray(cepstra, float)
+    _powers(frames, dims, bins, cosines.shape[1], cepstra, cosines, powers)
+    return 10 * np.log10(powers)
 
 
 def without_clicks(cepstra: Floats, most_likely: Floats, headroom: float) -> Floats:

@@ -114,7 +114,7 @@ class GlobalVariance(Generator):
         distribution, weight = self._weighted[scene.stream.name]
         phones = scene.phones if options.context else None
         target, precision = distribution.parameters(phones, options.covariance == "full")
-        if scene.stream.kind == MEL_CEPSTRUM:
+        if scene.stream.kind == MEL_CEPSTRUM and options.sharpness != 1:
             target = target * np.where(np.arange(dims) < 2, 1, options.sharpness)
         if seconds < options.short:
             # A word cannot hold a sentence's variety of sounds, and rings if it is made to.
@@ -123,6 +123,9 @@ class GlobalVariance(Generator):
         return Objective(matrix, vector, scene.speech, target, weight * precision), most_likely
 
     def _ascended(self, gaussian: Gaussian, scene: Scene, steps: int) -> Floats:
+        if scene.stream.name not in self._weighted:
+            matrix, vector = gaussian.equations()
+            return matrix.factor().solve(vector)
         objective, most_likely = self._problem(gaussian, scene)
         options = self.options
         free = objective.ascend(most_likely, options.start, options.method, steps)

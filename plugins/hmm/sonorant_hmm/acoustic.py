@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, ClassVar
 
 import attrs
-import numpy as np
 
 from sonorant.api import (
     ALIGNER,
@@ -63,7 +62,7 @@ class Hmm(AcousticModel):
 
     def _leaves(self, stream: str, phones: Phones, durations: Ints) -> Ints:
         states = self._streams[stream][0].forest.find(phones.answers)
-        return np.repeat(states.ravel(), durations.ravel())
+        return states.repeat(durations.ravel())
 
     def voiced(self, stream: str, phones: Phones, durations: Ints) -> Bools | None:
         """Return a mask `(frames,)` of the voiced frames, if the stream is multi-space."""

@@ -6,7 +6,7 @@
 import importlib.util
 
 from sonorant.api import install_advice
-from sonorant_nn.layers import TILE_FRAMES, Convolution, Dense, noise, whole_tiles
+from sonorant_nn.layers import TILE_FRAMES, Convolution, Dense, noise, normalised, whole_tiles
 from sonorant_nn.speakers import Speakers
 from sonorant_nn.storage import pack_weights, unpack_weights
 
@@ -18,6 +18,7 @@ __all__ = [
     "Speakers",
     "has_torch",
     "noise",
+    "normalised",
     "pack_weights",
     "unpack_weights",
     "whole_tiles",

@@ -3,13 +3,16 @@
 They are kernels because BLAS rounds a row's sum in a way that depends on how many rows there are.
 """
 
+import math
+
 import numpy as np
 
 from sonorant.api import Floats, kernel
 
 _MODULE = "sonorant_nn._layers"
 _dense = kernel(_MODULE, "dense", "int int int f4 f4 f4")
-_convolve = kernel(_MODULE, "convolve", "int int int int int int f4 f4 f4")
+_convolve = kernel(_MODULE, "convolve", "int int int int int int int double f4 f4 f4")
+_normalise = kernel(_MODULE, "normalise", "int int int int int double f4 f4")
 _noise = kernel(_MODULE, "noise", "int int int f4")
 
 _BLOCK, _CACHE_LINE = 64, 64
@@ -35,12 +38,12 @@ class Dense:
 
     def __call__(self, inputs: Floats) -> Floats:
         """Return xW + b `(rows, outputs)`, for x `(rows, inputs)`."""
-        (rows, features), (blocks, given, _) = inputs.shape, self._blocks.shape
-        if given != features + 1:
+        rows, features = inputs.shape
+        if self._blocks.shape[1] != features + 1:
             raise ValueError("the weights need a row for each input, and one for the bias")
-        out = np.empty((rows, blocks * _BLOCK), np.float32)
-        _dense(rows, features, blocks, np.ascontiguousarray(inputs, np.float32), self._blocks, out)
-        return out[:, : self.outputs]
+        out, inputs = np.empty((rows, self.outputs), np.float32), np.ascontiguousarray(inputs, "f4")
+        _dense(rows, features, self.outputs, inputs, self._blocks, out)
+        return out
 
 
 def whole_tiles(frames: int) -> int:
@@ -63,16 +66,38 @@ class Convolution:
         rows[: self.outputs, :-1], rows[: self.outputs, -1] = weights, 0 if bias is None else bias
         self._tiles = rows.reshape(-1, _TILE_ROWS, rows.shape[1]).transpose(0, 2, 1).copy()
 
-    def __call__(self, values: Floats, frames: int) -> Floats:
-        """Return y `(outputs, frames)` for x `(inputs, length)`. `frames` is of whole tiles."""
+    def __call__(
+        self, values: Floats, frames: int, rectified: bool = False, onto: Floats | None = None
+    ) -> Floats:
+        """Return y `(outputs, frames)` for x `(inputs, length)`. `frames` is of whole tiles.
+
+        If `rectified`, it is max(y, 0). With `onto`, it is added to that array in place.
+        """
         inputs, length = values.shape
         needed = frames + (self.taps - 1) * self.dilation
+        out = np.empty((self.outputs, frames), np.float32) if onto is None else onto
         if inputs != self.inputs or length < needed or frames % TILE_FRAMES:
             raise ValueError("the layer needs all its inputs, for whole tiles of frames")
-        out = np.empty((len(self._tiles) * _TILE_ROWS, frames), np.float32)
-        sizes = len(self._tiles), inputs, self.taps, self.dilation, frames, length
-        _convolve(*sizes, self._tiles, np.ascontiguousarray(values, np.float32), out)
-        return out[: self.outputs]
+        if out.shape != (self.outputs, frames):
+            raise ValueError("the array to add to must have the outputs' shape")
+        sizes = self.outputs, inputs, self.taps, self.dilation, frames, length
+        how = onto is not None, 0.0 if rectified else -math.inf
+        _convolve(*sizes, *how, self._tiles, np.ascontiguousarray(values, np.float32), out)
+        return out
+
+
+def normalised(values: Floats, count: int, margin: int, epsilon: float) -> Floats:
+    """Give each of the first `count` columns of `(rows, frames)` zero mean and unit variance.
+
+    `frames` is of whole tiles. The result is `(rows, frames + 2 · margin)`, and is zero but for
+    those columns, which start at `margin`.
+    """
+    rows, frames = values.shape
+    if frames % TILE_FRAMES or not 0 <= count <= frames or margin < 0:
+        raise ValueError("the columns must be among whole tiles of frames")
+    out = np.empty((rows, frames + 2 * margin), np.float32)
+    _normalise(rows, frames, count, margin, frames + 2 * margin, epsilon, values, out)
+    return out
 
 
 def noise(seed: int, first: int, count: int) -> Floats:

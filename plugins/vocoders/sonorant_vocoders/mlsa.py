@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from sonorant.api import APERIODICITY, Features, Floats, Model
+from sonorant.api import APERIODICITY, Features, Floats, Model, kernel
 from sonorant.maths import mlsa_filter, warp
 from sonorant_vocoders.excitation import MixedExcitation
 from sonorant_vocoders.source_filter import AnalysisOptions, SourceFilter
+
+_largest = kernel("sonorant_vocoders._exponents", "largest", "int int int f8 f4 f4")
 
 _LEAD_SECONDS = 0.04
 # The |F| up to which each order of Padé approximant is within 0.9 dB of exp F.
@@ -34,12 +36,17 @@ class Mlsa(SourceFilter):
         delay = np.exp(-1j * warp(frequencies, alpha))
         first = (-alpha) ** np.maximum(orders - 1, 0) * (orders > 0) * (delay + alpha)
         rest = delay**orders - (-alpha) ** orders - first
-        self._exponents = np.hstack([rest, first[:, :1]]).astype(np.complex64).view(np.float32)
+        grid = np.hstack([rest, first[:, :1], np.zeros((dims, -(2 * dims + 1) % 32))])
+        runs = grid.reshape(dims, -1, 1, 16)
+        self._exponents = np.concatenate([runs.real, runs.imag], 2, dtype="f4").reshape(dims, -1)
 
     def _structure(self, cepstra: Floats) -> tuple[int, int]:
         """Choose the Padé order, and how many filters must share the cepstrum to stay stable."""
-        exponents = (cepstra.astype(np.float32) @ self._exponents).view(np.complex64)
-        if (largest := float(np.abs(exponents).max(initial=0))) <= _LARGEST_EXPONENTS[5]:
+        cepstra, square = np.ascontiguousarray(cepstra, float), np.zeros(1, np.float32)
+        if cepstra.shape[1:] != self._exponents.shape[:1]:
+            raise ValueError("the cepstra must have the voice's dimensions")
+        _largest(len(cepstra), *self._exponents.shape, cepstra, self._exponents, square)
+        if (largest := math.sqrt(square[0])) <= _LARGEST_EXPONENTS[5]:
             return 5, 1
         return 7, min(math.ceil(min(1e3, largest) / _LARGEST_EXPONENTS[7]), _MOST_STAGES)
 

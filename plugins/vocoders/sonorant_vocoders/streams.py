@@ -1,5 +1,7 @@
 """The streams that both vocoders share, and how to read them."""
 
+import math
+
 import attrs
 import numpy as np
 
@@ -103,14 +105,14 @@ class Streams:
             # Such an envelope has peaks on a high voice's harmonics, where all of a pulse train is.
             cycles = self.f0(features)[voiced] / self.rate
             level[voiced] -= _harmonic_excess(cepstra[voiced], self.alpha, cycles)
-        cepstra[:, 0] = np.clip(level, -60, _LOUDEST)
+        cepstra[:, 0] = np.minimum(np.maximum(level, -60), _LOUDEST)
         return cepstra
 
     def f0(self, features: Features) -> Floats:
         """Hz `(frames,)`, 0 where unvoiced."""
         log_f0 = np.asarray(features[self.pitch.name][:, 0], float)
-        hz = np.exp(np.clip(log_f0, np.log(_LOWEST_F0), np.log(self.rate / 4)))
-        return np.where(np.isnan(hz), 0.0, hz)
+        held = np.minimum(np.maximum(log_f0, math.log(_LOWEST_F0)), math.log(self.rate / 4))
+        return np.fmax(np.exp(held), 0)
 
     def aperiodicity(self, features: Features, hertz: Floats) -> Floats:
         """Return the noise's share of the amplitude in voiced frames, `(frames, hertz)`."""

@@ -1,5 +1,5 @@
-/* Makes each frame's two sources, filters them, and adds the result. filters.py has the equations. */
-#include "native.h"
+/* Makes each frame's two sources, filters them, and adds the result. filters.py has the equations.
+ * Each lane is a frame, so a frame's result is the same in any block. */
 #include "lanes.h"
 
 #define TURN 6.28318531f
@@ -10,30 +10,59 @@ typedef struct {
     Floats re, im;
 } Complex;
 
-/* Radix 2, in place. The result is in bit-reversed order. `circle` is cos and sin of 2πk/size. */
+INLINE Complex plus(Complex a, Complex b) { return (Complex){a.re + b.re, a.im + b.im}; }
+INLINE Complex minus(Complex a, Complex b) { return (Complex){a.re - b.re, a.im - b.im}; }
+
+/* x times the point `on` the circle, or with `sign` -1 times its conjugate. */
+INLINE Complex turned(Complex x, const float *on, float sign)
+{
+    float c = on[0], s = sign * on[1];
+    return (Complex){c * x.re - s * x.im, c * x.im + s * x.re};
+}
+
+/* The stage of radix 2 that is left over when the size is no power of 4. It needs no turning. */
+INLINE void last_stage(i64 size, Complex *x)
+{
+    for (Complex *pair = x; pair < x + size; pair += 2) {
+        Complex a = pair[0], b = pair[1];
+        pair[0] = plus(a, b), pair[1] = minus(a, b);
+    }
+}
+
+/* An FFT in place, two stages at a time. The result is in bit-reversed order. `circle` is cos and
+ * sin of 2πk/size. */
 INLINE void forward(i64 size, const float *circle, Complex *x)
 {
-    for (i64 half = size / 2, stride = 2; half; half /= 2, stride *= 2)
-        for (Complex *low = x; low < x + size; low += 2 * half)
-            for (i64 k = 0; k < half; k++) {
-                float c = circle[k * stride], s = circle[k * stride + 1];
-                Complex a = low[k], b = low[k + half], d = {a.re - b.re, a.im - b.im};
-                low[k] = (Complex){a.re + b.re, a.im + b.im};
-                low[k + half] = (Complex){c * d.re + s * d.im, c * d.im - s * d.re};
+    i64 span = size;
+    for (i64 stride = 2; span >= 4; span /= 4, stride *= 4)
+        for (Complex *group = x; group < x + size; group += span)
+            for (i64 k = 0, q = span / 4; k < q; k++) {
+                Complex *at = group + k;
+                Complex even = plus(at[0], at[2 * q]), odd = plus(at[q], at[3 * q]);
+                Complex near = minus(at[0], at[2 * q]), d = minus(at[q], at[3 * q]), far = {d.im, -d.re};
+                at[0] = plus(even, odd);
+                at[q] = turned(minus(even, odd), circle + 2 * k * stride, -1);
+                at[2 * q] = turned(plus(near, far), circle + k * stride, -1);
+                at[3 * q] = turned(minus(near, far), circle + 3 * k * stride, -1);
             }
+    if (span == 2) last_stage(size, x);
 }
 
 /* Undoes `forward`, but for a factor of `size`. */
 INLINE void backward(i64 size, const float *circle, Complex *x)
 {
-    for (i64 half = 1, stride = size; half < size; half *= 2, stride /= 2)
-        for (Complex *low = x; low < x + size; low += 2 * half)
-            for (i64 k = 0; k < half; k++) {
-                float c = circle[k * stride], s = circle[k * stride + 1];
-                Complex a = low[k], b = low[k + half];
-                Complex d = {c * b.re - s * b.im, c * b.im + s * b.re};
-                low[k] = (Complex){a.re + d.re, a.im + d.im};
-                low[k + half] = (Complex){a.re - d.re, a.im - d.im};
+    const int left_over = __builtin_ctzll(size) % 2;
+    if (left_over) last_stage(size, x);
+    for (i64 span = left_over ? 8 : 4; span <= size; span *= 4)
+        for (Complex *group = x; group < x + size; group += span)
+            for (i64 k = 0, q = span / 4, stride = 2 * size / span; k < q; k++) {
+                Complex *at = group + k, b = turned(at[q], circle + 2 * k * stride, 1);
+                Complex c = turned(at[2 * q], circle + k * stride, 1);
+                Complex d = turned(at[3 * q], circle + 3 * k * stride, 1);
+                Complex even = plus(at[0], b), odd = minus(at[0], b);
+                Complex near = plus(c, d), e = minus(c, d), far = {-e.im, e.re};
+                at[0] = plus(even, near), at[2 * q] = minus(even, near);
+                at[q] = plus(odd, far), at[3 * q] = minus(odd, far);
             }
 }
 

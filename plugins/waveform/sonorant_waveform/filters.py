@@ -36,7 +36,7 @@ class Filters:
         order = np.zeros(1, np.int32)
         while len(order) < grid.size:
             order = np.concatenate([2 * order, 2 * order + 1])
-        circle = np.exp(2j * np.pi * np.arange(grid.size // 2) / grid.size).astype(np.complex64)
+        circle = np.exp(2j * np.pi * np.arange(grid.size) / grid.size).astype(np.complex64)
         self._tables = grid.knot_places(), order, circle.view("f4"), grid.window(), grid.taper()
 
     def add(

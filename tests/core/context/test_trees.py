@@ -81,3 +81,12 @@ def test_the_sums_for_each_question_are_a_matrix_product(contexts, columns):
     members, asked = rng.permutation(3000)[:contexts], rng.permutation(37)[:20]
     expected = answers[np.ix_(members, asked)].T @ rows[members]
     np.testing.assert_allclose(yes_statistics(answers, rows, members, asked), expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("contexts", [0, 1, 8, 21])
+def test_contexts_side_by_side_reach_the_leaves_of_a_plain_walk(contexts):
+    # A chain, so that the walks end at every depth.
+    nodes = np.array([[n, -1 - n, n + 1 if n < 5 else -7] for n in range(6)])
+    answers = np.random.default_rng(0).random((contexts, 6)) < 0.75
+    expected = [[[*row, False].index(False)] for row in answers.tolist()]
+    assert Forest(nodes, np.array([0])).find(answers).tolist() == expected

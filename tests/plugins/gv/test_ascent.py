@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 
 from sonorant.maths import DELTAS, STATIC, normal_equations
 from sonorant_gv.ascent import METHODS, STARTS, Objective
+from sonorant_gv.clicks import levels
 from support import window_matrix
 
 WIDE = ((1.0,), (-0.2, -0.1, 0.0, 0.1, 0.2))
@@ -102,3 +103,12 @@ def test_the_result_does_not_depend_on_the_units(problem, unit, origin, method):
     converted = Objective(matrix, matrix.times(theirs), objective.counted, *gv)
     found = (converted.ascend(theirs, "scaled", method, 2) - origin) / unit
     np.testing.assert_allclose(found, objective.ascend(ml, "scaled", method, 2), atol=1e-5)
+
+
+@pytest.mark.parametrize(("frames", "dims"), [(0, 3), (1, 1), (7, 40), (5, 60)])
+def test_a_level_is_the_mean_power_of_the_spectrum(each_build, frames, dims):
+    cepstra = np.random.default_rng(0).normal(size=(frames, dims)) / (1 + np.arange(dims))
+    bins = round(1.5 * dims)
+    logs = cepstra @ np.cos(np.outer(np.arange(dims), np.arange(bins) + 0.5) * np.pi / bins)
+    expected = 10 * np.log10(np.exp(2 * logs).mean(axis=1))
+    np.testing.assert_allclose(levels(cepstra), expected, atol=1e-3)

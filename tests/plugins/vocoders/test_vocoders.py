@@ -77,3 +77,15 @@ def test_the_libraries_load_with_no_warning_and_leave_no_trace():
         "assert 'pkg_resources' not in sys.modules"
     )
     subprocess.run([sys.executable, "-W", "error", "-c", code], check=True)
+
+
+@pytest.mark.parametrize("frame", range(4))
+@pytest.mark.parametrize(("largest", "expected"), [(6.3, (5, 1)), (6.8, (7, 1)), (9.2, (7, 2))])
+def test_the_filter_is_chosen_by_its_largest_exponent(voice, each_build, frame, largest, expected):
+    cepstra, alpha = np.zeros((4, 40)), voice.vocoder.streams.alpha
+    cepstra[frame, 2:9] = np.random.default_rng(frame).normal(size=7)
+    # F₂ = Σ b(m) Φₘ from m = 2 on, with Φₘ = (z̃⁻¹ + α) z̃^(1 − m).
+    b, delay = library("pysptk").mc2b(cepstra[frame], alpha), np.exp(1j * np.linspace(0, np.pi, 80))
+    rest = (delay + alpha) * delay * np.polyval(b[:1:-1], delay)
+    cepstra *= largest / max(np.abs(rest).max(), abs(b[1]) * (1 + alpha))
+    assert voice.vocoder._structure(cepstra) == expected

@@ -60,7 +60,7 @@ def test_the_stored_breath_is_more_even_than_plain_noise():
 
 
 @pytest.mark.parametrize("rate", [16_000, 22_050, 48_000])
-def test_it_matches_the_pytorch_model(voice, rate):
+def test_it_matches_the_pytorch_model(voice, rate, each_build):
     (frames, grid), weights = frames_at(voice, rate), GENERAL
     ours = spoken(weights, frames, grid)
     count = len(frames) + 2 + len(frames) % 2

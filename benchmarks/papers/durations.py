@@ -1,7 +1,6 @@
-"""Diagonal against full-covariance durations, and fast speech beside `hts_engine -r`."""
+"""Full-covariance durations with and without what we add to the paper."""
 
 import numpy as np
-from peers import SLT
 from scipy.stats import multivariate_normal
 
 import sonorant
@@ -12,7 +11,6 @@ from sonorant.training import TrainingSet
 from sonorant_duration.full import Full
 from sonorant_duration.options import FullOptions
 
-SPEEDS = (0.67, 1.5, 2, 3)
 PRIORS = (0.0, 2.0, 5.0, 10.0, 20.0, 50.0)
 
 
@@ -62,7 +60,7 @@ def _chosen_prior(bench: Bench, voice: sonorant.Voice) -> float:
     return max(scores, key=scores.get)
 
 
-def measure_fits(bench: Bench) -> None:
+def run(bench: Bench) -> None:
     """Each model on dev speech, which takes no part in choosing the prior."""
     plain = bench.train("hmm")
     prior, examples = _chosen_prior(bench, plain), bench.dev_examples(plain)
@@ -71,13 +69,3 @@ def measure_fits(bench: Bench) -> None:
         settings = "duration=full", f"duration.samples={samples}", f"duration.prior={own}"
         name = f"full-{samples}-{own:g}"
         _fit(name, bench.train(name, *(f"--set={setting}" for setting in settings)), examples)
-
-
-def run(bench: Bench) -> None:
-    plain = bench.train("hmm")
-    for name in ("diagonal", "full"):
-        voice = plain.configured({"duration": name, "hurry": "states"})
-        for speed in SPEEDS:
-            bench.listen(f"{name}-{speed}", voice, speed=speed)
-    for speed in SPEEDS:
-        bench.hts_engine(f"hts_engine-{speed}", SLT, plain, "-r", str(speed))

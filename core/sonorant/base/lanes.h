@@ -1,10 +1,9 @@
-/* Vectors of eight frames. No lane reads another, so a frame's result is the same in any block. */
-enum { LANES = 8 };
+/* Vectors of floats, as wide as this build's registers. No lane reads another. */
+#include "native.h"
+
+enum { LANES = REGISTER_FLOATS };
 typedef float Floats __attribute__((vector_size(LANES * sizeof(float)), aligned(4), may_alias));
 typedef int32_t Ints __attribute__((vector_size(LANES * sizeof(int32_t))));
-
-/* These functions are always inlined, so no vector is really passed. */
-#pragma GCC diagnostic ignored "-Wpsabi"
 
 INLINE Floats all(float value) { return (Floats){0} + value; }
 
@@ -46,4 +45,27 @@ INLINE void on_circle(Floats turns, Floats *cosine, Floats *sine)
     c = 1 - q * (0.5f - q * (1.0f / 24 - q * c));
     *cosine = 1 - 2 * s * s;
     *sine = 2 * s * c;
+}
+
+/* The sum of the lanes, in halves. */
+INLINE float total(Floats x)
+{
+    UNROLLED for (int half = LANES / 2; half; half /= 2)
+        UNROLLED for (int lane = 0; lane < half; lane++) x[lane] += x[lane + half];
+    return x[0];
+}
+
+enum { PROJECTED_ROWS = 3, PROJECTED_VECTORS = 4 };
+
+/* Multiplies three of the `rows` of `x` (rows, dims) by the first columns of `basis` (dims, columns).
+ * The last row stands in for any that are missing. */
+INLINE void project(i64 rows, i64 dims, i64 columns, const double *x, const float *basis,
+                    Floats out[PROJECTED_ROWS][PROJECTED_VECTORS])
+{
+    UNROLLED for (int r = 0; r < PROJECTED_ROWS; r++)
+        UNROLLED for (int v = 0; v < PROJECTED_VECTORS; v++) out[r][v] = all(0);
+    for (i64 d = 0; d < dims; d++, basis += columns)
+        UNROLLED for (int r = 0; r < PROJECTED_ROWS; r++)
+            UNROLLED for (int v = 0; v < PROJECTED_VECTORS; v++)
+                out[r][v] += (float)x[MIN(r, rows - 1) * dims + d] * ((const Floats *)basis)[v];
 }
