@@ -3,7 +3,8 @@
     python benchmarks/budget.py SENTENCES.txt [VOICE]...
 
 Each part's time is beside the share of it that the kernels take, and their multiply-adds, counted
-from the sizes of their calls. The limit is the time of those at this core's own peak.
+from the sizes of their calls. The limit is the time of those at this core's peak, which is
+that of a matrix product small enough to stay in the cache.
 """
 
 import os
@@ -81,7 +82,7 @@ def counting(module: str, name: str, signature: str, kernel: Callable = native.k
     return call
 
 
-def budget(voice: sonorant.Voice, lines: list[str]) -> dict[tuple[str, str], float]:
+def budget(voice: "sonorant.Voice", lines: list[str]) -> dict[tuple[str, str], float]:
     """Return the best round's figures for each second of speech."""
     from sonorant.model.questions import QuestionSet
 
@@ -101,9 +102,12 @@ def budget(voice: sonorant.Voice, lines: list[str]) -> dict[tuple[str, str], flo
 
 
 def main(sentences: str, *names: str) -> None:
+    # Before any module that has a kernel is imported.
     native.kernel = counting
-    matrix = np.ones((768, 768), np.float32)
-    peak = 768**3 / own_time(lambda: matrix @ matrix, 20)
+    from sonorant_nn import Convolution
+
+    layer, values = Convolution(np.ones((384, 96))), np.ones((96, 208), np.float32)
+    peak = 50 * 384 * 96 * 192 / own_time(lambda: [layer(values, 192).size for _ in range(50)], 40)
     print(f"{native.chosen_build()}, and a peak of {peak / 1e9:.0f} billion multiply-adds a second")
     for name in names or ("swift", "slt", "slt-mlp", "lark"):
         found = budget(sonorant.load(name), Path(sentences).read_text().splitlines()[:SENTENCES])

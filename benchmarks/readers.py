@@ -49,7 +49,8 @@ VARIANTS = {
     "favoice, charge 0.25": ("favoice", {"fa-daem.charge": 0.25}),
     "favoice, charge 0": ("favoice", {"fa-daem.charge": 0.0}),
 }
-FACTORS = (2, 10)
+# With two factors, the charge is small.
+FACTORS = {2: list(VARIANTS)[:5], 10: list(VARIANTS)}
 RATE, TEST_MINUTES, ADAPTING_MINUTES = 16_000, 0.4, 0.4
 
 
@@ -116,8 +117,9 @@ def cluster() -> Iterator[str]:
 def train_all(output: Path) -> None:
     """In one session, so that the readers are measured once."""
     plans = {"average": Plan.of(read_config("hmm", {"also": ["generator.gv"]}))}
-    for count in FACTORS:
-        for name, (preset, settings) in VARIANTS.items():
+    for count, names in FACTORS.items():
+        for name in names:
+            preset, settings = VARIANTS[name]
             config = read_config(preset, {f"{METHODS[preset]}.factors": count, **settings})
             plans[f"{count} factors, {name}"] = Plan.of(config)
     first, blank = plans["average"], plans["average"].blank_model(RATE)

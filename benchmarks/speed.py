@@ -116,7 +116,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         labels_to_samples(Path(sys.argv[1]), Path(folder))
         sentences = Path(sys.argv[1], "text/harvard-100.txt").read_text()
-        voices = ["lark", "heron", "slt-mlp", "slt", *sys.argv[2:]]
+        voices = ["lark", "heron", "slt-mlp", "slt", "swift", *sys.argv[2:]]
         text_to_samples(sentences.splitlines()[:SENTENCES], voices, Path(folder))
         growth(sentences)
         whole_process(Path(folder))

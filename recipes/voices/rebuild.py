@@ -109,6 +109,11 @@ VOICES = {
         _HERON,
         start="lark",
     ),
+    "swift": Bundled(
+        _distilled("was trained on synthetic speech by lark, a pupil of Kokoro-82M's af_heart"),
+        "trajectory",
+        {"vocoder.order": 29, "generator.sharpness": 1.3, "generator.steps": 0},
+    ),
     "slt": Bundled(_SLT, "default", plugin="hmm"),
     "base": Bundled(f"{_WITH_BASE}\n\n{_BASE}", "base"),
     "polyglot": Bundled(f"{_WITH_POLYGLOT}\n\n{_POLYGLOT}", "polyglot", language="en-us"),

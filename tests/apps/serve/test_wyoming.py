@@ -60,7 +60,7 @@ def test_the_bundled_voices_are_described_with_the_default_first(server):
         ("lark", ["en-US"]), ("base", ["en-US"]), ("bdl", ["en-US"]), ("dora", ["es"]),
         ("flemishguy", ["nl"]), ("heron", ["en-US"]), ("kathleen", ["en-US"]), ("kerstin", ["de"]),
         ("nsh", ["ru"]), ("polyglot", ["en-us"]), ("sara", ["it"]), ("siwis", ["fr-fr"]),
-        ("slt", ["en-US"]), ("slt-mlp", ["en-US"]),
+        ("slt", ["en-US"]), ("slt-mlp", ["en-US"]), ("swift", ["en-US"]),
     ]  # fmt: skip
     assert program.supports_synthesize_streaming
 

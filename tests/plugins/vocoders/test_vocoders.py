@@ -9,6 +9,7 @@ from sonorant.api import Config, Model
 from sonorant.maths import log_amplitude
 from sonorant_vocoders.analysis import AnalysisOptions
 from sonorant_vocoders.excitation import MixedExcitation
+from sonorant_vocoders.libraries import library
 from sonorant_vocoders.mlsa import Mlsa
 from sonorant_vocoders.world import World
 

@@ -26,6 +26,7 @@ VOICES = {
     "siwis": ("fr-fr", 24_000, "La lune est très basse.", 170, 270),
     "slt": ("en-US", 16_000, "The moon is low.", 160, 210),
     "slt-mlp": ("en-US", 16_000, "The moon is low.", 160, 210),
+    "swift": ("en-US", 16_000, "The moon is low.", 160, 230),
 }
 
 
@@ -71,6 +72,7 @@ def test_without_espeak_its_voices_are_listed_with_the_remedy_and_not_offered(cl
         "kathleen",
         "slt",
         "slt-mlp",
+        "swift",
     ]
 
 
