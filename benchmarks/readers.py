@@ -49,8 +49,7 @@ VARIANTS = {
     "favoice, charge 0.25": ("favoice", {"fa-daem.charge": 0.25}),
     "favoice, charge 0": ("favoice", {"fa-daem.charge": 0.0}),
 }
-# With two factors, the charge is small.
-FACTORS = {2: list(VARIANTS)[:5], 10: list(VARIANTS)}
+FACTORS = {2: list(VARIANTS)[:-1], 10: list(VARIANTS)}
 RATE, TEST_MINUTES, ADAPTING_MINUTES = 16_000, 0.4, 0.4
 
 

@@ -1,12 +1,15 @@
+// Makes takes, and moves among the sentences.
+
 import { chosenDevice, listDevices } from "./devices.js";
 import { listenToKeys } from "./keys.js";
 import { BEEP_SECONDS, Microphone } from "./microphone.js";
 import { outbox } from "./outbox.js";
+import { ask } from "./server.js";
+import { $, promptInWords, show, view } from "./view.js";
 
 // A take starts this long after the key is let go, and ends this long before it is pressed.
 const AFTER_KEY = 0.15;
 const BEFORE_KEY = 0.1;
-const PATIENCE_SECONDS = 20;
 const SIGNALS = {
   ready: "Ready", waiting: "Wait…", recording: "● Speak now", checking: "Checking…", playing: "Playing",
 };
@@ -17,11 +20,9 @@ const MICROPHONE_ERRORS = {
   NotReadableError: "The microphone could not be opened. Another program may be using it.",
 };
 
-const $ = (id) => document.getElementById(id);
 const sleep = (seconds) => new Promise((done) => setTimeout(done, 1000 * seconds));
 const player = new Audio();
 
-let view = null;
 let microphone = null;
 let opening = null;
 let phase = "ready";
@@ -31,31 +32,6 @@ let takeStart = 0;
 let loudest = 0;
 // Whether the press that is under way has stopped a take, so that its release starts none.
 let pressStopped = false;
-
-function element(tag, text, language) {
-  const made = Object.assign(document.createElement(tag), { textContent: text });
-  if (language) Object.assign(made, { lang: language, dir: "auto" });
-  return made;
-}
-
-// Returns the answer's body, as `read` gives it. An error has `refused` if the server answered.
-async function ask(path, body, read = "json") {
-  const json = body && !(body instanceof Float32Array);
-  const options = body ? { method: "POST", body: json ? JSON.stringify(body) : body } : {};
-  const headers = { "Sonorant-Corpus": view?.corpus ?? "" }, late = new AbortController();
-  const timer = setTimeout(() => late.abort(), 1000 * PATIENCE_SECONDS);
-  let message;
-  try {
-    const answer = await fetch(path, { ...options, headers, signal: late.signal });
-    if (answer.ok) return await answer[read]();
-    message = (await answer.json()).error.message;
-  } catch {
-    throw new Error("The server does not answer. Start sonorant record again, on the same folder.");
-  } finally {
-    clearTimeout(timer);
-  }
-  throw Object.assign(new Error(`The server refused: ${message}.`), { refused: true });
-}
 
 const capturing = () => phase === "waiting" || phase === "recording";
 
@@ -68,83 +44,6 @@ function enter(next) {
 
 function announce(...parts) {
   if (!capturing()) $("announcer").replaceChildren(...parts);
-}
-
-function promptInWords() {
-  if (!view.prompt || (view.finished && !view.prompt.next)) {
-    return ["There are no more sentences to read."];
-  }
-  return [`${$("place").textContent}: `, element("span", view.prompt.text, view.language)];
-}
-
-function duration(seconds) {
-  const whole = Math.round(seconds);
-  const minutes = whole < 60 ? "" : `${Math.floor(whole / 60)} min`;
-  return minutes && whole % 60 === 0 ? minutes : `${minutes} ${whole % 60} s`.trim();
-}
-
-function showProgress({ takes, seconds, goal, phones, enough, missing }) {
-  const left = seconds < goal ? `${duration(goal - seconds)} to go` : "The goal is reached";
-  $("amount").textContent =
-    `${takes} ${takes === 1 ? "take" : "takes"}, with ${duration(seconds)} of speech. ${left}.`;
-  Object.assign($("bar"), { max: goal, value: seconds });
-  $("sounds").textContent = missing.length
-    ? `${missing.length} of ${phones} sounds still have fewer than ${enough} examples:`
-    : `All ${phones} sounds have at least ${enough} examples.`;
-  $("missing").replaceChildren(...missing.map(({ phone, count, word }) => {
-    const item = element("li", "");
-    const example = word ? [" as in ", element("bdi", word, view.language)] : [" (in no prompt)"];
-    item.append(element("b", phone, "und"), ...example, `: ${count}`);
-    return item;
-  }));
-  $("training").hidden = !takes;
-  $("command").textContent = view.command;
-}
-
-function standing({ key, held, kept }) {
-  if (outbox.has(key)) return "This take is not saved yet.";
-  if (!held) return kept ? "This sentence is in the corpus." : "";
-  const earlier = kept ? " The earlier take still is." : "";
-  return `This take is not in the corpus.${earlier} Record it again, or keep it anyway.`;
-}
-
-function showOutbox() {
-  const numbers = [...new Set(outbox.takes.map((take) => take.number))];
-  $("outbox").hidden = !numbers.length;
-  $("unsaved").textContent = `Not saved yet: sentence${numbers.length > 1 ? "s" : ""} ${numbers.join(", ")}. `
-    + "This browser keeps the sound until sonorant record runs on this speaker's folder.";
-}
-
-function show(next, outcome) {
-  view = next;
-  const { prompt, consent } = view;
-  $("consent").hidden = Boolean(consent);
-  $("studio").hidden = !consent;
-  $("statement").textContent = view.statement;
-  if (!consent) return;
-  const day = new Date(consent.time).toLocaleDateString("en", { dateStyle: "long" });
-  $("speaker").replaceChildren(element("bdi", consent.name), ` agreed to be recorded on ${day}.`);
-  $("finished").hidden = !view.finished;
-  $("reading").hidden = !prompt;
-  showProgress(view.progress);
-  showOutbox();
-  if (!prompt) return;
-  $("place").textContent = `Sentence ${prompt.number} of ${prompt.count}`;
-  Object.assign($("prompt"), { textContent: prompt.text, lang: view.language });
-  $("outcome").textContent = outbox.has(prompt.key) ? standing(prompt) : outcome ?? standing(prompt);
-  $("warnings").replaceChildren(...Object.entries(prompt.warnings).map(([kind, advice]) => {
-    const item = element("li", advice);
-    item.dataset.kind = kind;
-    return item;
-  }));
-  // Not `disabled`, which would throw the focus off the button that was just used.
-  const usable = {
-    play: (prompt.held || prompt.kept) && !outbox.has(prompt.key),
-    keep: prompt.held && !outbox.has(prompt.key),
-    back: prompt.back,
-    next: prompt.next,
-  };
-  for (const [id, can] of Object.entries(usable)) $(id).ariaDisabled = String(!can);
 }
 
 // Runs an action after ending any playback, and shows its error. `current()` tells the action

@@ -1,6 +1,9 @@
 from .blocks import USUAL_SECONDS as USUAL_SECONDS
 from .checking import check_markup as check_markup
 from .checking import rehearse_ssml as rehearse_ssml
+from .delivery import Continuation as Continuation
+from .delivery import Delivery as Delivery
+from .delivery import with_cepstra as with_cepstra
 from .languages import bundled_for as bundled_for
 from .languages import in_language as in_language
 from .loading import as_voice as as_voice
@@ -16,8 +19,5 @@ from .subtitles import subtitle_format as subtitle_format
 from .subtitles import subtitle_text as subtitle_text
 from .supervision import SUPERVISOR as SUPERVISOR
 from .supervision import checkpoint as checkpoint
-from .voice import Continuation as Continuation
-from .voice import Delivery as Delivery
 from .voice import Speaker as Speaker
 from .voice import in_company as in_company
-from .voice import with_cepstra as with_cepstra

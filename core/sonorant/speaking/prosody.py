@@ -179,7 +179,7 @@ class Directed:
         if not any(added := silence.tolist()):
             return values
         edges, contexts = [0, *itertools.accumulate(lengths.tolist())], self.utterance.contexts
-        each, pieces, done = len(values) // edges[-1], [], 0
+        each, pieces, done = len(values) // edges[-1], list[Floats](), 0
         for phone in itertools.compress(range(len(added)), added):
             start, end = edges[phone : phone + 2]
             inside = end if phone == len(added) - 1 else (start + end) // 2 if phone else start

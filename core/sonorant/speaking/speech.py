@@ -60,7 +60,7 @@ class Timings:
                 [*itertools.accumulate(lengths.tolist(), initial=frame)],
                 utterance.contexts,
             )
-            times, frame = layout.seconds(np.array(edges)).tolist(), edges[-1]
+            times, frame = list(map(layout.seconds, edges)), edges[-1]
             phones += map(Span, times, times[1:], [context.phone for context in contexts])
             labels += map(Span, times, times[1:], utterance.labels)
             firsts, ends = dict[int, float](), dict[int, float]()

@@ -170,6 +170,11 @@ def shape(take: Take, semitones: float = 0.0) -> Take:
     return take._replace(features={**take.features, stream.name: track})
 
 
+def drafted(takes: Iterable[Take], semitones: float) -> Iterator[Take]:
+    """Generate and shape each take."""
+    return (shape(generate(take), semitones) for take in takes)
+
+
 def synthesize(voice: Components, features: Features) -> Floats:
     """Run the vocoder, and check that it gives samples `(frames · shift,)`."""
     layout, seed = voice.model.layout, voice.model.config.settings.seed

@@ -4,7 +4,6 @@ import collections.abc
 import copy
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
 
 import attrs
 import numpy as np
@@ -160,7 +159,7 @@ class Voice:
         takes = voice._paced(text, speed, length, pitch, ssml, pauses)
         if chunk is not None:
             return on_one_thread(in_blocks(takes, voice.model.layout, pitch, chunk))
-        return voice._vocoded(_drafted(takes, pitch))
+        return voice._vocoded(steps.drafted(takes, pitch))
 
     def say_labels(
         self,
@@ -172,10 +171,10 @@ class Voice:
         speaker: Speaker = None,
     ) -> Speech:
         """Speak the content of an HTS label file, at its times unless speed or length is given."""
-        _check_controls(speed, length, pitch)
+        check_controls(speed, length, pitch)
         voice = self.as_speaker(speaker)
         takes = steps.pace([steps.read_labels(voice, labels)], speed, length)
-        return self._joined(voice._vocoded(_drafted(takes, pitch)))
+        return self._joined(voice._vocoded(steps.drafted(takes, pitch)))
 
     @one_thread()
     def draft(
@@ -193,7 +192,7 @@ class Voice:
         """Do as `say`, but stop before the vocoder, and return the features of each utterance."""
         pauses = Pauses(sentence_pause, paragraph_pause)
         takes = self.as_speaker(speaker)._paced(text, speed, length, pitch, ssml, pauses)
-        return [Draft.of(take) for take in _drafted(takes, pitch)]
+        return [Draft.of(take) for take in steps.drafted(takes, pitch)]
 
     @one_thread()
     def vocode(self, features: Draft | Iterable[Draft] | Features) -> Speech:
@@ -221,7 +220,7 @@ class Voice:
         ssml: bool,
         pauses: Pauses,
     ) -> Iterator[Take]:
-        _check_controls(speed, length, pitch)
+        check_controls(speed, length, pitch)
         return steps.pace(self._read(text, length, ssml), speed, length, Spacer(pauses))
 
     def _read(self, text: str | Iterable[str], length: float | None, ssml: bool) -> Iterator[Take]:
@@ -242,61 +241,6 @@ class Voice:
         return Speech(samples, self.rate, Timings.joined([part.timings for part in parts]), f0)
 
 
-def _drafted(takes: Iterable[Take], pitch: float) -> Iterator[Take]:
-    return (steps.shape(steps.generate(take), pitch) for take in takes)
-
-
-@attrs.frozen
-class Delivery:
-    """A speed and pauses that several texts share, as a server's or a book's do."""
-
-    speed: float | None = None
-    sentence_pause: float | None = None
-    paragraph_pause: float | None = None
-
-    def __attrs_post_init__(self) -> None:
-        _check_controls(self.speed, None, 0)
-        self.pauses()
-
-    def pauses(self) -> Pauses:
-        """Return the pauses alone."""
-        return Pauses(self.sentence_pause, self.paragraph_pause)
-
-    def controls(self) -> dict[str, Any]:
-        """Return it as keywords for `Voice.say` or `Voice.stream`."""
-        return attrs.asdict(self)
-
-
-class Continuation:
-    """Speaks one text that comes in several calls, with the pauses that it would have whole."""
-
-    def __init__(self, voice: Voice, delivery: Delivery) -> None:
-        self._voice, self._speed, self._spacer = voice, delivery.speed, Spacer(delivery.pauses())
-
-    def stream(self, text: str, ssml: bool, chunk: float) -> Iterator[Speech]:
-        """Speak the next part in blocks of about `chunk` seconds. Timings count from its start."""
-        takes = steps.pace(self._voice._read(text, None, ssml), self._speed, None, self._spacer)
-        return on_one_thread(in_blocks(takes, self._voice.model.layout, 0, chunk))
-
-
-def with_cepstra(
-    voice: Voice, text: str, delivery: Delivery, pitch: float, ssml: bool
-) -> Iterator[tuple[Speech, Floats]]:
-    """Speak a sentence at a time, each with its mel-cepstra `(frames, dims)`.
-
-    They are NaN in added silence, and have no dimension if the voice has no such stream.
-    """
-    latest: list[Take] = []
-
-    def noted(take: Take) -> Take:
-        latest[:] = [take]
-        return take
-
-    takes = voice._paced(text, delivery.speed, None, pitch, ssml, delivery.pauses())
-    for speech in voice._vocoded(map(noted, _drafted(takes, pitch))):
-        yield speech, steps.cepstra_of(latest[0], len(speech.f0))
-
-
 def with_same_origins(model: Model, parts: Mapping[str, Part]) -> Model:
     """Replace parts of a model, and give each the origin of the one that it replaces."""
     replaced = {key: model.parts[key].origin for key in parts.keys() & model.parts.keys()}
@@ -310,7 +254,8 @@ def in_company(voice: Voice, others: Mapping[str, Voice] | None) -> Voice:
     return joined
 
 
-def _check_controls(speed: float | None, length: float | None, pitch: float) -> None:
+def check_controls(speed: float | None, length: float | None, pitch: float) -> None:
+    """Raise unless each is within its limits."""
     if speed is not None and length is not None:
         raise SonorantError("give a speed or a length, not both")
     if speed is not None and not SLOWEST <= speed <= FASTEST:

@@ -1,5 +1,6 @@
-"""What front ends share, whatever their language: markup, furniture, lexicons and tags."""
+"""What front ends share, whatever their language: blocks, markup, furniture, lexicons and tags."""
 
+from sonorant.text.blocks import SHORT_LINE, Block, single_spaced
 from sonorant.text.entries import Respellings, entry_for
 from sonorant.text.escapes import STAND_INS, shield, unshield
 from sonorant.text.furniture import ends_in_page_number, without_furniture
@@ -14,7 +15,9 @@ from sonorant.text.tags import folded_tag, language_distance, primary_tag
 
 __all__ = [
     "ROW",
+    "SHORT_LINE",
     "STAND_INS",
+    "Block",
     "Respellings",
     "ends_in_page_number",
     "entry_for",
@@ -23,6 +26,7 @@ __all__ = [
     "language_distance",
     "primary_tag",
     "shield",
+    "single_spaced",
     "unshield",
     "without_colours",
     "without_entities",

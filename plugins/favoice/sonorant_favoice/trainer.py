@@ -24,7 +24,7 @@ log = logging.getLogger("sonorant")
 @attrs.frozen
 class EmOptions(SpaceOptions):
     mdl: float = option(0.6, "Factor on the MDL penalty. Less grows larger trees.", least=0)
-    charge: float = option(1.0, "Share of the MDL penalty that a loading pays.", least=0, most=1)
+    charge: float = option(0.25, "Share of the MDL penalty that a loading pays.", least=0, most=1)
     least_frames: float = option(70.0, "Least occupancy of a stream's leaf.", least=0)
     clusterings: int = option(1, "Times that the trees are grown anew.", least=0, most=10)
     steps: int = option(2, "EM steps at each temperature.", least=1, most=1000)

@@ -5,6 +5,8 @@ under the first formant as at F0. But neighbouring harmonics beat at F0, so the 
 band has it, and so has that of the prediction residual, which shows the glottal pulses.
 """
 
+import functools
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -22,11 +24,19 @@ _VERY_LOW_HZ, _LONG_WINDOW_HZ = 55.0, 70.0
 _STEADY, _MULTIPLE_COST = (0.8, 0.95), 0.3
 
 
+@functools.lru_cache(maxsize=64)
+def _butterworth(order: int, hertz: float, kind: str, rate: float) -> Floats:
+    """Design a filter's sections, which takes longer than to filter a sentence with them."""
+    from scipy.signal import butter
+
+    return butter(order, hertz, kind, fs=rate, output="sos")
+
+
 def filtered(samples: Floats, rate: float, kind: str, hertz: float, order: int = 4) -> Floats:
     """Apply a Butterworth `lowpass` or `highpass`, forwards and back so that nothing is late."""
-    from scipy.signal import butter, sosfiltfilt
+    from scipy.signal import sosfiltfilt
 
-    sections = butter(order, hertz, kind, fs=rate, output="sos")
+    sections = _butterworth(order, hertz, kind, rate)
     return np.ascontiguousarray(sosfiltfilt(sections, samples, padlen=min(len(samples) - 1, 64)))
 
 

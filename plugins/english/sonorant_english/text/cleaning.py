@@ -3,6 +3,8 @@
 import re
 
 from sonorant.text import (
+    Block,
+    single_spaced,
     unshield,
     without_colours,
     without_entities,
@@ -25,7 +27,7 @@ ASTERISKS = (
 _DECORATION = re.compile(r"\*+|(?!>\+<)[#=~^+<>@%&$\\]{3,}")
 
 
-def clean(text: str) -> tuple[list[layout.Block], list[str]]:
+def clean(text: str) -> tuple[list[Block], list[str]]:
     """Return the blocks of the text, single-spaced, and the distinct pieces left out of it."""
     left_out: dict[str, None] = {}
 
@@ -37,13 +39,13 @@ def clean(text: str) -> tuple[list[layout.Block], list[str]]:
         block = unshield(block)
         for pattern, replacement in ASTERISKS if "*" in block else ():
             block = re.sub(pattern, replacement, block)
-        return layout.single_spaced(_DECORATION.sub(drop, block))
+        return single_spaced(_DECORATION.sub(drop, block))
 
     text = fold(without_entities(without_colours(without_furniture(text))), left_out)
-    text = layout.single_spaced(text)
+    text = single_spaced(text)
     if "$" in text or "\\" in text:
         from sonorant_english.text.latex import without_latex
 
         text = without_latex(text)
-    blocks = layout.blocks(layout.single_spaced(without_markup(text)))
+    blocks = layout.blocks(single_spaced(without_markup(text)))
     return [block._replace(text=finish(block.text)) for block in blocks], list(left_out)

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
-from sonorant.text import ROW
+from sonorant.text import ROW, SHORT_LINE, Block
 from sonorant_english.lexicon import look_up
 from sonorant_english.text.context import is_function_word, starts_sentence
 from sonorant_english.text.escapes import spelt
@@ -14,20 +13,7 @@ _MARKER = r"(?:(?P<sign>[-*]|#{1,6}|>(?: ?>){0,9})|(?P<count>\d\d?|[a-h])[.)]) (
 _LABEL = r"(?:[A-Z]\w{0,20}(?: \w{1,20}){0,2}|\w{1,30}): \S"
 _RECORD = rf"{_LABEL}|\[?\d{{4}}-\d\d-\d\d|\[?\d\d:\d\d:\d\d"
 BROKEN_WORD = r"(?<![A-Za-z])([A-Za-z]{1,30})-\n([A-Za-z]{1,30})|(?<=\d)-\n(?=\w)"
-_SHORT_LINE = 45
 _FEW_WORDS = 3
-
-
-class Block(NamedTuple):
-    """Lines that are read together, if any, and whether a paragraph or a heading ends with them."""
-
-    text: str
-    ends_paragraph: bool
-
-
-def single_spaced(text: str) -> str:
-    """Collapse each run of spaces, and remove those at either end of a line."""
-    return "\n".join(" ".join(line.split()) for line in text.split("\n"))
 
 
 def _rejoined(match: re.Match[str]) -> str:
@@ -88,12 +74,12 @@ def _ends_phrase(lines: Sequence[str], i: int) -> bool:
     opener = following.partition(" ")[0]
     if starts_sentence(opener) and opener.partition("'")[0] != "I":
         return True
-    if opener[0].isupper() and max(len(line), len(following)) <= _SHORT_LINE:
-        listed = i > 0 and len(lines[i - 1]) <= _SHORT_LINE and line[0].isupper()
+    if opener[0].isupper() and max(len(line), len(following)) <= SHORT_LINE:
+        listed = i > 0 and len(lines[i - 1]) <= SHORT_LINE and line[0].isupper()
         if listed or (line[0].isupper() and following[-1].isalnum()):
             return True
     near = lines[max(i - 1, 0) : i + 4]
-    if len(near) > 2 and all(len(x) <= _SHORT_LINE and not set(x) & set(".,;?!") for x in near):
+    if len(near) > 2 and all(len(x) <= SHORT_LINE and not set(x) & set(".,;?!") for x in near):
         return True
     rows = (lines[first : first + 3] for first in (i - 1, i) if first >= 0)
     return any(len(row) == 3 and all(map(_is_entry, row)) for row in rows)

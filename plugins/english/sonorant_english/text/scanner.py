@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 
 from sonorant.context import Ending
+from sonorant.text import Block
 from sonorant_english.text import tables
 from sonorant_english.text.cleaning import clean
 from sonorant_english.text.endings import surely_ends
-from sonorant_english.text.layout import Block
 from sonorant_english.text.spans import claims
 from sonorant_english.tokens import Break, Token
 

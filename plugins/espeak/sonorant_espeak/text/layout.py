@@ -3,10 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from sonorant.text import (
     ROW,
+    SHORT_LINE,
+    Block,
+    single_spaced,
     without_colours,
     without_entities,
     without_furniture,
@@ -18,18 +20,6 @@ _MARKER = re.compile(r"(?:(?P<heading>#{1,6})|[-*•◦▪‣]|>(?: ?>){0,9}|(?P
 _BROKEN_WORD = re.compile(r"(?<=[^\W\d_])([-‐\xad])\n(?=([^\W\d_]{1,30}))")
 # Noncharacters are the rules' own marks. The first is `say_as`'s, and the next few shield signs.
 _RESERVED = re.compile("[\ufde0-\ufdef]")
-_SHORT_LINE = 45
-
-
-class Block(NamedTuple):
-    """Text that is read together, on one line, and whether a paragraph ends with it."""
-
-    text: str
-    ends_paragraph: bool
-
-
-def _single_spaced(text: str) -> str:
-    return "\n".join(" ".join(line.split()) for line in text.split("\n"))
 
 
 def _rejoined(text: str, language: Language) -> str:
@@ -45,7 +35,7 @@ def _is_entry(lines: Sequence[str], index: int, language: Language) -> bool:
     """Tell whether a line was ended on purpose, as in a list, and not for want of room."""
     line, following = lines[index], lines[index + 1]
     open_end = unicodedata.category(line[-1])[0] in "LMN" or line[-1] in "%€$)"
-    if not open_end or len(line) > _SHORT_LINE or line.split()[-1].lower() in language.words:
+    if not open_end or len(line) > SHORT_LINE or line.split()[-1].lower() in language.words:
         return False
     unpunctuated = not any(mark in other[-2:] for other in lines[index:][:4] for mark in ".?!。,")
     starts_anew = following[0].isupper() and line[0].isupper()
@@ -64,8 +54,8 @@ def blocks(text: str, language: Language) -> Iterator[Block]:
     text = re.sub("[\r\v\x85\u2028]", "\n", without_furniture(_RESERVED.sub("", text)))
     # Normalising would turn the Greek question mark into a semicolon.
     text = unicodedata.normalize("NFC", text.replace("\u037e", "?").replace("\u2029", "\n\n"))
-    text = without_markup(_single_spaced(without_entities(without_colours(text))))
-    lines = _rejoined(_single_spaced(text), language).replace("\xad", "").strip("\n").split("\n")
+    text = without_markup(single_spaced(without_entities(without_colours(text))))
+    lines = _rejoined(single_spaced(text), language).replace("\xad", "").strip("\n").split("\n")
     counted = sum(bool(re.match(r"\d\d?[.)] ", line)) for line in lines) > 1
     block: list[str] = []
     in_heading = False
