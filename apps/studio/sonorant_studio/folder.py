@@ -5,6 +5,7 @@ import io
 import itertools
 import json
 import os
+import shutil
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -106,9 +107,11 @@ class Folder:
                 try:
                     (mirror / child.name).symlink_to(child)
                 except OSError:
-                    # With no links, an empty file still shows the reader a list's name.
-                    (mirror / child.name).touch()
-                    count = 0
+                    # Windows lets few users make links.
+                    if not child.name.startswith("."):
+                        copy = shutil.copytree if child.is_dir() else shutil.copyfile
+                        with prefix_errors(child):
+                            copy(child, mirror / child.name)
             soundfile.write(mirror / f"{_PROBE}.flac", [0.1, -0.1] * 8000, 16000)
             (mirror / f"{_PROBE}.txt").write_text("A take.")
             seen: tuple[Recording, ...] = ()
