@@ -19,7 +19,7 @@ export async function listDevices(ask) {
   const shown = chosen && chosen === wanted ? [...devices, wanted] : devices;
   select.replaceChildren(select.options[0], ...shown.map(({ label, deviceId }) => new Option(label, deviceId)));
   select.value = chosen?.deviceId ?? "";
-  button.hidden = devices.length > 0;
+  button.toggleAttribute("hidden", devices.length > 0);
 }
 
 // Returns the id of the chosen microphone, which is empty for the default one.

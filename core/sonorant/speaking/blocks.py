@@ -176,17 +176,19 @@ def _cut(pieces: Iterable[Speech], block: int, shift: int) -> Iterator[tuple[Flo
 
 
 def in_blocks(
-    takes: Iterable[Take], layout: Layout, semitones: float, seconds: float
+    takes: Iterable[Take], layout: Layout, semitones: float, seconds: float, begun: bool = False
 ) -> collections.abc.Generator[Speech, None, None]:
     """Speak takes that have their pace, about `seconds` at a time, in the frames of `layout`.
 
-    Each word, phone and mark is given once, whole, with the block in which it starts.
+    Each word, phone and mark is given once, whole, with the block in which it starts. With
+    `begun`, the takes go on from speech that has been given already.
     """
     frame, block = 0, max(layout.frames(min(seconds, 3600)), 1)
     spoken: Iterable[Speech]
     for take in takes:
         resampled = not same_frames(take.voice.model.layout, layout)
-        if take.pace is None or resampled or _needs_the_whole(take) or (frame and _is_usual(take)):
+        unhurried = (begun or frame) and take.pace and _is_usual(take)
+        if take.pace is None or resampled or _needs_the_whole(take) or unhurried:
             whole = steps.vocode(steps.shape(steps.generate(take), semitones))
             if (speech := next(steps.finish([whole], layout, frame), None)) is None:
                 continue

@@ -1,5 +1,6 @@
 """Ways of speaking that servers and books need: shared pauses, a text in parts, and cepstra."""
 
+import contextlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -41,11 +42,16 @@ class Continuation:
 
     def __init__(self, voice: Voice, delivery: Delivery) -> None:
         self._voice, self._speed, self._spacer = voice, delivery.speed, Spacer(delivery.pauses())
+        self._begun = False
 
     def stream(self, text: str, ssml: bool, chunk: float) -> Iterator[Speech]:
         """Speak the next part in blocks of about `chunk` seconds. Timings count from its start."""
         takes = steps.pace(self._voice._read(text, None, ssml), self._speed, None, self._spacer)
-        return on_one_thread(in_blocks(takes, self._voice.model.layout, 0, chunk))
+        blocks = in_blocks(takes, self._voice.model.layout, 0, chunk, self._begun)
+        with contextlib.closing(on_one_thread(blocks)) as speeches:
+            for speech in speeches:
+                self._begun = self._begun or len(speech.samples) > 0
+                yield speech
 
 
 def with_cepstra(

@@ -93,5 +93,6 @@ def test_a_rise_is_a_floor_that_leaves_a_higher_one_alone():
 
 def test_a_fall_keeps_its_accent_and_loses_a_last_squeak():
     semitones = np.array([0.0, 3, 5, 4, 1, -2, -4, -3.5, 6, 7])
-    held = with_rises(semitones[:, None] * np.log(2) / 12, [Context("a", "a", rise=-1)], [10])
+    log_f0 = semitones[:, None] * np.log(2) / 12
+    held = with_rises(log_f0, [Context("a", "a", rise=-1)], np.array([10]))
     np.testing.assert_allclose(held[:, 0] * 12 / np.log(2), [*semitones[:8], -3, -3])
