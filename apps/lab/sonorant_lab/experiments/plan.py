@@ -149,10 +149,8 @@ class Plan:
             raise SonorantError(f"the limit is {MAX_CELLS} voices, counting seeds")
         if any(len({*x}) < len(x) for x in ([row.label() for row in self.rows], settings.seeds)):
             raise SonorantError("a grid, `minutes` or `seeds` has a value twice")
-        if settings.aligner not in (
-            "",
-            *(aligners := ["own", *systems, *installed_names("voice")]),
-        ):
+        aligners = ["own", *systems, *installed_names("voice")]
+        if settings.aligner not in ("", *aligners):
             raise unknown_name_error("aligner", settings.aligner, aligners)
         keys = ["parameters", *(key for row in self.rows for key in row.point)]
         if settings.against not in ("", *keys):
